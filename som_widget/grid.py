@@ -1,0 +1,151 @@
+"""The lattice of units: the only Python code that knows rect from hex, and sheet from torus."""
+
+import math
+from dataclasses import dataclass
+from functools import cached_property
+from typing import TypeVar
+
+import numpy as np
+
+from som_widget import checks
+from som_widget.arrays import Floats, Ints, Numbers
+
+LATTICES = ("rect", "hex")
+_A = TypeVar("_A", bound=Numbers)
+
+# (row, column) steps, those across a shared side first. Hex steps are an even row's.
+_RECT_STEPS = ((0, 1), (1, 0), (0, -1), (-1, 0), (1, 1), (1, -1), (-1, -1), (-1, 1))
+_HEX_STEPS = ((0, 1), (1, 0), (1, -1), (0, -1), (-1, -1), (-1, 0))
+
+
+@dataclass(frozen=True)
+class Grid:
+    """Where a map's units lie, and which are neighbors. Unit numbers are `row * cols + col`.
+
+    On "hex", odd rows sit half a unit to the right. A shape of (1, n) is a chain, and a
+    toroidal chain is a ring.
+    """
+
+    shape: tuple[int, int]
+    lattice: str = "rect"
+    toroidal: bool = True
+
+    def __post_init__(self) -> None:
+        sides = checks.pair("shape", self.shape, "(rows, cols)")
+        rows, cols = (checks.integer("Each side of shape", side, 1) for side in sides)
+        object.__setattr__(self, "shape", (rows, cols))
+        object.__setattr__(self, "toroidal", checks.flag("toroidal", self.toroidal))
+        checks.choice("lattice", self.lattice, LATTICES)
+        if self._staggered and self.toroidal and rows % 2:
+            raise ValueError(
+                f"A hex torus needs an even number of rows, or its shifted rows do not meet at "
+                f"the seam; got {rows}. Use shape=({rows + 1}, {cols}), or toroidal=False."
+            )
+
+    @property
+    def n_units(self) -> int:
+        return self.shape[0] * self.shape[1]
+
+    @cached_property
+    def positions(self) -> Floats:
+        """(units, 2): each unit's x and y. Units that share a side are 1 apart."""
+        row, col = np.divmod(np.arange(self.n_units), self.shape[1])
+        shift = 0.5 * (row % 2) * self._staggered
+        return _read_only(np.column_stack([col + shift, row * self._row_pitch]))
+
+    @cached_property
+    def neighbors(self) -> Ints:
+        """(units, 8) on rect, (units, 6) on hex: each neighbor once, and -1 for none."""
+        return _read_only(self._reached_by(_HEX_STEPS if self.lattice == "hex" else _RECT_STEPS))
+
+    @cached_property
+    def edges(self) -> Ints:
+        """(edges, 2): each pair of units that share a side, once, the lower number first."""
+        others = self._reached_by(_HEX_STEPS if self.lattice == "hex" else _RECT_STEPS[:4])
+        unit, slot = np.nonzero(others > np.arange(self.n_units)[:, None])
+        return _read_only(np.column_stack([unit, others[unit, slot]]))
+
+    def distance(self, a: Ints | int, b: Ints | int) -> Floats:
+        """The distance on the grid between units, the short way round on a torus."""
+        gap = self.positions[a] - self.positions[b]
+        rows, cols = self.shape
+        across = self._short_way(gap[..., 0], cols)
+        return np.asarray(np.hypot(across, self._short_way(gap[..., 1], rows * self._row_pitch)))
+
+    @property
+    def _staggered(self) -> bool:
+        return self.lattice == "hex" and self.shape[0] > 1
+
+    @property
+    def _row_pitch(self) -> float:
+        return math.sqrt(0.75) if self._staggered else 1.0
+
+    def _short_way(self, gap: Floats, period: float) -> Floats:
+        if not self.toroidal:
+            return np.abs(gap)
+        return np.minimum(gap % period, -gap % period)
+
+    def _reached_by(self, steps: tuple[tuple[int, int], ...]) -> Ints:
+        rows, cols = self.shape
+        unit = np.arange(self.n_units)
+        row, col = np.divmod(unit, cols)
+        reached = np.full((self.n_units, len(steps)), -1, dtype=np.int64)
+        for slot, (down, right) in enumerate(steps):
+            to_row = row + down
+            to_col = col + right + (row % 2 if self._staggered and down else 0)
+            other = to_row % rows * cols + to_col % cols
+            inside = (to_row >= 0) & (to_row < rows) & (to_col >= 0) & (to_col < cols)
+            # On a narrow torus two steps can end on one unit, or back at the start.
+            new = (other != unit) & (reached != other[:, None]).all(axis=1)
+            reached[:, slot] = np.where(new & (inside | self.toroidal), other, -1)
+        return reached
+
+
+def axis_gaps(grid: Grid) -> tuple[Floats, Floats]:
+    """Distances along each axis by offset, so that kernels need know no lattice and no seam.
+
+    From unit (r0, c0) to (r, c) they are `down[r - r0 + rows - 1]` and
+    `across[r0 % phases, r % phases, c - c0 + cols - 1]`, where `phases = len(across)`.
+    """
+    rows, cols = grid.shape
+    shifts = np.array([0.0, 0.5] if grid._staggered else [0.0])
+    offsets = np.arange(1.0 - cols, cols) + shifts[None, :, None] - shifts[:, None, None]
+    down = grid._short_way(np.arange(1.0 - rows, rows), rows) * grid._row_pitch
+    return down, grid._short_way(offsets, cols)
+
+
+def around(grid: Grid, values: Numbers) -> Floats:
+    """(units, neighbors): one value for each unit, as its neighbors hold it; NaN for none."""
+    return np.append(np.ravel(values), np.nan)[grid.neighbors]
+
+
+def smoothed(grid: Grid, points: Floats, passes: int = 1) -> Floats:
+    """(units, k): each unit's point averaged with its neighbors', `passes` times over."""
+    count = 1 + (grid.neighbors >= 0).sum(axis=1, keepdims=True)
+    for _ in range(passes):
+        padded = np.vstack([points, np.zeros(points.shape[1])])
+        points = (points + padded[grid.neighbors].sum(axis=1)) / count
+    return points
+
+
+def pair_distances(points: Floats, pairs: Ints) -> Floats:
+    """The distance between the two rows of `points` that each pair names."""
+    distances = np.empty(len(pairs))
+    step = max(1, 2**20 // points.shape[1])
+    for start in range(0, len(pairs), step):
+        a, b = pairs[start : start + step].T
+        distances[start : start + step] = np.linalg.norm(points[a] - points[b], axis=1)
+    return distances
+
+
+def neighbor_distances(grid: Grid, points: Floats) -> Floats:
+    """(units, neighbors): the distance from each unit's point to its neighbors'; 0 for none."""
+    unit, slot = np.nonzero(grid.neighbors >= 0)
+    distances = np.zeros(grid.neighbors.shape)
+    distances[unit, slot] = pair_distances(points, np.c_[unit, grid.neighbors[unit, slot]])
+    return distances
+
+
+def _read_only(array: _A) -> _A:
+    array.flags.writeable = False
+    return array

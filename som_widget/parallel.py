@@ -1,0 +1,93 @@
+"""The one thread pool. Work is cut into fixed chunks, so results never depend on its size."""
+
+import math
+import os
+import threading
+from collections.abc import Callable, Iterator
+from concurrent.futures import ThreadPoolExecutor, wait
+from contextlib import contextmanager
+from functools import cache
+from numbers import Integral
+from pathlib import Path
+
+from threadpoolctl import ThreadpoolController
+
+_blas_lock = threading.RLock()
+
+
+def thread_count(n_jobs: object) -> int:
+    """Threads to use: all cores for None or -1, all but one for -2, and so on."""
+    if n_jobs is None:
+        return _cores()
+    if not isinstance(n_jobs, Integral) or isinstance(n_jobs, bool) or n_jobs == 0:
+        raise ValueError(
+            f"n_jobs must be a number of threads, or None or -1 for all cores; got {n_jobs!r}."
+        )
+    wanted = int(n_jobs)
+    return min(wanted, _cores()) if wanted > 0 else max(1, _cores() + 1 + wanted)
+
+
+def for_chunks(work: Callable[[slice], object], total: int, size: int, n_jobs: int | None) -> None:
+    """Call `work` on each slice of `size` out of `total`. The calling thread takes part."""
+    starts = iter(range(0, total, size))
+    abandoned = threading.Event()
+
+    def drain() -> None:
+        try:
+            for start in starts:
+                if abandoned.is_set():
+                    return
+                work(slice(start, min(start + size, total)))
+        except BaseException:
+            abandoned.set()
+            raise
+
+    threads = min(thread_count(n_jobs), math.ceil(total / size))
+    helpers = [_pool().submit(drain) for _ in range(threads - 1)]
+    try:
+        drain()
+    finally:
+        # A helper still queued behind another caller's work has nothing left to do.
+        started = [helper for helper in helpers if not helper.cancel()]
+        wait(started)
+    for helper in started:
+        helper.result()
+
+
+@contextmanager
+def serial_blas() -> Iterator[None]:
+    """Hold BLAS to one thread: its sums differ in the last bits with its thread count."""
+    with _blas_lock, _blas().limit(limits=1, user_api="blas"):
+        yield
+
+
+def cpu_quota(root: Path = Path("/sys/fs/cgroup")) -> float:
+    """The cores that the container grants, which may be far fewer than it shows."""
+    for files in (["cpu.max"], ["cpu/cpu.cfs_quota_us", "cpu/cpu.cfs_period_us"]):
+        try:
+            quota, period = map(int, " ".join((root / f).read_text() for f in files).split())
+        except (OSError, ValueError):  # no such cgroup version, or a quota of "max"
+            continue
+        if quota > 0:
+            return quota / period
+    return math.inf
+
+
+@cache
+def _cores() -> int:
+    shown = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
+    return math.ceil(min(shown or 1, cpu_quota()))
+
+
+@cache
+def _pool() -> ThreadPoolExecutor:
+    return ThreadPoolExecutor(max(1, _cores() - 1), thread_name_prefix="som_widget")
+
+
+@cache
+def _blas() -> ThreadpoolController:
+    return ThreadpoolController()
+
+
+if hasattr(os, "register_at_fork"):
+    os.register_at_fork(after_in_child=_pool.cache_clear)  # a child has none of the threads

@@ -1,0 +1,1 @@
+"""The map: its estimator, the search for best units, and training."""

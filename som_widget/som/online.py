@@ -1,0 +1,84 @@
+"""Online training: each row in turn pulls its best unit, and that unit's neighborhood."""
+
+import math
+
+import numpy as np
+
+from som_widget.arrays import Bools, Ints, Singles
+from som_widget.jit import inlined, kernel
+from som_widget.som.neighborhood import offset_weights
+from som_widget.som.trainer import Trainer
+
+_LEAST_STAGES = 64  # sigma and the rate change in stages, at least this many in a whole run
+_STAGE_WORK = 2**27  # short enough to be interrupted between stages
+_LEAST_PULL = 1e-8  # float32 would lose a weaker one
+
+
+class OnlineTrainer(Trainer):
+    def advance(self, epoch: int) -> None:
+        plan, count = self.plan, len(self.rows)
+        stages = max(_LEAST_STAGES / plan.epochs, count * self.units.size / _STAGE_WORK)
+        parts = np.array_split(self.rng.permutation(count), min(count, math.ceil(stages)))
+        planes = np.ascontiguousarray(self.units.T, np.float32).reshape(-1, *self.grid.shape)
+        for stage, order in enumerate(parts):
+            done = (epoch * len(parts) + stage) / max(1, plan.epochs * len(parts) - 1)
+            self.sigma = plan.sigma_at(done)
+            weights = offset_weights(self.grid, plan.neighborhood, self.sigma)
+            pulls = np.where(weights > _LEAST_PULL, weights * plan.rate_at(done), 0)
+            _learn(self.rows, order, pulls.astype(np.float32), pulls.max(axis=-1) > 0, planes)
+        self.move_to(np.ascontiguousarray(planes.reshape(len(planes), -1).T, np.float64))
+
+
+@inlined
+def _winner(row: Singles, planes: Singles, squares: Singles) -> int:
+    for unit in range(len(squares)):
+        squares[unit] = 0
+    for f in range(len(row)):
+        value, plane = row[f], planes[f]
+        if value == value:
+            for unit in range(len(squares)):
+                gap = value - plane[unit]
+                squares[unit] += gap * gap
+    # Floats that are not negative sort as their bits do, and an integer minimum vectorizes.
+    bits = squares.view(np.int32)
+    least = bits[0]
+    for unit in range(len(bits)):
+        least = min(least, bits[unit])
+    winner = 0
+    while bits[winner] != least:
+        winner += 1
+    return winner
+
+
+@kernel
+def _learn(rows: Singles, order: Ints, pulls: Singles, in_reach: Bools, planes: Singles) -> None:
+    features, height, width = planes.shape
+    flat = planes.reshape(features, height * width)
+    phases = len(pulls)
+    squares = np.empty(height * width, np.float32)
+    pull = np.empty(height * width, np.float32)
+    for index in order:
+        row = rows[index]
+        r0, c0 = divmod(_winner(row, flat, squares), width)
+        r = 0
+        while r < height:
+            # Lines in reach form one or two bands; each is updated as one long run.
+            first = r
+            while r < height and in_reach[r0 % phases, r % phases, r - r0 + height - 1]:
+                line = pulls[r0 % phases, r % phases, r - r0 + height - 1, width - 1 - c0 :]
+                target = pull[(r - first) * width :]
+                for c in range(width):
+                    target[c] = line[c]
+                r += 1
+            if r > first:
+                _pull_band(row, pull, flat, first * width, r * width)
+            r += 1
+
+
+@inlined
+def _pull_band(row: Singles, pull: Singles, planes: Singles, start: int, stop: int) -> None:
+    for f in range(len(row)):
+        value, band = row[f], planes[f, start:stop]
+        if value == value:
+            for unit in range(len(band)):
+                band[unit] += pull[unit] * (value - band[unit])

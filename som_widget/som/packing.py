@@ -1,0 +1,52 @@
+"""Between scaled space and the float32 numbers that the kernels work on."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from som_widget.arrays import Floats, Singles
+from som_widget.parallel import for_chunks
+from som_widget.som.matrix import Matrix
+from som_widget.som.scaling import Scaling
+
+_FARTHEST = 2.0**55  # sums of squares stay finite in float32
+
+
+@dataclass(frozen=True, eq=False)
+class Packing:
+    """Centers, so that float32 spends its digits on differences, and sets the size to suit it."""
+
+    origin: Floats
+    step: float  # a power of two, so dividing by it rounds nothing
+
+    @classmethod
+    def around(cls, points: Floats) -> "Packing":
+        # A middle value, not the mean: one wild value must not pull the origin off the rest.
+        ordered = np.sort(points[:: max(1, len(points) // 128)], axis=0)
+        middle = (~np.isnan(ordered)).sum(axis=0) // 2
+        origin = np.nan_to_num(ordered[middle, np.arange(points.shape[1])])
+        extent = np.fmax.reduce(np.abs(points - origin), axis=None, initial=0.0)
+        return cls(origin, float(np.ldexp(1.0, np.frexp(extent)[1] - 16)))
+
+    def pack(self, scaled: Floats) -> Floats:
+        packed = scaled - self.origin
+        packed *= 1 / self.step
+        return np.clip(packed, -_FARTHEST, _FARTHEST, out=packed)
+
+    def unpack(self, packed: Floats) -> Floats:
+        return packed * self.step + self.origin
+
+    def rows(
+        self, matrix: Matrix, scaling: Scaling, n_jobs: int | None, part: slice = slice(None)
+    ) -> Singles:
+        """The user's rows, or a part of them, scaled and packed."""
+        start, stop, _ = part.indices(len(matrix))
+        packed = np.empty((stop - start, matrix.features), np.float32)
+        scaled = scaling.center.any() or (scaling.spread != 1).any()
+
+        def fill(block: slice) -> None:
+            values = matrix.take(slice(start + block.start, start + block.stop))
+            packed[block] = self.pack(scaling.apply(values) if scaled else values)
+
+        for_chunks(fill, len(packed), matrix.block_rows, n_jobs)
+        return packed

@@ -1,0 +1,56 @@
+"""How well a map fits rows. Rows with nothing known are left out of every measure."""
+
+import numpy as np
+from scipy.sparse import csr_matrix
+from scipy.sparse.csgraph import dijkstra
+
+from som_widget.arrays import Floats, Ints, Numbers
+from som_widget.grid import Grid, pair_distances
+from som_widget.som.matching import Matcher
+
+
+def quantization_error(matcher: Matcher) -> float:
+    best = matcher.nearest()
+    return _mean(matcher.distances(best), best)
+
+
+def topographic_error(matcher: Matcher, grid: Grid) -> float:
+    best = matcher.nearest()
+    second = matcher.nearest(barred=best)
+    apart = second != best  # a map of one unit has no second
+    for neighbor in grid.neighbors.T:
+        apart &= neighbor[best] != second
+    return _mean(apart, best)
+
+
+def goodness(matcher: Matcher, grid: Grid) -> float:
+    best = matcher.nearest()
+    second = matcher.nearest(barred=best)
+    pairs = np.maximum(best, 0) * grid.n_units + np.maximum(second, 0)
+    distinct, of_row = np.unique(pairs, return_inverse=True)
+    paths = _path_lengths(grid, matcher.units, np.column_stack(np.divmod(distinct, grid.n_units)))
+    return _mean(matcher.distances(best) + paths[of_row], best)
+
+
+def _mean(values: Numbers, best: Ints) -> float:
+    if (best < 0).all():
+        raise ValueError("Every value in X is missing, so there is nothing to measure.")
+    return float(values[best >= 0].mean())
+
+
+def _path_lengths(grid: Grid, units: Floats, pairs: Ints) -> Floats:
+    """The shortest path along the grid's edges between each pair of units."""
+    size = grid.n_units
+    graph = csr_matrix((pair_distances(units, grid.edges), tuple(grid.edges.T)), (size, size))
+    straight = pair_distances(units, pairs)
+    lengths = np.where(grid.distance(*pairs.T) < 1.01, straight, np.inf)
+    # Most paths are short, and a search that may stop early is many times faster.
+    for limit in (4 * np.median(straight), np.inf):
+        open_pairs = np.flatnonzero(np.isinf(lengths))
+        step = max(1, 2**21 // size)
+        for start in range(0, len(open_pairs), step):
+            part = open_pairs[start : start + step]
+            sources, source_of = np.unique(pairs[part, 0], return_inverse=True)
+            reached = dijkstra(graph, directed=False, indices=sources, limit=limit)
+            lengths[part] = reached[source_of, pairs[part, 1]]
+    return lengths

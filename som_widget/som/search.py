@@ -1,0 +1,155 @@
+"""Rows against units: the nearest unit, and counts within a radius. No rows-by-units matrix.
+
+Distances are sums of squared differences. The dot-product form would halve the arithmetic, but
+in float32 it cannot tell apart close units that lie far from the center.
+"""
+
+import numpy as np
+
+from som_widget import simd
+from som_widget.arrays import Ints, Numbers, Singles
+from som_widget.jit import inlined, kernel
+from som_widget.parallel import for_chunks
+from som_widget.simd import LANES, Lanes
+
+_SLAB_NUMBERS = 2**16  # of the codebook at a time, so that it stays in the second-level cache
+_CHUNK_WORK = 2**24  # differences in one chunk: worth a thread's while, yet soon interrupted
+
+
+class Search:
+    """A codebook laid out for searching: panels of `LANES` units, feature by feature."""
+
+    def __init__(self, units: Numbers) -> None:
+        self.n_units, features = units.shape
+        padded = np.full((-(-self.n_units // LANES) * LANES, features), np.inf, np.float32)
+        padded[: self.n_units] = units
+        self.panels = _aligned((len(padded) // LANES, features, LANES))
+        self.panels[:] = padded.reshape(-1, LANES, features).transpose(0, 2, 1)
+        self.chunk_rows = int(np.clip(_CHUNK_WORK // self.panels.size, 64, 4096)) // 4 * 4
+
+    def nearest(
+        self, rows: Singles, gaps: bool, n_jobs: int | None, barred: Ints | None = None
+    ) -> tuple[Ints, Singles]:
+        """Each row's nearest unit, the lowest number among equals, and its squared distance.
+
+        `gaps` says that rows may hold NaN. `barred` names, for each row, a unit to pass over.
+        """
+        units = np.zeros(len(rows), np.int64)
+        squares = np.full(len(rows), np.inf, np.float32)
+        skip = np.empty(0, np.int64) if barred is None else barred
+
+        def search(part: slice) -> None:
+            _nearest(rows[part], self.panels, gaps, skip[part], units[part], squares[part])
+
+        for_chunks(search, len(rows), self.chunk_rows, n_jobs)
+        return units, squares
+
+    def count_within(self, rows: Singles, radius: float, gaps: bool, n_jobs: int | None) -> Ints:
+        """For each unit, the rows no farther than `radius`. Here units may hold NaN as well."""
+        # A row exactly on the sphere counts, whichever way float32 rounds it.
+        limit = np.float32(min(radius * (1 + 5e-7), 1e18) ** 2 + 1e-30)
+        counts = np.zeros((len(self.panels), LANES), np.float32)
+
+        def count(part: slice) -> None:
+            _count_within(rows, self.panels[part], gaps, limit, counts[part])
+
+        panels = max(1, _CHUNK_WORK // (rows.size * LANES))
+        for_chunks(count, len(self.panels), panels, n_jobs)
+        return counts.ravel()[: self.n_units].astype(np.int64)
+
+
+def _aligned(shape: tuple[int, int, int]) -> Singles:
+    """An empty array that starts on a cache line; a load across two lines takes twice as long."""
+    size = int(np.prod(shape))
+    spare = np.empty(size + 16, np.float32)
+    start = -spare.ctypes.data % 64 // 4
+    return spare[start : start + size].reshape(shape)
+
+
+@inlined
+def _add_square(total: Lanes, value: np.float32, units: Lanes, gaps: bool) -> Lanes:
+    values = simd.splat(value)
+    gap = simd.subtract(values, units)
+    if gaps:
+        gap = simd.if_equal(values, values, gap, simd.splat(0))
+    return simd.multiply_add(gap, gap, total)
+
+
+@inlined
+def _closer(best: tuple[Lanes, Lanes], squares: Lanes, numbers: Lanes) -> tuple[Lanes, Lanes]:
+    least, where = best
+    return simd.if_less(squares, least, squares, least), simd.if_less(
+        squares, least, numbers, where
+    )
+
+
+@inlined
+def _without(squares: Lanes, numbers: Lanes, unit: int) -> Lanes:
+    return simd.if_equal(numbers, simd.splat(unit), simd.splat(np.inf), squares)
+
+
+@inlined
+def _record(best: tuple[Lanes, Lanes], row: int, units: Ints, squares: Singles) -> None:
+    least = simd.smallest(best[0])
+    if least < squares[row]:
+        squares[row] = least
+        units[row] = simd.smallest(
+            simd.if_equal(best[0], simd.splat(least), best[1], simd.splat(np.inf))
+        )
+
+
+@kernel
+def _nearest(
+    rows: Singles, panels: Singles, gaps: bool, barred: Ints, units: Ints, squares: Singles
+) -> None:
+    n_panels, features, _ = panels.shape
+    slab = max(1, _SLAB_NUMBERS // (features * LANES))
+    last = len(rows) - 1
+    for first_panel in range(0, n_panels, slab):
+        for a in range(0, len(rows), 4):
+            b, c, d = min(a + 1, last), min(a + 2, last), min(a + 3, last)
+            best_a = best_b = best_c = best_d = (simd.splat(np.inf), simd.splat(0))
+            for panel in range(first_panel, min(first_panel + slab, n_panels)):
+                to_a = to_b = to_c = to_d = simd.splat(0)
+                for f in range(features):
+                    values = simd.load(panels, (panel * features + f) * LANES)
+                    to_a = _add_square(to_a, rows[a, f], values, gaps)
+                    to_b = _add_square(to_b, rows[b, f], values, gaps)
+                    to_c = _add_square(to_c, rows[c, f], values, gaps)
+                    to_d = _add_square(to_d, rows[d, f], values, gaps)
+                numbers = simd.add(simd.lane_numbers(), simd.splat(panel * LANES))
+                if len(barred):
+                    to_a = _without(to_a, numbers, barred[a])
+                    to_b = _without(to_b, numbers, barred[b])
+                    to_c = _without(to_c, numbers, barred[c])
+                    to_d = _without(to_d, numbers, barred[d])
+                best_a, best_b = _closer(best_a, to_a, numbers), _closer(best_b, to_b, numbers)
+                best_c, best_d = _closer(best_c, to_c, numbers), _closer(best_d, to_d, numbers)
+            _record(best_a, a, units, squares)
+            _record(best_b, b, units, squares)
+            _record(best_c, c, units, squares)
+            _record(best_d, d, units, squares)
+
+
+@kernel
+def _count_within(
+    rows: Singles, panels: Singles, gaps: bool, limit: np.float32, counts: Singles
+) -> None:
+    n_panels, features, _ = panels.shape
+    zero, one = simd.splat(0), simd.splat(1)
+    share = simd.splat(limit / features)
+    for panel in range(n_panels):
+        count = zero
+        for row in range(len(rows)):
+            squares = known = zero
+            for f in range(features):
+                values = simd.load(panels, (panel * features + f) * LANES)
+                gap = simd.subtract(simd.splat(rows[row, f]), values)
+                if gaps:
+                    known = simd.if_equal(gap, gap, simd.add(known, one), known)
+                    gap = simd.if_equal(gap, gap, gap, zero)
+                squares = simd.multiply_add(gap, gap, squares)
+            # A partial distance is held against the known features' share of the limit.
+            allowed = simd.multiply_add(known, share, zero) if gaps else simd.splat(limit)
+            count = simd.if_less(squares, allowed, simd.add(count, one), count)
+        simd.store(counts, panel * LANES, count)

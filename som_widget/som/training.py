@@ -1,0 +1,91 @@
+"""One fit: prepare the rows, run each plan epoch by epoch, and report along the way."""
+
+from collections.abc import Callable
+from contextlib import closing
+from dataclasses import dataclass
+
+import numpy as np
+
+from som_widget import checks
+from som_widget.arrays import Floats
+from som_widget.som import quality
+from som_widget.som.batch import BatchTrainer
+from som_widget.som.matching import Matcher
+from som_widget.som.matrix import Matrix
+from som_widget.som.online import OnlineTrainer
+from som_widget.som.packing import Packing
+from som_widget.som.plan import Plan
+from som_widget.som.progress import ProgressBar
+from som_widget.som.scaling import Scaling
+from som_widget.som.start import pca_start, sampled_start
+from som_widget.som.trainer import Trainer
+
+
+@dataclass(frozen=True, eq=False)
+class Epoch:
+    """What `SOM.fit` tells its callback after each epoch."""
+
+    number: int  # from 1
+    total: int
+    sigma: float
+    quantization_error: float
+    codebook: Floats  # (rows, cols, features) in scaled space; a copy, yours to keep
+
+
+Callback = Callable[[Epoch], object]
+
+
+@dataclass(frozen=True, eq=False)
+class Outcome:
+    plan: Plan
+    units: Floats
+    epochs: int
+
+
+class Training:
+    def __init__(self, matrix: Matrix, scaling: Scaling, plans: list[Plan]) -> None:
+        self._matrix, self._scaling, self._plans = matrix, scaling, plans
+        self._packing = Packing.around(scaling.apply(matrix.sample(256)))
+        self._rows = self._packing.rows(matrix, scaling, plans[0].n_jobs)
+        if matrix.gaps and (blank := np.isnan(self._rows).all(axis=1)).any():
+            self._rows = self._rows[~blank]
+
+    def run(self, rng: np.random.Generator, callback: Callback | None, progress: bool) -> Outcome:
+        """The outcome of the only plan, or of the one with the best goodness."""
+        start = self._start(self._plans[0], rng)
+        seed = rng.integers(2**63)  # every plan meets the rows in the same order
+        total = sum(plan.epochs for plan in self._plans)
+        outcomes, done, stopped = [], 0, False
+        with closing(ProgressBar(total, progress)) as bar:
+            for plan in self._plans:
+                kind = BatchTrainer if plan.algorithm == "batch" else OnlineTrainer
+                trainer = kind(
+                    plan, self._rows, self._matrix.gaps, start, np.random.default_rng(seed)
+                )
+                epoch = 0
+                while epoch < plan.epochs and not stopped:
+                    trainer.advance(epoch)
+                    done += 1
+                    bar.show(done)
+                    if callback is not None:
+                        stopped = checks.stops(callback(self._report(trainer, done, total)))
+                    epoch += 1
+                outcomes.append(Outcome(plan, self._packing.unpack(trainer.units), epoch))
+                if stopped:
+                    break
+        return outcomes[0] if len(outcomes) == 1 else min(outcomes, key=self._goodness)
+
+    def _start(self, plan: Plan, rng: np.random.Generator) -> Floats:
+        if not isinstance(plan.init, str):
+            return self._packing.pack(plan.init.reshape(plan.grid.n_units, -1))
+        start = pca_start if plan.init == "pca" else sampled_start
+        return start(plan.grid, self._rows, self._matrix.gaps, rng)
+
+    def _report(self, trainer: Trainer, done: int, total: int) -> Epoch:
+        error = np.sqrt(trainer.match()[1]).mean(dtype=np.float64) * self._packing.step
+        codebook = self._packing.unpack(trainer.units).reshape(*trainer.grid.shape, -1)
+        return Epoch(done, total, trainer.sigma, float(error), codebook)
+
+    def _goodness(self, outcome: Outcome) -> float:
+        matcher = Matcher(self._matrix, self._scaling, outcome.units, outcome.plan.n_jobs)
+        return quality.goodness(matcher, outcome.plan.grid)

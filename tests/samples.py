@@ -1,0 +1,51 @@
+"""Data and maps that many tests use."""
+
+from functools import cache
+from pathlib import Path
+
+import numpy as np
+import pytest
+from sklearn.datasets import load_iris
+
+import som_widget as sw
+
+ROOT = Path(__file__).parents[1]
+FORMS = [
+    pytest.param(shape, lattice, toroidal, id=f"{shape[0]}x{shape[1]}-{lattice}-{name}")
+    for shape, lattice in [((6, 9), "rect"), ((6, 9), "hex"), ((1, 17), "rect")]
+    for toroidal, name in [(False, "sheet"), (True, "torus")]
+]
+every_form = pytest.mark.parametrize(("shape", "lattice", "toroidal"), FORMS)
+
+
+def blobs(rows=150, features=4, seed=0, missing=0.0):
+    rng = np.random.default_rng(seed)
+    X = rng.normal(0, 4, (3, features))[rng.integers(3, size=rows)]
+    X += rng.normal(size=X.shape)
+    return np.where(rng.random(X.shape) < missing, np.nan, X)
+
+
+def iris():
+    bunch = load_iris(as_frame=True)
+    return bunch.data.assign(species=bunch.target_names[bunch.target])
+
+
+@cache
+def iris_map(shape=(10, 14), lattice="rect", toroidal=False):
+    return sw.SOM(shape, lattice, toroidal).fit(load_iris().data)
+
+
+def random_map(shape, lattice="rect", toroidal=False, features=3, seed=0):
+    codebook = np.random.default_rng(seed).normal(size=(*shape, features))
+    return sw.SOM.from_codebook(codebook, lattice, toroidal)
+
+
+def flat(codebook):
+    return codebook.reshape(-1, codebook.shape[-1])
+
+
+def public_data(name):
+    path = ROOT.parent / "shared" / "data" / name
+    if not path.exists():
+        pytest.skip(f"{name} is public data that is not part of the project")
+    return path
