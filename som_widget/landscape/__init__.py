@@ -1,0 +1,1 @@
+"""Heights over the map: distances, densities, and the two combined."""

@@ -1,0 +1,40 @@
+"""The P-matrix."""
+
+from typing import Any
+
+import numpy as np
+
+from som_widget import checks
+from som_widget.arrays import Ints
+from som_widget.landscape.radius import default_radius
+from som_widget.som.estimator import SOM, matcher_for, matrix_for
+from som_widget.som.matching import Matcher
+from som_widget.som.matrix import Matrix
+
+_MOST_CENTERS = 2048
+
+
+def p_matrix(som: SOM, X: Any, radius: float | None = None) -> Ints:
+    """(rows, cols): how many rows of `X` lie within `radius` of each unit.
+
+    `radius` is in scaled space. By default, spheres around rows hold a median of 3.4% of the
+    rows: the Pareto share of one cluster in six.
+    """
+    matrix = matrix_for(som, X)
+    counts = matcher_for(som, matrix).count_within(settle_radius(som, matrix, radius))
+    return counts.reshape(som.grid_.shape)
+
+
+def settle_radius(som: SOM, matrix: Matrix, radius: float | None) -> float:
+    if radius is None:
+        return default_radius(matrix, som.scaling_)
+    return checks.number("radius", radius, 0)
+
+
+def row_densities(som: SOM, matrix: Matrix, radius: float) -> Ints:
+    """The same count around the rows themselves; around a sample of them in a large table."""
+    centers = som.scaling_.apply(matrix.sample(_MOST_CENTERS))
+    centers = centers[~np.isnan(centers).all(axis=1)]
+    if len(centers) == 0:
+        raise ValueError("Every value in X is missing, so there is no density to measure.")
+    return Matcher(matrix, som.scaling_, centers, som.n_jobs).count_within(radius)

@@ -1,0 +1,70 @@
+"""The Pareto radius: how large a sphere to count rows in."""
+
+import math
+from typing import Any
+
+import numpy as np
+from scipy.spatial.distance import pdist, squareform
+
+from som_widget import checks
+from som_widget.arrays import Floats
+from som_widget.jit import kernel
+from som_widget.som.matrix import Matrix, as_matrix
+from som_widget.som.scaling import Scaling
+
+PARETO_SHARE = 0.2013
+_SAMPLE_ROWS = 1000
+_BY_CLUSTERS = (1.0, 0.674, 0.540, 0.448, 0.381, 0.326, 0.287, 0.250, 0.226, 0.203)
+_DEFAULT_SHARE = PARETO_SHARE / 6
+
+
+def pareto_radius(X: Any, clusters: int = 1) -> float:
+    """The radius at which spheres around rows hold a median of 20.13% of the rows.
+
+    It is in the units of `X` as given; for a map's scaled space pass `som.scaling_.apply(X)`.
+    With more `clusters` expected (up to 10) it shrinks by Ultsch's factors.
+    """
+    factor = _BY_CLUSTERS[checks.integer("clusters", clusters, 1, len(_BY_CLUSTERS)) - 1]
+    return factor * _radius_holding(as_matrix(X).sample(_SAMPLE_ROWS), PARETO_SHARE)
+
+
+def default_radius(matrix: Matrix, scaling: Scaling) -> float:
+    """In scaled space. It shrinks the share, where a fixed factor would empty the spheres of
+    data with many features."""
+    return _radius_holding(scaling.apply(matrix.sample(_SAMPLE_ROWS)), _DEFAULT_SHARE)
+
+
+def _radius_holding(points: Floats, share: float) -> float:
+    points = points[~np.isnan(points).all(axis=1)]
+    if len(points) == 0:
+        raise ValueError("Every value in X is missing, so there are no distances to measure.")
+    distances = _partial_distances(points) if np.isnan(points).any() else squareform(pdist(points))
+    # A sphere holds its own center, and in a small table still a few other rows.
+    held = min(max(math.ceil(share * len(points)), 4), len(points))
+    radii = np.partition(distances, held - 1, axis=1)[:, held - 1]
+    radii = radii[np.isfinite(radii)]
+    if len(radii) and (radius := float(np.median(radii))) > 0:
+        return radius
+    # Mostly duplicates: any radius short of the next distinct row holds the same rows.
+    distinct = distances[(distances > 0) & np.isfinite(distances)]
+    return float(distinct.min()) / 2 if len(distinct) else 1.0
+
+
+@kernel
+def _partial_distances(points: Floats) -> Floats:
+    """Over the features that both rows have, scaled up by the share missing.
+
+    scikit-learn's version uses dot products, and so does not give duplicates a distance of 0.
+    """
+    count, features = points.shape
+    distances = np.empty((count, count))
+    for a in range(count):
+        for b in range(a + 1):
+            squares, known = 0.0, 0
+            for f in range(features):
+                gap = points[a, f] - points[b, f]
+                squares += gap * gap if gap == gap else 0.0
+                known += gap == gap
+            distance = math.sqrt(squares * features / known) if known else np.inf
+            distances[a, b] = distances[b, a] = distance
+    return distances
