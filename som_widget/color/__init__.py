@@ -1,0 +1,1 @@
+"""Color spaces and the part of them that a screen can show."""

@@ -1,0 +1,50 @@
+"""Conversions between sRGB (0..1), CIELab (D65) and hex text, on colour-science."""
+
+import threading
+import warnings
+from functools import cache
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from som_widget.arrays import Bytes, Floats
+
+_import_lock = threading.Lock()
+
+
+@cache
+def colour_science() -> Any:
+    """The library, imported on first use: it takes seconds, and alters numpy's print options."""
+    with _import_lock, np.printoptions(), warnings.catch_warnings():
+        import colour
+    return colour
+
+
+def lab_to_linear(lab: ArrayLike) -> Floats:
+    """Linear sRGB; outside 0..1 for a color that a screen cannot show."""
+    colour = colour_science()
+    with colour.domain_range_scale("reference"):
+        return np.asarray(colour.XYZ_to_sRGB(colour.Lab_to_XYZ(lab), apply_cctf_encoding=False))
+
+
+def lab_to_rgb(lab: ArrayLike) -> Floats:
+    """For colors within sRGB; see `gamut.into_gamut` for the others."""
+    colour = colour_science()
+    with colour.domain_range_scale("reference"):
+        rgb = colour.models.eotf_inverse_sRGB(np.clip(lab_to_linear(lab), 0, 1))
+    return np.asarray(np.clip(rgb, 0, 1))
+
+
+def rgb_to_lab(rgb: ArrayLike) -> Floats:
+    colour = colour_science()
+    with colour.domain_range_scale("reference"):
+        return np.asarray(colour.XYZ_to_Lab(colour.sRGB_to_XYZ(rgb)))
+
+
+def to_bytes(rgb: Floats) -> Bytes:
+    return np.asarray(np.round(rgb * 255), dtype=np.uint8)
+
+
+def to_hex(rgb: Floats) -> list[str]:
+    return [f"#{color.tobytes().hex()}" for color in to_bytes(rgb).reshape(-1, 3)]

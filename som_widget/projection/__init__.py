@@ -1,0 +1,1 @@
+"""Layouts of points in few dimensions that keep their distances."""
