@@ -1,0 +1,1 @@
+"""Speed and quality, measured. Run a module with `python -m benchmarks.<name>`."""

@@ -1,0 +1,43 @@
+"""Timing, and tables in Markdown that say whether each target was met."""
+
+import platform
+import re
+import time
+from collections.abc import Callable, Iterable, Sequence
+from pathlib import Path
+
+from som_widget.parallel import thread_count
+
+
+def best_seconds(work: Callable[[], object], repeats: int = 3, warm: bool = True) -> float:
+    if warm:
+        work()
+    times = []
+    for _ in range(repeats):
+        start = time.perf_counter()
+        work()
+        times.append(time.perf_counter() - start)
+    return min(times)
+
+
+def print_machine() -> None:
+    info = Path("/proc/cpuinfo")
+    model = re.search(r"model name\s*: (.*)", info.read_text()) if info.exists() else None
+    name = model[1] if model else platform.processor()
+    print(f"{name}, {thread_count(None)} cores, Python {platform.python_version()}\n")
+
+
+def print_table(header: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
+    print("|", " | ".join(header), "|\n" + "|---" * len(header) + "|")
+    for row in rows:
+        cells = (f"{cell:.3g}" if isinstance(cell, float) else str(cell) for cell in row)
+        print("|", " | ".join(cells), "|", flush=True)
+    print()
+
+
+def at_least(name: str, value: float, target: float) -> None:
+    print(f"{'met' if value >= target else 'MISSED'}: {name} {value:.3g} >= {target:g}", flush=True)
+
+
+def at_most(name: str, value: float, target: float) -> None:
+    print(f"{'met' if value <= target else 'MISSED'}: {name} {value:.3g} <= {target:g}", flush=True)

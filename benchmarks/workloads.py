@@ -1,0 +1,51 @@
+"""The data, maps and schedules that every trainer is given."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+import som_widget as sw
+from som_widget.arrays import Singles
+
+
+def blobs(rows: int, features: int) -> Singles:
+    """12 Gaussian blobs with unit noise, their centers drawn from N(0, 3^2)."""
+    rng = np.random.default_rng(0)
+    centers = rng.normal(0, 3, (12, features)).astype(np.float32)
+    data = rng.standard_normal((rows, features), np.float32)
+    data += centers[rng.integers(12, size=rows)]
+    return data
+
+
+@dataclass(frozen=True)
+class Workload:
+    rows: int
+    features: int
+    shape: tuple[int, int]
+    toroidal: bool
+    epochs: int
+    sigma: tuple[float, float]
+
+    @cached_property
+    def data(self) -> Singles:
+        return blobs(self.rows, self.features)
+
+    @cached_property
+    def start(self) -> Singles:
+        units = self.shape[0] * self.shape[1]
+        chosen = np.random.default_rng(1).choice(self.rows, units, replace=False)
+        return self.data[chosen].reshape(*self.shape, -1)
+
+    def som(self, **changes: Any) -> sw.SOM:
+        som = sw.SOM(self.shape, toroidal=self.toroidal, epochs=self.epochs, sigma=self.sigma)
+        som.set_params(init=self.start, scale=None, progress=False, **changes)
+        return som
+
+
+WORKLOADS = {
+    "esom": Workload(4_000, 10, (50, 80), True, 20, (12, 0.5)),
+    "tall": Workload(100_000, 16, (40, 40), False, 10, (10, 0.5)),
+    "wide": Workload(10_000, 784, (20, 20), False, 10, (5, 0.5)),
+}

@@ -1,0 +1,75 @@
+/** Canvases whose pixels are the screen's own, redrawn at most once a frame. */
+
+import type { Numbers } from "./wire.ts";
+
+export function context(canvas: HTMLCanvasElement): CanvasRenderingContext2D {
+  const found = canvas.getContext("2d");
+  if (!found) throw new Error("This browser offers no 2-D canvas.");
+  return found;
+}
+
+/** Sets the size in device pixels, and the CSS size that shows each of them once. */
+export function resize(canvas: HTMLCanvasElement, width: number, height: number): void {
+  if (canvas.width !== width) canvas.width = width;
+  if (canvas.height !== height) canvas.height = height;
+  canvas.style.width = `${width / devicePixelRatio}px`;
+  canvas.style.height = `${height / devicePixelRatio}px`;
+}
+
+/** Returns a function that asks for `draw`; requests within one frame are merged. */
+export function onNextFrame(draw: () => void, signal: AbortSignal): () => void {
+  let asked = false;
+  return () => {
+    if (asked) return;
+    asked = true;
+    requestAnimationFrame(() => {
+      asked = false;
+      if (!signal.aborted) draw();
+    });
+  };
+}
+
+/** Calls back when the element's size changes, or the screen's density does. */
+export function onResize(element: Element, callback: () => void, signal: AbortSignal): void {
+  const observer = new ResizeObserver(callback);
+  observer.observe(element);
+  signal.addEventListener("abort", () => observer.disconnect());
+  const watchDensity = () => {
+    const changed = () => {
+      callback();
+      watchDensity();
+    };
+    const query = matchMedia(`(resolution: ${devicePixelRatio}dppx)`);
+    query.addEventListener("change", changed, { once: true, signal });
+  };
+  watchDensity();
+}
+
+/** An image whose pixel i has color `source(i)` of `rgb`, and is clear where that is -1. */
+export function imageOf(
+  rgb: Numbers,
+  width: number,
+  height: number,
+  source = (pixel: number) => pixel,
+): HTMLCanvasElement {
+  const image = new ImageData(width, height);
+  for (let pixel = 0; pixel < width * height; pixel++) {
+    const at = 3 * source(pixel);
+    if (at < 0) continue;
+    for (let channel = 0; channel < 3; channel++) {
+      image.data[4 * pixel + channel] = rgb[at + channel];
+    }
+    image.data[4 * pixel + 3] = 255;
+  }
+  const canvas = Object.assign(document.createElement("canvas"), { width, height });
+  context(canvas).putImageData(image, 0, 0);
+  return canvas;
+}
+
+export function cssColor(rgb: Numbers, index: number): string {
+  return `rgb(${rgb[3 * index]} ${rgb[3 * index + 1]} ${rgb[3 * index + 2]})`;
+}
+
+export function isDark(rgb: Numbers, index: number): boolean {
+  return 0.3 * rgb[3 * index] + 0.59 * rgb[3 * index + 1] + 0.11 * rgb[3 * index + 2] < 95;
+}

@@ -1,0 +1,46 @@
+/** The line below the map: what was used, what is under way, and what went wrong. */
+
+import { fill, h } from "../dom.ts";
+import { counted } from "../format.ts";
+import type { MapData } from "../state.ts";
+import type { Store } from "../store.ts";
+
+export function footer(store: Store): HTMLElement {
+  const summary = h("div", { class: "som-summary" });
+  const status = h("span", { class: "som-status", role: "status" });
+  const progress = h("progress", { "aria-label": "Progress" });
+  const error = h("div", { class: "som-error", role: "alert" });
+  store.watch(["_map"], () => {
+    const map = store.get("_map");
+    if (map) fill(summary, describe(map));
+  });
+  store.watch(["_status"], () => {
+    const now = store.get("_status");
+    fill(status, now?.text);
+    fill(error, now?.error);
+    error.hidden = !now?.error;
+    progress.hidden = !now?.text;
+    if (now?.progress == null) progress.removeAttribute("value");
+    else progress.value = now.progress;
+  });
+  return h("div", {}, error, h("div", { class: "som-footer" }, summary, status, progress));
+}
+
+function describe({ grid, rows, features }: MapData): HTMLElement {
+  const chain = grid.rows === 1;
+  const form = grid.toroidal ? (chain ? "ring" : "torus") : chain ? "chain" : "sheet";
+  const line = [
+    `${grid.rows} × ${grid.cols} ${grid.hex && !chain ? "hex " : ""}${form}`,
+    rows?.summary ?? counted(features.length, "column"),
+    rows?.unplaced && `${counted(rows.unplaced, "empty row")} not placed`,
+    rows?.leftOut.length && `${counted(rows.leftOut.length, "column")} left out`,
+  ];
+  const leftOut = rows?.leftOut.map(([column, reason]) => `${column} (${reason})`).join(" · ");
+  return h(
+    "details",
+    {},
+    h("summary", {}, line.filter(Boolean).join(" · ")),
+    leftOut && h("p", {}, h("strong", {}, "Left out: "), leftOut),
+    h("p", {}, h("strong", {}, "Used: "), features.join(" · ")),
+  );
+}

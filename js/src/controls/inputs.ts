@@ -1,0 +1,105 @@
+/** The few kinds of control. Each returns its element, and a way to show a value set elsewhere. */
+
+import { fill, h, icon } from "../dom.ts";
+import { formatNumber } from "../format.ts";
+
+export interface Control<Value> {
+  element: HTMLElement;
+  show(value: Value): void;
+}
+
+export interface Words {
+  label: string;
+  hint: string;
+}
+
+export interface Range {
+  least: number;
+  most: number;
+  step: number;
+}
+
+export function slider(
+  { label, hint, least, most, step }: Words & Range,
+  change: (value: number) => void,
+  format: (value: number) => string = formatNumber,
+): Control<number> {
+  const input = h("input", { type: "range", min: least, max: most, step, "aria-label": label });
+  const readout = h("span", { class: "som-number som-quiet" });
+  const tell = (value: number) => {
+    input.ariaValueText = readout.textContent = format(value);
+    input.style.setProperty("--share", `${(100 * (value - least)) / (most - least || 1)}%`);
+  };
+  input.addEventListener("input", () => {
+    tell(input.valueAsNumber);
+    change(input.valueAsNumber);
+  });
+  return {
+    element: h("label", { class: "som-slider", title: hint }, h("span", {}, label), readout, input),
+    show(value) {
+      if (input.matches(":active")) return; // a late answer must not tug at the thumb
+      input.valueAsNumber = value;
+      tell(value);
+    },
+  };
+}
+
+export function checkbox({ label, hint }: Words, change: (on: boolean) => void): Control<boolean> {
+  const input = h("input", { type: "checkbox" });
+  input.addEventListener("change", () => change(input.checked));
+  return {
+    element: h("label", { class: "som-check", title: hint }, input, label),
+    show(on) {
+      input.checked = on;
+    },
+  };
+}
+
+export function menu(
+  { label, hint }: Words,
+  change: (value: string) => void,
+): Control<string> & { offer(...options: HTMLElement[]): void } {
+  const select = h("select", { "aria-label": label });
+  select.addEventListener("change", () => change(select.value));
+  return {
+    element: h("label", { class: "som-menu", title: hint }, h("span", {}, label), select),
+    show(value) {
+      select.value = value;
+    },
+    offer: (...options) => fill(select, ...options),
+  };
+}
+
+export function option(value: string, label: string): HTMLElement {
+  return h("option", { value }, label);
+}
+
+export function segments(
+  label: string,
+  choices: Record<string, Words>,
+  change: (value: string) => void,
+): Control<string> {
+  const buttons = Object.entries(choices).map(([value, words]) => {
+    const element = button(words, () => change(value));
+    element.value = value;
+    return element;
+  });
+  return {
+    element: h("div", { class: "som-group", role: "group", "aria-label": label }, ...buttons),
+    show(value) {
+      for (const each of buttons) each.ariaPressed = `${each.value === value}`;
+    },
+  };
+}
+
+/** With `drawing`, an SVG path on a 16 x 16 grid, the label is for screen readers alone. */
+export function button(
+  { label, hint }: Words,
+  press: () => void,
+  drawing?: string,
+): HTMLButtonElement {
+  const element = h("button", { type: "button", title: hint }, drawing ? icon(drawing) : label);
+  if (drawing) element.ariaLabel = label;
+  element.addEventListener("click", press);
+  return element;
+}

@@ -1,0 +1,149 @@
+/** Which part of the plane is on screen. Lengths on screen are in device pixels. */
+
+import { type Lattice, modulo, type Point } from "./lattice.ts";
+
+/** Where one tile lies on a canvas. All six are whole pixels, which keeps tiles seamless. */
+export interface View {
+  width: number;
+  height: number;
+  left: number;
+  top: number;
+  tileWidth: number;
+  tileHeight: number;
+}
+
+const FEWEST_CELLS_ACROSS = 5;
+const clamp = (value: number, least: number, most: number) =>
+  Math.min(Math.max(value, least), most);
+
+export class Camera {
+  readonly lattice: Lattice;
+  zoom = 1;
+  #width = 1;
+  #height = 1;
+  #center: Point = [0, 0];
+  readonly #home: Point;
+  readonly #tiles: Point;
+
+  constructor(lattice: Lattice, tiled: boolean, centerUnit: number) {
+    this.lattice = lattice;
+    this.#tiles = [tiled && lattice.wrapsX ? 2 : 1, tiled && lattice.wrapsY ? 2 : 1];
+    const [row, col] = lattice.cellOf(centerUnit);
+    // One tile is cut along cell borders, so that it shows whole units.
+    this.#home = tiled
+      ? lattice.center(centerUnit)
+      : [col + (lattice.cols % 2) / 2, (row + (lattice.rows % 2) / 2) * lattice.pitch];
+    this.reset();
+  }
+
+  get mostZoom(): number {
+    const { width, height } = this.lattice;
+    const cells = Math.max(width * this.#tiles[0], height * this.#tiles[1]);
+    return Math.max(1, cells / FEWEST_CELLS_ACROSS);
+  }
+
+  get canPan(): boolean {
+    return this.zoom > 1 || this.lattice.wrapsX || this.lattice.wrapsY;
+  }
+
+  get view(): View {
+    const tileWidth = Math.max(1, Math.round((this.#width * this.zoom) / this.#tiles[0]));
+    const tileHeight = Math.max(1, Math.round((this.#height * this.#zoomY) / this.#tiles[1]));
+    return {
+      width: this.#width,
+      height: this.#height,
+      left: Math.round(this.#width / 2 - (this.#center[0] / this.lattice.width) * tileWidth),
+      top: Math.round(this.#height / 2 - (this.#center[1] / this.lattice.height) * tileHeight),
+      tileWidth,
+      tileHeight,
+    };
+  }
+
+  /** Takes the largest size of the right proportions; a chain is stretched to `thinnest`. */
+  fit(mostWidth: number, mostHeight: number, thinnest: number): void {
+    const [across, down] = this.#tiles;
+    const [width, height] = [this.lattice.width * across, this.lattice.height * down];
+    const scale = Math.min(mostWidth / width, mostHeight / height);
+    const whole = (length: number, tiles: number) =>
+      tiles * Math.floor(Math.max(length, thinnest) / tiles + 1e-6);
+    this.#width = whole(width * scale, across);
+    this.#height = whole(height * scale, down);
+  }
+
+  reset(): void {
+    this.zoom = 1;
+    this.lookAt(...this.#home);
+  }
+
+  lookAt(x: number, y: number): void {
+    const { width, height, wrapsX, wrapsY } = this.lattice;
+    const within = (value: number, length: number, wraps: boolean, zoom: number) =>
+      wraps ? modulo(value, length) : clamp(value, length / 2 / zoom, length - length / 2 / zoom);
+    this.#center = [within(x, width, wrapsX, this.zoom), within(y, height, wrapsY, this.#zoomY)];
+  }
+
+  toPlane(x: number, y: number): Point {
+    const { left, top, tileWidth, tileHeight } = this.view;
+    const { width, height } = this.lattice;
+    return [((x - left) / tileWidth) * width, ((y - top) / tileHeight) * height];
+  }
+
+  pan(dx: number, dy: number): void {
+    const { tileWidth, tileHeight } = this.view;
+    const { width, height } = this.lattice;
+    const [x, y] = this.#center;
+    this.lookAt(x - (dx / tileWidth) * width, y - (dy / tileHeight) * height);
+  }
+
+  /** Zooms, keeping the place under (x, y) where it is. */
+  zoomBy(factor: number, x = this.#width / 2, y = this.#height / 2): void {
+    const before = this.toPlane(x, y);
+    this.zoom = clamp(this.zoom * factor, 1, this.mostZoom);
+    const after = this.toPlane(x, y);
+    this.lookAt(this.#center[0] + before[0] - after[0], this.#center[1] + before[1] - after[1]);
+  }
+
+  get #zoomY(): number {
+    return this.lattice.rows > 1 ? this.zoom : 1;
+  }
+}
+
+/** The top left corner of every copy of the tile that comes within `margin` of the canvas. */
+export function tileCorners(lattice: Lattice, view: View, margin = 0): Point[] {
+  const along = (start: number, tile: number, length: number, wraps: boolean) => {
+    if (!wraps) return [start];
+    const first = modulo(start + margin, tile) - tile - margin;
+    const count = Math.ceil((length + margin - first) / tile);
+    return Array.from({ length: count }, (_, index) => first + index * tile);
+  };
+  const tops = along(view.top, view.tileHeight, view.height, lattice.wrapsY);
+  return along(view.left, view.tileWidth, view.width, lattice.wrapsX).flatMap((left) =>
+    tops.map((top): Point => [left, top]),
+  );
+}
+
+/** Pixels for one grid unit, across and down. */
+export function cellSize(lattice: Lattice, view: View): Point {
+  return [view.tileWidth / lattice.width, view.tileHeight / lattice.height];
+}
+
+/** Visits every cell on the canvas, top row first, with its unit and its center in pixels. */
+export function forVisibleCells(
+  lattice: Lattice,
+  view: View,
+  visit: (unit: number, x: number, y: number, row: number, col: number) => void,
+): void {
+  const [sx, sy] = cellSize(lattice, view);
+  const [firstRow, firstCol] = lattice.cellAt(-view.left / sx, -view.top / sy);
+  const [lastRow, lastCol] = lattice.cellAt(
+    (view.width - view.left) / sx,
+    (view.height - view.top) / sy,
+  );
+  for (let row = firstRow - 1; row <= lastRow + 1; row++) {
+    const [x, y] = lattice.cellCenter(row, 0);
+    for (let col = firstCol - 1; col <= lastCol + 1; col++) {
+      const unit = lattice.unitIn(row, col);
+      if (unit >= 0) visit(unit, view.left + (x + col) * sx, view.top + y * sy, row, col);
+    }
+  }
+}

@@ -1,0 +1,129 @@
+/** The only browser code that knows rect from hex, and sheet from torus (see `grid.py`). */
+
+export interface GridSpec {
+  rows: number;
+  cols: number;
+  hex: boolean;
+  toroidal: boolean;
+}
+
+export type Point = [x: number, y: number];
+
+const HEX_RADIUS = 1 / Math.sqrt(3);
+// Clockwise. Side i runs from corner i to the next, and is shared with the cell at step i.
+const SQUARE: Point[] = [
+  [0.5, -0.5],
+  [0.5, 0.5],
+  [-0.5, 0.5],
+  [-0.5, -0.5],
+];
+const SQUARE_STEPS = [
+  [0, 1],
+  [1, 0],
+  [0, -1],
+  [-1, 0],
+];
+const HEXAGON: Point[] = [
+  [0.5, -HEX_RADIUS / 2],
+  [0.5, HEX_RADIUS / 2],
+  [0, HEX_RADIUS],
+  [-0.5, HEX_RADIUS / 2],
+  [-0.5, -HEX_RADIUS / 2],
+  [0, -HEX_RADIUS],
+];
+const HEXAGON_STEPS = [
+  [0, 1],
+  [1, 0],
+  [1, -1],
+  [0, -1],
+  [-1, -1],
+  [-1, 0],
+];
+
+export const modulo = (value: number, period: number) => ((value % period) + period) % period;
+
+/** Coordinates are in grid units, from the top left corner of one tile, with y downward. */
+export class Lattice {
+  readonly rows: number;
+  readonly cols: number;
+  readonly units: number;
+  readonly hex: boolean;
+  readonly wrapsX: boolean;
+  readonly wrapsY: boolean;
+  readonly pitch: number;
+  readonly width: number;
+  readonly height: number;
+  readonly corners: Point[];
+  readonly #top: number;
+
+  constructor({ rows, cols, hex, toroidal }: GridSpec) {
+    this.rows = rows;
+    this.cols = cols;
+    this.units = rows * cols;
+    this.hex = hex && rows > 1;
+    this.wrapsX = toroidal && cols > 1;
+    this.wrapsY = toroidal && rows > 1;
+    this.pitch = this.hex ? Math.sqrt(0.75) : 1;
+    this.corners = this.hex ? HEXAGON : SQUARE;
+    this.#top = this.hex && !this.wrapsY ? HEX_RADIUS : this.pitch / 2;
+    this.width = cols + (this.hex && !this.wrapsX ? 0.5 : 0);
+    this.height = (rows - 1) * this.pitch + 2 * this.#top;
+  }
+
+  /** The unit in a cell of the endless plane; -1 beyond a border. */
+  unitIn(row: number, col: number): number {
+    if (!this.wrapsY && (row < 0 || row >= this.rows)) return -1;
+    if (!this.wrapsX && (col < 0 || col >= this.cols)) return -1;
+    return modulo(row, this.rows) * this.cols + modulo(col, this.cols);
+  }
+
+  cellOf(unit: number): [row: number, col: number] {
+    return [Math.floor(unit / this.cols), unit % this.cols];
+  }
+
+  cellCenter(row: number, col: number): Point {
+    return [col + 0.5 + this.#shift(row) / 2, this.#top + row * this.pitch];
+  }
+
+  center(unit: number): Point {
+    return this.cellCenter(...this.cellOf(unit));
+  }
+
+  /** The cell of the endless plane whose center is nearest. */
+  cellAt(x: number, y: number): [row: number, col: number] {
+    const above = Math.floor((y - this.#top) / this.pitch);
+    const [upper, lower] = [above, above + 1].map((row) => {
+      const col = Math.floor(x - this.#shift(row) / 2);
+      const [cx, cy] = this.cellCenter(row, col);
+      return { row, col, distance: Math.hypot(x - cx, y - cy) };
+    });
+    const { row, col } = upper.distance < lower.distance ? upper : lower;
+    return [row, col];
+  }
+
+  unitAt(x: number, y: number): number {
+    return this.unitIn(...this.cellAt(x, y));
+  }
+
+  /** The cell across one side. */
+  beside(row: number, col: number, side: number): [row: number, col: number] {
+    const [down, right] = (this.hex ? HEXAGON_STEPS : SQUARE_STEPS)[side];
+    return [row + down, col + right + (down ? this.#shift(row) : 0)];
+  }
+
+  /** Each pair of units that share a side, flat. */
+  edges(): Int32Array {
+    const pairs: number[] = [];
+    for (let unit = 0; unit < this.units; unit++) {
+      for (let side = 0; side < this.corners.length / 2; side++) {
+        const other = this.unitIn(...this.beside(...this.cellOf(unit), side));
+        if (other >= 0 && other !== unit) pairs.push(unit, other);
+      }
+    }
+    return Int32Array.from(pairs);
+  }
+
+  #shift(row: number): number {
+    return this.hex ? row & 1 : 0;
+  }
+}

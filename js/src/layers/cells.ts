@@ -1,0 +1,84 @@
+/** Painting the cells. One tile is painted once, and copied for as long as only its place changes. */
+
+import { context, cssColor, imageOf } from "../canvas.ts";
+import { cellSize, forVisibleCells, tileCorners, type View } from "../geometry/camera.ts";
+import type { Lattice } from "../geometry/lattice.ts";
+import type { Numbers } from "../wire.ts";
+
+/** Draws over the cells, and is kept in the tile with them. */
+export type Decoration = (pen: CanvasRenderingContext2D, view: View) => void;
+
+const SMALLEST_HEXAGON = 5; // pixels; below that a brick looks the same, and is far cheaper
+
+export class Cells {
+  readonly #lattice: Lattice;
+  readonly #rgb: Numbers;
+  readonly #decorations: Decoration[];
+  readonly #tile = document.createElement("canvas");
+  #tileSize = "";
+  #image: HTMLCanvasElement | null = null;
+
+  constructor(lattice: Lattice, rgb: Numbers, decorations: Decoration[] = []) {
+    this.#lattice = lattice;
+    this.#rgb = rgb;
+    this.#decorations = decorations;
+  }
+
+  draw(pen: CanvasRenderingContext2D, view: View): void {
+    const { tileWidth: width, tileHeight: height } = view;
+    if (width * height > 2 * view.width * view.height) {
+      this.#paint(pen, view); // zoomed in: most of a tile would never be seen
+      return;
+    }
+    if (this.#tileSize !== `${width} ${height}`) {
+      this.#tileSize = `${width} ${height}`;
+      Object.assign(this.#tile, { width, height });
+      this.#paint(context(this.#tile), { ...view, width, height, left: 0, top: 0 });
+    }
+    for (const [left, top] of tileCorners(this.#lattice, view))
+      pen.drawImage(this.#tile, left, top);
+  }
+
+  #paint(pen: CanvasRenderingContext2D, view: View): void {
+    if (this.#lattice.hex && cellSize(this.#lattice, view)[0] >= SMALLEST_HEXAGON) {
+      this.#paintHexagons(pen, view);
+    } else {
+      this.#image ??= this.#bricks();
+      pen.imageSmoothingEnabled = false;
+      for (const [left, top] of tileCorners(this.#lattice, view)) {
+        pen.drawImage(this.#image, left, top, view.tileWidth, view.tileHeight);
+      }
+    }
+    for (const decorate of this.#decorations) decorate(pen, view);
+  }
+
+  /** One pixel a unit; on hex two, so that odd rows can shift by half. */
+  #bricks(): HTMLCanvasElement {
+    const lattice = this.#lattice;
+    const split = lattice.hex ? 2 : 1;
+    const width = lattice.width * split;
+    return imageOf(this.#rgb, width, lattice.rows, (pixel) => {
+      const row = Math.floor(pixel / width);
+      return lattice.unitIn(row, Math.floor(((pixel % width) - (row % split)) / split));
+    });
+  }
+
+  #paintHexagons(pen: CanvasRenderingContext2D, view: View): void {
+    const [sx, sy] = cellSize(this.#lattice, view);
+    const tip = sy / Math.sqrt(3);
+    forVisibleCells(this.#lattice, view, (unit, x, y) => {
+      // Upright sides lie on pixel borders and lower ones reach under the next row. Smoothed
+      // edges that merely met would let the background show through as hairlines.
+      const [left, right] = [Math.round(x - sx / 2 + 1e-6), Math.round(x + sx / 2 + 1e-6)];
+      pen.fillStyle = cssColor(this.#rgb, unit);
+      pen.beginPath();
+      pen.moveTo(x, y - tip);
+      pen.lineTo(right, y - tip / 2);
+      pen.lineTo(right, y + tip / 2 + 1.5);
+      pen.lineTo(x, y + tip + 1.5);
+      pen.lineTo(left, y + tip / 2 + 1.5);
+      pen.lineTo(left, y - tip / 2);
+      pen.fill();
+    });
+  }
+}

@@ -1,0 +1,61 @@
+/** A layer that shows one number for each unit: a landscape, the hits, or a component. */
+
+import type { MapData } from "../state.ts";
+import type { Store } from "../store.ts";
+import { decode, type Numbers } from "../wire.ts";
+
+export const COMPONENT = "component:";
+
+export interface Field {
+  label: string;
+  legend: string;
+  hint: string;
+  palette: Numbers;
+  values: Numbers;
+  low: number;
+  high: number;
+}
+
+/** Null for the coloring. */
+export function currentField(store: Store): Field | null {
+  const [name, map] = [store.get("layer"), store.get("_map")];
+  const feature = map?.features.findIndex((each) => COMPONENT + each === name) ?? -1;
+  if (map && feature >= 0) return componentField(map, feature);
+  const layer = store.get("_layers")?.[name];
+  if (!layer) return null;
+  const values = decode(layer.values);
+  const [low, high] = extent(values);
+  return { ...layer, palette: decode(layer.palette), values, low, high };
+}
+
+export function componentField(map: MapData, feature: number): Field {
+  const length = map.grid.rows * map.grid.cols;
+  return {
+    label: map.features[feature],
+    legend: map.features[feature],
+    hint: "Each unit's value, in the column's own units.",
+    palette: decode(map.palette),
+    values: Float64Array.from({ length }, (_, unit) => featureValue(map, unit, feature)),
+    low: map.low[feature],
+    high: map.high[feature],
+  };
+}
+
+/** From 0 at the map's lowest value of the feature to 1 at its highest. */
+export function featureShare(map: MapData, unit: number, feature: number): number {
+  return decode(map.shares)[unit * map.features.length + feature];
+}
+
+export function featureValue(map: MapData, unit: number, feature: number): number {
+  const low = map.low[feature];
+  return low + featureShare(map, unit, feature) * (map.high[feature] - low);
+}
+
+export function extent(values: Numbers, start = 0, stride = 1): [low: number, high: number] {
+  let [low, high] = [Infinity, -Infinity];
+  for (let index = start; index < values.length; index += stride) {
+    low = Math.min(low, values[index]);
+    high = Math.max(high, values[index]);
+  }
+  return [low, high];
+}

@@ -1,0 +1,115 @@
+/** The picture that explains a coloring: the net of units, moving over the colors it may take. */
+
+import { context, cssColor, imageOf, onNextFrame, onResize, resize } from "../canvas.ts";
+import { fill, h } from "../dom.ts";
+import { Lattice, type Point } from "../geometry/lattice.ts";
+import type { InsetData } from "../state.ts";
+import type { Store } from "../store.ts";
+import { decode, type Numbers } from "../wire.ts";
+import { extent } from "./fields.ts";
+
+type Place = (points: Numbers, index: number) => Point;
+const MOST_EDGES = 4000;
+
+export function inset(store: Store): HTMLElement {
+  const canvas = h("canvas", { role: "img" });
+  const frame = h("div", { class: "som-inset-frame" }, canvas);
+  const caption = h("figcaption");
+  const figure = h("figure", { class: "som-inset" }, frame, caption);
+  let edges: Numbers = new Int32Array();
+  const draw = onNextFrame(() => {
+    const colors = store.get("_colors");
+    const side = Math.floor(frame.clientWidth * devicePixelRatio);
+    if (!colors?.inset || side === 0) return;
+    resize(canvas, side, side);
+    paint(context(canvas), side, colors.inset, edges, decode(colors.rgb));
+  }, store.signal);
+  store.watch(["_map"], () => {
+    const grid = store.get("_map")?.grid;
+    if (grid) edges = netEdges(new Lattice(grid));
+  });
+  store.watch(["_colors"], () => {
+    const data = store.get("_colors")?.inset;
+    figure.hidden = !data;
+    fill(caption, data?.caption);
+    canvas.ariaLabel = data?.caption ?? "";
+    draw();
+  });
+  onResize(frame, draw, store.signal);
+  return figure;
+}
+
+/** Of a large map only some lines of the net are drawn; all would merge into one blot. */
+function netEdges(lattice: Lattice): Numbers {
+  const edges = lattice.edges();
+  const every = Math.ceil(edges.length / 2 / MOST_EDGES);
+  return edges.filter((_, index) => {
+    const [[row, col], [toRow]] = [index & ~1, index | 1].map((at) => lattice.cellOf(edges[at]));
+    return (row === toRow ? row : col) % every === 0;
+  });
+}
+
+function paint(
+  pen: CanvasRenderingContext2D,
+  side: number,
+  data: InsetData,
+  edges: Numbers,
+  rgb: Numbers,
+): void {
+  const points = decode(data.points);
+  const bounded = data.backdrop ? decode(data.backdrop.outline) : points;
+  const [[left, right], [bottom, top]] = [extent(bounded, 0, 2), extent(bounded, 1, 2)];
+  const scale = (side - 8 * devicePixelRatio) / (Math.max(right - left, top - bottom) || 1);
+  const place: Place = (from, index) => [
+    side / 2 + (from[2 * index] - (left + right) / 2) * scale,
+    side / 2 - (from[2 * index + 1] - (bottom + top) / 2) * scale,
+  ];
+  pen.clearRect(0, 0, side, side);
+  if (data.backdrop) {
+    const { rgb: image, hole } = data.backdrop;
+    pen.save();
+    pen.beginPath();
+    for (let corner = 0; corner < bounded.length / 2; corner++)
+      pen.lineTo(...place(bounded, corner));
+    pen.clip();
+    pen.drawImage(
+      imageOf(decode(image), image.shape[1], image.shape[0]),
+      ...place(Float32Array.of(left, top), 0),
+      (right - left) * scale,
+      (top - bottom) * scale,
+    );
+    pen.restore();
+    pen.beginPath();
+    pen.arc(...place(new Float32Array(2), 0), hole * scale, 0, 2 * Math.PI);
+    pen.fillStyle = "rgb(255 255 255 / 60%)";
+    pen.fill();
+  }
+  paintNet(pen, points, place, edges, data.backdrop ? null : rgb);
+}
+
+function paintNet(
+  pen: CanvasRenderingContext2D,
+  points: Numbers,
+  place: Place,
+  edges: Numbers,
+  rgb: Numbers | null,
+): void {
+  const units = points.length / 2;
+  const crowding = Math.min(1, Math.sqrt(300 / units));
+  pen.beginPath();
+  for (let at = 0; at < edges.length; at += 2) {
+    pen.moveTo(...place(points, edges[at]));
+    pen.lineTo(...place(points, edges[at + 1]));
+  }
+  pen.strokeStyle = rgb ? "rgb(128 128 128 / 45%)" : `rgb(16 18 24 / ${0.12 + 0.33 * crowding})`;
+  pen.lineWidth = 0.5 * devicePixelRatio;
+  pen.stroke();
+  const radius = (rgb ? 0.8 + 1.8 * crowding : 0.3 + 0.9 * crowding) * devicePixelRatio;
+  pen.fillStyle = "rgb(16 18 24 / 65%)";
+  for (let unit = 0; unit < units; unit += Math.ceil(units / MOST_EDGES)) {
+    if (rgb) pen.fillStyle = cssColor(rgb, unit);
+    pen.beginPath();
+    pen.arc(...place(points, unit), radius, 0, 2 * Math.PI);
+    pen.fill();
+  }
+}

@@ -1,0 +1,30 @@
+"""See the cluster structure of a table, as a colored self-organizing map.
+
+The names below are the public interface. Modules that they come from may change.
+"""
+
+from importlib.metadata import version
+
+from som_widget import coloring
+from som_widget.grid import Grid
+from som_widget.landscape.density import p_matrix
+from som_widget.landscape.distance import u_matrix
+from som_widget.landscape.radius import pareto_radius
+from som_widget.landscape.u_star import u_star_matrix
+from som_widget.som.estimator import SOM
+from som_widget.ui.explorer import Explorer, explore
+from som_widget.ui.widget import MapWidget
+
+__version__ = version("som-widget")
+__all__ = [
+    "SOM",
+    "Explorer",
+    "Grid",
+    "MapWidget",
+    "coloring",
+    "explore",
+    "p_matrix",
+    "pareto_radius",
+    "u_matrix",
+    "u_star_matrix",
+]

@@ -1,0 +1,1 @@
+"""One exploration: its table, what has been computed from it, and the work under way."""

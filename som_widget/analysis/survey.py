@@ -1,0 +1,55 @@
+"""Everything that is measured on a trained map before it is shown."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from som_widget.analysis.table import Table
+from som_widget.arrays import Floats, Ints
+from som_widget.grid import smoothed
+from som_widget.landscape.density import p_matrix, row_densities, settle_radius
+from som_widget.landscape.distance import u_matrix
+from som_widget.landscape.u_star import robust_factor
+from som_widget.som.estimator import SOM, count_hits, names_of
+
+
+@dataclass(frozen=True, eq=False)
+class Density:
+    radius: float
+    p: Ints
+    u_star: Floats
+
+
+@dataclass(frozen=True, eq=False)
+class Survey:
+    som: SOM
+    u: Floats
+    center: int  # the unit that a tiled view is centered on
+    table: Table | None = None
+    best: Ints | None = None  # each row's unit
+    density: Density | None = None
+
+    @property
+    def hits(self) -> Ints | None:
+        return None if self.best is None else count_hits(self.best, self.som.grid_)
+
+    @property
+    def features(self) -> list[str]:
+        return feature_names(self.som, self.table)
+
+
+def feature_names(som: SOM, table: Table | None) -> list[str]:
+    names = names_of(som) or (table and table.matrix.names)
+    count = som.n_features_in_ if table is None else table.matrix.features
+    return list(names or (f"column {i}" for i in range(count)))
+
+
+def take_survey(som: SOM, table: Table | None) -> Survey:
+    u = u_matrix(som)
+    if table is None:  # with no rows to count, the flattest place stands in for the densest
+        return Survey(som, u, int(smoothed(som.grid_, u.reshape(-1, 1)).argmin()))
+    radius = settle_radius(som, table.matrix, None)
+    p = p_matrix(som, table.matrix, radius)
+    u_star = u * robust_factor(som.grid_, p, row_densities(som, table.matrix, radius))
+    best = som.predict(table.matrix)
+    return Survey(som, u, int(np.argmax(p)), table, best, Density(radius, p, u_star))

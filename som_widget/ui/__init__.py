@@ -1,0 +1,1 @@
+"""What the user sees: widgets, their wire format, and the exported page."""

@@ -1,0 +1,134 @@
+"""An exploration's results as the plain data that the browser draws (see `js/src/state.ts`)."""
+
+from dataclasses import asdict
+from functools import cache
+from typing import Any
+
+import numpy as np
+
+from som_widget.analysis.layers import COMPONENT_PALETTE, landscape_layers
+from som_widget.analysis.survey import Survey
+from som_widget.analysis.table import Table
+from som_widget.arrays import Ints
+from som_widget.color.spaces import to_bytes
+from som_widget.coloring.inset import Inset
+from som_widget.coloring.methods import METHODS
+from som_widget.coloring.result import Coloring
+from som_widget.som.estimator import units_of
+from som_widget.ui.wire import Packet, encode
+
+_ROWS_PER_UNIT = 6
+_LONGEST_NAME = 80
+
+
+def methods_payload() -> list[Packet]:
+    return [
+        {
+            "name": name,
+            "label": method.label,
+            "parameters": [
+                {
+                    **asdict(parameter),
+                    "kind": parameter.kind,
+                    "default": method.defaults[parameter.name],
+                }
+                for parameter in method.parameters
+            ],
+        }
+        for name, method in METHODS.items()
+    ]
+
+
+def map_payload(survey: Survey) -> Packet:
+    grid, table = survey.som.grid_, survey.table
+    values = survey.som.scaling_.invert(units_of(survey.som))
+    low, high = values.min(axis=0), values.max(axis=0)
+    return {
+        "grid": {
+            "rows": grid.shape[0],
+            "cols": grid.shape[1],
+            "hex": grid.lattice == "hex",
+            "toroidal": grid.toroidal,
+        },
+        "center": survey.center,
+        "features": survey.features,
+        "low": low.tolist(),
+        "high": high.tolist(),
+        # As shares of each range: float32 would lose small differences between large values.
+        "shares": encode((values - low) / np.where(high > low, high - low, 1), "float32"),
+        "palette": palette(COMPONENT_PALETTE),
+        "rows": None if table is None or survey.best is None else _rows(survey, table, survey.best),
+    }
+
+
+def layers_payload(survey: Survey) -> dict[str, Packet]:
+    return {
+        name: {
+            "label": layer.label,
+            "legend": layer.legend,
+            "hint": layer.hint,
+            "palette": palette(layer.palette),
+            "values": encode(
+                layer.values, "int32" if layer.values.dtype.kind == "i" else "float64"
+            ),
+        }
+        for name, layer in landscape_layers(survey).items()
+    }
+
+
+def colors_payload(coloring: Coloring) -> Packet:
+    return {
+        "rgb": encode(to_bytes(coloring.rgb), "uint8"),
+        "settings": dict(coloring.settings),
+        "inset": coloring._inset and _inset(coloring._inset),
+    }
+
+
+@cache
+def palette(name: str) -> Packet:
+    from matplotlib import colormaps
+
+    return encode(to_bytes(colormaps[name](np.linspace(0, 1, 256))[:, :3]), "uint8")
+
+
+def _rows(survey: Survey, table: Table, best: Ints) -> Packet:
+    """The first few rows of each unit, so that the size does not grow with the table."""
+    order = np.argsort(best, kind="stable")
+    units = best[order]
+    listed = order[
+        (np.arange(len(order)) - np.searchsorted(units, units) < _ROWS_PER_UNIT) & (units >= 0)
+    ]
+    labels = None
+    if table.label is not None:
+        labels = [
+            _short(value)
+            for value in table.frame[table.label].iloc[listed].astype(object).fillna("")
+        ]
+    return {
+        "summary": table.summary(),
+        "unplaced": int((best < 0).sum()),
+        "leftOut": [[str(column), reason] for column, reason in table.left_out.items()],
+        "hits": encode(np.ravel(np.asarray(survey.hits)), "int32"),
+        "units": encode(best[listed], "int32"),
+        "names": [_short(name) for name in table.row_names(listed)],
+        "labels": labels,
+    }
+
+
+def _short(value: Any) -> str:
+    text = str(value)
+    return text if len(text) <= _LONGEST_NAME else text[: _LONGEST_NAME - 1] + "…"
+
+
+def _inset(inset: Inset) -> Packet:
+    backdrop = inset.backdrop
+    return {
+        "caption": inset.caption,
+        "points": encode(inset.points, "float32"),
+        "backdrop": backdrop
+        and {
+            "rgb": encode(to_bytes(backdrop.rgb), "uint8"),
+            "outline": encode(backdrop.outline, "float32"),
+            "hole": backdrop.hole,
+        },
+    }

@@ -1,0 +1,38 @@
+"""Traits that are checked by the package's own checks, and so give the same errors."""
+
+from collections.abc import Callable
+from typing import Any
+
+import traitlets as t
+
+
+class OptionError(t.TraitError, ValueError):
+    """traitlets rolls a change back only for a TraitError; users expect a ValueError."""
+
+
+def _checking(check: Callable[..., Any], *args: Any) -> Any:
+    try:
+        return check(*args)
+    except (TypeError, ValueError) as error:
+        raise OptionError(str(error)) from None
+
+
+class Checked(t.TraitType[Any, Any]):
+    """A synced trait whose value passes through `check(name, value)`."""
+
+    def __init__(self, default: Any, check: Callable[[str, Any], Any]) -> None:
+        super().__init__(default)
+        self._check = check
+        self.tag(sync=True)
+
+    def validate(self, owner: Any, value: Any) -> Any:
+        return _checking(self._check, self.name, value)
+
+
+def validator(name: str) -> Callable[[Callable[[Any, Any], Any]], Any]:
+    """For a check that needs the widget: decorates `method(self, value)`."""
+
+    def decorate(method: Callable[[Any, Any], Any]) -> Any:
+        return t.validate(name)(lambda self, proposal: _checking(method, self, proposal["value"]))
+
+    return decorate
