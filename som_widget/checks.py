@@ -75,11 +75,6 @@ def keywords(owner: str, given: Iterable[str], known: Collection[str]) -> None:
             raise TypeError(f"{owner} has no option {word!r}.{suggestion(word, known)} {others}")
 
 
-def stops(answer: object) -> bool:
-    """Whether a callback asked to stop. Only True does, not whatever else it happens to return."""
-    return answer is True or answer is np.True_
-
-
 def generator(random_state: object) -> np.random.Generator:
     """A generator from any of the seeds that scikit-learn and numpy accept."""
     if isinstance(random_state, np.random.RandomState):

@@ -9,6 +9,7 @@ from pathlib import Path
 from typing import NoReturn
 
 from som_widget import checks
+from som_widget.coloring.methods import DEFAULT_METHOD, METHODS
 from som_widget.grid import LATTICES
 from som_widget.ui.explorer import explore
 
@@ -50,6 +51,7 @@ def _parser() -> argparse.ArgumentParser:
         default="standard",
         help="default: standard",
     )
+    add("--coloring", choices=METHODS, default=DEFAULT_METHOD, help=f"default: {DEFAULT_METHOD}")
     add("--epochs", type=int, default=20, help="default: 20")
     add("--seed", type=int, default=0, help="default: 0")
     add("--version", action="version", version=f"%(prog)s {version('som-widget')}")
@@ -78,6 +80,7 @@ def _run(options: argparse.Namespace) -> None:
         epochs=options.epochs,
         random_state=options.seed,
     )
+    explorer.map.coloring = options.coloring
     table = explorer._exploration.table
     assert table is not None
     print(f"Read {table.summary()}.")

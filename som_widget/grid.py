@@ -6,6 +6,7 @@ from functools import cached_property
 from typing import TypeVar
 
 import numpy as np
+from scipy.sparse import csr_matrix
 
 from som_widget import checks
 from som_widget.arrays import Floats, Ints, Numbers
@@ -126,6 +127,33 @@ def smoothed(grid: Grid, points: Floats, passes: int = 1) -> Floats:
         padded = np.vstack([points, np.zeros(points.shape[1])])
         points = (points + padded[grid.neighbors].sum(axis=1)) / count
     return points
+
+
+def thinned(grid: Grid, most: int) -> tuple[Ints, int]:
+    """At most `most` units, evenly spread over the map, and the steps from one to the next."""
+    units, stride = np.arange(grid.n_units).reshape(grid.shape), 1
+    while units[::stride, ::stride].size > most:
+        stride += 1
+    return units[::stride, ::stride].ravel(), stride
+
+
+def seamless_positions(grid: Grid) -> Floats:
+    """The positions along each axis that is longer than one unit, x first.
+
+    On a torus each axis is bent into a circle of its own length: a cosine and a sine.
+    """
+    rows, cols = grid.shape
+    axes = [axis for axis, side in enumerate((cols, rows)) if side > 1] or [0]
+    if not grid.toroidal:
+        return grid.positions[:, axes]
+    radii = np.array([cols, rows * grid._row_pitch])[axes] / (2 * np.pi)
+    circles = radii * np.exp(1j * grid.positions[:, axes] / radii)
+    return np.stack([circles.real, circles.imag], axis=-1).reshape(grid.n_units, -1)
+
+
+def edge_graph(grid: Grid, lengths: Floats) -> csr_matrix:
+    """For scipy's graph routines: one length for each of `grid.edges`, one way."""
+    return csr_matrix((lengths, tuple(grid.edges.T)), (grid.n_units, grid.n_units))
 
 
 def pair_distances(points: Floats, pairs: Ints) -> Floats:

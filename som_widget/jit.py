@@ -9,11 +9,16 @@ F = TypeVar("F", bound=Callable[..., Any])
 _OPTIONS: dict[str, Any] = {"nogil": True, "error_model": "numpy"}
 
 
-def kernel(function: F) -> F:
+def kernel(function: F, **options: Any) -> F:
     try:
-        return cast(F, njit(cache=True, **_OPTIONS)(function))
+        return cast(F, njit(cache=True, **_OPTIONS, **options)(function))
     except RuntimeError:  # numba found no folder that it may write to
-        return cast(F, njit(**_OPTIONS)(function))
+        return cast(F, njit(**_OPTIONS, **options)(function))
+
+
+def summing_kernel(function: F) -> F:
+    """A kernel whose sums may be regrouped, so that they vectorize."""
+    return kernel(function, fastmath={"reassoc", "contract", "nsz"})
 
 
 def inlined(function: F) -> F:

@@ -9,10 +9,12 @@ from contextlib import contextmanager
 from functools import cache
 from numbers import Integral
 from pathlib import Path
+from typing import Any
 
 from threadpoolctl import ThreadpoolController
 
-_blas_lock = threading.RLock()
+_blas_lock = threading.Lock()
+_blas_limits: list[Any] = []
 
 
 def thread_count(n_jobs: object) -> int:
@@ -56,9 +58,17 @@ def for_chunks(work: Callable[[slice], object], total: int, size: int, n_jobs: i
 
 @contextmanager
 def serial_blas() -> Iterator[None]:
-    """Hold BLAS to one thread: its sums differ in the last bits with its thread count."""
-    with _blas_lock, _blas().limit(limits=1, user_api="blas"):
+    """Hold BLAS to one thread: its sums differ in the last bits with its thread count.
+
+    The limit is the whole process's, so it is lifted when the last of those who asked is done.
+    """
+    with _blas_lock:
+        _blas_limits.append(_blas().limit(limits=1, user_api="blas"))
+    try:
         yield
+    finally:
+        with _blas_lock:
+            _blas_limits.pop().restore_original_limits()
 
 
 def cpu_quota(root: Path = Path("/sys/fs/cgroup")) -> float:

@@ -48,7 +48,8 @@ def test_it_installs_without_node(checkout, tmp_path, source):
         run(python, *build, cwd=checkout, **path)
         (what,) = (tmp_path / "dist").iterdir()
     run(python, "-m", "pip", "install", "--no-deps", "--target", site, what, cwd=tmp_path, **path)
-    code = "import som_widget as sw; print(sw.__file__, len(sw.MapWidget(sw.SOM.from_codebook([[[0]]]))._esm))"
+    code = """import som_widget as sw
+print(sw.__file__, len(sw.MapWidget(sw.SOM.from_codebook([[[0]]]))._esm))"""
     file, length = run(python, "-c", code, cwd=tmp_path, PYTHONPATH=str(site), **path).split()
     assert Path(file).is_relative_to(site)
     assert int(length) > 10_000

@@ -4,7 +4,9 @@ import { footer } from "./controls/footer.ts";
 import { panel } from "./controls/panel.ts";
 import { toolbar } from "./controls/toolbar.ts";
 import { h } from "./dom.ts";
+import { attachCenters } from "./interaction/centers.ts";
 import { attachGestures } from "./interaction/gestures.ts";
+import { attachSelection } from "./interaction/selection.ts";
 import { attachTooltip } from "./interaction/tooltip.ts";
 import { Stage } from "./stage.ts";
 import { type Model, Store } from "./store.ts";
@@ -19,7 +21,9 @@ export function mount(host: HTMLElement, model: Model): () => void {
     h("div", { class: "som-body" }, stage.element, panel(store)),
     footer(store),
   );
-  attachGestures(store, stage);
+  attachCenters(store, stage);
+  attachSelection(store, stage);
+  attachGestures(stage);
   attachTooltip(store, stage, root);
   host.append(root);
   return () => {

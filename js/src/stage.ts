@@ -9,10 +9,19 @@ import { markers } from "./layers/markers.ts";
 import { outline, strokeEverywhere } from "./layers/outlines.ts";
 import { unitColors } from "./layers/unit-colors.ts";
 import type { Store } from "./store.ts";
-import { decode } from "./wire.ts";
 
 const MOST_HEIGHT = 560; // CSS pixels
 const THINNEST = 64;
+
+export type Overlay = (pen: CanvasRenderingContext2D, lattice: Lattice, view: View) => void;
+
+export interface Gesture {
+  /** Without it, dragging pans the map. */
+  drag?(point: Point): void;
+  end(point: Point, dragged: boolean): void;
+}
+
+export type Tool = (point: Point, event: PointerEvent) => Gesture | null;
 
 export class Stage {
   readonly canvas = h("canvas", { class: "som-canvas", role: "img", "aria-label": "The map" });
@@ -20,6 +29,10 @@ export class Stage {
   readonly redraw: () => void;
   /** Called after each frame. */
   readonly listeners: (() => void)[] = [];
+  /** Drawn over the cells in every frame. */
+  readonly overlays: Overlay[] = [];
+  /** Asked in turn whether they want a press; the first that does gets the whole gesture. */
+  readonly tools: Tool[] = [];
   camera: Camera | null = null;
   /** In device pixels on the canvas; null while the pointer is away or dragging. */
   pointer: Point | null = null;
@@ -34,10 +47,13 @@ export class Stage {
     this.#store = store;
     this.redraw = onNextFrame(() => this.#draw(), store.signal);
     store.watch(["_map", "view"], () => this.#aimCamera());
-    store.watch(["_map", "_layers", "_colors", "layer", "ridges", "markers"], () => {
-      this.#cells = null;
-      this.redraw();
-    });
+    store.watch(
+      ["_map", "_layers", "_colors", "layer", "ridges", "markers", "cells", "preview", "_scores"],
+      () => {
+        this.#cells = null;
+        this.redraw();
+      },
+    );
     store.watch(["_map", "_selected_units"], () => {
       this.#selection = null;
       this.redraw();
@@ -98,13 +114,15 @@ export class Stage {
     this.#cells.draw(pen, view);
     this.#selection ??= outline(lattice, this.#store.get("_selected_units"));
     strokeEverywhere(pen, lattice, view, this.#selection, 2);
+    for (const overlay of this.overlays) overlay(pen, lattice, view);
     const { hovered } = this;
     if (hovered >= 0) strokeEverywhere(pen, lattice, view, outline(lattice, [hovered]), 1);
   }
 
   #makeCells(lattice: Lattice): Cells {
     const rgb = unitColors(this.#store, lattice.units);
-    const hits = this.#store.get("markers") && this.#store.get("_map")?.rows?.hits;
-    return new Cells(lattice, rgb, hits ? [markers(lattice, decode(hits), rgb)] : []);
+    const rows = this.#store.get("markers") && this.#store.get("_map")?.rows;
+    const discs = this.#store.get("cells") === "discs";
+    return new Cells(lattice, rgb, discs, rows ? [markers(lattice, rows, rgb)] : []);
   }
 }

@@ -12,6 +12,8 @@ export interface Rows {
   units: Packet;
   names: string[];
   labels: string[] | null;
+  /** `counts` is units by classes. */
+  classes: { names: string[]; counts: Packet } | null;
 }
 
 export interface MapData {
@@ -36,13 +38,28 @@ export interface LayerData {
 export interface InsetData {
   caption: string;
   points: Packet;
+  stretch: boolean;
+  traces: Packet | null;
   backdrop: { rgb: Packet; outline: Packet; hole: number } | null;
 }
 
 export interface Colors {
+  method: string;
   rgb: Packet;
   settings: Record<string, unknown>;
+  ranges: Record<string, [least: number, most: number]>;
   inset: InsetData | null;
+}
+
+/** How the coloring fares with one kind of color vision. Null where a measure has no meaning. */
+export interface Score {
+  label: string;
+  matrix: number[];
+  local: number | null;
+  overall: number | null;
+  twins: number | null;
+  contrast: number | null;
+  speckle: number | null;
 }
 
 interface Declared {
@@ -56,7 +73,14 @@ interface Declared {
 
 export type Parameter =
   | (Declared & { kind: "number"; least: number; most: number; step: number })
-  | (Declared & { kind: "switch" });
+  | (Declared & { kind: "switch" })
+  | (Declared & { kind: "magnitude" })
+  | (Declared & { kind: "colors" })
+  | (Declared & { kind: "steps"; most: number })
+  | (Declared & { kind: "choice" | "choice-or-colors"; choices: Record<string, string> })
+  | (Declared & { kind: "centers"; painted_by: string; palette: string[] });
+
+export type ParameterOf<Kind> = Parameter & { kind: Kind };
 
 export interface Method {
   name: string;
@@ -70,11 +94,14 @@ export interface State {
   layer: string;
   view: string;
   ridges: number;
+  cells: string;
+  preview: string;
   markers: boolean;
   _selected_units: number[];
   _methods: Method[];
   _map: MapData | null;
   _layers: Record<string, LayerData> | null;
   _colors: Colors | null;
+  _scores: Record<string, Score> | null;
   _status: { text: string; progress: number | null; error: string } | null;
 }

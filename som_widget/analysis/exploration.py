@@ -14,8 +14,10 @@ from sklearn.base import clone
 from som_widget.analysis.survey import Survey, take_survey
 from som_widget.analysis.table import Table
 from som_widget.analysis.worker import Job, Worker
+from som_widget.color.vision import VISIONS
 from som_widget.coloring.methods import DEFAULT_METHOD, METHODS
 from som_widget.coloring.result import Coloring
+from som_widget.coloring.scores import Fidelity, fidelity
 from som_widget.som.estimator import SOM
 from som_widget.som.training import Epoch
 
@@ -35,6 +37,7 @@ class Exploration:
         self.table = table
         self.survey: Survey | None = None
         self.coloring: Coloring | None = None
+        self.scores: dict[str, Fidelity] = {}  # of the last final coloring, for each vision
         self.status = Status()
         self.listeners: list[Callable[[str], None]] = []  # told the name of what changed
         self.som = som
@@ -113,6 +116,12 @@ class Exploration:
             coloring = method.run(survey.som, survey.table and survey.table.matrix, options, show)
             with job.publishing():
                 self._set("coloring", coloring)
+            scores = {}
+            for vision in VISIONS:
+                job.check()
+                scores[vision] = fidelity(survey.som, coloring, vision)
+            with job.publishing():
+                self._set("scores", scores)
 
         self._painter.submit(paint)
         self._set("status", Status("Fitting the colors"))

@@ -1,8 +1,10 @@
 """Everything that is measured on a trained map before it is shown."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
+import pandas as pd
 
 from som_widget.analysis.table import Table
 from som_widget.arrays import Floats, Ints
@@ -12,12 +14,22 @@ from som_widget.landscape.distance import u_matrix
 from som_widget.landscape.u_star import robust_factor
 from som_widget.som.estimator import SOM, count_hits, names_of
 
+MOST_CLASSES = 10
+
 
 @dataclass(frozen=True, eq=False)
 class Density:
     radius: float
     p: Ints
     u_star: Floats
+
+
+@dataclass(frozen=True, eq=False)
+class Classes:
+    """The known classes, largest first. There are only so many shapes; the rest share the last."""
+
+    names: list[str]
+    counts: Ints  # (units, classes)
 
 
 @dataclass(frozen=True, eq=False)
@@ -32,6 +44,23 @@ class Survey:
     @property
     def hits(self) -> Ints | None:
         return None if self.best is None else count_hits(self.best, self.som.grid_)
+
+    @cached_property
+    def classes(self) -> Classes | None:
+        if self.table is None or self.table.label is None or self.best is None:
+            return None
+        codes, names = pd.factorize(self.table.frame[self.table.label])
+        if len(names) == 0:
+            return None
+        order = np.argsort(-np.bincount(codes[codes >= 0]), kind="stable")
+        kept = [str(names[index]) for index in order]
+        if len(kept) > MOST_CLASSES:
+            kept[MOST_CLASSES - 1 :] = [f"{len(kept) - MOST_CLASSES + 1:,} others"]
+        known = (codes >= 0) & (self.best >= 0)
+        ranks = np.minimum(np.argsort(order), MOST_CLASSES - 1)[codes[known]]
+        size = self.som.grid_.n_units * len(kept)
+        counts = np.bincount(self.best[known] * len(kept) + ranks, minlength=size)
+        return Classes(kept, counts.reshape(-1, len(kept)))
 
     @property
     def features(self) -> list[str]:

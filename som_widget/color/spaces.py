@@ -2,6 +2,7 @@
 
 import threading
 import warnings
+from collections.abc import Iterable
 from functools import cache
 from typing import Any
 
@@ -28,12 +29,21 @@ def lab_to_linear(lab: ArrayLike) -> Floats:
         return np.asarray(colour.XYZ_to_sRGB(colour.Lab_to_XYZ(lab), apply_cctf_encoding=False))
 
 
-def lab_to_rgb(lab: ArrayLike) -> Floats:
-    """For colors within sRGB; see `gamut.into_gamut` for the others."""
+def linear_to_rgb(linear: Floats) -> Floats:
     colour = colour_science()
     with colour.domain_range_scale("reference"):
-        rgb = colour.models.eotf_inverse_sRGB(np.clip(lab_to_linear(lab), 0, 1))
-    return np.asarray(np.clip(rgb, 0, 1))
+        return np.asarray(np.clip(colour.models.eotf_inverse_sRGB(np.clip(linear, 0, 1)), 0, 1))
+
+
+def rgb_to_linear(rgb: Floats) -> Floats:
+    colour = colour_science()
+    with colour.domain_range_scale("reference"):
+        return np.asarray(colour.models.eotf_sRGB(rgb))
+
+
+def lab_to_rgb(lab: ArrayLike) -> Floats:
+    """For colors within sRGB; see `gamut.into_gamut` for the others."""
+    return linear_to_rgb(lab_to_linear(lab))
 
 
 def rgb_to_lab(rgb: ArrayLike) -> Floats:
@@ -48,3 +58,20 @@ def to_bytes(rgb: Floats) -> Bytes:
 
 def to_hex(rgb: Floats) -> list[str]:
     return [f"#{color.tobytes().hex()}" for color in to_bytes(rgb).reshape(-1, 3)]
+
+
+def parse_color(name: str, color: Any) -> str:
+    """Any color that matplotlib knows, as "#rrggbb"."""
+    from matplotlib import colors
+
+    if not colors.is_color_like(color) or (isinstance(color, str) and color.lower() == "none"):
+        raise ValueError(
+            f'{name}: {color!r} is not a color. Use "#rrggbb", "#rgb", a name such as "teal", or '
+            "(r, g, b) from 0 to 1."
+        )
+    return colors.to_hex(color)
+
+
+def from_hex(colors: Iterable[str]) -> Floats:
+    levels = [list(bytes.fromhex(color[1:])) for color in colors]
+    return np.array(levels, dtype=np.float64).reshape(-1, 3) / 255

@@ -1,14 +1,15 @@
 """Coloring by projection onto a CIELab slice (Kaski, Venna and Kohonen 2000)."""
 
+import itertools
+
 import numpy as np
 
 from som_widget import checks
 from som_widget.arrays import Floats
-from som_widget.color.gamut import at_lightness, into_gamut, slice_outline
-from som_widget.color.spaces import lab_to_rgb
+from som_widget.color.gamut import at_lightness, slice_outline
 from som_widget.coloring.inset import Inset, slice_backdrop
 from som_widget.coloring.parameters import Number, Switch, checked
-from som_widget.coloring.result import Coloring, Watcher
+from som_widget.coloring.result import Coloring, Watcher, from_lab
 from som_widget.projection.layout import ordered_layout
 from som_widget.projection.ordered import OrderedProjection
 from som_widget.projection.placement import place
@@ -56,7 +57,7 @@ def hue_projection(
     sweeps : int
         Steps for each unit. By default from 150 on a small map down to 15 on a huge one.
     callback : function
-        Given each interim coloring; stops the descent by returning True.
+        Given each interim coloring.
     """
     units, grid = units_of(som), som.grid_
     settings = checked(
@@ -81,17 +82,15 @@ def hue_projection(
         points = projection.points.copy()
         shown = _shrunk_into(region, points) * settings["scale"] if free else points
         ab = region.nearest(shown)
-        lab = into_gamut(at_lightness(lightness, ab)).reshape(*grid.shape, 3)
         positions = points / projection.stretch if free else ab
         caption = f"The net of units among the colors of lightness {lightness:g}"
         inset = Inset(caption, ab, slice_backdrop(lightness, region.hole))
-        return Coloring(lab_to_rgb(lab), lab, positions.reshape(*grid.shape, 2), settings, inset)
+        return from_lab(som, at_lightness(lightness, ab), positions, settings, inset)
 
-    if callback is None or not checks.stops(callback(coloring())):
-        stride = -(-sweeps // _MOST_FRAMES)
-        for done in projection.descend(sweeps, order_weight):
-            if callback is not None and done % stride == 0 and checks.stops(callback(coloring())):
-                break
+    stride = max(1, -(-sweeps // _MOST_FRAMES))
+    for done in itertools.chain([0], projection.descend(sweeps, order_weight)):
+        if callback is not None and done % stride == 0:
+            callback(coloring())
     return coloring()
 
 

@@ -24,6 +24,8 @@ class Inset:
     caption: str
     points: Floats  # (units, 2), x to the right and y up; drawn as a net in the units' colors
     backdrop: Backdrop | None = None
+    stretch: bool = False  # whether x and y may be scaled apart to fill the picture
+    traces: Floats | None = None  # (moments, some units, 2): paths, drawn instead of the net
 
 
 @lru_cache(maxsize=16)
@@ -33,6 +35,11 @@ def slice_backdrop(lightness: float, hole: float = 0.0) -> Backdrop:
     low, high = outline.min(axis=0), outline.max(axis=0)
     ab = low + pixel_centers() * (high - low)
     return Backdrop(lab_to_rgb(into_gamut(at_lightness(lightness, ab))), outline, hole)
+
+
+def square_backdrop(rgb: Floats) -> Backdrop:
+    """`rgb` at the `pixel_centers` of the unit square."""
+    return Backdrop(rgb, np.array([[0.0, 0], [1, 0], [1, 1], [0, 1]]))
 
 
 def pixel_centers() -> Floats:

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from som_widget import checks
-from som_widget.coloring import hue
+from som_widget.coloring import baselines, contracting, fitted, hue, planes, spreading
 from som_widget.coloring.parameters import Parameter
 from som_widget.coloring.result import Coloring, Watcher
 from som_widget.som.estimator import SOM
@@ -44,6 +44,14 @@ class Method:
 
 METHODS = {
     method.function.__name__: method
-    for method in (Method(hue.hue_projection, "Hue projection", hue.PARAMETERS),)
+    for method in (
+        Method(fitted.faithful, "Faithful", fitted.PARAMETERS),
+        Method(hue.hue_projection, "Hue projection", hue.PARAMETERS),
+        Method(spreading.spread, "Spreading", spreading.PARAMETERS),
+        Method(contracting.contraction, "Contraction", contracting.PARAMETERS),
+        Method(planes.plane_projection, "Plane projection", planes.PARAMETERS),
+        Method(baselines.pca, "Principal components"),
+        Method(baselines.grid, "Grid position"),
+    )
 }
-DEFAULT_METHOD = "hue_projection"
+DEFAULT_METHOD = "faithful"

@@ -4,7 +4,10 @@ from abc import ABC, abstractmethod
 from dataclasses import KW_ONLY, dataclass
 from typing import Any, ClassVar
 
+import numpy as np
+
 from som_widget import checks
+from som_widget.color.spaces import parse_color
 
 
 @dataclass(frozen=True)
@@ -22,7 +25,7 @@ class Parameter(ABC):
 
     @abstractmethod
     def _check(self, value: object) -> Any:
-        """The value as plain JSON data, or an error that names the parameter."""
+        """The value as plain JSON data, where it can be, or an error that names the parameter."""
 
 
 @dataclass(frozen=True)
@@ -37,6 +40,62 @@ class Number(Parameter):
 
 
 @dataclass(frozen=True)
+class Magnitude(Parameter):
+    """A positive number on a logarithmic slider, whose range comes with each coloring."""
+
+    kind = "magnitude"
+
+    def _check(self, value: object) -> float:
+        return checks.positive(self.name, value)
+
+
+@dataclass(frozen=True)
+class Steps(Parameter):
+    """A count on a logarithmic slider that can play through its range."""
+
+    kind = "steps"
+    most: int
+
+    def _check(self, value: object) -> int:
+        whole = int(value) if isinstance(value, float) and value.is_integer() else value
+        return checks.integer(self.name, whole, 0, self.most)
+
+
+@dataclass(frozen=True)
+class Choice(Parameter):
+    kind = "choice"
+    choices: dict[str, str]  # each value with its label
+
+    def _check(self, value: object) -> Any:
+        return checks.choice(self.name, value, self.choices)
+
+
+@dataclass(frozen=True)
+class Centers(Parameter):
+    """Units that the user places on the map. The parameter `painted_by` holds their colors."""
+
+    kind = "centers"
+    painted_by: str
+    palette: tuple[str, ...]
+
+    def _check(self, value: object) -> list[list[int]]:
+        cells = (
+            checks.pair(f"Each of {self.name}", cell, "(row, col)") for cell in _items(self, value)
+        )
+        return [
+            [checks.integer(f"Each index in {self.name}", i, 0) for i in cell] for cell in cells
+        ]
+
+
+@dataclass(frozen=True)
+class Colors(Parameter):
+    kind = "colors"
+
+    def _check(self, value: object) -> list[str]:
+        return [parse_color(self.name, color) for color in _items(self, value)]
+
+
+@dataclass(frozen=True)
 class Switch(Parameter):
     kind = "switch"
 
@@ -46,3 +105,9 @@ class Switch(Parameter):
 
 def checked(parameters: tuple[Parameter, ...], **values: object) -> dict[str, Any]:
     return {parameter.name: parameter.check(values[parameter.name]) for parameter in parameters}
+
+
+def _items(parameter: Parameter, value: object) -> list[Any]:
+    if not isinstance(value, list | tuple | np.ndarray):
+        raise ValueError(f"{parameter.name} must be a list; got {value!r}.")
+    return list(value)

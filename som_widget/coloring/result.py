@@ -8,8 +8,11 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from som_widget.arrays import Floats
-from som_widget.color.spaces import to_hex
+from som_widget.color.gamut import into_gamut
+from som_widget.color.spaces import lab_to_rgb, rgb_to_lab, to_hex
 from som_widget.coloring.inset import Inset
+from som_widget.coloring.rows import blend_for_rows
+from som_widget.som.estimator import SOM, units_of
 
 NO_DATA = "#404040"
 
@@ -31,6 +34,7 @@ class Coloring:
     positions: Floats | None = None
     settings: Mapping[str, Any] = field(default_factory=dict)
     _inset: Inset | None = None
+    _ranges: Mapping[str, tuple[float, float]] = field(default_factory=dict)  # for sliders
 
     def of(self, units: ArrayLike) -> list[str]:
         """One "#rrggbb" for each unit number, as `som.predict` gives them; dark gray for -1."""
@@ -45,9 +49,47 @@ class Coloring:
             )
         return list(palette[numbers])
 
+    def interpolate(self, som: SOM, X: Any) -> list[str]:
+        """A color of its own for each row of `X`, blended from the units nearest to it."""
+        lab = blend_for_rows(som, X, colors_for(som, self).lab.reshape(-1, 3))
+        known = ~np.isnan(lab[:, 0])
+        colors = to_hex(lab_to_rgb(into_gamut(np.nan_to_num(lab))))
+        return [color if placed else NO_DATA for color, placed in zip(colors, known, strict=True)]
+
     def __repr__(self) -> str:
         return f"<Coloring of {self.rgb.shape[0]} x {self.rgb.shape[1]} units>"
 
 
-# Told each interim coloring of a method that converges. Returning True stops the method there.
+# Told each interim coloring of a method that converges. To stop the method, raise.
 Watcher = Callable[[Coloring], object]
+
+
+def from_lab(som: SOM, lab: Floats, positions: Floats | None, *details: Any) -> Coloring:
+    """From one CIELab color for each unit, brought into sRGB. `details` are the later fields."""
+    lab = into_gamut(lab)
+    return _shaped(som, lab_to_rgb(lab), lab, positions, details)
+
+
+def from_rgb(som: SOM, rgb: Floats, positions: Floats | None, *details: Any) -> Coloring:
+    return _shaped(som, rgb, rgb_to_lab(rgb), positions, details)
+
+
+def colors_for(som: SOM, coloring: Coloring | ArrayLike) -> Coloring:
+    """The user's coloring, or array of sRGB colors, once it is known to fit the map."""
+    units_of(som)
+    rgb = coloring.rgb if isinstance(coloring, Coloring) else np.asarray(coloring)
+    if rgb.shape != (*som.grid_.shape, 3) or not ((rgb >= 0) & (rgb <= 1)).all():
+        raise ValueError(
+            f"The coloring must be one of this map, or sRGB from 0 to 1 with shape "
+            f"{(*som.grid_.shape, 3)}; got shape {rgb.shape}."
+        )
+    return coloring if isinstance(coloring, Coloring) else from_rgb(som, rgb.astype(float), None)
+
+
+def _shaped(
+    som: SOM, rgb: Floats, lab: Floats, positions: Floats | None, details: tuple[Any, ...]
+) -> Coloring:
+    shape = (*som.grid_.shape, -1)
+    if positions is not None:
+        positions = positions.reshape(shape).copy()
+    return Coloring(rgb.reshape(shape), lab.reshape(shape), positions, *details)

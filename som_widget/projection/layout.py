@@ -44,3 +44,10 @@ def ordered_layout(grid: Grid, units: Floats) -> Floats:
     with serial_blas():
         flat = places @ np.linalg.lstsq(places, points)[0]
     return np.asarray(points + _FLATTENING * (flat - points))
+
+
+def stretched(points: Floats, noise: float = 0.0) -> Floats:
+    """Each axis from 0 to 1; 0.5 along an axis on which the points differ by `noise` or less."""
+    low, extent = points.min(axis=0), np.ptp(points, axis=0)
+    varies = extent > noise
+    return np.where(varies, (points - low) / np.where(varies, extent, 1), 0.5)

@@ -1,5 +1,6 @@
 """The user's X as a checked matrix of numbers, never copied whole and never modified."""
 
+import hashlib
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from typing import Any
@@ -45,6 +46,13 @@ class Matrix:
         if len(self) <= most:
             return self.take(slice(None))
         return self.take(np.sort(np.random.default_rng(0).choice(len(self), most, replace=False)))
+
+    def fingerprint(self) -> bytes:
+        """Tells these numbers from others."""
+        digest = hashlib.sha1(usedforsecurity=False)
+        for block in self.blocks():
+            digest.update(block.data)
+        return digest.digest()
 
     def column(self, index: int) -> str:
         return _column(self.names, index)

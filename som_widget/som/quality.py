@@ -1,11 +1,10 @@
 """How well a map fits rows. Rows with nothing known are left out of every measure."""
 
 import numpy as np
-from scipy.sparse import csr_matrix
 from scipy.sparse.csgraph import dijkstra
 
 from som_widget.arrays import Floats, Ints, Numbers
-from som_widget.grid import Grid, pair_distances
+from som_widget.grid import Grid, edge_graph, pair_distances
 from som_widget.som.matching import Matcher
 
 
@@ -41,7 +40,7 @@ def _mean(values: Numbers, best: Ints) -> float:
 def _path_lengths(grid: Grid, units: Floats, pairs: Ints) -> Floats:
     """The shortest path along the grid's edges between each pair of units."""
     size = grid.n_units
-    graph = csr_matrix((pair_distances(units, grid.edges), tuple(grid.edges.T)), (size, size))
+    graph = edge_graph(grid, pair_distances(units, grid.edges))
     straight = pair_distances(units, pairs)
     lengths = np.where(grid.distance(*pairs.T) < 1.01, straight, np.inf)
     # Most paths are short, and a search that may stop early is many times faster.

@@ -6,7 +6,6 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from som_widget import checks
 from som_widget.arrays import Floats
 from som_widget.som import quality
 from som_widget.som.batch import BatchTrainer
@@ -68,7 +67,8 @@ class Training:
                     done += 1
                     bar.show(done)
                     if callback is not None:
-                        stopped = checks.stops(callback(self._report(trainer, done, total)))
+                        answer = callback(self._report(trainer, done, total))
+                        stopped = answer is True or answer is np.True_  # not just anything truthy
                     epoch += 1
                 outcomes.append(Outcome(plan, self._packing.unpack(trainer.units), epoch))
                 if stopped:

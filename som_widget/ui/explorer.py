@@ -71,9 +71,10 @@ class Explorer:
         self.map.wait(timeout)
         return self
 
-    def to_frame(self) -> pd.DataFrame:
+    def to_frame(self, *, interpolate: bool = False) -> pd.DataFrame:
         """The input's rows, order and index, plus `unit`, `color` and `selected`.
 
+        With `interpolate` each row gets a color of its own, between those of the nearest units.
         If the input has a column of such a name, that is kept and ours gets the prefix `som_`.
         """
         with self._exploration.lock:
@@ -82,7 +83,12 @@ class Explorer:
         assert survey.best is not None
         frame = survey.table.frame.copy()
         selected = np.isin(np.arange(len(frame)), self.map.selection)
-        added = {"unit": survey.best.copy(), "color": colors.of(survey.best), "selected": selected}
+        hexes = (
+            colors.interpolate(survey.som, survey.table.matrix)
+            if interpolate
+            else colors.of(survey.best)
+        )
+        added = {"unit": survey.best.copy(), "color": hexes, "selected": selected}
         for name, values in added.items():
             while name in frame.columns:
                 name = f"som_{name}"

@@ -1,5 +1,7 @@
 """An exploration's results as the plain data that the browser draws (see `js/src/state.ts`)."""
 
+import json
+from collections.abc import Mapping
 from dataclasses import asdict
 from functools import cache
 from typing import Any
@@ -11,9 +13,11 @@ from som_widget.analysis.survey import Survey
 from som_widget.analysis.table import Table
 from som_widget.arrays import Ints
 from som_widget.color.spaces import to_bytes
+from som_widget.color.vision import VISIONS, vision_matrix
 from som_widget.coloring.inset import Inset
 from som_widget.coloring.methods import METHODS
 from som_widget.coloring.result import Coloring
+from som_widget.coloring.scores import Fidelity
 from som_widget.som.estimator import units_of
 from som_widget.ui.wire import Packet, encode
 
@@ -76,11 +80,44 @@ def layers_payload(survey: Survey) -> dict[str, Packet]:
     }
 
 
-def colors_payload(coloring: Coloring) -> Packet:
+def colors_payload(coloring: Coloring, method: str) -> Packet:
     return {
+        "method": method,
         "rgb": encode(to_bytes(coloring.rgb), "uint8"),
-        "settings": dict(coloring.settings),
+        "settings": plain_options(coloring.settings),
+        "ranges": {name: list(span) for name, span in coloring._ranges.items()},
         "inset": coloring._inset and _inset(coloring._inset),
+    }
+
+
+def scores_payload(scores: Mapping[str, Fidelity]) -> dict[str, Packet]:
+    return {
+        vision: {
+            "label": VISIONS[vision],
+            "matrix": vision_matrix(vision).ravel().tolist(),
+            **{name: None if np.isnan(value) else value for name, value in score._asdict().items()},
+        }
+        for vision, score in scores.items()
+    }
+
+
+def plain_options(options: Mapping[str, Any], _widget: object = None) -> dict[str, Any]:
+    """An object that cannot travel, such as the user's own projector, goes by its class's name."""
+    text = json.dumps(
+        dict(options),
+        default=lambda value: (
+            value.tolist()
+            if isinstance(value, np.generic | np.ndarray)
+            else {"object": type(value).__name__}
+        ),
+    )
+    return dict(json.loads(text))
+
+
+def restored_options(options: dict[str, Any], widget: Any) -> dict[str, Any]:
+    return {
+        name: widget.coloring_options.get(name) if isinstance(value, dict) else value
+        for name, value in options.items()
     }
 
 
@@ -112,6 +149,17 @@ def _rows(survey: Survey, table: Table, best: Ints) -> Packet:
         "units": encode(best[listed], "int32"),
         "names": [_short(name) for name in table.row_names(listed)],
         "labels": labels,
+        "classes": _classes(survey),
+    }
+
+
+def _classes(survey: Survey) -> Packet | None:
+    classes = survey.classes
+    if classes is None:
+        return None
+    return {
+        "names": [_short(name) for name in classes.names],
+        "counts": encode(classes.counts, "int32"),
     }
 
 
@@ -125,6 +173,8 @@ def _inset(inset: Inset) -> Packet:
     return {
         "caption": inset.caption,
         "points": encode(inset.points, "float32"),
+        "stretch": inset.stretch,
+        "traces": None if inset.traces is None else encode(inset.traces, "float32"),
         "backdrop": backdrop
         and {
             "rgb": encode(to_bytes(backdrop.rgb), "uint8"),

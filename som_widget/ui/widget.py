@@ -15,6 +15,7 @@ from som_widget.analysis.layers import COMPONENT, layer_names
 from som_widget.analysis.selection import positions
 from som_widget.analysis.survey import feature_names
 from som_widget.analysis.table import open_table
+from som_widget.color.vision import VISIONS
 from som_widget.coloring.methods import DEFAULT_METHOD, METHODS
 from som_widget.coloring.result import Coloring
 from som_widget.io.atomic import PathLike
@@ -24,7 +25,17 @@ from som_widget.ui.bundle import asset
 from som_widget.ui.page import write_page
 from som_widget.ui.traits import Checked, validator
 
-_OPTIONS = ("coloring", "coloring_options", "layer", "view", "ridges", "markers", "selection")
+_OPTIONS = (
+    "coloring",
+    "coloring_options",
+    "layer",
+    "view",
+    "ridges",
+    "cells",
+    "preview",
+    "markers",
+    "selection",
+)
 
 
 class MapWidget(anywidget.AnyWidget):
@@ -45,15 +56,21 @@ class MapWidget(anywidget.AnyWidget):
     layer : "coloring", "u", "p", "u_star", "hits" or "component:<column>"
     view : "tiled" or "single"; a sheet is drawn once in both
     ridges : 0 to 1, how darkly the U-matrix shades the coloring
+    cells : "filled", or "discs" spaced on the page's background
+    preview : "normal", or show all colors as seen with "deuteranopia", "protanopia", "tritanopia"
     markers : whether the units that hold rows are marked
     selection : positions of the selected rows of `X`
     """
 
     coloring = Checked(DEFAULT_METHOD, lambda name, value: checks.choice(name, value, METHODS))
-    coloring_options: Any = t.Dict().tag(sync=True)
+    coloring_options: Any = t.Dict().tag(
+        sync=True, to_json=payloads.plain_options, from_json=payloads.restored_options
+    )
     layer: Any = t.Unicode("coloring").tag(sync=True)
     view = Checked("tiled", lambda name, value: checks.choice(name, value, ("tiled", "single")))
     ridges = Checked(0.5, lambda name, value: checks.number(name, value, 0, 1))
+    cells = Checked("filled", lambda name, value: checks.choice(name, value, ("filled", "discs")))
+    preview = Checked("normal", lambda name, value: checks.choice(name, value, VISIONS))
     markers = Checked(True, checks.flag)
     selection: Any = t.Any()
 
@@ -62,6 +79,7 @@ class MapWidget(anywidget.AnyWidget):
     _map: Any = t.Any(None).tag(sync=True)
     _layers: Any = t.Any(None).tag(sync=True)
     _colors: Any = t.Any(None).tag(sync=True)
+    _scores: Any = t.Any(None).tag(sync=True)
     _status: Any = t.Any(None).tag(sync=True)
 
     def __init__(
@@ -118,7 +136,7 @@ class MapWidget(anywidget.AnyWidget):
         with self._exploration.lock:
             self.wait()
             own = set(MapWidget.class_own_traits(sync=True))
-            write_page(path, {name: getattr(self, name) for name in sorted(own)}, title)
+            write_page(path, self.get_state(sorted(own)), title)
 
     def close(self) -> None:
         """Stop the work under way, and let go of the data."""
@@ -138,7 +156,9 @@ class MapWidget(anywidget.AnyWidget):
         if changed == "status":
             self._status = asdict(state.status)
         elif changed == "coloring" and state.coloring is not None:
-            self._colors = payloads.colors_payload(state.coloring)
+            self._colors = payloads.colors_payload(state.coloring, self.coloring)
+        elif changed == "scores":
+            self._scores = payloads.scores_payload(state.scores)
         elif changed == "survey" and state.survey is not None:
             with self.hold_sync():
                 self._map = payloads.map_payload(state.survey)

@@ -115,6 +115,7 @@ def test_every_layer_has_its_own_picture_and_a_legend_in_the_users_units(lab):
     assert (low, high) == pytest.approx((lengths.min(), lengths.max()), abs=0.006)
     lab.run("ex.map.layer = 'coloring'; ex.map.ridges = 0")
     expect(view.control("Ridges")).to_have_value("0")
+    view.unfold("Display")
     bright = view.pixels().mean()
     view.control("Ridges").fill("1")
     assert view.pixels().mean() < bright - 5

@@ -80,5 +80,8 @@ class MapView:
     def press(self, name):
         self.root.get_by_role("button", name=name, exact=True).click()
 
+    def unfold(self, title):
+        self.root.locator("summary").get_by_text(title, exact=True).click()
+
     def control(self, name):
         return self.root.get_by_label(name, exact=True)

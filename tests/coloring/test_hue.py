@@ -42,10 +42,9 @@ def test_the_free_projection_recovers_a_flat_map_in_its_own_units():
     np.testing.assert_allclose(pdist(flat(positions)), pdist(flat(som.codebook_)), atol=0.15)
 
 
-def test_the_descent_can_be_watched_and_stopped():
+def test_the_descent_can_be_watched():
     frames = []
     final = hue_projection(iris_map(), callback=frames.append)
     assert len(frames) > 20
     assert not np.array_equal(frames[0].rgb, final.rgb)
     assert np.array_equal(final.rgb, hue_projection(iris_map()).rgb)
-    assert np.array_equal(hue_projection(iris_map(), callback=lambda _: True).rgb, frames[0].rgb)

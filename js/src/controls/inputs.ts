@@ -17,10 +17,14 @@ export interface Range {
   least: number;
   most: number;
   step: number;
+  /** For a change too slow to follow the thumb. */
+  onRelease?: boolean;
 }
 
+export const CROSS = "M4.5 4.5l7 7M11.5 4.5l-7 7";
+
 export function slider(
-  { label, hint, least, most, step }: Words & Range,
+  { label, hint, least, most, step, onRelease }: Words & Range,
   change: (value: number) => void,
   format: (value: number) => string = formatNumber,
 ): Control<number> {
@@ -30,10 +34,8 @@ export function slider(
     input.ariaValueText = readout.textContent = format(value);
     input.style.setProperty("--share", `${(100 * (value - least)) / (most - least || 1)}%`);
   };
-  input.addEventListener("input", () => {
-    tell(input.valueAsNumber);
-    change(input.valueAsNumber);
-  });
+  input.addEventListener("input", () => tell(input.valueAsNumber));
+  input.addEventListener(onRelease ? "change" : "input", () => change(input.valueAsNumber));
   return {
     element: h("label", { class: "som-slider", title: hint }, h("span", {}, label), readout, input),
     show(value) {
@@ -102,4 +104,26 @@ export function button(
   if (drawing) element.ariaLabel = label;
   element.addEventListener("click", press);
   return element;
+}
+
+export function playButton(
+  what: string,
+  change: (playing: boolean) => void,
+): Control<boolean> & { playing(): boolean } {
+  let playing = false;
+  const show = (on: boolean) => {
+    playing = on;
+    element.title = element.ariaLabel = `${on ? "Pause" : "Play"} ${what}`;
+    fill(element, icon(on ? "M5.5 3.5v9M10.5 3.5v9" : "M5 3l8 5-8 5z"));
+  };
+  const element = button({ label: what, hint: what }, () => {
+    show(!playing);
+    change(playing);
+  });
+  show(false);
+  return { element, show, playing: () => playing };
+}
+
+export function fold(title: string, content: HTMLElement): HTMLDetailsElement {
+  return h("details", {}, h("summary", {}, title), content);
 }

@@ -2,17 +2,16 @@
 
 import { h } from "../dom.ts";
 import type { Point } from "../geometry/lattice.ts";
-import type { Stage } from "../stage.ts";
-import type { Store } from "../store.ts";
-import { pick } from "./selection.ts";
+import type { Gesture, Stage } from "../stage.ts";
 
 const CLICK_SLACK = 4; // CSS pixels that a click may stray
 export const ZOOM_KEY = /Mac|iPhone|iPad/.test(navigator.userAgent) ? "⌘" : "Ctrl";
 
-export function attachGestures(store: Store, stage: Stage): void {
+export function attachGestures(stage: Stage): void {
   const { canvas } = stage;
   const held = new Map<number, Point>();
   let travelled = 0;
+  let gesture: Gesture | null = null;
   const dragging = () => travelled > CLICK_SLACK * devicePixelRatio;
   const hover = (point: Point | null) => {
     stage.pointer = point;
@@ -24,6 +23,9 @@ export function attachGestures(store: Store, stage: Stage): void {
     canvas.setPointerCapture(event.pointerId);
     held.set(event.pointerId, stage.locate(event));
     travelled = held.size > 1 ? Infinity : 0;
+    gesture = null;
+    if (held.size === 1)
+      for (const tool of stage.tools) gesture ??= tool(stage.locate(event), event);
   });
   canvas.addEventListener("pointermove", (event) => {
     const [from, to] = [held.get(event.pointerId), stage.locate(event)];
@@ -32,6 +34,7 @@ export function attachGestures(store: Store, stage: Stage): void {
     travelled += distance(from, to);
     if (dragging()) stage.pointer = null;
     canvas.classList.toggle("som-dragging", dragging());
+    if (gesture?.drag) return gesture.drag(to);
     const other = [...held.values()].find((point) => point !== to);
     stage.move((camera) => {
       if (!other) return camera.pan(to[0] - from[0], to[1] - from[1]);
@@ -45,9 +48,10 @@ export function attachGestures(store: Store, stage: Stage): void {
   const release = (event: PointerEvent) => {
     if (!held.delete(event.pointerId)) return;
     canvas.classList.remove("som-dragging");
-    if (event.type !== "pointerup" || dragging()) return;
-    hover(stage.locate(event));
-    pick(store, stage.hovered, event.shiftKey);
+    const finished = event.type === "pointerup";
+    if (finished && !dragging()) hover(stage.locate(event));
+    gesture?.end(stage.locate(event), dragging() || !finished);
+    gesture = null;
   };
   canvas.addEventListener("pointerup", release);
   canvas.addEventListener("pointercancel", release);
@@ -60,10 +64,10 @@ export function attachGestures(store: Store, stage: Stage): void {
     event.preventDefault();
     event.stopPropagation();
   });
-  // Two fingers move the map; the browser must not take them for a scroll.
+  // The browser must not take two fingers, or one that holds a tool, for a scroll.
   canvas.addEventListener(
     "touchmove",
-    (event) => event.touches.length > 1 && event.preventDefault(),
+    (event) => (event.touches.length > 1 || gesture?.drag) && event.preventDefault(),
     { passive: false },
   );
   attachWheel(stage);

@@ -8,17 +8,19 @@ import type { Numbers } from "../wire.ts";
 /** Draws over the cells, and is kept in the tile with them. */
 export type Decoration = (pen: CanvasRenderingContext2D, view: View) => void;
 
-const SMALLEST_HEXAGON = 5; // pixels; below that a brick looks the same, and is far cheaper
+const SMALLEST_SHAPE = 5; // pixels; below that a brick looks the same, and is far cheaper
 
 export class Cells {
   readonly #lattice: Lattice;
   readonly #rgb: Numbers;
+  readonly #discs: boolean;
   readonly #decorations: Decoration[];
   readonly #tile = document.createElement("canvas");
   #tileSize = "";
   #image: HTMLCanvasElement | null = null;
 
-  constructor(lattice: Lattice, rgb: Numbers, decorations: Decoration[] = []) {
+  constructor(lattice: Lattice, rgb: Numbers, discs: boolean, decorations: Decoration[] = []) {
+    this.#discs = discs;
     this.#lattice = lattice;
     this.#rgb = rgb;
     this.#decorations = decorations;
@@ -40,7 +42,10 @@ export class Cells {
   }
 
   #paint(pen: CanvasRenderingContext2D, view: View): void {
-    if (this.#lattice.hex && cellSize(this.#lattice, view)[0] >= SMALLEST_HEXAGON) {
+    const shaped = cellSize(this.#lattice, view)[0] >= SMALLEST_SHAPE;
+    if (shaped && this.#discs) {
+      this.#paintDiscs(pen, view);
+    } else if (shaped && this.#lattice.hex) {
       this.#paintHexagons(pen, view);
     } else {
       this.#image ??= this.#bricks();
@@ -60,6 +65,16 @@ export class Cells {
     return imageOf(this.#rgb, width, lattice.rows, (pixel) => {
       const row = Math.floor(pixel / width);
       return lattice.unitIn(row, Math.floor(((pixel % width) - (row % split)) / split));
+    });
+  }
+
+  #paintDiscs(pen: CanvasRenderingContext2D, view: View): void {
+    const radius = 0.43 * Math.min(...cellSize(this.#lattice, view));
+    forVisibleCells(this.#lattice, view, (unit, x, y) => {
+      pen.fillStyle = cssColor(this.#rgb, unit);
+      pen.beginPath();
+      pen.arc(x, y, radius, 0, 2 * Math.PI);
+      pen.fill();
     });
   }
 

@@ -5,8 +5,9 @@ import { fill, h } from "../dom.ts";
 import { Lattice, type Point } from "../geometry/lattice.ts";
 import type { InsetData } from "../state.ts";
 import type { Store } from "../store.ts";
-import { decode, type Numbers } from "../wire.ts";
+import { decode, type Numbers, type Packet } from "../wire.ts";
 import { extent } from "./fields.ts";
+import { asPreviewed } from "./vision.ts";
 
 type Place = (points: Numbers, index: number) => Point;
 const MOST_EDGES = 4000;
@@ -22,13 +23,15 @@ export function inset(store: Store): HTMLElement {
     const side = Math.floor(frame.clientWidth * devicePixelRatio);
     if (!colors?.inset || side === 0) return;
     resize(canvas, side, side);
-    paint(context(canvas), side, colors.inset, edges, decode(colors.rgb));
+    paint(context(canvas), side, colors.inset, edges, decode(colors.rgb), (rgb) =>
+      asPreviewed(store, rgb),
+    );
   }, store.signal);
   store.watch(["_map"], () => {
     const grid = store.get("_map")?.grid;
     if (grid) edges = netEdges(new Lattice(grid));
   });
-  store.watch(["_colors"], () => {
+  store.watch(["_colors", "preview", "_scores"], () => {
     const data = store.get("_colors")?.inset;
     figure.hidden = !data;
     fill(caption, data?.caption);
@@ -55,14 +58,19 @@ function paint(
   data: InsetData,
   edges: Numbers,
   rgb: Numbers,
+  preview: (rgb: Numbers) => Numbers,
 ): void {
   const points = decode(data.points);
-  const bounded = data.backdrop ? decode(data.backdrop.outline) : points;
+  const bounded = decode(data.backdrop?.outline ?? data.traces ?? data.points);
   const [[left, right], [bottom, top]] = [extent(bounded, 0, 2), extent(bounded, 1, 2)];
-  const scale = (side - 8 * devicePixelRatio) / (Math.max(right - left, top - bottom) || 1);
+  const room = side - 10 * devicePixelRatio;
+  const scale = room / (Math.max(right - left, top - bottom) || 1);
+  const [sx, sy] = data.stretch
+    ? [room / (right - left || 1), room / (top - bottom || 1)]
+    : [scale, scale];
   const place: Place = (from, index) => [
-    side / 2 + (from[2 * index] - (left + right) / 2) * scale,
-    side / 2 - (from[2 * index + 1] - (bottom + top) / 2) * scale,
+    side / 2 + (from[2 * index] - (left + right) / 2) * sx,
+    side / 2 - (Math.min(from[2 * index + 1], top) - (bottom + top) / 2) * sy,
   ];
   pen.clearRect(0, 0, side, side);
   if (data.backdrop) {
@@ -73,7 +81,7 @@ function paint(
       pen.lineTo(...place(bounded, corner));
     pen.clip();
     pen.drawImage(
-      imageOf(decode(image), image.shape[1], image.shape[0]),
+      imageOf(preview(decode(image)), image.shape[1], image.shape[0]),
       ...place(Float32Array.of(left, top), 0),
       (right - left) * scale,
       (top - bottom) * scale,
@@ -84,7 +92,26 @@ function paint(
     pen.fillStyle = "rgb(255 255 255 / 60%)";
     pen.fill();
   }
-  paintNet(pen, points, place, edges, data.backdrop ? null : rgb);
+  if (data.traces) paintTraces(pen, data.traces, place);
+  paintNet(
+    pen,
+    points,
+    place,
+    data.traces ? new Int32Array() : edges,
+    data.backdrop ? null : preview(rgb),
+  );
+}
+
+function paintTraces(pen: CanvasRenderingContext2D, traces: Packet, place: Place): void {
+  const [moments, paths] = traces.shape;
+  pen.beginPath();
+  for (let path = 0; path < paths; path++) {
+    pen.moveTo(...place(decode(traces), path));
+    for (let at = 1; at < moments; at++) pen.lineTo(...place(decode(traces), at * paths + path));
+  }
+  pen.strokeStyle = "rgb(128 128 128)";
+  pen.lineWidth = 0.7 * devicePixelRatio;
+  pen.stroke();
 }
 
 function paintNet(
@@ -101,7 +128,7 @@ function paintNet(
     pen.moveTo(...place(points, edges[at]));
     pen.lineTo(...place(points, edges[at + 1]));
   }
-  pen.strokeStyle = rgb ? "rgb(128 128 128 / 45%)" : `rgb(16 18 24 / ${0.12 + 0.33 * crowding})`;
+  pen.strokeStyle = rgb ? "rgb(128 128 128 / 30%)" : `rgb(16 18 24 / ${0.12 + 0.33 * crowding})`;
   pen.lineWidth = 0.5 * devicePixelRatio;
   pen.stroke();
   const radius = (rgb ? 0.8 + 1.8 * crowding : 0.3 + 0.9 * crowding) * devicePixelRatio;

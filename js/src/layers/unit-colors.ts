@@ -3,11 +3,16 @@
 import type { Store } from "../store.ts";
 import { decode, type Numbers } from "../wire.ts";
 import { currentField, type Field } from "./fields.ts";
+import { asPreviewed } from "./vision.ts";
 
 const NEUTRAL = 158;
 const DARKEST = 0.85;
 
 export function unitColors(store: Store, units: number): Numbers {
+  return asPreviewed(store, layerColors(store, units));
+}
+
+function layerColors(store: Store, units: number): Numbers {
   const field = currentField(store);
   if (field) return fieldColors(field);
   const packet = store.get("_colors")?.rgb;

@@ -1,0 +1,58 @@
+/** How the map is drawn, whatever it shows. */
+
+import { fill, h, icon } from "../dom.ts";
+import { SHAPES } from "../layers/markers.ts";
+import type { Store } from "../store.ts";
+import { checkbox, menu, option, slider } from "./inputs.ts";
+
+export function displayControls(store: Store): HTMLElement {
+  const ridges = slider(
+    { label: "Ridges", hint: "Darken where neighbors differ most", least: 0, most: 1, step: 0.05 },
+    (value) => store.set("ridges", value),
+    (value) => `${Math.round(100 * value)}%`,
+  );
+  const markers = checkbox(
+    { label: "Mark the rows", hint: "A mark on each unit that holds rows" },
+    (on) => store.set("markers", on),
+  );
+  const discs = checkbox(
+    { label: "Spaced discs", hint: "Colors are easier to compare against one background" },
+    (on) => store.set("cells", on ? "discs" : "filled"),
+  );
+  const preview = menu(
+    { label: "Vision", hint: "See the map as a color-blind viewer does" },
+    (vision) => store.set("preview", vision),
+  );
+  let offered = false;
+  store.watch(["_map", "_scores", "layer", "ridges", "markers", "cells", "preview"], () => {
+    const visions = Object.entries(store.get("_scores") ?? {});
+    if (!offered) preview.offer(...visions.map(([name, { label }]) => option(name, label)));
+    offered = visions.length > 0;
+    ridges.element.hidden = store.get("layer") !== "coloring";
+    markers.element.hidden = !store.get("_map")?.rows;
+    ridges.show(store.get("ridges"));
+    markers.show(store.get("markers"));
+    discs.show(store.get("cells") === "discs");
+    preview.show(store.get("preview"));
+  });
+  return h(
+    "div",
+    { class: "som-stack" },
+    ridges.element,
+    markers.element,
+    discs.element,
+    preview.element,
+  );
+}
+
+export function classKey(store: Store): HTMLElement {
+  const key = h("div", { class: "som-key" });
+  store.watch(["_map", "markers"], () => {
+    const names = store.get("_map")?.rows?.classes?.names ?? [];
+    key.hidden = names.length === 0 || !store.get("markers");
+    const entry = (name: string, index: number) =>
+      h("span", {}, icon(SHAPES[index]), h("span", { class: "som-clip" }, name));
+    fill(key, ...names.map(entry));
+  });
+  return key;
+}

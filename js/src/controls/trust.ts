@@ -1,0 +1,45 @@
+/** How far the colors can be trusted, in plain words. */
+
+import { fill, h } from "../dom.ts";
+import type { Score } from "../state.ts";
+import type { Store } from "../store.ts";
+
+export function trust(store: Store): HTMLElement {
+  const summary = h("summary");
+  const list = h("div", { class: "som-scores" });
+  const element = h("details", { class: "som-trust" }, summary, list);
+  store.watch(["_scores", "preview"], () => {
+    const score = store.get("_scores")?.[store.get("preview")];
+    element.hidden = !score;
+    if (!score) return;
+    fill(summary, verdict(score));
+    const { local, overall, twins, contrast, speckle } = score;
+    fill(
+      list,
+      line("Neighbors", local?.toFixed(2), "Color steps match the data's steps; 1 is exact."),
+      line("Whole map", overall?.toFixed(2), "More different means farther apart; 1 is always."),
+      line(
+        "Look-alikes",
+        twins == null ? undefined : `${(100 * twins).toFixed(1)}%`,
+        "Very different units with nearly one color.",
+      ),
+      line("Contrast", contrast?.toFixed(0), "The average color difference; 45 is vivid."),
+      line("Graininess", speckle?.toFixed(2), "Above 1, the colors are rougher than the map."),
+    );
+  });
+  return element;
+}
+
+function verdict({ local, overall, twins }: Score): string {
+  if (local == null || overall == null) return "Too little variety to judge the colors";
+  if ((twins ?? 0) > 0.05) return "Caution: unlike units share colors";
+  if (local >= 0.85 && overall >= 0.7) return "Colors are true, near and far";
+  if (local >= 0.85) return "Colors are true only for neighbors";
+  if (overall >= 0.7) return "Colors are true only broadly";
+  return "Colors are a rough guide";
+}
+
+function line(name: string, value: string | undefined, meaning: string): HTMLElement {
+  const figure = h("strong", { class: "som-number" }, value ?? "n/a");
+  return h("p", {}, h("span", {}, name), figure, h("span", { class: "som-quiet" }, meaning));
+}

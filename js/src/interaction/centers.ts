@@ -1,0 +1,122 @@
+/** Hand-placed centers, for a coloring that declares them: click to add one, drag to move it. */
+
+import { cellSize, tileCorners, type View } from "../geometry/camera.ts";
+import type { Lattice, Point } from "../geometry/lattice.ts";
+import { optionValue, parametersOf, setOptions } from "../options.ts";
+import type { Stage } from "../stage.ts";
+import type { ParameterOf } from "../state.ts";
+import type { Store } from "../store.ts";
+
+export interface Center {
+  cell: [row: number, col: number];
+  color: string;
+}
+
+type Declared = ParameterOf<"centers">;
+const RADIUS = 8; // CSS pixels
+const ANSWER_PATIENCE = 200; // milliseconds
+
+export function readCenters(store: Store, { name, painted_by, palette }: Declared): Center[] {
+  const cells = (optionValue(store, name) ?? []) as Center["cell"][];
+  const colors = (optionValue(store, painted_by) ?? []) as string[];
+  return cells.map((cell, at) => ({ cell, color: colors[at] ?? palette[at % palette.length] }));
+}
+
+export function writeCenters(store: Store, declared: Declared, centers: Center[] | null): void {
+  setOptions(store, {
+    [declared.name]: centers?.map(({ cell }) => cell) ?? null,
+    [declared.painted_by]: centers?.map(({ color }) => color) ?? null,
+  });
+}
+
+export function attachCenters(store: Store, stage: Stage): void {
+  const active = () =>
+    store.hasKernel && store.get("layer") === "coloring"
+      ? parametersOf(store).find((parameter) => parameter.kind === "centers")
+      : undefined;
+  let moving: Center[] | null = null; // ahead of the kernel, while one is dragged
+  let askedAt = 0;
+  let catchUp = () => {};
+  store.watch(["coloring", "coloring_options"], stage.redraw);
+  store.watch(["_colors"], () => {
+    askedAt = 0;
+    catchUp();
+  });
+
+  stage.overlays.push((pen, lattice, view) => {
+    const declared = active();
+    for (const center of declared ? (moving ?? readCenters(store, declared)) : []) {
+      for (const [x, y] of copiesOf(lattice, view, center)) drawHandle(pen, x, y, center.color);
+    }
+  });
+
+  stage.tools.push((start, event) => {
+    const [declared, camera] = [active(), stage.camera];
+    if (!declared || !camera || event.shiftKey) return null;
+    const { lattice, view } = camera;
+    const centers = readCenters(store, declared);
+    const reach = (event.pointerType === "touch" ? 2.5 : 1.4) * RADIUS * devicePixelRatio;
+    const held = centers.findLast(
+      (center) =>
+        lattice.unitIn(...center.cell) === stage.unitAt(start) ||
+        copiesOf(lattice, view, center).some(
+          ([x, y]) => Math.hypot(x - start[0], y - start[1]) < reach,
+        ),
+    );
+    if (!held) {
+      return {
+        end(point, dragged) {
+          const unit = stage.unitAt(point);
+          if (dragged || unit < 0) return;
+          const { palette } = declared;
+          const color = palette.find((each) => centers.every(({ color }) => color !== each));
+          const added = {
+            cell: lattice.cellOf(unit),
+            color: color ?? palette[centers.length % palette.length],
+          };
+          writeCenters(store, declared, [...centers, added]);
+        },
+      };
+    }
+    let unsent = false;
+    // One request at a time: each new one would cancel the last before it could paint.
+    catchUp = () => {
+      if (!unsent || performance.now() - askedAt < ANSWER_PATIENCE) return;
+      [unsent, askedAt] = [false, performance.now()];
+      writeCenters(store, declared, centers);
+    };
+    return {
+      drag(point) {
+        const unit = stage.unitAt(point);
+        if (unit < 0 || unit === lattice.unitIn(...held.cell)) return;
+        held.cell = lattice.cellOf(unit);
+        [moving, unsent] = [centers, true];
+        catchUp();
+        stage.redraw();
+      },
+      end() {
+        [moving, askedAt] = [null, 0];
+        catchUp();
+      },
+    };
+  });
+}
+
+function copiesOf(lattice: Lattice, view: View, { cell }: Center): Point[] {
+  const [[x, y], [sx, sy]] = [lattice.cellCenter(...cell), cellSize(lattice, view)];
+  const corners = tileCorners(lattice, view, 2 * RADIUS * devicePixelRatio);
+  return corners.map(([left, top]) => [left + x * sx, top + y * sy]);
+}
+
+function drawHandle(pen: CanvasRenderingContext2D, x: number, y: number, color: string): void {
+  for (const [fill, radius] of [
+    ["rgb(16 18 24 / 80%)", RADIUS + 1],
+    ["#fff", RADIUS],
+    [color, RADIUS - 2.5],
+  ] as const) {
+    pen.fillStyle = fill;
+    pen.beginPath();
+    pen.arc(x, y, radius * devicePixelRatio, 0, 2 * Math.PI);
+    pen.fill();
+  }
+}

@@ -1,0 +1,23 @@
+/** Colors as the previewed viewer sees them. */
+
+import type { Store } from "../store.ts";
+import type { Numbers } from "../wire.ts";
+
+const LINEAR = Array.from({ length: 256 }, (_, level) =>
+  level / 255 <= 0.04045 ? level / 255 / 12.92 : ((level / 255 + 0.055) / 1.055) ** 2.4,
+);
+
+export function asPreviewed(store: Store, rgb: Numbers): Numbers {
+  const vision = store.get("preview");
+  const matrix = store.get("_scores")?.[vision]?.matrix;
+  if (vision === "normal" || !matrix) return rgb;
+  return Uint8Array.from(rgb, (_, index) => {
+    const [at, row] = [index - (index % 3), 3 * (index % 3)];
+    let light = 0;
+    for (let channel = 0; channel < 3; channel++) {
+      light += matrix[row + channel] * LINEAR[rgb[at + channel]];
+    }
+    const level = light <= 0.0031308 ? 12.92 * light : 1.055 * light ** (1 / 2.4) - 0.055;
+    return Math.round(255 * Math.min(1, Math.max(0, level)));
+  });
+}

@@ -1,0 +1,155 @@
+"""Coloring by contraction (Himberg 2000)."""
+
+from functools import cached_property
+
+import numpy as np
+from scipy.spatial.distance import pdist
+
+from som_widget.arrays import Floats
+from som_widget.color.gamut import at_lightness, into_gamut
+from som_widget.color.spaces import lab_to_rgb
+from som_widget.coloring.inset import Inset, pixel_centers, square_backdrop
+from som_widget.coloring.memo import recall
+from som_widget.coloring.parameters import Choice, Magnitude, Steps, checked
+from som_widget.coloring.result import Coloring, Watcher, from_rgb
+from som_widget.grid import Grid, pair_distances, seamless_positions, thinned
+from som_widget.projection.contraction import Contraction
+from som_widget.projection.layout import stretched
+from som_widget.som.estimator import SOM, units_of
+
+_LEVELS = 40
+_PLANES = {"rgb": "RGB slice", "lab": "CIELab slice"}
+PARAMETERS = (
+    Magnitude(
+        "temperature",
+        "Temperature",
+        "Higher lets units that differ more attract each other.",
+        optional=True,
+    ),
+    Steps("steps", "Steps", "More steps merge more clusters.", 2**_LEVELS, optional=True),
+    Choice("plane", "Plane", "The colors that the points are spread over.", _PLANES, advanced=True),
+)
+_MOST_EXACT = 4096
+_MOST_IN_PREVIEW = 1100
+_MET = 1e-9  # points closer than this share of the map's size differ only by rounding
+_LAB_CORNERS = np.array([[[10.0, -52], [58, 26]], [[-38, -8], [-10, 66]]])  # as the RGB slice's
+
+
+def contraction(
+    som: SOM,
+    temperature: float | None = None,
+    steps: int | None = None,
+    *,
+    plane: str = "rgb",
+    callback: Watcher | None = None,
+) -> Coloring:
+    """Units start at their grid positions and drift toward similar ones; place gives the color.
+
+    `positions` is `S ** steps @ X0`, where X0 holds x and y; on a torus, the cosine and the sine
+    of each. Maps of over 4,096 units are approximated from that many landmarks.
+
+    Parameters
+    ----------
+    temperature : T in `exp(-d ** 2 / T)`; by default from the distances between neighbors
+    steps : 0 to 2 ** 40; by default the number at which clusters show best
+    plane : "rgb" (the paper's) or "lab"; an open chain gets gray levels
+    callback : given a quick approximation first, where the exact result takes seconds
+    """
+    units, grid = units_of(som), som.grid_
+    settings = checked(PARAMETERS, temperature=temperature, steps=steps, plane=plane)
+    usual = _usual_temperature(grid, units)
+    heat = settings["temperature"] or usual
+
+    def coloring(process: _Process) -> Coloring:
+        count = process.best_steps if steps is None else settings["steps"]
+        positions = process.contraction.after(count)
+        places = process.places(positions)
+        rgb = _colors(places, plane)
+        used = settings | {"temperature": heat, "steps": count}
+        inset = process.inset(positions, count, plane)
+        return from_rgb(som, rgb, positions, used, inset, {"temperature": (usual / 30, usual * 30)})
+
+    def exact() -> _Process:
+        if callback is not None and grid.n_units > _MOST_IN_PREVIEW:
+            callback(coloring(_Process(grid, units, heat, _MOST_IN_PREVIEW)))
+        return _Process(grid, units, heat, _MOST_EXACT)
+
+    return coloring(recall(som, "contraction", exact, version=heat))
+
+
+class _Process:
+    def __init__(self, grid: Grid, units: Floats, temperature: float, most: int) -> None:
+        self.grid = grid
+        start = seamless_positions(grid)
+        self.contraction = Contraction(units, start, temperature, thinned(grid, most)[0])
+        self._met = _MET * max(grid.shape)
+        self._levels = [self.contraction.after(2**level) for level in range(_LEVELS + 1)]
+        self.best_steps = 2 ** self._clearest_level()
+        self._view = self._best_view(self.contraction.after(self.best_steps))
+
+    def places(self, positions: Floats) -> Floats:
+        """(units, 1 or 2), from 0 to 1."""
+        return stretched(positions @ self._view, self._met)
+
+    def inset(self, positions: Floats, steps: int, plane: str) -> Inset:
+        if min(self.grid.shape) > 1:
+            backdrop = square_backdrop(_colors(pixel_centers(), plane))
+            return Inset(
+                "The units, drawing together over the colors", self.places(positions), backdrop
+            )
+        height = np.log2(steps) if steps else -1.0
+        points = np.column_stack([positions[:, 0], np.full(len(positions), height)])
+        caption = "The units' paths; the steps double going up"
+        return Inset(caption, points, stretch=True, traces=self._traces)
+
+    @cached_property
+    def _traces(self) -> Floats:
+        paths = np.array([self.contraction.after(0), *self._levels])[
+            :, thinned(self.grid, 200)[0], 0
+        ]
+        apart = np.ptp(paths, axis=1) > 1e-3 * np.ptp(paths[0])
+        paths = paths[: apart.sum() + 2]
+        heights = np.broadcast_to(np.arange(len(paths))[:, None] - 1.0, paths.shape)
+        return np.stack([paths, heights], axis=-1)
+
+    def _clearest_level(self) -> int:
+        """Where typical neighbors have met, while the bulk of the map still fills the colors."""
+        edges, sample, scores = self.grid.edges, thinned(self.grid, 200)[0], []
+        for positions in self._levels:
+            places = stretched(positions, 1e3 * self._met)
+            # Capped, or two opposite colors would always beat several distinct ones.
+            spread = np.minimum(pdist(places[sample]), 0.3 if places.shape[1] > 1 else 0.12).sum()
+            step = np.median(pair_distances(places, edges)) if len(edges) else 0.0
+            scores.append(spread / (step * max(self.grid.shape) + 1.0))
+        return int(np.argmax(np.array(scores) >= 0.9 * max(scores)))
+
+    def _best_view(self, positions: Floats) -> Floats:
+        """How a torus's four coordinates become two: so that distant points coincide least.
+
+        One view serves all steps, so that hues do not jump.
+        """
+        if positions.shape[1] <= 2:
+            return np.diag([1.0, -1.0][: positions.shape[1]])  # the first row is on top
+        sample = positions[thinned(self.grid, 150)[0]]
+        apart = pdist(sample)
+        views = np.linalg.qr(np.random.default_rng(0).normal(size=(200, 4, 2)))[0]
+        likeness = (np.exp(-6 * pdist(stretched(sample @ view, self._met))) for view in views)
+        return np.asarray(views[np.argmin([(apart * alike).sum() for alike in likeness])])
+
+
+def _usual_temperature(grid: Grid, units: Floats) -> float:
+    lengths = pair_distances(units, grid.edges)
+    if not lengths.any():
+        return 1.0
+    stride = thinned(grid, _MOST_EXACT)[1]
+    return float(stride * np.quantile(lengths[lengths > 0], 0.7)) ** 2
+
+
+def _colors(places: Floats, plane: str) -> Floats:
+    x, y = places[..., :1], places[..., 1:]
+    if y.size == 0:
+        return np.repeat(x, 3, axis=-1)
+    if plane == "rgb":
+        return np.concatenate([x, y, 1 - x], axis=-1)
+    below, above = (left * (1 - x) + right * x for left, right in _LAB_CORNERS)
+    return lab_to_rgb(into_gamut(at_lightness(65.0, below * (1 - y) + above * y)))

@@ -1,0 +1,37 @@
+"""Keeps the slow part of a method, so that moving a slider redoes only the quick part."""
+
+import hashlib
+import threading
+import weakref
+from collections.abc import Callable, Hashable
+from typing import Any, TypeVar
+
+import numpy as np
+
+from som_widget.som.estimator import SOM, units_of
+
+T = TypeVar("T")
+_MOST_PER_MAP = 8
+_lock = threading.Lock()
+_kept: "weakref.WeakKeyDictionary[SOM, dict[Hashable, Any]]" = weakref.WeakKeyDictionary()
+
+
+def recall(som: SOM, key: Hashable, compute: Callable[[], T], version: Hashable = None) -> T:
+    """`compute()`, unless it was called for this key and this very codebook. Gone with the map.
+
+    Only one `version` is kept for each key, for results too large to keep several of.
+    """
+    digest = hashlib.sha1(np.ascontiguousarray(units_of(som)).data, usedforsecurity=False).digest()
+    stamp = (digest, som.grid_, version)
+    with _lock:
+        results = _kept.setdefault(som, {})
+        entry = results.pop(key, None)
+    if entry is None or entry[0] != stamp:
+        entry = None  # frees the old result before the new one is made
+        entry = (stamp, compute())
+    with _lock:
+        results[key] = entry  # now the newest
+        while len(results) > _MOST_PER_MAP:
+            del results[next(iter(results))]
+    result: T = entry[1]
+    return result

@@ -1,0 +1,145 @@
+"""Coloring by projection onto a plane of hue and lightness (Sarlin and Rönnqvist 2013)."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from sklearn.base import clone
+
+from som_widget import checks
+from som_widget.arrays import Floats
+from som_widget.axes import principal_components
+from som_widget.color.gamut import into_gamut
+from som_widget.color.spaces import from_hex, lab_to_rgb, parse_color, rgb_to_lab
+from som_widget.coloring.inset import Inset, pixel_centers, square_backdrop
+from som_widget.coloring.memo import recall
+from som_widget.coloring.parameters import Choice, checked
+from som_widget.coloring.result import Coloring, Watcher, from_lab
+from som_widget.projection import mds
+from som_widget.projection.layout import stretched
+from som_widget.som.estimator import SOM, units_of
+
+_HUE_LINES = {"cyan-gray-red": ((-45, -45), (45, 45)), "green-yellow-red": ((-60, 40), (60, 40))}
+
+
+@dataclass(frozen=True)
+class _Projection(Choice):
+    def _check(self, value: object) -> Any:
+        return value if hasattr(value, "fit_transform") else super()._check(value)
+
+
+@dataclass(frozen=True)
+class _Plane(Choice):
+    """One of the choices, or the two ends of a hue line: colors, or (a*, b*)."""
+
+    kind = "choice-or-colors"
+
+    def _check(self, value: object) -> Any:
+        if isinstance(value, str):
+            return super()._check(value)
+        ends = checks.pair(self.name, value, "a plane's name, or two ends: colors or (a*, b*)")
+        return [
+            [checks.number(f"Each a* and b* of {self.name}", part, -128, 128) for part in end]
+            if isinstance(end, tuple | list) and len(end) == 2
+            else parse_color(self.name, end)
+            for end in ends
+        ]
+
+
+PARAMETERS = (
+    _Projection(
+        "projection",
+        "Projection",
+        "Which distances are kept best.",
+        {"sammon": "Sammon", "mds": "Metric MDS", "lmds": "Local MDS", "pca": "PCA"},
+    ),
+    _Plane(
+        "plane",
+        "Plane",
+        "The hues along the first axis.",
+        {name: name.capitalize() for name in _HUE_LINES},
+    ),
+)
+
+
+def plane_projection(
+    som: SOM,
+    projection: Any = "sammon",
+    plane: Any = "cyan-gray-red",
+    *,
+    lightness: tuple[float, float] = (20.0, 80.0),
+    n_neighbors: int = 12,
+    tau: float | None = None,
+    callback: Watcher | None = None,
+) -> Coloring:
+    """Project the codebook to two dimensions; the main one sets the hue, the other the lightness.
+
+    Parameters
+    ----------
+    projection : "sammon", "mds", "lmds", "pca", or an object with `fit_transform`
+    plane : "cyan-gray-red", "green-yellow-red", or the hue line's two ends, as colors or (a*, b*)
+    lightness : L* at the two ends of the second axis
+    n_neighbors, tau : for "lmds". By default tau is the one that keeps neighborhoods best.
+    callback : given each interim coloring
+    """
+    units = units_of(som)
+    settings = checked(PARAMETERS, projection=projection, plane=plane)
+    levels = [
+        checks.number("Each end of lightness", end, 0, 100)
+        for end in checks.pair("lightness", lightness, "(L*, L*)")
+    ]
+    n_neighbors = checks.integer("n_neighbors", n_neighbors, 1)
+    tau = None if tau is None else checks.positive("tau", tau)
+    ends = _hue_line(settings["plane"])
+    settings |= {"lightness": levels, "n_neighbors": n_neighbors}
+
+    def lab_at(places: Floats) -> Floats:
+        x, y = places[..., :1], places[..., 1:]
+        return np.concatenate(
+            [levels[0] + y * (levels[1] - levels[0]), ends[0] + x * (ends[1] - ends[0])], axis=-1
+        )
+
+    backdrop = square_backdrop(lab_to_rgb(into_gamut(lab_at(pixel_centers()))))
+
+    def coloring(points: Floats, tau: float | None = None) -> Coloring:
+        positions = _turned(points, units)
+        places = stretched(positions, 1e-6 * np.ptp(positions))
+        inset = Inset("The projected units over the color plane", places, backdrop)
+        return from_lab(som, lab_at(places), positions, settings | {"tau": tau}, inset)
+
+    def watch(points: Floats) -> None:
+        if callback is not None:
+            callback(coloring(points))
+
+    def project() -> tuple[Floats, float | None]:
+        if projection == "pca" or not np.ptp(units, axis=0).any():
+            return units - units[0], None
+        if projection == "lmds":
+            return mds.local(som.grid_, units, n_neighbors, tau, watch)
+        return mds.metric(units, projection == "sammon", watch), None
+
+    if not isinstance(projection, str):
+        return coloring(_project_with(projection, units))
+    return coloring(*recall(som, (projection, n_neighbors, tau), project))
+
+
+def _hue_line(plane: Any) -> Floats:
+    ends = _HUE_LINES[plane] if isinstance(plane, str) else plane
+    return np.array([rgb_to_lab(from_hex([e]))[0, 1:] if isinstance(e, str) else e for e in ends])
+
+
+def _turned(points: Floats, units: Floats) -> Floats:
+    """To the principal axes, each pointing the way that the features on the whole increase."""
+    scores = principal_components(points - points.mean(axis=0), 2)[0]
+    loadings = (scores[:, :, None] * (units - units.mean(axis=0))[:, None, :64]).sum(axis=0)
+    return np.asarray(scores * np.where((loadings**3).sum(axis=1) < 0, -1, 1))
+
+
+def _project_with(projector: Any, units: Floats) -> Floats:
+    points = np.asarray(clone(projector, safe=False).fit_transform(units.copy()), dtype=np.float64)
+    if points.ndim != 2 or len(points) != len(units) or not np.isfinite(points).all():
+        raise ValueError(
+            f"projection's fit_transform must give finite coordinates for each of the "
+            f"{len(units)} units; it gave shape {points.shape}."
+        )
+    return points

@@ -1,0 +1,164 @@
+"""Coloring by hand: colors spread from chosen centers (Kaski, Venna and Kohonen, section 13.1)."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+from scipy.sparse.csgraph import dijkstra
+
+from som_widget.arrays import Floats, Ints
+from som_widget.color.spaces import from_hex, rgb_to_lab
+from som_widget.coloring.inset import Inset
+from som_widget.coloring.memo import recall
+from som_widget.coloring.parameters import Centers, Choice, Colors, Number, checked
+from som_widget.coloring.result import Coloring, from_lab
+from som_widget.grid import around, edge_graph, pair_distances, smoothed, thinned
+from som_widget.landscape.distance import u_matrix
+from som_widget.landscape.u_star import u_star_matrix
+from som_widget.som.estimator import SOM, matrix_for, units_of
+
+_PALETTE = (
+    "#e5484d",
+    "#2a7de1",
+    "#f5b820",
+    "#1fa971",
+    "#9b5de5",
+    "#19c3d6",
+    "#f57c1f",
+    "#f06bb8",
+    "#8fc731",
+    "#3d3fb0",
+)
+_TERRAINS = {"u": "Distance (U)", "u_star": "By density (U*)"}
+PARAMETERS = (
+    Centers(
+        "centers",
+        "Centers",
+        "Click the map to add one; drag it to move it.",
+        "colors",
+        _PALETTE,
+        optional=True,
+    ),
+    Colors("colors", "Colors", "One for each center.", optional=True),
+    Number("reach", "Reach", "How far a color runs before it fades.", 0.1, 4.0, 0.05),
+    Number(
+        "ridge_cost", "Ridge cost", "How firmly ridges hold a color back.", 0, 2, 0.1, advanced=True
+    ),
+    Choice("terrain", "Terrain", "The landscape that colors run over.", _TERRAINS, advanced=True),
+)
+_NEUTRAL = np.array([82.0, 0, 0])
+_LEAST_GAIN = 0.025  # of the map, that one more suggested center must color
+
+
+def spread(
+    som: SOM,
+    centers: Sequence[Sequence[int]] | None = None,
+    colors: Sequence[Any] | None = None,
+    *,
+    reach: float = 1.0,
+    ridge_cost: float = 1.0,
+    terrain: str = "u",
+    X: Any = None,
+) -> Coloring:
+    """Each center's color runs along the valleys, and fades to gray with the length of its path.
+
+    Parameters
+    ----------
+    centers : list of (row, col)
+        By default the valleys that color most of the map; see the result's `settings`.
+    colors : one for each center, in any form that matplotlib knows
+    reach : 0.1 to 4
+    ridge_cost : 0 to 2
+        At 0 a step costs its length. Above, a step n times the median costs n ** ridge_cost more.
+    terrain : "u", or "u_star", which needs the rows `X`
+    """
+    settings = checked(
+        PARAMETERS,
+        centers=centers,
+        colors=colors,
+        reach=reach,
+        ridge_cost=ridge_cost,
+        terrain=terrain,
+    )
+    if terrain == "u_star" and X is None:
+        raise ValueError('terrain="u_star" counts rows. Pass them as X.')
+    rows = matrix_for(som, X) if terrain == "u_star" else None
+    key = ("spread", ridge_cost, rows and rows.fingerprint())
+    land = recall(som, key, lambda: _Terrain(som, rows, ridge_cost))
+    centers, colors = settings["centers"], settings["colors"]
+    if centers is None:
+        centers = [
+            list(divmod(unit, som.grid_.shape[1])) for unit in land.suggest(colors and len(colors))
+        ]
+    if colors is None:
+        colors = [_PALETTE[index % len(_PALETTE)] for index in range(len(centers))]
+    if len(colors) != len(centers):
+        raise ValueError(
+            f"colors has {len(colors)} entries for {len(centers)} centers. Give one for each."
+        )
+    weights = land.weights(_unit_numbers(som, centers), reach)
+    shares = np.vstack([weights, np.ones(som.grid_.n_units)])
+    shares /= shares.sum(axis=0)
+    lab = shares.T @ np.vstack([rgb_to_lab(from_hex(colors)), _NEUTRAL])
+    corners = np.exp(2j * np.pi * np.arange(len(centers)) / max(1, len(centers)))
+    mixed = (shares[:-1].T * corners).sum(axis=1)
+    inset = Inset("Each unit between the centers that color it", np.c_[mixed.imag, mixed.real])
+    return from_lab(som, lab, None, settings | {"centers": centers, "colors": colors}, inset)
+
+
+def _unit_numbers(som: SOM, centers: Sequence[Sequence[int]]) -> Ints:
+    rows, cols = som.grid_.shape
+    for row, col in centers:
+        if row >= rows or col >= cols:
+            raise ValueError(
+                f"centers: ({row}, {col}) is off the map. Rows run from 0 to {rows - 1}, and "
+                f"columns from 0 to {cols - 1}."
+            )
+    return np.array([row * cols + col for row, col in centers], dtype=np.int64)
+
+
+class _Terrain:
+    def __init__(self, som: SOM, X: Any, ridge_cost: float) -> None:
+        grid = som.grid_
+        self._heights = u_matrix(som).ravel()
+        lengths = pair_distances(units_of(som), grid.edges)
+        if X is not None:
+            u_star = u_star_matrix(som, X).ravel()
+            # U* is 0 on a plateau; a step must still cost something, or centers there would tie.
+            lengths = u_star[grid.edges].mean(axis=1) + 0.1 * lengths
+            self._heights = u_star + 0.1 * self._heights
+        usual = np.median(lengths[lengths > 0]) if lengths.any() else 1.0
+        costs = (lengths / usual) * np.maximum(lengths / usual, 1) ** ridge_cost + 1e-4
+        self._graph = edge_graph(grid, costs)
+        # Independent of the centers, so that dragging one leaves the others' colors alone.
+        self._span = 0.55 * float(np.median(self._paths(thinned(grid, 16)[0]))) or 1.0
+        smooth = smoothed(grid, self._heights[:, None], passes=2).ravel()
+        valleys = np.flatnonzero(~(around(grid, smooth) < smooth[:, None]).any(axis=1))
+        self._candidates = np.union1d(
+            valleys[np.argsort(smooth[valleys])[:40]], thinned(grid, 12)[0]
+        )
+        self._is_valley = np.isin(self._candidates, valleys)
+        self._suggested: dict[int | None, list[int]] = {}
+
+    def weights(self, centers: Ints, reach: float) -> Floats:
+        """(centers, units), against a weight of 1 for neutral gray."""
+        return np.asarray((reach * self._span / np.maximum(self._paths(centers), 1e-9)) ** 4)
+
+    def suggest(self, count: int | None) -> list[int]:
+        """Valleys, each chosen for how much of the map it adds to what is colored."""
+        if count not in self._suggested:
+            cover = 1 - 1 / (1 + self.weights(self._candidates, 0.8))
+            covered, chosen = np.zeros(cover.shape[1]), list[int]()
+            while len(chosen) < (8 if count is None else count):
+                gains = np.maximum(cover - covered, 0).mean(axis=1) * np.where(
+                    self._is_valley, 1, 0.5
+                )
+                if count is None and chosen and gains.max() < _LEAST_GAIN:
+                    break
+                chosen.append(int(self._candidates[gains.argmax()]))
+                covered = np.maximum(covered, cover[gains.argmax()])
+            self._suggested[count] = chosen
+        return self._suggested[count]
+
+    def _paths(self, sources: Ints) -> Floats:
+        return np.asarray(dijkstra(self._graph, directed=False, indices=sources))

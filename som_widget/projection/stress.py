@@ -1,0 +1,136 @@
+"""Costs over the pairs of each point with some anchor points, and the optimizer for them."""
+
+import math
+from collections.abc import Callable
+
+import numpy as np
+from scipy.optimize import OptimizeResult, minimize
+from scipy.spatial.distance import cdist
+
+from som_widget.arrays import Floats, Ints, Singles
+from som_widget.jit import summing_kernel
+from som_widget.parallel import for_chunks, serial_blas
+
+_CHUNK_PAIRS = 2**19
+_WATCH_EVERY = 5  # iterations
+
+# Points to their cost and its gradient.
+Objective = Callable[[Floats], tuple[float, Floats]]
+
+
+def anchor_distances(units: Floats, anchors: Floats) -> Singles:
+    wanted = np.empty((len(units), len(anchors)), np.float32)
+
+    def fill(part: slice) -> None:
+        wanted[part] = cdist(units[part], anchors)
+
+    for_chunks(fill, len(units), max(1, _CHUNK_PAIRS // len(anchors)), None)
+    return wanted
+
+
+def anchor_stress(
+    points: Floats,
+    anchors: Floats,
+    wanted: Singles,
+    plain: float = 0.0,
+    relative: float = 0.0,
+    repulsion: float = 0.0,
+) -> tuple[float, Floats, Floats]:
+    """The sum of `(plain + relative / d) * (d - d') ** 2 - repulsion * d'`, with its gradients at
+    the points and at the anchors. Both have three coordinates; pairs with d = 0 have no 1 / d."""
+    size = max(1, _CHUNK_PAIRS // len(anchors))
+    chunks = math.ceil(len(points) / size)
+    costs, at_anchors = np.zeros(chunks), np.zeros((chunks, 3, len(anchors)))
+    at_points, planar = np.empty_like(points), np.ascontiguousarray(anchors.T)
+    weights = (float(plain), float(relative), float(repulsion))
+
+    def add(part: slice) -> None:
+        chunk = part.start // size
+        costs[chunk] = _stress(
+            points[part], planar, wanted[part], weights, at_points[part], at_anchors[chunk]
+        )
+
+    for_chunks(add, len(points), size, None)
+    return float(costs.sum()), at_points, at_anchors.sum(axis=0).T
+
+
+@summing_kernel
+def _stress(
+    points: Floats,
+    anchors: Floats,
+    wanted: Singles,
+    weights: tuple[float, float, float],
+    at_points: Floats,
+    at_anchors: Floats,
+) -> float:
+    plain, relative, repulsion = weights
+    xs, ys, zs = anchors[0], anchors[1], anchors[2]
+    to_x, to_y, to_z = at_anchors[0], at_anchors[1], at_anchors[2]
+    cost = 0.0
+    for i in range(len(points)):
+        px, py, pz, lengths = points[i, 0], points[i, 1], points[i, 2], wanted[i]
+        gx = gy = gz = 0.0
+        for a in range(len(lengths)):
+            x, y, z, d = px - xs[a], py - ys[a], pz - zs[a], lengths[a]
+            shown = math.sqrt(x * x + y * y + z * z + 1e-24)
+            weight = plain + (relative / d if d > 1e-6 else 0.0)
+            cost += weight * (shown - d) * (shown - d) - repulsion * shown
+            pull = (2 * weight * (shown - d) - repulsion) / shown
+            gx, gy, gz = gx + pull * x, gy + pull * y, gz + pull * z
+            to_x[a] -= pull * x
+            to_y[a] -= pull * y
+            to_z[a] -= pull * z
+        at_points[i, 0], at_points[i, 1], at_points[i, 2] = gx, gy, gz
+    return cost
+
+
+@summing_kernel
+def pair_stress(points: Floats, pairs: Ints, wanted: Floats, gradient: Floats) -> float:
+    """The sum of `(d - d') ** 2` over listed pairs. Adds its gradient to `gradient`."""
+    cost = 0.0
+    for index in range(len(pairs)):
+        i, j = pairs[index, 0], pairs[index, 1]
+        x, y = points[i, 0] - points[j, 0], points[i, 1] - points[j, 1]
+        z = points[i, 2] - points[j, 2]
+        shown = math.sqrt(x * x + y * y + z * z + 1e-24)
+        gap = shown - wanted[index]
+        cost += gap * gap
+        pull = 2 * gap / shown
+        for axis, along in enumerate((x, y, z)):
+            gradient[i, axis] += pull * along
+            gradient[j, axis] -= pull * along
+    return cost
+
+
+def descend(
+    objective: Objective,
+    start: Floats,
+    stiffness: Floats,
+    iterations: int,
+    watch: Callable[[Floats], object] | None = None,
+) -> tuple[Floats, float]:
+    """L-BFGS, in coordinates scaled by each point's `stiffness`."""
+    scale = 1 / np.sqrt(stiffness)[:, None]
+
+    def scaled(flat: Floats) -> tuple[float, Floats]:
+        cost, gradient = objective(flat.reshape(start.shape) * scale)
+        return cost, (gradient * scale).ravel()
+
+    flat, done = (start / scale).ravel(), 0
+
+    def report(intermediate_result: OptimizeResult) -> None:
+        nonlocal done
+        done += 1
+        if watch is not None and done % _WATCH_EVERY == 0:
+            watch(intermediate_result.x.reshape(start.shape) * scale)
+
+    options = {"maxiter": iterations, "ftol": 1e-10, "gtol": 1e-9, "maxcor": 8}
+    with serial_blas():
+        result = minimize(
+            scaled, flat, jac=True, method="L-BFGS-B", callback=report, options=options
+        )
+    return result.x.reshape(start.shape) * scale, float(result.fun)
+
+
+def in_three_dimensions(points: Floats) -> Floats:
+    return np.pad(points, [(0, 0), (0, 3 - points.shape[1])])
