@@ -5,8 +5,9 @@ The names below are the public interface. Modules that they come from may change
 
 from importlib.metadata import version
 
-from som_widget import coloring
+from som_widget import coloring, plot
 from som_widget.grid import Grid
+from som_widget.landscape.clusters import Clusters, cluster
 from som_widget.landscape.density import p_matrix
 from som_widget.landscape.distance import u_matrix
 from som_widget.landscape.radius import pareto_radius
@@ -18,13 +19,16 @@ from som_widget.ui.widget import MapWidget
 __version__ = version("som-widget")
 __all__ = [
     "SOM",
+    "Clusters",
     "Explorer",
     "Grid",
     "MapWidget",
+    "cluster",
     "coloring",
     "explore",
     "p_matrix",
     "pareto_radius",
+    "plot",
     "u_matrix",
     "u_star_matrix",
 ]

@@ -3,7 +3,7 @@
 import math
 from dataclasses import dataclass
 from functools import cached_property
-from typing import TypeVar
+from typing import NamedTuple, TypeVar
 
 import numpy as np
 from scipy.sparse import csr_matrix
@@ -149,6 +149,59 @@ def seamless_positions(grid: Grid) -> Floats:
     radii = np.array([cols, rows * grid._row_pitch])[axes] / (2 * np.pi)
     circles = radii * np.exp(1j * grid.positions[:, axes] / radii)
     return np.stack([circles.real, circles.imag], axis=-1).reshape(grid.n_units, -1)
+
+
+def cell_steps(grid: Grid, a: Ints, b: Ints) -> Ints:
+    """(pairs, 2): the rows and columns to go from units to their neighbors, across any seam."""
+    steps = np.column_stack(np.divmod(b, grid.shape[1])) - np.column_stack(
+        np.divmod(a, grid.shape[1])
+    )
+    return np.asarray(np.where(np.abs(steps) > 1, -np.sign(steps), steps))
+
+
+def cells_from_corner(grid: Grid, cells: Ints) -> Ints:
+    """Rows and columns of the endless plane, moved to start near 0. Odd hex rows stay odd."""
+    corner = cells.min(axis=0)
+    return np.asarray(cells - corner + [corner[0] % 2 * grid._staggered, 0])
+
+
+class Window(NamedTuple):
+    """The cells that a view shows, row by row."""
+
+    units: Ints
+    places: Floats  # (cells, 2): their centers
+    bounds: tuple[float, float, float, float]  # left, right, top, bottom
+    across: int  # cells in a row; for an island, 0
+
+
+def window_of(grid: Grid, tiles: int, center: int, island: Ints | None = None) -> Window:
+    """A sheet; or `tiles` copies each way of a torus, around `center`; or an island's cells."""
+    wraps = np.array(grid.shape) > 1 if grid.toroidal and island is None else np.zeros(2, bool)
+    sides = np.where(wraps, tiles, 1) * grid.shape
+    corner = np.where(wraps, np.divmod(center, grid.shape[1]) - sides // 2, 0)
+    rim = wraps * grid._staggered  # more cells, to fill the jagged border of hexagons
+    rows, cols = (np.arange(c - m, c + s + m) for c, s, m in zip(corner, sides, rim, strict=True))
+    row, col = (
+        np.reshape(np.meshgrid(rows, cols, indexing="ij"), (2, -1)) if island is None else island.T
+    )
+    units = row % grid.shape[0] * grid.shape[1] + col % grid.shape[1]
+    places = np.column_stack([col + 0.5 * (row % 2) * grid._staggered, row * grid._row_pitch])
+    reach = cell_corners(grid).max(axis=0)
+    low, high = places.min(axis=0) - reach, places.max(axis=0) + reach
+    pitch = np.array([1, grid._row_pitch])
+    low = np.where(wraps[::-1], (corner[::-1] - 0.5) * pitch, low)
+    high = np.where(wraps[::-1], low + sides[::-1] * pitch, high)
+    bounds = (low[0], high[0], low[1], high[1])
+    if island is not None:
+        return Window(np.arange(grid.n_units), places, bounds, 0)
+    return Window(units, places, bounds, len(cols))
+
+
+def cell_corners(grid: Grid) -> Floats:
+    """(corners, 2), in order around a cell's center."""
+    count, radius = (6, 1 / math.sqrt(3)) if grid._staggered else (4, math.sqrt(0.5))
+    angles = (np.arange(count) + 0.5) * 2 * np.pi / count
+    return np.asarray(radius * np.column_stack([np.cos(angles), np.sin(angles)]))
 
 
 def edge_graph(grid: Grid, lengths: Floats) -> csr_matrix:

@@ -1,9 +1,12 @@
 """How kernels are compiled: on first use, without the GIL, and cached where that is possible."""
 
-from collections.abc import Callable
+import threading
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from typing import Any, TypeVar, cast
 
 from numba import njit
+from numba.core import event
 
 F = TypeVar("F", bound=Callable[..., Any])
 _OPTIONS: dict[str, Any] = {"nogil": True, "error_model": "numpy"}
@@ -29,3 +32,35 @@ def inlined(function: F) -> F:
     return cast(
         F, njit(forceinline=True, no_cpython_wrapper=True, _nrt=False, **_OPTIONS)(function)
     )
+
+
+class _Compiling(event.Listener):
+    """Tells whoever asked on this thread when numba starts to compile, and when it is done."""
+
+    def __init__(self) -> None:
+        self.local = threading.local()
+
+    def on_start(self, _: object) -> None:
+        self._step(1)
+
+    def on_end(self, _: object) -> None:
+        self._step(-1)
+
+    def _step(self, change: int) -> None:
+        depth = getattr(self.local, "depth", 0)
+        self.local.depth = depth + change
+        if 0 in (depth, self.local.depth) and (tell := getattr(self.local, "tell", None)):
+            tell(change > 0)
+
+
+_compiling = _Compiling()
+event.register("numba:compile", _compiling)
+
+
+@contextmanager
+def telling_of_compiles(tell: Callable[[bool], None]) -> Iterator[None]:
+    _compiling.local.tell = tell
+    try:
+        yield
+    finally:
+        _compiling.local.tell = None

@@ -2,6 +2,22 @@
 
 import type { Numbers } from "./wire.ts";
 
+let forcedRatio: number | null = null;
+
+/** Device pixels for each CSS pixel; while a picture is saved, its scale. */
+export function pixelRatio(): number {
+  return forcedRatio ?? devicePixelRatio;
+}
+
+export function atPixelRatio(ratio: number, draw: () => void): void {
+  forcedRatio = ratio;
+  try {
+    draw();
+  } finally {
+    forcedRatio = null;
+  }
+}
+
 export function context(canvas: HTMLCanvasElement): CanvasRenderingContext2D {
   const found = canvas.getContext("2d");
   if (!found) throw new Error("This browser offers no 2-D canvas.");
@@ -12,8 +28,8 @@ export function context(canvas: HTMLCanvasElement): CanvasRenderingContext2D {
 export function resize(canvas: HTMLCanvasElement, width: number, height: number): void {
   if (canvas.width !== width) canvas.width = width;
   if (canvas.height !== height) canvas.height = height;
-  canvas.style.width = `${width / devicePixelRatio}px`;
-  canvas.style.height = `${height / devicePixelRatio}px`;
+  canvas.style.width = `${width / pixelRatio()}px`;
+  canvas.style.height = `${height / pixelRatio()}px`;
 }
 
 /** Returns a function that asks for `draw`; requests within one frame are merged. */

@@ -17,11 +17,23 @@ export function fill(element: Element, ...children: Child[]): void {
   element.replaceChildren(...children.filter((child): child is Node | string => Boolean(child)));
 }
 
-export function icon(path: string): SVGElement {
+/** Paths on a 16 x 16 grid. */
+export function icon(...paths: string[]): SVGElement {
   const namespace = "http://www.w3.org/2000/svg";
   const svg = document.createElementNS(namespace, "svg");
   svg.setAttribute("viewBox", "0 0 16 16");
   svg.setAttribute("aria-hidden", "true");
-  svg.appendChild(document.createElementNS(namespace, "path")).setAttribute("d", path);
+  for (const path of paths) {
+    svg.appendChild(document.createElementNS(namespace, "path")).setAttribute("d", path);
+  }
+  return svg;
+}
+
+/** Paths on the unit square, stretched over whatever size the element gets. */
+export function plot(...paths: string[]): SVGElement {
+  const svg = icon(...paths);
+  svg.setAttribute("viewBox", "0 0 1 1");
+  svg.setAttribute("preserveAspectRatio", "none");
+  for (const path of svg.children) path.setAttribute("vector-effect", "non-scaling-stroke");
   return svg;
 }

@@ -1,19 +1,15 @@
-/** The main canvas: what is on it, where the camera points, and when to redraw. */
+/** The main canvas: which scene is on it, where the pointer is, and when to redraw. */
 
-import { context, onNextFrame, onResize, resize } from "./canvas.ts";
+import { atPixelRatio, context, onNextFrame, onResize, pixelRatio, resize } from "./canvas.ts";
 import { h } from "./dom.ts";
-import { Camera, type View } from "./geometry/camera.ts";
 import { Lattice, type Point } from "./geometry/lattice.ts";
-import { Cells } from "./layers/cells.ts";
-import { markers } from "./layers/markers.ts";
-import { outline, strokeEverywhere } from "./layers/outlines.ts";
-import { unitColors } from "./layers/unit-colors.ts";
+import { FlatScene, type Overlay } from "./scenes/flat.ts";
+import { PlanesScene } from "./scenes/planes.ts";
+import { ReliefScene } from "./scenes/relief.ts";
+import type { Scene } from "./scenes/scene.ts";
+import type { State } from "./state.ts";
 import type { Store } from "./store.ts";
-
-const MOST_HEIGHT = 560; // CSS pixels
-const THINNEST = 64;
-
-export type Overlay = (pen: CanvasRenderingContext2D, lattice: Lattice, view: View) => void;
+import { decode } from "./wire.ts";
 
 export interface Gesture {
   /** Without it, dragging pans the map. */
@@ -21,48 +17,69 @@ export interface Gesture {
   end(point: Point, dragged: boolean): void;
 }
 
-export type Tool = (point: Point, event: PointerEvent) => Gesture | null;
+export type Tool = (
+  point: Point,
+  how: { shiftKey: boolean; pointerType: string },
+) => Gesture | null;
+
+const MOST_HEIGHT = 560; // CSS pixels
+const LOOK: (keyof State)[] = [
+  "_map",
+  "_layers",
+  "_colors",
+  "_grouping",
+  "_frame",
+  "layer",
+  "palette",
+  "ridges",
+  "cells",
+  "preview",
+  "markers",
+  "names",
+  "outlines",
+];
 
 export class Stage {
-  readonly canvas = h("canvas", { class: "som-canvas", role: "img", "aria-label": "The map" });
+  readonly canvas = h("canvas", { class: "som-canvas" });
   readonly element = h("div", { class: "som-stage" }, this.canvas);
   readonly redraw: () => void;
-  /** Called after each frame. */
-  readonly listeners: (() => void)[] = [];
-  /** Drawn over the cells in every frame. */
+  /** Called after each frame, with the pen. */
+  readonly listeners: ((pen: CanvasRenderingContext2D) => void)[] = [];
+  /** Drawn over the cells of a flat scene. */
   readonly overlays: Overlay[] = [];
   /** Asked in turn whether they want a press; the first that does gets the whole gesture. */
   readonly tools: Tool[] = [];
-  camera: Camera | null = null;
+  scene: Scene | null = null;
   /** In device pixels on the canvas; null while the pointer is away or dragging. */
   pointer: Point | null = null;
+  lassoing = false;
 
   readonly #store: Store;
-  #cells: Cells | null = null;
-  #selection: Path2D | null = null;
-  #aim = "";
+  #staged = "";
   #width = 0;
 
   constructor(store: Store) {
     this.#store = store;
     this.redraw = onNextFrame(() => this.#draw(), store.signal);
-    store.watch(["_map", "view"], () => this.#aimCamera());
-    store.watch(
-      ["_map", "_layers", "_colors", "layer", "ridges", "markers", "cells", "preview", "_scores"],
-      () => {
-        this.#cells = null;
-        this.redraw();
-      },
-    );
-    store.watch(["_map", "_selected_units"], () => {
-      this.#selection = null;
+    store.watch([...LOOK, "view"], () => {
+      this.#stageScene();
+      this.scene?.forget();
       this.redraw();
     });
+    store.watch(
+      ["_scores"],
+      () => store.get("preview") !== "normal" && this.move((scene) => scene.forget()),
+    );
+    store.watch(["_selected_units"], this.redraw);
     const measure = () => {
       this.#width = this.element.clientWidth;
       this.redraw();
     };
     onResize(this.element, measure, store.signal);
+    const themes = new MutationObserver(this.redraw); // text on the canvas takes the theme's ink
+    themes.observe(document.body, { attributeFilter: ["class", "data-jp-theme-name"] });
+    store.onEnd(() => themes.disconnect());
+    window.addEventListener("pagehide", () => this.#remember(), { signal: store.signal });
   }
 
   /** The unit under the pointer, or -1. */
@@ -71,7 +88,7 @@ export class Stage {
   }
 
   unitAt(point: Point): number {
-    return this.camera?.lattice.unitAt(...this.camera.toPlane(...point)) ?? -1;
+    return this.#store.get("_frame") ? -1 : (this.scene?.unitAt(point) ?? -1);
   }
 
   locate(event: MouseEvent): Point {
@@ -80,49 +97,96 @@ export class Stage {
     return [(event.clientX - box.left) * scale, (event.clientY - box.top) * scale];
   }
 
-  move(change: (camera: Camera) => void): void {
-    if (this.camera) change(this.camera);
+  press(...how: Parameters<Tool>): Gesture | null {
+    let gesture: Gesture | null = null;
+    for (const tool of this.tools) gesture ??= tool(...how);
+    return gesture;
+  }
+
+  move(change: (scene: Scene) => void): void {
+    if (this.scene) change(this.scene);
     this.redraw();
   }
 
-  #aimCamera(): void {
-    const [map, view] = [this.#store.get("_map"), this.#store.get("view")];
-    this.element.classList.toggle("som-empty", !map);
-    const aim = JSON.stringify([map?.grid, map?.center, view]);
-    if (map && aim !== this.#aim) {
-      this.camera = new Camera(new Lattice(map.grid), view === "tiled", map.center);
-      this.#aim = aim;
+  /** A PNG of what is on show, with `scale` pixels for each CSS pixel. */
+  snapshot(scale: number): Promise<Blob | null> {
+    this.pointer = null;
+    this.scene?.forget();
+    atPixelRatio(scale, () => this.#draw());
+    const png = new Promise<Blob | null>((resolve) => this.canvas.toBlob(resolve));
+    this.scene?.forget();
+    this.#draw();
+    return png;
+  }
+
+  #stageScene(): void {
+    const store = this.#store;
+    const [map, frame, view] = [store.get("_map"), store.get("_frame"), store.get("view")];
+    const grid = frame?.grid ?? map?.grid;
+    this.element.classList.toggle("som-empty", !grid);
+    if (!grid) return;
+    const cut = !frame && grid.toroidal && view === "island" && store.get("_grouping")?.island;
+    const island = cut ? decode(cut) : undefined;
+    const planes = !frame && store.get("layer") === "components" && map;
+    const relief = !frame && view === "3d" && Math.min(grid.rows, grid.cols) > 1;
+    const digest = island?.length && [...island].reduce((sum, at) => (sum * 31 + at) | 0, 0);
+    const staged = JSON.stringify([
+      grid,
+      map?.center,
+      view,
+      digest,
+      relief,
+      planes && map.features,
+    ]);
+    if (staged === this.#staged && !planes) return;
+    const [lattice, before] = [new Lattice(grid, island), staged === this.#staged && this.scene];
+    this.#staged = staged;
+    if (planes) {
+      const scene = new PlanesScene(store, lattice, planes, this.redraw);
+      if (before instanceof PlanesScene) scene.pose = before.pose;
+      this.scene = scene;
+    } else if (relief) {
+      this.scene = new ReliefScene(store, lattice);
+    } else {
+      this.scene = new FlatScene(store, lattice, this.overlays, this.redraw);
+      this.#recall();
     }
-    this.redraw();
+  }
+
+  /** The camera outlives a reload in the browser's own storage, so it costs no message. */
+  #remember(): void {
+    if (!(this.scene instanceof FlatScene)) return;
+    const kept = JSON.stringify([this.#staged, this.scene.pose]);
+    this.#storage((storage, key) => storage.setItem(key, kept));
+  }
+
+  #recall(): void {
+    this.#storage((storage, key) => {
+      const [staged, pose] = JSON.parse(storage.getItem(key) ?? "[]");
+      if (staged !== this.#staged || !(this.scene instanceof FlatScene)) return;
+      this.scene.pose = pose;
+      storage.removeItem(key);
+    });
+  }
+
+  #storage(use: (storage: Storage, key: string) => void): void {
+    const key = this.#store.get("_still_id");
+    try {
+      if (key) use(sessionStorage, key);
+    } catch {
+      // A sandboxed frame has no storage; the view then starts afresh.
+    }
   }
 
   #draw(): void {
-    const { camera } = this;
-    if (!camera || this.#width === 0) return;
-    const ratio = devicePixelRatio;
-    camera.fit(this.#width * ratio, MOST_HEIGHT * ratio, THINNEST * ratio);
-    const { view } = camera;
-    resize(this.canvas, view.width, view.height);
-    this.canvas.classList.toggle("som-pannable", camera.canPan);
-    this.#paint(context(this.canvas), camera.lattice, view);
-    for (const listener of this.listeners) listener();
-  }
-
-  #paint(pen: CanvasRenderingContext2D, lattice: Lattice, view: View): void {
-    pen.clearRect(0, 0, view.width, view.height);
-    this.#cells ??= this.#makeCells(lattice);
-    this.#cells.draw(pen, view);
-    this.#selection ??= outline(lattice, this.#store.get("_selected_units"));
-    strokeEverywhere(pen, lattice, view, this.#selection, 2);
-    for (const overlay of this.overlays) overlay(pen, lattice, view);
-    const { hovered } = this;
-    if (hovered >= 0) strokeEverywhere(pen, lattice, view, outline(lattice, [hovered]), 1);
-  }
-
-  #makeCells(lattice: Lattice): Cells {
-    const rgb = unitColors(this.#store, lattice.units);
-    const rows = this.#store.get("markers") && this.#store.get("_map")?.rows;
-    const discs = this.#store.get("cells") === "discs";
-    return new Cells(lattice, rgb, discs, rows ? [markers(lattice, rows, rgb)] : []);
+    const { scene } = this;
+    if (!scene || this.#width === 0) return;
+    const [width, height] = scene.fit(this.#width * pixelRatio(), MOST_HEIGHT * pixelRatio());
+    resize(this.canvas, width, height);
+    this.canvas.classList.toggle("som-pannable", scene.canPan && !this.lassoing);
+    const pen = context(this.canvas);
+    pen.clearRect(0, 0, width, height);
+    scene.paint(pen, this.hovered);
+    for (const listener of this.listeners) listener(pen);
   }
 }

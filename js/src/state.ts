@@ -12,6 +12,9 @@ export interface Rows {
   units: Packet;
   names: string[];
   labels: string[] | null;
+  /** Whether the names are the user's, and not just row numbers. */
+  named: boolean;
+  columns: [name: string, used: boolean][];
   /** `counts` is units by classes. */
   classes: { names: string[]; counts: Packet } | null;
 }
@@ -24,6 +27,7 @@ export interface MapData {
   high: number[];
   shares: Packet;
   palette: Packet;
+  palettes: Record<string, Packet>;
   rows: Rows | null;
 }
 
@@ -88,6 +92,27 @@ export interface Method {
   parameters: Parameter[];
 }
 
+export interface ClusterData {
+  units: Packet;
+  colors: Packet;
+  sizes: number[];
+  traits: [feature: string, mean: number, overall: number, difference: number][][];
+  found: number;
+  most: number;
+  /** How many each unit holds. */
+  outliers: Packet;
+  agreement: number | null;
+}
+
+/** One entry for each epoch so far, from the start. */
+export interface History {
+  running: boolean;
+  total: number;
+  sigma: number[];
+  quantization: number[];
+  topographic: number[];
+}
+
 export interface State {
   coloring: string;
   coloring_options: Record<string, unknown>;
@@ -96,7 +121,24 @@ export interface State {
   ridges: number;
   cells: string;
   preview: string;
+  palette: string;
   markers: boolean;
+  names: boolean;
+  outlines: boolean;
+  n_clusters: number | null;
+  cluster_method: string;
+  radius: number | null;
+  robust: boolean;
+  max_factor: number;
+  playing: boolean;
+  epoch: number | null;
+  _still_id: string | null;
+  _classes: { selected: number; named: [string, number][]; canUndo: boolean } | null;
+  _density: { radius: number; histogram: number[]; reach: number } | null;
+  _grouping: { island: Packet; clusters: ClusterData | null } | null;
+  _history: History | null;
+  /** An epoch of training, shown instead of the map. */
+  _frame: { grid: GridSpec; epoch: number; rgb: Packet; u: Packet } | null;
   _selected_units: number[];
   _methods: Method[];
   _map: MapData | null;

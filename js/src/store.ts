@@ -6,8 +6,8 @@ export interface Model {
   get(key: string): unknown;
   set(key: string, value: unknown): void;
   save_changes(): void;
-  on(event: string, callback: () => void): void;
-  off(event: string, callback: () => void): void;
+  on(event: string, callback: (message?: unknown) => void): void;
+  off(event: string, callback: (message?: unknown) => void): void;
   /** Absent in an exported page. */
   send?(message: unknown): void;
 }
@@ -49,6 +49,14 @@ export class Store {
       this.onEnd(() => this.#model.off(`change:${key}`, update));
     }
     update();
+  }
+
+  onMessage<Message>(type: string, receive: (message: Message) => void): void {
+    const listener = (message: unknown) => {
+      if ((message as { type?: string }).type === type) receive(message as Message);
+    };
+    this.#model.on("msg:custom", listener);
+    this.onEnd(() => this.#model.off("msg:custom", listener));
   }
 
   onEnd(cleanUp: () => void): void {

@@ -1,27 +1,43 @@
 """The state of one exploration, and what must be redone when a part of it changes.
 
-A table gives a map, the map gives a survey, and the survey is painted. Each step runs on a
-worker of its own, and tells the listeners when it has something to show.
+A table gives a map and its survey. From that come the density and the grouping, and from the
+grouping the coloring. Each step has a worker of its own, and tells the listeners when it has
+something to show.
 """
 
 import threading
-from collections.abc import Callable, Mapping
-from dataclasses import dataclass
+from collections.abc import Callable, Hashable, Iterable
+from dataclasses import dataclass, replace
+from functools import partial
 from typing import Any
 
 from sklearn.base import clone
 
-from som_widget.analysis.survey import Survey, take_survey
+from som_widget import checks
+from som_widget.analysis.grouping import Grouping, group
+from som_widget.analysis.history import Frame, Recorder
+from som_widget.analysis.settings import STEP_OF, Settings
+from som_widget.analysis.survey import Density, Survey, measure_density, take_survey
 from som_widget.analysis.table import Table
-from som_widget.analysis.worker import Job, Worker
+from som_widget.analysis.worker import Job, Task, Worker
+from som_widget.arrays import Floats
 from som_widget.color.vision import VISIONS
-from som_widget.coloring.methods import DEFAULT_METHOD, METHODS
+from som_widget.coloring.methods import METHODS
 from som_widget.coloring.result import Coloring
 from som_widget.coloring.scores import Fidelity, fidelity
+from som_widget.jit import telling_of_compiles
 from som_widget.som.estimator import SOM
-from som_widget.som.training import Epoch
+from som_widget.som.plan import make_plans
 
 _FRAME_SECONDS = 1 / 30
+_EPOCH_SECONDS = 1 / 15
+_RUN_SECONDS = 2.0  # the most that a whole training is slowed to
+_DOING = {
+    "survey": "Preparing the map",
+    "density": "Measuring density",
+    "grouping": "Finding clusters",
+    "coloring": "Fitting the colors",
+}
 
 
 @dataclass(frozen=True)
@@ -34,33 +50,57 @@ class Status:
 class Exploration:
     def __init__(self, som: SOM, table: Table | None) -> None:
         self.lock = threading.Condition()
-        self.table = table
-        self.survey: Survey | None = None
-        self.coloring: Coloring | None = None
-        self.scores: dict[str, Fidelity] = {}  # of the last final coloring, for each vision
-        self.status = Status()
         self.listeners: list[Callable[[str], None]] = []  # told the name of what changed
-        self.som = som
-        self._method, self._options = DEFAULT_METHOD, dict[str, Any]()
-        self._mapper = Worker(self.lock, self._settle)
-        self._painter = Worker(self.lock, self._settle)
-        self._workers = (self._mapper, self._painter)
-        self._waiting = 0
-        self._closed = False
+        self.som, self.table, self.settings = som, table, Settings()
+        self.status = Status()
+        self._forget()
+        self._workers = {step: Worker(self.lock, self._tell_status) for step in _DOING}
+        self.history: list[Frame] = []  # of the last training
+        self.training = 0  # the epochs in all, while a training is under way
+        self._waiting = self._steps = self._compiling = 0
+        self._complaint = ""
 
     def start(self) -> None:
-        with self.lock:
-            self._mapper.submit(self._make_map)
-            self._set("status", Status("Preparing the map"))
+        self._redo("survey")
 
-    def color_with(self, method: str, options: Mapping[str, Any]) -> None:
+    def configure(self, **wishes: Any) -> None:
         with self.lock:
-            self._method, self._options = method, dict(options)
-            self._repaint()
+            self.settings, self._complaint = replace(self.settings, **wishes), ""
+            self.lock.notify_all()
+            steps = {STEP_OF[name] for name in wishes} if self.survey else set()
+            self._redo(*(step for step in _DOING if step in steps))
 
-    def wait(self, timeout: float | None = None, *, for_colors: bool = True) -> Survey:
-        """Block until the work is done, and raise what it raised."""
-        workers = self._workers if for_colors else (self._mapper,)
+    def retrain(self, columns: Iterable[Hashable] | None, options: dict[str, Any]) -> None:
+        """The map on show stays until the new one is ready. Bad options are refused at once."""
+        with self.lock:
+            if self.table is None:
+                raise ValueError("Training needs rows. Pass them: MapWidget(som, X).")
+            table = self.table if columns is None else self.table.with_columns(columns)
+            som = clone(self.som)
+            if not isinstance(som.init, str) and (columns is not None or "shape" in options):
+                som.set_params(init="auto")
+            checks.keywords("retrain", options, som.get_params())
+            make_plans(
+                som.set_params(**options).get_params(), len(table.matrix), table.matrix.features
+            )
+            self.som, self.table, self._complaint, self._steps = som, table, "", 0
+            self._redo("survey")
+
+    def step(self) -> None:
+        """Let a paused training go on for one epoch."""
+        with self.lock:
+            self._steps += 1
+            self.lock.notify_all()
+
+    def complain(self, text: str) -> None:
+        """Show an error that no worker raised; an empty text takes it back."""
+        with self.lock:
+            self._complaint = text
+            self._tell_status()
+
+    def wait(self, timeout: float | None = None, *, only_map: bool = False) -> Survey:
+        """Block until the work is done, and raise what it raised. A pause does not hold it up."""
+        workers = [self._workers["survey"]] if only_map else list(self._workers.values())
         with self.lock:
             self._waiting += 1
             self.lock.notify_all()
@@ -79,60 +119,135 @@ class Exploration:
 
     def close(self) -> None:
         with self.lock:
-            self._closed = True
             self.listeners.clear()
-            for worker in self._workers:
+            for worker in self._workers.values():
                 worker.cancel()
-            self.table = self.survey = self.coloring = None
+            self.table, self.history, self.training, self.som = None, [], 0, clone(self.som)
+            self._forget()
 
-    def _make_map(self, job: Job) -> None:
-        som, table = self.som, self.table
+    def _forget(self) -> None:
+        self.survey: Survey | None = None
+        self.density: Density | None = None
+        self.grouping: Grouping | None = None
+        self.coloring: Coloring | None = None
+        self.scores: dict[str, Fidelity] = {}  # of the last final coloring, for each vision
 
-        def report(epoch: Epoch) -> None:
-            with job.publishing():
-                text = f"Training: epoch {epoch.number} of {epoch.total}"
-                self._set("status", Status(text, epoch.number / epoch.total))
+    def _redo(self, *steps: str) -> None:
+        with self.lock:
+            for step in steps:
+                self._workers[step].submit(partial(self._run, getattr(self, f"_make_{step}")))
+            self._tell_status()
 
+    def _run(self, task: Task, job: Job) -> None:
+        with telling_of_compiles(self._tell_compiling):
+            task(job)
+
+    def _make_survey(self, job: Job) -> None:
+        with job.publishing():
+            som, table = self.som, self.table
         if table is not None and not hasattr(som, "codebook_"):
-            som = clone(som).set_params(progress=False).fit(table.matrix, callback=report)
-            som.set_params(progress=self.som.progress)
+            som = self._train(job, som, table)
         survey = take_survey(som, table)
         with job.publishing():
-            self._set("survey", survey)
-            self._repaint()
+            for step in ("density", "grouping", "coloring"):
+                self._workers[step].cancel()
+            self._forget()
+            self._publish(job, survey=survey, training=0)
+            self._redo("density", "grouping", "coloring")
 
-    def _repaint(self) -> None:
-        survey, method, options = self.survey, METHODS[self._method], self._options
-        if survey is None or self._closed:
-            return
+    def _train(self, job: Job, template: SOM, table: Table) -> SOM:
+        matrix, som = table.matrix, clone(template).set_params(progress=False)
+        plans = make_plans(som.get_params(), len(matrix), matrix.features)
+        total = sum(plan.epochs for plan in plans)
+        start = clone(som).set_params(epochs=0, sigma=plans[0].sigma).fit(matrix)
+        recorder, frames = Recorder(matrix, start.scaling_, start.grid_), []
 
-        def paint(job: Job) -> None:
-            def show(interim: Coloring) -> None:
-                job.pace(_FRAME_SECONDS, self._hurried)
-                if not self._hurried():
-                    with job.publishing():
-                        self._set("coloring", interim)
-
-            coloring = method.run(survey.som, survey.table and survey.table.matrix, options, show)
+        def show(number: int, sigma: float, codebook: Floats) -> None:
+            frames.append(recorder.frame(number, sigma, codebook))
+            job.pace(min(_EPOCH_SECONDS, _RUN_SECONDS / max(1, total)), self._hurried)
+            self._publish(job, history=list(frames), training=total)
             with job.publishing():
-                self._set("coloring", coloring)
-            scores = {}
-            for vision in VISIONS:
-                job.check()
-                scores[vision] = fidelity(survey.som, coloring, vision)
+                self._tell_status()
+            # Pausing is only waiting here, so it cannot change a bit of the result.
+            job.wait_until(lambda: self.settings.playing or self._steps > 0 or self._hurried())
             with job.publishing():
-                self._set("scores", scores)
+                self._steps = max(0, self._steps - 1)
 
-        self._painter.submit(paint)
-        self._set("status", Status("Fitting the colors"))
+        show(0, plans[0].sigma[0], start.codebook_)
+        som.fit(matrix, callback=lambda epoch: show(epoch.number, epoch.sigma, epoch.codebook))
+        fitted: SOM = som.set_params(progress=template.progress)
+        return fitted
+
+    def _make_density(self, job: Job) -> None:
+        survey, wishes = self._inputs(job)
+        self._publish(
+            job, density=measure_density(survey, wishes.radius, wishes.robust, wishes.max_factor)
+        )
+
+    def _make_grouping(self, job: Job) -> None:
+        survey, wishes = self._inputs(job)
+        grouping = group(survey, wishes.n_clusters, wishes.cluster_method)
+        with job.publishing():
+            self._publish(job, grouping=grouping)
+            if METHODS[self.settings.coloring].takes("clusters"):
+                self._redo("coloring")
+
+    def _make_coloring(self, job: Job) -> None:
+        survey, wishes = self._inputs(job)
+        method = METHODS[wishes.coloring]
+        if method.takes("clusters"):
+            job.wait_until(lambda: not self._workers["grouping"].busy)
+
+        def show(interim: Coloring) -> None:
+            job.pace(_FRAME_SECONDS, self._hurried)
+            if not self._hurried():
+                self._publish(job, coloring=interim)
+
+        coloring = method.run(
+            survey.som,
+            wishes.coloring_options,
+            X=survey.table and survey.table.matrix,
+            clusters=self.grouping and self.grouping.clusters,
+            callback=show,
+        )
+        self._publish(job, coloring=coloring)
+        scores = {}
+        for vision in VISIONS:
+            job.check()
+            scores[vision] = fidelity(survey.som, coloring, vision)
+        self._publish(job, scores=scores)
+
+    def _inputs(self, job: Job) -> tuple[Survey, Settings]:
+        with job.publishing():
+            assert self.survey is not None
+            return self.survey, self.settings
 
     def _hurried(self) -> bool:
         return self._waiting > 0
 
-    def _settle(self) -> None:
-        if not any(worker.busy for worker in self._workers):
-            errors = [worker.error for worker in self._workers if worker.error is not None]
-            self._set("status", Status(error=str(errors[0]) or repr(errors[0]) if errors else ""))
+    def _tell_compiling(self, begun: bool) -> None:
+        with self.lock:
+            self._compiling += 1 if begun else -1
+            self._tell_status()
+
+    def _tell_status(self) -> None:
+        text = next((_DOING[step] for step, worker in self._workers.items() if worker.busy), "")
+        errors = [str(w.error) or repr(w.error) for w in self._workers.values() if w.error]
+        progress = None
+        if self.training and self._workers["survey"].error:
+            self._set("training", 0)  # back to the last good map
+        if self.training and self.history[-1].epoch < self.training:
+            doing, epoch = "Training" if self.settings.playing else "Paused", self.history[-1].epoch
+            text, progress = f"{doing}: epoch {epoch} of {self.training}", epoch / self.training
+        if self._compiling:
+            text = "Compiling, on first use only"
+        self._set("status", Status(text, progress, errors[0] if errors else self._complaint))
+
+    def _publish(self, job: Job, **results: object) -> None:
+        with job.publishing():
+            vars(self).update(results)  # all first, since a listener may read any of them
+            for name, value in results.items():
+                self._set(name, value)
 
     def _set(self, name: str, value: object) -> None:
         setattr(self, name, value)

@@ -9,10 +9,12 @@ import pandas as pd
 from som_widget.analysis.table import Table
 from som_widget.arrays import Floats, Ints
 from som_widget.grid import smoothed
-from som_widget.landscape.density import p_matrix, row_densities, settle_radius
+from som_widget.landscape.density import Counts, counts_within, settle_radius
 from som_widget.landscape.distance import u_matrix
-from som_widget.landscape.u_star import robust_factor
-from som_widget.som.estimator import SOM, count_hits, names_of
+from som_widget.landscape.radius import distance_histogram
+from som_widget.landscape.u_star import MAX_FACTOR, scale_factors
+from som_widget.som.estimator import SOM, count_hits, feature_names
+from som_widget.som.memo import recall
 
 MOST_CLASSES = 10
 
@@ -22,6 +24,7 @@ class Density:
     radius: float
     p: Ints
     u_star: Floats
+    distances: tuple[Ints, float]  # a histogram of those between rows, and where it ends
 
 
 @dataclass(frozen=True, eq=False)
@@ -39,7 +42,6 @@ class Survey:
     center: int  # the unit that a tiled view is centered on
     table: Table | None = None
     best: Ints | None = None  # each row's unit
-    density: Density | None = None
 
     @property
     def hits(self) -> Ints | None:
@@ -64,21 +66,37 @@ class Survey:
 
     @property
     def features(self) -> list[str]:
-        return feature_names(self.som, self.table)
-
-
-def feature_names(som: SOM, table: Table | None) -> list[str]:
-    names = names_of(som) or (table and table.matrix.names)
-    count = som.n_features_in_ if table is None else table.matrix.features
-    return list(names or (f"column {i}" for i in range(count)))
+        return feature_names(self.som, self.table.matrix if self.table else None)
 
 
 def take_survey(som: SOM, table: Table | None) -> Survey:
     u = u_matrix(som)
     if table is None:  # with no rows to count, the flattest place stands in for the densest
         return Survey(som, u, int(smoothed(som.grid_, u.reshape(-1, 1)).argmin()))
-    radius = settle_radius(som, table.matrix, None)
-    p = p_matrix(som, table.matrix, radius)
-    u_star = u * robust_factor(som.grid_, p, row_densities(som, table.matrix, radius))
-    best = som.predict(table.matrix)
-    return Survey(som, u, int(np.argmax(p)), table, best, Density(radius, p, u_star))
+    center = int(_counts(som, table, None)[1].at_units.argmax())
+    return Survey(som, u, center, table, som.predict(table.matrix))
+
+
+def measure_density(
+    survey: Survey, radius: float | None = None, robust: bool = True, max_factor: float = MAX_FACTOR
+) -> Density | None:
+    som, table = survey.som, survey.table
+    if table is None:
+        return None
+    radius, counts = _counts(som, table, radius)
+    u_star = survey.u * scale_factors(som.grid_, counts, robust, max_factor)
+    distances = recall(
+        som,
+        "distances",
+        lambda: distance_histogram(table.matrix, som.scaling_),
+        table.matrix.fingerprint,
+    )
+    return Density(radius, counts.at_units, u_star, distances)
+
+
+def _counts(som: SOM, table: Table, radius: float | None) -> tuple[float, Counts]:
+    def count() -> tuple[float, Counts]:
+        settled = settle_radius(som, table.matrix, radius)
+        return settled, counts_within(som, table.matrix, settled)
+
+    return recall(som, "counts", count, (table.matrix.fingerprint, radius))

@@ -12,7 +12,7 @@ import pandas as pd
 from som_widget import checks
 from som_widget.arrays import Ints
 from som_widget.io.table import read_table
-from som_widget.som.estimator import SOM, matrix_for, names_of
+from som_widget.som.estimator import SOM, matrix_for, names_of, units_of
 from som_widget.som.matrix import Matrix, as_matrix
 
 _ID_NAME = re.compile(r"(?i:(.*[ _.-])?(id|key)|index|row|no\.?|nr\.?|#|unnamed: \d+)|.*[a-z]I[dD]")
@@ -28,6 +28,11 @@ class Table:
     label: Hashable | None = None
     country: Hashable | None = None
 
+    @property
+    def has_names(self) -> bool:
+        by_index = pd.api.types.is_string_dtype(self.frame.index.dtype)
+        return by_index or self.name is not None or self.country is not None
+
     def row_names(self, rows: Ints | slice) -> list[str]:
         """From the name column, else the country column, else the index."""
         column = self.country if self.name is None else self.name
@@ -39,6 +44,19 @@ class Table:
         return [
             f"{prefix}{key}" if missing else str(name)
             for key, name, missing in zip(index, names, names.isna(), strict=True)
+        ]
+
+    def with_columns(self, columns: Iterable[Hashable]) -> "Table":
+        return open_table(
+            self.frame, columns, name=self.name, label=self.label, country=self.country
+        )
+
+    def numeric_columns(self) -> list[Hashable]:
+        """All that could train a map, whether they do or not."""
+        return [
+            key
+            for key, column in self.frame.items()
+            if key in self.used or (column.dtype.kind in "biuf" and column.notna().any())
         ]
 
     def summary(self) -> str:
@@ -80,6 +98,14 @@ def open_table(
     matrix = as_matrix(chosen) if som is None else matrix_for(som, chosen)
     left_out = {key: reason for key, reason in reasons.items() if reason is not None}
     return Table(frame, matrix, tuple(used), left_out, **roles)
+
+
+def table_for(som: SOM, X: Any, name: Hashable | None, label: Hashable | None) -> Table | None:
+    """The rows to show on a fitted map, if there are any."""
+    units_of(som)
+    if X is None and (name is not None or label is not None):
+        raise ValueError("name and label are columns of X, so they need X as well.")
+    return None if X is None else open_table(X, som=som, name=name, label=label)
 
 
 def _as_frame(data: Any) -> pd.DataFrame:

@@ -106,3 +106,36 @@ def _stop_all() -> None:
     # A thread still compiling while the interpreter is torn down would crash it.
     for worker in list(_workers):
         worker.stop()
+
+
+class Trailing:
+    """Runs `work` in the background once requests for it have paused for `seconds`."""
+
+    def __init__(
+        self, lock: threading.Condition, work: Callable[[Job], None], seconds: float
+    ) -> None:
+        self._lock, self._work, self._seconds = lock, work, seconds
+        self._worker = Worker(lock, lambda: None)
+        self._rushed = False
+
+    def request(self) -> None:
+        def task(job: Job) -> None:
+            job.wait_until(lambda: self._rushed, self._seconds)
+            self._work(job)
+
+        self._worker.submit(task)
+
+    def finish(self) -> None:
+        """Do now what has been requested, and raise what that raises."""
+        with self._lock:
+            self._rushed = True
+            self._lock.notify_all()
+            try:
+                self._lock.wait_for(lambda: not self._worker.busy)
+            finally:
+                self._rushed = False
+            if self._worker.error is not None:
+                raise self._worker.error
+
+    def cancel(self) -> None:
+        self._worker.cancel()

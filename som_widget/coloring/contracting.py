@@ -9,13 +9,13 @@ from som_widget.arrays import Floats
 from som_widget.color.gamut import at_lightness, into_gamut
 from som_widget.color.spaces import lab_to_rgb
 from som_widget.coloring.inset import Inset, pixel_centers, square_backdrop
-from som_widget.coloring.memo import recall
 from som_widget.coloring.parameters import Choice, Magnitude, Steps, checked
 from som_widget.coloring.result import Coloring, Watcher, from_rgb
 from som_widget.grid import Grid, pair_distances, seamless_positions, thinned
 from som_widget.projection.contraction import Contraction
 from som_widget.projection.layout import stretched
 from som_widget.som.estimator import SOM, units_of
+from som_widget.som.memo import recall
 
 _LEVELS = 40
 _PLANES = {"rgb": "RGB slice", "lab": "CIELab slice"}

@@ -8,10 +8,10 @@ from typing import Any
 from som_widget import checks
 from som_widget.coloring import baselines, contracting, fitted, hue, planes, spreading
 from som_widget.coloring.parameters import Parameter
-from som_widget.coloring.result import Coloring, Watcher
+from som_widget.coloring.result import Coloring
 from som_widget.som.estimator import SOM
 
-_SUPPLIED = ("som", "X", "callback")
+_SUPPLIED = ("som", "X", "clusters", "callback")
 
 
 @dataclass(frozen=True)
@@ -33,12 +33,17 @@ class Method:
             for name, value in options.items()
         }
 
-    def run(self, som: SOM, X: Any, options: Mapping[str, Any], callback: Watcher) -> Coloring:
-        """Call the method, with the rows and the callback if it takes them."""
-        taken = inspect.signature(self.function).parameters
-        extras = {
-            name: value for name, value in [("X", X), ("callback", callback)] if name in taken
-        }
+    def opening(self, has_rows: bool) -> dict[str, Any]:
+        """The options that a widget starts with."""
+        usable = (p for p in self.parameters if has_rows or not p.needs_rows)
+        return {p.name: p.opens_at for p in usable if p.opens_at is not None}
+
+    def takes(self, argument: str) -> bool:
+        return argument in inspect.signature(self.function).parameters
+
+    def run(self, som: SOM, options: Mapping[str, Any], **supplied: Any) -> Coloring:
+        """Call the method, with whichever of `X`, `clusters` and `callback` it takes."""
+        extras = {name: value for name, value in supplied.items() if self.takes(name)}
         return self.function(som, **options, **extras)
 
 

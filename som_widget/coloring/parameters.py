@@ -19,6 +19,8 @@ class Parameter(ABC):
     _: KW_ONLY
     advanced: bool = False  # folded away in the widget
     optional: bool = False  # None leaves the choice to the method
+    opens_at: Any = None  # the widget's first value, if not the function's default
+    needs_rows: bool = False  # no control and no first value on a map without rows
 
     def check(self, value: object) -> Any:
         return None if value is None and self.optional else self._check(value)

@@ -12,12 +12,12 @@ from som_widget.axes import principal_components
 from som_widget.color.gamut import into_gamut
 from som_widget.color.spaces import from_hex, lab_to_rgb, parse_color, rgb_to_lab
 from som_widget.coloring.inset import Inset, pixel_centers, square_backdrop
-from som_widget.coloring.memo import recall
 from som_widget.coloring.parameters import Choice, checked
 from som_widget.coloring.result import Coloring, Watcher, from_lab
 from som_widget.projection import mds
 from som_widget.projection.layout import stretched
 from som_widget.som.estimator import SOM, units_of
+from som_widget.som.memo import recall
 
 _HUE_LINES = {"cyan-gray-red": ((-45, -45), (45, 45)), "green-yellow-red": ((-60, 40), (60, 40))}
 

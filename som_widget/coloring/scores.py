@@ -10,10 +10,10 @@ from som_widget import checks
 from som_widget.arrays import Floats
 from som_widget.color.spaces import rgb_to_lab, to_bytes
 from som_widget.color.vision import VISIONS, as_seen
-from som_widget.coloring.memo import recall
 from som_widget.coloring.result import Coloring, colors_for
 from som_widget.grid import edge_graph, pair_distances
 from som_widget.som.estimator import SOM, units_of
+from som_widget.som.memo import recall
 
 _PAIRS = 50_000
 _ALIKE = 10.0  # delta E

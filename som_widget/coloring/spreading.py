@@ -1,6 +1,7 @@
 """Coloring by hand: colors spread from chosen centers (Kaski, Venna and Kohonen, section 13.1)."""
 
 from collections.abc import Sequence
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -9,15 +10,16 @@ from scipy.sparse.csgraph import dijkstra
 from som_widget.arrays import Floats, Ints
 from som_widget.color.spaces import from_hex, rgb_to_lab
 from som_widget.coloring.inset import Inset
-from som_widget.coloring.memo import recall
 from som_widget.coloring.parameters import Centers, Choice, Colors, Number, checked
 from som_widget.coloring.result import Coloring, from_lab
-from som_widget.grid import around, edge_graph, pair_distances, smoothed, thinned
+from som_widget.grid import edge_graph, pair_distances, thinned
 from som_widget.landscape.distance import u_matrix
-from som_widget.landscape.u_star import u_star_matrix
+from som_widget.landscape.u_star import ridge_heights
+from som_widget.landscape.valleys import main_valleys
 from som_widget.som.estimator import SOM, matrix_for, units_of
+from som_widget.som.memo import recall
 
-_PALETTE = (
+PALETTE = (
     "#e5484d",
     "#2a7de1",
     "#f5b820",
@@ -36,7 +38,7 @@ PARAMETERS = (
         "Centers",
         "Click the map to add one; drag it to move it.",
         "colors",
-        _PALETTE,
+        PALETTE,
         optional=True,
     ),
     Colors("colors", "Colors", "One for each center.", optional=True),
@@ -47,7 +49,6 @@ PARAMETERS = (
     Choice("terrain", "Terrain", "The landscape that colors run over.", _TERRAINS, advanced=True),
 )
 _NEUTRAL = np.array([82.0, 0, 0])
-_LEAST_GAIN = 0.025  # of the map, that one more suggested center must color
 
 
 def spread(
@@ -65,7 +66,7 @@ def spread(
     Parameters
     ----------
     centers : list of (row, col)
-        By default the valleys that color most of the map; see the result's `settings`.
+        By default the main valleys; see the result's `settings`.
     colors : one for each center, in any form that matplotlib knows
     reach : 0.1 to 4
     ridge_cost : 0 to 2
@@ -83,15 +84,15 @@ def spread(
     if terrain == "u_star" and X is None:
         raise ValueError('terrain="u_star" counts rows. Pass them as X.')
     rows = matrix_for(som, X) if terrain == "u_star" else None
-    key = ("spread", ridge_cost, rows and rows.fingerprint())
+    key = ("spread", ridge_cost, rows and rows.fingerprint)
     land = recall(som, key, lambda: _Terrain(som, rows, ridge_cost))
     centers, colors = settings["centers"], settings["colors"]
     if centers is None:
-        centers = [
-            list(divmod(unit, som.grid_.shape[1])) for unit in land.suggest(colors and len(colors))
-        ]
+        valleys, clear = land.valleys
+        count = clear if colors is None else len(colors)
+        centers = [list(divmod(unit, som.grid_.shape[1])) for unit in valleys[:count]]
     if colors is None:
-        colors = [_PALETTE[index % len(_PALETTE)] for index in range(len(centers))]
+        colors = [PALETTE[index % len(PALETTE)] for index in range(len(centers))]
     if len(colors) != len(centers):
         raise ValueError(
             f"colors has {len(colors)} entries for {len(centers)} centers. Give one for each."
@@ -119,46 +120,24 @@ def _unit_numbers(som: SOM, centers: Sequence[Sequence[int]]) -> Ints:
 
 class _Terrain:
     def __init__(self, som: SOM, X: Any, ridge_cost: float) -> None:
-        grid = som.grid_
-        self._heights = u_matrix(som).ravel()
+        grid = self._grid = som.grid_
         lengths = pair_distances(units_of(som), grid.edges)
+        self._heights = (u_matrix(som) if X is None else ridge_heights(som, X)).ravel()
         if X is not None:
-            u_star = u_star_matrix(som, X).ravel()
-            # U* is 0 on a plateau; a step must still cost something, or centers there would tie.
-            lengths = u_star[grid.edges].mean(axis=1) + 0.1 * lengths
-            self._heights = u_star + 0.1 * self._heights
+            lengths = self._heights[grid.edges].mean(axis=1)
         usual = np.median(lengths[lengths > 0]) if lengths.any() else 1.0
         costs = (lengths / usual) * np.maximum(lengths / usual, 1) ** ridge_cost + 1e-4
         self._graph = edge_graph(grid, costs)
         # Independent of the centers, so that dragging one leaves the others' colors alone.
         self._span = 0.55 * float(np.median(self._paths(thinned(grid, 16)[0]))) or 1.0
-        smooth = smoothed(grid, self._heights[:, None], passes=2).ravel()
-        valleys = np.flatnonzero(~(around(grid, smooth) < smooth[:, None]).any(axis=1))
-        self._candidates = np.union1d(
-            valleys[np.argsort(smooth[valleys])[:40]], thinned(grid, 12)[0]
-        )
-        self._is_valley = np.isin(self._candidates, valleys)
-        self._suggested: dict[int | None, list[int]] = {}
 
     def weights(self, centers: Ints, reach: float) -> Floats:
         """(centers, units), against a weight of 1 for neutral gray."""
         return np.asarray((reach * self._span / np.maximum(self._paths(centers), 1e-9)) ** 4)
 
-    def suggest(self, count: int | None) -> list[int]:
-        """Valleys, each chosen for how much of the map it adds to what is colored."""
-        if count not in self._suggested:
-            cover = 1 - 1 / (1 + self.weights(self._candidates, 0.8))
-            covered, chosen = np.zeros(cover.shape[1]), list[int]()
-            while len(chosen) < (8 if count is None else count):
-                gains = np.maximum(cover - covered, 0).mean(axis=1) * np.where(
-                    self._is_valley, 1, 0.5
-                )
-                if count is None and chosen and gains.max() < _LEAST_GAIN:
-                    break
-                chosen.append(int(self._candidates[gains.argmax()]))
-                covered = np.maximum(covered, cover[gains.argmax()])
-            self._suggested[count] = chosen
-        return self._suggested[count]
+    @cached_property
+    def valleys(self) -> tuple[list[int], int]:
+        return main_valleys(self._grid, self._heights)
 
     def _paths(self, sources: Ints) -> Floats:
         return np.asarray(dijkstra(self._graph, directed=False, indices=sources))

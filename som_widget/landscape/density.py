@@ -1,8 +1,6 @@
 """The P-matrix."""
 
-from typing import Any
-
-import numpy as np
+from typing import Any, NamedTuple
 
 from som_widget import checks
 from som_widget.arrays import Ints
@@ -31,10 +29,12 @@ def settle_radius(som: SOM, matrix: Matrix, radius: float | None) -> float:
     return checks.number("radius", radius, 0)
 
 
-def row_densities(som: SOM, matrix: Matrix, radius: float) -> Ints:
-    """The same count around the rows themselves; around a sample of them in a large table."""
-    centers = som.scaling_.apply(matrix.sample(_MOST_CENTERS))
-    centers = centers[~np.isnan(centers).all(axis=1)]
-    if len(centers) == 0:
-        raise ValueError("Every value in X is missing, so there is no density to measure.")
-    return Matcher(matrix, som.scaling_, centers, som.n_jobs).count_within(radius)
+class Counts(NamedTuple):
+    at_units: Ints  # (rows, cols): the P-matrix
+    at_rows: Ints  # around the rows themselves; around a sample of them in a large table
+
+
+def counts_within(som: SOM, matrix: Matrix, radius: float) -> Counts:
+    rows = som.scaling_.apply(matrix.sample(_MOST_CENTERS))
+    at_rows = Matcher(matrix, som.scaling_, rows, som.n_jobs).count_within(radius)
+    return Counts(p_matrix(som, matrix, radius), at_rows)

@@ -7,7 +7,7 @@ import numpy as np
 from scipy.spatial.distance import pdist, squareform
 
 from som_widget import checks
-from som_widget.arrays import Floats
+from som_widget.arrays import Floats, Ints
 from som_widget.jit import kernel
 from som_widget.som.matrix import Matrix, as_matrix
 from som_widget.som.scaling import Scaling
@@ -34,13 +34,22 @@ def default_radius(matrix: Matrix, scaling: Scaling) -> float:
     return _radius_holding(scaling.apply(matrix.sample(_SAMPLE_ROWS)), _DEFAULT_SHARE)
 
 
+def distance_histogram(matrix: Matrix, scaling: Scaling, bins: int = 48) -> tuple[Ints, float]:
+    """Counts of the distances between rows, in even bins from 0 to the second value."""
+    distances = _all_distances(scaling.apply(matrix.sample(_SAMPLE_ROWS // 2)))
+    distances = distances[np.isfinite(distances) & (distances > 0)]
+    reach = float(np.quantile(distances, 0.9)) if len(distances) else 1.0
+    return np.histogram(distances, bins, (0, reach))[0], reach
+
+
+def _all_distances(points: Floats) -> Floats:
+    return _partial_distances(points) if np.isnan(points).any() else squareform(pdist(points))
+
+
 def _radius_holding(points: Floats, share: float) -> float:
-    points = points[~np.isnan(points).all(axis=1)]
-    if len(points) == 0:
-        raise ValueError("Every value in X is missing, so there are no distances to measure.")
-    distances = _partial_distances(points) if np.isnan(points).any() else squareform(pdist(points))
+    distances = _all_distances(points)
     # A sphere holds its own center, and in a small table still a few other rows.
-    held = min(max(math.ceil(share * len(points)), 4), len(points))
+    held = min(max(math.ceil(share * len(distances)), 4), len(distances))
     radii = np.partition(distances, held - 1, axis=1)[:, held - 1]
     radii = radii[np.isfinite(radii)]
     if len(radii) and (radius := float(np.median(radii))) > 0:

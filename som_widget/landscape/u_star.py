@@ -5,9 +5,9 @@ from typing import Any
 import numpy as np
 
 from som_widget import checks
-from som_widget.arrays import Floats, Ints, Numbers
+from som_widget.arrays import Floats, Numbers
 from som_widget.grid import Grid, around
-from som_widget.landscape.density import p_matrix, row_densities, settle_radius
+from som_widget.landscape.density import Counts, counts_within, settle_radius
 from som_widget.landscape.distance import u_matrix
 from som_widget.landscape.radius import PARETO_SHARE
 from som_widget.som.estimator import SOM, matrix_for
@@ -32,15 +32,19 @@ def u_star_matrix(
     matrix = matrix_for(som, X)
     robust = checks.flag("robust", robust)
     max_factor = checks.number("max_factor", max_factor, 1)
-    radius = settle_radius(som, matrix, radius)
-    p = p_matrix(som, matrix, radius)
+    counts = counts_within(som, matrix, settle_radius(som, matrix, radius))
+    return u_matrix(som) * scale_factors(som.grid_, counts, robust, max_factor)
+
+
+def ridge_heights(som: SOM, X: Any) -> Floats:
+    """U* with a share of U added: on U*'s plateaus of 0, paths would have no way to choose."""
+    return u_star_matrix(som, X) + 0.3 * u_matrix(som)
+
+
+def scale_factors(grid: Grid, counts: Counts, robust: bool, max_factor: float) -> Floats:
+    p, at_rows = counts
     if not robust:
-        return u_matrix(som) * _factor(p, float(p.mean()), float(p.max()))
-    at_rows = row_densities(som, matrix, radius)
-    return u_matrix(som) * robust_factor(som.grid_, p, at_rows, max_factor)
-
-
-def robust_factor(grid: Grid, p: Ints, at_rows: Ints, max_factor: float = MAX_FACTOR) -> Floats:
+        return _factor(p, float(p.mean()), float(p.max()))
     average = max(float(at_rows.mean()), float(np.median(at_rows)))
     highest = float(np.percentile(at_rows, 100 * (1 - PARETO_SHARE)))
     return np.clip(_factor(median_filtered(grid, p), average, highest), 0, max_factor)

@@ -20,6 +20,7 @@ _BEND_WEIGHT = 5.0
 _WALL_WEIGHT = 2.0
 _OVERFLOW = 0.25  # how far the average point of a start may stick out
 _DISLIKE_WEIGHT = 6.0
+_RED_GREEN_WEIGHT = 1.5
 
 
 class _Balance(NamedTuple):
@@ -68,6 +69,8 @@ def pose_inside(
     costs = overflow + _DISLIKE_WEIGHT * _pose_costs(
         sample * (size * unit), turns, shifts, solid._replace(beyond=dislike)
     )
+    # The main axis should not run from red to green, which one man in twelve can hardly see.
+    costs += _RED_GREEN_WEIGHT * (not flat) * turns[:, 1, :1] ** 2
     turn, shift = np.unravel_index(costs.argmin(), costs.shape)
     return np.asarray(np.einsum("ij,kj->ki", turns[turn], points * (size * unit)) + shifts[shift])
 
@@ -125,7 +128,7 @@ class SolidFit:
         cost, gradient, at_anchors = anchor_stress(points, anchors, self._far, self._far_weight)
         cost += pair_stress(points, self._edges, self._near, gradient)
         cost += _excess_bending(points, self._edges, self._degrees, self._bend, gradient)
-        cost += _trespass(points, self._solid, gradient)
+        cost += trespass(points, self._solid, gradient)
         return cost, np.vstack([gradient, at_anchors])
 
 
@@ -196,7 +199,7 @@ def _cell_of(value: float, solid: Solid, axis: int) -> tuple[int, float]:
 
 
 @kernel
-def _trespass(points: Floats, solid: Solid, gradient: Floats) -> float:
+def trespass(points: Floats, solid: Solid, gradient: Floats) -> float:
     cost = 0.0
     for p in range(len(points)):
         i, u = _cell_of(points[p, 0], solid, 0)

@@ -175,6 +175,13 @@ def names_of(som: SOM) -> list[str] | None:
     return list(som.feature_names_in_) if hasattr(som, "feature_names_in_") else None
 
 
+def feature_names(som: SOM, matrix: Matrix | None) -> list[str]:
+    """Names to show, for a map that may have none of its own or not be trained yet."""
+    names = names_of(som) or (matrix and matrix.names)
+    count = som.n_features_in_ if matrix is None else matrix.features
+    return list(names or (f"column {index}" for index in range(count)))
+
+
 def matrix_for(som: SOM, X: Any) -> Matrix:
     """`X`, checked, with the map's features in the map's order."""
     features = units_of(som).shape[1]

@@ -3,6 +3,7 @@
 import hashlib
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -11,7 +12,7 @@ from scipy import sparse
 from sklearn.utils import check_array
 
 from som_widget import checks
-from som_widget.arrays import Floats, Numbers
+from som_widget.arrays import Floats, Ints, Numbers
 
 _BLOCK_NUMBERS = 2**16
 _LARGEST = 1e100  # squares and their sums must stay finite
@@ -42,11 +43,18 @@ class Matrix:
         return (self.take(part) for part in _parts(self.values))
 
     def sample(self, most: int) -> Floats:
-        """All rows, or `most` of them, the same ones every time."""
-        if len(self) <= most:
-            return self.take(slice(None))
-        return self.take(np.sort(np.random.default_rng(0).choice(len(self), most, replace=False)))
+        """The rows in which anything is known, or `most` of them, the same ones every time."""
+        rows = self.take(sample_of(len(self), most))
+        if self.gaps and np.isnan(rows).all(axis=1).any():
+            known = np.flatnonzero(
+                np.concatenate([~np.isnan(b).all(axis=1) for b in self.blocks()])
+            )
+            if len(known) == 0:
+                raise ValueError("Every value in X is missing, so there is nothing to measure.")
+            rows = self.take(known[sample_of(len(known), most)])
+        return rows
 
+    @cached_property
     def fingerprint(self) -> bytes:
         """Tells these numbers from others."""
         digest = hashlib.sha1(usedforsecurity=False)
@@ -56,6 +64,13 @@ class Matrix:
 
     def column(self, index: int) -> str:
         return _column(self.names, index)
+
+
+def sample_of(count: int, most: int) -> Ints:
+    """All positions below `count`, or `most` of them; in order, and the same ones every time."""
+    if count <= most:
+        return np.arange(count)
+    return np.sort(np.random.default_rng(0).choice(count, most, replace=False))
 
 
 def as_matrix(X: Any, columns: Sequence[str] | None = None) -> Matrix:

@@ -2,8 +2,10 @@
 
 import copy
 from collections.abc import Hashable, Iterable
-from typing import Any, Self, cast
+from functools import cached_property
+from typing import TYPE_CHECKING, Any, Self, cast
 
+import ipywidgets
 import numpy as np
 import pandas as pd
 from sklearn.base import clone
@@ -13,7 +15,11 @@ from som_widget.analysis.exploration import Exploration
 from som_widget.analysis.table import open_table
 from som_widget.som.estimator import SOM
 from som_widget.som.plan import make_plans
+from som_widget.ui.styling import colored_table
 from som_widget.ui.widget import MapWidget
+
+if TYPE_CHECKING:
+    from som_widget.ui.views.linked import LinkedViews
 
 
 def explore(
@@ -60,20 +66,50 @@ class Explorer:
     def __init__(self, exploration: Exploration) -> None:
         self._exploration = exploration
         self.map = MapWidget(cast(SOM, exploration))
+        self._linked: LinkedViews | None = None
+        self.map.observe(self._close_views, "comm")
+
+    @property
+    def selection(self) -> list[int]:
+        """Positions of the selected rows. To observe it: `map.observe(handler, "selection")`."""
+        return list(self.map.selection)
+
+    @selection.setter
+    def selection(self, rows: Any) -> None:
+        self.map.selection = rows
+
+    @cached_property
+    def widget(self) -> ipywidgets.Box:
+        """The map above its linked views, to put into a layout of your own."""
+        from som_widget.ui.views.linked import LinkedViews  # bqplot is slow to import
+
+        self._linked = LinkedViews(self.map)
+        return ipywidgets.VBox([self.map, self._linked.box])
+
+    @property
+    def views(self) -> dict[str, Any]:
+        """The bqplot figures: "scatter", "profile", "strip", "net"; with countries, "world"."""
+        assert self.widget is not None
+        assert self._linked is not None
+        self.wait()
+        return {name: view.figure for name, view in self._linked.views.items()}
 
     @property
     def som(self) -> SOM:
         """The trained map; waits for training to end."""
-        return self._exploration.wait(for_colors=False).som
+        return self._exploration.wait(only_map=True).som
 
     def wait(self, timeout: float | None = None) -> Self:
         """Block until the map and its colors are final; raise any error that stopped them."""
         self.map.wait(timeout)
+        if self._linked is not None:
+            self._linked.finish()
         return self
 
     def to_frame(self, *, interpolate: bool = False) -> pd.DataFrame:
-        """The input's rows, order and index, plus `unit`, `color` and `selected`.
+        """The input's rows, order and index, plus `unit`, `cluster`, `color`, `selected`.
 
+        Once rows have been put into named classes, there is `class` as well.
         With `interpolate` each row gets a color of its own, between those of the nearest units.
         If the input has a column of such a name, that is kept and ours gets the prefix `som_`.
         """
@@ -88,16 +124,36 @@ class Explorer:
             if interpolate
             else colors.of(survey.best)
         )
-        added = {"unit": survey.best.copy(), "color": hexes, "selected": selected}
+        added = {
+            "unit": survey.best.copy(),
+            "cluster": self.map.clusters.labels,
+            "color": hexes,
+            "selected": selected,
+        }
+        if self.map._named.rows:
+            added["class"] = self.map._named.of_each_row(len(frame))
         for name, values in added.items():
             while name in frame.columns:
                 name = f"som_{name}"
             frame[name] = values
         return frame
 
+    def to_styler(self, rows: Any = None) -> Any:
+        """A pandas Styler of `to_frame()`, each row in its color. `rows` are positions, in order."""
+        frame = self.to_frame()
+        colors = self.map.colors.of(np.asarray(self._exploration.wait().best))
+        order = np.arange(len(frame)) if rows is None else np.arange(len(frame))[rows]
+        return colored_table(frame.iloc[order], [colors[row] for row in order])
+
     def close(self) -> None:
         """Stop the work under way, and let go of the data."""
         self.map.close()
 
-    def _repr_mimebundle_(self, **options: Any) -> Any:
-        return self.map._repr_mimebundle_(**options)
+    def _close_views(self, _: object) -> None:
+        if self._linked is not None:
+            self._linked.close()
+            self._linked = None
+            self.widget.close()
+
+    def _ipython_display_(self) -> None:
+        self.map._still.display(self.widget)

@@ -3,13 +3,14 @@
 import json
 from collections.abc import Mapping
 from dataclasses import asdict
-from functools import cache
 from typing import Any
 
 import numpy as np
 
-from som_widget.analysis.layers import COMPONENT_PALETTE, landscape_layers
-from som_widget.analysis.survey import Survey
+from som_widget.analysis.grouping import Grouping, cluster_colors
+from som_widget.analysis.history import Frame
+from som_widget.analysis.layers import COMPONENT_PALETTE, PALETTES, landscape_layers, palette_colors
+from som_widget.analysis.survey import Density, Survey
 from som_widget.analysis.table import Table
 from som_widget.arrays import Ints
 from som_widget.color.spaces import to_bytes
@@ -18,14 +19,16 @@ from som_widget.coloring.inset import Inset
 from som_widget.coloring.methods import METHODS
 from som_widget.coloring.result import Coloring
 from som_widget.coloring.scores import Fidelity
+from som_widget.grid import Grid
 from som_widget.som.estimator import units_of
 from som_widget.ui.wire import Packet, encode
 
 _ROWS_PER_UNIT = 6
+_TRAITS = 3
 _LONGEST_NAME = 80
 
 
-def methods_payload() -> list[Packet]:
+def methods_payload(has_rows: bool) -> list[Packet]:
     return [
         {
             "name": name,
@@ -37,6 +40,7 @@ def methods_payload() -> list[Packet]:
                     "default": method.defaults[parameter.name],
                 }
                 for parameter in method.parameters
+                if has_rows or not parameter.needs_rows
             ],
         }
         for name, method in METHODS.items()
@@ -48,36 +52,63 @@ def map_payload(survey: Survey) -> Packet:
     values = survey.som.scaling_.invert(units_of(survey.som))
     low, high = values.min(axis=0), values.max(axis=0)
     return {
-        "grid": {
-            "rows": grid.shape[0],
-            "cols": grid.shape[1],
-            "hex": grid.lattice == "hex",
-            "toroidal": grid.toroidal,
-        },
+        "grid": _grid(grid),
         "center": survey.center,
         "features": survey.features,
         "low": low.tolist(),
         "high": high.tolist(),
         # As shares of each range: float32 would lose small differences between large values.
         "shares": encode((values - low) / np.where(high > low, high - low, 1), "float32"),
-        "palette": palette(COMPONENT_PALETTE),
+        "palette": _palette(COMPONENT_PALETTE),
+        "palettes": {name: _palette(name) for name in PALETTES},
         "rows": None if table is None or survey.best is None else _rows(survey, table, survey.best),
     }
 
 
-def layers_payload(survey: Survey) -> dict[str, Packet]:
+def layers_payload(survey: Survey, density: Density | None) -> dict[str, Packet]:
     return {
         name: {
             "label": layer.label,
             "legend": layer.legend,
             "hint": layer.hint,
-            "palette": palette(layer.palette),
+            "palette": _palette(layer.palette),
             "values": encode(
                 layer.values, "int32" if layer.values.dtype.kind == "i" else "float64"
             ),
         }
-        for name, layer in landscape_layers(survey).items()
+        for name, layer in landscape_layers(survey, density).items()
     }
+
+
+def density_payload(density: Density | None) -> Packet | None:
+    if density is None:
+        return None
+    counts, reach = density.distances
+    return {"radius": density.radius, "histogram": counts.tolist(), "reach": reach}
+
+
+def grouping_payload(grouping: Grouping) -> Packet:
+    payload: Packet = {"island": encode(grouping.island, "int32"), "clusters": None}
+    found, profiles = grouping.clusters, grouping.profiles
+    if found is not None and profiles is not None:
+        traits: list[list[Any]] = [[] for _ in found.sizes]
+        telling = profiles[profiles["difference"].abs() > 0.1].groupby("cluster").head(_TRAITS)
+        for (number, feature), *values in telling.itertuples():
+            traits[number].append([feature, *values])
+        hierarchy = found._source.hierarchy
+        payload["clusters"] = {
+            "units": encode(found.units, "int32"),
+            "colors": encode(to_bytes(cluster_colors(found)), "uint8"),
+            "sizes": found.sizes.tolist(),
+            "traits": traits,
+            "found": hierarchy.natural,
+            "most": hierarchy.most,
+            "outliers": encode(
+                np.bincount(np.asarray(grouping.outlier_units), minlength=found.units.size), "int32"
+            ),
+            "agreement": None if grouping.agreement is None else grouping.agreement.adjusted_rand,
+        }
+    return payload
 
 
 def colors_payload(coloring: Coloring, method: str) -> Packet:
@@ -121,11 +152,34 @@ def restored_options(options: dict[str, Any], widget: Any) -> dict[str, Any]:
     }
 
 
-@cache
-def palette(name: str) -> Packet:
-    from matplotlib import colormaps
+def frame_payload(frame: Frame) -> Packet:
+    return {
+        "grid": _grid(frame.grid),
+        "epoch": frame.epoch,
+        "rgb": encode(to_bytes(frame.rgb), "uint8"),
+        "u": encode(frame.u, "float32"),
+    }
 
-    return encode(to_bytes(colormaps[name](np.linspace(0, 1, 256))[:, :3]), "uint8")
+
+def history_payload(history: list[Frame], total: int) -> Packet | None:
+    if not history:
+        return None
+    return {
+        "running": total > 0,
+        "total": total or history[-1].epoch,
+        "sigma": [frame.sigma for frame in history],
+        "quantization": [frame.quantization_error for frame in history],
+        "topographic": [frame.topographic_error for frame in history],
+    }
+
+
+def _palette(name: str) -> Packet:
+    return encode(to_bytes(palette_colors(name)), "uint8")
+
+
+def _grid(grid: Grid) -> Packet:
+    rows, cols = grid.shape
+    return {"rows": rows, "cols": cols, "hex": grid.lattice == "hex", "toroidal": grid.toroidal}
 
 
 def _rows(survey: Survey, table: Table, best: Ints) -> Packet:
@@ -149,6 +203,8 @@ def _rows(survey: Survey, table: Table, best: Ints) -> Packet:
         "units": encode(best[listed], "int32"),
         "names": [_short(name) for name in table.row_names(listed)],
         "labels": labels,
+        "named": table.has_names,
+        "columns": [[str(key), key in table.used] for key in table.numeric_columns()],
         "classes": _classes(survey),
     }
 

@@ -1,9 +1,11 @@
 """Traits that are checked by the package's own checks, and so give the same errors."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Collection
 from typing import Any
 
 import traitlets as t
+
+from som_widget import checks
 
 
 class OptionError(t.TraitError, ValueError):
@@ -18,15 +20,19 @@ def _checking(check: Callable[..., Any], *args: Any) -> Any:
 
 
 class Checked(t.TraitType[Any, Any]):
-    """A synced trait whose value passes through `check(name, value)`."""
+    """A synced trait that passes `check(name, value, *limits)`. None is fine if the default is."""
 
-    def __init__(self, default: Any, check: Callable[[str, Any], Any]) -> None:
-        super().__init__(default)
-        self._check = check
+    def __init__(self, default: Any, check: Callable[..., Any], *limits: Any) -> None:
+        super().__init__(default, allow_none=default is None)
+        self._check, self._limits = check, limits
         self.tag(sync=True)
 
     def validate(self, owner: Any, value: Any) -> Any:
-        return _checking(self._check, self.name, value)
+        return _checking(self._check, self.name, value, *self._limits)
+
+
+def one_of(default: str, allowed: Collection[str]) -> Checked:
+    return Checked(default, checks.choice, allowed)
 
 
 def validator(name: str) -> Callable[[Callable[[Any, Any], Any]], Any]:

@@ -1,8 +1,7 @@
-"""The map as an anywidget: traits in, traits out."""
+"""The map as an anywidget: its traits, and what a program can ask of it."""
 
 import copy
-from collections.abc import Hashable
-from dataclasses import asdict
+from collections.abc import Hashable, Iterable
 from typing import Any, Self
 
 import anywidget
@@ -11,31 +10,28 @@ import traitlets as t
 
 from som_widget import checks
 from som_widget.analysis.exploration import Exploration
-from som_widget.analysis.layers import COMPONENT, layer_names
-from som_widget.analysis.selection import positions
-from som_widget.analysis.survey import feature_names
-from som_widget.analysis.table import open_table
-from som_widget.color.vision import VISIONS
-from som_widget.coloring.methods import DEFAULT_METHOD, METHODS
+from som_widget.analysis.look import LOOK_CHECKS, Look, check_layer
+from som_widget.analysis.selection import NamedClasses, positions
+from som_widget.analysis.settings import STEP_OF, Settings
+from som_widget.analysis.table import table_for
+from som_widget.coloring.methods import METHODS
 from som_widget.coloring.result import Coloring
 from som_widget.io.atomic import PathLike
-from som_widget.som.estimator import SOM, units_of
-from som_widget.ui import payloads
+from som_widget.landscape.clusters import CLUSTER_METHODS, Clusters
+from som_widget.som.estimator import SOM, feature_names
+from som_widget.ui import messages, payloads, syncing
 from som_widget.ui.bundle import asset
 from som_widget.ui.page import write_page
+from som_widget.ui.still import Still
 from som_widget.ui.traits import Checked, validator
 
-_OPTIONS = (
-    "coloring",
-    "coloring_options",
-    "layer",
-    "view",
-    "ridges",
-    "cells",
-    "preview",
-    "markers",
-    "selection",
-)
+
+def _look(name: str) -> Checked:
+    return Checked(getattr(Look, name), LOOK_CHECKS[name])
+
+
+def _payload() -> Any:
+    return t.Any(None).tag(sync=True)
 
 
 class MapWidget(anywidget.AnyWidget):
@@ -45,7 +41,7 @@ class MapWidget(anywidget.AnyWidget):
     ----------
     som : SOM
     X : DataFrame, array or path, optional
-        The rows to show on it. Without them there are no density layers and no hits.
+        The rows to show on it. Without them there are no clusters, density layers or hits.
     name, label : columns of `X` that name the rows, and give their known classes
     **traits : a first value for any trait below, or `layout`
 
@@ -53,34 +49,55 @@ class MapWidget(anywidget.AnyWidget):
     ------
     coloring : the name of a function in `som_widget.coloring`
     coloring_options : that function's keyword arguments; remembered for each coloring
-    layer : "coloring", "u", "p", "u_star", "hits" or "component:<column>"
-    view : "tiled" or "single"; a sheet is drawn once in both
+    layer : "coloring", "clusters", "u", "p", "u_star", "hits", "components", "component:<column>"
+    view : "tiled", "single", "island" or "3d"; a sheet looks the same in the first three
+    palette : for layers of numbers: "auto", "light" or "dark" valleys in gray, or "terrain"
     ridges : 0 to 1, how darkly the U-matrix shades the coloring
     cells : "filled", or "discs" spaced on the page's background
     preview : "normal", or show all colors as seen with "deuteranopia", "protanopia", "tritanopia"
-    markers : whether the units that hold rows are marked
+    markers, names, outlines : whether rows are marked and named, and clusters outlined
+    n_clusters, cluster_method : as `n_clusters` and `method` of `cluster`
+    radius, robust, max_factor : as for `u_star_matrix`
+    playing : False pauses training
+    epoch : a past epoch of training to show, or None
     selection : positions of the selected rows of `X`
     """
 
-    coloring = Checked(DEFAULT_METHOD, lambda name, value: checks.choice(name, value, METHODS))
+    coloring = Checked(Settings.coloring, checks.choice, METHODS)
     coloring_options: Any = t.Dict().tag(
         sync=True, to_json=payloads.plain_options, from_json=payloads.restored_options
     )
-    layer: Any = t.Unicode("coloring").tag(sync=True)
-    view = Checked("tiled", lambda name, value: checks.choice(name, value, ("tiled", "single")))
-    ridges = Checked(0.5, lambda name, value: checks.number(name, value, 0, 1))
-    cells = Checked("filled", lambda name, value: checks.choice(name, value, ("filled", "discs")))
-    preview = Checked("normal", lambda name, value: checks.choice(name, value, VISIONS))
-    markers = Checked(True, checks.flag)
-    selection: Any = t.Any()
+    layer: Any = t.Unicode(Look.layer).tag(sync=True)
+    view = _look("view")
+    palette = _look("palette")
+    ridges = _look("ridges")
+    cells = _look("cells")
+    preview = _look("preview")
+    markers = _look("markers")
+    names = _look("names")
+    outlines = _look("outlines")
+    n_clusters = Checked(Settings.n_clusters, checks.integer, 1)
+    cluster_method = Checked(Settings.cluster_method, checks.choice, CLUSTER_METHODS)
+    radius = Checked(Settings.radius, checks.number, 0)
+    robust = Checked(Settings.robust, checks.flag)
+    max_factor = Checked(Settings.max_factor, checks.number, 1)
+    playing = Checked(Settings.playing, checks.flag)
+    epoch = Checked(None, checks.integer, 0)
+    selection: Any = t.Any()  # not synced: the browser needs only the units
 
-    _selected_units: Any = t.List(t.Int()).tag(sync=True)
-    _methods: Any = t.List().tag(sync=True)
-    _map: Any = t.Any(None).tag(sync=True)
-    _layers: Any = t.Any(None).tag(sync=True)
-    _colors: Any = t.Any(None).tag(sync=True)
-    _scores: Any = t.Any(None).tag(sync=True)
-    _status: Any = t.Any(None).tag(sync=True)
+    _selected_units: Any = t.List().tag(sync=True)
+    _classes = _payload()
+    _colors = _payload()
+    _density = _payload()
+    _frame = _payload()
+    _grouping = _payload()
+    _history = _payload()
+    _layers = _payload()
+    _map = _payload()
+    _methods = _payload()
+    _scores = _payload()
+    _status = _payload()
+    _still_id = _payload()
 
     def __init__(
         self,
@@ -91,100 +108,133 @@ class MapWidget(anywidget.AnyWidget):
         label: Hashable | None = None,
         **traits: Any,
     ) -> None:
-        checks.keywords("MapWidget", traits, (*_OPTIONS, "layout"))
+        checks.keywords("MapWidget", traits, (*PUBLIC_TRAITS, "layout"))
         exploration: Exploration
         if isinstance(som, Exploration):  # from explore, which may still have to train
             exploration = som
-        else:
-            units_of(som)
-            if X is None and (name is not None or label is not None):
-                raise ValueError("name and label are columns of X, so they need X as well.")
-            table = None if X is None else open_table(X, som=som, name=name, label=label)
-            # A copy, so that fitting the user's map again does not change the one on show.
-            exploration = Exploration(copy.deepcopy(som), table)
-        self._exploration = exploration
+        else:  # a copy, so that fitting the user's map again does not change the one on show
+            exploration = Exploration(copy.deepcopy(som), table_for(som, X, name, label))
+        self._exploration, self._named = exploration, NamedClasses()
         self._options_by_method: dict[str, dict[str, Any]] = {}
         self._esm, self._css = asset("widget.js"), asset("widget.css")
-        layout = {"layout": traits.pop("layout")} if "layout" in traits else {}
-        super().__init__(_methods=payloads.methods_payload(), **layout)
+        self._still = Still(self)
+        super().__init__(
+            _methods=payloads.methods_payload(exploration.table is not None),
+            _still_id=self._still.id,
+            **({"layout": traits.pop("layout")} if "layout" in traits else {}),
+        )
         try:
-            for option in _OPTIONS:  # in this order, since the options depend on the coloring
-                if option in traits:
-                    setattr(self, option, traits[option])
+            self._restore_options()
+            for trait in PUBLIC_TRAITS:  # in this order, since the options depend on the coloring
+                if trait in traits:
+                    setattr(self, trait, traits[trait])
         except Exception:
             self.close()
             raise
-        self.on_msg(self._receive)
-        exploration.listeners.append(self._show)
+        self.on_msg(messages.receive)
+        exploration.listeners.append(lambda changed: syncing.show(self, changed))
         exploration.start()
 
     def wait(self, timeout: float | None = None) -> Self:
         """Block until the map and its colors are final; raise any error that stopped them."""
         self._exploration.wait(timeout)
+        self._still.finish()
         return self
 
     @property
     def colors(self) -> Coloring:
         """The coloring on show, once it is final."""
         with self._exploration.lock:
-            self.wait()
+            self._exploration.wait()
             assert self._exploration.coloring is not None
             return self._exploration.coloring
+
+    @property
+    def clusters(self) -> Clusters:
+        """The clusters on show."""
+        with self._exploration.lock:
+            self._exploration.wait()
+            grouping = self._exploration.grouping
+            if grouping is None or grouping.clusters is None:
+                raise ValueError("Clusters need rows. Pass them: MapWidget(som, X).")
+            return grouping.clusters
+
+    @property
+    def classes(self) -> dict[str, list[int]]:
+        """The row positions of each class that `name_selection` has made."""
+        return {name: rows.tolist() for name, rows in self._named.rows.items()}
+
+    def name_selection(self, name: str) -> None:
+        """Move the selected rows into the class of this name."""
+        self._named.assign(name, self.selection)
+        syncing.show_classes(self)
+
+    def undo(self) -> None:
+        """Take back the last change to the named classes."""
+        self._named.undo()
+        syncing.show_classes(self)
+
+    def retrain(self, columns: Iterable[Hashable] | None = None, **som_options: Any) -> None:
+        """Train anew in the background, with other columns or any other arguments of `SOM`."""
+        with self._exploration.lock:
+            self._exploration.retrain(columns, som_options)
+            self.epoch = None
 
     def to_html(self, path: PathLike, title: str = "Self-organizing map") -> None:
         """Write the widget as it is now to one file that needs no kernel and no network."""
         with self._exploration.lock:
-            self.wait()
-            own = set(MapWidget.class_own_traits(sync=True))
-            write_page(path, self.get_state(sorted(own)), title)
+            self._exploration.wait()
+            state = self.get_state(sorted(MapWidget.class_own_traits(sync=True)))
+        write_page(path, state | {"_history": None, "_frame": None, "_still_id": None}, title)
 
     def close(self) -> None:
         """Stop the work under way, and let go of the data."""
-        if hasattr(self, "_exploration"):
-            self._exploration.close()
-        if hasattr(self, "_trait_values"):
-            super().close()
-            self._map = self._layers = self._colors = None
+        if hasattr(self, "_still"):
+            with self._exploration.lock:
+                self._exploration.close()
+                self._still.close()
+                super().close()
+                self._map = self._layers = self._colors = self._grouping = self._frame = None
 
     def set_state(self, sync_data: dict[str, Any]) -> None:
-        # traitlets holds back notifications meanwhile, and a worker's would be lost among them.
-        with self._exploration.lock:
-            super().set_state(sync_data)
+        messages.accept_state(self, sync_data, super().set_state)
 
-    def _show(self, changed: str) -> None:
-        state = self._exploration
-        if changed == "status":
-            self._status = asdict(state.status)
-        elif changed == "coloring" and state.coloring is not None:
-            self._colors = payloads.colors_payload(state.coloring, self.coloring)
-        elif changed == "scores":
-            self._scores = payloads.scores_payload(state.scores)
-        elif changed == "survey" and state.survey is not None:
-            with self.hold_sync():
-                self._map = payloads.map_payload(state.survey)
-                self._layers = payloads.layers_payload(state.survey)
-                self._mark_selection()
+    def _ipython_display_(self) -> None:
+        self._still.display(self)
 
     @validator("coloring_options")
     def _check_options(self, options: dict[str, Any]) -> dict[str, Any]:
         return METHODS[self.coloring].check(options)
 
-    @t.observe("coloring", "coloring_options")
-    def _recolor(self, change: Any) -> None:
-        if change.name == "coloring":
-            self.coloring_options = self._options_by_method.get(self.coloring, {})
-        self._options_by_method[self.coloring] = self.coloring_options
-        self._exploration.color_with(self.coloring, self.coloring_options)
+    @t.observe(*STEP_OF)
+    def _configure(self, change: Any) -> None:
+        with self._exploration.lock:
+            if change.name == "coloring":
+                self._restore_options()
+            self._options_by_method[self.coloring] = self.coloring_options
+            self._exploration.configure(**{change.name: change.new})
+
+    def _restore_options(self) -> None:
+        opening = METHODS[self.coloring].opening(self._exploration.table is not None)
+        self.coloring_options = self._options_by_method.get(self.coloring, opening)
 
     @validator("layer")
     def _check_layer(self, layer: str) -> str:
-        table = self._exploration.table
-        features = feature_names(self._exploration.som, table)
-        if table is None and layer in layer_names(features, True)[2:5]:
-            raise ValueError(f"The layer {layer!r} counts rows. Pass them: MapWidget(som, X).")
-        if layer in features and layer not in layer_names(features, table is not None):
-            raise ValueError(f"To show that column, set layer to {COMPONENT + layer!r}.")
-        return checks.choice("layer", layer, layer_names(features, table is not None))
+        state = self._exploration
+        table = state.survey.table if state.survey else state.table
+        features = feature_names(
+            state.survey.som if state.survey else state.som, table.matrix if table else None
+        )
+        return check_layer(layer, features, table is not None)
+
+    @t.observe("layer", *LOOK_CHECKS)
+    def _redraw_still(self, _: Any) -> None:
+        self._still.refresh()
+
+    @t.observe("epoch")
+    def _show_epoch(self, _: Any) -> None:
+        with self._exploration.lock:
+            syncing.show(self, "history")
 
     @t.default("selection")
     def _no_selection(self) -> list[int]:
@@ -202,13 +252,11 @@ class MapWidget(anywidget.AnyWidget):
             if survey is not None and survey.best is not None:
                 units = np.unique(survey.best[self.selection])
                 self._selected_units = units[units >= 0].tolist()
+                syncing.show_classes(self)
 
-    def _receive(self, _: Any, message: Any, buffers: Any) -> None:
-        with self._exploration.lock:
-            survey = self._exploration.survey
-            if survey is not None and message.get("type") == "select":
-                units = positions("units", message.get("units"), survey.som.grid_.n_units)
-                with self.hold_sync():
-                    if survey.best is not None:
-                        self.selection = np.flatnonzero(np.isin(survey.best, units))
-                    self._selected_units = units  # empty units too, which hold no selected row
+
+PUBLIC_TRAITS = [
+    name
+    for name, value in vars(MapWidget).items()
+    if isinstance(value, t.TraitType) and not name.startswith("_")
+]

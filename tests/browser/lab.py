@@ -22,7 +22,7 @@ _EXECUTE = f"""async (code) => {{
 class Lab:
     def __init__(self, page, address, folder, notebook=None):
         self.page = page
-        name = f"{secrets.token_hex(4)}.ipynb"
+        name = self.name = f"{secrets.token_hex(4)}.ipynb"
         kernel = {"kernelspec": {"name": "python3", "display_name": "Python 3"}}
         blank = nbformat.v4.new_notebook(cells=[nbformat.v4.new_code_cell()], metadata=kernel)
         nbformat.write(notebook or blank, folder / name)

@@ -45,3 +45,28 @@ def test_the_page_follows_the_systems_theme(new_page, tmp_path):
     sw.MapWidget(random_map((3, 4))).to_html(tmp_path / "map.html")
     view = opened(new_page(color_scheme="dark"), tmp_path / "map.html")
     expect(view.root).to_have_css("background-color", "rgb(29, 31, 36)")
+
+
+def test_fingers_tap_pan_and_pinch_and_still_scroll_the_page(new_page, tmp_path):
+    sw.MapWidget(random_map((7, 11), toroidal=True)).to_html(tmp_path / "map.html")
+    page = new_page(has_touch=True, viewport={"width": 600, "height": 500})
+    view, touch = opened(page, tmp_path / "map.html"), page.context.new_cdp_session(page)
+
+    def swipe(*fingers):
+        for share in np.linspace(0, 1, 8):
+            spots = [view.spot(*np.add(start, share * np.array(way))) for start, way in fingers]
+            points = [{"x": x, "y": y, "id": at} for at, (x, y) in enumerate(spots)]
+            kind = "touchMove" if share else "touchStart"
+            touch.send("Input.dispatchTouchEvent", {"type": kind, "touchPoints": points})
+        touch.send("Input.dispatchTouchEvent", {"type": "touchEnd", "touchPoints": []})
+        return view.pixels()
+
+    home = view.pixels()
+    panned = swipe(((0.2, 0.5), (0.3, 0)))
+    assert any(np.array_equal(panned, np.roll(home, by, axis=1)) for by in range(100, 200))
+    zoomed = swipe(((0.45, 0.5), (-0.2, 0)), ((0.55, 0.5), (0.2, 0)))
+    assert len(np.unique(zoomed @ [65536, 256, 1])) < 50
+    page.touchscreen.tap(*view.spot(0.5, 0.5))
+    expect(view.tooltip).to_be_visible()
+    swipe(((0.5, 0.8), (0, -0.4)))
+    page.wait_for_function("() => scrollY > 20")

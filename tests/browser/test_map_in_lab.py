@@ -54,7 +54,7 @@ w = sw.MapWidget(som, ridges=0); w""").settled()
         y, x = (np.array([down, across]) * pixels.shape[:2]).astype(int)
         if np.ptp(pixels[y - 3 : y + 4, x - 3 : x + 4], axis=(0, 1)).max() == 0:
             view.hover(across, down)
-            unit = int(view.tooltip.locator("header .som-quiet").inner_text().split()[1])
+            unit = int(view.tooltip.locator("header .som-quiet").first.inner_text().split()[1])
             assert pixels[y, x].tolist() == colors[unit].tolist()
             agreed += 1
     assert agreed > 10

@@ -14,7 +14,8 @@ PATIENCE = 120_000  # milliseconds; a first run compiles
 def pixels_of(canvas):
     """(height, width, 4), once pending frames have been drawn."""
     address = canvas.evaluate("""async (canvas) => {
-        for (const _ of [1, 2]) await new Promise(requestAnimationFrame);
+        do for (const _ of [1, 2]) await new Promise(requestAnimationFrame);
+        while (canvas.ariaBusy === "true");
         return canvas.toDataURL();
     }""")
     image = Image.open(io.BytesIO(base64.b64decode(address.partition(",")[2])))

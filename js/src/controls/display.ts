@@ -11,10 +11,21 @@ export function displayControls(store: Store): HTMLElement {
     (value) => store.set("ridges", value),
     (value) => `${Math.round(100 * value)}%`,
   );
-  const markers = checkbox(
-    { label: "Mark the rows", hint: "A mark on each unit that holds rows" },
-    (on) => store.set("markers", on),
-  );
+  const switches = (
+    [
+      ["markers", "Mark the rows", "A mark on each unit that holds rows"],
+      ["names", "Name the rows", "As many names as fit; zoom in for more"],
+      ["outlines", "Outline the clusters", "Their borders, over any layer"],
+    ] as const
+  ).map(([trait, label, hint]) => {
+    const control = checkbox({ label, hint }, (on) => store.set(trait, on));
+    store.watch(["_map", trait], () => {
+      const rows = store.get("_map")?.rows;
+      control.element.hidden = !rows || (trait === "names" && !rows.named);
+      control.show(store.get(trait));
+    });
+    return control.element;
+  });
   const discs = checkbox(
     { label: "Spaced discs", hint: "Colors are easier to compare against one background" },
     (on) => store.set("cells", on ? "discs" : "filled"),
@@ -24,14 +35,12 @@ export function displayControls(store: Store): HTMLElement {
     (vision) => store.set("preview", vision),
   );
   let offered = false;
-  store.watch(["_map", "_scores", "layer", "ridges", "markers", "cells", "preview"], () => {
+  store.watch(["_scores", "layer", "ridges", "cells", "preview"], () => {
     const visions = Object.entries(store.get("_scores") ?? {});
     if (!offered) preview.offer(...visions.map(([name, { label }]) => option(name, label)));
     offered = visions.length > 0;
-    ridges.element.hidden = store.get("layer") !== "coloring";
-    markers.element.hidden = !store.get("_map")?.rows;
+    ridges.element.hidden = !["coloring", "clusters"].includes(store.get("layer"));
     ridges.show(store.get("ridges"));
-    markers.show(store.get("markers"));
     discs.show(store.get("cells") === "discs");
     preview.show(store.get("preview"));
   });
@@ -39,7 +48,7 @@ export function displayControls(store: Store): HTMLElement {
     "div",
     { class: "som-stack" },
     ridges.element,
-    markers.element,
+    ...switches,
     discs.element,
     preview.element,
   );

@@ -127,3 +127,19 @@ export function playButton(
 export function fold(title: string, content: HTMLElement): HTMLDetailsElement {
   return h("details", {}, h("summary", {}, title), content);
 }
+
+export function numberField(
+  { label, hint }: Words,
+  least: number,
+  most: number,
+  step: number | "any" = 1,
+): Control<number> & { value(): number } {
+  const input = h("input", { type: "number", min: least, max: most, step, required: "" });
+  return {
+    element: h("label", { class: "som-menu", title: hint }, label, input),
+    show(value) {
+      input.valueAsNumber = value;
+    },
+    value: () => input.valueAsNumber,
+  };
+}

@@ -3,30 +3,69 @@
 import { imageOf } from "../canvas.ts";
 import { fill, h } from "../dom.ts";
 import { formatNumber } from "../format.ts";
-import { currentField } from "../layers/fields.ts";
+import { currentField, paletteOr } from "../layers/fields.ts";
+import { asPreviewed } from "../layers/vision.ts";
+import { MOST_PLANES } from "../scenes/planes.ts";
 import type { Store } from "../store.ts";
+import type { Numbers } from "../wire.ts";
+import { menu, option } from "./inputs.ts";
 
 export function legend(store: Store): HTMLElement {
-  const element = h("div", { class: "som-legend" });
-  store.watch(["_map", "_layers", "layer"], () => {
-    const field = currentField(store);
-    element.hidden = !field;
-    if (!field) return;
-    const { low, high, palette, values } = field;
-    const middle = (low + high) / 2;
-    const between = high > low && (Number.isInteger(middle) || !(values instanceof Int32Array));
-    const ticks = between ? [low, middle, high] : [low, high];
-    fill(
-      element,
-      h("strong", {}, field.legend),
-      imageOf(palette, high > low ? palette.length / 3 : 1, 1),
-      h(
-        "div",
-        { class: "som-ticks" },
-        ...ticks.map((tick) => h("span", { class: "som-number" }, formatNumber(tick, high - low))),
-      ),
-      h("p", { class: "som-quiet" }, field.hint),
-    );
+  const key = h("div", { class: "som-legend" });
+  const palettes = menu({ label: "Palette", hint: "How numbers become colors" }, (name) =>
+    store.set("palette", name),
+  );
+  palettes.offer(
+    option("auto", "Standard"),
+    option("light", "Gray, light low"),
+    option("dark", "Gray, dark low"),
+    option("terrain", "Terrain"),
+  );
+  const element = h("div", { class: "som-stack" }, key, palettes.element);
+  store.watch(["_map", "_layers", "layer", "palette", "preview"], () => {
+    const [field, map] = [currentField(store), store.get("_map")];
+    const bar = (palette: Numbers, varies = true) =>
+      imageOf(asPreviewed(store, palette), varies ? palette.length / 3 : 1, 1);
+    palettes.show(store.get("palette"));
+    element.hidden = false;
+    if (field) {
+      const { low, high, values } = field;
+      const middle = (low + high) / 2;
+      const between = high > low && (Number.isInteger(middle) || !(values instanceof Int32Array));
+      const marks = (between ? [low, middle, high] : [low, high]).map((tick) =>
+        formatNumber(tick, high - low),
+      );
+      fill(
+        key,
+        h("strong", {}, field.legend),
+        bar(field.palette, high > low),
+        ticks(marks),
+        note(field.hint),
+      );
+    } else if (map && store.get("layer") === "components") {
+      const cut =
+        map.features.length > MOST_PLANES ? ` Only the first ${MOST_PLANES} are shown.` : "";
+      fill(
+        key,
+        bar(paletteOr(store, map.palette)),
+        ticks(["lowest", "highest"]),
+        note(`Point at one map to read every column there.${cut}`),
+      );
+    } else {
+      element.hidden = true;
+    }
   });
   return element;
+}
+
+function ticks(texts: string[]): HTMLElement {
+  return h(
+    "div",
+    { class: "som-ticks" },
+    ...texts.map((text) => h("span", { class: "som-number" }, text)),
+  );
+}
+
+function note(text: string): HTMLElement {
+  return h("p", { class: "som-quiet" }, text);
 }

@@ -2,12 +2,13 @@
 
 import { h } from "../dom.ts";
 import { ZOOM_KEY } from "../interaction/gestures.ts";
+import { ZOOM_STEP } from "../interaction/keyboard.ts";
 import { COMPONENT } from "../layers/fields.ts";
 import type { Stage } from "../stage.ts";
 import type { Store } from "../store.ts";
+import { finder } from "./finder.ts";
 import { button, menu, option, segments } from "./inputs.ts";
-
-const ZOOM_STEP = 1.5;
+import { saveButton } from "./saving.ts";
 
 export function toolbar(store: Store, stage: Stage): HTMLElement {
   const bar = h(
@@ -16,7 +17,10 @@ export function toolbar(store: Store, stage: Stage): HTMLElement {
     layerMenu(store),
     viewSwitch(store),
     h("span", { class: "som-spacer" }),
+    finder(store, stage),
+    lassoButton(stage),
     zoomButtons(stage),
+    saveButton(stage),
   );
   store.watch(["_map"], () => {
     bar.inert = !store.get("_map");
@@ -33,6 +37,7 @@ function layerMenu(store: Store): HTMLElement {
     const features = store.get("_map")?.features ?? [];
     control.offer(
       option("coloring", "Similarity colors"),
+      ...(store.get("_map")?.rows ? [option("clusters", "Clusters")] : []),
       h(
         "optgroup",
         { label: "Landscapes" },
@@ -41,6 +46,7 @@ function layerMenu(store: Store): HTMLElement {
       h(
         "optgroup",
         { label: "Columns" },
+        option("components", "All columns, side by side"),
         ...features.map((name) => option(COMPONENT + name, name)),
       ),
     );
@@ -55,21 +61,43 @@ function viewSwitch(store: Store): HTMLElement {
     {
       tiled: { label: "Tiled", hint: "The map wraps around. Repeated, no cluster is cut in two." },
       single: { label: "Single", hint: "Each unit once. Opposite borders are joined." },
+      island: { label: "Island", hint: "Each unit once, cut out along the ridges" },
+      "3d": { label: "3-D", hint: "A landscape that dragging turns" },
     },
     (view) => store.set("view", view),
   );
   store.watch(["_map", "view"], () => {
-    control.element.hidden = !store.get("_map")?.grid.toroidal;
-    control.show(store.get("view"));
+    const { toroidal = true, rows = 2, cols = 2 } = store.get("_map")?.grid ?? {};
+    const [tiled, single, island, relief] = control.element.querySelectorAll("button");
+    tiled.hidden = island.hidden = !toroidal;
+    relief.hidden = Math.min(rows, cols) === 1;
+    single.textContent = toroidal ? "Single" : "Flat";
+    control.element.hidden = tiled.hidden && relief.hidden;
+    const view = store.get("view");
+    control.show(toroidal || view === "3d" ? view : "single");
   });
   return control.element;
+}
+
+function lassoButton(stage: Stage): HTMLElement {
+  const element = button(
+    { label: "Lasso", hint: "Drag to select (or hold Shift and drag)" },
+    () => {
+      stage.lassoing = !stage.lassoing;
+      element.ariaPressed = `${stage.lassoing}`;
+      stage.redraw();
+    },
+    "M5 10.3C3.2 9.6 2 8.3 2 6.8 2 4.7 4.7 3 8 3s6 1.7 6 3.8-2.7 3.8-6 3.8c-3.5 0-4 1.4-2.5 3.4",
+  );
+  element.ariaPressed = "false";
+  return element;
 }
 
 function zoomButtons(stage: Stage): HTMLElement {
   const zoom = (label: string, factor: number, drawing: string) =>
     button(
       { label, hint: `${label} (${ZOOM_KEY} + scroll, or pinch)` },
-      () => stage.move((camera) => camera.zoomBy(factor)),
+      () => stage.move((scene) => scene.zoomBy(factor)),
       drawing,
     );
   return h(
@@ -79,7 +107,7 @@ function zoomButtons(stage: Stage): HTMLElement {
     zoom("Zoom in", ZOOM_STEP, "M3.5 8h9M8 3.5v9"),
     button(
       { label: "Reset view", hint: "Show the whole map again" },
-      () => stage.move((camera) => camera.reset()),
+      () => stage.move((scene) => scene.reset()),
       "M3 6V3h3M10 3h3v3M13 10v3h-3M6 13H3v-3",
     ),
   );

@@ -46,6 +46,15 @@ export class Camera {
     return this.zoom > 1 || this.lattice.wrapsX || this.lattice.wrapsY;
   }
 
+  get pose(): [zoom: number, x: number, y: number] {
+    return [this.zoom, ...this.#center];
+  }
+
+  set pose([zoom, x, y]) {
+    this.zoom = zoom;
+    this.lookAt(x, y);
+  }
+
   get view(): View {
     const tileWidth = Math.max(1, Math.round((this.#width * this.zoom) / this.#tiles[0]));
     const tileHeight = Math.max(1, Math.round((this.#height * this.#zoomY) / this.#tiles[1]));
@@ -60,7 +69,7 @@ export class Camera {
   }
 
   /** Takes the largest size of the right proportions; a chain is stretched to `thinnest`. */
-  fit(mostWidth: number, mostHeight: number, thinnest: number): void {
+  fit(mostWidth: number, mostHeight: number, thinnest: number): Point {
     const [across, down] = this.#tiles;
     const [width, height] = [this.lattice.width * across, this.lattice.height * down];
     const scale = Math.min(mostWidth / width, mostHeight / height);
@@ -68,6 +77,7 @@ export class Camera {
       tiles * Math.floor(Math.max(length, thinnest) / tiles + 1e-6);
     this.#width = whole(width * scale, across);
     this.#height = whole(height * scale, down);
+    return [this.#width, this.#height];
   }
 
   reset(): void {

@@ -1,8 +1,10 @@
 /** Hand-placed centers, for a coloring that declares them: click to add one, drag to move it. */
 
+import { pixelRatio } from "../canvas.ts";
 import { cellSize, tileCorners, type View } from "../geometry/camera.ts";
 import type { Lattice, Point } from "../geometry/lattice.ts";
 import { optionValue, parametersOf, setOptions } from "../options.ts";
+import { FlatScene } from "../scenes/flat.ts";
 import type { Stage } from "../stage.ts";
 import type { ParameterOf } from "../state.ts";
 import type { Store } from "../store.ts";
@@ -51,14 +53,14 @@ export function attachCenters(store: Store, stage: Stage): void {
   });
 
   stage.tools.push((start, event) => {
-    const [declared, camera] = [active(), stage.camera];
-    if (!declared || !camera || event.shiftKey) return null;
-    const { lattice, view } = camera;
+    const [declared, { scene }] = [active(), stage];
+    if (!declared || !(scene instanceof FlatScene) || event.shiftKey || stage.lassoing) return null;
+    const { lattice, view } = scene;
     const centers = readCenters(store, declared);
-    const reach = (event.pointerType === "touch" ? 2.5 : 1.4) * RADIUS * devicePixelRatio;
+    const reach = (event.pointerType === "touch" ? 2.5 : 1.4) * RADIUS * pixelRatio();
     const held = centers.findLast(
       (center) =>
-        lattice.unitIn(...center.cell) === stage.unitAt(start) ||
+        lattice.unitOf(center.cell) === stage.unitAt(start) ||
         copiesOf(lattice, view, center).some(
           ([x, y]) => Math.hypot(x - start[0], y - start[1]) < reach,
         ),
@@ -71,7 +73,7 @@ export function attachCenters(store: Store, stage: Stage): void {
           const { palette } = declared;
           const color = palette.find((each) => centers.every(({ color }) => color !== each));
           const added = {
-            cell: lattice.cellOf(unit),
+            cell: lattice.addressOf(unit),
             color: color ?? palette[centers.length % palette.length],
           };
           writeCenters(store, declared, [...centers, added]);
@@ -88,8 +90,8 @@ export function attachCenters(store: Store, stage: Stage): void {
     return {
       drag(point) {
         const unit = stage.unitAt(point);
-        if (unit < 0 || unit === lattice.unitIn(...held.cell)) return;
-        held.cell = lattice.cellOf(unit);
+        if (unit < 0 || unit === lattice.unitOf(held.cell)) return;
+        held.cell = lattice.addressOf(unit);
         [moving, unsent] = [centers, true];
         catchUp();
         stage.redraw();
@@ -103,8 +105,8 @@ export function attachCenters(store: Store, stage: Stage): void {
 }
 
 function copiesOf(lattice: Lattice, view: View, { cell }: Center): Point[] {
-  const [[x, y], [sx, sy]] = [lattice.cellCenter(...cell), cellSize(lattice, view)];
-  const corners = tileCorners(lattice, view, 2 * RADIUS * devicePixelRatio);
+  const [[x, y], [sx, sy]] = [lattice.center(lattice.unitOf(cell)), cellSize(lattice, view)];
+  const corners = tileCorners(lattice, view, 2 * RADIUS * pixelRatio());
   return corners.map(([left, top]) => [left + x * sx, top + y * sy]);
 }
 
@@ -116,7 +118,7 @@ function drawHandle(pen: CanvasRenderingContext2D, x: number, y: number, color: 
   ] as const) {
     pen.fillStyle = fill;
     pen.beginPath();
-    pen.arc(x, y, radius * devicePixelRatio, 0, 2 * Math.PI);
+    pen.arc(x, y, radius * pixelRatio(), 0, 2 * Math.PI);
     pen.fill();
   }
 }

@@ -1,5 +1,6 @@
 /** Pointer, touch and wheel. A plain wheel and an upright swipe are left to scroll the page. */
 
+import { pixelRatio } from "../canvas.ts";
 import { h } from "../dom.ts";
 import type { Point } from "../geometry/lattice.ts";
 import type { Gesture, Stage } from "../stage.ts";
@@ -12,7 +13,7 @@ export function attachGestures(stage: Stage): void {
   const held = new Map<number, Point>();
   let travelled = 0;
   let gesture: Gesture | null = null;
-  const dragging = () => travelled > CLICK_SLACK * devicePixelRatio;
+  const dragging = () => travelled > CLICK_SLACK * pixelRatio();
   const hover = (point: Point | null) => {
     stage.pointer = point;
     stage.redraw();
@@ -23,9 +24,7 @@ export function attachGestures(stage: Stage): void {
     canvas.setPointerCapture(event.pointerId);
     held.set(event.pointerId, stage.locate(event));
     travelled = held.size > 1 ? Infinity : 0;
-    gesture = null;
-    if (held.size === 1)
-      for (const tool of stage.tools) gesture ??= tool(stage.locate(event), event);
+    gesture = held.size === 1 ? stage.press(stage.locate(event), event) : null;
   });
   canvas.addEventListener("pointermove", (event) => {
     const [from, to] = [held.get(event.pointerId), stage.locate(event)];
@@ -36,12 +35,12 @@ export function attachGestures(stage: Stage): void {
     canvas.classList.toggle("som-dragging", dragging());
     if (gesture?.drag) return gesture.drag(to);
     const other = [...held.values()].find((point) => point !== to);
-    stage.move((camera) => {
-      if (!other) return camera.pan(to[0] - from[0], to[1] - from[1]);
-      camera.pan((to[0] - from[0]) / 2, (to[1] - from[1]) / 2);
+    stage.move((scene) => {
+      if (!other) return scene.pan(to[0] - from[0], to[1] - from[1]);
+      scene.pan((to[0] - from[0]) / 2, (to[1] - from[1]) / 2);
       const factor = distance(to, other) / distance(from, other);
       if (Number.isFinite(factor)) {
-        camera.zoomBy(factor, (to[0] + other[0]) / 2, (to[1] + other[1]) / 2);
+        scene.zoomBy(factor, (to[0] + other[0]) / 2, (to[1] + other[1]) / 2);
       }
     });
   });
@@ -83,7 +82,7 @@ function attachWheel(stage: Stage): void {
       // A trackpad's pinch comes as many small steps, a wheel's notch as one large one.
       const pixels = event.deltaY * (event.deltaMode === WheelEvent.DOM_DELTA_PIXEL ? 1 : 30);
       const factor = Math.exp(-Math.max(-30, Math.min(30, pixels)) / 100);
-      stage.move((camera) => camera.zoomBy(factor, ...stage.locate(event)));
+      stage.move((scene) => scene.zoomBy(factor, ...stage.locate(event)));
       tipsLeft = 0;
     } else if (tipsLeft > 0 && tip.getAnimations().length === 0) {
       tipsLeft--;

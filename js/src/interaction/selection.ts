@@ -1,5 +1,7 @@
-/** Selecting units. They light up at once; the kernel then works out their rows. */
+/** Selecting units by click and lasso. They light up at once; the kernel works out their rows. */
 
+import { pixelRatio } from "../canvas.ts";
+import type { Point } from "../geometry/lattice.ts";
 import type { Stage } from "../stage.ts";
 import type { Store } from "../store.ts";
 
@@ -10,16 +12,60 @@ export function select(store: Store, units: Iterable<number>): void {
 }
 
 export function attachSelection(store: Store, stage: Stage): void {
-  stage.tools.push((_, { shiftKey }) => ({
-    end: (point, dragged) => dragged || pick(store, stage.unitAt(point), shiftKey),
-  }));
+  let rope: Path2D | null = null;
+  stage.listeners.push((pen) => {
+    if (!rope) return;
+    pen.fillStyle = "rgb(255 255 255 / 25%)";
+    pen.fill(rope);
+    for (const [color, width] of [
+      ["#101218", 3],
+      ["#fff", 1.5],
+    ] as const) {
+      pen.strokeStyle = color;
+      pen.lineWidth = width * pixelRatio();
+      pen.stroke(rope);
+    }
+  });
+  stage.tools.push((start, { shiftKey }) => {
+    if (store.get("_frame")) return null;
+    const corners = [start];
+    const drag = (point: Point) => {
+      rope ??= new Path2D(`M${start}`);
+      rope.lineTo(...point);
+      corners.push(point);
+      stage.redraw();
+    };
+    const lassoes = shiftKey || stage.lassoing;
+    return {
+      drag: lassoes ? drag : undefined,
+      end(point, dragged) {
+        rope = null;
+        stage.redraw();
+        if (!dragged) return pick(store, stage.unitAt(point), shiftKey);
+        if (!lassoes) return;
+        const units = shiftKey ? [...store.get("_selected_units")] : [];
+        stage.scene?.forEachUnit((unit, x, y) => encloses(corners, x, y) && units.push(unit));
+        select(store, units);
+      },
+    };
+  });
 }
 
 /** A click selects one unit, or clears it if it was the only one. With `extend` it toggles. */
-export function pick(store: Store, unit: number, extend: boolean): void {
+function pick(store: Store, unit: number, extend: boolean): void {
   const before = store.get("_selected_units");
   const others = before.filter((selected) => selected !== unit);
   const kept = extend ? others : [];
   const clears = unit < 0 || (before.includes(unit) && (extend || others.length === 0));
   select(store, clears ? kept : [...kept, unit]);
+}
+
+function encloses(corners: Point[], x: number, y: number): boolean {
+  let inside = false;
+  let [ax, ay] = corners[corners.length - 1];
+  for (const [bx, by] of corners) {
+    if (ay > y !== by > y && x < ax + ((bx - ax) * (y - ay)) / (by - ay)) inside = !inside;
+    [ax, ay] = [bx, by];
+  }
+  return inside;
 }

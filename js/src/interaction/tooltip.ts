@@ -1,6 +1,6 @@
 /** The card beside the pointer: where the unit is, the rows it holds, and its values. */
 
-import { cssColor } from "../canvas.ts";
+import { cssColor, pixelRatio } from "../canvas.ts";
 import { type Child, fill, h } from "../dom.ts";
 import { counted, formatNumber } from "../format.ts";
 import { COMPONENT, currentField, featureShare, featureValue } from "../layers/fields.ts";
@@ -13,10 +13,15 @@ const MOST_VALUES = 8;
 const GAP = 16; // CSS pixels from the pointer
 
 export function attachTooltip(store: Store, stage: Stage, root: HTMLElement): void {
-  const card = h("div", { class: "som-tooltip", role: "tooltip", hidden: "" });
+  const card = h("div", {
+    class: "som-tooltip",
+    role: "tooltip",
+    "aria-live": "polite",
+    hidden: "",
+  });
   root.append(card);
   let described = -1;
-  store.watch(["_map", "_layers", "_colors", "layer"], () => {
+  store.watch(["_map", "_layers", "_colors", "_grouping", "layer"], () => {
     described = -1;
   });
   stage.listeners.push(() => {
@@ -26,8 +31,8 @@ export function attachTooltip(store: Store, stage: Stage, root: HTMLElement): vo
     if (unit !== described) fill(card, ...describe(store, map, unit));
     described = unit;
     const [canvas, frame] = [stage.canvas, root].map((element) => element.getBoundingClientRect());
-    const x = canvas.left - frame.left + stage.pointer[0] / devicePixelRatio;
-    const y = canvas.top - frame.top + stage.pointer[1] / devicePixelRatio;
+    const x = canvas.left - frame.left + stage.pointer[0] / pixelRatio();
+    const y = canvas.top - frame.top + stage.pointer[1] / pixelRatio();
     const left = x + GAP + card.offsetWidth < frame.width ? x + GAP : x - GAP - card.offsetWidth;
     const top = Math.min(y + GAP, frame.height - card.offsetHeight - 6);
     card.style.translate = `${Math.round(Math.max(0, left))}px ${Math.round(Math.max(0, top))}px`;
@@ -42,6 +47,8 @@ function describe(store: Store, map: MapData, unit: number): Child[] {
   const layer = store.get("layer");
   const field = layer.startsWith(COMPONENT) || layer === "hits" ? null : currentField(store);
   const shown = notableFeatures(map, unit, layer);
+  const clusters = store.get("_grouping")?.clusters;
+  const cluster = clusters && clusters.sizes.length > 1 ? decode(clusters.units)[unit] : undefined;
   const hidden = map.features.length - shown.length;
   return [
     h(
@@ -50,17 +57,20 @@ function describe(store: Store, map: MapData, unit: number): Child[] {
       swatch,
       h("strong", {}, `Row ${Math.floor(unit / cols)}, column ${unit % cols}`),
       h("span", { class: "som-quiet" }, `unit ${unit}`),
+      cluster !== undefined && h("span", { class: "som-quiet" }, `· cluster ${cluster}`),
     ),
     map.rows && rowList(map.rows, unit),
-    h(
-      "div",
-      { class: "som-values" },
-      ...(field ? valueLine(field.label, field.values[unit], field.low, field.high) : []),
-      ...shown.flatMap((f) =>
-        valueLine(map.features[f], featureValue(map, unit, f), map.low[f], map.high[f]),
+    layer !== "components" && // there the values are on the planes themselves
+      h(
+        "div",
+        { class: "som-values" },
+        ...(field ? valueLine(field.label, field.values[unit], field.low, field.high) : []),
+        ...shown.flatMap((f) =>
+          valueLine(map.features[f], featureValue(map, unit, f), map.low[f], map.high[f]),
+        ),
       ),
-    ),
     hidden > 0 &&
+      layer !== "components" &&
       h(
         "p",
         { class: "som-quiet" },

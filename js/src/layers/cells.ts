@@ -10,13 +10,18 @@ export type Decoration = (pen: CanvasRenderingContext2D, view: View) => void;
 
 const SMALLEST_SHAPE = 5; // pixels; below that a brick looks the same, and is far cheaper
 
+const REST = 90; // milliseconds without a frame, after which a gesture counts as over
+
 export class Cells {
   readonly #lattice: Lattice;
   readonly #rgb: Numbers;
   readonly #discs: boolean;
   readonly #decorations: Decoration[];
-  readonly #tile = document.createElement("canvas");
-  #tileSize = "";
+  readonly #kept = document.createElement("canvas");
+  #keptView: View | null = null;
+  #lastSize = "";
+  #rested = false;
+  #timer: number | undefined;
   #image: HTMLCanvasElement | null = null;
 
   constructor(lattice: Lattice, rgb: Numbers, discs: boolean, decorations: Decoration[] = []) {
@@ -26,35 +31,64 @@ export class Cells {
     this.#decorations = decorations;
   }
 
-  draw(pen: CanvasRenderingContext2D, view: View): void {
-    const { tileWidth: width, tileHeight: height } = view;
-    if (width * height > 2 * view.width * view.height) {
-      this.#paint(pen, view); // zoomed in: most of a tile would never be seen
+  /** While a gesture outruns the painted copy it draws a draft, and calls `later` once it rests. */
+  draw(pen: CanvasRenderingContext2D, view: View, later: () => void): void {
+    const { tileWidth, tileHeight } = view;
+    // Zoomed in, most of a tile would never be seen, so only the part on screen is kept.
+    const whole = tileWidth * tileHeight <= 2 * view.width * view.height;
+    const wanted = whole
+      ? { ...view, width: tileWidth, height: tileHeight, left: 0, top: 0 }
+      : view;
+    const stale = JSON.stringify(wanted) !== JSON.stringify(this.#keptView);
+    const slow = this.#discs || this.#lattice.hex || this.#decorations.length > 0;
+    const moving = this.#lastSize === `${view.width} ${view.height}` && !this.#rested;
+    const draft = stale && slow && moving;
+    this.#lastSize = `${view.width} ${view.height}`;
+    this.#rested = false;
+    clearTimeout(this.#timer);
+    pen.canvas.ariaBusy = `${draft}`;
+    if (draft) {
+      if (!this.#discs) this.#paintBricks(pen, view);
+      this.#timer = setTimeout(() => {
+        this.#rested = true;
+        later();
+      }, REST);
+    } else if (stale) {
+      Object.assign(this.#kept, { width: wanted.width, height: wanted.height });
+      this.#paint(context(this.#kept), wanted);
+      this.#keptView = wanted;
+    }
+    this.#copy(pen, view);
+  }
+
+  #copy(pen: CanvasRenderingContext2D, view: View): void {
+    const kept = this.#keptView ?? view;
+    if (kept === view) {
+      pen.drawImage(this.#kept, 0, 0);
       return;
     }
-    if (this.#tileSize !== `${width} ${height}`) {
-      this.#tileSize = `${width} ${height}`;
-      Object.assign(this.#tile, { width, height });
-      this.#paint(context(this.#tile), { ...view, width, height, left: 0, top: 0 });
+    const [kx, ky] = [view.tileWidth / kept.tileWidth, view.tileHeight / kept.tileHeight];
+    const shifted = { ...view, left: view.left - kept.left * kx, top: view.top - kept.top * ky };
+    pen.imageSmoothingEnabled = false;
+    for (const [left, top] of tileCorners(this.#lattice, shifted)) {
+      pen.drawImage(this.#kept, left, top, kept.width * kx, kept.height * ky);
     }
-    for (const [left, top] of tileCorners(this.#lattice, view))
-      pen.drawImage(this.#tile, left, top);
   }
 
   #paint(pen: CanvasRenderingContext2D, view: View): void {
     const shaped = cellSize(this.#lattice, view)[0] >= SMALLEST_SHAPE;
-    if (shaped && this.#discs) {
-      this.#paintDiscs(pen, view);
-    } else if (shaped && this.#lattice.hex) {
-      this.#paintHexagons(pen, view);
-    } else {
-      this.#image ??= this.#bricks();
-      pen.imageSmoothingEnabled = false;
-      for (const [left, top] of tileCorners(this.#lattice, view)) {
-        pen.drawImage(this.#image, left, top, view.tileWidth, view.tileHeight);
-      }
-    }
+    if (shaped && this.#discs) this.#paintDiscs(pen, view);
+    else if (shaped && this.#lattice.hex) this.#paintHexagons(pen, view);
+    else this.#paintBricks(pen, view);
     for (const decorate of this.#decorations) decorate(pen, view);
+  }
+
+  #paintBricks(pen: CanvasRenderingContext2D, view: View): void {
+    this.#image ??= this.#bricks();
+    pen.imageSmoothingEnabled = false;
+    for (const [left, top] of tileCorners(this.#lattice, view)) {
+      pen.drawImage(this.#image, left, top, view.tileWidth, view.tileHeight);
+    }
   }
 
   /** One pixel a unit; on hex two, so that odd rows can shift by half. */

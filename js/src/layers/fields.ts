@@ -2,7 +2,7 @@
 
 import type { MapData } from "../state.ts";
 import type { Store } from "../store.ts";
-import { decode, type Numbers } from "../wire.ts";
+import { decode, type Numbers, type Packet } from "../wire.ts";
 
 export const COMPONENT = "component:";
 
@@ -16,29 +16,34 @@ export interface Field {
   high: number;
 }
 
-/** Null for the coloring. */
+/** Null for a layer of colors. */
 export function currentField(store: Store): Field | null {
   const [name, map] = [store.get("layer"), store.get("_map")];
   const feature = map?.features.findIndex((each) => COMPONENT + each === name) ?? -1;
-  if (map && feature >= 0) return componentField(map, feature);
+  if (map && feature >= 0) return componentField(store, map, feature);
   const layer = store.get("_layers")?.[name];
   if (!layer) return null;
   const values = decode(layer.values);
   const [low, high] = extent(values);
-  return { ...layer, palette: decode(layer.palette), values, low, high };
+  return { ...layer, palette: paletteOr(store, layer.palette), values, low, high };
 }
 
-export function componentField(map: MapData, feature: number): Field {
+export function componentField(store: Store, map: MapData, feature: number): Field {
   const length = map.grid.rows * map.grid.cols;
   return {
     label: map.features[feature],
     legend: map.features[feature],
     hint: "Each unit's value, in the column's own units.",
-    palette: decode(map.palette),
+    palette: paletteOr(store, map.palette),
     values: Float64Array.from({ length }, (_, unit) => featureValue(map, unit, feature)),
     low: map.low[feature],
     high: map.high[feature],
   };
+}
+
+/** The palette that the user chose, or the layer's own. */
+export function paletteOr(store: Store, own: Packet): Numbers {
+  return decode(store.get("_map")?.palettes[store.get("palette")] ?? own);
 }
 
 /** From 0 at the map's lowest value of the feature to 1 at its highest. */

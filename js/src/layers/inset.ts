@@ -1,6 +1,14 @@
 /** The picture that explains a coloring: the net of units, moving over the colors it may take. */
 
-import { context, cssColor, imageOf, onNextFrame, onResize, resize } from "../canvas.ts";
+import {
+  context,
+  cssColor,
+  imageOf,
+  onNextFrame,
+  onResize,
+  pixelRatio,
+  resize,
+} from "../canvas.ts";
 import { fill, h } from "../dom.ts";
 import { Lattice, type Point } from "../geometry/lattice.ts";
 import type { InsetData } from "../state.ts";
@@ -20,7 +28,7 @@ export function inset(store: Store): HTMLElement {
   let edges: Numbers = new Int32Array();
   const draw = onNextFrame(() => {
     const colors = store.get("_colors");
-    const side = Math.floor(frame.clientWidth * devicePixelRatio);
+    const side = Math.floor(frame.clientWidth * pixelRatio());
     if (!colors?.inset || side === 0) return;
     resize(canvas, side, side);
     paint(context(canvas), side, colors.inset, edges, decode(colors.rgb), (rgb) =>
@@ -63,7 +71,7 @@ function paint(
   const points = decode(data.points);
   const bounded = decode(data.backdrop?.outline ?? data.traces ?? data.points);
   const [[left, right], [bottom, top]] = [extent(bounded, 0, 2), extent(bounded, 1, 2)];
-  const room = side - 10 * devicePixelRatio;
+  const room = side - 10 * pixelRatio();
   const scale = room / (Math.max(right - left, top - bottom) || 1);
   const [sx, sy] = data.stretch
     ? [room / (right - left || 1), room / (top - bottom || 1)]
@@ -110,7 +118,7 @@ function paintTraces(pen: CanvasRenderingContext2D, traces: Packet, place: Place
     for (let at = 1; at < moments; at++) pen.lineTo(...place(decode(traces), at * paths + path));
   }
   pen.strokeStyle = "rgb(128 128 128)";
-  pen.lineWidth = 0.7 * devicePixelRatio;
+  pen.lineWidth = 0.7 * pixelRatio();
   pen.stroke();
 }
 
@@ -129,9 +137,9 @@ function paintNet(
     pen.lineTo(...place(points, edges[at + 1]));
   }
   pen.strokeStyle = rgb ? "rgb(128 128 128 / 30%)" : `rgb(16 18 24 / ${0.12 + 0.33 * crowding})`;
-  pen.lineWidth = 0.5 * devicePixelRatio;
+  pen.lineWidth = 0.5 * pixelRatio();
   pen.stroke();
-  const radius = (rgb ? 0.8 + 1.8 * crowding : 0.3 + 0.9 * crowding) * devicePixelRatio;
+  const radius = (rgb ? 0.8 + 1.8 * crowding : 0.3 + 0.9 * crowding) * pixelRatio();
   pen.fillStyle = "rgb(16 18 24 / 65%)";
   for (let unit = 0; unit < units; unit += Math.ceil(units / MOST_EDGES)) {
     if (rgb) pen.fillStyle = cssColor(rgb, unit);

@@ -1,6 +1,6 @@
 /** A mark on each unit that holds rows: a dot, or the shapes of their classes. */
 
-import { isDark } from "../canvas.ts";
+import { isDark, pixelRatio } from "../canvas.ts";
 import { cellSize, forVisibleCells } from "../geometry/camera.ts";
 import type { Lattice } from "../geometry/lattice.ts";
 import type { Rows } from "../state.ts";
@@ -31,9 +31,9 @@ export function markers(lattice: Lattice, rows: Rows, rgb: Numbers): Decoration 
   const most = extent(hits)[1];
   const shapes = SHAPES.map((shape) => new Path2D(shape));
   return (pen, view) => {
-    const cell = Math.min(...cellSize(lattice, view)) / devicePixelRatio;
+    const cell = Math.min(...cellSize(lattice, view)) / pixelRatio();
     if (cell < SMALLEST_CELL) return;
-    const largest = Math.min(0.22 * cell, 2 + 0.06 * cell) * devicePixelRatio;
+    const largest = Math.min(0.22 * cell, 2 + 0.06 * cell) * pixelRatio();
     forVisibleCells(lattice, view, (unit, x, y) => {
       if (!hits[unit]) return;
       pen.fillStyle = isDark(rgb, unit) ? "rgb(255 255 255 / 75%)" : "rgb(16 18 24 / 52%)";

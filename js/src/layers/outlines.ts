@@ -1,5 +1,6 @@
 /** Lines along the sides of cells, repeated in every tile. */
 
+import { pixelRatio } from "../canvas.ts";
 import { cellSize, tileCorners, type View } from "../geometry/camera.ts";
 import type { Lattice } from "../geometry/lattice.ts";
 
@@ -38,7 +39,7 @@ export function strokeEverywhere(
     ["#fff", 0],
   ] as const) {
     pen.strokeStyle = color;
-    pen.lineWidth = (width + extra) * devicePixelRatio;
+    pen.lineWidth = (width + extra) * pixelRatio();
     pen.stroke(copies);
   }
 }

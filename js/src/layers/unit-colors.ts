@@ -13,13 +13,29 @@ export function unitColors(store: Store, units: number): Numbers {
 }
 
 function layerColors(store: Store, units: number): Numbers {
+  const frame = store.get("_frame");
+  if (frame) return shadeRidges(decode(frame.rgb), decode(frame.u), store.get("ridges"));
   const field = currentField(store);
   if (field) return fieldColors(field);
-  const packet = store.get("_colors")?.rgb;
-  const rgb = packet && decode(packet);
+  const rgb = store.get("layer") === "clusters" ? clusterColors(store) : coloringColors(store);
   const base = rgb?.length === 3 * units ? rgb : new Uint8Array(3 * units).fill(NEUTRAL);
   const heights = store.get("_layers")?.u?.values;
   return heights ? shadeRidges(base, decode(heights), store.get("ridges")) : base;
+}
+
+function coloringColors(store: Store): Numbers | null {
+  const colors = store.get("_colors");
+  return colors && decode(colors.rgb);
+}
+
+function clusterColors(store: Store): Numbers | null {
+  const clusters = store.get("_grouping")?.clusters;
+  if (!clusters) return null;
+  const [labels, colors] = [decode(clusters.units), decode(clusters.colors)];
+  return Uint8Array.from(
+    { length: 3 * labels.length },
+    (_, at) => colors[3 * labels[Math.floor(at / 3)] + (at % 3)],
+  );
 }
 
 export function fieldColors({ values, palette, low, high }: Field): Uint8Array {

@@ -11,7 +11,7 @@ import numpy as np
 from som_widget.som.estimator import SOM, units_of
 
 T = TypeVar("T")
-_MOST_PER_MAP = 8
+_MOST_PER_MAP = 16
 _lock = threading.Lock()
 _kept: "weakref.WeakKeyDictionary[SOM, dict[Hashable, Any]]" = weakref.WeakKeyDictionary()
 

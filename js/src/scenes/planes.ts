@@ -1,0 +1,130 @@
+/** Every column as a small map of its own. They share one cursor, and pan together. */
+
+import { pixelRatio } from "../canvas.ts";
+import { formatNumber } from "../format.ts";
+import { Camera, cellSize, forVisibleCells } from "../geometry/camera.ts";
+import type { Lattice, Point } from "../geometry/lattice.ts";
+import { Cells } from "../layers/cells.ts";
+import { componentField, featureValue } from "../layers/fields.ts";
+import { outline, strokeEverywhere } from "../layers/outlines.ts";
+import { fieldColors } from "../layers/unit-colors.ts";
+import { asPreviewed } from "../layers/vision.ts";
+import type { MapData } from "../state.ts";
+import type { Store } from "../store.ts";
+import type { Scene } from "./scene.ts";
+
+export const MOST_PLANES = 64;
+const GAP = 8; // CSS pixels
+const TITLE = 17;
+
+export class PlanesScene extends Camera implements Scene {
+  readonly #store: Store;
+  readonly #map: MapData;
+  readonly #count: number;
+  readonly #redraw: () => void;
+  #planes: Cells[] | null = null;
+  #across = 1;
+  #pitch: Point = [1, 1];
+
+  constructor(store: Store, lattice: Lattice, map: MapData, redraw: () => void) {
+    super(lattice, false, map.center);
+    this.#store = store;
+    this.#map = map;
+    this.#count = Math.min(map.features.length, MOST_PLANES);
+    this.#redraw = redraw;
+  }
+
+  override fit(mostWidth: number, mostHeight: number): Point {
+    const [gap, title] = [GAP, TITLE].map((length) => Math.round(length * pixelRatio()));
+    const fitting = Math.max(1, Math.floor(mostWidth / (110 * pixelRatio())));
+    this.#across = Math.min(fitting, Math.ceil(Math.sqrt(this.#count)));
+    const [width, height] = super.fit(
+      (mostWidth + gap) / this.#across - gap,
+      mostHeight / 2,
+      gap * 3,
+    );
+    this.#pitch = [width + gap, height + title + gap];
+    const down = Math.ceil(this.#count / this.#across);
+    return [this.#across * this.#pitch[0] - gap, down * this.#pitch[1] - gap];
+  }
+
+  forget(): void {
+    this.#planes = null;
+  }
+
+  paint(pen: CanvasRenderingContext2D, cursor: number): void {
+    const [store, map, { lattice, view }] = [this.#store, this.#map, this];
+    this.#planes ??= Array.from({ length: this.#count }, (_, feature) => {
+      const rgb = fieldColors(componentField(store, map, feature));
+      return new Cells(lattice, asPreviewed(store, rgb), false);
+    });
+    const marked = [...store.get("_selected_units"), cursor].filter((unit) => unit >= 0);
+    const border = outline(lattice, marked);
+    const { color, fontFamily } = getComputedStyle(pen.canvas);
+    pen.font = `${11 * pixelRatio()}px ${fontFamily}`;
+    this.#planes.forEach((plane, feature) => {
+      pen.save();
+      pen.translate(...this.#cornerOf(feature));
+      const span = map.high[feature] - map.low[feature];
+      const value = cursor < 0 ? "" : formatNumber(featureValue(map, cursor, feature), span);
+      const room = view.width - pen.measureText(`${value} `).width;
+      pen.fillStyle = color;
+      pen.fillText(value, view.width - pen.measureText(value).width, -5 * pixelRatio());
+      pen.fillText(shortened(pen, map.features[feature], room), 0, -5 * pixelRatio());
+      pen.beginPath();
+      pen.rect(0, 0, view.width, view.height);
+      pen.clip();
+      plane.draw(pen, view, this.#redraw);
+      if (marked.length > 0) strokeEverywhere(pen, lattice, view, border, 1);
+      pen.restore();
+    });
+  }
+
+  unitAt(point: Point): number {
+    const feature =
+      Math.floor(point[1] / this.#pitch[1]) * this.#across + Math.floor(point[0] / this.#pitch[0]);
+    const [x, y] = this.#within(point, feature);
+    const inside = feature < this.#count && x < this.view.width && y >= 0 && y < this.view.height;
+    return inside ? this.lattice.unitAt(...this.toPlane(x, y)) : -1;
+  }
+
+  reveal(unit: number): Point {
+    let found: Point = [0, 0];
+    forVisibleCells(this.lattice, this.view, (each, x, y) => {
+      if (each === unit) found = [x, y + this.#cornerOf(0)[1]];
+    });
+    return found;
+  }
+
+  forEachUnit(visit: (unit: number, x: number, y: number) => void): void {
+    const { lattice, view } = this;
+    const [sx, sy] = cellSize(lattice, view);
+    for (let feature = 0; feature < this.#count; feature++) {
+      const [left, top] = this.#cornerOf(feature);
+      forVisibleCells(lattice, view, (unit, x, y) => {
+        const inside = x > -sx / 4 && x < view.width && y > -sy / 4 && y < view.height;
+        if (inside) visit(unit, left + x, top + y);
+      });
+    }
+  }
+
+  override zoomBy(factor: number): void {
+    super.zoomBy(factor); // about each plane's middle
+  }
+
+  #cornerOf(feature: number): Point {
+    const [row, col] = [Math.floor(feature / this.#across), feature % this.#across];
+    return [col * this.#pitch[0], row * this.#pitch[1] + Math.round(TITLE * pixelRatio())];
+  }
+
+  #within([x, y]: Point, feature: number): Point {
+    const [left, top] = this.#cornerOf(feature);
+    return [x - left, y - top];
+  }
+}
+
+function shortened(pen: CanvasRenderingContext2D, text: string, room: number): string {
+  const { width } = pen.measureText(text);
+  if (width <= room) return text;
+  return `${text.slice(0, Math.max(0, Math.floor((text.length * room) / width) - 3))}…`;
+}

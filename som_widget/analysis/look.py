@@ -1,0 +1,47 @@
+"""How a map is drawn. The widget's traits and the figures' arguments are these same options."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import partial
+from typing import Any
+
+from som_widget import checks
+from som_widget.analysis.layers import COMPONENT, LAYERS_OF_ROWS, PALETTES, layer_names
+from som_widget.color.vision import VISIONS
+
+
+@dataclass(frozen=True)
+class Look:
+    layer: str = "coloring"
+    view: str = "tiled"
+    palette: str = "auto"
+    ridges: float = 0.5
+    cells: str = "filled"
+    preview: str = "normal"
+    markers: bool = True
+    names: bool = True
+    outlines: bool = False
+
+
+# For all but the layer, whose choices depend on the table.
+LOOK_CHECKS: dict[str, Callable[[str, Any], Any]] = {
+    "view": partial(checks.choice, allowed=("tiled", "single", "island", "3d")),
+    "palette": partial(checks.choice, allowed=("auto", *PALETTES)),
+    "ridges": partial(checks.number, least=0, most=1),
+    "cells": partial(checks.choice, allowed=("filled", "discs")),
+    "preview": partial(checks.choice, allowed=VISIONS),
+    "markers": checks.flag,
+    "names": checks.flag,
+    "outlines": checks.flag,
+}
+
+
+def check_layer(layer: object, features: list[str], has_rows: bool) -> str:
+    allowed = layer_names(features, has_rows)
+    if layer in LAYERS_OF_ROWS and not has_rows:
+        raise ValueError(
+            f"The layer {layer!r} needs rows. Pass them as X, as in MapWidget(som, X)."
+        )
+    if layer in features and layer not in allowed:
+        raise ValueError(f"To show that column, set layer to {COMPONENT + str(layer)!r}.")
+    return checks.choice("layer", layer, allowed)

@@ -1,0 +1,98 @@
+"""Greedy merging of linked groups, and the hierarchy that it leaves."""
+
+import heapq
+from collections.abc import Callable, Iterable, Iterator
+from dataclasses import dataclass
+from typing import Any, TypeVar
+
+import numpy as np
+from scipy.sparse import coo_matrix
+from scipy.sparse.csgraph import connected_components
+
+from som_widget.arrays import Ints
+
+Link = TypeVar("Link")
+Merge = tuple[int, int]  # any one leaf from each of the two groups
+
+
+def agglomerate(
+    links: Iterable[tuple[int, int, Link]],
+    combine: Callable[[Link, Link], Link],
+    order: Callable[[int, int, Link], Any],
+) -> Iterator[tuple[int, int, Link]]:
+    """Yields the linked pair that is first in `order`, merges the second into the first, and so on.
+
+    The caller updates what `order` reads about the merged group before asking for the next.
+    """
+    linked: dict[int, dict[int, Link]] = {}
+
+    def connect(a: int, b: int, link: Link) -> None:
+        if a != b:
+            of_a, of_b = linked.setdefault(a, {}), linked.setdefault(b, {})
+            of_a[b] = of_b[a] = combine(of_a[b], link) if b in of_a else link
+
+    for a, b, link in links:
+        connect(a, b, link)
+    age = dict.fromkeys(linked, 0)
+    queue = [
+        (order(a, b, link), a, b, 0, 0) for a in linked for b, link in linked[a].items() if a < b
+    ]
+    heapq.heapify(queue)
+    while queue:
+        _, a, b, age_a, age_b = heapq.heappop(queue)
+        if age_a != age[a] or age_b != age[b]:
+            continue
+        yield a, b, linked[a][b]
+        age[a], age[b] = age[a] + 1, age[b] + 1
+        for other, link in linked.pop(b).items():
+            del linked[other][b]
+            connect(a, other, link)
+        for other, link in linked[a].items():
+            heapq.heappush(queue, (order(a, other, link), a, other, age[a], age[other]))
+
+
+def groups_after(merges: Ints | list[Merge], count: int) -> Ints:
+    """The group, numbered from 0, that each of `count` leaves ends up in."""
+    pairs = np.reshape(merges, (-1, 2)).astype(np.int64)
+    graph = coo_matrix((np.ones(len(pairs)), tuple(pairs.T)), (count, count))
+    return np.asarray(connected_components(graph, directed=False)[1], dtype=np.int64)
+
+
+@dataclass(frozen=True, eq=False)
+class Hierarchy:
+    leaf_of: Ints  # for each unit
+    merges: Ints  # (leaves - 1, 2): the leaf that heads the larger group, then the smaller's
+    natural: int  # the number of clusters that the data show
+
+    @classmethod
+    def of(cls, leaf_of: Ints, hits: Ints, merges: Iterable[Merge], natural: int) -> "Hierarchy":
+        sizes = np.bincount(leaf_of, hits).tolist()
+        above, headed = list(range(len(sizes))), []
+
+        def head(leaf: int) -> int:
+            while above[leaf] != leaf:
+                above[leaf] = above[above[leaf]]
+                leaf = above[leaf]
+            return leaf
+
+        for a, b in merges:
+            larger, smaller = sorted((head(a), head(b)), key=lambda leaf: -sizes[leaf])
+            above[smaller] = larger
+            sizes[larger] += sizes[smaller]
+            headed.append((larger, smaller))
+        return cls(leaf_of, np.array(headed, dtype=np.int64).reshape(-1, 2), natural)
+
+    @property
+    def most(self) -> int:
+        return len(self.merges) + 1
+
+    def cut(self, count: int) -> Ints:
+        """Each unit's cluster, numbered in the order in which they split off.
+
+        The larger part of a cluster that splits keeps its number, at every count.
+        """
+        done = self.most - count
+        groups = groups_after(self.merges[:done], self.most)
+        numbers = np.zeros(count, np.int64)
+        numbers[groups[self.merges[done:, 1]]] = np.arange(count - 1, 0, -1)
+        return numbers[groups[self.leaf_of]]

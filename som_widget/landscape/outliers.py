@@ -1,0 +1,34 @@
+"""Rows in funnels: far from their unit, or on a unit that is itself far from other rows."""
+
+import numpy as np
+from sklearn.neighbors import NearestNeighbors
+
+from som_widget.arrays import Bools, Ints
+from som_widget.parallel import serial_blas
+from som_widget.som.estimator import SOM, matcher_for
+from som_widget.som.matrix import Matrix
+
+_COMPANY = 6
+_FENCE = 3.0  # interquartile ranges above the third quartile: Tukey's "far out"
+_LEAST_FACTOR = 2.5  # of the median; with many features the quartiles nearly coincide
+
+
+def find_outliers(som: SOM, matrix: Matrix, best: Ints, clusters: Ints) -> Bools:
+    """`clusters` has one for each unit. A row is judged within its own, as densities differ."""
+    matcher = matcher_for(som, matrix)
+    sample = matrix.sample(5000)
+    nearest = som.predict(sample)
+    rows = som.scaling_.apply(sample)
+    rows = np.where(np.isnan(rows), matcher.units[nearest], rows)
+    with serial_blas():
+        finder = NearestNeighbors(n_neighbors=min(_COMPANY, len(rows))).fit(rows - rows[0])
+        reach = finder.kneighbors(matcher.units - rows[0])[0][:, -1]
+    loneliness = matcher.distances(best) + reach[best]
+    flagged, labels = np.zeros(len(best), bool), np.where(best >= 0, clusters[best], -1)
+    for cluster in np.unique(labels[labels >= 0]):
+        members = np.flatnonzero(labels == cluster)
+        first, median, third = np.quantile(loneliness[members], [0.25, 0.5, 0.75])
+        # On a logarithmic scale, since the sparse fringe of any cluster has a long tail.
+        fence = third * (third / first) ** _FENCE if first > 1e-6 * reach.max() else reach.mean()
+        flagged[members] = loneliness[members] > max(fence, _LEAST_FACTOR * median)
+    return flagged

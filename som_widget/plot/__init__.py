@@ -1,0 +1,5 @@
+"""Figures for papers, in matplotlib, with the widget's layers, views and colors."""
+
+from som_widget.plot.figure import map
+
+__all__ = ["map"]

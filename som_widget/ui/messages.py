@@ -1,0 +1,105 @@
+"""What the browser sends. Nothing in it is trusted, and a refusal shows in the widget."""
+
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+import traitlets as t
+
+from som_widget import checks
+from som_widget.analysis.selection import positions, rows_named
+from som_widget.analysis.survey import Survey
+from som_widget.ui import syncing
+
+Message = dict[str, Any]
+
+
+def accept_state(
+    widget: Any, changes: dict[str, Any], apply: Callable[[dict[str, Any]], None]
+) -> None:
+    allowed = {k: v for k, v in changes.items() if not k.startswith("_") or k == "_selected_units"}
+    # traitlets holds back notifications meanwhile, and a worker's would be lost among them.
+    with widget._exploration.lock:
+        if "coloring" in allowed and "coloring_options" in allowed:
+            apply({"coloring": allowed.pop("coloring")})  # or the old options would come back
+        try:
+            apply({name: value for name, value in allowed.items() if name in widget.keys})
+        except (TypeError, ValueError, t.TraitError) as error:
+            widget._exploration.complain(str(error))
+            widget.send_state([name for name in allowed if name in widget.keys])
+
+
+def receive(widget: Any, message: Any, _buffers: object = None) -> None:
+    state = widget._exploration
+    with state.lock:
+        try:
+            kind = checks.choice("A message's type", _field(message, "type", str), _HANDLERS)
+            state.complain("")
+            if state.survey is not None or kind == "step":
+                _HANDLERS[kind](widget, state.survey, message)
+        except (TypeError, ValueError) as error:
+            state.complain(str(error))
+
+
+def _field(message: Any, name: str, kind: type) -> Any:
+    value = message.get(name) if isinstance(message, dict) else None
+    if not isinstance(value, kind):
+        raise TypeError(f"The page sent a message whose {name} is no {kind.__name__}. Reload it.")
+    return value
+
+
+def _select(widget: Any, survey: Survey, message: Message) -> None:
+    units = positions("units", _field(message, "units", list), survey.som.grid_.n_units)
+    with widget.hold_sync():
+        if survey.best is not None:
+            widget.selection = np.flatnonzero(np.isin(survey.best, units))
+        widget._selected_units = units  # empty units too, which hold no selected row
+
+
+def _find(widget: Any, survey: Survey, message: Message) -> None:
+    if survey.table is not None:
+        widget.selection = rows_named(survey.table, _field(message, "text", str))
+        asker = _field(message, "asker", str)
+        widget.send(
+            {
+                "type": "found",
+                "asker": asker,
+                "units": widget._selected_units[:1],
+            }
+        )
+
+
+def _select_class(widget: Any, _: Survey, message: Message) -> None:
+    widget.selection = widget._named.rows.get(_field(message, "name", str), [])
+
+
+def _remove_class(widget: Any, _: Survey, message: Message) -> None:
+    widget._named.remove(_field(message, "name", str))
+    syncing.show_classes(widget)
+
+
+def _retrain(widget: Any, survey: Survey, message: Message) -> None:
+    offered = survey.table.numeric_columns() if survey.table else []
+    chosen = [
+        offered[at] for at in positions("columns", _field(message, "columns", list), len(offered))
+    ]
+    if not chosen:
+        raise ValueError("Choose at least one column to train on.")
+    widget.retrain(
+        chosen,
+        shape=tuple(_field(message, "shape", list)),
+        lattice=_field(message, "lattice", str),
+        toroidal=_field(message, "toroidal", bool),
+    )
+
+
+_HANDLERS: dict[str, Callable[[Any, Survey, Message], object]] = {
+    "select": _select,
+    "find": _find,
+    "name": lambda widget, _, message: widget.name_selection(_field(message, "name", str)),
+    "select-class": _select_class,
+    "remove-class": _remove_class,
+    "undo": lambda widget, *_: widget.undo(),
+    "step": lambda widget, *_: widget._exploration.step(),
+    "retrain": _retrain,
+}

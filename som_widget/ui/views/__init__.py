@@ -1,0 +1,1 @@
+"""bqplot views of the rows, in their map colors, that share the map's selection."""

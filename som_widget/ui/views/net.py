@@ -1,0 +1,120 @@
+"""The net of units among the rows, for a table of two or three columns."""
+
+from collections.abc import Callable
+from typing import Any
+
+import bqplot as bq
+import ipywidgets as ipy
+import numpy as np
+
+from som_widget.analysis.history import Frame
+from som_widget.analysis.table import Table
+from som_widget.arrays import Floats
+from som_widget.grid import Grid
+from som_widget.som.estimator import units_of
+from som_widget.som.matrix import sample_of
+from som_widget.ui.views.base import Shown, View, figure
+
+_MOST_POINTS = 1000
+_MOST_EDGES = 2500
+_TILT = np.radians(25)
+
+
+class NetView(View):
+    def __init__(self, select: Callable[[Any], None]) -> None:
+        scales = {"x": bq.LinearScale(min=-1.1, max=1.1), "y": bq.LinearScale(min=-1.1, max=1.1)}
+        self.points = bq.Scatter(
+            scales=scales,
+            default_size=12,
+            stroke_width=0,
+            colors=["#9e9e9e"],
+            unselected_style={"opacity": 0.35},
+        )
+        self.lines = bq.Lines(scales=scales, colors=["#808080"], stroke_width=0.6, opacities=[0.7])
+        self.turn = ipy.IntSlider(
+            30,
+            0,
+            360,
+            5,
+            description="Turn",
+            readout=False,
+            tooltip="Look from another side",
+            style={"description_width": "auto"},
+        )
+        plot = figure(
+            [self.lines, self.points],
+            [],
+            300,
+            (0, 0, 0, 0),
+            max_aspect_ratio=1.0,
+            min_aspect_ratio=1.0,
+        )
+        super().__init__("The net in data space", select, plot, self.turn)
+        self.card.add_class("som-card-net")
+        self._table: Table | None = None
+        self._net: tuple[Grid, Floats] | None = None
+        self.turn.observe(lambda _: self._project(True), "value")
+        self.points.on_element_click(
+            lambda _, event: self.select([self._rows[event["data"]["index"]]])
+        )
+
+    def follow(self, table: Table, frame: Frame | None) -> None:
+        """Show an epoch of training, or with None the finished map. Quick enough for each frame."""
+        if frame is not None and frame.net is not None:
+            self._net = frame.grid, frame.net
+        elif self.shown is not None:
+            som, table = self.shown.survey.som, self.shown.table
+            self._net = som.grid_, som.scaling_.invert(units_of(som))
+        self.card.layout.display = None if table.matrix.features in (2, 3) else "none"
+        changed, self._table = table is not self._table, table
+        self._project(changed)
+
+    def place(self, shown: Shown) -> None:
+        self.follow(shown.table, None)
+
+    def paint(self, shown: Shown) -> None:
+        if self.card.layout.display is None:
+            self.points.colors = self.colors_of(shown, self._rows)
+
+    def mark(self, shown: Shown) -> None:
+        if self.card.layout.display is None:
+            self.points.selected = self.selected_among(self._rows)
+
+    def _project(self, with_points: bool) -> None:
+        table = self._table
+        if table is None or self._net is None or self.card.layout.display is not None:
+            return
+        if with_points:
+            sample = table.matrix.sample(_MOST_POINTS)
+            low, high = np.fmin.reduce(sample), np.fmax.reduce(sample)
+            self._middle, self._half = (low + high) / 2, np.where(high > low, high - low, 2) / 2
+            rows = sample_of(len(table.matrix), _MOST_POINTS)
+            self._rows = rows[~np.isnan(table.matrix.take(rows)).any(axis=1)]
+            with self.points.hold_sync():
+                self.points.x, self.points.y = self._flat(table.matrix.take(self._rows)).T
+            self.turn.layout.display = None if table.matrix.features == 3 else "none"
+            self.say("Lines join neighboring units. Axes: " + " · ".join(map(str, table.used)))
+        grid, units = self._net
+        ends = self._flat(units)[_sparse_edges(grid)]
+        broken = np.concatenate([ends, np.full((len(ends), 1, 2), np.nan)], axis=1)  # lifts the pen
+        with self.lines.hold_sync():
+            self.lines.x, self.lines.y = broken.reshape(-1, 2).T.astype(np.float32)
+
+    def _flat(self, values: Floats) -> Floats:
+        points = (values - self._middle) / self._half
+        if points.shape[1] == 2:
+            return np.asarray(points)
+        turned = (points[:, 0] + 1j * points[:, 1]) * np.exp(1j * np.radians(self.turn.value))
+        return np.asarray(
+            np.column_stack(
+                [turned.real, turned.imag * np.sin(_TILT) + points[:, 2] * np.cos(_TILT)]
+            )
+            * 0.85
+        )
+
+
+def _sparse_edges(grid: Grid) -> Any:
+    """Of a large map only every few lines, each of them whole."""
+    every = -(-len(grid.edges) // _MOST_EDGES) or 1
+    (row, to_row), (col, _) = np.divmod(grid.edges.T, grid.shape[1])
+    return grid.edges[np.where(row == to_row, row, col) % every == 0]

@@ -1,0 +1,79 @@
+"""The rows in the order of one column, where a color that breaks the run shows a misfit."""
+
+from collections.abc import Callable
+from typing import Any
+
+import bqplot as bq
+import numpy as np
+import pandas as pd
+
+from som_widget.arrays import Ints
+from som_widget.som.matrix import sample_of
+from som_widget.ui.views.base import Shown, View, axis, chooser, clipped, figure, offer
+
+_MOST_BARS = 600
+_HINT = "A color that breaks the run is a row unlike those ranked beside it. Drag to select."
+
+
+class StripView(View):
+    def __init__(self, select: Callable[[Any], None]) -> None:
+        self._scales = {
+            "x": bq.LinearScale(allow_padding=False),
+            "y": bq.LinearScale(min=0, max=1, allow_padding=False),
+        }
+        self.bars = bq.Bars(
+            scales=self._scales, padding=0, stroke=None, unselected_style={"opacity": 0.4}
+        )
+        self.brush = bq.interacts.BrushIntervalSelector(scale=self._scales["x"], color="gray")
+        self.menu = chooser("by", "The column that orders the rows")
+        self._axis = axis(self._scales["x"])
+        plot = figure([self.bars], [self._axis], 90, (2, 36, 26, 36), interaction=self.brush)
+        super().__init__("Rows in order", select, plot, self.menu)
+        self.card.add_class("som-card-wide")
+        self._order: Ints = np.empty(0, np.int64)
+        self._ranks = self._order  # of the rows that are drawn
+        self.menu.observe(self.redo, "value")
+        self.brush.observe(self._brushed, ["brushing", "selected"])
+
+    def place(self, shown: Shown) -> None:
+        frame = shown.table.frame
+        options = [(str(key), (key,)) for key in frame.columns]
+        offer(self.menu, options, list(frame.columns).index(shown.table.used[0]))
+        column = frame[self.menu.value[0]].reset_index(drop=True).dropna()
+        ordered = (column.astype(str) if column.dtype == object else column).sort_values(
+            kind="stable"
+        )
+        self._order, self._ranks = ordered.index.to_numpy(), sample_of(len(ordered), _MOST_BARS)
+        count = len(self._ranks)
+        self.brush.selected = None
+        self._scales["x"].min, self._scales["x"].max = -0.5, count - 0.5
+        with self.bars.hold_sync():
+            self.bars.x, self.bars.y = np.arange(count), np.ones(count)
+        ticks = np.unique(np.linspace(0, count - 1, 7).round().astype(int))[:count]
+        self._axis.tick_values = ticks
+        self._axis.tick_labels = {int(at): _label(ordered.iloc[self._ranks[at]]) for at in ticks}
+        sampled = f" A sample of {count:,} of the {len(ordered):,} rows is drawn."
+        self.say(_HINT + sampled * (count < len(ordered)))
+
+    def paint(self, shown: Shown) -> None:
+        self.bars.colors = self.colors_of(shown, self._order[self._ranks])
+
+    def mark(self, shown: Shown) -> None:
+        self.bars.selected = self.selected_among(self._order[self._ranks])
+
+    def _brushed(self, _: object) -> None:
+        span = self.brush.selected
+        if self.brush.brushing:
+            return
+        if span is None or len(span) < 2 or len(self._ranks) == 0:
+            self.select([])
+            return
+        first, last = np.clip(np.round(np.sort(span)), 0, len(self._ranks) - 1).astype(int)
+        borders = np.r_[0, self._ranks[1:], len(self._order)]
+        self.select(self._order[borders[first] : borders[last + 1]])
+
+
+def _label(value: Any) -> str:
+    if pd.api.types.is_float(value):
+        return f"{value:,.0f}" if 1000 <= abs(value) < 1e9 else f"{value:.3g}"
+    return clipped(value, 12)

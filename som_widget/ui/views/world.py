@@ -1,0 +1,77 @@
+"""Countries in their rows' colors."""
+
+from collections.abc import Callable
+from typing import Any
+
+import bqplot as bq
+import numpy as np
+import pandas as pd
+
+from som_widget.analysis.countries import country_numbers
+from som_widget.coloring.result import NO_DATA
+from som_widget.ui.views.base import INK, Shown, View, figure
+
+_MOST_LISTED = 80
+_ANTARCTICA = 10
+
+
+class WorldView(View):
+    def __init__(self, select: Callable[[Any], None]) -> None:
+        world = bq.topo_load("map_data/WorldMap.json")
+        shapes = world["objects"]["subunits"]["geometries"]
+        shapes[:] = [shape for shape in shapes if shape["id"] != _ANTARCTICA]
+        self._shapes = [shape["id"] for shape in shapes]
+        # bqplot draws into a box of 1200 x 980, around (480, 250); these numbers center the world.
+        self.world = bq.Map(
+            map_data=world,
+            scales={"projection": bq.EquiRectangular(scale_factor=370, center=(-18, 51))},
+            colors={"default_color": NO_DATA},
+            stroke_color="#808080",
+            tooltip=bq.Tooltip(fields=["name"], show_labels=False),
+            interactions={"hover": "tooltip"},
+            hovered_styles={"hovered_fill": None, "hovered_stroke": INK, "hovered_stroke_width": 1},
+            selected_styles={
+                "selected_fill": None,
+                "selected_stroke": INK,
+                "selected_stroke_width": 2,
+            },
+        )
+        super().__init__("World", select, figure([self.world], [], None, (0, 0, 0, 0)))
+        self.card.add_class("som-card-wide").add_class("som-card-world")
+        self._numbers = np.empty(0, np.int64)  # each row's shape, or 0
+        self.world.on_element_click(self._clicked)
+
+    def place(self, shown: Shown) -> None:
+        codes, values = pd.factorize(shown.table.frame[shown.table.country])
+        numbers = np.array([number or 0 for number in country_numbers(values)] + [0])
+        drawn = np.isin(numbers, self._shapes)
+        self._numbers = np.where(drawn, numbers, 0)[codes]
+        notes = ["Dark gray: no data. Click a country to select it."]
+        for reason, failed in [
+            ("Not recognized", numbers[codes] == 0),
+            ("Too small for this map", ~drawn[codes] & (numbers[codes] != 0)),
+        ]:
+            if len(rows := np.flatnonzero(failed)):
+                rest = f" and {len(rows) - _MOST_LISTED:,} more" if len(rows) > _MOST_LISTED else ""
+                notes.append(
+                    f"{reason}: {' · '.join(shown.table.row_names(rows[:_MOST_LISTED]))}{rest}."
+                )
+        if len(np.unique(self._numbers[self._numbers != 0])) < np.count_nonzero(self._numbers):
+            notes.append("A country with several rows has the color of its last.")
+        self.say("\n".join(notes))
+
+    def paint(self, shown: Shown) -> None:
+        backward = np.flatnonzero(self._numbers)[::-1]
+        numbers, last = np.unique(self._numbers[backward], return_index=True)
+        colors = self.colors_of(shown, backward[last])
+        self.world.colors = dict(zip(map(str, numbers), colors, strict=True)) | {
+            "default_color": NO_DATA
+        }
+
+    def mark(self, shown: Shown) -> None:
+        numbers = np.unique(self._numbers[self.selection])
+        self.world.selected = numbers[numbers != 0] if numbers.any() else None
+
+    def _clicked(self, _: object, event: dict[str, Any]) -> None:
+        rows = np.flatnonzero(self._numbers == event["data"]["id"])
+        self.select([] if np.array_equal(rows, self.selection) else rows)

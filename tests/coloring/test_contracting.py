@@ -1,0 +1,76 @@
+import numpy as np
+import pytest
+from sklearn.metrics import silhouette_score
+
+import som_widget as sw
+from som_widget.color.spaces import rgb_to_lab
+from som_widget.coloring import contracting
+from tests import plain
+from tests.samples import blobs, every_form, flat, iris_map
+
+contraction = sw.coloring.contraction
+
+
+def dense(som, temperature, steps):
+    units = flat(som.codebook_)
+    similar = np.exp(-(plain.distances(units, units) ** 2) / temperature)
+    similar /= similar.sum(axis=1, keepdims=True)
+    return np.linalg.matrix_power(similar, steps) @ flat(contraction(som, steps=0).positions)
+
+
+@every_form
+@pytest.mark.parametrize("temperature", [0.01, 0.2, 3.0])
+def test_positions_match_the_dense_formula(shape, lattice, toroidal, temperature):
+    som = iris_map(shape, lattice, toroidal)
+    for steps in (1, 7, 2**10, 2**25, 2**40):
+        positions = flat(contraction(som, temperature, steps).positions)
+        tolerance = 1e-8 + steps * 2e-14  # rounding grows with the power, in both
+        np.testing.assert_allclose(positions, dense(som, temperature, steps), atol=tolerance)
+
+
+def test_colors_are_the_papers_rgb_slice():
+    som = iris_map()
+    assert contraction(som, steps=0).of([0, 13, 126, 139]) == [
+        "#00ffff",
+        "#ffff00",
+        "#0000ff",
+        "#ff0000",
+    ]
+    points = dense(som, 0.3, 50)
+    x, y = ((points - points.min(axis=0)) / np.ptp(points, axis=0)).T
+    wanted = rgb_to_lab(np.column_stack([x, 1 - y, 1 - x]))
+    assert np.linalg.norm(flat(contraction(som, 0.3, 50).lab) - wanted, axis=1).max() < 0.01
+
+
+def test_a_chain_is_gray_and_has_its_tree():
+    coloring = contraction(iris_map((1, 17)))
+    assert np.ptp(coloring.rgb, axis=2).max() == 0
+    tree = coloring._inset.traces[..., 0]
+    assert np.array_equal(tree[0], np.arange(17))
+    assert np.ptp(tree[-1]) < 0.02
+
+
+def test_once_all_have_met_there_is_one_color():
+    assert np.ptp(contraction(iris_map(), 50.0, 2**40).rgb, axis=(0, 1)).max() == 0
+
+
+def test_a_torus_starts_without_a_seam():
+    rgb = contraction(iris_map((20, 30), toroidal=True), steps=0).rgb
+    for axis in (0, 1):
+        assert np.abs(rgb - np.roll(rgb, 1, axis)).max() < 0.17
+
+
+@pytest.mark.parametrize("toroidal", [False, True])
+def test_the_defaults_show_the_clusters(toroidal):
+    X = blobs(300)
+    som = sw.SOM((16, 24), toroidal=toroidal).fit(X)
+    lab = flat(contraction(som).lab)[som.predict(X)]
+    assert silhouette_score(lab, sw.cluster(som, X).labels) > 0.85
+
+
+def test_landmarks_come_close_to_the_exact_result(monkeypatch):
+    X = blobs(2000)
+    exact = contraction(sw.SOM((24, 36), toroidal=False).fit(X), 0.15, 32).lab
+    monkeypatch.setattr(contracting, "_MOST_EXACT", 250)
+    rough = contraction(sw.SOM((24, 36), toroidal=False).fit(X), 0.15, 32).lab
+    assert 0 < np.median(np.linalg.norm(rough - exact, axis=2)) < 4

@@ -1,0 +1,77 @@
+import io
+
+import numpy as np
+import pytest
+from matplotlib.figure import Figure
+from PIL import Image
+
+import som_widget as sw
+from tests.samples import every_form, iris, iris_map
+
+
+def drawn(som, c=None, **options):
+    figure = Figure((6, 4))
+    ax = figure.add_subplot(projection="3d" if options.get("view") == "3d" else None)
+    return sw.plot.map(som, c, ax, **options)
+
+
+def saved(ax, kind):
+    file = io.BytesIO()
+    ax.figure.savefig(file, format=kind)
+    return file.getvalue()
+
+
+@every_form
+@pytest.mark.parametrize("view", ["tiled", "single", "island"])
+def test_every_unit_has_its_exact_color(shape, lattice, toroidal, view):
+    som = iris_map(shape, lattice, toroidal)
+    rgb = np.random.default_rng(0).integers(255, size=(*shape, 3))
+    image = Image.open(io.BytesIO(saved(drawn(som, rgb / 255, view=view, ridges=0), "png")))
+    shown = {color for count, color in image.convert("RGB").getcolors(2**20) if count > 30}
+    assert shown >= set(map(tuple, rgb.reshape(-1, 3).tolist()))
+
+
+def test_row_2_column_9_is_where_the_axes_say():
+    som = sw.SOM.from_codebook(np.zeros((7, 11, 1)))
+    rgb = np.zeros((7, 11, 3))
+    rgb[2, 9, 0] = 1
+    ax = drawn(som, rgb)
+    image = Image.open(io.BytesIO(saved(ax, "png")))
+    x, y = ax.transData.transform((9, 2))
+    assert image.getpixel((x, image.height - y))[:3] == (255, 0, 0)
+    assert ax.yaxis_inverted()
+
+
+def test_each_layer_and_look_gives_its_own_picture():
+    table = iris().assign(who=[f"$plant {n}$" for n in range(150)])
+    som = sw.SOM((8, 12)).fit(table.iloc[:, :4])
+    looks = [
+        *(
+            {"layer": layer}
+            for layer in ("coloring", "clusters", "u", "p", "u_star", "hits", "components")
+        ),
+        {"layer": "component:sepal width (cm)"},
+        *({"layer": "u", "palette": palette} for palette in ("light", "dark", "terrain")),
+        *({"view": view} for view in ("single", "island", "3d")),
+        {"cells": "discs"},
+        {"preview": "protanopia"},
+        {"outlines": True},
+        {"label": "species"},
+        {"name": "who"},
+    ]
+    assert len({saved(drawn(som, X=table, **look), "png") for look in looks}) == len(looks)
+    ax = drawn(som, X=table, name="who", label="species")
+    boxes = [text.get_window_extent() for text in ax.texts]
+    assert len(boxes) > 10
+    assert all(box.count_overlaps(boxes) == 1 for box in boxes)
+    assert saved(ax, "pdf").startswith(b"%PDF")
+    assert b"$plant" in saved(ax, "svg")
+
+
+def test_mistakes_are_named():
+    with pytest.raises(TypeError, match="Did you mean 'view'"):
+        drawn(iris_map(), veiw="single")
+    with pytest.raises(ValueError, match="needs rows"):
+        drawn(iris_map(), layer="hits")
+    with pytest.raises(ValueError, match="3-D axes"):
+        sw.plot.map(iris_map(), ax=Figure().add_subplot(), view="3d")

@@ -1,0 +1,138 @@
+import gc
+import threading
+import weakref
+
+import numpy as np
+import pytest
+
+import som_widget as sw
+from som_widget.ui import messages
+from tests.samples import blobs, iris
+
+
+def until(explorer, ready):
+    for _ in range(6000):
+        with explorer._exploration.lock:
+            if ready():
+                return
+            explorer._exploration.lock.wait(0.01)
+    pytest.fail("It never came to pass.")
+
+
+def epochs_of(explorer):
+    return len(explorer._exploration.history) - 1
+
+
+@pytest.mark.parametrize("algorithm", ["batch", "online"])
+def test_pausing_stepping_and_resuming_gives_the_bits_of_an_unbroken_run(algorithm):
+    X, options = blobs(), {"shape": (6, 8), "epochs": 60, "algorithm": algorithm}
+    explorer = sw.explore(X, **options)
+    explorer.map.playing = False
+    until(explorer, lambda: explorer.map._status["text"].startswith("Paused"))
+    paused_at = epochs_of(explorer)
+    messages.receive(explorer.map, {"type": "step"})
+    until(explorer, lambda: epochs_of(explorer) == paused_at + 1)
+    assert explorer.map._frame["epoch"] == paused_at + 1
+    explorer.map.playing = True
+    assert np.array_equal(explorer.som.codebook_, sw.SOM(**options).fit(X).codebook_)
+    assert explorer.map._history["quantization"][-1] == pytest.approx(
+        explorer.som.quantization_error(X)
+    )
+    assert explorer.map._frame is None
+    explorer.map.epoch = 2
+    assert explorer.map._frame["epoch"] == 2
+
+
+def test_retraining_keeps_the_selection_and_drops_what_no_longer_fits():
+    explorer = sw.explore(iris(), shape=(10, 12)).wait()
+    widget, columns = explorer.map, list(iris().columns[:2])
+    widget.coloring, widget.layer = "spread", "component:petal width (cm)"
+    widget.coloring_options, widget.selection = {"centers": [(9, 11)], "reach": 2}, [3]
+    widget.retrain(shape=(2, 2))
+    widget.retrain(columns, shape=(4, 6), lattice="hex")
+    assert np.array_equal(
+        explorer.wait().som.codebook_, sw.SOM((4, 6), "hex").fit(iris()[columns]).codebook_
+    )
+    assert (widget.layer, widget.coloring_options, widget.selection) == (
+        "coloring",
+        {"reach": 2},
+        [3],
+    )
+    assert widget._selected_units == [explorer.som.predict(iris())[3]]
+
+
+@pytest.mark.parametrize(
+    ("message", "cause"),
+    [
+        (
+            {
+                "type": "retrain",
+                "shape": [5, 6],
+                "lattice": "hex",
+                "toroidal": True,
+                "columns": [0],
+            },
+            "even number",
+        ),
+        (
+            {"type": "retrain", "shape": [4, 6], "lattice": "hex", "toroidal": True, "columns": []},
+            "at least one",
+        ),
+        ({"type": "select", "units": [10**9]}, "positions"),
+        ({"type": "select", "units": "all"}, "units"),
+        ({"type": "name", "name": "x"}, "No rows are selected"),
+        ({"type": "close"}, "type"),
+        (7, "type"),
+    ],
+)
+def test_a_bad_message_is_shown_and_changes_nothing(message, cause):
+    explorer = sw.explore(blobs(), shape=(4, 5)).wait()
+    som = explorer.som
+    messages.receive(explorer.map, message)
+    assert cause in explorer.map._status["error"]
+    assert explorer.wait().som is som
+
+
+def test_bad_state_from_the_browser_is_refused():
+    widget = sw.explore(blobs(), shape=(4, 5)).wait().map
+    widget.set_state({"ridges": 99, "_map": None, "_esm": "alert(1)"})
+    assert (widget.ridges, widget._map is None, widget._esm == "alert(1)") == (0.5, False, False)
+    assert "ridges" in widget._status["error"]
+
+
+def test_closing_stops_the_work_and_frees_the_data():
+    explorer = sw.explore(blobs(2000, 3), epochs=10**6)
+    assert explorer.widget.children[0] is explorer.map
+    until(explorer, lambda: epochs_of(explorer) > 1)
+    table = weakref.ref(explorer._exploration.table)
+    threads = [w._thread for w in explorer._exploration._workers.values() if w.busy]
+    explorer.map.close()
+    for thread in [*threads, *(t for t in threading.enumerate() if t.name == "som_widget")]:
+        thread.join(30)
+    gc.collect()
+    assert table() is None
+    with pytest.raises(RuntimeError, match="closed"):
+        explorer.wait()
+
+
+def test_named_classes_reach_the_frame_and_can_be_undone():
+    explorer = sw.explore(blobs(6))
+    for rows, name in [([0, 1, 2], "first"), ([2, 3], "second")]:
+        explorer.selection = rows
+        explorer.map.name_selection(name)
+    assert (
+        explorer.to_frame()["class"].fillna("").tolist()
+        == ["first"] * 2 + ["second"] * 2 + [""] * 2
+    )
+    explorer.map.undo()
+    assert explorer.map.classes == {"first": [0, 1, 2]}
+
+
+def test_the_colored_table_keeps_text_as_text():
+    hostile = "<img src=x>"
+    table = iris().assign(who=hostile).rename(columns={"species": hostile}).set_index("who")
+    explorer = sw.explore(table.rename_axis(index=hostile + "!", columns=hostile), shape=(4, 5))
+    page = explorer.to_styler([100, 0]).to_html()
+    assert "<img" not in page
+    assert page.index("virginica") < page.index("setosa")
+    assert f"background-color: {explorer.to_frame()['color'].iloc[100]}" in page
