@@ -3,10 +3,16 @@
 import platform
 import re
 import time
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from concurrent.futures import ProcessPoolExecutor
+from contextlib import contextmanager
+from multiprocessing import get_context
 from pathlib import Path
+from typing import TypeVar
 
 from som_widget.parallel import thread_count
+
+T = TypeVar("T")
 
 
 def best_seconds(work: Callable[[], object], repeats: int = 3, warm: bool = True) -> float:
@@ -30,7 +36,9 @@ def print_machine() -> None:
 def print_table(header: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
     print("|", " | ".join(header), "|\n" + "|---" * len(header) + "|")
     for row in rows:
-        cells = (f"{cell:.3g}" if isinstance(cell, float) else str(cell) for cell in row)
+        cells = (
+            f"{float(f'{cell:.3g}'):g}" if isinstance(cell, float) else str(cell) for cell in row
+        )
         print("|", " | ".join(cells), "|", flush=True)
     print()
 
@@ -41,3 +49,22 @@ def at_least(name: str, value: float, target: float) -> None:
 
 def at_most(name: str, value: float, target: float) -> None:
     print(f"{'met' if value <= target else 'MISSED'}: {name} {value:.3g} <= {target:g}", flush=True)
+
+
+def isolated(work: Callable[..., T], *arguments: object) -> T:
+    with ProcessPoolExecutor(1, get_context("spawn")) as pool:
+        return pool.submit(work, *arguments).result()
+
+
+@contextmanager
+def memory_used() -> Iterator[Callable[[], float]]:
+    """Gives the block's peak resident memory above that at its start, in MB. Linux only."""
+
+    def megabytes(field: str) -> float:
+        status = Path("/proc/self/status").read_text()
+        return int(status.partition(f"{field}:")[2].split()[0]) / 1000
+
+    Path("/proc/self/clear_refs").write_text("5")  # resets the peak
+    before, peak = megabytes("VmRSS"), 0.0
+    yield lambda: peak - before
+    peak = megabytes("VmHWM")

@@ -1,10 +1,12 @@
 """The data, maps and schedules that every trainer is given."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
 
 import numpy as np
+from sklearn.datasets import load_digits
 
 import som_widget as sw
 from som_widget.arrays import Singles
@@ -19,6 +21,14 @@ def blobs(rows: int, features: int) -> Singles:
     return data
 
 
+def noise(rows: int, features: int) -> Singles:
+    return np.random.default_rng(0).standard_normal((rows, features), np.float32)
+
+
+def digits(rows: int, features: int) -> Singles:
+    return np.asarray(load_digits().data, np.float32)[:rows, :features]
+
+
 @dataclass(frozen=True)
 class Workload:
     rows: int
@@ -27,10 +37,11 @@ class Workload:
     toroidal: bool
     epochs: int
     sigma: tuple[float, float]
+    make: Callable[[int, int], Singles] = blobs
 
     @cached_property
     def data(self) -> Singles:
-        return blobs(self.rows, self.features)
+        return self.make(self.rows, self.features)
 
     @cached_property
     def start(self) -> Singles:
@@ -48,4 +59,6 @@ WORKLOADS = {
     "esom": Workload(4_000, 10, (50, 80), True, 20, (12, 0.5)),
     "tall": Workload(100_000, 16, (40, 40), False, 10, (10, 0.5)),
     "wide": Workload(10_000, 784, (20, 20), False, 10, (5, 0.5)),
+    "noise": Workload(30_000, 32, (40, 40), False, 10, (10, 0.5), noise),
+    "digits": Workload(1_797, 64, (30, 48), True, 20, (12, 0.5), digits),
 }

@@ -7,7 +7,9 @@ from som_widget.arrays import Floats
 from som_widget.parallel import serial_blas
 
 
-def principal_components(centered: Floats, count: int) -> tuple[Floats, Floats]:
+def principal_components(
+    centered: Floats, count: int, refinements: int = 7
+) -> tuple[Floats, Floats]:
     """Scores (points, count) and axes (count, features); zeros where the points span fewer.
 
     Each axis points where its largest loading is positive, so equal points give equal axes.
@@ -15,7 +17,7 @@ def principal_components(centered: Floats, count: int) -> tuple[Floats, Floats]:
     scores, axes = np.zeros((len(centered), count)), np.zeros((count, centered.shape[1]))
     found = min(count, *centered.shape)
     with serial_blas():
-        left, sizes, right = randomized_svd(centered, found, random_state=0)
+        left, sizes, right = randomized_svd(centered, found, n_iter=refinements, random_state=0)
     signs = np.sign(right[np.arange(found), np.abs(right).argmax(axis=1)])
     signs[sizes <= 1e-12 * sizes[0]] = 0
     scores[:, :found], axes[:found] = left * sizes * signs, right * signs[:, None]

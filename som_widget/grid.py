@@ -137,6 +137,23 @@ def thinned(grid: Grid, most: int) -> tuple[Ints, int]:
     return units[::stride, ::stride].ravel(), stride
 
 
+def patches(grid: Grid, size: int) -> Ints:
+    """(patches, size): the units in compact blocks of the map, each padded at its end with -1."""
+    rows, cols = grid.shape
+    height = max(min(rows, 4), size // cols)
+    width = size // height
+    units = np.arange(grid.n_units).reshape(grid.shape)
+    blocks = [
+        units[r : r + height, c : c + width].ravel()
+        for r in range(0, rows, height)
+        for c in range(0, cols, width)
+    ]
+    members = np.full((len(blocks), size), -1, np.int64)
+    for member, block in zip(members, blocks, strict=True):
+        member[: len(block)] = block
+    return members
+
+
 def seamless_positions(grid: Grid) -> Floats:
     """The positions along each axis that is longer than one unit, x first.
 

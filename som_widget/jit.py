@@ -19,6 +19,11 @@ def kernel(function: F, **options: Any) -> F:
         return cast(F, njit(**_OPTIONS, **options)(function))
 
 
+def lean_kernel(function: F) -> F:
+    """A kernel that allocates nothing, and so need not count references (see `inlined`)."""
+    return kernel(function, _nrt=False)
+
+
 def summing_kernel(function: F) -> F:
     """A kernel whose sums may be regrouped, so that they vectorize."""
     return kernel(function, fastmath={"reassoc", "contract", "nsz"})

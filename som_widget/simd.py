@@ -4,6 +4,7 @@ LLVM's auto-vectorizer cannot keep a block of running distances and their argmin
 With an explicit vector type it does, and still lowers it to whatever the processor offers.
 """
 
+import math
 from collections.abc import Callable
 from typing import Any
 
@@ -12,6 +13,8 @@ from numba import config, types
 from numba.core.cgutils import get_or_insert_function
 from numba.core.codegen import get_host_cpu_features
 from numba.extending import intrinsic, models, register_model
+
+from som_widget.jit import inlined
 
 Lanes = Any  # exists only inside kernels
 
@@ -83,6 +86,22 @@ def store(_: Any, array: Any, offset: Any, value: Any) -> Any:
 
 
 @intrinsic
+def prefetch(_: Any, array: Any, offset: Any) -> Any:
+    """Start loading the cache line with this number, which will be read soon."""
+
+    def emit(context: Any, builder: Any, _: Any, args: Any) -> Any:
+        address = builder.bitcast(
+            _address(context, builder, array, *args), ir.IntType(8).as_pointer()
+        )
+        kind = ir.FunctionType(ir.VoidType(), [address.type, _INT, _INT, _INT])
+        function = get_or_insert_function(builder.module, kind, "llvm.prefetch.p0")
+        builder.call(function, [address, _INT(0), _INT(3), _INT(1)])
+        return context.get_dummy_value()
+
+    return (types.void(array, types.intp), emit) if _is_flat(array) else None
+
+
+@intrinsic
 def splat(_: Any, value: Any) -> Any:
     """`value` in every lane."""
 
@@ -127,6 +146,34 @@ def smallest(_: Any, a: Any) -> Any:
     )
 
 
+@intrinsic
+def absolute(_: Any, a: Any) -> Any:
+    return _emitting(_lanes(_lanes), lambda builder, a: _call(builder, "fabs", _VECTOR, a))
+
+
+@intrinsic
+def root(_: Any, a: Any) -> Any:
+    return _emitting(_lanes(_lanes), lambda builder, a: _call(builder, "sqrt", _VECTOR, a))
+
+
+@intrinsic
+def lanes_less(_: Any, a: Any, b: Any) -> Any:
+    """An integer with a bit set for each lane in which `a < b`."""
+
+    def emit(builder: Any, a: Any, b: Any) -> Any:
+        bits = builder.bitcast(builder.fcmp_ordered("<", a, b), ir.IntType(LANES))
+        return builder.zext(bits, ir.IntType(64))
+
+    return _emitting(types.int64(_lanes, _lanes), emit)
+
+
+@intrinsic
+def lowest_bit(_: Any, bits: Any) -> Any:
+    return _emitting(
+        types.int64(types.int64), lambda builder, bits: builder.cttz(bits, ir.IntType(1)(0))
+    )
+
+
 def _chooser(comparison: str) -> Any:
     @intrinsic
     def choose(_: Any, a: Any, b: Any, yes: Any, no: Any) -> Any:
@@ -141,3 +188,9 @@ def _chooser(comparison: str) -> Any:
 # Lane by lane, `yes if a < b else no`, and likewise. NaN compares false.
 if_less = _chooser("<")
 if_equal = _chooser("==")
+
+
+@inlined
+def where_smallest(values: Lanes, names: Lanes) -> int:
+    """The name of the least value; the lowest name among equals."""
+    return int(smallest(if_equal(values, splat(smallest(values)), names, splat(math.inf))))

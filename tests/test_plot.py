@@ -65,7 +65,8 @@ def test_each_layer_and_look_gives_its_own_picture():
     assert len(boxes) > 10
     assert all(box.count_overlaps(boxes) == 1 for box in boxes)
     assert saved(ax, "pdf").startswith(b"%PDF")
-    assert b"$plant" in saved(ax, "svg")
+    assert b"<svg" in saved(ax, "svg")
+    assert ax.texts[0].get_text().startswith(r"\$plant")  # not typeset as a formula
 
 
 def test_mistakes_are_named():

@@ -58,6 +58,8 @@ def _key(name: str) -> str:
     """The words in any order, case and accents: "Korea, Rep." is "Republic of Korea"."""
     plain = unicodedata.normalize("NFKD", name.casefold().replace("\u2019", "'"))
     words = re.findall(r"[a-z0-9]+", plain.encode("ascii", "ignore").decode())
+    if len(words) == 1:
+        return str(words[0])  # a code, which may look like a filler: AND is Andorra
     return " ".join(sorted(_SHORT.get(word, word) for word in words if word not in _FILLERS))
 
 

@@ -156,7 +156,7 @@ class Exploration:
             self._redo("density", "grouping", "coloring")
 
     def _train(self, job: Job, template: SOM, table: Table) -> SOM:
-        matrix, som = table.matrix, clone(template).set_params(progress=False)
+        matrix, som = table.training_rows, clone(template).set_params(progress=False)
         plans = make_plans(som.get_params(), len(matrix), matrix.features)
         total = sum(plan.epochs for plan in plans)
         start = clone(som).set_params(epochs=0, sigma=plans[0].sigma).fit(matrix)

@@ -4,6 +4,7 @@ import os
 import re
 from collections.abc import Hashable, Iterable, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -14,7 +15,9 @@ from som_widget.arrays import Ints
 from som_widget.io.table import read_table
 from som_widget.som.estimator import SOM, matrix_for, names_of, units_of
 from som_widget.som.matrix import Matrix, as_matrix
+from som_widget.som.remote import is_remote, open_matrix, sampled_frame
 
+_MOST_SAMPLED = 20_000
 _ID_NAME = re.compile(r"(?i:(.*[ _.-])?(id|key)|index|row|no\.?|nr\.?|#|unnamed: \d+)|.*[a-z]I[dD]")
 
 
@@ -27,6 +30,16 @@ class Table:
     name: Hashable | None = None
     label: Hashable | None = None
     country: Hashable | None = None
+    source: Any = None  # a Dask table of which `frame` is a sample
+
+    @cached_property
+    def training_rows(self) -> Matrix:
+        if self.source is None:
+            return self.matrix
+        used = list(self.used)
+        return open_matrix(
+            self.source[used] if hasattr(self.source, "columns") else self.source[:, used]
+        )
 
     @property
     def has_names(self) -> bool:
@@ -48,7 +61,11 @@ class Table:
 
     def with_columns(self, columns: Iterable[Hashable]) -> "Table":
         return open_table(
-            self.frame, columns, name=self.name, label=self.label, country=self.country
+            self.frame if self.source is None else self.source,
+            columns,
+            name=self.name,
+            label=self.label,
+            country=self.country,
         )
 
     def numeric_columns(self) -> list[Hashable]:
@@ -61,6 +78,8 @@ class Table:
 
     def summary(self) -> str:
         text = f"{_count(len(self.frame), 'row')}, {_count(len(self.used), 'column')}"
+        if self.source is not None:
+            text = f"a sample of {text}"
         if self.matrix.gaps:
             missing = sum(int(np.isnan(block).sum()) for block in self.matrix.blocks())
             share = missing / self.matrix.values.size
@@ -75,7 +94,8 @@ def open_table(
     **roles: Hashable | None,
 ) -> Table:
     """`roles` are the name, label and country columns. A fitted `som` dictates the columns."""
-    frame = _as_frame(data)
+    source = data if is_remote(data) else None
+    frame = _as_frame(data if source is None else sampled_frame(source, _MOST_SAMPLED))
     for role, column in roles.items():
         if column is not None:
             _require(frame, [column], role)
@@ -97,7 +117,7 @@ def open_table(
     chosen = frame if used == list(frame.columns) else frame[used]
     matrix = as_matrix(chosen) if som is None else matrix_for(som, chosen)
     left_out = {key: reason for key, reason in reasons.items() if reason is not None}
-    return Table(frame, matrix, tuple(used), left_out, **roles)
+    return Table(frame, matrix, tuple(used), left_out, source=source, **roles)
 
 
 def table_for(som: SOM, X: Any, name: Hashable | None, label: Hashable | None) -> Table | None:

@@ -120,7 +120,7 @@ class _Process:
             # Capped, or two opposite colors would always beat several distinct ones.
             spread = np.minimum(pdist(places[sample]), 0.3 if places.shape[1] > 1 else 0.12).sum()
             step = np.median(pair_distances(places, edges)) if len(edges) else 0.0
-            scores.append(spread / (step * max(self.grid.shape) + 1.0))
+            scores.append(spread / (step * max(self.grid.shape) + 0.5))
         return int(np.argmax(np.array(scores) >= 0.9 * max(scores)))
 
     def _best_view(self, positions: Floats) -> Floats:

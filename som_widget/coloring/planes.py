@@ -14,11 +14,13 @@ from som_widget.color.spaces import from_hex, lab_to_rgb, parse_color, rgb_to_la
 from som_widget.coloring.inset import Inset, pixel_centers, square_backdrop
 from som_widget.coloring.parameters import Choice, checked
 from som_widget.coloring.result import Coloring, Watcher, from_lab
+from som_widget.grid import thinned
 from som_widget.projection import mds
 from som_widget.projection.layout import stretched
 from som_widget.som.estimator import SOM, units_of
 from som_widget.som.memo import recall
 
+_MOST_EXACT = 4096  # units; half as many for local MDS, which is run for several tau
 _HUE_LINES = {"cyan-gray-red": ((-45, -45), (45, 45)), "green-yellow-red": ((-60, 40), (60, 40))}
 
 
@@ -107,16 +109,20 @@ def plane_projection(
         inset = Inset("The projected units over the color plane", places, backdrop)
         return from_lab(som, lab_at(places), positions, settings | {"tau": tau}, inset)
 
-    def watch(points: Floats) -> None:
-        if callback is not None:
-            callback(coloring(points))
-
     def project() -> tuple[Floats, float | None]:
-        if projection == "pca" or not np.ptp(units, axis=0).any():
-            return units - units[0], None
+        landmarks = thinned(som.grid_, _MOST_EXACT // (2 if projection == "lmds" else 1))[0]
+        if projection == "pca" or not np.ptp(units[landmarks], axis=0).any():
+            return principal_components(units - units.mean(axis=0), 2)[0], None
+        for_all = mds.interpolator(units, landmarks)
+
+        def watch(points: Floats) -> None:
+            if callback is not None:
+                callback(coloring(for_all(points)))
+
         if projection == "lmds":
-            return mds.local(som.grid_, units, n_neighbors, tau, watch)
-        return mds.metric(units, projection == "sammon", watch), None
+            points, chosen = mds.local(units[landmarks], n_neighbors, tau, watch)
+            return for_all(points), chosen
+        return for_all(mds.metric(units[landmarks], projection == "sammon", watch)), None
 
     if not isinstance(projection, str):
         return coloring(_project_with(projection, units))

@@ -1,12 +1,15 @@
 """The P-matrix."""
 
+from functools import partial
 from typing import Any, NamedTuple
 
+import numpy as np
+
 from som_widget import checks
-from som_widget.arrays import Ints
+from som_widget.arrays import Floats, Ints
 from som_widget.landscape.radius import default_radius
-from som_widget.som.estimator import SOM, matcher_for, matrix_for
-from som_widget.som.matching import Matcher
+from som_widget.som.estimator import SOM, matrix_for, units_of
+from som_widget.som.matching import rows_within
 from som_widget.som.matrix import Matrix
 
 _MOST_CENTERS = 2048
@@ -19,7 +22,7 @@ def p_matrix(som: SOM, X: Any, radius: float | None = None) -> Ints:
     rows: the Pareto share of one cluster in six.
     """
     matrix = matrix_for(som, X)
-    counts = matcher_for(som, matrix).count_within(settle_radius(som, matrix, radius))
+    counts = _count(som, matrix, units_of(som), settle_radius(som, matrix, radius))
     return counts.reshape(som.grid_.shape)
 
 
@@ -36,5 +39,9 @@ class Counts(NamedTuple):
 
 def counts_within(som: SOM, matrix: Matrix, radius: float) -> Counts:
     rows = som.scaling_.apply(matrix.sample(_MOST_CENTERS))
-    at_rows = Matcher(matrix, som.scaling_, rows, som.n_jobs).count_within(radius)
+    at_rows = _count(som, matrix, rows, radius)
     return Counts(p_matrix(som, matrix, radius), at_rows)
+
+
+def _count(som: SOM, matrix: Matrix, centers: Floats, radius: float) -> Ints:
+    return matrix.fold(partial(rows_within, som.scaling_, centers, som.n_jobs, radius), np.add)

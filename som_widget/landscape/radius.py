@@ -9,7 +9,8 @@ from scipy.spatial.distance import pdist, squareform
 from som_widget import checks
 from som_widget.arrays import Floats, Ints
 from som_widget.jit import kernel
-from som_widget.som.matrix import Matrix, as_matrix
+from som_widget.som.matrix import Matrix
+from som_widget.som.remote import open_matrix
 from som_widget.som.scaling import Scaling
 
 PARETO_SHARE = 0.2013
@@ -25,7 +26,7 @@ def pareto_radius(X: Any, clusters: int = 1) -> float:
     With more `clusters` expected (up to 10) it shrinks by Ultsch's factors.
     """
     factor = _BY_CLUSTERS[checks.integer("clusters", clusters, 1, len(_BY_CLUSTERS)) - 1]
-    return factor * _radius_holding(as_matrix(X).sample(_SAMPLE_ROWS), PARETO_SHARE)
+    return factor * _radius_holding(open_matrix(X).sample(_SAMPLE_ROWS), PARETO_SHARE)
 
 
 def default_radius(matrix: Matrix, scaling: Scaling) -> float:

@@ -13,7 +13,7 @@ from som_widget.landscape.merging import Hierarchy, Merge, agglomerate, groups_a
 from som_widget.landscape.row_graph import RowGraph
 
 _GAP = 0.25  # a border with less than this share of the links that run through either side
-_LINKS_BY_CHANCE = 3.0  # added to both, since a handful of links proves nothing
+_LINKS_BY_CHANCE = 0.019  # times the neighbors squared. Added to both: a few links prove nothing
 _LEAST_DIP = 0.1  # of a peak's density; in a large table even a trivial dip is certain
 _SURE = 4.2  # standard errors by which a peak must stand above its saddle
 
@@ -48,10 +48,11 @@ def _by_links(graph: RowGraph, usable: Bools) -> Iterator[tuple[int, int, float]
 def _split_at_gaps(graph: RowGraph) -> tuple[Ints, list[Merge]]:
     """Parts that few links join, and the merges that undo them, most linked first."""
     sizes, widths = graph.sizes.tolist(), [0.0] * graph.count
+    chance = _LINKS_BY_CHANCE * graph.neighbors**2 + 1e-9
     parted, merges = [False] * graph.count, []
     for a, b, weight in _by_links(graph, np.ones(len(graph.pairs), bool)):
         small, large = sorted((a, b), key=sizes.__getitem__)
-        share = (weight + _LINKS_BY_CHANCE) / (min(widths[a], widths[b]) + _LINKS_BY_CHANCE)
+        share = (weight + chance) / (min(widths[a], widths[b]) + chance)
         parted[a] = (
             parted[a] or parted[b] or (sizes[small] >= graph.smallest_cluster and share < _GAP)
         )

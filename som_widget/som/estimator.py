@@ -1,6 +1,7 @@
 """The self-organizing map, as a scikit-learn estimator."""
 
 from collections.abc import Sequence
+from functools import partial
 from typing import Any, Self
 
 import numpy as np
@@ -13,9 +14,10 @@ from som_widget import checks
 from som_widget.arrays import Floats, Ints
 from som_widget.grid import Grid
 from som_widget.som import quality
-from som_widget.som.matching import Matcher
-from som_widget.som.matrix import Matrix, as_matrix
+from som_widget.som.matching import Matcher, best_units, hits_of
+from som_widget.som.matrix import Matrix
 from som_widget.som.plan import as_codebook, make_plans
+from som_widget.som.remote import open_matrix
 from som_widget.som.scaling import Scaling, learn_scaling, unscaled
 from som_widget.som.training import Callback, Training
 
@@ -106,7 +108,7 @@ class SOM(BaseEstimator):
 
     def fit(self, X: Any, y: object = None, *, callback: Callback | None = None) -> Self:
         """Train the map. `callback(epoch)` is called after each epoch, and stops it with True."""
-        matrix = as_matrix(X)
+        matrix = open_matrix(X)
         plans = make_plans(self.get_params(), len(matrix), matrix.features)
         scaling = learn_scaling(matrix, plans[0].scale)
         rng = checks.generator(self.random_state)
@@ -117,8 +119,14 @@ class SOM(BaseEstimator):
         return self
 
     def predict(self, X: Any) -> Ints:
-        """Each row's best unit, `row * cols + col`; -1 for a row with nothing known."""
-        return matcher_for(self, X).nearest()
+        """Each row's best unit, `row * cols + col`; -1 for a row with nothing known.
+
+        For a Dask table the result is a Dask array.
+        """
+        best: Ints = matrix_for(self, X).per_row(
+            partial(best_units, self.scaling_, units_of(self), self.n_jobs)
+        )
+        return best
 
     def fit_predict(self, X: Any, y: object = None) -> Ints:
         """`fit`, then `predict`."""
@@ -126,19 +134,23 @@ class SOM(BaseEstimator):
 
     def hits(self, X: Any) -> Ints:
         """(rows, cols): how many rows of `X` have each unit as their best."""
-        return count_hits(self.predict(X), self.grid_)
+        matrix, count = (
+            matrix_for(self, X),
+            partial(hits_of, self.scaling_, units_of(self), self.n_jobs),
+        )
+        return matrix.fold(count, np.add).reshape(self.grid_.shape)
 
     def quantization_error(self, X: Any) -> float:
         """The mean distance, in scaled space, from a row to its best unit."""
-        return quality.quantization_error(matcher_for(self, X))
+        return self._mean_of(quality.quantization_error, X)
 
     def topographic_error(self, X: Any) -> float:
         """The share of rows whose two best units are not neighbors."""
-        return quality.topographic_error(matcher_for(self, X), self.grid_)
+        return self._mean_of(quality.topographic_error, X)
 
     def goodness(self, X: Any) -> float:
         """The mean distance to the best unit and on, along the map, to the second. Low is good."""
-        return quality.goodness(matcher_for(self, X), self.grid_)
+        return self._mean_of(quality.goodness, X)
 
     def score(self, X: Any, y: object = None) -> float:
         """Minus the quantization error, for scikit-learn's model selection."""
@@ -148,6 +160,12 @@ class SOM(BaseEstimator):
         tags = super().__sklearn_tags__()
         tags.input_tags.allow_nan = True
         return tags
+
+    def _mean_of(self, measure: quality.Measure, X: Any) -> float:
+        matrix = matrix_for(self, X)
+        return quality.mean_of(
+            measure, matrix, self.scaling_, self.grid_, units_of(self), self.n_jobs
+        )
 
     def _adopt(
         self, units: Floats, grid: Grid, scaling: Scaling, names: Sequence[str] | None
@@ -185,7 +203,7 @@ def feature_names(som: SOM, matrix: Matrix | None) -> list[str]:
 def matrix_for(som: SOM, X: Any) -> Matrix:
     """`X`, checked, with the map's features in the map's order."""
     features = units_of(som).shape[1]
-    matrix = as_matrix(X, names_of(som))
+    matrix = open_matrix(X, names_of(som))
     if matrix.features != features:
         raise ValueError(
             f"X has {matrix.features} features, but SOM is expecting {features} features as "

@@ -54,3 +54,18 @@ class Matcher:
         for start in range(0, len(self.matrix), step):
             part = slice(start, start + step)
             yield part, self._packing.rows(self.matrix, self.scaling, self.n_jobs, part)
+
+
+def best_units(scaling: Scaling, units: Floats, n_jobs: int | None, part: Matrix) -> Ints:
+    return Matcher(part, scaling, units, n_jobs).nearest()
+
+
+def hits_of(scaling: Scaling, units: Floats, n_jobs: int | None, part: Matrix) -> Ints:
+    best = best_units(scaling, units, n_jobs, part)
+    return np.bincount(best[best >= 0], minlength=len(units))
+
+
+def rows_within(
+    scaling: Scaling, centers: Floats, n_jobs: int | None, radius: float, part: Matrix
+) -> Ints:
+    return Matcher(part, scaling, centers, n_jobs).count_within(radius)

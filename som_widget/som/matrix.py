@@ -1,10 +1,11 @@
 """The user's X as a checked matrix of numbers, never copied whole and never modified."""
 
 import hashlib
-from collections.abc import Iterator, Sequence
+import mmap
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any
+from typing import Any, TypeVar
 
 import numpy as np
 import pandas as pd
@@ -14,6 +15,7 @@ from sklearn.utils import check_array
 from som_widget import checks
 from som_widget.arrays import Floats, Ints, Numbers
 
+T = TypeVar("T")
 _BLOCK_NUMBERS = 2**16
 _LARGEST = 1e100  # squares and their sums must stay finite
 
@@ -46,13 +48,35 @@ class Matrix:
         """The rows in which anything is known, or `most` of them, the same ones every time."""
         rows = self.take(sample_of(len(self), most))
         if self.gaps and np.isnan(rows).all(axis=1).any():
-            known = np.flatnonzero(
-                np.concatenate([~np.isnan(b).all(axis=1) for b in self.blocks()])
-            )
+            known = np.asarray(self.known_rows)
             if len(known) == 0:
                 raise ValueError("Every value in X is missing, so there is nothing to measure.")
             rows = self.take(known[sample_of(len(known), most)])
         return rows
+
+    def fold(self, work: Callable[["Matrix"], T], combine: Callable[..., Any]) -> T:
+        """`work` on each part of the table, combined. In memory there is just one part."""
+        return work(self)
+
+    def per_row(self, work: Callable[["Matrix"], Ints]) -> Any:
+        """`work` on each part of the table, joined."""
+        return work(self)
+
+    @property
+    def mapped(self) -> bool:
+        """Whether the numbers lie in a file, and may be too many to copy."""
+        owner: object = self.values
+        while isinstance(owner, np.ndarray):
+            owner = owner.base
+        return isinstance(owner, mmap.mmap)
+
+    @cached_property
+    def known_rows(self) -> Ints | None:
+        """The positions of the rows in which anything is known; None if that is all of them."""
+        if not self.gaps:
+            return None
+        known = np.concatenate([~np.isnan(block).all(axis=1) for block in self.blocks()])
+        return None if known.all() else np.flatnonzero(known)
 
     @cached_property
     def fingerprint(self) -> bytes:

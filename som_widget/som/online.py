@@ -4,8 +4,8 @@ import math
 
 import numpy as np
 
-from som_widget.arrays import Bools, Ints, Singles
-from som_widget.jit import inlined, kernel
+from som_widget.arrays import Bools, Singles
+from som_widget.jit import inlined, lean_kernel
 from som_widget.som.neighborhood import offset_weights
 from som_widget.som.trainer import Trainer
 
@@ -16,17 +16,24 @@ _LEAST_PULL = 1e-8  # float32 would lose a weaker one
 
 class OnlineTrainer(Trainer):
     def advance(self, epoch: int) -> None:
-        plan, count = self.plan, len(self.rows)
+        plan, count = self.plan, self.rows.count
         stages = max(_LEAST_STAGES / plan.epochs, count * self.units.size / _STAGE_WORK)
         parts = np.array_split(self.rng.permutation(count), min(count, math.ceil(stages)))
-        planes = np.ascontiguousarray(self.units.T, np.float32).reshape(-1, *self.grid.shape)
+        planes = np.ascontiguousarray(self.units.T, np.float32)
+        scratch = np.empty((2, len(self.units)), np.float32)
         for stage, order in enumerate(parts):
             done = (epoch * len(parts) + stage) / max(1, plan.epochs * len(parts) - 1)
             self.sigma = plan.sigma_at(done)
             weights = offset_weights(self.grid, plan.neighborhood, self.sigma)
             pulls = np.where(weights > _LEAST_PULL, weights * plan.rate_at(done), 0)
-            _learn(self.rows, order, pulls.astype(np.float32), pulls.max(axis=-1) > 0, planes)
-        self.move_to(np.ascontiguousarray(planes.reshape(len(planes), -1).T, np.float64))
+            _learn(
+                self.rows.take(order),
+                pulls.astype(np.float32),
+                pulls.max(axis=-1) > 0,
+                planes,
+                scratch,
+            )
+        self.move_to(np.ascontiguousarray(planes.T, np.float64))
 
 
 @inlined
@@ -50,15 +57,12 @@ def _winner(row: Singles, planes: Singles, squares: Singles) -> int:
     return winner
 
 
-@kernel
-def _learn(rows: Singles, order: Ints, pulls: Singles, in_reach: Bools, planes: Singles) -> None:
-    features, height, width = planes.shape
-    flat = planes.reshape(features, height * width)
+@lean_kernel
+def _learn(rows: Singles, pulls: Singles, in_reach: Bools, flat: Singles, scratch: Singles) -> None:
+    height, width = (pulls.shape[2] + 1) // 2, (pulls.shape[3] + 1) // 2
     phases = len(pulls)
-    squares = np.empty(height * width, np.float32)
-    pull = np.empty(height * width, np.float32)
-    for index in order:
-        row = rows[index]
+    squares, pull = scratch[0], scratch[1]
+    for row in rows:
         r0, c0 = divmod(_winner(row, flat, squares), width)
         r = 0
         while r < height:

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from som_widget.arrays import Floats, Singles
+from som_widget.arrays import Floats, Ints, Singles
 from som_widget.parallel import for_chunks
 from som_widget.som.matrix import Matrix
 from som_widget.som.scaling import Scaling
@@ -28,8 +28,8 @@ class Packing:
         extent = np.fmax.reduce(np.abs(points - origin), axis=None, initial=0.0)
         return cls(origin, float(np.ldexp(1.0, np.frexp(extent)[1] - 16)))
 
-    def pack(self, scaled: Floats) -> Floats:
-        packed = scaled - self.origin
+    def pack(self, scaled: Floats, out: Floats | None = None) -> Floats:
+        packed = np.subtract(scaled, self.origin, out=out)
         packed *= 1 / self.step
         return np.clip(packed, -_FARTHEST, _FARTHEST, out=packed)
 
@@ -37,16 +37,24 @@ class Packing:
         return packed * self.step + self.origin
 
     def rows(
-        self, matrix: Matrix, scaling: Scaling, n_jobs: int | None, part: slice = slice(None)
+        self,
+        matrix: Matrix,
+        scaling: Scaling,
+        n_jobs: int | None,
+        which: slice | Ints = slice(None),
     ) -> Singles:
-        """The user's rows, or a part of them, scaled and packed."""
-        start, stop, _ = part.indices(len(matrix))
-        packed = np.empty((stop - start, matrix.features), np.float32)
+        """The user's rows, or some of them, scaled and packed."""
+        chosen = range(len(matrix))[which] if isinstance(which, slice) else which
+        packed = np.empty((len(chosen), matrix.features), np.float32)
         scaled = scaling.center.any() or (scaling.spread != 1).any()
 
         def fill(block: slice) -> None:
-            values = matrix.take(slice(start + block.start, start + block.stop))
-            packed[block] = self.pack(scaling.apply(values) if scaled else values)
+            rows = chosen[block]
+            values = matrix.take(slice(rows.start, rows.stop) if isinstance(rows, range) else rows)
+            if scaled:
+                values -= scaling.center
+                values /= scaling.spread
+            packed[block] = self.pack(values, out=values)
 
         for_chunks(fill, len(packed), matrix.block_rows, n_jobs)
         return packed

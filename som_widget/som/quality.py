@@ -1,40 +1,60 @@
 """How well a map fits rows. Rows with nothing known are left out of every measure."""
 
+from collections.abc import Callable
+from functools import partial
+
 import numpy as np
 from scipy.sparse.csgraph import dijkstra
 
 from som_widget.arrays import Floats, Ints, Numbers
 from som_widget.grid import Grid, edge_graph, pair_distances
 from som_widget.som.matching import Matcher
+from som_widget.som.matrix import Matrix
+from som_widget.som.scaling import Scaling
+
+Measure = Callable[[Matcher, Grid, Ints], Numbers]  # one value for each row, given its best unit
 
 
-def quantization_error(matcher: Matcher) -> float:
+def mean_of(
+    measure: Measure,
+    matrix: Matrix,
+    scaling: Scaling,
+    grid: Grid,
+    units: Floats,
+    n_jobs: int | None,
+) -> float:
+    total, count = matrix.fold(partial(_summed, measure, scaling, grid, units, n_jobs), np.add)
+    if count == 0:
+        raise ValueError("Every value in X is missing, so there is nothing to measure.")
+    return float(total / count)
+
+
+def _summed(
+    measure: Measure, scaling: Scaling, grid: Grid, units: Floats, n_jobs: int | None, part: Matrix
+) -> Floats:
+    matcher = Matcher(part, scaling, units, n_jobs)
     best = matcher.nearest()
-    return _mean(matcher.distances(best), best)
+    return np.array([measure(matcher, grid, best)[best >= 0].sum(), (best >= 0).sum()], np.float64)
 
 
-def topographic_error(matcher: Matcher, grid: Grid) -> float:
-    best = matcher.nearest()
+def quantization_error(matcher: Matcher, grid: Grid, best: Ints) -> Numbers:
+    return matcher.distances(best)
+
+
+def topographic_error(matcher: Matcher, grid: Grid, best: Ints) -> Numbers:
     second = matcher.nearest(barred=best)
     apart = second != best  # a map of one unit has no second
     for neighbor in grid.neighbors.T:
         apart &= neighbor[best] != second
-    return _mean(apart, best)
+    return np.asarray(apart)
 
 
-def goodness(matcher: Matcher, grid: Grid) -> float:
-    best = matcher.nearest()
+def goodness(matcher: Matcher, grid: Grid, best: Ints) -> Numbers:
     second = matcher.nearest(barred=best)
     pairs = np.maximum(best, 0) * grid.n_units + np.maximum(second, 0)
     distinct, of_row = np.unique(pairs, return_inverse=True)
     paths = _path_lengths(grid, matcher.units, np.column_stack(np.divmod(distinct, grid.n_units)))
-    return _mean(matcher.distances(best) + paths[of_row], best)
-
-
-def _mean(values: Numbers, best: Ints) -> float:
-    if (best < 0).all():
-        raise ValueError("Every value in X is missing, so there is nothing to measure.")
-    return float(values[best >= 0].mean())
+    return np.asarray(matcher.distances(best) + paths[of_row])
 
 
 def _path_lengths(grid: Grid, units: Floats, pairs: Ints) -> Floats:

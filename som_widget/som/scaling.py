@@ -1,6 +1,8 @@
 """Between the user's units and the scaled space that the codebook lives in."""
 
+import operator
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -9,6 +11,7 @@ from som_widget.arrays import Floats
 from som_widget.som.matrix import Matrix
 
 SCALES = ("standard", "robust", "minmax", None)
+_SHARES = np.linspace(0, 1, 1001)
 
 
 @dataclass(frozen=True, eq=False)
@@ -34,37 +37,61 @@ def unscaled(features: int) -> Scaling:
 def learn_scaling(matrix: Matrix, scale: str | None) -> Scaling:
     if scale is None and not matrix.gaps:
         return unscaled(matrix.features)
-    low, high = _range(matrix)
+    low, negated_high = matrix.fold(_lows, np.fmin)
+    high = -negated_high
+    for empty in np.flatnonzero(np.isnan(low))[:1]:
+        raise ValueError(f"Every value in {matrix.column(empty)} of X is missing. Drop it.")
     if scale is None:
         return unscaled(matrix.features)
     if scale == "minmax":
         center, spread = low, high - low
     else:
-        center, spread = _mean_and_deviation(matrix, low)
+        count, total = matrix.fold(partial(_power_sums, low, 1), np.add)
+        center = low + total / count
+        spread = np.sqrt(matrix.fold(partial(_power_sums, center, 2), np.add)[1] / count)
     if scale == "robust":
-        columns = (matrix.values[:, i].astype(np.float64) for i in range(matrix.features))
-        first, center, third = np.transpose([np.nanpercentile(c, [25, 50, 75]) for c in columns])
+        first, center, third = _quartiles(matrix.fold(_sketches, operator.add))
         spread = np.where(third > first, third - first, spread)  # mostly one value: the deviation
     # A column that varies only by rounding is constant; scaling would blow the noise up.
     varies = (high - low > 8 * np.spacing(np.abs(high))) & (spread > 0)
     return Scaling(center, np.where(varies, spread, 1.0))
 
 
-def _range(matrix: Matrix) -> tuple[Floats, Floats]:
-    low = high = np.full(matrix.features, np.nan)
+def _lows(matrix: Matrix) -> Floats:
+    """Of the values and of their negatives."""
+    lows = np.full((2, matrix.features), np.nan)
     for block in matrix.blocks():
-        low, high = np.fmin(low, np.fmin.reduce(block)), np.fmax(high, np.fmax.reduce(block))
-    for empty in np.flatnonzero(np.isnan(low))[:1]:
-        raise ValueError(f"Every value in {matrix.column(empty)} of X is missing. Drop it.")
-    return low, high
+        lows = np.fmin(lows, [np.fmin.reduce(block), -np.fmax.reduce(block)])
+    return lows
 
 
-def _mean_and_deviation(matrix: Matrix, low: Floats) -> tuple[Floats, Floats]:
-    count, total, squares = np.zeros((3, matrix.features))
+def _power_sums(origin: Floats, power: int, matrix: Matrix) -> Floats:
+    """The known values' count, and the sum of that power of their offsets."""
+    sums = np.zeros((2, matrix.features))
     for block in matrix.blocks():
-        count += (~np.isnan(block)).sum(axis=0)
-        total += np.nansum(block - low, axis=0)
-    mean = low + total / count
-    for block in matrix.blocks():
-        squares += np.nansum((block - mean) ** 2, axis=0)
-    return mean, np.sqrt(squares / count)
+        sums += [(~np.isnan(block)).sum(axis=0), np.nansum((block - origin) ** power, axis=0)]
+    return sums
+
+
+def _sketches(matrix: Matrix) -> list[list[tuple[int, Floats]]]:
+    """For this one part of a table: each column's count of known values, and its quantiles."""
+    columns = (matrix.values[:, index].astype(np.float64) for index in range(matrix.features))
+    known = (np.sort(column[~np.isnan(column)]) for column in columns)
+    return [
+        [
+            (len(v), np.interp(_SHARES * (len(v) - 1), np.arange(len(v)), v) if len(v) else v)
+            for v in known
+        ]
+    ]
+
+
+def _quartiles(parts: list[list[tuple[int, Floats]]]) -> Floats:
+    """Exact for a table in one part; else within a thousandth of the ranks."""
+    quartiles = []
+    for column in zip(*parts, strict=True):
+        values = np.concatenate([quantiles for _, quantiles in column])
+        weights = np.concatenate([np.full(len(quantiles), count) for count, quantiles in column])
+        quartiles.append(
+            np.quantile(values, [0.25, 0.5, 0.75], weights=weights, method="inverted_cdf")
+        )
+    return np.transpose(quartiles)

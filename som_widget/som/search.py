@@ -8,7 +8,7 @@ import numpy as np
 
 from som_widget import simd
 from som_widget.arrays import Ints, Numbers, Singles
-from som_widget.jit import inlined, kernel
+from som_widget.jit import inlined, lean_kernel
 from som_widget.parallel import for_chunks
 from som_widget.simd import LANES, Lanes
 
@@ -23,7 +23,7 @@ class Search:
         self.n_units, features = units.shape
         padded = np.full((-(-self.n_units // LANES) * LANES, features), np.inf, np.float32)
         padded[: self.n_units] = units
-        self.panels = _aligned((len(padded) // LANES, features, LANES))
+        self.panels = aligned((len(padded) // LANES, features, LANES))
         self.panels[:] = padded.reshape(-1, LANES, features).transpose(0, 2, 1)
         self.chunk_rows = int(np.clip(_CHUNK_WORK // self.panels.size, 64, 4096)) // 4 * 4
 
@@ -58,7 +58,7 @@ class Search:
         return counts.ravel()[: self.n_units].astype(np.int64)
 
 
-def _aligned(shape: tuple[int, int, int]) -> Singles:
+def aligned(shape: tuple[int, ...]) -> Singles:
     """An empty array that starts on a cache line; a load across two lines takes twice as long."""
     size = int(np.prod(shape))
     spare = np.empty(size + 16, np.float32)
@@ -67,16 +67,38 @@ def _aligned(shape: tuple[int, int, int]) -> Singles:
 
 
 @inlined
-def _add_square(total: Lanes, value: np.float32, units: Lanes, gaps: bool) -> Lanes:
+def known_gap(value: np.float32, units: Lanes, gaps: bool) -> Lanes:
+    """`value - units`, or 0 where the value is missing."""
     values = simd.splat(value)
     gap = simd.subtract(values, units)
-    if gaps:
-        gap = simd.if_equal(values, values, gap, simd.splat(0))
+    return simd.if_equal(values, values, gap, simd.splat(0)) if gaps else gap
+
+
+@inlined
+def _add_square(total: Lanes, value: np.float32, units: Lanes, gaps: bool) -> Lanes:
+    gap = known_gap(value, units, gaps)
     return simd.multiply_add(gap, gap, total)
 
 
 @inlined
-def _closer(best: tuple[Lanes, Lanes], squares: Lanes, numbers: Lanes) -> tuple[Lanes, Lanes]:
+def four_distances(
+    rows: Singles, four: tuple[int, int, int, int], panels: Singles, panel: int, gaps: bool
+) -> tuple[Lanes, Lanes, Lanes, Lanes]:
+    """Squared, from four rows to one panel. Each number loaded is used four times."""
+    a, b, c, d = four
+    features = rows.shape[1]
+    to_a = to_b = to_c = to_d = simd.splat(0)
+    for f in range(features):
+        values = simd.load(panels, (panel * features + f) * LANES)
+        to_a = _add_square(to_a, rows[a, f], values, gaps)
+        to_b = _add_square(to_b, rows[b, f], values, gaps)
+        to_c = _add_square(to_c, rows[c, f], values, gaps)
+        to_d = _add_square(to_d, rows[d, f], values, gaps)
+    return to_a, to_b, to_c, to_d
+
+
+@inlined
+def closer(best: tuple[Lanes, Lanes], squares: Lanes, numbers: Lanes) -> tuple[Lanes, Lanes]:
     least, where = best
     return simd.if_less(squares, least, squares, least), simd.if_less(
         squares, least, numbers, where
@@ -89,16 +111,14 @@ def _without(squares: Lanes, numbers: Lanes, unit: int) -> Lanes:
 
 
 @inlined
-def _record(best: tuple[Lanes, Lanes], row: int, units: Ints, squares: Singles) -> None:
+def record(best: tuple[Lanes, Lanes], row: int, units: Ints, squares: Singles) -> None:
     least = simd.smallest(best[0])
     if least < squares[row]:
         squares[row] = least
-        units[row] = simd.smallest(
-            simd.if_equal(best[0], simd.splat(least), best[1], simd.splat(np.inf))
-        )
+        units[row] = simd.where_smallest(best[0], best[1])
 
 
-@kernel
+@lean_kernel
 def _nearest(
     rows: Singles, panels: Singles, gaps: bool, barred: Ints, units: Ints, squares: Singles
 ) -> None:
@@ -110,28 +130,22 @@ def _nearest(
             b, c, d = min(a + 1, last), min(a + 2, last), min(a + 3, last)
             best_a = best_b = best_c = best_d = (simd.splat(np.inf), simd.splat(0))
             for panel in range(first_panel, min(first_panel + slab, n_panels)):
-                to_a = to_b = to_c = to_d = simd.splat(0)
-                for f in range(features):
-                    values = simd.load(panels, (panel * features + f) * LANES)
-                    to_a = _add_square(to_a, rows[a, f], values, gaps)
-                    to_b = _add_square(to_b, rows[b, f], values, gaps)
-                    to_c = _add_square(to_c, rows[c, f], values, gaps)
-                    to_d = _add_square(to_d, rows[d, f], values, gaps)
+                to_a, to_b, to_c, to_d = four_distances(rows, (a, b, c, d), panels, panel, gaps)
                 numbers = simd.add(simd.lane_numbers(), simd.splat(panel * LANES))
                 if len(barred):
                     to_a = _without(to_a, numbers, barred[a])
                     to_b = _without(to_b, numbers, barred[b])
                     to_c = _without(to_c, numbers, barred[c])
                     to_d = _without(to_d, numbers, barred[d])
-                best_a, best_b = _closer(best_a, to_a, numbers), _closer(best_b, to_b, numbers)
-                best_c, best_d = _closer(best_c, to_c, numbers), _closer(best_d, to_d, numbers)
-            _record(best_a, a, units, squares)
-            _record(best_b, b, units, squares)
-            _record(best_c, c, units, squares)
-            _record(best_d, d, units, squares)
+                best_a, best_b = closer(best_a, to_a, numbers), closer(best_b, to_b, numbers)
+                best_c, best_d = closer(best_c, to_c, numbers), closer(best_d, to_d, numbers)
+            record(best_a, a, units, squares)
+            record(best_b, b, units, squares)
+            record(best_c, c, units, squares)
+            record(best_d, d, units, squares)
 
 
-@kernel
+@lean_kernel
 def _count_within(
     rows: Singles, panels: Singles, gaps: bool, limit: np.float32, counts: Singles
 ) -> None:

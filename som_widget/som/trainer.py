@@ -1,20 +1,17 @@
-"""What batch and online training share: packed rows, the units so far, and their match."""
+"""What batch and online training share: the rows, the units so far, and their tally."""
 
 from abc import ABC, abstractmethod
 
 import numpy as np
 
-from som_widget.arrays import Floats, Ints, Singles
+from som_widget.arrays import Floats
 from som_widget.som.plan import Plan
-from som_widget.som.search import Search
+from som_widget.som.rows import Rows, Tally
 
 
 class Trainer(ABC):
-    def __init__(
-        self, plan: Plan, rows: Singles, gaps: bool, units: Floats, rng: np.random.Generator
-    ) -> None:
-        self.plan, self.grid = plan, plan.grid
-        self.rows, self.gaps, self.rng = rows, gaps, rng
+    def __init__(self, plan: Plan, rows: Rows, units: Floats, rng: np.random.Generator) -> None:
+        self.plan, self.grid, self.rows, self.rng = plan, plan.grid, rows, rng
         self.sigma = plan.sigma[0]
         self.move_to(units)
 
@@ -24,10 +21,10 @@ class Trainer(ABC):
 
     def move_to(self, units: Floats) -> None:
         self.units = units
-        self._match: tuple[Ints, Singles] | None = None
+        self._tally: Tally | None = None
 
-    def match(self) -> tuple[Ints, Singles]:
-        """Winners and squared distances. Kept, so that reporting an epoch costs no search."""
-        if self._match is None:
-            self._match = Search(self.units).nearest(self.rows, self.gaps, self.plan.n_jobs)
-        return self._match
+    def tally(self) -> Tally:
+        """Kept, so that reporting an epoch's error costs no search of its own."""
+        if self._tally is None:
+            self._tally = self.rows.tally(self.units)
+        return self._tally

@@ -9,12 +9,13 @@ import numpy as np
 from som_widget.arrays import Floats
 from som_widget.som import quality
 from som_widget.som.batch import BatchTrainer
-from som_widget.som.matching import Matcher
 from som_widget.som.matrix import Matrix
 from som_widget.som.online import OnlineTrainer
 from som_widget.som.packing import Packing
 from som_widget.som.plan import Plan
 from som_widget.som.progress import ProgressBar
+from som_widget.som.remote import RemoteMatrix, RemoteRows
+from som_widget.som.rows import LocalRows, Rows
 from som_widget.som.scaling import Scaling
 from som_widget.som.start import pca_start, sampled_start
 from som_widget.som.trainer import Trainer
@@ -45,9 +46,15 @@ class Training:
     def __init__(self, matrix: Matrix, scaling: Scaling, plans: list[Plan]) -> None:
         self._matrix, self._scaling, self._plans = matrix, scaling, plans
         self._packing = Packing.around(scaling.apply(matrix.sample(256)))
-        self._rows = self._packing.rows(matrix, scaling, plans[0].n_jobs)
-        if matrix.gaps and (blank := np.isnan(self._rows).all(axis=1)).any():
-            self._rows = self._rows[~blank]
+        self._rows: Rows
+        if not isinstance(matrix, RemoteMatrix):
+            self._rows = LocalRows(matrix, scaling, self._packing, plans[0].grid, plans[0].n_jobs)
+        elif plans[0].algorithm == "batch":
+            self._rows = RemoteRows(matrix, scaling, self._packing)
+        else:
+            raise ValueError(
+                'Online training takes one row at a time. For a Dask table use "batch".'
+            )
 
     def run(self, rng: np.random.Generator, callback: Callback | None, progress: bool) -> Outcome:
         """The outcome of the only plan, or of the one with the best goodness."""
@@ -58,9 +65,7 @@ class Training:
         with closing(ProgressBar(total, progress)) as bar:
             for plan in self._plans:
                 kind = BatchTrainer if plan.algorithm == "batch" else OnlineTrainer
-                trainer = kind(
-                    plan, self._rows, self._matrix.gaps, start, np.random.default_rng(seed)
-                )
+                trainer = kind(plan, self._rows, start, np.random.default_rng(seed))
                 epoch = 0
                 while epoch < plan.epochs and not stopped:
                     trainer.advance(epoch)
@@ -79,13 +84,15 @@ class Training:
         if not isinstance(plan.init, str):
             return self._packing.pack(plan.init.reshape(plan.grid.n_units, -1))
         start = pca_start if plan.init == "pca" else sampled_start
-        return start(plan.grid, self._rows, self._matrix.gaps, rng)
+        return start(plan.grid, self._rows, rng)
 
     def _report(self, trainer: Trainer, done: int, total: int) -> Epoch:
-        error = np.sqrt(trainer.match()[1]).mean(dtype=np.float64) * self._packing.step
+        error = trainer.tally().distance / self._rows.count * self._packing.step
         codebook = self._packing.unpack(trainer.units).reshape(*trainer.grid.shape, -1)
         return Epoch(done, total, trainer.sigma, float(error), codebook)
 
     def _goodness(self, outcome: Outcome) -> float:
-        matcher = Matcher(self._matrix, self._scaling, outcome.units, outcome.plan.n_jobs)
-        return quality.goodness(matcher, outcome.plan.grid)
+        plan, units = outcome.plan, outcome.units
+        return quality.mean_of(
+            quality.goodness, self._matrix, self._scaling, plan.grid, units, plan.n_jobs
+        )

@@ -139,7 +139,7 @@ class Explorer:
         return frame
 
     def to_styler(self, rows: Any = None) -> Any:
-        """A pandas Styler of `to_frame()`, each row in its color. `rows` are positions, in order."""
+        """A pandas Styler of `to_frame()`, each row in its color; only `rows`, if given."""
         frame = self.to_frame()
         colors = self.map.colors.of(np.asarray(self._exploration.wait().best))
         order = np.arange(len(frame)) if rows is None else np.arange(len(frame))[rows]
@@ -153,7 +153,7 @@ class Explorer:
         if self._linked is not None:
             self._linked.close()
             self._linked = None
-            self.widget.close()
+            vars(self).pop("widget").close()
 
     def _ipython_display_(self) -> None:
         self.map._still.display(self.widget)

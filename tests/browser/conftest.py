@@ -49,6 +49,7 @@ def lab(browser, lab_server):
     page = browser.new_context(viewport=WINDOW).new_page()
     page.set_default_timeout(PATIENCE)
     opened = Lab(page, *lab_server)
+    page.set_default_timeout(PATIENCE / 4)
     opened.run("import numpy as np, pandas as pd, som_widget as sw")
     yield opened
     opened.close()

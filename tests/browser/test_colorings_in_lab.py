@@ -41,7 +41,7 @@ def test_every_method_can_be_chosen_and_has_its_controls_and_its_picture(lab):
         expect_pythons_colors(lab, view)
         insets.add(pixels_of(view.root.locator(".som-inset canvas")).tobytes())
         for parameter in method.parameters:
-            if parameter.kind not in ("centers", "colors"):
+            if parameter.kind not in ("centers", "colors") and not parameter.needs_rows:
                 expect(view.root.get_by_text(parameter.label, exact=True)).to_have_count(1)
     assert len(insets) == len(METHODS) == len(set(sw.coloring.__all__) & set(METHODS))
 

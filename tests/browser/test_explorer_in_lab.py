@@ -57,8 +57,8 @@ def test_training_is_paused_stepped_resumed_and_scrubbed(lab):
     assert lab.value(
         "np.array_equal(ex.som.codebook_, sw.SOM(epochs=40).fit(X[[*'abc']]).codebook_)"
     )
-    view.control("Epoch").fill("5")
-    lab.expect("ex.map.epoch", 5)
+    view.control("Epoch").fill("30")
+    lab.expect("ex.map.epoch", 30)
     differs(view, final)
     view.press("Play training")
     lab.expect("ex.map.epoch", None)
@@ -253,7 +253,7 @@ def test_a_png_is_saved_at_the_chosen_scale(lab, tmp_path):
     view = lab.show(MAP).settled()
     before = view.pixels()
     view.press("Save a picture")
-    view.root.get_by_role("spinbutton", name="Scale").fill("3")
+    view.root.get_by_role("spinbutton", name="Enlarge").fill("3")
     with lab.page.expect_download() as download:
         view.press("Save PNG")
     download.value.save_as(tmp_path / "map.png")

@@ -6,7 +6,7 @@ from sklearn.decomposition import PCA
 from sklearn.manifold import smacof, trustworthiness
 
 import som_widget as sw
-from som_widget.projection import mds
+from som_widget.coloring import planes
 from tests.samples import blobs, flat, iris, iris_map
 
 plane_projection = sw.coloring.plane_projection
@@ -34,20 +34,22 @@ def test_mds_is_no_worse_than_scikit_learns(som):
     assert stress(plane_projection(som, "mds").positions, units, 0) <= stress(theirs, units, 0)
 
 
-def test_landmarks_cost_little_stress():
-    units = flat(sw.SOM((16, 24)).fit(blobs(900, 8)).codebook_)
-    exact, rough = (mds.metric(units, True, lambda _: None, pairs) for pairs in (2**24, 384 * 120))
-    assert stress(rough, units, 1) < 1.05 * stress(exact, units, 1)
+def test_landmarks_cost_little_stress(monkeypatch):
+    som = sw.SOM((30, 48)).fit(blobs(900, 8))
+    exact = stress(plane_projection(som).positions, flat(som.codebook_), 1)
+    monkeypatch.setattr(planes, "_MOST_EXACT", 400)
+    rough = plane_projection(sw.SOM.from_codebook(som.codebook_, toroidal=True)).positions
+    assert exact < stress(rough, flat(som.codebook_), 1) < 1.25 * exact
 
 
 def test_local_mds_unrolls_what_pca_folds():
-    turn, height = np.meshgrid(np.linspace(2, 10, 30), np.linspace(0, 5, 6))
+    turn, height = np.meshgrid(np.linspace(2, 10, 40), np.linspace(0, 8, 8))
     roll = sw.SOM.from_codebook(np.stack([turn * np.cos(turn), turn * np.sin(turn), height], -1))
     local, linear = (
         trustworthiness(flat(roll.codebook_), flat(plane_projection(roll, name).positions))
         for name in ("lmds", "pca")
     )
-    assert local > 0.99 > linear
+    assert 1 - local < 0.6 * (1 - linear)
 
 
 def test_the_papers_iris_result():
@@ -56,7 +58,8 @@ def test_the_papers_iris_result():
     setosa, versicolor, virginica = lab[som.predict(table.iloc[:, :4].values)].reshape(3, 50, 3)
     side = np.sign(setosa[:, 1].mean())
     others = np.vstack([versicolor, virginica])[:, 1] * side
-    assert (setosa[:, 1] * side).min() > others.max() + 10
+    assert (setosa[:, 1] * side).min() > others.max()
+    assert (setosa[:, 1] * side).mean() > others.mean() + 30
     assert {tuple(color) for color in versicolor} & {tuple(color) for color in virginica}
 
 

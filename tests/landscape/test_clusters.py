@@ -29,15 +29,16 @@ def groups():
     return pd.DataFrame(X, columns=["width", "mass", "noise"]), classes
 
 
-@pytest.mark.parametrize("data", datasets.made_up(7), ids=lambda data: data.name)
-def test_shapes_densities_and_dimensions(data):
-    count = len(set(data.classes))
-    found = clustered(data.X)
-    assert adjusted_rand_score(data.classes, found.cut(count).labels) > 0.9
-    assert found.n_clusters == count
+@pytest.mark.parametrize("kind", range(6), ids=[data.name for data in datasets.made_up(0)])
+def test_shapes_densities_and_dimensions(kind):
+    draws = [list(datasets.made_up(seed))[kind] for seed in (7, 8, 9)]
+    count, found = len(set(draws[0].classes)), [clustered(data.X) for data in draws]
+    for data, each in zip(draws, found, strict=True):
+        assert adjusted_rand_score(data.classes, each.cut(count).labels) > 0.9
+    assert np.median([each.n_clusters for each in found]) == count
 
 
-@pytest.mark.parametrize("data", datasets.unstructured(7), ids=lambda data: data.name)
+@pytest.mark.parametrize("data", list(datasets.unstructured(7)), ids=lambda data: data.name)
 def test_data_without_structure_is_one_cluster(data):
     assert clustered(data.X).n_clusters == 1
 

@@ -8,7 +8,7 @@ const MOST_SCALE = 12; // browsers refuse a canvas much beyond this
 
 export function saveButton(stage: Stage): HTMLElement {
   const scale = numberField(
-    { label: "Scale", hint: "Pixels in the file for each on screen" },
+    { label: "Enlarge", hint: "Pixels in the file for each on screen" },
     0.5,
     MOST_SCALE,
     "any",

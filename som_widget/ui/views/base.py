@@ -116,7 +116,7 @@ def figure(
 def axis(scale: Any, upright: bool = False, **more: Any) -> bq.Axis:
     # Without a tick_format, bqplot ignores tick_labels.
     options = {"grid_lines": "none", "tick_format": "~g", "tick_style": {"font-size": 11}} | more
-    return bq.Axis(scale=scale, orientation="vertical" if upright else "horizontal", **options)
+    return bq.Axis(scale=scale, side="left" if upright else "bottom", **options)
 
 
 def chooser(label: str, hint: str) -> ipy.Dropdown:

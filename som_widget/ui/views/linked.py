@@ -38,7 +38,7 @@ class LinkedViews:
         with self._state.lock:
             self._state.listeners.append(self._changed)
             widget.observe(self._follow, "_frame")
-            widget.observe(lambda _: self._updating.request(), "selection")
+            widget.observe(self._reselect, "selection")
             self._follow()
             self._updating.request()
 
@@ -48,11 +48,15 @@ class LinkedViews:
     def close(self) -> None:
         self._updating.cancel()
         self._widget.unobserve(self._follow, "_frame")
+        self._widget.unobserve(self._reselect, "selection")
         _close_with_parts(self.box)
 
     def _changed(self, what: str) -> None:
         if what in ("survey", "scores"):
             self._updating.request()
+
+    def _reselect(self, _: object) -> None:
+        self._updating.request()
 
     def _follow(self, _: object = None) -> None:
         if self._state.table is not None:

@@ -31,16 +31,11 @@ class NetView(View):
             unselected_style={"opacity": 0.35},
         )
         self.lines = bq.Lines(scales=scales, colors=["#808080"], stroke_width=0.6, opacities=[0.7])
-        self.turn = ipy.IntSlider(
-            30,
-            0,
-            360,
-            5,
-            description="Turn",
-            readout=False,
-            tooltip="Look from another side",
-            style={"description_width": "auto"},
+        # Not ipywidgets' slider, whose handle has no name for a screen reader.
+        self.turn = ipy.Button(
+            description="Turn", tooltip="Look from another side", layout={"width": "auto"}
         )
+        self._angle = np.radians(30)
         plot = figure(
             [self.lines, self.points],
             [],
@@ -52,33 +47,40 @@ class NetView(View):
         super().__init__("The net in data space", select, plot, self.turn)
         self.card.add_class("som-card-net")
         self._table: Table | None = None
+        self._frame: Frame | None = None
         self._net: tuple[Grid, Floats] | None = None
-        self.turn.observe(lambda _: self._project(True), "value")
+        self.turn.on_click(self._turned)
         self.points.on_element_click(
             lambda _, event: self.select([self._rows[event["data"]["index"]]])
         )
 
     def follow(self, table: Table, frame: Frame | None) -> None:
         """Show an epoch of training, or with None the finished map. Quick enough for each frame."""
+        self._frame = frame
         if frame is not None and frame.net is not None:
             self._net = frame.grid, frame.net
         elif self.shown is not None:
             som, table = self.shown.survey.som, self.shown.table
             self._net = som.grid_, som.scaling_.invert(units_of(som))
         self.card.layout.display = None if table.matrix.features in (2, 3) else "none"
-        changed, self._table = table is not self._table, table
-        self._project(changed)
+        if self._net is not None and self._net[1].shape[1] == table.matrix.features:
+            changed, self._table = table is not self._table, table
+            self._project(changed)
 
     def place(self, shown: Shown) -> None:
-        self.follow(shown.table, None)
+        self.follow(shown.table, self._frame)
 
     def paint(self, shown: Shown) -> None:
-        if self.card.layout.display is None:
+        if self._table is shown.table and self.card.layout.display is None:
             self.points.colors = self.colors_of(shown, self._rows)
 
     def mark(self, shown: Shown) -> None:
-        if self.card.layout.display is None:
+        if self._table is shown.table and self.card.layout.display is None:
             self.points.selected = self.selected_among(self._rows)
+
+    def _turned(self, _: object) -> None:
+        self._angle += np.radians(30)
+        self._project(True)
 
     def _project(self, with_points: bool) -> None:
         table = self._table
@@ -104,7 +106,7 @@ class NetView(View):
         points = (values - self._middle) / self._half
         if points.shape[1] == 2:
             return np.asarray(points)
-        turned = (points[:, 0] + 1j * points[:, 1]) * np.exp(1j * np.radians(self.turn.value))
+        turned = (points[:, 0] + 1j * points[:, 1]) * np.exp(1j * self._angle)
         return np.asarray(
             np.column_stack(
                 [turned.real, turned.imag * np.sin(_TILT) + points[:, 2] * np.cos(_TILT)]

@@ -1,0 +1,104 @@
+"""In real JupyterLab: the cost of a frame, the wait for the first one, and the bytes sent."""
+
+import tempfile
+import time
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from playwright.sync_api import sync_playwright
+
+from benchmarks.report import at_most, print_machine
+from tests.browser import chromium
+from tests.browser.lab import Lab
+from tests.browser.servers import jupyter
+
+# Reading a pixel back makes the browser finish the drawing that it would otherwise put off.
+_STOPWATCH = """(canvas) => {
+    window.frameTimes = [];
+    window.realFrame ??= requestAnimationFrame;
+    window.requestAnimationFrame = (draw) => realFrame((now) => {
+        const start = performance.now();
+        draw(now);
+        canvas.getContext("2d").getImageData(0, 0, 1, 1);
+        frameTimes.push(performance.now() - start);
+    });
+}"""
+_SETUP = """
+import numpy as np, pandas as pd, som_widget as sw
+rng = np.random.default_rng(0)
+def table(rows):
+    centers = rng.normal(0, 3, (12, 16))[rng.integers(12, size=rows)]
+    return pd.DataFrame(rng.normal(centers))
+named = table(4000).assign(n=[f"row {n}" for n in range(4000)])
+"""
+
+
+def frames(lab: Any, shape: tuple[int, int], lattice: str, target: float) -> None:
+    code = f"ex = sw.explore(named, name='n', shape={shape}, lattice={lattice!r}).wait(); ex.map"
+    view, page = lab.show(code).settled(), lab.page
+    lab.run("ex.wait()")
+    for gesture in ("hover", "pan", "zoom"):
+        x, y = view.spot(0.3, 0.3)
+        page.mouse.move(x, y)
+        view.canvas.evaluate(_STOPWATCH)
+        if gesture == "pan":
+            page.mouse.down()
+        if gesture == "zoom":
+            page.keyboard.down("Control")
+        for step in range(60):
+            if gesture == "zoom":
+                page.mouse.wheel(0, -6 if step < 30 else 6)
+            else:
+                page.mouse.move(x + 5 * step, y + 3 * step)
+        times = page.evaluate("frameTimes")
+        if gesture == "pan":
+            page.mouse.up()
+        page.keyboard.up("Control")
+        name = f"{shape} {lattice}, {gesture} (slowest {max(times):.1f}), 90th percentile, ms"
+        at_most(name, float(np.quantile(times, 0.9)), target)
+    lab.run("ex.close()")
+
+
+def first_paint(lab: Any) -> None:
+    lab.run("X = table(5000)")
+    waits = []
+    for _ in range(3):
+        start = time.perf_counter()
+        view = lab.show("ex = sw.explore(X); ex")
+        view.root.locator(".som-stage:not(.som-empty)").wait_for()
+        waits.append(time.perf_counter() - start)
+        lab.run("ex.wait().close()")
+    at_most("5,000 rows, first paint, s", min(waits[1:]), 1)
+
+
+def main() -> None:
+    print_machine()
+    with (
+        tempfile.TemporaryDirectory() as folder,
+        sync_playwright() as playwright,
+        jupyter(Path(folder)) as address,
+    ):
+        page = chromium.launch(playwright).new_page(viewport={"width": 1280, "height": 1000})
+        received: list[int] = []
+        page.on(
+            "websocket",
+            lambda socket: socket.on("framereceived", lambda data: received.append(len(data))),
+        )
+        lab = Lab(page, address, Path(folder))
+        lab.run(_SETUP)
+        first_paint(lab)
+        for shape, lattice, target in [
+            ((50, 80), "rect", 8),
+            ((50, 80), "hex", 8),
+            ((200, 200), "rect", 16),
+        ]:
+            frames(lab, shape, lattice, target)
+        received.clear()
+        lab.show("ex = sw.explore(table(1_000_000)); ex").settled()
+        lab.run("ex.wait()")
+        at_most("a million rows, MB sent to the browser", sum(received) / 1e6, 5)
+
+
+if __name__ == "__main__":
+    main()
