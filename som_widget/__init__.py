@@ -5,8 +5,10 @@ The names below are the public interface. Modules that they come from may change
 
 from importlib.metadata import version
 
-from som_widget import coloring, plot
+from som_widget import coloring, datasets, plot
 from som_widget.grid import Grid
+from som_widget.io.maps import load
+from som_widget.io.table import read_table, write_table
 from som_widget.landscape.clusters import Clusters, cluster
 from som_widget.landscape.density import p_matrix
 from som_widget.landscape.distance import u_matrix
@@ -25,10 +27,14 @@ __all__ = [
     "MapWidget",
     "cluster",
     "coloring",
+    "datasets",
     "explore",
+    "load",
     "p_matrix",
     "pareto_radius",
     "plot",
+    "read_table",
     "u_matrix",
     "u_star_matrix",
+    "write_table",
 ]

@@ -3,15 +3,34 @@
 import argparse
 import re
 import sys
+import warnings
 from collections.abc import Sequence
 from importlib.metadata import version
 from pathlib import Path
-from typing import NoReturn
+from typing import Any, NoReturn
 
 from som_widget import checks
-from som_widget.coloring.methods import DEFAULT_METHOD, METHODS
+from som_widget.coloring.methods import METHODS
 from som_widget.grid import LATTICES
-from som_widget.ui.explorer import explore
+from som_widget.io.atomic import replacing
+from som_widget.io.table import open_file, write_table
+from som_widget.ui.explorer import Explorer, explore
+from som_widget.ui.still import picture_of
+
+_OUTPUTS = (".html", ".png", ".svg", ".pdf", ".csv", ".npz")
+_READING = ("sep", "decimal", "encoding", "header", "worksheet")
+_TRAINING = (
+    "columns",
+    "name",
+    "label",
+    "shape",
+    "lattice",
+    "toroidal",
+    "scale",
+    "epochs",
+    "random_state",
+)
+_LOOKING = ("coloring", "layer", "view")
 
 
 class _Parser(argparse.ArgumentParser):
@@ -20,14 +39,24 @@ class _Parser(argparse.ArgumentParser):
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
-    try:
-        _run(_parser().parse_args(arguments))
-    except (OSError, TypeError, ValueError) as error:
-        print("som-widget:", *str(error).split(), file=sys.stderr)
-        return 1
-    except KeyboardInterrupt:
-        return 130
+    options = vars(_parser().parse_args(arguments))
+    with warnings.catch_warnings():
+        warnings.simplefilter("always", UserWarning)
+        warnings.showwarning = lambda message, *_, **__: _complain(message)
+        try:
+            _run(options)
+        except (MemoryError, OSError, TypeError, ValueError) as error:
+            _complain(str(error) or "There is not enough memory. Take a sample, or a smaller map.")
+            return 1
+        except KeyboardInterrupt:
+            return 130
     return 0
+
+
+def _complain(message: object) -> None:
+    """In one line, with Python's options as the flags that they are here."""
+    text = re.sub(rf"\b({'|'.join((*_READING, 'columns'))})=", r"--\1 ", str(message))
+    print("som-widget:", *text.replace(" .", ".").split(), file=sys.stderr)
 
 
 def _parser() -> argparse.ArgumentParser:
@@ -35,57 +64,91 @@ def _parser() -> argparse.ArgumentParser:
         prog="som-widget",
         description="Train a self-organizing map of a table, color it, and write it to a file.",
         allow_abbrev=False,
+        argument_default=argparse.SUPPRESS,
     )
-    add = parser.add_argument
-    add("data", type=Path, help="the table")
-    add("-o", "--output", type=Path, required=True, help="an .html file, which works offline")
+    parser.add_argument(
+        "data", type=Path, help="CSV, TSV, xlsx, Parquet, .dat, .lrn; or a saved .npz"
+    )
+    parser.add_argument(
+        "-o", "--output", type=Path, required=True, help=f"one of {' '.join(_OUTPUTS)}"
+    )
+    parser.add_argument("--version", action="version", version=f"%(prog)s {version('som-widget')}")
+
+    add = parser.add_argument_group(
+        "the table (all found from the file, unless given)"
+    ).add_argument
+    add("--columns", nargs="+", metavar="COLUMN", help="train on these")
     add("--name", metavar="COLUMN", help="the column that names the rows")
     add("--label", metavar="COLUMN", help="the column of known classes")
-    add("--columns", nargs="+", metavar="COLUMN", help="train on these (default: numeric ones)")
-    add("--shape", type=_shape, default="auto", metavar="ROWSxCOLS", help="such as 30x48")
-    add("--lattice", choices=LATTICES, default="rect", help="default: rect")
-    add("--sheet", action="store_true", help="a map with borders, instead of a torus")
-    add(
-        "--scale",
-        choices=("standard", "robust", "minmax", "none"),
-        default="standard",
-        help="default: standard",
-    )
-    add("--coloring", choices=METHODS, default=DEFAULT_METHOD, help=f"default: {DEFAULT_METHOD}")
-    add("--epochs", type=int, default=20, help="default: 20")
-    add("--seed", type=int, default=0, help="default: 0")
-    add("--version", action="version", version=f"%(prog)s {version('som-widget')}")
+    add("--sep", type=lambda text: text.replace("\\t", "\t"), help="the character between cells")
+    add("--decimal", choices=(".", ","), metavar="MARK", help="a point or a comma")
+    add("--encoding", help="such as cp1250")
+    add("--header", type=_header, metavar="ROW", help="the row of names, from 1; or True or False")
+    add("--worksheet", metavar="NAME", help="the sheet of an xlsx file")
+
+    add = parser.add_argument_group("the map").add_argument
+    add("--shape", type=_shape, metavar="ROWSxCOLS", help="such as 30x48 (default: from the rows)")
+    add("--lattice", choices=LATTICES, help="default: rect")
+    add("--sheet", action="store_false", dest="toroidal", help="with borders, instead of a torus")
+    add("--scale", choices=("standard", "robust", "minmax", "none"), help="default: standard")
+    add("--epochs", type=int, help="default: 20")
+    add("--seed", type=int, dest="random_state", metavar="SEED", help="default: 0")
+
+    add = parser.add_argument_group("the picture").add_argument
+    add("--coloring", choices=METHODS, metavar="METHOD", help=f"one of {', '.join(METHODS)}")
+    add("--layer", help="coloring, clusters, u, p, u_star, hits, components or component:COLUMN")
+    add("--view", help="tiled, single, island or 3d")
     return parser
 
 
-def _shape(text: str) -> str | tuple[int, int]:
-    if text == "auto":
-        return text
+def _shape(text: str) -> tuple[int, int]:
     if match := re.fullmatch(r"(\d+)[xX,](\d+)", text):
         return int(match[1]), int(match[2])
     raise argparse.ArgumentTypeError(f"expected ROWSxCOLS, such as 30x48; got {text!r}")
 
 
-def _run(options: argparse.Namespace) -> None:
-    checks.choice("The output's suffix", options.output.suffix.lower(), (".html",))
-    explorer = explore(
-        options.data,
-        columns=options.columns,
-        name=options.name,
-        label=options.label,
-        shape=options.shape,
-        lattice=options.lattice,
-        toroidal=not options.sheet,
-        scale=None if options.scale == "none" else options.scale,
-        epochs=options.epochs,
-        random_state=options.seed,
+def _header(text: str) -> int | bool:
+    return text.lower() == "true" if text.lower() in ("true", "false") else int(text)
+
+
+def _run(options: dict[str, Any]) -> None:
+    data, output = options["data"], options["output"]
+    suffix = checks.choice("The output's suffix", output.suffix.lower(), _OUTPUTS)
+    if output.exists() and data.exists() and output.samefile(data):
+        raise ValueError(f"The output would overwrite the table {data}. Give it another name.")
+    if options.get("scale") == "none":
+        options["scale"] = None
+    reading, training, looking = (
+        {n: options[n] for n in names if n in options} for names in (_READING, _TRAINING, _LOOKING)
     )
-    explorer.map.coloring = options.coloring
-    table = explorer._exploration.table
-    assert table is not None
-    print(f"Read {table.summary()}.")
-    print("Used:", ", ".join(map(str, table.used)))
-    if table.left_out:
-        print("Left out:", ", ".join(f"{key} ({why})" for key, why in table.left_out.items()))
-    explorer.map.to_html(options.output, title=options.data.name)
-    print(f"Wrote {options.output}.")
+    explorer = explore(
+        data if data.suffix.lower() == ".npz" else open_file(data, **reading), **training
+    )
+    try:
+        for trait, value in looking.items():
+            setattr(explorer.map, trait, value)
+        table = explorer._exploration.table
+        assert table is not None
+        print(f"Read {table.summary()}.\nUsed: {', '.join(map(str, table.used))}")
+        if table.left_out:
+            print("Left out:", ", ".join(f"{key} ({why})" for key, why in table.left_out.items()))
+        _write(explorer.wait(), output, suffix, data.name)
+        print(f"Wrote {output}.")
+    finally:
+        explorer.close()
+
+
+def _write(explorer: Explorer, output: Path, suffix: str, title: str) -> None:
+    if suffix == ".html":
+        explorer.map.to_html(output, title)
+    elif suffix == ".npz":
+        explorer.save(output)
+    elif suffix == ".csv":
+        write_table(explorer.to_frame().drop(columns="selected"), output)
+    else:
+        from som_widget.plot.drawing import file_bytes
+
+        picture = picture_of(explorer.map)
+        assert picture is not None
+        with replacing(output) as file:
+            file.write(file_bytes(picture, suffix[1:]))

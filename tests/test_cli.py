@@ -40,3 +40,29 @@ def test_errors_take_one_line(table, monkeypatch, capsys, arguments, cause):
 def test_flags_that_exit(flag, status):
     with pytest.raises(SystemExit, match=str(status)):
         main([flag])
+
+
+@pytest.mark.parametrize(
+    ("suffix", "start"),
+    [
+        (".png", b"\x89PNG"),
+        (".svg", b"<?xml"),
+        (".pdf", b"%PDF"),
+        (".npz", b"PK"),
+        (".csv", b"\xef\xbb\xbf"),
+    ],
+)
+def test_each_kind_of_output(table, suffix, start):
+    output = table.with_name(f"out{suffix}")
+    assert main([str(table), "-o", str(output), "--shape", "4x5", "--layer", "clusters"]) == 0
+    assert output.read_bytes().startswith(start)
+
+
+def test_an_ambiguous_file_names_the_flag_that_settles_it(tmp_path, capsys):
+    (tmp_path / "in.csv").write_text("a;b\n1.234;5\n2.500;7\n")
+    arguments = [str(tmp_path / "in.csv"), "-o", str(tmp_path / "out.csv")]
+    assert main(arguments) == 1
+    assert "--decimal" in capsys.readouterr().err
+    assert main([*arguments, "--decimal", ","]) == 0
+    assert "\n1234" in (tmp_path / "out.csv").read_text()
+    assert main([arguments[0], "-o", arguments[0]]) == 1

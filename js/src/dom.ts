@@ -37,3 +37,9 @@ export function plot(...paths: string[]): SVGElement {
   for (const path of svg.children) path.setAttribute("vector-effect", "non-scaling-stroke");
   return svg;
 }
+
+export function download(content: Blob, name: string): void {
+  const href = URL.createObjectURL(content);
+  h("a", { href, download: name }).click();
+  setTimeout(() => URL.revokeObjectURL(href), 10_000);
+}

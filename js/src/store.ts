@@ -6,10 +6,10 @@ export interface Model {
   get(key: string): unknown;
   set(key: string, value: unknown): void;
   save_changes(): void;
-  on(event: string, callback: (message?: unknown) => void): void;
-  off(event: string, callback: (message?: unknown) => void): void;
+  on(event: string, callback: (message?: unknown, buffers?: unknown) => void): void;
+  off(event: string, callback: (message?: unknown, buffers?: unknown) => void): void;
   /** Absent in an exported page. */
-  send?(message: unknown): void;
+  send?(message: unknown, callbacks?: undefined, buffers?: ArrayBuffer[]): void;
 }
 
 export class Store {

@@ -12,12 +12,15 @@ import pandas as pd
 
 from som_widget import checks
 from som_widget.arrays import Ints
-from som_widget.io.table import read_table
+from som_widget.io.strays import stray_text
+from som_widget.io.table import open_file
 from som_widget.som.estimator import SOM, matrix_for, names_of, units_of
 from som_widget.som.matrix import Matrix, as_matrix
 from som_widget.som.remote import is_remote, open_matrix, sampled_frame
 
 _MOST_SAMPLED = 20_000
+_DATE = r"\d{4}-\d\d|\d\d?[./-]\d\d?[./-]\d\d"
+_DATE_NAME = re.compile(r"(?i)(.*[ _.-])?(date|datetime|timestamp)")
 _ID_NAME = re.compile(r"(?i:(.*[ _.-])?(id|key)|index|row|no\.?|nr\.?|#|unnamed: \d+)|.*[a-z]I[dD]")
 
 
@@ -103,7 +106,10 @@ def open_table(
     if columns is None and som is not None:
         columns = _columns_of(som, frame, reserved)
     if columns is None:
-        reasons = {key: reserved.get(key) or _unfit(key, frame[key]) for key in frame.columns}
+        reasons = {
+            key: (reserved | frame.attrs.get("left_out", {})).get(key) or _unfit(key, frame[key])
+            for key in frame.columns
+        }
         used = [key for key, reason in reasons.items() if reason is None]
         if not used:
             why = "; ".join(f"{key!r}: {reason}" for key, reason in list(reasons.items())[:8])
@@ -130,7 +136,9 @@ def table_for(som: SOM, X: Any, name: Hashable | None, label: Hashable | None) -
 
 def _as_frame(data: Any) -> pd.DataFrame:
     if isinstance(data, str | os.PathLike):
-        data = read_table(data)
+        data = open_file(data)
+    elif not isinstance(data, pd.DataFrame) and hasattr(data, "to_pandas"):  # Polars, Arrow
+        data = pd.DataFrame(data.to_pandas())
     elif isinstance(data, dict | pd.Series):
         data = pd.DataFrame(data)
     if not isinstance(data, pd.DataFrame):
@@ -180,28 +188,21 @@ def _unfit(key: Hashable, column: pd.Series) -> str | None:
         kind = pd.api.types.infer_dtype(column)
         if kind in ("integer", "floating", "mixed-integer-float", "decimal", "boolean"):
             return None
-        return "dates" if kind in ("date", "datetime", "time") else "text"
+        written = kind == "string" and column.dropna().head(20).str.match(_DATE).all()
+        return "dates" if written or kind in ("date", "datetime", "time") else "text"
     if not isinstance(key, str) or column.hasnans or column.dtype.kind not in "iuf":
         return None
     values = column.to_numpy()
     if len(values) >= 10 and values[0] in (0, 1) and (np.diff(values) == 1).all():
         return "row numbers"
-    return "ids" if _ID_NAME.fullmatch(key) and (values % 1 == 0).all() else None
+    if not np.isfinite(values).all() or (values % 1).any():
+        return None
+    return "ids" if _ID_NAME.fullmatch(key) else "dates" if _DATE_NAME.fullmatch(key) else None
 
 
 def _refuse_stray_text(key: Hashable, column: pd.Series) -> None:
-    """A column of numbers with a few words in it is a mistake to report, not a text column."""
-    if column.dtype.kind != "O" or isinstance(column.dtype, pd.CategoricalDtype):
-        return
-    is_text = column.map(lambda value: isinstance(value, str)).to_numpy(dtype=bool)
-    words = is_text & pd.to_numeric(column.where(is_text), errors="coerce").isna().to_numpy()
-    if 0 < words.sum() <= max(1, 0.2 * column.count()) < column.count() / 2:
-        row = int(words.argmax())
-        more = f" and {words.sum() - 1} more such cells" if words.sum() > 1 else ""
-        raise ValueError(
-            f"Column {key!r} holds numbers, but also {column.iloc[row]!r} in data row {row + 1}"
-            f"{more}. Correct or empty them, or choose the columns to train on with columns=."
-        )
+    if stray := stray_text(key, column):
+        raise ValueError(f"{stray} Correct or empty them, or choose the others with columns=.")
 
 
 def _count(number: int, noun: str) -> str:

@@ -1,8 +1,9 @@
 """The self-organizing map, as a scikit-learn estimator."""
 
-from collections.abc import Sequence
+import os
+from collections.abc import Callable, Sequence
 from functools import partial
-from typing import Any, Self
+from typing import Any, ClassVar, Self
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -63,6 +64,7 @@ class SOM(BaseEstimator):
     codebook_: Floats
     grid_: Grid
     scaling_: Scaling
+    _writer: ClassVar[Callable[[Any, Any], None]]  # set by `io.maps`
 
     def __init__(
         self,
@@ -156,6 +158,10 @@ class SOM(BaseEstimator):
         """Minus the quantization error, for scikit-learn's model selection."""
         return -self.quantization_error(X)
 
+    def save(self, path: str | os.PathLike[str]) -> None:
+        """Write .npz, which keeps everything, or .cod or .wts. Open it with `som_widget.load`."""
+        SOM._writer(self, path)
+
     def __sklearn_tags__(self) -> Tags:
         tags = super().__sklearn_tags__()
         tags.input_tags.allow_nan = True
@@ -173,6 +179,8 @@ class SOM(BaseEstimator):
         self.codebook_, self.grid_, self.scaling_ = units.reshape(*grid.shape, -1), grid, scaling
         self.n_features_in_ = self.codebook_.shape[2]
         if names is not None:
+            if len(names) != self.n_features_in_ or not all(isinstance(n, str) for n in names):
+                raise ValueError(f"The map needs {self.n_features_in_} names of columns.")
             self.feature_names_in_ = np.array(names, dtype=object)
         elif hasattr(self, "feature_names_in_"):
             del self.feature_names_in_

@@ -2,6 +2,7 @@
 
 import hashlib
 import mmap
+from collections import Counter
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
@@ -108,6 +109,8 @@ def as_matrix(X: Any, columns: Sequence[str] | None = None) -> Matrix:
             f"X must be a table of numbers, such as a DataFrame or an array; got {X!r}."
         )
     names = None
+    if not isinstance(X, pd.DataFrame) and hasattr(X, "to_pandas"):  # Polars, Arrow
+        X = X.to_pandas()
     if isinstance(X, pd.DataFrame):
         names, X = _from_frame(X, columns)
     elif isinstance(X, np.ma.MaskedArray):
@@ -124,9 +127,9 @@ def _from_frame(
         names = tuple(map(str, frame.columns))
         if columns is not None:
             _require(columns, names)
-            kept = [i for name in columns for i, own in enumerate(names) if own == name]
+            kept = list(pd.Index(names).get_indexer_for(list(columns)))
             frame, names = frame.iloc[:, kept], tuple(names[i] for i in kept)
-        if repeated := sorted({name for name in names if names.count(name) > 1}):
+        if repeated := [name for name, count in Counter(names).items() if count > 1]:
             raise ValueError(
                 f"X has more than one column named {checks.listing(repeated)}. Rename them, so "
                 "that the columns of new rows can be matched by name."
@@ -143,7 +146,8 @@ def _from_frame(
 
 
 def _require(columns: Sequence[str], names: Sequence[str]) -> None:
-    if absent := [name for name in columns if name not in names]:
+    present = set(names)
+    if absent := [name for name in columns if name not in present]:
         raise ValueError(
             f"X lacks columns that the map was trained on: {checks.listing(absent)}."
             f"{checks.suggestion(absent[0], set(names) - set(columns))} "

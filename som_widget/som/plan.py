@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from som_widget import checks
+from som_widget import checks, limits
 from som_widget.arrays import Floats
 from som_widget.grid import Grid
 from som_widget.parallel import thread_count
@@ -42,6 +42,7 @@ def make_plans(options: dict[str, Any], n_rows: int, features: int) -> list[Plan
     init, sigma = _init(options["init"], features), options["sigma"]
     grid = Grid(_shape(options["shape"], init, n_rows), options["lattice"], options["toroidal"])
     neighborhood = checks.choice("neighborhood", options["neighborhood"], NEIGHBORHOODS)
+    limits.enforce_codebook(grid.n_units, features)
     thread_count(options["n_jobs"])
     checks.flag("progress", options["progress"])
     checks.generator(options["random_state"])
@@ -118,7 +119,8 @@ def as_codebook(name: str, value: object) -> Floats:
         raise ValueError(
             f"{form}; got shape {codebook.shape}. Reshape it; a chain is (1, units, features)."
         )
-    if not np.isfinite(codebook).all():
+    limits.enforce_codebook(codebook[..., 0].size, codebook.shape[2])
+    if not (np.abs(codebook) < 1e100).all():
         raise ValueError(f"{name} holds NaN or infinity. Every unit needs every feature.")
     return codebook
 

@@ -34,6 +34,20 @@ def unscaled(features: int) -> Scaling:
     return Scaling(np.zeros(features), np.ones(features))
 
 
+def checked_scaling(center: ArrayLike, spread: ArrayLike, features: int) -> Scaling:
+    """From numbers that a file or a user gave."""
+    both = np.asarray(center, np.float64), np.asarray(spread, np.float64)
+    if (
+        any(part.shape != (features,) for part in both)
+        or not np.isfinite(both).all()
+        or both[1].min() <= 0
+    ):
+        raise ValueError(
+            f"The scaling needs a center and a spread above 0 for {features} features."
+        )
+    return Scaling(*both)
+
+
 def learn_scaling(matrix: Matrix, scale: str | None) -> Scaling:
     if scale is None and not matrix.gaps:
         return unscaled(matrix.features)

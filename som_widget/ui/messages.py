@@ -33,7 +33,7 @@ def receive(widget: Any, message: Any, _buffers: object = None) -> None:
     state = widget._exploration
     with state.lock:
         try:
-            kind = checks.choice("A message's type", _field(message, "type", str), _HANDLERS)
+            kind = checks.choice("A message's type", field_of(message, "type", str), _HANDLERS)
             state.complain("")
             if state.survey is not None or kind == "step":
                 _HANDLERS[kind](widget, state.survey, message)
@@ -41,7 +41,7 @@ def receive(widget: Any, message: Any, _buffers: object = None) -> None:
             state.complain(str(error))
 
 
-def _field(message: Any, name: str, kind: type) -> Any:
+def field_of(message: Any, name: str, kind: type) -> Any:
     value = message.get(name) if isinstance(message, dict) else None
     if not isinstance(value, kind):
         raise TypeError(f"The page sent a message whose {name} is no {kind.__name__}. Reload it.")
@@ -49,7 +49,7 @@ def _field(message: Any, name: str, kind: type) -> Any:
 
 
 def _select(widget: Any, survey: Survey, message: Message) -> None:
-    units = positions("units", _field(message, "units", list), survey.som.grid_.n_units)
+    units = positions("units", field_of(message, "units", list), survey.som.grid_.n_units)
     with widget.hold_sync():
         if survey.best is not None:
             widget.selection = np.flatnonzero(np.isin(survey.best, units))
@@ -58,8 +58,8 @@ def _select(widget: Any, survey: Survey, message: Message) -> None:
 
 def _find(widget: Any, survey: Survey, message: Message) -> None:
     if survey.table is not None:
-        widget.selection = rows_named(survey.table, _field(message, "text", str))
-        asker = _field(message, "asker", str)
+        widget.selection = rows_named(survey.table, field_of(message, "text", str))
+        asker = field_of(message, "asker", str)
         widget.send(
             {
                 "type": "found",
@@ -70,33 +70,33 @@ def _find(widget: Any, survey: Survey, message: Message) -> None:
 
 
 def _select_class(widget: Any, _: Survey, message: Message) -> None:
-    widget.selection = widget._named.rows.get(_field(message, "name", str), [])
+    widget.selection = widget._named.rows.get(field_of(message, "name", str), [])
 
 
 def _remove_class(widget: Any, _: Survey, message: Message) -> None:
-    widget._named.remove(_field(message, "name", str))
+    widget._named.remove(field_of(message, "name", str))
     syncing.show_classes(widget)
 
 
 def _retrain(widget: Any, survey: Survey, message: Message) -> None:
     offered = survey.table.numeric_columns() if survey.table else []
     chosen = [
-        offered[at] for at in positions("columns", _field(message, "columns", list), len(offered))
+        offered[at] for at in positions("columns", field_of(message, "columns", list), len(offered))
     ]
     if not chosen:
         raise ValueError("Choose at least one column to train on.")
     widget.retrain(
         chosen,
-        shape=tuple(_field(message, "shape", list)),
-        lattice=_field(message, "lattice", str),
-        toroidal=_field(message, "toroidal", bool),
+        shape=tuple(field_of(message, "shape", list)),
+        lattice=field_of(message, "lattice", str),
+        toroidal=field_of(message, "toroidal", bool),
     )
 
 
 _HANDLERS: dict[str, Callable[[Any, Survey, Message], object]] = {
     "select": _select,
     "find": _find,
-    "name": lambda widget, _, message: widget.name_selection(_field(message, "name", str)),
+    "name": lambda widget, _, message: widget.name_selection(field_of(message, "name", str)),
     "select-class": _select_class,
     "remove-class": _remove_class,
     "undo": lambda widget, *_: widget.undo(),

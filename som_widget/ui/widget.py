@@ -2,7 +2,7 @@
 
 import copy
 from collections.abc import Hashable, Iterable
-from typing import Any, Self
+from typing import Any, Self, cast
 
 import anywidget
 import numpy as np
@@ -110,7 +110,7 @@ class MapWidget(anywidget.AnyWidget):
     ) -> None:
         checks.keywords("MapWidget", traits, (*PUBLIC_TRAITS, "layout"))
         exploration: Exploration
-        if isinstance(som, Exploration):  # from explore, which may still have to train
+        if isinstance(som, Exploration):  # see `widget_of`
             exploration = som
         else:  # a copy, so that fitting the user's map again does not change the one on show
             exploration = Exploration(copy.deepcopy(som), table_for(som, X, name, label))
@@ -260,3 +260,8 @@ PUBLIC_TRAITS = [
     for name, value in vars(MapWidget).items()
     if isinstance(value, t.TraitType) and not name.startswith("_")
 ]
+
+
+def widget_of(exploration: Exploration, **traits: Any) -> MapWidget:
+    """For an exploration that may still have to train its map."""
+    return MapWidget(cast(SOM, exploration), **traits)

@@ -30,6 +30,14 @@ class Lab:
         self.wait_for_kernel()
         page.evaluate("window.jupyterapp.shell.collapseLeft()")
 
+    @classmethod
+    def at(cls, page):
+        """A notebook that the page has opened by itself."""
+        opened = cls.__new__(cls)
+        opened.page = page
+        opened.wait_for_kernel()
+        return opened
+
     def wait_for_kernel(self):
         kernel = "window.jupyterapp?.shell.currentWidget?.sessionContext?.session?.kernel"
         self.page.wait_for_function(f"{kernel}?.connectionStatus === 'connected'")

@@ -23,6 +23,7 @@ def serving(folder, port, *module_and_arguments):
     env = os.environ | {f"JUPYTER_{name}": str(folder / ".jupyter" / name) for name in private}
     env["PATH"] = f"{Path(sys.executable).parent}{os.pathsep}{env['PATH']}"
     env["IPYTHONDIR"] = str(folder / ".ipython")
+    env |= {"MARIMO_SKIP_UPDATE_CHECK": "1", "XDG_CONFIG_HOME": str(folder / ".config")}
     log = folder / ".server.log"
     with log.open("w") as output:
         command = [sys.executable, "-m", *module_and_arguments]

@@ -37,7 +37,7 @@ def eventually(check):
 class MapView:
     def __init__(self, page, index=0):
         self.page = page
-        self.root = page.locator(".som-widget").nth(index)
+        self.root = page.locator(".som-widget:not(.som-starter)").nth(index)
         self.canvas = self.root.locator(".som-canvas")
         self.tooltip = self.root.get_by_role("tooltip")
 

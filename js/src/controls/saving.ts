@@ -1,6 +1,6 @@
 /** Saving what is on show as a PNG, at any scale. */
 
-import { h } from "../dom.ts";
+import { download, h } from "../dom.ts";
 import type { Stage } from "../stage.ts";
 import { button, numberField } from "./inputs.ts";
 
@@ -33,10 +33,7 @@ export function saveButton(stage: Stage): HTMLElement {
     event.preventDefault();
     opener.click();
     const png = await stage.snapshot(scale.value());
-    if (!png) return;
-    const href = URL.createObjectURL(png);
-    h("a", { href, download: "map.png" }).click();
-    setTimeout(() => URL.revokeObjectURL(href), 10_000);
+    if (png) download(png, "map.png");
   });
   return h("span", { class: "som-anchor" }, opener, form);
 }

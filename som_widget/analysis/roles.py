@@ -1,0 +1,32 @@
+"""For a table that comes with no code: which columns name, class and place its rows."""
+
+from collections.abc import Hashable
+
+import pandas as pd
+
+from som_widget.analysis.countries import country_numbers
+from som_widget.analysis.survey import MOST_CLASSES
+from som_widget.io.strays import stray_text
+
+
+def guess_roles(frame: pd.DataFrame) -> dict[str, Hashable]:
+    texts = {
+        key: column.dropna()
+        for key, column in frame.items()
+        if column.dtype.kind == "O"
+        and pd.api.types.is_string_dtype(column.dropna())
+        and column.count()
+        and not stray_text(key, column)
+    }
+    kinds = {key: column.nunique() for key, column in texts.items()}
+    roles: dict[str, Hashable] = {}
+    # Of a code and a name, the name is the longer.
+    if unique := [key for key, column in texts.items() if kinds[key] > 0.9 * len(column)]:
+        roles["name"] = max(unique, key=lambda key: texts[key].str.len().mean())
+    if few := [key for key in texts if 1 < kinds[key] <= MOST_CLASSES and key not in unique]:
+        roles["label"] = few[0]
+    for key, column in texts.items():
+        found = country_numbers(column.unique()[:300])
+        if len(found) > 5 and found.count(None) < 0.25 * len(found):
+            roles.setdefault("country", key)
+    return roles

@@ -1,0 +1,98 @@
+"""Our own format: an .npz of plain arrays, one of which is JSON. See docs/files.md."""
+
+import io
+import json
+import math
+import zipfile
+from typing import Any
+
+import numpy as np
+
+from som_widget.arrays import Numbers
+from som_widget.grid import Grid
+from som_widget.io.atomic import PathLike, replacing
+from som_widget.io.source import check_archive
+from som_widget.som.estimator import SOM, names_of, units_of
+from som_widget.som.plan import as_codebook
+from som_widget.som.scaling import checked_scaling
+
+FORMAT, VERSION = "som_widget", 1
+Arrays = dict[str, Numbers]
+
+
+def write_archive(
+    path: PathLike, som: SOM, exploration: Any = None, more: Arrays | None = None
+) -> None:
+    grid, arrays = som.grid_, {"codebook": units_of(som).reshape(*som.grid_.shape, -1)}
+    arrays |= {"center": som.scaling_.center, "spread": som.scaling_.spread, **(more or {})}
+    settings = som.get_params()
+    if not isinstance(settings["init"], str):
+        arrays["init"], settings["init"] = np.asarray(settings["init"], np.float64), None
+    meta = {
+        "format": FORMAT,
+        "version": VERSION,
+        "grid": {"lattice": grid.lattice, "toroidal": grid.toroidal},
+        "columns": names_of(som),
+        "settings": settings,
+        "trained": {
+            name: getattr(som, f"{name}_")
+            for name in ("sigma", "n_epochs")
+            if hasattr(som, f"{name}_")
+        },
+        "exploration": exploration,
+    }
+    # Only a random generator has no plain form; it is kept as no seed.
+    text = json.dumps(
+        meta, default=lambda value: value.tolist() if hasattr(value, "tolist") else None
+    )
+    with replacing(path) as file:
+        np.savez_compressed(
+            file, allow_pickle=False, meta=np.frombuffer(text.encode(), np.uint8), **arrays
+        )
+
+
+def read_archive(data: bytes) -> tuple[SOM, Any, Arrays]:
+    """The map, what the file says of an exploration, and all its arrays."""
+    with zipfile.ZipFile(io.BytesIO(data)) as archive:
+        check_archive(archive)
+        foreign = ValueError(
+            "It was not saved by som_widget. For a codebook array, use SOM.from_codebook."
+        )
+        if "meta.npy" not in archive.namelist():
+            raise foreign
+        meta = json.loads(_array(archive, "meta.npy").tobytes())
+        if not isinstance(meta, dict) or meta.get("format") != FORMAT:
+            raise foreign
+        if meta["version"] != VERSION:
+            raise ValueError(
+                f"It has format version {meta['version']}, and this som_widget reads up to "
+                f"{VERSION}. Upgrade som_widget."
+            )
+        arrays = {name.removesuffix(".npy"): _array(archive, name) for name in archive.namelist()}
+    codebook = as_codebook("The codebook", arrays["codebook"])
+    settings: dict[str, Any] = {
+        k: tuple(v) if isinstance(v, list) else v for k, v in meta["settings"].items()
+    }
+    som = SOM(**settings).set_params(init=arrays.get("init", settings["init"]))
+    grid = Grid((codebook.shape[0], codebook.shape[1]), **meta["grid"])
+    scaling = checked_scaling(arrays["center"], arrays["spread"], codebook.shape[2])
+    som._adopt(codebook, grid, scaling, meta["columns"])
+    if trained := meta["trained"]:
+        som.sigma_, som.n_epochs_ = tuple(trained["sigma"]), trained["n_epochs"]
+    return som, meta["exploration"], arrays
+
+
+def _array(archive: zipfile.ZipFile, name: str) -> Numbers:
+    """Read before it is allocated, so that a header cannot claim more than the file holds."""
+    with archive.open(name) as member:
+        major, _ = np.lib.format.read_magic(member)
+        header = (
+            np.lib.format.read_array_header_1_0
+            if major == 1
+            else np.lib.format.read_array_header_2_0
+        )
+        shape, fortran, dtype = header(member)
+        content = member.read()
+    if dtype.kind not in "biuf" or math.prod(shape) * dtype.itemsize != len(content):
+        raise ValueError(f"Its part {name} is not the array of numbers that it claims to be.")
+    return np.frombuffer(content, dtype).reshape(shape, order="F" if fortran else "C").copy()

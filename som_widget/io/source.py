@@ -1,0 +1,129 @@
+"""What all readers share: the file's bytes, its text, and how trouble with it is told."""
+
+import codecs
+import warnings
+import zipfile
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+
+from som_widget import limits
+from som_widget.io.atomic import PathLike
+
+_MARKS = {
+    codecs.BOM_UTF32_LE: "utf-32",
+    codecs.BOM_UTF32_BE: "utf-32",
+    codecs.BOM_UTF8: "utf-8-sig",
+    codecs.BOM_UTF16_LE: "utf-16",
+    codecs.BOM_UTF16_BE: "utf-16",
+}
+_CODE_PAGES = [
+    "cp1252",
+    "cp1250",
+    "cp1251",
+    "cp1253",
+    "cp1254",
+    "cp1255",
+    "cp1256",
+    "cp1257",
+    "cp932",
+    "gbk",
+    "cp949",
+    "cp950",
+]
+
+
+class FileError(ValueError):
+    """Names the file already."""
+
+
+def tell(note: str) -> None:
+    """Something that was assumed, or that a format cannot hold."""
+    warnings.warn(note, UserWarning, stacklevel=4)
+
+
+@contextmanager
+def reading(name: PathLike, kind: str) -> Iterator[None]:
+    """Whatever a damaged file makes a parser raise becomes one kind of error, with its name."""
+    try:
+        yield
+    except (FileError, FileNotFoundError, PermissionError, ImportError):
+        raise
+    except Exception as error:
+        cause = (
+            str(error) if type(error) is ValueError else f"It is damaged, or no {kind} ({error})."
+        )
+        raise FileError(f"Cannot read {name}. {cause}") from error
+
+
+def file_bytes(path: PathLike) -> bytes:
+    file = Path(path).expanduser()
+    if not file.is_file():
+        raise FileNotFoundError(f"There is no file {path}. Check the name and the folder.")
+    enforce_unpacked(file.stat().st_size)
+    return file.read_bytes()
+
+
+def enforce_unpacked(size: int) -> None:
+    cure = "Take a sample, or pass a memory-mapped array or a Dask table."
+    limits.enforce("Its size in bytes, unpacked,", size, limits.MOST_UNPACKED_BYTES, cure)
+
+
+def check_archive(archive: zipfile.ZipFile) -> None:
+    enforce_unpacked(sum(member.file_size for member in archive.infolist()))
+
+
+def decode(data: bytes, encoding: str | None, notes: list[str]) -> str:
+    """The text, with plain line ends. A guess at a code page is added to `notes`."""
+    encoding = encoding or _detected(data, notes)
+    try:
+        text = data.decode(encoding)
+    except LookupError:
+        raise ValueError(f"There is no encoding {encoding!r}. Try 'utf-8' or 'cp1252'.") from None
+    except UnicodeError as error:
+        raise ValueError(f"It is not {encoding} text ({error}). Name its encoding=.") from None
+    text = text.replace("\ufeff", "").rstrip("\x1a\0").replace("\r\n", "\n").replace("\r", "\n")
+    if "\0" in text:
+        raise ValueError("It is no text file. Save the table as CSV, xlsx or Parquet.")
+    step = limits.LONGEST_LINE // 2
+    for start in range(step, len(text), step):  # a line over the limit lies across one of these
+        length = text.find("\n", start) % (len(text) + 1) - text.rfind("\n", 0, start) - 1
+        limits.enforce("A line's length", length, limits.LONGEST_LINE, "Are its line ends lost?")
+    return text
+
+
+def _detected(data: bytes, notes: list[str]) -> str:
+    for mark, encoding in _MARKS.items():
+        if data.startswith(mark):
+            return encoding
+    head = data[:2000]
+    for encoding, zeros in [("utf-16-le", head[1::2]), ("utf-16-be", head[::2])]:
+        if zeros.count(0) > len(head) / 4:
+            return encoding
+    if data.isascii() or _decodes(data, "utf-8") or b"\0" in head:
+        return "utf-8"
+    from charset_normalizer import from_bytes
+
+    foreign = [line[:500] for line in data.splitlines() if not line.isascii()][:500]
+    matches = [
+        m
+        for m in from_bytes(b"\n".join(foreign), cp_isolation=_CODE_PAGES)
+        if _decodes(data, m.encoding)
+    ]
+    # A few accents fit many code pages equally, and Western European is by far the most used.
+    western = not matches or any(
+        "cp1252" in match.could_be_from_charset and match.chaos <= matches[0].chaos + 0.02
+        for match in matches
+    )
+    encoding = "cp1252" if western else matches[0].encoding
+    example = foreign[0].decode(encoding, "replace")[:60]
+    notes.append(f"Read as {encoding}, as in {example!r}. If that looks wrong, name the encoding=.")
+    return encoding
+
+
+def _decodes(data: bytes, encoding: str) -> bool:
+    try:
+        data.decode(encoding)
+    except UnicodeError:
+        return False
+    return True

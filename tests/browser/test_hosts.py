@@ -1,0 +1,125 @@
+"""Hosts other than JupyterLab, and the project's own notebooks."""
+
+import shutil
+
+import nbformat
+import numpy as np
+import pandas as pd
+import pytest
+from playwright.sync_api import expect
+
+from tests.browser.lab import Lab
+from tests.browser.servers import free_port, jupyter, serving
+from tests.browser.view import PATIENCE, MapView
+from tests.samples import ROOT, blobs
+
+MARIMO = """
+import marimo
+app = marimo.App()
+
+@app.cell
+def _():
+    import marimo as mo
+    import som_widget as sw
+    table = sw.datasets.load("iris")
+    w = mo.ui.anywidget(sw.MapWidget(sw.SOM().fit(table.iloc[:, :4]), table))
+    w
+    return mo, w
+
+@app.cell
+def _(mo, w):
+    mo.md(f"Python has the layer {w.layer}.")
+    return
+"""
+
+
+def patient(page):
+    page.set_default_timeout(PATIENCE)
+    return page
+
+
+def assert_alive(view):
+    """Colored, and recolored by the kernel when asked."""
+    faithful = view.settled().pixels()
+    assert faithful.std(axis=(0, 1)).min() > 15
+    view.control("Method").select_option("grid")
+    expect(view.root.locator("figcaption")).to_contain_text("by place on the grid")
+    assert not np.array_equal(view.pixels(), faithful)
+
+
+@pytest.mark.parametrize("name", ["01-quick-start", "04-welfare-of-the-world"])
+def test_our_notebooks_in_jupyterlab(new_page, lab_server, name):
+    notebook = nbformat.read(ROOT / "notebooks" / f"{name}.ipynb", 4)
+    lab = Lab(patient(new_page()), *lab_server, notebook)
+    lab.command("notebook:run-all-cells")
+    lab.assert_no_errors()
+    view = MapView(lab.page)
+    view.root.scroll_into_view_if_needed()
+    assert_alive(view)
+    lab.close()
+
+
+def test_notebook_7(new_page, tmp_path):
+    shutil.copy(ROOT / "notebooks" / "01-quick-start.ipynb", tmp_path / "start.ipynb")
+    with jupyter(tmp_path, "notebook", "JupyterNotebookApp") as address:
+        page = patient(new_page())
+        page.goto(address("notebooks/start.ipynb"))
+        Lab.at(page).command("notebook:run-all-cells")
+        assert_alive(MapView(page))
+        expect(page.locator(".som-card", has_text="Scatter").locator(".object_grp")).to_have_count(
+            178
+        )
+
+
+def test_the_app_in_voila_picks_uploads_and_downloads(new_page, tmp_path):
+    shutil.copy(ROOT / "notebooks" / "app.ipynb", tmp_path)
+    # Over the 10 MB at which one message would drop the connection.
+    table = pd.DataFrame(blobs(9000, 3), columns=list("abc")).assign(note="=1+1" + "x" * 1300)
+    table.to_csv(tmp_path / "large.csv", index=False)
+    (tmp_path / "unclear.csv").write_text("a;b\n1.234;5\n2.500;7\n")
+    port = free_port()
+    with serving(
+        tmp_path,
+        port,
+        "voila",
+        "app.ipynb",
+        "--no-browser",
+        f"--port={port}",
+        "--Voila.ip=127.0.0.1",
+    ):
+        page = patient(new_page())
+        page.goto(f"http://127.0.0.1:{port}/")
+        page.get_by_role("button", name="Iris").click()
+        assert_alive(MapView(page))
+        starter = page.locator(".som-starter")
+        starter.locator("input[type=file]").set_input_files(tmp_path / "unclear.csv")
+        expect(starter.get_by_role("alert")).to_contain_text("could have a decimal mark")
+        expect(page.locator(".som-summary")).to_contain_text("150 rows")
+        starter.locator("input[type=file]").set_input_files(tmp_path / "large.csv")
+        expect(page.locator(".som-summary")).to_contain_text("9,000 rows", timeout=PATIENCE)
+        with page.expect_download() as download:
+            page.get_by_role("button", name="Download the result").click()
+        result = pd.read_csv(download.value.path())
+    np.testing.assert_allclose(result[list("abc")], table[list("abc")])
+    assert (result["cluster"].nunique(), result["note"][0][:5]) == (3, "'=1+1")
+
+
+def test_marimo(new_page, tmp_path):
+    (tmp_path / "app.py").write_text(MARIMO)
+    port = free_port()
+    with serving(
+        tmp_path,
+        port,
+        "marimo",
+        "run",
+        "app.py",
+        "--headless",
+        "--host=127.0.0.1",
+        f"--port={port}",
+    ):
+        page = patient(new_page())
+        page.goto(f"http://127.0.0.1:{port}/")
+        view = MapView(page)
+        assert_alive(view)
+        view.control("Show").select_option("u")
+        expect(page.get_by_text("Python has the layer u.")).to_be_visible()
