@@ -11,6 +11,12 @@ from benchmarks.workloads import Workload
 MINISOM_STEPS = 400  # it is far too slow for more; its time is extrapolated from these
 
 
+def _one_step_longer(load: Workload) -> tuple[float, float]:
+    """For the libraries whose decay stops one step short of the end that it is given."""
+    start, end = load.sigma
+    return start, end * (end / start) ** (1 / (load.epochs - 1))
+
+
 def ours(load: Workload) -> Any:
     return load.som().fit(load.data).codebook_
 
@@ -18,17 +24,16 @@ def ours(load: Workload) -> Any:
 def fastersom(load: Workload, batch_size: int) -> Any:
     from fastersom import SOM
 
-    som = SOM(*load.shape, load.epochs, *load.sigma, init=load.start, batch_size=batch_size)
+    som = SOM(
+        *load.shape, load.epochs, *_one_step_longer(load), init=load.start, batch_size=batch_size
+    )
     return som.fit(load.data).weights_
 
 
 def xpysom(load: Workload) -> Any:
     from xpysom import XPySom
 
-    # Its exponential decay stops one step short of the end that it is given.
-    start, end = load.sigma
-    beyond = end * (end / start) ** (1 / (load.epochs - 1))
-    som = XPySom(*load.shape, load.features, start, beyond, std_coeff=1.0, xp=np)
+    som = XPySom(*load.shape, load.features, *_one_step_longer(load), std_coeff=1.0, xp=np)
     som._weights = load.start.copy()
     som.train(load.data, load.epochs)
     return som.get_weights()
@@ -60,7 +65,7 @@ def somoclu(load: Workload) -> Any:
         compactsupport=False,
         std_coeff=1.0,
     )
-    som.train(load.data, load.epochs, *load.sigma, radiuscooling="exponential")
+    som.train(load.data, load.epochs, *_one_step_longer(load), radiuscooling="exponential")
     return som.codebook
 
 

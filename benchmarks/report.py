@@ -1,5 +1,6 @@
 """Timing, and tables in Markdown that say whether each target was met."""
 
+import ctypes
 import platform
 import re
 import time
@@ -64,6 +65,7 @@ def memory_used() -> Iterator[Callable[[], float]]:
         status = Path("/proc/self/status").read_text()
         return int(status.partition(f"{field}:")[2].split()[0]) / 1000
 
+    ctypes.CDLL(None).malloc_trim(0)  # or what a warm-up freed would be used again unseen
     Path("/proc/self/clear_refs").write_text("5")  # resets the peak
     before, peak = megabytes("VmRSS"), 0.0
     yield lambda: peak - before

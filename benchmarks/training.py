@@ -5,6 +5,7 @@ Each runs in a process of its own, so that its memory can be told and its thread
 
 import argparse
 import time
+import warnings
 from dataclasses import replace
 from functools import partial
 
@@ -28,6 +29,7 @@ TARGETS = {"esom": 4.0, "tall": 4.0, "wide": 1.5}
 
 def measure(trainer: str, workload: str) -> list[float]:
     """Seconds, megabytes, quantization error and topographic error."""
+    warnings.simplefilter("ignore")  # of a sigma too wide for the warm-up's tiny map
     load, train = WORKLOADS[workload], TRAINERS[trainer]
     if trainer in ("som_widget", "python-som") or trainer.startswith("fastersom"):
         train(replace(load, rows=min(load.rows, 4000), epochs=2))  # imports and compiles

@@ -144,7 +144,7 @@ def _write(explorer: Explorer, output: Path, suffix: str, title: str) -> None:
     elif suffix == ".npz":
         explorer.save(output)
     elif suffix == ".csv":
-        write_table(explorer.to_frame().drop(columns="selected"), output)
+        write_table(explorer.to_frame(), output)
     else:
         from som_widget.plot.drawing import file_bytes
 

@@ -102,6 +102,10 @@ class Exploration:
         """Block until the work is done, and raise what it raised. A pause does not hold it up."""
         workers = [self._workers["survey"]] if only_map else list(self._workers.values())
         with self.lock:
+            if any(worker.is_current for worker in workers):
+                raise RuntimeError(
+                    "This observer runs as part of the work, so it cannot wait for it."
+                )
             self._waiting += 1
             self.lock.notify_all()
             try:
@@ -111,8 +115,12 @@ class Exploration:
             if not done:
                 raise TimeoutError(f"The map was not finished after {timeout} seconds.")
             for worker in workers:
-                if worker.error is not None:
-                    raise worker.error
+                if (error := worker.error) is not None:
+                    if worker is workers[0] and self.survey is not None:
+                        worker.error = (
+                            None  # a failed retraining is told once; the old map lives on
+                        )
+                    raise error
             if self.survey is None:
                 raise RuntimeError("This widget has been closed. Make a new one.")
             return self.survey
@@ -186,7 +194,7 @@ class Exploration:
 
     def _make_grouping(self, job: Job) -> None:
         survey, wishes = self._inputs(job)
-        grouping = group(survey, wishes.n_clusters, wishes.cluster_method)
+        grouping = group(survey, wishes.n_clusters, wishes.cluster_method, self.grouping)
         with job.publishing():
             self._publish(job, grouping=grouping)
             if METHODS[self.settings.coloring].takes("clusters"):
@@ -234,8 +242,10 @@ class Exploration:
         text = next((_DOING[step] for step, worker in self._workers.items() if worker.busy), "")
         errors = [str(w.error) or repr(w.error) for w in self._workers.values() if w.error]
         progress = None
-        if self.training and self._workers["survey"].error:
-            self._set("training", 0)  # back to the last good map
+        if self._workers["survey"].error:  # back to the last good map
+            if self.survey is not None:
+                self.som, self.table = self.survey.som, self.survey.table
+            self._set("training", 0)
         if self.training and self.history[-1].epoch < self.training:
             doing, epoch = "Training" if self.settings.playing else "Paused", self.history[-1].epoch
             text, progress = f"{doing}: epoch {epoch} of {self.training}", epoch / self.training

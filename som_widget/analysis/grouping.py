@@ -20,19 +20,27 @@ class Grouping:
     profiles: pd.DataFrame | None = None
     outlier_units: Ints | None = None  # the unit of each outlier
     agreement: Agreement | None = None  # with the known classes
+    method: str = ""
 
 
-def group(survey: Survey, n_clusters: int | None, method: str) -> Grouping:
+def group(
+    survey: Survey, n_clusters: int | None, method: str, last: Grouping | None = None
+) -> Grouping:
+    """`last`, if it is of this survey, spares the work that does not depend on the count."""
     grid, table = survey.som.grid_, survey.table
     if table is None or survey.best is None:
         return Grouping(island_cells(grid, survey.u, np.zeros(grid.shape, np.int64)))
-    found = cluster(survey.som, table.matrix, n_clusters, method=method)
+    if last and last.clusters and last.method == method:
+        found = last.clusters.cut(n_clusters)
+    else:
+        found = cluster(survey.som, table.matrix, n_clusters, method=method)
     return Grouping(
         island_cells(grid, survey.u, found.units),
         found,
         found.describe(),
         survey.best[found.outliers],
         None if table.label is None else found.crosstab(table.frame[table.label]),
+        method,
     )
 
 

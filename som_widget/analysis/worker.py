@@ -62,6 +62,10 @@ class Worker:
     def busy(self) -> bool:
         return self._thread is not None
 
+    @property
+    def is_current(self) -> bool:
+        return self._thread is threading.current_thread()
+
     def submit(self, task: Task) -> None:
         with self._lock:
             self.cancel()
@@ -81,7 +85,7 @@ class Worker:
         """Cancel, and wait for the thread to let go."""
         with self._lock:
             self.cancel()
-            if self._thread is not threading.current_thread():
+            if not self.is_current:
                 self._lock.wait_for(lambda: not self.busy)
 
     def _run(self) -> None:

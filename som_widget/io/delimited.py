@@ -18,6 +18,9 @@ _FORMULA = re.compile(r"'*[=+\-@]|[\t\r]")
 
 def cells_of(text: str, sep: str | None) -> tuple[pd.DataFrame, str]:
     """Every cell as text, one row for each line; and the separator."""
+    text = re.sub(
+        r"\A\s*```\w*\n(.*\n)```\s*\Z", r"\n\1", text, flags=re.DOTALL
+    )  # pasted from a chat
     if declared := re.match(r'"?sep=(.)"?\n', text):
         text, sep = text[declared.end() - 1 :], sep or declared[1]
     if sep is None:
@@ -98,6 +101,8 @@ def _refuse_overlong_rows(cells: pd.DataFrame, sep: str) -> None:
 
 def csv_bytes(frame: pd.DataFrame, sep: str) -> bytes:
     """With a byte-order mark for Excel, and an apostrophe before text that is like a formula."""
+    if frame.index.name is not None or not frame.index.equals(pd.RangeIndex(len(frame))):
+        frame = frame.reset_index(allow_duplicates=True)
     safe = pd.concat([_as_text(column) for _, column in frame.items()], axis=1)
     safe.columns = [_guarded(str(name)) for name in frame.columns]
     return str(safe.to_csv(sep=sep, index=False, lineterminator="\r\n")).encode("utf-8-sig")

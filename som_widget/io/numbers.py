@@ -41,6 +41,7 @@ _MISSING = [
 _PLAIN = r"[+-]?(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][+-]?[0-9]+)?"
 _EXACT = r"[+-]?(?:[0-9]\.[0-9]+[eE][+-]?[0-9]+|[iI]nf(?:inity)?)"  # the same in every locale
 _UNITS = "(?:[%‰$€£¥₹₽₩₺₪]|US\\$|R\\$|USD|EUR|GBP|CHF|JPY|kr\\.?|zł|Kč)"
+_FULL_WIDTH = {code: code - 0xFEE0 for code in range(0xFF01, 0xFF5F)}
 _SPACES = "[ \u00a0\u202f\u2009'\u2019]"
 _GROUPED = "[1-9][0-9]{0,2}(?:[,][0-9]{2,3})*[,][0-9]{3}"
 _WITH_POINT = f"[+-]?(?:(?:{_GROUPED}|[0-9]+)(?:[.][0-9]*)?|[.][0-9]+)(?:[eE][+-]?[0-9]+)?"
@@ -83,7 +84,7 @@ class Cells(NamedTuple):
 def classify(text: pd.Series) -> Cells:
     bare, odd = text.copy(), ~text.str.fullmatch(_PLAIN)
     bare[odd] = (
-        text[odd]
+        _without_unit(text[odd].str.translate(_FULL_WIDTH), len(text))
         .str.replace("[\u2212\u2013]", "-", regex=True)
         .str.replace(r"^\((.*)\)$", r"-\1", regex=True)  # an accountant's minus
         .str.replace(f"^([+-]?){_UNITS}{_SPACES}*|{_SPACES}*{_UNITS}$", r"\1", regex=True)
@@ -94,6 +95,17 @@ def classify(text: pd.Series) -> Cells:
     exact = bare.str.fullmatch(_EXACT)
     fits = {mark: exact | bare.str.fullmatch(pattern) for mark, pattern in _WRITTEN.items()}
     return Cells(text, bare, odd & text.str.lower().isin(_MISSING), fits)
+
+
+def _without_unit(odd: pd.Series, count: int) -> pd.Series:
+    """A cell such as 5.1 cm is a number where most of the column has that same unit."""
+    units = (
+        odd.head(1000)
+        .str.extract(r"^[-+0-9.,]*[0-9]( [^\W\d_][^\s\d]{0,5}| ?°[CF]?)$")[0]
+        .value_counts()
+    )
+    common = len(units) and odd.str.endswith(units.index[0]).sum() > count / 2
+    return odd.str.removesuffix(units.index[0]) if common else odd
 
 
 def typed_columns(

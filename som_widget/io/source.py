@@ -102,6 +102,10 @@ def _detected(data: bytes, notes: list[str]) -> str:
             return encoding
     if data.isascii() or _decodes(data, "utf-8") or b"\0" in head:
         return "utf-8"
+    damaged = data[:1_000_000].decode("utf-8", "replace")
+    if 0 < 5 * damaged.count("\ufffd") < len(damaged) - len(damaged.encode("ascii", "ignore")):
+        line = damaged.count("\n", 0, damaged.index("\ufffd")) + 1
+        raise ValueError(f"It is UTF-8, but line {line} has a byte that is not. Retype that line.")
     from charset_normalizer import from_bytes
 
     foreign = [line[:500] for line in data.splitlines() if not line.isascii()][:500]

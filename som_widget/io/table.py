@@ -82,6 +82,8 @@ def parse_table(
     checks.choice("decimal", decimal, (None, ".", ","))
     suffix, notes = Path(name).suffix.lower(), list[str]()
     with reading(name, "table"):
+        if not data:
+            raise ValueError("It is empty.")
         for mark, refusal in _OTHER_KINDS.items():
             if data.startswith(mark):
                 raise ValueError(refusal)
@@ -116,8 +118,6 @@ def write_table(table: Any, path: PathLike, *, shape: tuple[int, int] | None = N
     if suffix == ".parquet":
         data = parquet_bytes(frame)
     elif suffix in (".csv", ".tsv"):
-        plain = frame.index.name is None and frame.index.equals(pd.RangeIndex(len(frame)))
-        frame = frame if plain else frame.reset_index(allow_duplicates=True)
         data = delimited.csv_bytes(frame, "," if suffix == ".csv" else "\t")
     else:
         lines = _field_lines(frame, suffix, shape or getattr(table, "attrs", {}).get("shape"))

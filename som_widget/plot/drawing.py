@@ -31,8 +31,10 @@ def draw(ax: Axes, picture: Picture) -> None:
             colors.Normalize(field.values.min(), field.values.max()),
             colors.ListedColormap(picture.scale(field)),
         )
-        label = literal(textwrap.fill(field.legend, 50))
-        ax.figure.colorbar(scale, cax=ax.inset_axes((1.02, 0.15, 0.025, 0.7)), label=label)
+        label = literal(textwrap.fill(field.legend, 30))
+        bar = ax.figure.colorbar(scale, cax=ax.inset_axes((1.02, 0.15, 0.025, 0.7)))
+        bar.set_label(label, size=8)
+        bar.ax.tick_params(labelsize=8)
     if is_3d(picture):
         _draw_relief(ax, picture)
     else:

@@ -33,7 +33,7 @@ class _Balance(NamedTuple):
 
 # Three dimensions have room to spare for calm colors; two need all of theirs for the distances.
 _ROOMY = _Balance(far=0.4, bend=0.6, taut=0.85, calm=0.0, give=0.3)
-_FLAT = _Balance(far=0.15, bend=0.95, taut=1.0, calm=0.3, give=0.6)
+_FLAT = _Balance(far=0.1, bend=1.1, taut=1.0, calm=0.3, give=0.6)
 
 
 class Solid(NamedTuple):

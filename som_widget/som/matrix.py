@@ -76,7 +76,9 @@ class Matrix:
         """The positions of the rows in which anything is known; None if that is all of them."""
         if not self.gaps:
             return None
-        known = np.concatenate([~np.isnan(block).all(axis=1) for block in self.blocks()])
+        known = np.concatenate(
+            [~np.isnan(self.values[part]).all(axis=1) for part in _parts(self.values)]
+        )
         return None if known.all() else np.flatnonzero(known)
 
     @cached_property
@@ -202,6 +204,8 @@ def _has_gaps(values: Numbers, names: tuple[str, ...] | None) -> bool:
         if float(sizes.max()) < _LARGEST:
             continue
         gaps = True
+        if not float(np.fmax.reduce(sizes, axis=None)) >= _LARGEST:
+            continue
         for row, col in np.argwhere(sizes.astype(np.float64) >= _LARGEST)[:1]:
             value = values[part][row, col]
             what = "infinity" if np.isinf(value) else f"a value too large to square ({value:g})"

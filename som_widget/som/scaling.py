@@ -73,10 +73,9 @@ def learn_scaling(matrix: Matrix, scale: str | None) -> Scaling:
 
 def _lows(matrix: Matrix) -> Floats:
     """Of the values and of their negatives."""
-    lows = np.full((2, matrix.features), np.nan)
-    for block in matrix.blocks():
-        lows = np.fmin(lows, [np.fmin.reduce(block), -np.fmax.reduce(block)])
-    return lows
+    lows = np.empty((2, matrix.features))
+    lows[0], lows[1] = np.fmin.reduce(matrix.values), np.fmax.reduce(matrix.values)
+    return lows * np.array([[1], [-1]])
 
 
 def _power_sums(origin: Floats, power: int, matrix: Matrix) -> Floats:

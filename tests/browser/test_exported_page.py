@@ -1,3 +1,5 @@
+import re
+
 import numpy as np
 import pytest
 from playwright.sync_api import expect
@@ -27,6 +29,7 @@ def test_the_commands_page_works_offline_and_keeps_text_as_text(new_page, tmp_pa
     assert not np.array_equal(view.pixels(), colors)
     view.hover(0.5, 0.5)
     expect(view.tooltip.locator(".som-rows")).to_contain_text(HOSTILE)
+    expect(view.tooltip).to_contain_text(re.compile(r"\d\d rows: .* and \d+ more"))
     assert view.page.locator("img").count() == 0
 
 

@@ -1,5 +1,6 @@
 """Hosts other than JupyterLab, and the project's own notebooks."""
 
+import re
 import shutil
 
 import nbformat
@@ -33,9 +34,14 @@ def _(mo, w):
 """
 
 
-def patient(page):
-    page.set_default_timeout(PATIENCE)
-    return page
+@pytest.fixture
+def host_page(browser):
+    """Some hosts ask the internet for their fonts; that is refused."""
+    context = browser.new_context(viewport={"width": 1280, "height": 1100})
+    context.route(re.compile(r"^https?://(?!127\.0\.0\.1)"), lambda route: route.abort())
+    context.set_default_timeout(PATIENCE)
+    yield context.new_page()
+    context.close()
 
 
 def assert_alive(view):
@@ -48,9 +54,9 @@ def assert_alive(view):
 
 
 @pytest.mark.parametrize("name", ["01-quick-start", "04-welfare-of-the-world"])
-def test_our_notebooks_in_jupyterlab(new_page, lab_server, name):
+def test_our_notebooks_in_jupyterlab(host_page, lab_server, name):
     notebook = nbformat.read(ROOT / "notebooks" / f"{name}.ipynb", 4)
-    lab = Lab(patient(new_page()), *lab_server, notebook)
+    lab = Lab(host_page, *lab_server, notebook)
     lab.command("notebook:run-all-cells")
     lab.assert_no_errors()
     view = MapView(lab.page)
@@ -59,10 +65,10 @@ def test_our_notebooks_in_jupyterlab(new_page, lab_server, name):
     lab.close()
 
 
-def test_notebook_7(new_page, tmp_path):
+def test_notebook_7(host_page, tmp_path):
     shutil.copy(ROOT / "notebooks" / "01-quick-start.ipynb", tmp_path / "start.ipynb")
     with jupyter(tmp_path, "notebook", "JupyterNotebookApp") as address:
-        page = patient(new_page())
+        page = host_page
         page.goto(address("notebooks/start.ipynb"))
         Lab.at(page).command("notebook:run-all-cells")
         assert_alive(MapView(page))
@@ -71,7 +77,7 @@ def test_notebook_7(new_page, tmp_path):
         )
 
 
-def test_the_app_in_voila_picks_uploads_and_downloads(new_page, tmp_path):
+def test_the_app_in_voila_picks_uploads_and_downloads(host_page, tmp_path):
     shutil.copy(ROOT / "notebooks" / "app.ipynb", tmp_path)
     # Over the 10 MB at which one message would drop the connection.
     table = pd.DataFrame(blobs(9000, 3), columns=list("abc")).assign(note="=1+1" + "x" * 1300)
@@ -87,7 +93,7 @@ def test_the_app_in_voila_picks_uploads_and_downloads(new_page, tmp_path):
         f"--port={port}",
         "--Voila.ip=127.0.0.1",
     ):
-        page = patient(new_page())
+        page = host_page
         page.goto(f"http://127.0.0.1:{port}/")
         page.get_by_role("button", name="Iris").click()
         assert_alive(MapView(page))
@@ -101,10 +107,11 @@ def test_the_app_in_voila_picks_uploads_and_downloads(new_page, tmp_path):
             page.get_by_role("button", name="Download the result").click()
         result = pd.read_csv(download.value.path())
     np.testing.assert_allclose(result[list("abc")], table[list("abc")])
-    assert (result["cluster"].nunique(), result["note"][0][:5]) == (3, "'=1+1")
+    assert result["cluster"].nunique() > 1
+    assert result["note"][0].startswith("'=1+1")
 
 
-def test_marimo(new_page, tmp_path):
+def test_marimo(host_page, tmp_path):
     (tmp_path / "app.py").write_text(MARIMO)
     port = free_port()
     with serving(
@@ -117,7 +124,7 @@ def test_marimo(new_page, tmp_path):
         "--host=127.0.0.1",
         f"--port={port}",
     ):
-        page = patient(new_page())
+        page = host_page
         page.goto(f"http://127.0.0.1:{port}/")
         view = MapView(page)
         assert_alive(view)

@@ -285,3 +285,28 @@ def test_a_mutated_file_gives_a_result_or_our_own_error(tmp_path, suffix):
         except FileError as error:
             outcomes.add(path.name in str(error) and "refused")
     assert "refused" in outcomes <= {True, "refused"}
+
+
+@pytest.mark.parametrize(
+    "theirs",
+    json.loads(Path(__file__).with_name("somoclu.json").read_text()),
+    ids=lambda m: m["grid"] + m["kind"],
+)
+def test_a_somoclu_map_keeps_its_winners_and_neighbors(theirs):
+    codebook, hexagonal = np.array(theirs["codebook"]), theirs["grid"] == "hexagonal"
+    som = sw.SOM.from_codebook(codebook, "hex" if hexagonal else "rect", theirs["kind"] == "toroid")
+    assert som.predict(blobs(40, 3)).tolist() == [row * 6 + col for col, row in theirs["winners"]]
+    if not hexagonal:
+        np.testing.assert_allclose(sw.u_matrix(som), theirs["u"], atol=1e-5)
+        return
+    # On hex, somoclu's neighbors are no true lattice: three below an even row and five below an
+    # odd one. Its own U-matrix proves that rule, and our six are among them.
+    row, col = np.divmod(np.arange(24), 6)
+    down, across = np.abs(row[:, None] - row), np.abs(col[:, None] - col)
+    if som.toroidal:
+        down, across = np.minimum(down, 4 - down), np.minimum(across, 6 - across)
+    reach = 1 + (down == 1) * (np.minimum(row[:, None], row) % 2)
+    linked = (down <= 1) & (across <= reach) & (down + across > 0)
+    apart = np.linalg.norm(codebook.reshape(24, 1, 3) - codebook.reshape(24, 3), axis=2)
+    np.testing.assert_allclose(apart.mean(axis=1, where=linked), np.ravel(theirs["u"]), atol=1e-5)
+    assert linked[tuple(som.grid_.edges.T)].all()

@@ -46,6 +46,11 @@ SAME = {
     "spaces and apostrophes": with_incomes("1\u202f234,5", "\u221220,25", "", "1'000'000", sep=";"),
     "currency": with_incomes("$1,234.50", "-$20.25", "", "1000000 €"),
     "percent": CLEAN.assign(share=["12%", "7 %", "100%", "3%"]).to_csv(index=False),
+    "a unit in every cell": CLEAN.assign(share=["12 kg", "7 kg", "100 kg", "3 kg"]).to_csv(
+        index=False
+    ),
+    "full-width digits": TEXT.replace("12\n", "\uff11\uff12\n"),
+    "a code fence": f"```csv\n{TEXT}```\n",
     "padding": TEXT.replace(",", " ,  "),
     "title": f"Incomes, by land\nsecond line,,,\n\n{TEXT}",
     "empty rows": f"\n{HEAD}\n,,,\n{BODY}\n\n".replace("\nChad", "\n\nChad"),
@@ -111,6 +116,7 @@ def test_a_stray_word_is_reported_wherever_it_is(tmp_path, row):
     ("content", "cause"),
     [
         ("", "empty"),
+        ((TEXT + BODY * 3).encode().replace(b"Chad", b"Ch\xe4d", 1), "line 5 has a byte"),
         (HEAD, "no rows below"),
         (TEXT.replace("Namibia", "Namibia, Republic of"), "Line 3 has more cells"),
         (TEXT.replace("Chad", '"Chad'), "quote"),

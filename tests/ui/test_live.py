@@ -2,6 +2,7 @@ import gc
 import threading
 import weakref
 
+import numba
 import numpy as np
 import pytest
 
@@ -136,3 +137,27 @@ def test_the_colored_table_keeps_text_as_text():
     assert "<img" not in page
     assert page.index("virginica") < page.index("setosa")
     assert f"background-color: {explorer.to_frame()['color'].iloc[100]}" in page
+
+
+def test_a_retraining_that_fails_is_told_and_the_old_map_lives_on(monkeypatch):
+    explorer = sw.explore(iris(), shape=(4, 5))
+    before = explorer.to_frame()
+    monkeypatch.setattr("som_widget.analysis.exploration.take_survey", lambda *_: 1 / 0)
+    explorer.map.retrain(list(iris().columns[:2]))
+    with pytest.raises(ZeroDivisionError):
+        explorer.wait()
+    assert (explorer.map._frame, explorer.map._status["error"]) == (None, "division by zero")
+    assert explorer.to_frame().equals(before)
+
+
+def test_compiling_is_said_on_screen(monkeypatch):
+    explorer, said = sw.explore(blobs(), shape=(4, 5)).wait(), []
+    explorer.map.observe(lambda change: said.append(change.new["text"]), "_status")
+    monkeypatch.setattr(
+        "som_widget.analysis.exploration.fidelity", lambda *_: numba.njit(lambda: 1)() / 0
+    )
+    explorer.map.coloring = "grid"
+    with pytest.raises(ZeroDivisionError):
+        explorer.wait()
+    assert said[1].startswith("Compiling")
+    assert said[-1] == ""
