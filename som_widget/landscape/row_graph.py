@@ -84,6 +84,8 @@ def _untied(rows: Floats) -> Floats:
         kinds[feature] = len(levels)
         if 1 < len(levels) <= len(column) / 4:
             steps[feature] = np.quantile(np.diff(levels), 0.5, method="lower")
+            # Nearly constant: the spreading would be louder than all that the column says.
+            steps[feature] *= steps[feature] ** 2 / 12 <= np.nanvar(column)
     if (kinds > len(rows) / 4).any():
         steps[kinds == 2] = 0  # beside measurements, a yes or no is a true gap
     return rows + steps * np.random.default_rng(0).uniform(-0.5, 0.5, rows.shape)

@@ -75,7 +75,8 @@ def _lows(matrix: Matrix) -> Floats:
     """Of the values and of their negatives."""
     lows = np.empty((2, matrix.features))
     lows[0], lows[1] = np.fmin.reduce(matrix.values), np.fmax.reduce(matrix.values)
-    return lows * np.array([[1], [-1]])
+    lows[1] *= -1
+    return lows
 
 
 def _power_sums(origin: Floats, power: int, matrix: Matrix) -> Floats:

@@ -49,6 +49,15 @@ def test_overlapping_gaussians_are_parted_at_the_dip():
     assert clustered(X).crosstab(X[:, 0] > 1.9).adjusted_rand > 0.85
 
 
+def test_rare_flags_do_not_drown_the_groups_in_ordinal_data():
+    rng = np.random.default_rng(0)
+    classes = rng.integers(3, size=900)
+    answers = np.round(rng.normal(3 * np.repeat(np.eye(3), 2, axis=1)[classes], 0.6))
+    flags = np.eye(900)[:, :8]  # each is set in one row
+    found = clustered(np.hstack([answers, flags]), 3, scale="standard")
+    assert found.crosstab(classes).adjusted_rand > 0.95
+
+
 def test_the_fcps_sets():
     for data in datasets.fcps(public_data("")):
         assert clustered(data.X).crosstab(data.classes).adjusted_rand > 0.8, data.name
