@@ -28,7 +28,7 @@ def screenshot() -> None:
         jupyter(Path(folder)) as address,
     ):
         page = chromium.launch(playwright).new_page(
-            viewport={"width": 1240, "height": 1000}, device_scale_factor=1.5
+            viewport={"width": 1240, "height": 1000}, device_scale_factor=2
         )
         view = Lab(page, address, Path(folder)).show(_WELFARE).settled()
         view.root.screenshot(path=IMAGES / "explorer.png")

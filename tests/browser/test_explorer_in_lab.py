@@ -212,11 +212,18 @@ def test_selection_flows_both_ways_through_the_linked_views(lab):
     index = lab.value("ex._linked.views['world']._shapes.index(76)")
     world = card(lab, "World")
     red, green, blue = bytes.fromhex(lab.value("ex.to_frame().color[0]")[1:])
+    country = world.locator(".world_map").last.locator(".event_layer").nth(index)
+    country.click()
+    lab.expect("w.selection", [0])
+    lab.run("w.coloring = 'pca'; ex.wait(); w.coloring = 'faithful'; ex.wait()")
     expect(world.locator(".world_map g").first.locator("path").nth(index)).to_have_css(
         "fill", f"rgb({red}, {green}, {blue})"
     )
-    world.locator(".event_layer").nth(index).click()
-    lab.expect("w.selection", [0])
+    # Labels that a late transition overwrites would pass a check that retries.
+    lab.page.wait_for_timeout(500)
+    for title, name in [("Rows in order", "strip"), ("against the whole", "profile")]:
+        labels = lab.value(f"list(ex.views['{name}'].axes[0].tick_labels.values())")
+        assert set(labels) <= set(card(lab, title).locator(".tick text").all_text_contents())
     lab.run("w.selection = [40, 41]")
     expect(card(lab, "against the whole")).to_contain_text("Rows selected: 2.")
     expect(scatter.locator(".object_grp path[style*='opacity: 0.35']")).to_have_count(88)

@@ -24,7 +24,7 @@ def test_the_views_show_the_rows_colors_and_the_selection():
     colors, views = explorer.to_frame()["color"], explorer.views
     world, strip, profile = (views[name].marks[0] for name in ("world", "strip", "profile"))
     assert world.colors == {"516": colors[0], "148": colors[1], "default_color": "#404040"}
-    assert world.selected.tolist() == [148]
+    assert views["world"].marks[1].selected.tolist() == [148]
     note = explorer._linked.views["world"]._note.value
     assert "Not recognized: &lt;b&gt;Oz · #4" in note
     assert "Too small for this map: Malta" in note

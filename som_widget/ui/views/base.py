@@ -119,6 +119,12 @@ def axis(scale: Any, upright: bool = False, **more: Any) -> bq.Axis:
     return bq.Axis(scale=scale, side="left" if upright else "bottom", **options)
 
 
+def name_ticks(of: bq.Axis, labels: dict[int, str]) -> None:
+    """Call it before changing the scale: bqplot's transitions write the labels they began with."""
+    of.tick_labels = labels
+    of.tick_values = np.array(list(labels) or [0])
+
+
 def chooser(label: str, hint: str) -> ipy.Dropdown:
     return ipy.Dropdown(description=label, tooltip=hint, style={"description_width": "auto"})
 

@@ -9,7 +9,7 @@ import numpy as np
 from som_widget.arrays import Floats
 from som_widget.color.spaces import to_hex
 from som_widget.som.matrix import sample_of
-from som_widget.ui.views.base import Shown, View, axis, clipped, figure
+from som_widget.ui.views.base import Shown, View, axis, clipped, figure, name_ticks
 
 _MOST_BARS = 12
 _MOST_ROWS = 50_000
@@ -56,13 +56,12 @@ class ProfileView(View):
         known = np.flatnonzero(np.isfinite(differences))
         order = known[np.argsort(-np.abs(differences[known]), kind="stable")[:_MOST_BARS]]
         self._features = [shown.survey.features[index] for index in order]
+        name_ticks(self._names, {at: clipped(name, 30) for at, name in enumerate(self._features)})
         reach = float(np.ceil(np.abs(differences[order]).max(initial=1)))
         self._scales["y"].min, self._scales["y"].max = -reach, reach
         with self.bars.hold_sync():
             self.bars.x, self.bars.y = np.arange(len(order)), differences[order]
         self._scales["x"].min, self._scales["x"].max = -0.5, max(len(order), 6) - 0.5
-        self._names.tick_values = np.arange(max(1, len(order)))
-        self._names.tick_labels = {at: clipped(name, 30) for at, name in enumerate(self._features)}
         self.figure.layout.visibility = None if count else "hidden"
         self.paint(shown)
         self.say(

@@ -9,7 +9,7 @@ import pandas as pd
 
 from som_widget.arrays import Ints
 from som_widget.som.matrix import sample_of
-from som_widget.ui.views.base import Shown, View, axis, chooser, clipped, figure, offer
+from som_widget.ui.views.base import Shown, View, axis, chooser, clipped, figure, name_ticks, offer
 
 _MOST_BARS = 600
 _HINT = "A color that breaks the run is a row unlike those ranked beside it. Drag to select."
@@ -45,13 +45,12 @@ class StripView(View):
         )
         self._order, self._ranks = ordered.index.to_numpy(), sample_of(len(ordered), _MOST_BARS)
         count = len(self._ranks)
+        ticks = np.unique(np.linspace(0, count - 1, 7).round().astype(int))[:count]
+        name_ticks(self._axis, {int(at): _label(ordered.iloc[self._ranks[at]]) for at in ticks})
         self.brush.selected = None
         self._scales["x"].min, self._scales["x"].max = -0.5, count - 0.5
         with self.bars.hold_sync():
             self.bars.x, self.bars.y = np.arange(count), np.ones(count)
-        ticks = np.unique(np.linspace(0, count - 1, 7).round().astype(int))[:count]
-        self._axis.tick_values = ticks
-        self._axis.tick_labels = {int(at): _label(ordered.iloc[self._ranks[at]]) for at in ticks}
         sampled = f" A sample of {count:,} of the {len(ordered):,} rows is drawn."
         self.say(_HINT + sampled * (count < len(ordered)))
 

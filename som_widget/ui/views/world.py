@@ -22,24 +22,30 @@ class WorldView(View):
         shapes[:] = [shape for shape in shapes if shape["id"] != _ANTARCTICA]
         self._shapes = [shape["id"] for shape in shapes]
         # bqplot draws into a box of 1200 x 980, around (480, 250); these numbers center the world.
+        scales = {"projection": bq.EquiRectangular(scale_factor=370, center=(-18, 51))}
         self.world = bq.Map(
+            map_data=world, scales=scales, colors={"default_color": NO_DATA}, stroke_color="#808080"
+        )
+        # A selected shape loses its own fill in bqplot, so a clear map on top takes the selection.
+        self.outlines = bq.Map(
             map_data=world,
-            scales={"projection": bq.EquiRectangular(scale_factor=370, center=(-18, 51))},
-            colors={"default_color": NO_DATA},
-            stroke_color="#808080",
+            scales=scales,
+            colors={"default_color": "transparent"},
+            stroke_color="transparent",
             tooltip=bq.Tooltip(fields=["name"], show_labels=False),
             interactions={"hover": "tooltip"},
             hovered_styles={"hovered_fill": None, "hovered_stroke": INK, "hovered_stroke_width": 1},
             selected_styles={
-                "selected_fill": None,
+                "selected_fill": "transparent",
                 "selected_stroke": INK,
                 "selected_stroke_width": 2,
             },
         )
-        super().__init__("World", select, figure([self.world], [], None, (0, 0, 0, 0)))
+        plot = figure([self.world, self.outlines], [], None, (0, 0, 0, 0))
+        super().__init__("World", select, plot)
         self.card.add_class("som-card-wide").add_class("som-card-world")
         self._numbers = np.empty(0, np.int64)  # each row's shape, or 0
-        self.world.on_element_click(self._clicked)
+        self.outlines.on_element_click(self._clicked)
 
     def place(self, shown: Shown) -> None:
         codes, values = pd.factorize(shown.table.frame[shown.table.country])
@@ -70,7 +76,7 @@ class WorldView(View):
 
     def mark(self, shown: Shown) -> None:
         numbers = np.unique(self._numbers[self.selection])
-        self.world.selected = numbers[numbers != 0] if numbers.any() else None
+        self.outlines.selected = numbers[numbers != 0] if numbers.any() else None
 
     def _clicked(self, _: object, event: dict[str, Any]) -> None:
         rows = np.flatnonzero(self._numbers == event["data"]["id"])
