@@ -46,7 +46,7 @@ PARAMETERS = (
     Number(
         "ridge_cost", "Ridge cost", "How firmly ridges hold a color back.", 0, 2, 0.1, advanced=True
     ),
-    Choice("terrain", "Terrain", "The landscape that colors run over.", _TERRAINS, advanced=True),
+    Choice("terrain", "Runs over", "The landscape that colors run over.", _TERRAINS, advanced=True),
 )
 _NEUTRAL = np.array([82.0, 0, 0])
 

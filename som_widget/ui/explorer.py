@@ -207,6 +207,7 @@ class Explorer:
         if self._linked is not None:
             self._linked.close()
             self._linked = None
+            self._fill_box()  # or the box would hold the closed views, and they the rows
 
     def _ipython_display_(self) -> None:
         if self._starter is None:
