@@ -186,7 +186,7 @@ def cls_lines(frame: pd.DataFrame) -> list[str]:
 
 
 def names_lines(frame: pd.DataFrame) -> list[str]:
-    rows = ["\t".join(map(cell, row)) for row in frame.iloc[:, :2].fillna("").to_numpy(object)]
+    rows = ["\t".join(map(cell, row)) for row in frame.iloc[:, :2].to_numpy(object, na_value="")]
     return keyed_lines(frame, [str(len(frame))], rows)
 
 

@@ -191,9 +191,10 @@ def _rows(survey: Survey, table: Table, best: Ints) -> Packet:
     ]
     labels = None
     if table.label is not None:
+        values = table.frame[table.label].iloc[listed]
         labels = [
-            _short(value)
-            for value in table.frame[table.label].iloc[listed].astype(object).fillna("")
+            _short(value) if known else ""
+            for value, known in zip(values, values.notna(), strict=True)
         ]
     return {
         "summary": table.summary(),

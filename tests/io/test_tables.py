@@ -135,7 +135,7 @@ def test_a_workbook_with_a_title_and_a_second_sheet(tmp_path):
     book = openpyxl.Workbook()
     book.active.append(["About these data"])
     sheet = book.create_sheet("Data")
-    for row in [["Incomes"], [], CLEAN.columns, *CLEAN.astype(object).fillna("..").to_numpy()]:
+    for row in [["Incomes"], [], CLEAN.columns, *CLEAN.to_numpy(object, na_value="..")]:
         sheet.append([None, *row])
     book.save(tmp_path / "table.xlsx")
     with pytest.warns(UserWarning, match="'Data', was read.*worksheet="):
