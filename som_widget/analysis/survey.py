@@ -43,7 +43,7 @@ class Survey:
     table: Table | None = None
     best: Ints | None = None  # each row's unit
 
-    @property
+    @cached_property
     def hits(self) -> Ints | None:
         return None if self.best is None else count_hits(self.best, self.som.grid_)
 

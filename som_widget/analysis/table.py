@@ -106,10 +106,8 @@ def open_table(
     if columns is None and som is not None:
         columns = _columns_of(som, frame, reserved)
     if columns is None:
-        reasons = {
-            key: (reserved | frame.attrs.get("left_out", {})).get(key) or _unfit(key, frame[key])
-            for key in frame.columns
-        }
+        set_aside = reserved | frame.attrs.get("left_out", {})
+        reasons = {key: set_aside.get(key) or _unfit(key, frame[key]) for key in frame.columns}
         used = [key for key, reason in reasons.items() if reason is None]
         if not used:
             why = "; ".join(f"{key!r}: {reason}" for key, reason in list(reasons.items())[:8])

@@ -8,7 +8,7 @@ import pandas as pd
 
 from som_widget import checks, limits
 from som_widget.arrays import Bools
-from som_widget.io.numbers import Cells, classify, looks_like_a_note, typed_columns
+from som_widget.io.numbers import GUARDED_FORMULA, Cells, classify, looks_like_a_note, typed_columns
 
 _BLANKS = " \t\n\u00a0\u202f\u2009\u200b\u3000"
 _SUMMARY = re.compile(r"(?i)(grand )?totals?:?|sum|mean|average")
@@ -142,7 +142,7 @@ def _names(texts: list[str] | None, count: int) -> list[str]:
     if texts is None:
         return [f"column {index}" for index in range(count)]
     names = [
-        re.sub(r"^'('*[=+\-@])", r"\1", " ".join(text.split())) or f"Unnamed: {index}"
+        re.sub(GUARDED_FORMULA, r"\1", " ".join(text.split())) or f"Unnamed: {index}"
         for index, text in enumerate(texts)
     ]
     return distinct(names)

@@ -38,6 +38,7 @@ _MISSING = [
     "#ref!",
     "#name?",
 ]
+GUARDED_FORMULA = r"^'('*[=+\-@])"  # as `csv_bytes` writes it; the group is the user's text
 _PLAIN = r"[+-]?(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][+-]?[0-9]+)?"
 _EXACT = r"[+-]?(?:[0-9]\.[0-9]+[eE][+-]?[0-9]+|[iI]nf(?:inity)?)"  # the same in every locale
 _UNITS = "(?:[%‰$€£¥₹₽₩₺₪]|US\\$|R\\$|USD|EUR|GBP|CHF|JPY|kr\\.?|zł|Kč)"
@@ -165,7 +166,7 @@ def _as_text(text: pd.Series) -> pd.Series:
     if known.str.lower().isin(["true", "false"]).all():
         return (known.str.lower() == "true").astype("boolean").reindex(text.index)
     # Marks for missing count only among numbers, so that Namibia's code "NA" stays a code.
-    return known.str.replace(r"^'('*[=+\-@])", r"\1", regex=True).reindex(text.index)
+    return known.str.replace(GUARDED_FORMULA, r"\1", regex=True).reindex(text.index)
 
 
 def looks_like_a_note(text: str) -> bool:

@@ -51,6 +51,14 @@ def agglomerate(
             heapq.heappush(queue, (order(a, other, link), a, other, age[a], age[other]))
 
 
+def head_of(above: list[int], leaf: int) -> int:
+    """The leaf that heads this one's group. It shortens the way up in `above` as it goes."""
+    while above[leaf] != leaf:
+        above[leaf] = above[above[leaf]]
+        leaf = above[leaf]
+    return leaf
+
+
 def groups_after(merges: Ints | list[Merge], count: int) -> Ints:
     """The group, numbered from 0, that each of `count` leaves ends up in."""
     pairs = np.reshape(merges, (-1, 2)).astype(np.int64)
@@ -68,15 +76,10 @@ class Hierarchy:
     def of(cls, leaf_of: Ints, hits: Ints, merges: Iterable[Merge], natural: int) -> "Hierarchy":
         sizes = np.bincount(leaf_of, hits).tolist()
         above, headed = list(range(len(sizes))), []
-
-        def head(leaf: int) -> int:
-            while above[leaf] != leaf:
-                above[leaf] = above[above[leaf]]
-                leaf = above[leaf]
-            return leaf
-
         for a, b in merges:
-            larger, smaller = sorted((head(a), head(b)), key=lambda leaf: -sizes[leaf])
+            larger, smaller = sorted(
+                (head_of(above, a), head_of(above, b)), key=lambda leaf: -sizes[leaf]
+            )
             above[smaller] = larger
             sizes[larger] += sizes[smaller]
             headed.append((larger, smaller))

@@ -10,6 +10,7 @@ from scipy.spatial.distance import cdist
 from sklearn.neighbors import NearestNeighbors
 
 from som_widget.arrays import Floats, Ints
+from som_widget.landscape.radius import PARETO_SHARE
 from som_widget.parallel import serial_blas
 from som_widget.som.estimator import SOM, units_of
 from som_widget.som.matching import Matcher
@@ -19,7 +20,7 @@ from som_widget.som.scaling import unscaled
 _MOST_ROWS = 5000
 _NEIGHBORS = 16
 _ONE_WAY = 0.05  # against 1 for mutual neighbors: a thin cluster always points at a dense one
-_SHARES = (0.025, 0.05, 0.1, 0.2013)  # of the rows, in the spheres that measure density
+_SHARES = (0.025, 0.05, 0.1, PARETO_SHARE)  # of the rows, in the spheres that measure density
 
 
 class RowGraph:

@@ -4,6 +4,7 @@ import numpy as np
 
 from som_widget.arrays import Floats
 from som_widget.grid import Grid, smoothed
+from som_widget.landscape.merging import head_of
 
 _CLEAR = 0.15  # of the volume of the second valley; the first has no rim
 _MOST_CLEAR = 10
@@ -16,14 +17,8 @@ def main_valleys(grid: Grid, heights: Floats) -> tuple[list[int], int]:
     bottom, count, ground = list(range(grid.n_units)), [1] * grid.n_units, level.tolist()
     volumes = np.full(grid.n_units, np.inf)
 
-    def bottom_of(unit: int) -> int:
-        while bottom[unit] != unit:
-            bottom[unit] = bottom[bottom[unit]]
-            unit = bottom[unit]
-        return unit
-
     for edge in np.argsort(passes, kind="stable"):
-        lakes = {bottom_of(unit) for unit in grid.edges[edge].tolist()}
+        lakes = {head_of(bottom, unit) for unit in grid.edges[edge].tolist()}
         if len(lakes) == 2:
             (less, small), (_, large) = sorted(
                 (count[u] * passes[edge] - ground[u], u) for u in lakes

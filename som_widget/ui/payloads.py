@@ -21,6 +21,7 @@ from som_widget.coloring.result import Coloring
 from som_widget.coloring.scores import Fidelity
 from som_widget.grid import Grid
 from som_widget.som.estimator import units_of
+from som_widget.ui.text import clipped
 from som_widget.ui.wire import Packet, encode
 
 _ROWS_PER_UNIT = 6
@@ -221,8 +222,7 @@ def _classes(survey: Survey) -> Packet | None:
 
 
 def _short(value: Any) -> str:
-    text = str(value)
-    return text if len(text) <= _LONGEST_NAME else text[: _LONGEST_NAME - 1] + "…"
+    return clipped(value, _LONGEST_NAME)
 
 
 def _inset(inset: Inset) -> Packet:

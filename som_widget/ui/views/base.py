@@ -135,8 +135,3 @@ def offer(menu: ipy.Dropdown, options: list[tuple[str, Any]], first: int) -> Non
         before, values = menu.value, [value for _, value in options]
         menu.options = options
         menu.value = before if before in values else values[min(first, len(values) - 1)]
-
-
-def clipped(text: object, length: int) -> str:
-    text = str(text)
-    return text if len(text) <= length else text[: length - 1] + "…"

@@ -9,7 +9,8 @@ import numpy as np
 from som_widget.arrays import Floats
 from som_widget.color.spaces import to_hex
 from som_widget.som.matrix import sample_of
-from som_widget.ui.views.base import Shown, View, axis, clipped, figure, name_ticks
+from som_widget.ui.text import clipped
+from som_widget.ui.views.base import Shown, View, axis, figure, name_ticks
 
 _MOST_BARS = 12
 _MOST_ROWS = 50_000
@@ -25,7 +26,7 @@ class ProfileView(View):
         self._names = axis(self._scales["x"], True)
         axes = [
             self._names,
-            axis(self._scales["y"], tick_format="~g", num_ticks=5, grid_lines="solid"),
+            axis(self._scales["y"], num_ticks=5, grid_lines="solid"),
         ]
         super().__init__(
             "The selection against the whole",

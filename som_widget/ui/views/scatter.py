@@ -8,6 +8,7 @@ import numpy as np
 
 from som_widget.arrays import Floats, Ints
 from som_widget.axes import principal_components
+from som_widget.som.estimator import units_of
 from som_widget.som.matrix import sample_of
 from som_widget.ui.views.base import INK, Shown, View, axis, chooser, figure, offer
 
@@ -80,7 +81,7 @@ class ScatterView(View):
     def _scores(self, shown: Shown) -> Floats:
         if self._components is None or self._components[0] is not shown:
             som, matrix = shown.survey.som, shown.table.matrix
-            units = som.codebook_.reshape(som.grid_.n_units, -1)
+            units = units_of(som)
 
             def filled(rows: Floats, best: Ints) -> Floats:
                 scaled = som.scaling_.apply(rows)

@@ -9,7 +9,8 @@ import pandas as pd
 
 from som_widget.arrays import Ints
 from som_widget.som.matrix import sample_of
-from som_widget.ui.views.base import Shown, View, axis, chooser, clipped, figure, name_ticks, offer
+from som_widget.ui.text import clipped
+from som_widget.ui.views.base import Shown, View, axis, chooser, figure, name_ticks, offer
 
 _MOST_BARS = 600
 _HINT = "A color that breaks the run is a row unlike those ranked beside it. Drag to select."
