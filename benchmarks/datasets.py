@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 from sklearn import datasets
 
-from som_widget.arrays import Floats, Numbers
+from som_widget.base.arrays import Floats, Numbers
 
 
 class Dataset(NamedTuple):

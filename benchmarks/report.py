@@ -11,7 +11,7 @@ from multiprocessing import get_context
 from pathlib import Path
 from typing import TypeVar
 
-from som_widget.parallel import thread_count
+from som_widget.base.parallel import thread_count
 
 T = TypeVar("T")
 

@@ -9,7 +9,7 @@ import numpy as np
 from sklearn.datasets import load_digits
 
 import som_widget as sw
-from som_widget.arrays import Singles
+from som_widget.base.arrays import Singles
 
 
 def blobs(rows: int, features: int) -> Singles:

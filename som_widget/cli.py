@@ -9,7 +9,7 @@ from importlib.metadata import version
 from pathlib import Path
 from typing import Any, NoReturn
 
-from som_widget import checks
+from som_widget.base import checks
 from som_widget.coloring.methods import METHODS
 from som_widget.grid import LATTICES
 from som_widget.io.atomic import replacing

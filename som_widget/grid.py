@@ -8,8 +8,8 @@ from typing import NamedTuple, TypeVar
 import numpy as np
 from scipy.sparse import csr_matrix
 
-from som_widget import checks
-from som_widget.arrays import Floats, Ints, Numbers
+from som_widget.base import checks
+from som_widget.base.arrays import Floats, Ints, Numbers
 
 LATTICES = ("rect", "hex")
 _A = TypeVar("_A", bound=Numbers)

@@ -2,7 +2,7 @@ import math
 
 import pytest
 
-from som_widget import jit, parallel
+from som_widget.base import jit, parallel
 
 
 def test_every_item_is_visited_once_in_fixed_chunks():

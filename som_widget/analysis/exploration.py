@@ -13,19 +13,19 @@ from typing import Any
 
 from sklearn.base import clone
 
-from som_widget import checks
 from som_widget.analysis.grouping import Grouping, group
 from som_widget.analysis.history import Frame, Recorder
 from som_widget.analysis.settings import STEP_OF, Settings
 from som_widget.analysis.survey import Density, Survey, measure_density, take_survey
 from som_widget.analysis.table import Table
 from som_widget.analysis.worker import Job, Task, Worker
-from som_widget.arrays import Floats
+from som_widget.base import checks
+from som_widget.base.arrays import Floats
+from som_widget.base.jit import telling_of_compiles
 from som_widget.color.vision import VISIONS
 from som_widget.coloring.methods import METHODS
 from som_widget.coloring.result import Coloring
 from som_widget.coloring.scores import Fidelity, fidelity
-from som_widget.jit import telling_of_compiles
 from som_widget.som.estimator import SOM
 from som_widget.som.plan import make_plans
 

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from som_widget.analysis.survey import Survey
-from som_widget.arrays import Floats, Ints
+from som_widget.base.arrays import Floats, Ints
 from som_widget.color.spaces import from_hex
 from som_widget.coloring.spreading import PALETTE
 from som_widget.landscape.clusters import Agreement, Clusters, cluster

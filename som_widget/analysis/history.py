@@ -4,8 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from som_widget.arrays import Floats
-from som_widget.axes import principal_components
+from som_widget.base.arrays import Floats
+from som_widget.base.axes import principal_components
 from som_widget.color.gamut import into_gamut
 from som_widget.color.spaces import lab_to_rgb
 from som_widget.grid import Grid

@@ -6,7 +6,7 @@ from functools import cache
 import numpy as np
 
 from som_widget.analysis.survey import Density, Survey
-from som_widget.arrays import Floats, Numbers
+from som_widget.base.arrays import Floats, Numbers
 
 COMPONENT = "component:"
 LAYERS_OF_ROWS = ("clusters", "p", "u_star", "hits")

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from som_widget.analysis.table import Table
-from som_widget.arrays import Ints
+from som_widget.base.arrays import Ints
 
 _MOST_UNDONE = 50
 _LONGEST_NAME = 200

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from som_widget.analysis.table import Table
-from som_widget.arrays import Floats, Ints
+from som_widget.base.arrays import Floats, Ints
 from som_widget.grid import smoothed
 from som_widget.landscape.density import Counts, counts_within, settle_radius
 from som_widget.landscape.distance import u_matrix

@@ -10,8 +10,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from som_widget import checks
-from som_widget.arrays import Ints
+from som_widget.base import checks
+from som_widget.base.arrays import Ints
 from som_widget.io.strays import stray_text
 from som_widget.io.table import open_file
 from som_widget.som.estimator import SOM, matrix_for, names_of, units_of

@@ -4,7 +4,7 @@ from functools import lru_cache
 
 import numpy as np
 
-from som_widget.arrays import Bools, Floats
+from som_widget.base.arrays import Bools, Floats
 from som_widget.color.spaces import lab_to_linear
 
 _TOLERANCE = 1e-4  # the standard's matrices are rounded to four digits

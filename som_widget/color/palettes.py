@@ -8,7 +8,7 @@ import numpy as np
 from scipy.interpolate import RegularGridInterpolator, griddata
 from scipy.ndimage import distance_transform_edt, gaussian_filter
 
-from som_widget.arrays import Bools, Floats
+from som_widget.base.arrays import Bools, Floats
 from som_widget.color.gamut import in_gamut, into_gamut
 from som_widget.color.spaces import lab_to_rgb, rgb_to_lab
 from som_widget.color.vision import as_seen

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from som_widget.arrays import Bytes, Floats
+from som_widget.base.arrays import Bytes, Floats
 
 _import_lock = threading.Lock()
 

@@ -4,7 +4,7 @@ from functools import cache
 
 import numpy as np
 
-from som_widget.arrays import Floats
+from som_widget.base.arrays import Floats
 from som_widget.color.spaces import colour_science, linear_to_rgb, rgb_to_linear
 
 VISIONS = {

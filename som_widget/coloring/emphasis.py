@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from som_widget.arrays import Floats, Ints
+from som_widget.base.arrays import Floats, Ints
 from som_widget.color.palettes import Palette
 from som_widget.projection.solid import Solid, trespass
 from som_widget.projection.stress import descend

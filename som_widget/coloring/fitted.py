@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from som_widget.arrays import Floats
+from som_widget.base.arrays import Floats
 from som_widget.color.palettes import palette_for
 from som_widget.color.vision import VISIONS
 from som_widget.coloring.emphasis import emphasized

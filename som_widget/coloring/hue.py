@@ -4,8 +4,8 @@ import itertools
 
 import numpy as np
 
-from som_widget import checks
-from som_widget.arrays import Floats
+from som_widget.base import checks
+from som_widget.base.arrays import Floats
 from som_widget.color.gamut import at_lightness, slice_outline
 from som_widget.coloring.inset import Inset, slice_backdrop
 from som_widget.coloring.parameters import Number, Switch, checked

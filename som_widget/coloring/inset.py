@@ -5,7 +5,7 @@ from functools import lru_cache
 
 import numpy as np
 
-from som_widget.arrays import Floats
+from som_widget.base.arrays import Floats
 from som_widget.color.gamut import at_lightness, into_gamut, slice_outline
 from som_widget.color.spaces import lab_to_rgb
 

@@ -5,7 +5,7 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from typing import Any
 
-from som_widget import checks
+from som_widget.base import checks
 from som_widget.coloring import baselines, contracting, fitted, hue, planes, spreading
 from som_widget.coloring.parameters import Parameter
 from som_widget.coloring.result import Coloring

@@ -6,7 +6,7 @@ from typing import Any, ClassVar
 
 import numpy as np
 
-from som_widget import checks
+from som_widget.base import checks
 from som_widget.color.spaces import parse_color
 
 

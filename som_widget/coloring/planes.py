@@ -6,9 +6,9 @@ from typing import Any
 import numpy as np
 from sklearn.base import clone
 
-from som_widget import checks
-from som_widget.arrays import Floats
-from som_widget.axes import principal_components
+from som_widget.base import checks
+from som_widget.base.arrays import Floats
+from som_widget.base.axes import principal_components
 from som_widget.color.gamut import into_gamut
 from som_widget.color.spaces import from_hex, lab_to_rgb, parse_color, rgb_to_lab
 from som_widget.coloring.inset import Inset, pixel_centers, square_backdrop

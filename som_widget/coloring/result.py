@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from som_widget.arrays import Floats
+from som_widget.base.arrays import Floats
 from som_widget.color.gamut import into_gamut
 from som_widget.color.spaces import lab_to_rgb, rgb_to_lab, to_hex
 from som_widget.coloring.inset import Inset

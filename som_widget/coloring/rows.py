@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from som_widget.arrays import Floats
+from som_widget.base.arrays import Floats
 from som_widget.som.estimator import SOM, matcher_for
 
 

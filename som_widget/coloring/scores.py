@@ -6,8 +6,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy.stats import rankdata
 
-from som_widget import checks
-from som_widget.arrays import Floats
+from som_widget.base import checks
+from som_widget.base.arrays import Floats
 from som_widget.color.spaces import rgb_to_lab, to_bytes
 from som_widget.color.vision import VISIONS, as_seen
 from som_widget.coloring.result import Coloring, colors_for

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 from scipy.sparse.csgraph import dijkstra
 
-from som_widget.arrays import Floats, Ints
+from som_widget.base.arrays import Floats, Ints
 from som_widget.color.spaces import from_hex, rgb_to_lab
 from som_widget.coloring.inset import Inset
 from som_widget.coloring.parameters import Centers, Choice, Colors, Number, checked

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import pandas as pd
 
-from som_widget import checks
+from som_widget.base import checks
 from som_widget.datasets import shapes
 from som_widget.datasets.welfare import welfare
 

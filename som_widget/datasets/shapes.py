@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from som_widget.arrays import Floats
+from som_widget.base.arrays import Floats
 
 
 def chainlink() -> pd.DataFrame:

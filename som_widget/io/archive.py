@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from som_widget.arrays import Numbers
+from som_widget.base.arrays import Numbers
 from som_widget.grid import Grid
 from som_widget.io.atomic import PathLike, replacing
 from som_widget.io.source import check_archive

@@ -6,8 +6,8 @@ from collections import Counter
 import numpy as np
 import pandas as pd
 
-from som_widget import checks, limits
-from som_widget.arrays import Bools
+from som_widget.base import checks, limits
+from som_widget.base.arrays import Bools
 from som_widget.io.numbers import GUARDED_FORMULA, Cells, classify, looks_like_a_note, typed_columns
 
 _BLANKS = " \t\n\u00a0\u202f\u2009\u200b\u3000"

@@ -5,7 +5,7 @@ import re
 import numpy as np
 import pandas as pd
 
-from som_widget import limits
+from som_widget.base import limits
 from som_widget.io.cells import distinct
 from som_widget.io.plain import (
     Line,

@@ -9,7 +9,7 @@ from typing import Any
 
 import pandas as pd
 
-from som_widget import limits
+from som_widget.base import limits
 
 _SEPARATORS = "\t;|,"  # among equals the earlier wins: a comma may be a decimal mark
 _HEAD_ROWS = 300

@@ -4,7 +4,7 @@ from pathlib import Path
 
 import numpy as np
 
-from som_widget import checks
+from som_widget.base import checks
 from som_widget.grid import Grid
 from som_widget.io import databionic, som_pak
 from som_widget.io.archive import read_archive, write_archive

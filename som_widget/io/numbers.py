@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from som_widget.arrays import Bools
+from som_widget.base.arrays import Bools
 
 _MISSING = [
     "",

@@ -4,7 +4,7 @@ import io
 
 import pandas as pd
 
-from som_widget import limits
+from som_widget.base import limits
 from som_widget.io.source import enforce_unpacked
 
 

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from som_widget.arrays import Floats
+from som_widget.base.arrays import Floats
 
 _OUR_NOTE = "# som_widget "
 

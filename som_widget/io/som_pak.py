@@ -5,8 +5,8 @@ import re
 import numpy as np
 import pandas as pd
 
-from som_widget import limits
-from som_widget.arrays import Floats
+from som_widget.base import limits
+from som_widget.base.arrays import Floats
 from som_widget.io.cells import distinct
 from som_widget.io.plain import (
     Line,

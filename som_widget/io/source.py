@@ -7,7 +7,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
-from som_widget import limits
+from som_widget.base import limits
 from som_widget.io.atomic import PathLike
 
 _MARKS = {

@@ -5,7 +5,7 @@ from typing import Any
 
 import pandas as pd
 
-from som_widget import checks
+from som_widget.base import checks
 from som_widget.io import databionic, delimited, som_pak, workbook
 from som_widget.io.atomic import PathLike, replacing
 from som_widget.io.cells import table_in

@@ -6,7 +6,7 @@ from typing import Any
 
 import pandas as pd
 
-from som_widget import checks, limits
+from som_widget.base import checks, limits
 from som_widget.io.source import check_archive
 
 

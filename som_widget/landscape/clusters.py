@@ -12,8 +12,8 @@ from scipy.sparse import csr_matrix
 from sklearn.cluster import ward_tree
 from sklearn.metrics import adjusted_rand_score, rand_score
 
-from som_widget import checks
-from som_widget.arrays import Bools, Floats, Ints
+from som_widget.base import checks
+from som_widget.base.arrays import Bools, Floats, Ints
 from som_widget.grid import edge_graph
 from som_widget.landscape.merging import Hierarchy
 from som_widget.landscape.outliers import find_outliers

@@ -5,8 +5,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from som_widget import checks
-from som_widget.arrays import Floats, Ints
+from som_widget.base import checks
+from som_widget.base.arrays import Floats, Ints
 from som_widget.landscape.radius import default_radius
 from som_widget.som.estimator import SOM, matrix_for, units_of
 from som_widget.som.matching import rows_within

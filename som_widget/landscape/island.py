@@ -4,7 +4,7 @@ import numpy as np
 from scipy.sparse import csr_matrix
 from scipy.sparse.csgraph import dijkstra
 
-from som_widget.arrays import Floats, Ints
+from som_widget.base.arrays import Floats, Ints
 from som_widget.grid import Grid, cell_steps, cells_from_corner, smoothed
 from som_widget.landscape.merging import groups_after
 

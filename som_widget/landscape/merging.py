@@ -9,7 +9,7 @@ import numpy as np
 from scipy.sparse import coo_matrix
 from scipy.sparse.csgraph import connected_components
 
-from som_widget.arrays import Ints
+from som_widget.base.arrays import Ints
 
 Link = TypeVar("Link")
 Merge = tuple[int, int]  # any one leaf from each of the two groups

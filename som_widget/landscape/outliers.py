@@ -3,8 +3,8 @@
 import numpy as np
 from sklearn.neighbors import NearestNeighbors
 
-from som_widget.arrays import Bools, Ints
-from som_widget.parallel import serial_blas
+from som_widget.base.arrays import Bools, Ints
+from som_widget.base.parallel import serial_blas
 from som_widget.som.estimator import SOM, matcher_for
 from som_widget.som.matrix import Matrix
 

@@ -6,9 +6,9 @@ from typing import Any
 import numpy as np
 from scipy.spatial.distance import pdist, squareform
 
-from som_widget import checks
-from som_widget.arrays import Floats, Ints
-from som_widget.jit import kernel
+from som_widget.base import checks
+from som_widget.base.arrays import Floats, Ints
+from som_widget.base.jit import kernel
 from som_widget.som.matrix import Matrix
 from som_widget.som.remote import open_matrix
 from som_widget.som.scaling import Scaling

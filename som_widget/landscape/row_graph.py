@@ -9,9 +9,9 @@ from scipy.sparse import coo_matrix, csr_matrix, triu
 from scipy.spatial.distance import cdist
 from sklearn.neighbors import NearestNeighbors
 
-from som_widget.arrays import Floats, Ints
+from som_widget.base.arrays import Floats, Ints
+from som_widget.base.parallel import serial_blas
 from som_widget.landscape.radius import PARETO_SHARE
-from som_widget.parallel import serial_blas
 from som_widget.som.estimator import SOM, units_of
 from som_widget.som.matching import Matcher
 from som_widget.som.matrix import Matrix, as_matrix

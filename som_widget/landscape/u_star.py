@@ -4,8 +4,8 @@ from typing import Any
 
 import numpy as np
 
-from som_widget import checks
-from som_widget.arrays import Floats, Numbers
+from som_widget.base import checks
+from som_widget.base.arrays import Floats, Numbers
 from som_widget.grid import Grid, around
 from som_widget.landscape.density import Counts, counts_within, settle_radius
 from som_widget.landscape.distance import u_matrix

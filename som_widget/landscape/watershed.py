@@ -7,7 +7,7 @@ import numpy as np
 from scipy.cluster.hierarchy import linkage
 from scipy.sparse.csgraph import dijkstra
 
-from som_widget.arrays import Bools, Floats, Ints
+from som_widget.base.arrays import Bools, Floats, Ints
 from som_widget.grid import Grid, edge_graph
 from som_widget.landscape.merging import Hierarchy, Merge, agglomerate, groups_after
 from som_widget.landscape.row_graph import RowGraph

@@ -5,11 +5,11 @@ from typing import TYPE_CHECKING, Any
 
 from numpy.typing import ArrayLike
 
-from som_widget import checks
 from som_widget.analysis.grouping import group
 from som_widget.analysis.look import LOOK_CHECKS, Look, check_layer
 from som_widget.analysis.survey import measure_density, take_survey
 from som_widget.analysis.table import table_for
+from som_widget.base import checks
 from som_widget.coloring.fitted import faithful
 from som_widget.coloring.result import Coloring, colors_for
 from som_widget.plot.paint import Picture

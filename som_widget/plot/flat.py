@@ -7,7 +7,7 @@ from matplotlib.collections import EllipseCollection, LineCollection, PolyCollec
 from scipy.interpolate import griddata
 
 from som_widget.analysis.layers import Layer
-from som_widget.arrays import Floats, Ints
+from som_widget.base.arrays import Floats, Ints
 from som_widget.grid import Grid, Window, cell_corners, window_of
 from som_widget.plot.paint import Picture
 

@@ -14,7 +14,7 @@ from som_widget.analysis.layers import (
 )
 from som_widget.analysis.look import Look
 from som_widget.analysis.survey import Density, Survey
-from som_widget.arrays import Floats
+from som_widget.base.arrays import Floats
 from som_widget.color.vision import as_seen
 from som_widget.som.estimator import units_of
 

@@ -5,7 +5,7 @@ from scipy.linalg import eigh
 from scipy.spatial.distance import cdist
 from sklearn.neighbors import NearestNeighbors
 
-from som_widget.arrays import Floats, Ints
+from som_widget.base.arrays import Floats, Ints
 
 _NEGLIGIBLE = 1e-17
 _LANDMARKS_PER_UNIT = 12

@@ -9,8 +9,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from som_widget.arrays import Floats, Ints
-from som_widget.jit import inlined, kernel
+from som_widget.base.arrays import Floats, Ints
+from som_widget.base.jit import inlined, kernel
 
 # Listed as well, since the next steps may bring them in: units this much farther out, or this
 # close (in cosines) to the sector of a farther neighbor.

@@ -3,10 +3,10 @@
 import numpy as np
 from scipy.spatial.distance import cdist
 
-from som_widget.arrays import Floats
-from som_widget.axes import principal_components
+from som_widget.base.arrays import Floats
+from som_widget.base.axes import principal_components
+from som_widget.base.parallel import serial_blas
 from som_widget.grid import Grid, smoothed
-from som_widget.parallel import serial_blas
 
 _LANDMARKS = 160
 _ROUNDS = 25

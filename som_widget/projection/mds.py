@@ -7,8 +7,8 @@ from scipy.sparse import csr_matrix, triu
 from scipy.sparse.csgraph import connected_components
 from sklearn.neighbors import NearestNeighbors, kneighbors_graph
 
-from som_widget.arrays import Floats, Ints, Singles
-from som_widget.axes import principal_components
+from som_widget.base.arrays import Floats, Ints, Singles
+from som_widget.base.axes import principal_components
 from som_widget.grid import pair_distances
 from som_widget.projection.stress import (
     anchor_distances,

@@ -10,9 +10,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from som_widget.arrays import Floats, Ints
+from som_widget.base.arrays import Floats, Ints
+from som_widget.base.jit import inlined, kernel
 from som_widget.grid import Grid, neighbor_distances
-from som_widget.jit import inlined, kernel
 from som_widget.projection.intruders import Intruders, aim_spokes, find_intruders, sector
 from som_widget.projection.region import Region, nearest_allowed
 

@@ -3,8 +3,8 @@
 import numpy as np
 from scipy.spatial.distance import pdist
 
-from som_widget.arrays import Floats, Numbers
-from som_widget.jit import kernel
+from som_widget.base.arrays import Floats, Numbers
+from som_widget.base.jit import kernel
 from som_widget.projection.region import Region
 
 _SAMPLE = 200

@@ -5,8 +5,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from som_widget.arrays import Floats
-from som_widget.jit import inlined, kernel
+from som_widget.base.arrays import Floats
+from som_widget.base.jit import inlined, kernel
 
 
 @dataclass(frozen=True, eq=False)

@@ -8,9 +8,9 @@ import numpy as np
 from scipy.spatial.distance import pdist
 from scipy.spatial.transform import Rotation
 
-from som_widget.arrays import Floats, Ints, Numbers
+from som_widget.base.arrays import Floats, Ints, Numbers
+from som_widget.base.jit import inlined, kernel
 from som_widget.grid import Grid, pair_distances
-from som_widget.jit import inlined, kernel
 from som_widget.projection.stress import anchor_distances, anchor_stress, descend, pair_stress
 
 _ANCHORS = 96

@@ -7,9 +7,9 @@ import numpy as np
 from scipy.optimize import OptimizeResult, minimize
 from scipy.spatial.distance import cdist
 
-from som_widget.arrays import Floats, Ints, Singles
-from som_widget.jit import summing_kernel
-from som_widget.parallel import for_chunks, serial_blas
+from som_widget.base.arrays import Floats, Ints, Singles
+from som_widget.base.jit import summing_kernel
+from som_widget.base.parallel import for_chunks, serial_blas
 
 _CHUNK_PAIRS = 2**19
 _WATCH_EVERY = 5  # iterations

@@ -8,10 +8,10 @@ import math
 
 import numpy as np
 
-from som_widget import simd
-from som_widget.arrays import Floats, Ints, Singles
-from som_widget.jit import inlined, summing_kernel
-from som_widget.simd import LANES, Lanes
+from som_widget.base import simd
+from som_widget.base.arrays import Floats, Ints, Singles
+from som_widget.base.jit import inlined, summing_kernel
+from som_widget.base.simd import LANES, Lanes
 from som_widget.som.search import known_gap
 
 _ROUNDING = 2e-4  # of a squared distance; more than float32 can lose in a bound

@@ -11,8 +11,8 @@ from sklearn.base import BaseEstimator
 from sklearn.utils import Tags
 from sklearn.utils.validation import check_is_fitted
 
-from som_widget import checks
-from som_widget.arrays import Floats, Ints
+from som_widget.base import checks
+from som_widget.base.arrays import Floats, Ints
 from som_widget.grid import Grid
 from som_widget.som import quality
 from som_widget.som.matching import Matcher, best_units, hits_of

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from som_widget.arrays import Floats, Ints, Singles
+from som_widget.base.arrays import Floats, Ints, Singles
 from som_widget.som.matrix import Matrix
 from som_widget.som.packing import Packing
 from som_widget.som.scaling import Scaling

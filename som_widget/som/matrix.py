@@ -13,8 +13,8 @@ import pandas as pd
 from scipy import sparse
 from sklearn.utils import check_array
 
-from som_widget import checks
-from som_widget.arrays import Floats, Ints, Numbers
+from som_widget.base import checks
+from som_widget.base.arrays import Floats, Ints, Numbers
 
 T = TypeVar("T")
 _BLOCK_NUMBERS = 2**16

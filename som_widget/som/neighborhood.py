@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from som_widget.arrays import Floats
+from som_widget.base.arrays import Floats
 from som_widget.grid import Grid, axis_gaps
 
 NEIGHBORHOODS = ("gaussian", "bubble", "cone")

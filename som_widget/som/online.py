@@ -4,8 +4,8 @@ import math
 
 import numpy as np
 
-from som_widget.arrays import Bools, Singles
-from som_widget.jit import inlined, lean_kernel
+from som_widget.base.arrays import Bools, Singles
+from som_widget.base.jit import inlined, lean_kernel
 from som_widget.som.neighborhood import offset_weights
 from som_widget.som.trainer import Trainer
 

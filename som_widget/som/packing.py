@@ -4,8 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from som_widget.arrays import Floats, Ints, Singles
-from som_widget.parallel import for_chunks
+from som_widget.base.arrays import Floats, Ints, Singles
+from som_widget.base.parallel import for_chunks
 from som_widget.som.matrix import Matrix
 from som_widget.som.scaling import Scaling
 

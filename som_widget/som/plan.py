@@ -6,10 +6,10 @@ from typing import Any
 
 import numpy as np
 
-from som_widget import checks, limits
-from som_widget.arrays import Floats
+from som_widget.base import checks, limits
+from som_widget.base.arrays import Floats
+from som_widget.base.parallel import thread_count
 from som_widget.grid import Grid
-from som_widget.parallel import thread_count
 from som_widget.som.neighborhood import NEIGHBORHOODS
 from som_widget.som.scaling import SCALES
 

@@ -6,7 +6,7 @@ from functools import partial
 import numpy as np
 from scipy.sparse.csgraph import dijkstra
 
-from som_widget.arrays import Floats, Ints, Numbers
+from som_widget.base.arrays import Floats, Ints, Numbers
 from som_widget.grid import Grid, edge_graph, pair_distances
 from som_widget.som.matching import Matcher
 from som_widget.som.matrix import Matrix

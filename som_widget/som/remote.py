@@ -10,7 +10,7 @@ from typing import Any, TypeVar
 import numpy as np
 import pandas as pd
 
-from som_widget.arrays import Floats, Ints, Numbers, Singles
+from som_widget.base.arrays import Floats, Ints, Numbers, Singles
 from som_widget.som.matrix import Matrix, as_matrix, sample_of
 from som_widget.som.packing import Packing
 from som_widget.som.rows import Rows, Tally, new_totals, sum_per_unit, summed_roots

@@ -7,10 +7,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from som_widget.arrays import Floats, Ints, Singles
+from som_widget.base.arrays import Floats, Ints, Singles
+from som_widget.base.jit import lean_kernel
+from som_widget.base.parallel import for_chunks
 from som_widget.grid import Grid
-from som_widget.jit import lean_kernel
-from som_widget.parallel import for_chunks
 from som_widget.som.matrix import Matrix, sample_of
 from som_widget.som.packing import Packing
 from som_widget.som.pruning import BOUND_COST, PatchSearch

@@ -7,7 +7,7 @@ from functools import partial
 import numpy as np
 from numpy.typing import ArrayLike
 
-from som_widget.arrays import Floats
+from som_widget.base.arrays import Floats
 from som_widget.som.matrix import Matrix
 
 SCALES = ("standard", "robust", "minmax", None)

@@ -6,11 +6,11 @@ in float32 it cannot tell apart close units that lie far from the center.
 
 import numpy as np
 
-from som_widget import simd
-from som_widget.arrays import Ints, Numbers, Singles
-from som_widget.jit import inlined, lean_kernel
-from som_widget.parallel import for_chunks
-from som_widget.simd import LANES, Lanes
+from som_widget.base import simd
+from som_widget.base.arrays import Ints, Numbers, Singles
+from som_widget.base.jit import inlined, lean_kernel
+from som_widget.base.parallel import for_chunks
+from som_widget.base.simd import LANES, Lanes
 
 _SLAB_NUMBERS = 2**16  # of the codebook at a time, so that it stays in the second-level cache
 _CHUNK_WORK = 2**24  # differences in one chunk: worth a thread's while, yet soon interrupted

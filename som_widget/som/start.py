@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from som_widget.arrays import Floats
-from som_widget.axes import principal_components
+from som_widget.base.arrays import Floats
+from som_widget.base.axes import principal_components
 from som_widget.grid import Grid
 from som_widget.som.rows import Rows
 

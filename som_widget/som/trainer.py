@@ -4,7 +4,7 @@ from abc import ABC, abstractmethod
 
 import numpy as np
 
-from som_widget.arrays import Floats
+from som_widget.base.arrays import Floats
 from som_widget.som.plan import Plan
 from som_widget.som.rows import Rows, Tally
 

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from som_widget.arrays import Floats
+from som_widget.base.arrays import Floats
 from som_widget.som import quality
 from som_widget.som.batch import BatchTrainer
 from som_widget.som.matrix import Matrix

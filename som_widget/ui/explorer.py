@@ -11,9 +11,9 @@ import numpy as np
 import pandas as pd
 from sklearn.base import clone
 
-from som_widget import checks
 from som_widget.analysis.exploration import Exploration
 from som_widget.analysis.table import open_table
+from som_widget.base import checks
 from som_widget.io.atomic import PathLike
 from som_widget.som.estimator import SOM
 from som_widget.som.plan import make_plans

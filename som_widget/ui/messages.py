@@ -6,9 +6,9 @@ from typing import Any
 import numpy as np
 import traitlets as t
 
-from som_widget import checks
 from som_widget.analysis.selection import positions, rows_named
 from som_widget.analysis.survey import Survey
+from som_widget.base import checks
 from som_widget.ui import syncing
 
 Message = dict[str, Any]

@@ -12,7 +12,7 @@ from som_widget.analysis.history import Frame
 from som_widget.analysis.layers import COMPONENT_PALETTE, PALETTES, landscape_layers, palette_colors
 from som_widget.analysis.survey import Density, Survey
 from som_widget.analysis.table import Table
-from som_widget.arrays import Ints
+from som_widget.base.arrays import Ints
 from som_widget.color.spaces import to_bytes
 from som_widget.color.vision import VISIONS, vision_matrix
 from som_widget.coloring.inset import Inset

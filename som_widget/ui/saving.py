@@ -8,7 +8,7 @@ import pandas as pd
 from som_widget.analysis.exploration import Exploration
 from som_widget.analysis.selection import positions
 from som_widget.analysis.table import Table
-from som_widget.arrays import Floats
+from som_widget.base.arrays import Floats
 from som_widget.coloring.methods import METHODS
 from som_widget.io.archive import Arrays, read_archive, write_archive
 from som_widget.io.atomic import PathLike

@@ -7,8 +7,8 @@ import anywidget
 import pandas as pd
 import traitlets as t
 
-from som_widget import limits
 from som_widget.analysis.roles import guess_roles
+from som_widget.base import limits
 from som_widget.datasets import catalog
 from som_widget.io.delimited import csv_bytes
 from som_widget.io.table import parse_table

@@ -5,7 +5,7 @@ from typing import Any
 
 import traitlets as t
 
-from som_widget import checks
+from som_widget.base import checks
 
 
 class OptionError(t.TraitError, ValueError):

@@ -8,12 +8,12 @@ import anywidget
 import numpy as np
 import traitlets as t
 
-from som_widget import checks
 from som_widget.analysis.exploration import Exploration
 from som_widget.analysis.look import LOOK_CHECKS, Look, check_layer
 from som_widget.analysis.selection import NamedClasses, positions
 from som_widget.analysis.settings import STEP_OF, Settings
 from som_widget.analysis.table import table_for
+from som_widget.base import checks
 from som_widget.coloring.methods import METHODS
 from som_widget.coloring.result import Coloring
 from som_widget.io.atomic import PathLike

@@ -11,7 +11,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import som_widget as sw
-from som_widget import limits
+from som_widget.base import limits
 
 CLEAN = pd.DataFrame(
     {

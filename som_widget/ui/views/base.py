@@ -13,7 +13,7 @@ import numpy as np
 
 from som_widget.analysis.survey import Survey
 from som_widget.analysis.table import Table
-from som_widget.arrays import Floats, Ints
+from som_widget.base.arrays import Floats, Ints
 from som_widget.coloring.result import Coloring
 
 INK = "var(--jp-ui-font-color1, #1d2026)"

@@ -9,7 +9,7 @@ import numpy as np
 
 from som_widget.analysis.history import Frame
 from som_widget.analysis.table import Table
-from som_widget.arrays import Floats
+from som_widget.base.arrays import Floats
 from som_widget.grid import Grid
 from som_widget.som.estimator import units_of
 from som_widget.som.matrix import sample_of

@@ -6,7 +6,7 @@ from typing import Any
 import bqplot as bq
 import numpy as np
 
-from som_widget.arrays import Floats
+from som_widget.base.arrays import Floats
 from som_widget.color.spaces import to_hex
 from som_widget.som.matrix import sample_of
 from som_widget.ui.text import clipped

@@ -6,8 +6,8 @@ from typing import Any
 import bqplot as bq
 import numpy as np
 
-from som_widget.arrays import Floats, Ints
-from som_widget.axes import principal_components
+from som_widget.base.arrays import Floats, Ints
+from som_widget.base.axes import principal_components
 from som_widget.som.estimator import units_of
 from som_widget.som.matrix import sample_of
 from som_widget.ui.views.base import INK, Shown, View, axis, chooser, figure, offer

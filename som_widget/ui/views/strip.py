@@ -7,7 +7,7 @@ import bqplot as bq
 import numpy as np
 import pandas as pd
 
-from som_widget.arrays import Ints
+from som_widget.base.arrays import Ints
 from som_widget.som.matrix import sample_of
 from som_widget.ui.text import clipped
 from som_widget.ui.views.base import Shown, View, axis, chooser, figure, name_ticks, offer

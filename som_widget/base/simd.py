@@ -14,7 +14,7 @@ from numba.core.cgutils import get_or_insert_function
 from numba.core.codegen import get_host_cpu_features
 from numba.extending import intrinsic, models, register_model
 
-from som_widget.jit import inlined
+from som_widget.base.jit import inlined
 
 Lanes = Any  # exists only inside kernels
 

@@ -3,8 +3,8 @@
 import numpy as np
 from sklearn.utils.extmath import randomized_svd
 
-from som_widget.arrays import Floats
-from som_widget.parallel import serial_blas
+from som_widget.base.arrays import Floats
+from som_widget.base.parallel import serial_blas
 
 
 def principal_components(

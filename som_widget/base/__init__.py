@@ -1,0 +1,1 @@
+"""Helpers that know nothing of maps: the pool, compiling, vector lanes, checks and limits."""
