@@ -11,6 +11,8 @@ from typing import Any, NoReturn
 
 from som_widget.base import checks
 from som_widget.coloring.methods import METHODS
+from som_widget.features.recipe import SCALES
+from som_widget.features.treatments import treatments
 from som_widget.grid import LATTICES
 from som_widget.io.atomic import replacing
 from som_widget.io.table import open_file, write_table
@@ -77,7 +79,7 @@ def _parser() -> argparse.ArgumentParser:
     add = parser.add_argument_group(
         "the table (all found from the file, unless given)"
     ).add_argument
-    add("--columns", nargs="+", metavar="COLUMN", help="train on these")
+    add("--columns", nargs="+", metavar="COLUMN", help="train on these; text trains as categories")
     add("--name", metavar="COLUMN", help="the column that names the rows")
     add("--label", metavar="COLUMN", help="the column of known classes")
     add("--sep", type=lambda text: text.replace("\\t", "\t"), help="the character between cells")
@@ -90,7 +92,7 @@ def _parser() -> argparse.ArgumentParser:
     add("--shape", type=_shape, metavar="ROWSxCOLS", help="such as 30x48 (default: from the rows)")
     add("--lattice", choices=LATTICES, help="default: rect")
     add("--sheet", action="store_false", dest="toroidal", help="with borders, instead of a torus")
-    add("--scale", choices=("standard", "robust", "minmax", "none"), help="default: standard")
+    add("--scale", choices=[str(scale).lower() for scale in SCALES], help="default: auto")
     add("--epochs", type=int, help="default: 20")
     add("--seed", type=int, dest="random_state", metavar="SEED", help="default: 0")
 
@@ -132,6 +134,8 @@ def _run(options: dict[str, Any]) -> None:
         print(f"Read {table.summary()}.\nUsed: {', '.join(map(str, table.used))}")
         if table.left_out:
             print("Left out:", ", ".join(f"{key} ({why})" for key, why in table.left_out.items()))
+        for treatment, labels in treatments(explorer.som.scaling_).items():
+            print(f"{treatment}: {', '.join(labels)}")
         _write(explorer.wait(), output, suffix, data.name)
         print(f"Wrote {output}.")
     finally:

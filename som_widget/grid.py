@@ -115,6 +115,22 @@ def axis_gaps(grid: Grid) -> tuple[Floats, Floats]:
     return down, grid._short_way(offsets, cols)
 
 
+def axis_neighbors(grid: Grid) -> list[tuple[Ints, Ints, Ints]]:
+    """Down, then across: the unit before each unit, the one after it, and the steps between them.
+
+    On hex the units above and below are shifted the same way, so their difference is upright too.
+    """
+    cell, found = np.divmod(np.arange(grid.n_units), grid.shape[1]), []
+    for axis, side in enumerate(grid.shape):
+        ends = cell[axis] + np.array([[-1], [1]])
+        if not grid.toroidal or side < 3:
+            ends = np.clip(ends, 0, side - 1)
+        moved = (ends % side - cell[axis]) * (1 if axis else grid.shape[1])
+        before, after = np.arange(grid.n_units) + moved
+        found.append((before, after, ends[1] - ends[0]))
+    return found
+
+
 def around(grid: Grid, values: Numbers) -> Floats:
     """(units, neighbors): one value for each unit, as its neighbors hold it; NaN for none."""
     return np.append(np.ravel(values), np.nan)[grid.neighbors]

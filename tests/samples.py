@@ -4,6 +4,7 @@ from functools import cache
 from pathlib import Path
 
 import numpy as np
+import pandas as pd
 import pytest
 from sklearn.datasets import load_iris
 
@@ -49,3 +50,28 @@ def public_data(name):
     if not path.exists():
         pytest.skip(f"{name} is public data that is not part of the project")
     return path
+
+
+def customers(rows=600, seed=0):
+    """Two kinds of customer, in columns of every kind."""
+    rng = np.random.default_rng(seed)
+    rich = rng.random(rows) < 0.4
+    sizes = pd.CategoricalDtype(["small", "medium", "large"], ordered=True)
+    return pd.DataFrame(
+        {
+            "age": np.round(rng.normal(35 + 20 * rich, 4)),
+            "income": rng.lognormal(3 + 1.5 * rich, 0.7),
+            "home": pd.Categorical(np.where(rich, "owner", rng.choice(["rent", "parents"], rows))),
+            "car": pd.Categorical.from_codes(rich + rng.integers(2, size=rows), dtype=sizes),
+            "member": rich ^ (rng.random(rows) < 0.05),
+        }
+    )
+
+
+def survey(rows=600, seed=0):
+    """Nine four-way answers from three types of respondent, 12% of them random; and the types."""
+    rng = np.random.default_rng(seed)
+    types, usual = rng.integers(3, size=rows), rng.integers(4, size=(3, 9))
+    answers = np.where(rng.random((rows, 9)) < 0.12, rng.integers(4, size=(rows, 9)), usual[types])
+    words = np.array(["yes", "no", "maybe", "never"])[answers]
+    return pd.DataFrame(words, columns=[f"q{n}" for n in range(9)]), types

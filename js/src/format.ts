@@ -19,3 +19,7 @@ export function formatNumber(value: number, span = 0): string {
 export function counted(count: number, noun: string): string {
   return `${count.toLocaleString("en-US")} ${noun}${count === 1 ? "" : "s"}`;
 }
+
+export function percent(share: number): string {
+  return `${Math.round(100 * Math.max(0, share))}%`;
+}

@@ -6,7 +6,9 @@ import type { Packet } from "./wire.ts";
 export interface Rows {
   summary: string;
   unplaced: number;
+  /** The first few. */
   leftOut: [column: string, reason: string][];
+  leftOutCount: number;
   hits: Packet;
   /** The first few rows of each unit, ordered by unit. */
   units: Packet;
@@ -19,10 +21,20 @@ export interface Rows {
   classes: { names: string[]; counts: Packet } | null;
 }
 
+/** A column of words. It is one feature if they are ordered, and else one for each, a share. */
+export interface Levels {
+  column: string;
+  feature: number;
+  labels: string[];
+  ordered: boolean;
+}
+
 export interface MapData {
   grid: GridSpec;
   center: number;
   features: string[];
+  levels: Levels[];
+  treatments: { brief: string; columns: [treatment: string, first: string[], count: number][] };
   low: number[];
   high: number[];
   shares: Packet;

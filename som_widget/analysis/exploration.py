@@ -15,6 +15,7 @@ from sklearn.base import clone
 
 from som_widget.analysis.grouping import Grouping, group
 from som_widget.analysis.history import Frame, Recorder
+from som_widget.analysis.options import check_training
 from som_widget.analysis.settings import STEP_OF, Settings
 from som_widget.analysis.survey import Density, Survey, measure_density, take_survey
 from som_widget.analysis.table import Table
@@ -26,7 +27,8 @@ from som_widget.color.vision import VISIONS
 from som_widget.coloring.methods import METHODS
 from som_widget.coloring.result import Coloring
 from som_widget.coloring.scores import Fidelity, fidelity
-from som_widget.som.estimator import SOM
+from som_widget.features.recipe import Recipe
+from som_widget.som.estimator import SOM, rows_for
 from som_widget.som.plan import make_plans
 
 _FRAME_SECONDS = 1 / 30
@@ -75,14 +77,12 @@ class Exploration:
         with self.lock:
             if self.table is None:
                 raise ValueError("Training needs rows. Pass them: MapWidget(som, X).")
-            table = self.table if columns is None else self.table.with_columns(columns)
             som = clone(self.som)
-            if not isinstance(som.init, str) and (columns is not None or "shape" in options):
-                som.set_params(init="auto")
             checks.keywords("retrain", options, som.get_params())
-            make_plans(
-                som.set_params(**options).get_params(), len(table.matrix), table.matrix.features
-            )
+            table = self.table.chosen_anew(columns, Recipe.of(som.get_params() | options))
+            if not isinstance(som.init, str) and (table is not self.table or "shape" in options):
+                som.set_params(init="auto")
+            check_training(som.set_params(**options), table, options)
             self.som, self.table, self._complaint, self._steps = som, table, "", 0
             self._redo("survey")
 
@@ -168,7 +168,7 @@ class Exploration:
         plans = make_plans(som.get_params(), len(matrix), matrix.features)
         total = sum(plan.epochs for plan in plans)
         start = clone(som).set_params(epochs=0, sigma=plans[0].sigma).fit(matrix)
-        recorder, frames = Recorder(matrix, start.scaling_, start.grid_), []
+        recorder, frames = Recorder(rows_for(start, matrix), start.grid_), []
 
         def show(number: int, sigma: float, codebook: Floats) -> None:
             frames.append(recorder.frame(number, sigma, codebook))

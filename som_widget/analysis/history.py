@@ -8,11 +8,10 @@ from som_widget.base.arrays import Floats
 from som_widget.base.axes import principal_components
 from som_widget.color.gamut import into_gamut
 from som_widget.color.spaces import lab_to_rgb
+from som_widget.features.encoded import Encoded
 from som_widget.grid import Grid
 from som_widget.landscape.distance import u_matrix
 from som_widget.som.estimator import SOM
-from som_widget.som.matrix import Matrix
-from som_widget.som.scaling import Scaling
 
 _SAMPLE_ROWS = 1000
 _MOST_NET_FEATURES = 3
@@ -36,9 +35,9 @@ class Recorder:
     Both errors are measured on one sample of the rows.
     """
 
-    def __init__(self, matrix: Matrix, scaling: Scaling, grid: Grid) -> None:
-        self._scaling, self._grid = scaling, grid
-        rows = scaling.apply(matrix.sample(_SAMPLE_ROWS))
+    def __init__(self, encoded: Encoded, grid: Grid) -> None:
+        self._encoder, self._grid = encoded.encoder, grid
+        rows = encoded.sample(_SAMPLE_ROWS)
         self._rows = rows
         self._mean = np.nansum(rows, axis=0) / np.maximum((~np.isnan(rows)).sum(axis=0), 1)
         scores, axes = principal_components(np.nan_to_num(rows - self._mean), 3)
@@ -58,5 +57,5 @@ class Recorder:
             grid,
             lab_to_rgb(into_gamut(lab)),
             u_matrix(som),
-            self._scaling.invert(units) if units.shape[1] <= _MOST_NET_FEATURES else None,
+            self._encoder.invert(units) if units.shape[1] <= _MOST_NET_FEATURES else None,
         )

@@ -27,12 +27,6 @@ PALETTES: dict[str, str | list[str]] = {
         "#ffffff",
     ],
 }
-_DISTANCE_UNITS = {
-    "standard": "standard deviations",
-    "robust": "interquartile ranges",
-    "minmax": "column ranges",
-    None: "the data's units",
-}
 
 
 @dataclass(frozen=True, eq=False)
@@ -56,7 +50,7 @@ def layer_names(features: list[str], has_rows: bool) -> list[str]:
 
 
 def landscape_layers(survey: Survey, density: Density | None) -> dict[str, Layer]:
-    units = _DISTANCE_UNITS[survey.som.scale]
+    units = survey.som.scaling_.distance_unit
     layers = {
         "u": Layer(
             "Distance (U)",

@@ -6,7 +6,8 @@ import pandas as pd
 
 from som_widget.analysis.countries import country_numbers
 from som_widget.analysis.survey import MOST_CLASSES
-from som_widget.io.strays import stray_text
+from som_widget.features.choosing import reasons_against
+from som_widget.features.mistyped import mistyped_cell
 
 
 def guess_roles(frame: pd.DataFrame) -> dict[str, Hashable]:
@@ -16,14 +17,16 @@ def guess_roles(frame: pd.DataFrame) -> dict[str, Hashable]:
         if column.dtype.kind == "O"
         and pd.api.types.is_string_dtype(column.dropna())
         and column.count()
-        and not stray_text(key, column)
+        and not mistyped_cell(key, column)
     }
     kinds = {key: column.nunique() for key, column in texts.items()}
     roles: dict[str, Hashable] = {}
     # Of a code and a name, the name is the longer.
     if unique := [key for key, column in texts.items() if kinds[key] > 0.9 * len(column)]:
         roles["name"] = max(unique, key=lambda key: texts[key].str.len().mean())
-    if few := [key for key in texts if 1 < kinds[key] <= MOST_CLASSES and key not in unique]:
+    # Where there is nothing but text, it all trains the map.
+    spare = [key for key in reasons_against(frame, {}) if key in texts]
+    if few := [key for key in spare if 1 < kinds[key] <= MOST_CLASSES and key not in unique]:
         roles["label"] = few[0]
     for key, column in texts.items():
         found = country_numbers(column.unique()[:300])

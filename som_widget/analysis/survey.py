@@ -13,10 +13,12 @@ from som_widget.landscape.density import Counts, counts_within, settle_radius
 from som_widget.landscape.distance import u_matrix
 from som_widget.landscape.radius import distance_histogram
 from som_widget.landscape.u_star import MAX_FACTOR, scale_factors
-from som_widget.som.estimator import SOM, count_hits, feature_names
+from som_widget.som.estimator import SOM, count_hits, rows_for
 from som_widget.som.memo import recall
 
 MOST_CLASSES = 10
+_MOST_SHOWN_NUMBERS = 2**25
+_FIRST_FEATURES = 500
 
 
 @dataclass(frozen=True, eq=False)
@@ -66,7 +68,14 @@ class Survey:
 
     @property
     def features(self) -> list[str]:
-        return feature_names(self.som, self.table.matrix if self.table else None)
+        return shown_features(self.som, self.table)
+
+
+def shown_features(som: SOM, table: Table | None) -> list[str]:
+    """Those that have a layer: all, unless that would be more than a browser can take."""
+    names = (som.scaling_.columns if table is None else table.matrix.columns).feature_names
+    fits = not hasattr(som, "codebook_") or som.codebook_.size <= _MOST_SHOWN_NUMBERS
+    return names if fits else names[:_FIRST_FEATURES]
 
 
 def take_survey(som: SOM, table: Table | None) -> Survey:
@@ -88,7 +97,7 @@ def measure_density(
     distances = recall(
         som,
         "distances",
-        lambda: distance_histogram(table.matrix, som.scaling_),
+        lambda: distance_histogram(rows_for(som, table.matrix)),
         table.matrix.fingerprint,
     )
     return Density(radius, counts.at_units, u_star, distances)
@@ -96,7 +105,8 @@ def measure_density(
 
 def _counts(som: SOM, table: Table, radius: float | None) -> tuple[float, Counts]:
     def count() -> tuple[float, Counts]:
-        settled = settle_radius(som, table.matrix, radius)
-        return settled, counts_within(som, table.matrix, settled)
+        rows = rows_for(som, table.matrix)
+        settled = settle_radius(rows, radius)
+        return settled, counts_within(som, rows, settled)
 
     return recall(som, "counts", count, (table.matrix.fingerprint, radius))

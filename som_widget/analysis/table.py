@@ -1,9 +1,8 @@
 """The table being explored: which columns train the map, and which name and class its rows."""
 
 import os
-import re
 from collections.abc import Hashable, Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
 
@@ -12,16 +11,17 @@ import pandas as pd
 
 from som_widget.base import checks
 from som_widget.base.arrays import Ints
-from som_widget.io.strays import stray_text
+from som_widget.features import choosing
+from som_widget.features.columns import ABSENT, Columns
+from som_widget.features.matrix import Matrix
+from som_widget.features.opening import MOST_SAMPLED, open_matrix
+from som_widget.features.reading import as_input, as_matrix, learn_columns, names_in, places_in
+from som_widget.features.recipe import Recipe
+from som_widget.features.remote import is_remote, partitions_of, sampled_frame
 from som_widget.io.table import open_file
-from som_widget.som.estimator import SOM, matrix_for, names_of, units_of
-from som_widget.som.matrix import Matrix, as_matrix
-from som_widget.som.remote import is_remote, open_matrix, sampled_frame
+from som_widget.som.estimator import SOM, units_of
 
-_MOST_SAMPLED = 20_000
-_DATE = r"\d{4}-\d\d|\d\d?[./-]\d\d?[./-]\d\d"
-_DATE_NAME = re.compile(r"(?i)(.*[ _.-])?(date|datetime|timestamp)")
-_ID_NAME = re.compile(r"(?i:(.*[ _.-])?(id|key)|index|row|no\.?|nr\.?|#|unnamed: \d+)|.*[a-z]I[dD]")
+MOST_OFFERED = 10_000  # columns in a menu
 
 
 @dataclass(frozen=True, eq=False)
@@ -37,12 +37,7 @@ class Table:
 
     @cached_property
     def training_rows(self) -> Matrix:
-        if self.source is None:
-            return self.matrix
-        used = list(self.used)
-        return open_matrix(
-            self.source[used] if hasattr(self.source, "columns") else self.source[:, used]
-        )
+        return self.matrix if self.source is None else open_matrix(self.source, self.matrix.columns)
 
     @property
     def has_names(self) -> bool:
@@ -62,30 +57,49 @@ class Table:
             for key, name, missing in zip(index, names, names.isna(), strict=True)
         ]
 
-    def with_columns(self, columns: Iterable[Hashable]) -> "Table":
-        return open_table(
-            self.frame if self.source is None else self.source,
-            columns,
-            name=self.name,
-            label=self.label,
-            country=self.country,
-        )
+    def chosen_anew(self, columns: Iterable[Hashable] | None, recipe: Recipe) -> "Table":
+        """With other columns, or with None the same ones, less those that now weigh nothing."""
+        if columns is None:
+            idle = [key for key, why in self.left_out.items() if why == choosing.NO_WEIGHT]
+            columns = [*self.used, *idle]
+            if [key for key in columns if str(key) in recipe.skipped] == idle:
+                return self
+        data = self.frame if self.source is None else self.source
+        roles = {"name": self.name, "label": self.label, "country": self.country}
+        return open_table(data, columns, None, recipe, **roles)
 
+    @cached_property
     def numeric_columns(self) -> list[Hashable]:
-        """All that could train a map, whether they do or not."""
+        """Whether they train the map or not."""
         return [
             key
-            for key, column in self.frame.items()
-            if key in self.used or (column.dtype.kind in "biuf" and column.notna().any())
+            for key, column in self.frame.iloc[:, :MOST_OFFERED].items()
+            if (column.dtype.kind in "biuf" and column.notna().any()) or key in self._used_numbers
         ]
+
+    @cached_property
+    def trainable_columns(self) -> list[Hashable]:
+        """Numbers and categories, to choose from; none if they are too many for that."""
+        if self.frame.shape[1] > MOST_OFFERED:
+            return []
+        sure, roles = {*self.used, *self.numeric_columns}, (self.name, self.label, self.country)
+        return [
+            key
+            for key, column in self.frame.head(MOST_SAMPLED).items()
+            if key in sure or (key not in roles and choosing.has_levels(column))
+        ]
+
+    @cached_property
+    def _used_numbers(self) -> set[Hashable]:
+        return {key for at, key in enumerate(self.used) if at not in self.matrix.columns.kinds}
 
     def summary(self) -> str:
         text = f"{_count(len(self.frame), 'row')}, {_count(len(self.used), 'column')}"
         if self.source is not None:
             text = f"a sample of {text}"
         if self.matrix.gaps:
-            missing = sum(int(np.isnan(block).sum()) for block in self.matrix.blocks())
-            share = missing / self.matrix.values.size
+            values = self.matrix.values
+            share = sum(np.isnan(values[part]).sum() for part in self.matrix.parts()) / values.size
             text += f", {share:.0%} missing" if share >= 0.01 else ", under 1% missing"
         return text
 
@@ -94,34 +108,58 @@ def open_table(
     data: Any,
     columns: Iterable[Hashable] | None = None,
     som: SOM | None = None,
+    recipe: Recipe | None = None,
     **roles: Hashable | None,
 ) -> Table:
     """`roles` are the name, label and country columns. A fitted `som` dictates the columns."""
     source = data if is_remote(data) else None
-    frame = _as_frame(data if source is None else sampled_frame(source, _MOST_SAMPLED))
+    frame = _as_frame(data if source is None else sampled_frame(partitions_of(data), MOST_SAMPLED))
     for role, column in roles.items():
         if column is not None:
             _require(frame, [column], role)
     reserved = {column: f"the {role}s" for role, column in roles.items() if column is not None}
     if columns is None and som is not None:
-        columns = _columns_of(som, frame, reserved)
+        columns = _columns_of(som.scaling_.columns, frame, reserved)
+    used, left_out = _choose(frame, columns, reserved, recipe.skipped if recipe else set())
+    chosen = frame if used == frame.columns.tolist() else frame[used]
+    if som is None:
+        learned = learn_columns(as_input(chosen), texts=True)
+        matrix = as_matrix(chosen, choosing.remembering(learned, frame, left_out))
+    else:
+        matrix = matrix_of(chosen, som.scaling_.columns)
+    return Table(frame, matrix, tuple(used), left_out, source=source, **roles)
+
+
+def matrix_of(chosen: pd.DataFrame, columns: Columns) -> Matrix:
+    """For columns that have been picked already, and must not be picked from again."""
+    matrix = as_matrix(chosen, replace(columns, layouts={}))
+    return replace(matrix, columns=replace(matrix.columns, layouts=columns.layouts))
+
+
+def _choose(
+    frame: pd.DataFrame,
+    columns: Iterable[Hashable] | None,
+    reserved: dict[Hashable, str],
+    weightless: set[str],
+) -> tuple[list[Hashable], dict[Hashable, str]]:
     if columns is None:
-        set_aside = reserved | frame.attrs.get("left_out", {})
-        reasons = {key: set_aside.get(key) or _unfit(key, frame[key]) for key in frame.columns}
-        used = [key for key, reason in reasons.items() if reason is None]
+        reasons = choosing.reasons_against(frame, reserved | frame.attrs.get("left_out", {}))
+        used = [key for key in frame.columns.tolist() if key not in reasons]
         if not used:
             why = "; ".join(f"{key!r}: {reason}" for key, reason in list(reasons.items())[:8])
-            raise ValueError(f"The table has no numeric column to train on ({why}).")
+            raise ValueError(f"The table has no numeric column or categories to train on ({why}).")
     else:
         used = [columns] if isinstance(columns, str) else list(columns)
         _require(frame, used, "columns")
-        reasons = {key: reserved.get(key, "not chosen") for key in frame.columns if key not in used}
-        for key in used:
-            _refuse_stray_text(key, frame[key])
-    chosen = frame if used == list(frame.columns) else frame[used]
-    matrix = as_matrix(chosen) if som is None else matrix_for(som, chosen)
-    left_out = {key: reason for key, reason in reasons.items() if reason is not None}
-    return Table(frame, matrix, tuple(used), left_out, source=source, **roles)
+        wanted = set(used)
+        reasons = {k: reserved.get(k, "not chosen") for k in frame.columns if k not in wanted}
+        for key, dtype in zip(frame.columns, frame.dtypes, strict=True):
+            if key in wanted and dtype.kind == "O":
+                choosing.refuse_mistyped(key, frame[key])
+    reasons |= {key: choosing.NO_WEIGHT for key in used if str(key) in weightless}
+    if used and len(reasons) == frame.shape[1]:
+        raise ValueError("weights are 0 for every column, so there is nothing to train on.")
+    return [key for key in used if key not in reasons], reasons
 
 
 def table_for(som: SOM, X: Any, name: Hashable | None, label: Hashable | None) -> Table | None:
@@ -139,6 +177,8 @@ def _as_frame(data: Any) -> pd.DataFrame:
         data = pd.DataFrame(data.to_pandas())
     elif isinstance(data, dict | pd.Series):
         data = pd.DataFrame(data)
+    if not isinstance(data, pd.DataFrame):
+        data = as_input(data)
     if not isinstance(data, pd.DataFrame):
         return pd.DataFrame(as_matrix(data).values, copy=False)
     if data.empty:
@@ -161,46 +201,15 @@ def _require(frame: pd.DataFrame, keys: Sequence[Any], option: str) -> None:
 
 
 def _columns_of(
-    som: SOM, frame: pd.DataFrame, reserved: dict[Hashable, str]
+    trained: Columns, frame: pd.DataFrame, reserved: dict[Hashable, str]
 ) -> list[Hashable] | None:
-    names, others = names_of(som), [key for key in frame.columns if key not in reserved]
-    if names is None or isinstance(frame.columns, pd.RangeIndex):
-        return others if len(others) == som.n_features_in_ else None
-    keys = {str(key): key for key in frame.columns}
-    return [keys.get(name, name) for name in names]
-
-
-def _unfit(key: Hashable, column: pd.Series) -> str | None:
-    """Why the column should not train the map, if there is a reason."""
-    if column.isna().all():
-        return "empty"
-    column = column.infer_objects()
-    if isinstance(column.dtype, pd.CategoricalDtype):
-        return "categories"
-    if column.dtype.kind in "mM" or isinstance(column.dtype, pd.PeriodDtype):
-        return "dates"
-    if not pd.api.types.is_numeric_dtype(column):
-        if isinstance(key, str) and _ID_NAME.fullmatch(key):
-            return "ids"
-        _refuse_stray_text(key, column)
-        kind = pd.api.types.infer_dtype(column)
-        if kind in ("integer", "floating", "mixed-integer-float", "decimal", "boolean"):
-            return None
-        written = kind == "string" and column.dropna().head(20).str.match(_DATE).all()
-        return "dates" if written or kind in ("date", "datetime", "time") else "text"
-    if not isinstance(key, str) or column.hasnans or column.dtype.kind not in "iuf":
-        return None
-    values = column.to_numpy()
-    if len(values) >= 10 and values[0] in (0, 1) and (np.diff(values) == 1).all():
-        return "row numbers"
-    if not np.isfinite(values).all() or (values % 1).any():
-        return None
-    return "ids" if _ID_NAME.fullmatch(key) else "dates" if _DATE_NAME.fullmatch(key) else None
-
-
-def _refuse_stray_text(key: Hashable, column: pd.Series) -> None:
-    if stray := stray_text(key, column):
-        raise ValueError(f"{stray} Correct or empty them, or choose the others with columns=.")
+    if trained.named and names_in(frame) is not None:
+        keys = {str(key): key for key in frame.columns}
+        return [keys.get(name, name) for name in map(str, trained.keys)]
+    others = frame.columns[~frame.columns.isin(list(reserved))]
+    if len(others) == len(trained) or len(others) in trained.layouts:
+        return [others[at] for at in places_in(frame[others], trained) if at != ABSENT]
+    return None
 
 
 def _count(number: int, noun: str) -> str:

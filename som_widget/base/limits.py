@@ -1,7 +1,7 @@
 """The largest things that the package takes on. All lie far above what people really bring."""
 
 MOST_UNITS = 1_000_000
-MOST_FEATURES = 100_000
+MOST_FEATURES = 1_000_000
 MOST_CODEBOOK_NUMBERS = 250_000_000
 MOST_CELLS = 500_000_000  # of a table in a file
 LONGEST_LINE = 16 * 2**20  # characters

@@ -16,7 +16,7 @@ from som_widget.grid import edge_graph, pair_distances, thinned
 from som_widget.landscape.distance import u_matrix
 from som_widget.landscape.u_star import ridge_heights
 from som_widget.landscape.valleys import main_valleys
-from som_widget.som.estimator import SOM, matrix_for, units_of
+from som_widget.som.estimator import SOM, rows_for, units_of
 from som_widget.som.memo import recall
 
 PALETTE = (
@@ -83,7 +83,7 @@ def spread(
     )
     if terrain == "u_star" and X is None:
         raise ValueError('terrain="u_star" counts rows. Pass them as X.')
-    rows = matrix_for(som, X) if terrain == "u_star" else None
+    rows = rows_for(som, X) if terrain == "u_star" else None
     key = ("spread", ridge_cost, rows and rows.fingerprint)
     land = recall(som, key, lambda: _Terrain(som, rows, ridge_cost))
     centers, colors = settings["centers"], settings["colors"]

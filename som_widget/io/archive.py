@@ -4,35 +4,47 @@ import io
 import json
 import math
 import zipfile
+from numbers import Real
 from typing import Any
 
 import numpy as np
 
 from som_widget.base.arrays import Numbers
+from som_widget.features.columns import Columns
+from som_widget.features.encoder import Encoder
+from som_widget.features.plain import from_plain, to_plain
 from som_widget.grid import Grid
 from som_widget.io.atomic import PathLike, replacing
 from som_widget.io.source import check_archive
-from som_widget.som.estimator import SOM, names_of, units_of
+from som_widget.som.estimator import SOM, units_of
 from som_widget.som.plan import as_codebook
-from som_widget.som.scaling import checked_scaling
 
-FORMAT, VERSION = "som_widget", 1
+FORMAT, VERSION = "som_widget", 2
+_BY_COLUMN = ("transforms", "weights")
 Arrays = dict[str, Numbers]
 
 
 def write_archive(
     path: PathLike, som: SOM, exploration: Any = None, more: Arrays | None = None
 ) -> None:
-    grid, arrays = som.grid_, {"codebook": units_of(som).reshape(*som.grid_.shape, -1)}
-    arrays |= {"center": som.scaling_.center, "spread": som.scaling_.spread, **(more or {})}
+    units, grid = units_of(som), som.grid_
+    arrays = {"codebook": units.reshape(*grid.shape, -1)}
+    encoding, encoder_arrays = to_plain(som.scaling_)
+    arrays |= encoder_arrays | (more or {})
     settings = som.get_params()
+    for option in _BY_COLUMN:  # as pairs, since JSON would make a column's position into text
+        if settings[option] is not None:
+            settings[option] = [
+                [key if isinstance(key, str | Real) else str(key), value]
+                for key, value in settings[option].items()
+            ]
     if not isinstance(settings["init"], str):
         arrays["init"], settings["init"] = np.asarray(settings["init"], np.float64), None
     meta = {
         "format": FORMAT,
         "version": VERSION,
         "grid": {"lattice": grid.lattice, "toroidal": grid.toroidal},
-        "columns": names_of(som),
+        "encoding": encoding,
         "settings": settings,
         "trained": {
             name: getattr(som, f"{name}_")
@@ -63,23 +75,33 @@ def read_archive(data: bytes) -> tuple[SOM, Any, Arrays]:
         meta = json.loads(_array(archive, "meta.npy").tobytes())
         if not isinstance(meta, dict) or meta.get("format") != FORMAT:
             raise foreign
-        if meta["version"] != VERSION:
+        if meta["version"] not in range(1, VERSION + 1):
             raise ValueError(
                 f"It has format version {meta['version']}, and this som_widget reads up to "
                 f"{VERSION}. Upgrade som_widget."
             )
         arrays = {name.removesuffix(".npy"): _array(archive, name) for name in archive.namelist()}
     codebook = as_codebook("The codebook", arrays["codebook"])
+    if meta["version"] == 1:
+        _migrate_version_1(meta, arrays, codebook.shape[2])
     settings: dict[str, Any] = {
-        k: tuple(v) if isinstance(v, list) else v for k, v in meta["settings"].items()
+        name: (dict if name in _BY_COLUMN else tuple)(value) if isinstance(value, list) else value
+        for name, value in meta["settings"].items()
     }
     som = SOM(**settings).set_params(init=arrays.get("init", settings["init"]))
     grid = Grid((codebook.shape[0], codebook.shape[1]), **meta["grid"])
-    scaling = checked_scaling(arrays["center"], arrays["spread"], codebook.shape[2])
-    som._adopt(codebook, grid, scaling, meta["columns"])
+    som._adopt(codebook, grid, from_plain(meta["encoding"], arrays, codebook.shape[2]))
     if trained := meta["trained"]:
         som.sigma_, som.n_epochs_ = tuple(trained["sigma"]), trained["n_epochs"]
     return som, meta["exploration"], arrays
+
+
+def _migrate_version_1(meta: dict[str, Any], arrays: Arrays, features: int) -> None:
+    """There each column was one number, with a center and a spread."""
+    columns = Columns.of_numbers(features, meta["columns"])
+    encoder = Encoder.linear(columns, meta["settings"]["scale"], arrays["center"], arrays["spread"])
+    meta["encoding"], encoder_arrays = to_plain(encoder)
+    arrays |= encoder_arrays
 
 
 def _array(archive: zipfile.ZipFile, name: str) -> Numbers:

@@ -1,18 +1,23 @@
 """Maps in and out, each by its file's suffix."""
 
+from dataclasses import replace
 from pathlib import Path
-
-import numpy as np
+from typing import Any
 
 from som_widget.base import checks
+from som_widget.features.columns import Columns
+from som_widget.features.encoder import Encoder
+from som_widget.features.kinds import Flag, Vectors
+from som_widget.features.plain import from_plain, to_plain
+from som_widget.features.recipe import SCALES
 from som_widget.grid import Grid
 from som_widget.io import databionic, som_pak
 from som_widget.io.archive import read_archive, write_archive
 from som_widget.io.atomic import PathLike, replacing
 from som_widget.io.plain import MapFile, facts_in, lines_of, our_note
 from som_widget.io.source import decode, file_bytes, reading, tell
-from som_widget.som.estimator import SOM, names_of, units_of
-from som_widget.som.scaling import SCALES, Scaling, checked_scaling, unscaled
+from som_widget.som.estimator import SOM, typical_values
+from som_widget.som.plan import as_codebook
 
 _READERS = {".cod": som_pak.read_cod, ".wgt": som_pak.read_cod, ".wts": databionic.read_wts}
 
@@ -22,7 +27,7 @@ def load(
     *,
     lattice: str | None = None,
     toroidal: bool | None = None,
-    scaling: Scaling | None = None,
+    scaling: Encoder | None = None,
 ) -> SOM:
     """Open a map: our .npz, SOM_PAK's .cod (or .wgt), or Databionic's .wts.
 
@@ -38,44 +43,61 @@ def load(
             return read_archive(data)[0]
         lines = lines_of(decode(data, None, []))
         file, facts = _READERS[suffix](lines), facts_in(lines)
-        features = file.codebook.shape[2]
         lattice = lattice or facts.get("lattice") or file.lattice or "rect"
         if toroidal is None:
             toroidal = facts.get("toroidal", file.toroidal)
         som = SOM.from_codebook(file.codebook, lattice, bool(toroidal))
-        if scaling is not None:
-            scaling = checked_scaling(scaling.center, scaling.spread, features)
-        elif "center" in facts:
-            scaling = checked_scaling(facts["center"], facts["spread"], features)
-            som.scale = checks.choice("scale", facts["scale"], SCALES)
-        scaling = scaling or unscaled(features)
+        encoder = _encoder_for(file, facts, scaling)
+        som.set_params(scale=encoder.scale, metric=encoder.metric)
         grid = Grid(som.grid_.shape, lattice, False if toroidal is None else toroidal)
-        som._adopt(scaling.apply(som.codebook_), grid, scaling, facts.get("columns", file.names))
+        som._adopt(as_codebook("The scaled codebook", encoder.apply(som.codebook_)), grid, encoder)
     if toroidal is None:
         tell(f"{path} does not say whether the map wraps, so it is a sheet. Say it with toroidal=.")
     return som
 
 
+def _encoder_for(file: MapFile, facts: dict[str, Any], given: Any) -> Encoder:
+    features = file.codebook.shape[2]
+    if given is None and "encoding" in facts:
+        return from_plain(facts["encoding"], facts["arrays"], features)
+    columns = Columns.of_numbers(features, facts.get("columns", file.names))
+    if isinstance(given, Encoder) and given.columns.features == features:
+        return given if given.columns.kinds else replace(given, columns=columns)
+    if given is not None:
+        return Encoder.linear(columns, None, given.center, given.spread)
+    scale = checks.choice("scale", facts.get("scale"), SCALES)  # as format version 1 noted it
+    return Encoder.linear(columns, scale, facts.get("center"), facts.get("spread"))
+
+
+def _beyond_plain_files(encoder: Encoder) -> list[str]:
+    """What other programs will not learn from a file of vectors in the data's own units."""
+    kinds = [kind for kind in encoder.columns.kinds.values() if not isinstance(kind, Flag)]
+    parts = {
+        "the scaling": encoder.offsets.any() or (encoder.divisors != 1).any(),
+        "the transforms": encoder.transforms or encoder.taming,
+        "the weights": (encoder.weights != 1).any(),
+        "the categories": any(not isinstance(kind, Vectors) for kind in kinds),
+        "the columns of vectors": any(isinstance(kind, Vectors) for kind in kinds),
+        "the cosine metric": encoder.metric == "cosine",
+    }
+    return [part for part, present in parts.items() if present]
+
+
 def save(som: SOM, path: PathLike) -> None:
-    units, suffix = (
-        units_of(som),
-        checks.choice("The file's suffix", Path(path).suffix.lower(), (".npz", ".cod", ".wts")),
-    )
+    suffix = checks.choice("The file's suffix", Path(path).suffix.lower(), (".npz", ".cod", ".wts"))
     if suffix == ".npz":
         write_archive(path, som)
         return
-    grid, scaling = som.grid_, som.scaling_
-    file = MapFile(
-        scaling.invert(units).reshape(*grid.shape, -1), names_of(som), grid.lattice, grid.toroidal
-    )
-    facts = {"lattice": grid.lattice, "toroidal": grid.toroidal, "columns": file.names}
-    scaled = bool(scaling.center.any() or np.any(scaling.spread != 1))
-    if scaled:
-        facts |= {
-            "scale": som.scale,
-            "center": scaling.center.tolist(),
-            "spread": scaling.spread.tolist(),
-        }
+    values, grid, columns = typical_values(som), som.grid_, som.scaling_.columns
+    names = columns.feature_names if columns.named else None
+    file = MapFile(values.reshape(*grid.shape, -1), names, grid.lattice, grid.toroidal)
+    encoding, arrays = to_plain(som.scaling_)
+    facts = {
+        "lattice": grid.lattice,
+        "toroidal": grid.toroidal,
+        "encoding": encoding,
+        "arrays": {name: array.tolist() for name, array in arrays.items()},
+    }
     if suffix == ".cod":
         lines, lost = (
             som_pak.cod_lines(file, our_note(facts), som.neighborhood),
@@ -88,11 +110,8 @@ def save(som: SOM, path: PathLike) -> None:
         )
     with replacing(path) as target:
         target.write("".join(f"{line}\n" for line in lines).encode())
-    if lost := lost + ["the scaling"] * scaled:
+    if lost := lost + _beyond_plain_files(som.scaling_):
         tell(
             f"A {suffix} file cannot hold {' or '.join(lost)}. som_widget reads that back from a "
             "comment, but other programs will not. Use .npz to keep everything."
         )
-
-
-SOM._writer = staticmethod(save)  # the estimator lies below the formats, and cannot import them

@@ -6,13 +6,13 @@ from typing import Any
 import pandas as pd
 
 from som_widget.base import checks
+from som_widget.features.mistyped import mistyped_cell
 from som_widget.io import databionic, delimited, som_pak, workbook
 from som_widget.io.atomic import PathLike, replacing
 from som_widget.io.cells import table_in
 from som_widget.io.parquet import parquet_bytes, read_parquet
 from som_widget.io.plain import lines_of
 from som_widget.io.source import decode, file_bytes, reading, tell
-from som_widget.io.strays import stray_text
 
 _FIELD_READERS = {
     ".dat": som_pak.read_dat,
@@ -56,8 +56,8 @@ def read_table(
         path, sep=sep, decimal=decimal, encoding=encoding, header=header, worksheet=worksheet
     )
     for key, column in frame.items():
-        if stray := stray_text(key, column):
-            tell(f"{path}: {stray} Until they are corrected, the column is not numeric.")
+        if found := mistyped_cell(key, column):
+            tell(f"{path}: {found} Until they are corrected, the column is not numeric.")
     return frame
 
 

@@ -14,14 +14,14 @@ from sklearn.metrics import adjusted_rand_score, rand_score
 
 from som_widget.base import checks
 from som_widget.base.arrays import Bools, Floats, Ints
+from som_widget.features.encoded import Encoded
 from som_widget.grid import edge_graph
 from som_widget.landscape.merging import Hierarchy
 from som_widget.landscape.outliers import find_outliers
 from som_widget.landscape.row_graph import RowGraph
 from som_widget.landscape.u_star import ridge_heights
 from som_widget.landscape.watershed import merges_of, watershed_hierarchy
-from som_widget.som.estimator import SOM, count_hits, feature_names, matrix_for, units_of
-from som_widget.som.matrix import Matrix
+from som_widget.som.estimator import SOM, count_hits, rows_for, units_of
 from som_widget.som.memo import recall
 
 CLUSTER_METHODS = ("watershed", "ward")
@@ -42,24 +42,25 @@ def cluster(
     With `n_clusters=None` the count is found: one for each gap or sure dip in density, and one in
     all for data with no structure. `method="ward"` is Ward's method on the codebook.
     """
-    matrix = matrix_for(som, X)
+    rows = rows_for(som, X)
     checks.choice("method", method, CLUSTER_METHODS)
     if n_clusters is not None:
         checks.integer("n_clusters", n_clusters, 1)
-    rows = matrix.fingerprint, som.scaling_.center.tobytes(), som.scaling_.spread.tobytes()
-    best, hierarchy = recall(som, "watershed", lambda: _watershed(som, matrix), rows)
+    best, hierarchy = recall(som, "watershed", lambda: _watershed(som, rows), rows.fingerprint)
     natural = hierarchy.cut(hierarchy.natural)
     if method == "ward":
-        hierarchy = recall(som, "ward", lambda: _ward(som, best, hierarchy.natural), rows)
+        hierarchy = recall(
+            som, "ward", lambda: _ward(som, best, hierarchy.natural), rows.fingerprint
+        )
     # A shallow copy keeps today's codebook, should the user fit the map again.
-    return Clusters(_Source(copy.copy(som), matrix, best, hierarchy, natural), n_clusters)
+    return Clusters(_Source(copy.copy(som), rows, best, hierarchy, natural), n_clusters)
 
 
-def _watershed(som: SOM, matrix: Matrix) -> tuple[Ints, Hierarchy]:
-    best = som.predict(matrix)
-    graph, hits = RowGraph(som, matrix, best), count_hits(best, som.grid_).ravel()
+def _watershed(som: SOM, rows: Encoded) -> tuple[Ints, Hierarchy]:
+    best = som.predict(rows)
+    graph, hits = RowGraph(som, rows, best), count_hits(best, som.grid_).ravel()
     return best, watershed_hierarchy(
-        som.grid_, units_of(som), graph, ridge_heights(som, matrix), hits
+        som.grid_, units_of(som), graph, ridge_heights(som, rows), hits
     )
 
 
@@ -79,21 +80,21 @@ class _Source:
     """What all cuts of one hierarchy share."""
 
     som: SOM
-    matrix: Matrix
+    rows: Encoded
     best: Ints
     hierarchy: Hierarchy
     natural: Ints  # each unit's cluster at the count that the watershed found
 
     @cached_property
     def outliers(self) -> Bools:
-        return find_outliers(self.som, self.matrix, self.best, self.natural)
+        return find_outliers(self.som, self.rows, self.best, self.natural)
 
     @cached_property
     def moments(self) -> Floats:
         """(3, units, features): counts, sums and sums of squares, about the codebook's mean."""
         count, start = self.som.grid_.n_units, 0
-        moments = np.zeros((3, count, self.matrix.features))
-        for block in self.matrix.blocks():
+        moments = np.zeros((3, count, self.rows.features))
+        for block in self.rows.matrix.blocks():
             best, start = self.best[start : start + len(block)], start + len(block)
             units, of_row = np.unique(best, return_inverse=True)
             member = csr_matrix((np.ones(len(best)), (of_row, np.arange(len(best)))))
@@ -179,7 +180,7 @@ class Clusters:
             difference = np.where(deviation > 0, (means - overall) / deviation, 0.0)
         order = np.argsort(-np.nan_to_num(np.abs(difference)), axis=1, kind="stable")
         clusters, features = np.repeat(np.arange(self.n_clusters), order.shape[1]), order.ravel()
-        names = np.array(feature_names(source.som, source.matrix), dtype=object)
+        names = np.array(source.rows.matrix.columns.feature_names, dtype=object)
         return pd.DataFrame(
             {
                 "mean": (means + source.origin)[clusters, features],

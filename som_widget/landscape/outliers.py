@@ -5,21 +5,20 @@ from sklearn.neighbors import NearestNeighbors
 
 from som_widget.base.arrays import Bools, Ints
 from som_widget.base.parallel import serial_blas
+from som_widget.features.encoded import Encoded
 from som_widget.som.estimator import SOM, matcher_for
-from som_widget.som.matrix import Matrix
+from som_widget.som.matching import best_units, filled_from
 
 _COMPANY = 6
 _FENCE = 3.0  # interquartile ranges above the third quartile: Tukey's "far out"
 _LEAST_FACTOR = 2.5  # of the median; with many features the quartiles nearly coincide
 
 
-def find_outliers(som: SOM, matrix: Matrix, best: Ints, clusters: Ints) -> Bools:
+def find_outliers(som: SOM, encoded: Encoded, best: Ints, clusters: Ints) -> Bools:
     """`clusters` has one for each unit. A row is judged within its own, as densities differ."""
-    matcher = matcher_for(som, matrix)
-    sample = matrix.sample(5000)
-    nearest = som.predict(sample)
-    rows = som.scaling_.apply(sample)
-    rows = np.where(np.isnan(rows), matcher.units[nearest], rows)
+    matcher, rows = matcher_for(som, encoded), encoded.sample(5000)
+    nearest = best_units(matcher.units, som.n_jobs, Encoded.of_points(rows))
+    rows = filled_from(matcher.units, nearest, rows)
     with serial_blas():
         finder = NearestNeighbors(n_neighbors=min(_COMPANY, len(rows))).fit(rows - rows[0])
         reach = finder.kneighbors(matcher.units - rows[0])[0][:, -1]

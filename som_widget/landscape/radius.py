@@ -9,9 +9,9 @@ from scipy.spatial.distance import pdist, squareform
 from som_widget.base import checks
 from som_widget.base.arrays import Floats, Ints
 from som_widget.base.jit import kernel
-from som_widget.som.matrix import Matrix
-from som_widget.som.remote import open_matrix
-from som_widget.som.scaling import Scaling
+from som_widget.features.encoded import Encoded
+from som_widget.features.opening import open_for_training
+from som_widget.features.recipe import Recipe
 
 PARETO_SHARE = 0.2013
 _SAMPLE_ROWS = 1000
@@ -26,18 +26,20 @@ def pareto_radius(X: Any, clusters: int = 1) -> float:
     With more `clusters` expected (up to 10) it shrinks by Ultsch's factors.
     """
     factor = _BY_CLUSTERS[checks.integer("clusters", clusters, 1, len(_BY_CLUSTERS)) - 1]
-    return factor * _radius_holding(open_matrix(X).sample(_SAMPLE_ROWS), PARETO_SHARE)
+    return factor * _radius_holding(
+        open_for_training(X, Recipe()).sample(_SAMPLE_ROWS), PARETO_SHARE
+    )
 
 
-def default_radius(matrix: Matrix, scaling: Scaling) -> float:
+def default_radius(rows: Encoded) -> float:
     """In scaled space. It shrinks the share, where a fixed factor would empty the spheres of
     data with many features."""
-    return _radius_holding(scaling.apply(matrix.sample(_SAMPLE_ROWS)), _DEFAULT_SHARE)
+    return _radius_holding(rows.sample(_SAMPLE_ROWS), _DEFAULT_SHARE)
 
 
-def distance_histogram(matrix: Matrix, scaling: Scaling, bins: int = 48) -> tuple[Ints, float]:
+def distance_histogram(rows: Encoded, bins: int = 48) -> tuple[Ints, float]:
     """Counts of the distances between rows, in even bins from 0 to the second value."""
-    distances = _all_distances(scaling.apply(matrix.sample(_SAMPLE_ROWS // 2)))
+    distances = _all_distances(rows.sample(_SAMPLE_ROWS // 2))
     distances = distances[np.isfinite(distances) & (distances > 0)]
     reach = float(np.quantile(distances, 0.9)) if len(distances) else 1.0
     return np.histogram(distances, bins, (0, reach))[0], reach

@@ -11,11 +11,10 @@ from sklearn.neighbors import NearestNeighbors
 
 from som_widget.base.arrays import Floats, Ints
 from som_widget.base.parallel import serial_blas
+from som_widget.features.encoded import Encoded
 from som_widget.landscape.radius import PARETO_SHARE
 from som_widget.som.estimator import SOM, units_of
-from som_widget.som.matching import Matcher
-from som_widget.som.matrix import Matrix, as_matrix
-from som_widget.som.scaling import unscaled
+from som_widget.som.matching import Matcher, filled_from
 
 _MOST_ROWS = 5000
 _NEIGHBORS = 16
@@ -26,7 +25,7 @@ _SHARES = (0.025, 0.05, 0.1, PARETO_SHARE)  # of the rows, in the spheres that m
 class RowGraph:
     """Its leaves are the units that hold rows of a sample."""
 
-    def __init__(self, som: SOM, matrix: Matrix, best: Ints) -> None:
+    def __init__(self, som: SOM, encoded: Encoded, best: Ints) -> None:
         placed = np.flatnonzero(best >= 0)
         if len(placed) == 0:
             raise ValueError("Every value in X is missing, so there is nothing to cluster.")
@@ -35,9 +34,8 @@ class RowGraph:
             best[chosen], return_inverse=True, return_counts=True
         )
         self.count = len(self.units)
-        rows = som.scaling_.apply(matrix.take(chosen))
         # A gap is filled from the row's own unit; partial distances would blur every border.
-        rows = np.where(np.isnan(rows), units_of(som)[best[chosen]], _untied(rows))
+        rows = filled_from(units_of(som), best[chosen], _untied(encoded.take(chosen)))
         self.rows = rows - rows[0]
         self.smallest_cluster = max(min(8, len(rows) // 5), round(0.01 * len(rows)), 2)
         self.neighbors = min(int(np.clip(len(rows) // 6, 3, _NEIGHBORS)), len(rows) - 1)
@@ -73,7 +71,7 @@ class RowGraph:
         rows = self.rows
         reach = np.sort(cdist(rows[:: max(1, len(rows) // 200)], rows), axis=1)
         held = np.minimum((np.array(_SHARES) * len(rows)).astype(np.int64) + 2, len(rows) - 1)
-        matcher = Matcher(as_matrix(rows), unscaled(rows.shape[1]), rows, n_jobs)
+        matcher = Matcher(Encoded.of_points(rows), rows, n_jobs)
         return np.column_stack([matcher.count_within(r) for r in np.median(reach[:, held], axis=0)])
 
 

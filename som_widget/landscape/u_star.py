@@ -10,7 +10,7 @@ from som_widget.grid import Grid, around
 from som_widget.landscape.density import Counts, counts_within, settle_radius
 from som_widget.landscape.distance import u_matrix
 from som_widget.landscape.radius import PARETO_SHARE
-from som_widget.som.estimator import SOM, matrix_for
+from som_widget.som.estimator import SOM, rows_for
 
 MAX_FACTOR = 3.0
 
@@ -29,10 +29,10 @@ def u_star_matrix(
     median-filtered, the average and the highest density are robust statistics taken at the rows,
     and the factor is at most `max_factor`. `radius` is as for `p_matrix`.
     """
-    matrix = matrix_for(som, X)
+    rows = rows_for(som, X)
     robust = checks.flag("robust", robust)
     max_factor = checks.number("max_factor", max_factor, 1)
-    counts = counts_within(som, matrix, settle_radius(som, matrix, radius))
+    counts = counts_within(som, rows, settle_radius(rows, radius))
     return u_matrix(som) * scale_factors(som.grid_, counts, robust, max_factor)
 
 

@@ -16,7 +16,7 @@ from som_widget.analysis.look import Look
 from som_widget.analysis.survey import Density, Survey
 from som_widget.base.arrays import Floats
 from som_widget.color.vision import as_seen
-from som_widget.som.estimator import units_of
+from som_widget.som.estimator import typical_values
 
 _DARKEST = 0.85
 
@@ -35,7 +35,7 @@ class Picture:
         name = self.look.layer
         if name.startswith(COMPONENT):
             feature = name.removeprefix(COMPONENT)
-            values = self.survey.som.scaling_.invert(units_of(self.survey.som))
+            values = typical_values(self.survey.som)
             column = values[:, self.survey.features.index(feature)]
             return Layer(feature, feature, "", COMPONENT_PALETTE, column)
         return landscape_layers(self.survey, self.density).get(name)

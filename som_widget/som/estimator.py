@@ -1,29 +1,36 @@
 """The self-organizing map, as a scikit-learn estimator."""
 
 import os
-from collections.abc import Callable, Sequence
+from collections.abc import Hashable, Mapping
 from functools import partial
-from typing import Any, ClassVar, Self
+from typing import Any, Self
 
 import numpy as np
+import pandas as pd
 from numpy.typing import ArrayLike
-from sklearn.base import BaseEstimator
+from sklearn.base import BaseEstimator, TransformerMixin
 from sklearn.utils import Tags
 from sklearn.utils.validation import check_is_fitted
 
 from som_widget.base import checks
-from som_widget.base.arrays import Floats, Ints
+from som_widget.base.arrays import Floats, Ints, Numbers
+from som_widget.features.columns import Columns
+from som_widget.features.encoded import Encoded
+from som_widget.features.encoder import Encoder
+from som_widget.features.learning import learn_encoder
+from som_widget.features.opening import open_for_training, open_matrix
+from som_widget.features.recipe import Recipe
+from som_widget.features.remote import is_remote, map_pieces
 from som_widget.grid import Grid
 from som_widget.som import quality
-from som_widget.som.matching import Matcher, best_units, hits_of
-from som_widget.som.matrix import Matrix
+from som_widget.som.imputing import imputed
+from som_widget.som.matching import Matcher, best_units, hits_of, scores_of
+from som_widget.som.placing import places_of
 from som_widget.som.plan import as_codebook, make_plans
-from som_widget.som.remote import open_matrix
-from som_widget.som.scaling import Scaling, learn_scaling, unscaled
 from som_widget.som.training import Callback, Training
 
 
-class SOM(BaseEstimator):
+class SOM(TransformerMixin, BaseEstimator):
     """A self-organizing map. `X` is always in the user's own units; NaN marks a missing value.
 
     Parameters
@@ -41,8 +48,9 @@ class SOM(BaseEstimator):
         once for each of several ends, and keeps the map with the best `goodness`.
     init : "auto", "pca", "sample" or an array (rows, cols, features) in scaled space
         "auto" is "pca" on a sheet and "sample" on a torus.
-    scale : "standard", "robust", "minmax" or None
-        Learned in `fit`, and applied to all later rows.
+    scale : "auto", "standard", "robust", "minmax" or None
+        Learned in `fit`, and applied to all later rows. "auto" also tames skewed columns, wild
+        values and nearly constant columns.
     random_state : int, numpy generator or None
     n_jobs : int or None
         Threads; None uses all cores. The result does not depend on it.
@@ -51,10 +59,17 @@ class SOM(BaseEstimator):
         For online training; it falls geometrically.
     progress : bool
         Whether a fit that takes more than two seconds shows a progress bar.
+    transforms : dict from columns to "log", "rank" or None
+        Applied before the scaling. It overrules "auto"; with None a column is just standardized.
+    weights : dict from columns to numbers
+        Multiplies a column's differences; 0 leaves it out. An array's columns go by position.
+    metric : "euclidean" or "cosine"
+        "cosine" compares the rows' directions from the origin, so `scale` does not apply.
 
     Attributes
     ----------
     codebook_ : array (rows, cols, features), in scaled space
+    prototypes_ : DataFrame, one row for each unit, in the user's units
     grid_ : Grid
     scaling_ : with `apply` and `invert`, between the user's units and scaled space
     sigma_ : (start, end), as used
@@ -63,8 +78,7 @@ class SOM(BaseEstimator):
 
     codebook_: Floats
     grid_: Grid
-    scaling_: Scaling
-    _writer: ClassVar[Callable[[Any, Any], None]]  # set by `io.maps`
+    scaling_: Encoder
 
     def __init__(
         self,
@@ -82,6 +96,9 @@ class SOM(BaseEstimator):
         neighborhood: str = "gaussian",
         learning_rate: tuple[float, float] = (0.5, 0.05),
         progress: bool = True,
+        transforms: Mapping[Hashable, str | None] | None = None,
+        weights: Mapping[Hashable, float] | None = None,
+        metric: str = "euclidean",
     ) -> None:
         self.shape = shape
         self.lattice = lattice
@@ -96,6 +113,9 @@ class SOM(BaseEstimator):
         self.neighborhood = neighborhood
         self.learning_rate = learning_rate
         self.progress = progress
+        self.transforms = transforms
+        self.weights = weights
+        self.metric = metric
 
     @classmethod
     def from_codebook(
@@ -105,42 +125,82 @@ class SOM(BaseEstimator):
         units = as_codebook("codebook", codebook)
         grid = Grid((units.shape[0], units.shape[1]), lattice, toroidal)
         som = cls(grid.shape, lattice, toroidal, scale=None)
-        som._adopt(units, grid, unscaled(units.shape[2]), None)
+        som._adopt(units, grid, Encoder.linear(Columns.of_numbers(units.shape[2])))
         return som
 
-    def fit(self, X: Any, y: object = None, *, callback: Callback | None = None) -> Self:
-        """Train the map. `callback(epoch)` is called after each epoch, and stops it with True."""
-        matrix = open_matrix(X)
-        plans = make_plans(self.get_params(), len(matrix), matrix.features)
-        scaling = learn_scaling(matrix, plans[0].scale)
+    def fit(
+        self,
+        X: Any,
+        y: object = None,
+        sample_weight: ArrayLike | None = None,
+        *,
+        callback: Callback | None = None,
+    ) -> Self:
+        """Train the map. `callback(epoch)` is called after each epoch, and stops it with True.
+
+        A row with a `sample_weight` of 3 counts as three such rows.
+        """
+        recipe = Recipe.of(self.get_params())
+        matrix = open_for_training(X, recipe, sample_weight).collapsed()
+        plans = make_plans(self.get_params(), matrix.count, matrix.features)
+        encoder = learn_encoder(matrix, recipe)
         rng = checks.generator(self.random_state)
-        outcome = Training(matrix, scaling, plans).run(rng, callback, self.progress)
+        outcome = Training(Encoded(matrix, encoder), plans).run(rng, callback, self.progress)
         # Only now, so that a fit that fails or is interrupted leaves the last one whole.
-        self._adopt(outcome.units, outcome.plan.grid, scaling, matrix.names)
+        self._adopt(outcome.units, outcome.plan.grid, encoder)
         self.sigma_, self.n_epochs_ = outcome.plan.sigma, outcome.epochs
         return self
+
+    @property
+    def prototypes_(self) -> pd.DataFrame:
+        """One row for each unit, in the user's units; a category as its likeliest level."""
+        values = typical_values(self)
+        return self.scaling_.columns.restore(values).rename_axis("unit")
 
     def predict(self, X: Any) -> Ints:
         """Each row's best unit, `row * cols + col`; -1 for a row with nothing known.
 
         For a Dask table the result is a Dask array.
         """
-        best: Ints = matrix_for(self, X).per_row(
-            partial(best_units, self.scaling_, units_of(self), self.n_jobs)
-        )
+        search = partial(best_units, units_of(self), self.n_jobs)
+        best: Ints = rows_for(self, X).per_row(search, np.empty(0, np.int64))
         return best
 
-    def fit_predict(self, X: Any, y: object = None) -> Ints:
+    def fit_predict(self, X: Any, y: object = None, sample_weight: ArrayLike | None = None) -> Ints:
         """`fit`, then `predict`."""
-        return self.fit(X).predict(X)
+        return self.fit(X, sample_weight=sample_weight).predict(X)
+
+    def transform(self, X: Any) -> Floats:
+        """(n, 2): each row's own place as (row, col), which rounds to its best unit's.
+
+        A row with nothing known has NaN.
+        """
+        units = units_of(self)
+        place = partial(places_of, self.grid_, units, self.n_jobs)
+        places: Floats = rows_for(self, X).per_row(place, np.empty((0, 2)))
+        return places
+
+    def get_feature_names_out(self, input_features: object = None) -> Numbers:
+        """The columns of `transform`, for scikit-learn's pipelines."""
+        check_is_fitted(self)
+        return np.array(["row", "col"], dtype=object)
+
+    def score_samples(self, X: Any) -> Floats:
+        """Minus each row's distance to its best unit, in scaled space; NaN with nothing known."""
+        score = partial(scores_of, units_of(self), self.n_jobs)
+        scores: Floats = rows_for(self, X).per_row(score, np.empty(0))
+        return scores
+
+    def impute(self, X: Any) -> Any:
+        """A copy of `X`, its gaps in the map's columns filled from the units that fit each row."""
+        units = units_of(self)
+        fill = partial(imputed, self.scaling_, units)
+        return map_pieces(X, fill) if is_remote(X) else fill(X)
 
     def hits(self, X: Any) -> Ints:
         """(rows, cols): how many rows of `X` have each unit as their best."""
-        matrix, count = (
-            matrix_for(self, X),
-            partial(hits_of, self.scaling_, units_of(self), self.n_jobs),
-        )
-        return matrix.fold(count, np.add).reshape(self.grid_.shape)
+        count = partial(hits_of, units_of(self), self.n_jobs)
+        return rows_for(self, X).fold(count, np.add).reshape(self.grid_.shape)
 
     def quantization_error(self, X: Any) -> float:
         """The mean distance, in scaled space, from a row to its best unit."""
@@ -160,28 +220,31 @@ class SOM(BaseEstimator):
 
     def save(self, path: str | os.PathLike[str]) -> None:
         """Write .npz, which keeps everything, or .cod or .wts. Open it with `som_widget.load`."""
-        SOM._writer(self, path)
+        from som_widget.io.maps import save  # the formats lie above the estimator
+
+        save(self, path)
 
     def __sklearn_tags__(self) -> Tags:
         tags = super().__sklearn_tags__()
         tags.input_tags.allow_nan = True
         return tags
 
-    def _mean_of(self, measure: quality.Measure, X: Any) -> float:
-        matrix = matrix_for(self, X)
-        return quality.mean_of(
-            measure, matrix, self.scaling_, self.grid_, units_of(self), self.n_jobs
-        )
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        super().__setstate__({"transforms": None, "weights": None, "metric": "euclidean"} | state)
+        if "metric" not in state and "scaling_" in state:  # pickled by release 0.1
+            old, names = self.scaling_, state.get("feature_names_in_")
+            columns = Columns.of_numbers(len(old.center), None if names is None else list(names))
+            self.scaling_ = Encoder.linear(columns, self.scale, old.center, old.spread)
 
-    def _adopt(
-        self, units: Floats, grid: Grid, scaling: Scaling, names: Sequence[str] | None
-    ) -> None:
-        self.codebook_, self.grid_, self.scaling_ = units.reshape(*grid.shape, -1), grid, scaling
-        self.n_features_in_ = self.codebook_.shape[2]
-        if names is not None:
-            if len(names) != self.n_features_in_ or not all(isinstance(n, str) for n in names):
-                raise ValueError(f"The map needs {self.n_features_in_} names of columns.")
-            self.feature_names_in_ = np.array(names, dtype=object)
+    def _mean_of(self, measure: quality.Measure, X: Any) -> float:
+        rows = rows_for(self, X)
+        return quality.mean_of(measure, rows, self.grid_, units_of(self), self.n_jobs)
+
+    def _adopt(self, units: Floats, grid: Grid, encoder: Encoder) -> None:
+        self.codebook_, self.grid_, self.scaling_ = units.reshape(*grid.shape, -1), grid, encoder
+        self.n_features_in_ = len(encoder.columns)
+        if encoder.columns.named:
+            self.feature_names_in_ = np.array(encoder.columns.names, dtype=object)
         elif hasattr(self, "feature_names_in_"):
             del self.feature_names_in_
 
@@ -197,31 +260,21 @@ def units_of(som: SOM) -> Floats:
     return np.asarray(som.codebook_, dtype=np.float64).reshape(som.grid_.n_units, -1)
 
 
-def names_of(som: SOM) -> list[str] | None:
-    return list(som.feature_names_in_) if hasattr(som, "feature_names_in_") else None
+def typical_values(som: SOM) -> Floats:
+    """(units, features): the codebook in the user's units."""
+    units = units_of(som)
+    return som.scaling_.invert(units)
 
 
-def feature_names(som: SOM, matrix: Matrix | None) -> list[str]:
-    """Names to show, for a map that may have none of its own or not be trained yet."""
-    names = names_of(som) or (matrix and matrix.names)
-    count = som.n_features_in_ if matrix is None else matrix.features
-    return list(names or (f"column {index}" for index in range(count)))
-
-
-def matrix_for(som: SOM, X: Any) -> Matrix:
-    """`X`, checked, with the map's features in the map's order."""
-    features = units_of(som).shape[1]
-    matrix = open_matrix(X, names_of(som))
-    if matrix.features != features:
-        raise ValueError(
-            f"X has {matrix.features} features, but SOM is expecting {features} features as "
-            "input. Pass the columns that the map was trained on."
-        )
-    return matrix
+def rows_for(som: SOM, X: Any) -> Encoded:
+    """`X`, checked, as the map sees it."""
+    units_of(som)
+    matrix = X.matrix if isinstance(X, Encoded) else open_matrix(X, som.scaling_.columns)
+    return Encoded(matrix, som.scaling_)
 
 
 def matcher_for(som: SOM, X: Any) -> Matcher:
-    return Matcher(matrix_for(som, X), som.scaling_, units_of(som), som.n_jobs)
+    return Matcher(rows_for(som, X), units_of(som), som.n_jobs)
 
 
 def count_hits(best: Ints, grid: Grid) -> Ints:

@@ -11,14 +11,19 @@ from som_widget.som.trainer import Trainer
 
 _LEAST_STAGES = 64  # sigma and the rate change in stages, at least this many in a whole run
 _STAGE_WORK = 2**27  # short enough to be interrupted between stages
+_MOST_REPEATS = 2**20  # steps in an epoch that weights may add up to; beyond, rows are drawn
 _LEAST_PULL = 1e-8  # float32 would lose a weaker one
 
 
 class OnlineTrainer(Trainer):
     def advance(self, epoch: int) -> None:
         plan, count = self.plan, self.rows.count
+        if count <= (most := max(_MOST_REPEATS, self.rows.stored)):
+            shuffled = self.rng.permutation(count)
+        else:
+            shuffled, count = self.rng.integers(count, size=most), most
         stages = max(_LEAST_STAGES / plan.epochs, count * self.units.size / _STAGE_WORK)
-        parts = np.array_split(self.rng.permutation(count), min(count, math.ceil(stages)))
+        parts = np.array_split(shuffled, min(count, math.ceil(stages)))
         planes = np.ascontiguousarray(self.units.T, np.float32)
         scratch = np.empty((2, len(self.units)), np.float32)
         for stage, order in enumerate(parts):

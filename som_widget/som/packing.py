@@ -6,8 +6,7 @@ import numpy as np
 
 from som_widget.base.arrays import Floats, Ints, Singles
 from som_widget.base.parallel import for_chunks
-from som_widget.som.matrix import Matrix
-from som_widget.som.scaling import Scaling
+from som_widget.features.encoded import Encoded
 
 _FARTHEST = 2.0**55  # sums of squares stay finite in float32
 
@@ -37,24 +36,16 @@ class Packing:
         return packed * self.step + self.origin
 
     def rows(
-        self,
-        matrix: Matrix,
-        scaling: Scaling,
-        n_jobs: int | None,
-        which: slice | Ints = slice(None),
+        self, encoded: Encoded, n_jobs: int | None, which: slice | Ints = slice(None)
     ) -> Singles:
-        """The user's rows, or some of them, scaled and packed."""
-        chosen = range(len(matrix))[which] if isinstance(which, slice) else which
-        packed = np.empty((len(chosen), matrix.features), np.float32)
-        scaled = scaling.center.any() or (scaling.spread != 1).any()
+        """The rows, or some of them, packed."""
+        chosen = range(len(encoded))[which] if isinstance(which, slice) else which
+        packed = np.empty((len(chosen), encoded.features), np.float32)
 
         def fill(block: slice) -> None:
             rows = chosen[block]
-            values = matrix.take(slice(rows.start, rows.stop) if isinstance(rows, range) else rows)
-            if scaled:
-                values -= scaling.center
-                values /= scaling.spread
+            values = encoded.take(slice(rows.start, rows.stop) if isinstance(rows, range) else rows)
             packed[block] = self.pack(values, out=values)
 
-        for_chunks(fill, len(packed), matrix.block_rows, n_jobs)
+        for_chunks(fill, len(packed), encoded.matrix.block_rows, n_jobs)
         return packed

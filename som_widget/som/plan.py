@@ -11,7 +11,6 @@ from som_widget.base.arrays import Floats
 from som_widget.base.parallel import thread_count
 from som_widget.grid import Grid
 from som_widget.som.neighborhood import NEIGHBORHOODS
-from som_widget.som.scaling import SCALES
 
 _GOODNESS_SIGMAS = (0.3, 0.5, 0.7, 1.0, 1.4, 2.0, 3.0)
 
@@ -27,7 +26,6 @@ class Plan:
     sigma: tuple[float, float]
     learning_rate: tuple[float, float]
     init: str | Floats
-    scale: str | None
     n_jobs: int | None
 
     def sigma_at(self, done: float) -> float:
@@ -63,7 +61,6 @@ def make_plans(options: dict[str, Any], n_rows: int, features: int) -> list[Plan
         sigma=(start, end),
         learning_rate=_schedule("learning_rate", options["learning_rate"], "(start, end)", 1.0),
         init=init,
-        scale=checks.choice("scale", options["scale"], SCALES),
         n_jobs=options["n_jobs"],
     )
     if not (isinstance(sigma, str) and sigma == "goodness"):

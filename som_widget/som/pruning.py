@@ -79,14 +79,15 @@ class PatchSearch:
 
         for_chunks(fill, len(self._members), max(1, 2**17 // tables.panels[0].size), n_jobs)
 
+    def order(self, last: Ints) -> Ints:
+        """Rows go four at a time, ordered by their `last` winners, to need the same patches."""
+        return np.argsort(self._places[last], kind="stable")
+
     def nearest(
         self, rows: Singles, sketches: Singles, last: Ints, n_jobs: int | None
     ) -> tuple[Ints, Singles, float]:
-        """The winners, their squared distances in some order, and the share of patches searched.
-
-        Rows go four at a time, ordered by their `last` winners, so that they need the same ones.
-        """
-        tables, order = self._tables, np.argsort(self._places[last], kind="stable")
+        """The winners, their squared distances in `order`, and the share of patches searched."""
+        tables, order = self._tables, self.order(last)
         # Filled in that order too: threads that wrote all over one array would fight for its lines.
         units, squares = np.zeros(len(rows), np.int64), np.full(len(rows), np.inf, np.float32)
         size = int(np.clip(_CHUNK_WORK // tables.panels.size, 64, max(64, len(rows) // 8))) // 4 * 4

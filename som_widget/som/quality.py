@@ -7,34 +7,29 @@ import numpy as np
 from scipy.sparse.csgraph import dijkstra
 
 from som_widget.base.arrays import Floats, Ints, Numbers
+from som_widget.features.encoded import Encoded
 from som_widget.grid import Grid, edge_graph, pair_distances
 from som_widget.som.matching import Matcher
-from som_widget.som.matrix import Matrix
-from som_widget.som.scaling import Scaling
 
 Measure = Callable[[Matcher, Grid, Ints], Numbers]  # one value for each row, given its best unit
 
 
 def mean_of(
-    measure: Measure,
-    matrix: Matrix,
-    scaling: Scaling,
-    grid: Grid,
-    units: Floats,
-    n_jobs: int | None,
+    measure: Measure, rows: Encoded, grid: Grid, units: Floats, n_jobs: int | None
 ) -> float:
-    total, count = matrix.fold(partial(_summed, measure, scaling, grid, units, n_jobs), np.add)
+    total, count = rows.fold(partial(_summed, measure, grid, units, n_jobs), np.add)
     if count == 0:
         raise ValueError("Every value in X is missing, so there is nothing to measure.")
     return float(total / count)
 
 
 def _summed(
-    measure: Measure, scaling: Scaling, grid: Grid, units: Floats, n_jobs: int | None, part: Matrix
+    measure: Measure, grid: Grid, units: Floats, n_jobs: int | None, part: Encoded
 ) -> Floats:
-    matcher = Matcher(part, scaling, units, n_jobs)
+    matcher = Matcher(part, units, n_jobs)
     best = matcher.nearest()
-    return np.array([measure(matcher, grid, best)[best >= 0].sum(), (best >= 0).sum()], np.float64)
+    weights = (best >= 0) * (1.0 if part.matrix.weights is None else part.matrix.weights)
+    return np.array([(measure(matcher, grid, best) * weights)[best >= 0].sum(), weights.sum()])
 
 
 def quantization_error(matcher: Matcher, grid: Grid, best: Ints) -> Numbers:

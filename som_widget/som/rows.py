@@ -6,15 +6,16 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
+from scipy.sparse import csr_matrix
 
 from som_widget.base.arrays import Floats, Ints, Singles
 from som_widget.base.jit import lean_kernel
 from som_widget.base.parallel import for_chunks
+from som_widget.features.encoded import Encoded
+from som_widget.features.sampling import Repeats, sample_of
 from som_widget.grid import Grid
-from som_widget.som.matrix import Matrix, sample_of
 from som_widget.som.packing import Packing
 from som_widget.som.pruning import BOUND_COST, PatchSearch
-from som_widget.som.scaling import Scaling
 from som_widget.som.search import Search
 
 _BLOCK_NUMBERS = 2**23
@@ -35,12 +36,20 @@ class Tally(NamedTuple):
 
 
 class Rows(ABC):
-    count: int
-    features: int
-    gaps: bool
+    """`count` and `take` see each row as often as its weight says."""
+
+    def __init__(self, encoded: Encoded, stored: int, weights: Floats | None) -> None:
+        self.features, self.gaps = encoded.features, encoded.gaps
+        self.stored, self._weights = stored, weights
+        self._repeats = None if weights is None else Repeats(weights)
+        self.count = stored if self._repeats is None else self._repeats.count
+        self.total_weight = stored if weights is None else float(weights.sum())
+
+    def take(self, positions: Ints) -> Singles:
+        return self._take(positions if self._repeats is None else self._repeats.rows_at(positions))
 
     @abstractmethod
-    def take(self, positions: Ints) -> Singles: ...
+    def _take(self, rows: Ints) -> Singles: ...
 
     @abstractmethod
     def tally(self, units: Floats) -> Tally: ...
@@ -51,18 +60,17 @@ class Rows(ABC):
 
 
 class LocalRows(Rows):
-    """Packed once; or, from a memory-mapped file, a block at a time in every epoch."""
+    """Packed once; or, if that might not fit in memory, a block at a time in every epoch."""
 
-    def __init__(
-        self, matrix: Matrix, scaling: Scaling, packing: Packing, grid: Grid, n_jobs: int | None
-    ) -> None:
-        self._matrix, self._scaling, self._packing, self._n_jobs = matrix, scaling, packing, n_jobs
-        self._known = matrix.known_rows
-        self.count = len(matrix) if self._known is None else len(self._known)
-        self.features, self.gaps = matrix.features, matrix.gaps
-        self._packed = None if matrix.mapped else self._pack(slice(None))
+    def __init__(self, encoded: Encoded, packing: Packing, grid: Grid, n_jobs: int | None) -> None:
+        self._encoded, self._packing, self._n_jobs = encoded, packing, n_jobs
+        self._known, weights = encoded.known_rows, encoded.matrix.weights
+        if self._known is not None and weights is not None:
+            weights = weights[self._known]
+        super().__init__(encoded, len(encoded if self._known is None else self._known), weights)
+        self._packed = None if encoded.matrix.streamed else self._pack(slice(None))
         self._grid, self._patches = grid, None
-        work = self.count * self.features * grid.n_units
+        work = self.stored * self.features * grid.n_units
         if grid.n_units >= _LEAST_PRUNED_UNITS and work >= _LEAST_PRUNED_WORK:
             self._patches = PatchSearch(grid, self.take(sample_of(self.count, 128)), self.gaps)
         self._winners: list[Ints] = []  # of each block, in the last epoch
@@ -70,8 +78,8 @@ class LocalRows(Rows):
         self._poor = 0  # epochs in a row in which pruning has not paid
         self._rest = 0  # epochs for which it is then not tried
 
-    def take(self, positions: Ints) -> Singles:
-        return self._pack(positions) if self._packed is None else self._packed[positions]
+    def _take(self, rows: Ints) -> Singles:
+        return self._pack(rows) if self._packed is None else self._packed[rows]
 
     def tally(self, units: Floats) -> Tally:
         of_the_map = len(units) == self._grid.n_units
@@ -85,7 +93,7 @@ class LocalRows(Rows):
             [],
             [],
         )
-        for index, rows in enumerate(self._blocks()):
+        for index, (rows, weights) in enumerate(self._blocks()):
             if patches:
                 if index not in self._sketches:
                     self._sketches[index] = patches.sketch(rows, self._n_jobs)
@@ -96,10 +104,11 @@ class LocalRows(Rows):
                     rows, sketches, self._winners[index], self._n_jobs
                 )
                 shares.append(share)
+                if weights is not None:  # the squares must be in the weights' order
+                    squares[patches.order(self._winners[index])] = squares.copy()
             elif dense:
                 best, squares = dense.nearest(rows, self.gaps, self._n_jobs)
-            sum_per_unit(rows, best, self.gaps, totals, self._n_jobs)
-            distance += summed_roots(squares)
+            distance += add_to_tally(rows, weights, best, squares, self.gaps, totals, self._n_jobs)
             winners.append(best)
         if of_the_map:
             self._winners = winners
@@ -108,26 +117,47 @@ class LocalRows(Rows):
             self._rest = _REST_EPOCHS if self._poor == 2 else self._rest - 1
         return Tally(totals, distance)
 
-    def _blocks(self) -> Iterator[Singles]:
+    def _blocks(self) -> Iterator[tuple[Singles, Floats | None]]:
         step = max(1, _BLOCK_NUMBERS // self.features)
-        for start in range(0, self.count, step):
+        for start in range(0, self.stored, step):
             part = slice(start, start + step)
-            yield self._pack(part) if self._packed is None else self._packed[part]
+            rows = self._pack(part) if self._packed is None else self._packed[part]
+            yield rows, None if self._weights is None else self._weights[part]
 
     def _pack(self, which: slice | Ints) -> Singles:
         rows = which if self._known is None else self._known[which]
-        return self._packing.rows(self._matrix, self._scaling, self._n_jobs, rows)
+        return self._packing.rows(self._encoded, self._n_jobs, rows)
 
 
 def new_totals(units: int, features: int, gaps: bool) -> Floats:
     return np.zeros((units, features + (features if gaps else 1)))
 
 
-def summed_roots(squares: Singles) -> float:
-    return float(np.sqrt(squares).sum(dtype=np.float64))
+def add_to_tally(
+    rows: Singles,
+    weights: Floats | None,
+    winners: Ints,
+    squares: Singles,
+    gaps: bool,
+    totals: Floats,
+    n_jobs: int | None,
+) -> float:
+    """Adds the rows to their winners' `totals`, and returns their summed distance."""
+    if weights is None:
+        _sum_per_unit(rows, winners, gaps, totals, n_jobs)
+        return float(np.sqrt(squares).sum(dtype=np.float64))
+    step = max(1, 2**20 // rows.shape[1])
+    for part in (slice(start, start + step) for start in range(0, len(rows), step)):
+        block = rows[part]
+        member = csr_matrix(
+            (weights[part], (winners[part], np.arange(len(block)))), (len(totals), len(block))
+        )
+        counted = ~np.isnan(block) if gaps else np.ones((len(block), 1), bool)
+        totals += member @ np.hstack([np.nan_to_num(block), counted])
+    return float((np.sqrt(squares) * weights).sum())
 
 
-def sum_per_unit(
+def _sum_per_unit(
     rows: Singles, winners: Ints, gaps: bool, totals: Floats, n_jobs: int | None
 ) -> None:
     """Each chunk takes some of the units, so every sum adds its rows in their own order."""

@@ -1,6 +1,7 @@
 """What batch and online training share: the rows, the units so far, and their tally."""
 
 from abc import ABC, abstractmethod
+from collections.abc import Callable
 
 import numpy as np
 
@@ -10,7 +11,16 @@ from som_widget.som.rows import Rows, Tally
 
 
 class Trainer(ABC):
-    def __init__(self, plan: Plan, rows: Rows, units: Floats, rng: np.random.Generator) -> None:
+    def __init__(
+        self,
+        plan: Plan,
+        rows: Rows,
+        units: Floats,
+        rng: np.random.Generator,
+        confine: Callable[[Floats], Floats],
+    ) -> None:
+        """`confine` brings units back to where the metric needs them."""
+        self._confine = confine
         self.plan, self.grid, self.rows, self.rng = plan, plan.grid, rows, rng
         self.sigma = plan.sigma[0]
         self.move_to(units)
@@ -20,7 +30,7 @@ class Trainer(ABC):
         """Train for one epoch, counted from 0, and leave in `sigma` the last width used."""
 
     def move_to(self, units: Floats) -> None:
-        self.units = units
+        self.units = self._confine(units)
         self._tally: Tally | None = None
 
     def tally(self) -> Tally:

@@ -7,16 +7,16 @@ from dataclasses import dataclass
 import numpy as np
 
 from som_widget.base.arrays import Floats
+from som_widget.features.encoded import Encoded
+from som_widget.features.remote import RemoteMatrix
 from som_widget.som import quality
 from som_widget.som.batch import BatchTrainer
-from som_widget.som.matrix import Matrix
 from som_widget.som.online import OnlineTrainer
 from som_widget.som.packing import Packing
 from som_widget.som.plan import Plan
 from som_widget.som.progress import ProgressBar
-from som_widget.som.remote import RemoteMatrix, RemoteRows
+from som_widget.som.remote import RemoteRows
 from som_widget.som.rows import LocalRows, Rows
-from som_widget.som.scaling import Scaling
 from som_widget.som.start import pca_start, sampled_start
 from som_widget.som.trainer import Trainer
 
@@ -43,14 +43,14 @@ class Outcome:
 
 
 class Training:
-    def __init__(self, matrix: Matrix, scaling: Scaling, plans: list[Plan]) -> None:
-        self._matrix, self._scaling, self._plans = matrix, scaling, plans
-        self._packing = Packing.around(scaling.apply(matrix.sample(256)))
+    def __init__(self, encoded: Encoded, plans: list[Plan]) -> None:
+        self._encoded, self._plans = encoded, plans
+        self._packing = Packing.around(encoded.sample(256))
         self._rows: Rows
-        if not isinstance(matrix, RemoteMatrix):
-            self._rows = LocalRows(matrix, scaling, self._packing, plans[0].grid, plans[0].n_jobs)
+        if not isinstance(encoded.matrix, RemoteMatrix):
+            self._rows = LocalRows(encoded, self._packing, plans[0].grid, plans[0].n_jobs)
         elif plans[0].algorithm == "batch":
-            self._rows = RemoteRows(matrix, scaling, self._packing)
+            self._rows = RemoteRows(encoded, encoded.matrix.held, self._packing)
         else:
             raise ValueError(
                 'Online training takes one row at a time. For a Dask table use "batch".'
@@ -65,7 +65,7 @@ class Training:
         with closing(ProgressBar(total, progress)) as bar:
             for plan in self._plans:
                 kind = BatchTrainer if plan.algorithm == "batch" else OnlineTrainer
-                trainer = kind(plan, self._rows, start, np.random.default_rng(seed))
+                trainer = kind(plan, self._rows, start, np.random.default_rng(seed), self._confine)
                 epoch = 0
                 while epoch < plan.epochs and not stopped:
                     trainer.advance(epoch)
@@ -86,13 +86,19 @@ class Training:
         start = pca_start if plan.init == "pca" else sampled_start
         return start(plan.grid, self._rows, rng)
 
+    def _confine(self, units: Floats) -> Floats:
+        """Among units of length 1, the nearest is the one at the smallest angle."""
+        if not self._encoded.on_sphere:
+            return units
+        scaled = self._packing.unpack(units)
+        lengths = np.linalg.norm(scaled, axis=1, keepdims=True)
+        return self._packing.pack(scaled / np.where(lengths > 0, lengths, 1))
+
     def _report(self, trainer: Trainer, done: int, total: int) -> Epoch:
-        error = trainer.tally().distance / self._rows.count * self._packing.step
+        error = trainer.tally().distance / self._rows.total_weight * self._packing.step
         codebook = self._packing.unpack(trainer.units).reshape(*trainer.grid.shape, -1)
         return Epoch(done, total, trainer.sigma, float(error), codebook)
 
     def _goodness(self, outcome: Outcome) -> float:
         plan, units = outcome.plan, outcome.units
-        return quality.mean_of(
-            quality.goodness, self._matrix, self._scaling, plan.grid, units, plan.n_jobs
-        )
+        return quality.mean_of(quality.goodness, self._encoded, plan.grid, units, plan.n_jobs)

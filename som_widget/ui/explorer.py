@@ -12,11 +12,12 @@ import pandas as pd
 from sklearn.base import clone
 
 from som_widget.analysis.exploration import Exploration
+from som_widget.analysis.options import check_training
 from som_widget.analysis.table import open_table
 from som_widget.base import checks
+from som_widget.features.recipe import Recipe
 from som_widget.io.atomic import PathLike
 from som_widget.som.estimator import SOM
-from som_widget.som.plan import make_plans
 from som_widget.ui.saving import reopen, save_exploration
 from som_widget.ui.starter import Starter
 from som_widget.ui.styling import colored_table
@@ -42,10 +43,11 @@ def explore(
     ----------
     data : a path, an array, or a pandas, Polars, Arrow or Dask table
         A file from `Explorer.save` is reopened. With none, samples and an upload are offered.
-    columns : the columns to train on; by default the numeric ones, less ids and row numbers
+    columns : the columns to train on; text among them trains as categories
+        By default the numeric ones, less ids, years and row numbers; with none, the categories.
     label, name, country : columns with the rows' known classes, their names, and their countries
     som : a fitted map to show as it is, or an unfitted one to train a copy of
-    **som_options : any argument of `SOM`
+    **som_options : any argument of `SOM`; here `scale` is "auto" by default
     """
     checks.keywords("explore", som_options, [*SOM().get_params(), *(explore.__kwdefaults__ or ())])
     if som is not None and not isinstance(som, SOM):
@@ -67,12 +69,12 @@ def explore(
         return Explorer(reopen(data))
 
     def start(data: Any, guessed: dict[str, Hashable]) -> MapWidget:
-        table = open_table(data, columns, fitted, **guessed | roles)
         if fitted is not None:
+            table = open_table(data, columns, fitted, None, **guessed | roles)
             return widget_of(Exploration(copy.deepcopy(fitted), table))
-        template = (SOM() if som is None else clone(som)).set_params(**som_options)
-        # A bad option is refused here and now, not later on the worker.
-        make_plans(template.get_params(), len(table.matrix), table.matrix.features)
+        template = (SOM(scale="auto") if som is None else clone(som)).set_params(**som_options)
+        table = open_table(data, columns, None, Recipe.of(template.get_params()), **guessed | roles)
+        check_training(template, table, template.get_params())  # now, not later on the worker
         return widget_of(Exploration(template, table))
 
     return Explorer(start) if data is None else Explorer(start(data, {}))

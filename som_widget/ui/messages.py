@@ -9,6 +9,7 @@ import traitlets as t
 from som_widget.analysis.selection import positions, rows_named
 from som_widget.analysis.survey import Survey
 from som_widget.base import checks
+from som_widget.features.recipe import Recipe
 from som_widget.ui import syncing
 
 Message = dict[str, Any]
@@ -79,14 +80,17 @@ def _remove_class(widget: Any, _: Survey, message: Message) -> None:
 
 
 def _retrain(widget: Any, survey: Survey, message: Message) -> None:
-    offered = survey.table.numeric_columns() if survey.table else []
+    offered = survey.table.trainable_columns if survey.table else []
     chosen = [
         offered[at] for at in positions("columns", field_of(message, "columns", list), len(offered))
     ]
-    if not chosen:
+    if offered and not chosen:
         raise ValueError("Choose at least one column to train on.")
+    weights = Recipe.of(survey.som.get_params()).weights
+    revived = {str(key) for key in chosen if weights.get(str(key)) == 0}
     widget.retrain(
-        chosen,
+        chosen or None,
+        **({"weights": {k: w for k, w in weights.items() if k not in revived}} if revived else {}),
         shape=tuple(field_of(message, "shape", list)),
         lattice=field_of(message, "lattice", str),
         toroidal=field_of(message, "toroidal", bool),

@@ -2,7 +2,8 @@
 
 import json
 from collections.abc import Mapping
-from dataclasses import asdict
+from dataclasses import asdict, replace
+from itertools import islice
 from typing import Any
 
 import numpy as np
@@ -19,14 +20,18 @@ from som_widget.coloring.inset import Inset
 from som_widget.coloring.methods import METHODS
 from som_widget.coloring.result import Coloring
 from som_widget.coloring.scores import Fidelity
+from som_widget.features import treatments
+from som_widget.features.columns import Columns
+from som_widget.features.kinds import Categories, Flag, Ordered
 from som_widget.grid import Grid
-from som_widget.som.estimator import units_of
+from som_widget.som.estimator import typical_values
 from som_widget.ui.text import clipped
 from som_widget.ui.wire import Packet, encode
 
 _ROWS_PER_UNIT = 6
 _TRAITS = 3
 _LONGEST_NAME = 80
+_MOST_LISTED = 200
 
 
 def methods_payload(has_rows: bool) -> list[Packet]:
@@ -50,12 +55,23 @@ def methods_payload(has_rows: bool) -> list[Packet]:
 
 def map_payload(survey: Survey) -> Packet:
     grid, table = survey.som.grid_, survey.table
-    values = survey.som.scaling_.invert(units_of(survey.som))
+    values = typical_values(survey.som)[:, : len(survey.features)]
+    encoder = survey.som.scaling_
+    if table is not None:
+        encoder = replace(encoder, columns=table.matrix.columns)
     low, high = values.min(axis=0), values.max(axis=0)
     return {
         "grid": _grid(grid),
         "center": survey.center,
         "features": survey.features,
+        "levels": _levels(encoder.columns, len(survey.features)),
+        "treatments": {
+            "brief": treatments.brief(encoder),
+            "columns": [
+                [treatment, labels[:_MOST_LISTED], len(labels)]
+                for treatment, labels in treatments.treatments(encoder).items()
+            ],
+        },
         "low": low.tolist(),
         "high": high.tolist(),
         # As shares of each range: float32 would lose small differences between large values.
@@ -174,6 +190,22 @@ def history_payload(history: list[Frame], total: int) -> Packet | None:
     }
 
 
+def _levels(columns: Columns, features: int) -> list[Packet]:
+    """The columns whose values are words, not numbers."""
+    found = []
+    for run in columns.runs:
+        if isinstance(run.kind, Categories | Ordered | Flag) and run.features.stop <= features:
+            found.append(
+                {
+                    "column": columns.label(run.columns.start),
+                    "feature": run.features.start,
+                    "labels": [_short(label) for label in run.kind.labels],
+                    "ordered": not isinstance(run.kind, Categories),
+                }
+            )
+    return found
+
+
 def _palette(name: str) -> Packet:
     return encode(to_bytes(palette_colors(name)), "uint8")
 
@@ -200,13 +232,14 @@ def _rows(survey: Survey, table: Table, best: Ints) -> Packet:
     return {
         "summary": table.summary(),
         "unplaced": int((best < 0).sum()),
-        "leftOut": [[str(column), reason] for column, reason in table.left_out.items()],
+        "leftOut": [[str(key), why] for key, why in islice(table.left_out.items(), _MOST_LISTED)],
+        "leftOutCount": len(table.left_out),
         "hits": encode(np.ravel(np.asarray(survey.hits)), "int32"),
         "units": encode(best[listed], "int32"),
         "names": [_short(name) for name in table.row_names(listed)],
         "labels": labels,
         "named": table.has_names,
-        "columns": [[str(key), key in table.used] for key in table.numeric_columns()],
+        "columns": [[str(key), key not in table.left_out] for key in table.trainable_columns],
         "classes": _classes(survey),
     }
 

@@ -1,5 +1,6 @@
 """A whole exploration in one file: the map, the table, and the widget's state."""
 
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -7,14 +8,15 @@ import pandas as pd
 
 from som_widget.analysis.exploration import Exploration
 from som_widget.analysis.selection import positions
-from som_widget.analysis.table import Table
+from som_widget.analysis.table import Table, matrix_of
 from som_widget.base.arrays import Floats
 from som_widget.coloring.methods import METHODS
+from som_widget.features.choosing import remembering
+from som_widget.features.reading import names_in
 from som_widget.io.archive import Arrays, read_archive, write_archive
 from som_widget.io.atomic import PathLike
 from som_widget.io.parquet import parquet_bytes, read_parquet
 from som_widget.io.source import file_bytes, reading
-from som_widget.som.estimator import matrix_for
 from som_widget.ui import payloads, syncing
 from som_widget.ui.widget import PUBLIC_TRAITS, MapWidget, widget_of
 
@@ -38,6 +40,7 @@ def save_exploration(widget: MapWidget, path: PathLike) -> None:
         table = survey.table
         assert table is not None
         keys = list(table.frame.columns)
+        place = {key: at for at, key in enumerate(keys)}
         by_place = table.frame.set_axis(range(len(keys)), axis=1)
         arrays: Arrays = {
             "table": np.frombuffer(parquet_bytes(by_place), np.uint8),
@@ -57,9 +60,9 @@ def save_exploration(widget: MapWidget, path: PathLike) -> None:
                 )
         state = {
             "columns": [key if isinstance(key, str | int | float) else str(key) for key in keys],
-            "used": [keys.index(key) for key in table.used],
-            "left_out": [[keys.index(key), reason] for key, reason in table.left_out.items()],
-            "roles": {r: keys.index(key) for r in _ROLES if (key := getattr(table, r)) is not None},
+            "used": [place[key] for key in table.used],
+            "left_out": [[place[key], reason] for key, reason in table.left_out.items()],
+            "roles": {r: place[key] for r in _ROLES if (key := getattr(table, r)) is not None},
             "classes": list(widget._named.rows),
             "traits": {
                 name: getattr(widget, name) for name in PUBLIC_TRAITS if name not in _FLEETING
@@ -105,4 +108,9 @@ def _table(som: Any, state: dict[str, Any], frame: pd.DataFrame) -> Table:
     used = tuple(keys[place] for place in state["used"])
     left_out = {keys[place]: str(reason) for place, reason in state["left_out"]}
     roles = {role: keys[state["roles"][role]] for role in _ROLES if role in state["roles"]}
-    return Table(frame, matrix_for(som, frame[list(used)]), used, left_out, **roles)
+    columns = som.scaling_.columns
+    if not columns.layouts and not columns.kinds and names_in(frame) is None:
+        # Version 1 did not keep where in an array the columns lay; its table still tells.
+        columns = remembering(replace(columns, keys=used), frame, left_out)
+        som.scaling_ = replace(som.scaling_, columns=columns)
+    return Table(frame, matrix_of(frame[list(used)], columns), used, left_out, **roles)

@@ -12,13 +12,14 @@ from som_widget.analysis.exploration import Exploration
 from som_widget.analysis.look import LOOK_CHECKS, Look, check_layer
 from som_widget.analysis.selection import NamedClasses, positions
 from som_widget.analysis.settings import STEP_OF, Settings
+from som_widget.analysis.survey import shown_features
 from som_widget.analysis.table import table_for
 from som_widget.base import checks
 from som_widget.coloring.methods import METHODS
 from som_widget.coloring.result import Coloring
 from som_widget.io.atomic import PathLike
 from som_widget.landscape.clusters import CLUSTER_METHODS, Clusters
-from som_widget.som.estimator import SOM, feature_names
+from som_widget.som.estimator import SOM
 from som_widget.ui import messages, payloads, syncing
 from som_widget.ui.bundle import asset
 from som_widget.ui.page import write_page
@@ -222,9 +223,7 @@ class MapWidget(anywidget.AnyWidget):
     def _check_layer(self, layer: str) -> str:
         state = self._exploration
         table = state.survey.table if state.survey else state.table
-        features = feature_names(
-            state.survey.som if state.survey else state.som, table.matrix if table else None
-        )
+        features = shown_features(state.survey.som if state.survey else state.som, table)
         return check_layer(layer, features, table is not None)
 
     @t.observe("layer", *LOOK_CHECKS)

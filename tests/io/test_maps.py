@@ -214,7 +214,7 @@ def overclaiming():
             lambda: rewritten(lambda meta, parts: (meta.clear(), parts.pop("meta"))),
             "not saved by som_widget",
         ),
-        ("a.npz", lambda: rewritten(lambda meta, _: meta.update(version=2)), "version 2.*Upgrade"),
+        ("a.npz", lambda: rewritten(lambda meta, _: meta.update(version=3)), "version 3.*Upgrade"),
         (
             "a.npz",
             lambda: rewritten(lambda _, parts: parts.update(center=np.array([{}]))),

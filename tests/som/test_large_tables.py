@@ -82,13 +82,15 @@ def test_a_cluster_gives_the_local_result_empty_partitions_and_all(client, table
 
 @on_a_cluster
 def test_a_frame_is_matched_by_name_and_explored_by_a_sample(client, table, monkeypatch):
-    monkeypatch.setattr("som_widget.analysis.table._MOST_SAMPLED", 100)
+    monkeypatch.setattr("som_widget.analysis.table.MOST_SAMPLED", 100)
     frame = pd.DataFrame(table[0], columns=list("abcd"))
     remote = dd.from_pandas(frame.assign(who="x"), npartitions=3)
     explorer = sw.explore(remote, name="who", shape=(6, 8), epochs=3)
     assert len(explorer.to_frame()) == 100
     np.testing.assert_allclose(
-        explorer.som.codebook_, sw.SOM((6, 8), epochs=3).fit(frame).codebook_, atol=1e-5
+        explorer.som.codebook_,
+        sw.SOM((6, 8), epochs=3, scale="auto").fit(frame).codebook_,
+        atol=1e-5,
     )
     assert np.array_equal(explorer.som.hits(remote[list("dcba")]), explorer.som.hits(frame))
     robust = sw.SOM(epochs=0, scale="robust").fit(remote[list("abcd")]).scaling_

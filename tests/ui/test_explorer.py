@@ -12,7 +12,9 @@ def test_the_frame_is_the_input_plus_the_results():
     explorer.map.selection = [5, 0]
     frame = explorer.to_frame()
     assert frame[table.columns].equals(table)
-    assert np.array_equal(explorer.som.codebook_, sw.SOM((6, 8)).fit(table.iloc[:, :4]).codebook_)
+    assert np.array_equal(
+        explorer.som.codebook_, sw.SOM((6, 8), scale="auto").fit(table.iloc[:, :4]).codebook_
+    )
     assert frame["unit"].tolist() == explorer.som.predict(table).tolist()
     assert frame["som_color"].tolist() == explorer.map.colors.of(frame["unit"])
     assert frame[["unit", "som_color"]].iloc[3].tolist() == [-1, "#404040"]
@@ -33,7 +35,9 @@ def test_a_fitted_map_is_shown_as_it_is_and_an_unfitted_one_is_left_unfitted():
         ({"lable": "species"}, "Did you mean 'label'"),
         ({"lattice": "hexa"}, "Did you mean 'hex'"),
         ({"name": "Species"}, "Did you mean 'species'"),
-        ({"columns": ["species"]}, "text in column 'species'"),
+        ({"weights": {"Species": 2}}, "weights.*Did you mean 'species'"),
+        ({"weights": {"species": 2}}, "'species' does not train.*columns="),
+        ({"transforms": {"species": "log"}, "columns": ["species"]}, "'species' holds levels"),
         ({"columns": []}, "empty"),
         ({"som": sw.SOM.from_codebook(np.ones((2, 2, 4))), "epochs": 3}, "already trained"),
     ],

@@ -35,7 +35,7 @@ def test_pausing_stepping_and_resuming_gives_the_bits_of_an_unbroken_run(algorit
     until(explorer, lambda: epochs_of(explorer) == paused_at + 1)
     assert explorer.map._frame["epoch"] == paused_at + 1
     explorer.map.playing = True
-    assert np.array_equal(explorer.som.codebook_, sw.SOM(**options).fit(X).codebook_)
+    assert np.array_equal(explorer.som.codebook_, sw.SOM(scale="auto", **options).fit(X).codebook_)
     assert explorer.map._history["quantization"][-1] == pytest.approx(
         explorer.som.quantization_error(X)
     )
@@ -52,7 +52,8 @@ def test_retraining_keeps_the_selection_and_drops_what_no_longer_fits():
     widget.retrain(shape=(2, 2))
     widget.retrain(columns, shape=(4, 6), lattice="hex")
     assert np.array_equal(
-        explorer.wait().som.codebook_, sw.SOM((4, 6), "hex").fit(iris()[columns]).codebook_
+        explorer.wait().som.codebook_,
+        sw.SOM((4, 6), "hex", scale="auto").fit(iris()[columns]).codebook_,
     )
     assert (widget.layer, widget.coloring_options, widget.selection) == (
         "coloring",

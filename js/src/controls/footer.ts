@@ -26,21 +26,30 @@ export function footer(store: Store): HTMLElement {
   return h("div", {}, error, h("div", { class: "som-footer" }, summary, status, progress));
 }
 
-function describe({ grid, rows, features }: MapData): HTMLElement {
+function describe({ grid, rows, features, treatments }: MapData): HTMLElement {
   const chain = grid.rows === 1;
   const form = grid.toroidal ? (chain ? "ring" : "torus") : chain ? "chain" : "sheet";
   const line = [
     `${grid.rows} × ${grid.cols} ${grid.hex && !chain ? "hex " : ""}${form}`,
     rows?.summary ?? counted(features.length, "column"),
+    treatments.brief,
     rows?.unplaced && `${counted(rows.unplaced, "empty row")} not placed`,
-    rows?.leftOut.length && `${counted(rows.leftOut.length, "column")} left out`,
+    rows?.leftOutCount && `${counted(rows.leftOutCount, "column")} left out`,
   ];
-  const leftOut = rows?.leftOut.map(([column, reason]) => `${column} (${reason})`).join(" · ");
+  const lists = [...treatments.columns];
+  if (rows?.leftOutCount) {
+    const named = rows.leftOut.map(([column, reason]) => `${column} (${reason})`);
+    lists.push(["Left out", named, rows.leftOutCount]);
+  }
+  const entries = lists.flatMap(([treatment, first, count]) => {
+    const rest =
+      count > first.length && ` and ${(count - first.length).toLocaleString("en-US")} more`;
+    return [h("dt", {}, treatment), h("dd", {}, first.join(" · "), rest)];
+  });
   return h(
     "details",
     {},
     h("summary", {}, line.filter(Boolean).join(" · ")),
-    leftOut && h("p", {}, h("strong", {}, "Left out: "), leftOut),
-    h("p", {}, h("strong", {}, "Used: "), features.join(" · ")),
+    h("dl", {}, ...entries),
   );
 }

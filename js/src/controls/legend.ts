@@ -33,7 +33,7 @@ export function legend(store: Store): HTMLElement {
       const middle = (low + high) / 2;
       const between = high > low && (Number.isInteger(middle) || !(values instanceof Int32Array));
       const marks = (between ? [low, middle, high] : [low, high]).map((tick) =>
-        formatNumber(tick, high - low),
+        field.format ? field.format(tick) : formatNumber(tick, high - low),
       );
       fill(
         key,

@@ -2,8 +2,8 @@
 
 import { cssColor, pixelRatio } from "../canvas.ts";
 import { type Child, fill, h } from "../dom.ts";
-import { counted, formatNumber } from "../format.ts";
-import { COMPONENT, currentField, featureShare, featureValue } from "../layers/fields.ts";
+import { counted, formatNumber, percent } from "../format.ts";
+import { COMPONENT, currentField, featureShare, featureValue, levelsAt } from "../layers/fields.ts";
 import type { Stage } from "../stage.ts";
 import type { MapData, Rows } from "../state.ts";
 import type { Store } from "../store.ts";
@@ -49,7 +49,7 @@ function describe(store: Store, map: MapData, unit: number): Child[] {
   const shown = notableFeatures(map, unit, layer);
   const clusters = store.get("_grouping")?.clusters;
   const cluster = clusters && clusters.sizes.length > 1 ? decode(clusters.units)[unit] : undefined;
-  const hidden = map.features.length - shown.length;
+  const count = leadingFeatures(map, unit).length;
   return [
     h(
       "header",
@@ -65,17 +65,11 @@ function describe(store: Store, map: MapData, unit: number): Child[] {
         "div",
         { class: "som-values" },
         ...(field ? valueLine(field.label, field.values[unit], field.low, field.high) : []),
-        ...shown.flatMap((f) =>
-          valueLine(map.features[f], featureValue(map, unit, f), map.low[f], map.high[f]),
-        ),
+        ...shown.flatMap((feature) => featureLine(map, unit, feature)),
       ),
-    hidden > 0 &&
+    count > shown.length &&
       layer !== "components" &&
-      h(
-        "p",
-        { class: "som-quiet" },
-        `The most unusual ${shown.length} of ${map.features.length} values`,
-      ),
+      h("p", { class: "som-quiet" }, `The most unusual ${shown.length} of ${count} values`),
   ];
 }
 
@@ -97,26 +91,52 @@ function rowList(rows: Rows, unit: number): HTMLElement {
   );
 }
 
-function valueLine(name: string, value: number, low: number, high: number): HTMLElement[] {
+function featureLine(map: MapData, unit: number, feature: number): HTMLElement[] {
+  const [value, levels] = [featureValue(map, unit, feature), levelsAt(map, feature)];
+  if (!levels) return valueLine(map.features[feature], value, map.low[feature], map.high[feature]);
+  const { column, labels, ordered } = levels;
+  if (ordered) return valueLine(column, value, 0, labels.length - 1, labels[Math.round(value)]);
+  return valueLine(column, value, 0, 1, `${labels[feature - levels.feature]} ${percent(value)}`);
+}
+
+function valueLine(
+  name: string,
+  value: number,
+  low: number,
+  high: number,
+  text = formatNumber(value, high - low),
+): HTMLElement[] {
   const bar = h("span", { class: "som-bar" });
   bar.style.setProperty("--share", `${high > low ? (100 * (value - low)) / (high - low) : 0}%`);
   return [
     h("span", { class: "som-clip" }, name),
-    h("span", { class: "som-number" }, formatNumber(value, high - low)),
+    h("span", { class: "som-number som-clip" }, text),
     bar,
   ];
 }
 
 const moments = new WeakMap<MapData, { mean: number; deviation: number }[]>();
 
+/** One for each column: of a category, the level on show, or else the unit's leading one. */
+function leadingFeatures(map: MapData, unit: number, layer = ""): number[] {
+  const trailing = new Set<number>();
+  const rank = (f: number) =>
+    COMPONENT + map.features[f] === layer ? 2 : featureValue(map, unit, f);
+  for (const { feature, labels } of map.levels.filter(({ ordered }) => !ordered)) {
+    const ranked = labels.map((_, at) => feature + at).sort((a, b) => rank(b) - rank(a));
+    for (const other of ranked.slice(1)) trailing.add(other);
+  }
+  return [...map.features.keys()].filter((feature) => !trailing.has(feature));
+}
+
 /** All features if they are few; else the one on show, and those in which the unit stands out. */
 function notableFeatures(map: MapData, unit: number, layer: string): number[] {
-  const all = [...map.features.keys()];
+  const all = leadingFeatures(map, unit, layer);
   if (all.length <= MOST_VALUES) return all;
-  const typical = moments.get(map) ?? all.map((feature) => momentsOf(map, feature));
+  const typical = moments.get(map) ?? map.features.map((_, feature) => momentsOf(map, feature));
   moments.set(map, typical);
-  const oddity = all.map((f) =>
-    COMPONENT + map.features[f] === layer
+  const oddity = map.features.map((name, f) =>
+    COMPONENT + name === layer
       ? Number.MAX_VALUE
       : Math.abs(featureShare(map, unit, f) - typical[f].mean) / (typical[f].deviation || 1),
   );

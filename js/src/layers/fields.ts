@@ -1,6 +1,7 @@
 /** A layer that shows one number for each unit: a landscape, the hits, or a component. */
 
-import type { MapData } from "../state.ts";
+import { formatNumber, percent } from "../format.ts";
+import type { Levels, MapData } from "../state.ts";
 import type { Store } from "../store.ts";
 import { decode, type Numbers, type Packet } from "../wire.ts";
 
@@ -14,6 +15,8 @@ export interface Field {
   values: Numbers;
   low: number;
   high: number;
+  /** Where a plain number would not be in the user's own terms. */
+  format?: (value: number) => string;
 }
 
 /** Null for a layer of colors. */
@@ -30,15 +33,34 @@ export function currentField(store: Store): Field | null {
 
 export function componentField(store: Store, map: MapData, feature: number): Field {
   const length = map.grid.rows * map.grid.cols;
+  const levels = levelsAt(map, feature);
+  const isShare = levels && !levels.ordered;
   return {
     label: map.features[feature],
     legend: map.features[feature],
-    hint: "Each unit's value, in the column's own units.",
+    hint: isShare
+      ? "The share of the rows around each unit that have this level."
+      : "Each unit's value, in the column's own units.",
+    format: (value) => featureText(map, feature, value),
     palette: paletteOr(store, map.palette),
     values: Float64Array.from({ length }, (_, unit) => featureValue(map, unit, feature)),
     low: map.low[feature],
     high: map.high[feature],
   };
+}
+
+/** In the user's own terms: a number, a level's share, or the nearest of ordered levels. */
+export function featureText(map: MapData, feature: number, value: number): string {
+  const levels = levelsAt(map, feature);
+  if (!levels) return formatNumber(value, map.high[feature] - map.low[feature]);
+  return levels.ordered ? levels.labels[Math.round(value)] : percent(value);
+}
+
+export function levelsAt(map: MapData, feature: number): Levels | undefined {
+  return map.levels.find(
+    ({ feature: first, labels, ordered }) =>
+      feature >= first && feature < first + (ordered ? 1 : labels.length),
+  );
 }
 
 /** The palette that the user chose, or the layer's own. */

@@ -1,11 +1,10 @@
 /** Every column as a small map of its own. They share one cursor, and pan together. */
 
 import { pixelRatio } from "../canvas.ts";
-import { formatNumber } from "../format.ts";
 import { Camera, cellSize, forVisibleCells } from "../geometry/camera.ts";
 import type { Lattice, Point } from "../geometry/lattice.ts";
 import { Cells } from "../layers/cells.ts";
-import { componentField, featureValue } from "../layers/fields.ts";
+import { componentField, featureText, featureValue } from "../layers/fields.ts";
 import { outline, strokeEverywhere } from "../layers/outlines.ts";
 import { fieldColors } from "../layers/unit-colors.ts";
 import { asPreviewed } from "../layers/vision.ts";
@@ -65,8 +64,7 @@ export class PlanesScene extends Camera implements Scene {
     this.#planes.forEach((plane, feature) => {
       pen.save();
       pen.translate(...this.#cornerOf(feature));
-      const span = map.high[feature] - map.low[feature];
-      const value = cursor < 0 ? "" : formatNumber(featureValue(map, cursor, feature), span);
+      const value = cursor < 0 ? "" : featureText(map, feature, featureValue(map, cursor, feature));
       const room = view.width - pen.measureText(`${value} `).width;
       pen.fillStyle = color;
       pen.fillText(value, view.width - pen.measureText(value).width, -5 * pixelRatio());

@@ -10,9 +10,9 @@ import numpy as np
 from som_widget.analysis.history import Frame
 from som_widget.analysis.table import Table
 from som_widget.base.arrays import Floats
+from som_widget.features.sampling import sample_of
 from som_widget.grid import Grid
-from som_widget.som.estimator import units_of
-from som_widget.som.matrix import sample_of
+from som_widget.som.estimator import typical_values
 from som_widget.ui.views.base import Shown, View, figure
 
 _MOST_POINTS = 1000
@@ -61,7 +61,7 @@ class NetView(View):
             self._net = frame.grid, frame.net
         elif self.shown is not None:
             som, table = self.shown.survey.som, self.shown.table
-            self._net = som.grid_, som.scaling_.invert(units_of(som))
+            self._net = som.grid_, typical_values(som)
         self.card.layout.display = None if table.matrix.features in (2, 3) else "none"
         if self._net is not None and self._net[1].shape[1] == table.matrix.features:
             changed, self._table = table is not self._table, table
@@ -95,7 +95,10 @@ class NetView(View):
             with self.points.hold_sync():
                 self.points.x, self.points.y = self._flat(table.matrix.take(self._rows)).T
             self.turn.layout.display = None if table.matrix.features == 3 else "none"
-            self.say("Lines join neighboring units. Axes: " + " · ".join(map(str, table.used)))
+            self.say(
+                "Lines join neighboring units. Axes: "
+                + " · ".join(table.matrix.columns.feature_names)
+            )
         grid, units = self._net
         ends = self._flat(units)[_sparse_edges(grid)]
         broken = np.concatenate([ends, np.full((len(ends), 1, 2), np.nan)], axis=1)  # lifts the pen

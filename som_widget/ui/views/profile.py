@@ -8,7 +8,7 @@ import numpy as np
 
 from som_widget.base.arrays import Floats
 from som_widget.color.spaces import to_hex
-from som_widget.som.matrix import sample_of
+from som_widget.features.sampling import sample_of
 from som_widget.ui.text import clipped
 from som_widget.ui.views.base import Shown, View, axis, figure, name_ticks
 
@@ -54,7 +54,7 @@ class ProfileView(View):
         count = len(self.selection)
         rows = shown.table.matrix.take(self.selection[sample_of(count, _MOST_ROWS)])
         differences = (_mean(rows) - self._mean) / np.where(self._deviation > 0, self._deviation, 1)
-        known = np.flatnonzero(np.isfinite(differences))
+        known = np.flatnonzero(np.isfinite(differences[: len(shown.survey.features)]))
         order = known[np.argsort(-np.abs(differences[known]), kind="stable")[:_MOST_BARS]]
         self._features = [shown.survey.features[index] for index in order]
         name_ticks(self._names, {at: clipped(name, 30) for at, name in enumerate(self._features)})

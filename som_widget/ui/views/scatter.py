@@ -8,8 +8,9 @@ import numpy as np
 
 from som_widget.base.arrays import Floats, Ints
 from som_widget.base.axes import principal_components
-from som_widget.som.estimator import units_of
-from som_widget.som.matrix import sample_of
+from som_widget.features.sampling import sample_of
+from som_widget.som.estimator import rows_for, units_of
+from som_widget.som.matching import filled_from
 from som_widget.ui.views.base import INK, Shown, View, axis, chooser, figure, offer
 
 _MOST_POINTS = 3000
@@ -46,9 +47,9 @@ class ScatterView(View):
     def place(self, shown: Shown) -> None:
         table = shown.table
         options: list[tuple[str, Any]] = [
-            (str(key), ("column", key)) for key in table.numeric_columns()
+            (str(key), ("column", key)) for key in table.numeric_columns
         ]
-        if table.matrix.features > 2:
+        if table.matrix.features > 2 or not options:
             options[:0] = [(f"Principal component {n + 1}", ("component", n)) for n in range(3)]
         for first, menu in enumerate(self.menus):
             offer(menu, options, first)
@@ -80,20 +81,17 @@ class ScatterView(View):
 
     def _scores(self, shown: Shown) -> Floats:
         if self._components is None or self._components[0] is not shown:
-            som, matrix = shown.survey.som, shown.table.matrix
-            units = units_of(som)
-
-            def filled(rows: Floats, best: Ints) -> Floats:
-                scaled = som.scaling_.apply(rows)
-                return np.where(np.isnan(scaled), units[best], scaled)
-
-            sample = matrix.sample(2000)
-            sample = filled(sample, som.predict(sample))
+            som, best = shown.survey.som, shown.best
+            rows, units = rows_for(som, shown.table.matrix), units_of(som)
+            placed = np.flatnonzero(best >= 0)
+            chosen = placed[sample_of(len(placed), 2000)]
+            sample = filled_from(units, best[chosen], rows.take(chosen))
             mean = sample.mean(axis=0)
             axes = principal_components(sample - mean, 3)[1]
-            parts = np.split(shown.best, range(matrix.block_rows, len(matrix), matrix.block_rows))
-            blocks = zip(matrix.blocks(), parts, strict=True)
-            scores = np.vstack([(filled(*block) - mean) @ axes.T for block in blocks])
+            blocks = (
+                filled_from(units, best[part], rows.take(part)) for part in rows.matrix.parts()
+            )
+            scores = np.vstack([(block - mean) @ axes.T for block in blocks])
             self._components = shown, np.where(shown.best[:, None] >= 0, scores, np.nan)
         return self._components[1]
 

@@ -7,8 +7,9 @@ import bqplot as bq
 import numpy as np
 import pandas as pd
 
+from som_widget.analysis.table import MOST_OFFERED
 from som_widget.base.arrays import Ints
-from som_widget.som.matrix import sample_of
+from som_widget.features.sampling import sample_of
 from som_widget.ui.text import clipped
 from som_widget.ui.views.base import Shown, View, axis, chooser, figure, name_ticks, offer
 
@@ -38,8 +39,9 @@ class StripView(View):
 
     def place(self, shown: Shown) -> None:
         frame = shown.table.frame
-        options = [(str(key), (key,)) for key in frame.columns]
-        offer(self.menu, options, list(frame.columns).index(shown.table.used[0]))
+        keys = frame.columns[:MOST_OFFERED].tolist()
+        first = next((key for key in shown.table.used if key in keys), keys[0])
+        offer(self.menu, [(str(key), (key,)) for key in keys], keys.index(first))
         column = frame[self.menu.value[0]].reset_index(drop=True).dropna()
         ordered = (column.astype(str) if column.dtype == object else column).sort_values(
             kind="stable"

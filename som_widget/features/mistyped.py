@@ -5,8 +5,8 @@ from collections.abc import Hashable
 import pandas as pd
 
 
-def stray_text(key: Hashable, column: pd.Series) -> str | None:
-    """Where the first stray word is, if there is one."""
+def mistyped_cell(key: Hashable, column: pd.Series) -> str | None:
+    """Where the first such word is, if there is one."""
     if column.dtype.kind != "O" or isinstance(column.dtype, pd.CategoricalDtype):
         return None
     is_text = column.astype(object).map(lambda value: isinstance(value, str)).to_numpy(dtype=bool)

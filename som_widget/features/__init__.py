@@ -1,0 +1,1 @@
+"""From the user's columns to vectors, and back. Nothing else knows what a column is."""

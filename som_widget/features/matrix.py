@@ -1,0 +1,122 @@
+"""The user's rows as checked numbers in their own units, never modified."""
+
+import hashlib
+import mmap
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Any, TypeVar
+
+import numpy as np
+
+from som_widget.base.arrays import Floats, Ints, Numbers
+from som_widget.features.columns import Columns
+from som_widget.features.sampling import Repeats, sample_of
+
+T = TypeVar("T")
+_BLOCK_NUMBERS = 2**16
+_MOST_EXPANDED = 2**25  # numbers; beyond, categories are expanded anew for each pass
+_MOST_COLLAPSED = 2**16
+
+
+@dataclass(frozen=True, eq=False)
+class Matrix:
+    values: Numbers  # (rows, cells); see `kinds`
+    columns: Columns
+    gaps: bool  # whether any value is missing
+    weights: Floats | None = None  # of the rows
+
+    def __len__(self) -> int:
+        return len(self.values)
+
+    @property
+    def features(self) -> int:
+        return self.columns.features
+
+    @cached_property
+    def count(self) -> int:
+        """The rows, each as often as its weight says."""
+        return len(self) if self.weights is None else Repeats(self.weights).count
+
+    @property
+    def block_rows(self) -> int:
+        return max(1, _BLOCK_NUMBERS // self.features)
+
+    def take(self, rows: slice | Numbers) -> Floats:
+        """A float64, C-ordered copy, so that every layout of the input gives the same bits."""
+        return self.columns.expand(np.array(self.values[rows], dtype=np.float64, order="C"))
+
+    def parts(self) -> Iterator[slice]:
+        return (slice(at, at + self.block_rows) for at in range(0, len(self), self.block_rows))
+
+    def blocks(self) -> Iterator[Floats]:
+        return (self.take(part) for part in self.parts())
+
+    def sample(self, most: int) -> Floats:
+        """The rows in which anything is known, or `most` of them, the same ones every time."""
+        rows = self.take(self._sampled(None, most))
+        if self.gaps and np.isnan(rows).all(axis=1).any():
+            known = np.asarray(self.known_rows)
+            if len(known) == 0 or not (self.weights is None or self.weights[known].any()):
+                raise ValueError("Every value in X is missing, so there is nothing to measure.")
+            rows = self.take(known[self._sampled(known, most)])
+        return rows
+
+    def _sampled(self, among: Ints | None, most: int) -> Ints:
+        if self.weights is None:
+            return sample_of(len(self if among is None else among), most)
+        return Repeats(self.weights if among is None else self.weights[among]).sample(most)
+
+    def fold(self, work: Callable[["Matrix"], T], combine: Callable[..., Any]) -> T:
+        """`work` on each part of the table, combined. In memory there is just one part."""
+        return work(self)
+
+    def per_row(self, work: Callable[["Matrix"], Numbers], like: Numbers) -> Any:
+        """`work` on each part of the table, joined. `like` is its result for no rows."""
+        return work(self)
+
+    @property
+    def streamed(self) -> bool:
+        """Whether a copy of all features may be too large: the numbers lie in a file, or expand."""
+        if self.features > self.columns.cells and len(self) * self.features > _MOST_EXPANDED:
+            return True
+        owner: object = self.values
+        while isinstance(owner, np.ndarray):
+            owner = owner.base
+        return isinstance(owner, mmap.mmap)
+
+    @cached_property
+    def known_rows(self) -> Ints | None:
+        """The positions of the rows in which anything is known; None if that is all of them."""
+        return known_among(self.values[part] for part in self.parts()) if self.gaps else None
+
+    @cached_property
+    def fingerprint(self) -> bytes:
+        """Tells these numbers from others."""
+        digest = hashlib.sha1(usedforsecurity=False)
+        for block in self.blocks():
+            digest.update(block.data)
+        return digest.digest()
+
+    def collapsed(self) -> "Matrix":
+        """A small table that is mostly repeats, as its distinct rows with their counts.
+
+        Such a table says no more than those counts, so its order must not matter.
+        """
+        if max(self.count, len(self)) * self.columns.cells > _MOST_COLLAPSED:
+            return self
+        weights = np.ones(len(self)) if self.weights is None else self.weights
+        values = np.asarray(self.values, np.float64)[weights > 0]
+        if len(np.unique(np.nansum(values, axis=1))) > self.count * 2 / 3:  # a quick lower bound
+            return self
+        rows, of_row = np.unique(np.nan_to_num(values, nan=np.inf), axis=0, return_inverse=True)
+        if len(rows) > self.count * 2 / 3:
+            return self
+        rows[np.isinf(rows)] = np.nan
+        counts = np.bincount(of_row, weights[weights > 0]).astype(np.float64)
+        return replace(self, values=rows, weights=counts)
+
+
+def known_among(blocks: Iterator[Numbers]) -> Ints | None:
+    known = np.concatenate([~np.isnan(block).all(axis=1) for block in blocks])
+    return None if known.all() else np.flatnonzero(known)

@@ -1,0 +1,53 @@
+"""Any `X`, in memory or on Dask, as a `Matrix`: to train on, or to match with a trained map."""
+
+from typing import Any
+
+import numpy as np
+
+from som_widget.features.columns import Columns
+from som_widget.features.matrix import Matrix
+from som_widget.features.reading import as_input, as_matrix, keys_in, learn_columns
+from som_widget.features.recipe import Recipe
+from som_widget.features.remote import (
+    is_remote,
+    partitions_of,
+    pieces_of,
+    remote_matrix,
+    sampled_frame,
+)
+from som_widget.features.sampling import checked_weights, sample_of
+
+MOST_SAMPLED = 20_000
+
+
+def open_matrix(X: Any, columns: Columns) -> Matrix:
+    if isinstance(X, Matrix):
+        if X.columns is not columns and (X.columns.kinds, len(X.columns)) != (
+            columns.kinds,
+            len(columns),
+        ):
+            raise ValueError("These rows were read for another map. Pass the table itself.")
+        return X
+    return remote_matrix(pieces_of(X), columns) if is_remote(X) else as_matrix(X, columns)
+
+
+def open_for_training(X: Any, recipe: Recipe, sample_weight: Any = None) -> Matrix:
+    """Learns the columns too. A `Matrix` has been through this already."""
+    if isinstance(X, Matrix):
+        return X
+    if not is_remote(X):
+        X = as_input(X)
+        recipe.require_among(keys_in(X))
+        weights = checked_weights(sample_weight, len(X))
+        return as_matrix(X, learn_columns(X, recipe.skipped, weights), weights)
+    held = partitions_of(X)
+    weights = checked_weights(sample_weight, len(held))
+    # Only categories need more than a row to be learned from.
+    plain = not hasattr(X, "columns") or all(dtype.kind in "biuf" for dtype in X.dtypes)
+    most = 1 if plain else MOST_SAMPLED
+    frame = sampled_frame(held, most)
+    recipe.require_among(keys_in(frame))
+    if weights is None:
+        return remote_matrix(held.parts, learn_columns(frame, recipe.skipped))
+    columns = learn_columns(frame, recipe.skipped, weights[sample_of(len(held), most)])
+    return remote_matrix(held.parts, columns, np.split(weights, np.cumsum(held.lengths)[:-1]))

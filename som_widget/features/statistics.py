@@ -1,0 +1,112 @@
+"""Each feature's center and spread over all rows, by the classic rules, with the rows' weights."""
+
+import operator
+from collections.abc import Iterator
+from functools import partial
+
+import numpy as np
+
+from som_widget.base.arrays import Floats
+from som_widget.features.matrix import Matrix
+from som_widget.features.remote import RemoteMatrix
+from som_widget.features.sampling import Repeats
+from som_widget.features.transforms import Transforms
+
+_QUARTERS = np.array([0.25, 0.5, 0.75])
+_THOUSANDTHS = np.linspace(0, 1, 1001)
+
+
+def extent(matrix: Matrix) -> Floats:
+    """(2, features): the lowest and the highest value. A column with none is refused."""
+    low, negated_high = matrix.fold(_lows, np.fmin)
+    for empty in np.flatnonzero(np.isnan(low))[:1]:
+        where = matrix.columns.where(int(matrix.columns.of_features[empty]))
+        raise ValueError(f"Every value in {where} of X is missing. Drop it.")
+    return np.array([low, -negated_high])
+
+
+def moments(matrix: Matrix, transforms: Transforms, low: Floats) -> tuple[Floats, Floats]:
+    """The mean and the standard deviation."""
+    count, total = matrix.fold(partial(_power_sums, transforms, low, 1), np.add)
+    mean = low + total / count
+    squares = matrix.fold(partial(_power_sums, transforms, mean, 2), np.add)[1]
+    return mean, np.sqrt(squares / count)
+
+
+def quartiles(matrix: Matrix) -> Floats:
+    """(3, features). Exact for a table in memory; on Dask within a thousandth of the ranks."""
+    if not isinstance(matrix, RemoteMatrix):
+        return _sketch(_QUARTERS, matrix)[0][1:]
+    sketches = np.array(matrix.fold(partial(_sketch, _THOUSANDTHS), operator.add))
+    values = np.nan_to_num(sketches[:, 1:]).reshape(-1, matrix.features)
+    weights = np.repeat(sketches[:, 0], len(_THOUSANDTHS), axis=0)
+    return np.asarray(np.quantile(values, _QUARTERS, 0, weights=weights, method="inverted_cdf"))
+
+
+def quantiles_of(ordered: Floats, shares: Floats | list[float]) -> Floats:
+    """(shares, features), of columns that are sorted already and end in their gaps."""
+    last = np.maximum((~np.isnan(ordered)).sum(axis=0) - 1, 0)
+    places = np.outer(shares, last)
+    below = places.astype(np.int64)
+    low, high = (np.take_along_axis(ordered, at, 0) for at in (below, np.minimum(below + 1, last)))
+    return np.asarray(low + (places - below) * (high - low))
+
+
+def _weighted_blocks(matrix: Matrix) -> Iterator[tuple[Floats, Floats | None]]:
+    for part in matrix.parts():
+        if matrix.weights is None:
+            yield matrix.take(part), None
+        elif (kept := matrix.weights[part] > 0).any():
+            yield matrix.take(part)[kept], matrix.weights[part][kept, None]
+
+
+def _lows(matrix: Matrix) -> Floats:
+    """Of the values and of their negatives."""
+    lows = np.full((2, matrix.features), np.nan)
+    plain = matrix.weights is None and not matrix.columns.kinds
+    for block, _ in [(matrix.values, None)] if plain else _weighted_blocks(matrix):
+        ends = np.array([np.fmin.reduce(block), np.fmax.reduce(block)], np.float64)
+        lows = np.fmin(lows, ends * [[1], [-1]])
+    return lows
+
+
+def _power_sums(transforms: Transforms, origin: Floats, power: int, matrix: Matrix) -> Floats:
+    """The known values' count, and the sum of that power of their offsets."""
+    sums = np.zeros((2, matrix.features))
+    for block, weights in _weighted_blocks(matrix):
+        known, terms = ~np.isnan(block), (transforms.apply(block) - origin) ** power
+        if weights is not None:
+            known, terms = known * weights, terms * weights
+        sums += [known.sum(axis=0), np.nansum(terms, axis=0)]
+    return sums
+
+
+def _sketch(shares: Floats, matrix: Matrix) -> list[Floats]:
+    """For this one part of a table: each feature's weight of known values, then its quantiles."""
+    sketch = np.zeros((1 + len(shares), matrix.features))
+    step = max(1, 2**20 // len(matrix))
+    for run in matrix.columns.runs:
+        if run.features.stop - run.features.start > run.cells.stop - run.cells.start:
+            sketch[0, run.features] = 1  # categories have no quantiles
+            continue
+        cells, target = matrix.values[:, run.cells], sketch[:, run.features]
+        for at in range(0, cells.shape[1], step):
+            block = cells[:, at : at + step].astype(np.float64)
+            if matrix.weights is None:
+                known = (~np.isnan(block)).sum(axis=0)
+                found = np.vstack([known, quantiles_of(np.sort(block, axis=0), shares)])
+            else:
+                found = np.transpose([_weighted(c, matrix.weights, shares) for c in block.T])
+            target[:, at : at + step] = found
+    return [sketch]
+
+
+def _weighted(column: Floats, weights: Floats, shares: Floats) -> Floats:
+    kept = np.flatnonzero(~np.isnan(column) & (weights > 0))
+    if len(kept) == 0:
+        return np.zeros(1 + len(shares))
+    kept = kept[np.argsort(column[kept], kind="stable")]
+    repeats = Repeats(weights[kept])
+    places = shares * (repeats.count - 1)
+    low, high = (column[kept[repeats.rows_at(at)]] for at in (np.floor(places), np.ceil(places)))
+    return np.asarray(np.r_[weights[kept].sum(), low + places % 1 * (high - low)])

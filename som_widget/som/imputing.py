@@ -1,0 +1,52 @@
+"""Estimates for the gaps in rows, from the units that match what those rows have."""
+
+from typing import Any
+
+import numpy as np
+
+from som_widget.base.arrays import Floats
+from som_widget.base.parallel import serial_blas
+from som_widget.features.encoded import Encoded
+from som_widget.features.encoder import Encoder, full_lengths
+from som_widget.features.filling import filled_copy
+from som_widget.features.reading import as_matrix
+
+_BLOCK_NUMBERS = 2**20
+_SOFTNESS = 0.25  # of the least squared distance: a unit that much farther weighs 1 / e
+
+
+def imputed(encoder: Encoder, units: Floats, X: Any) -> Any:
+    """`X` is in memory, and may be an empty partition."""
+    if hasattr(X, "shape") and X.shape[0] == 0 and len(X.shape) == 2:
+        return X
+    matrix = as_matrix(X, encoder.columns)
+    holed = np.flatnonzero(np.concatenate([np.isnan(b).any(axis=1) for b in matrix.blocks()]))
+    estimates, rows = np.empty((len(holed), matrix.features)), Encoded(matrix, encoder)
+    step = max(1, _BLOCK_NUMBERS // max(units.shape))
+    for start in range(0, len(holed), step):
+        part = holed[start : start + step]
+        blended = _blended(rows.take(part), units)
+        if encoder.length is not None:
+            blended *= _stretch(encoder, matrix.take(part), blended)[:, None]
+        estimates[start : start + step] = encoder.decode(blended)
+    return filled_copy(X, encoder.columns, holed, estimates)
+
+
+def _blended(rows: Floats, units: Floats) -> Floats:
+    """Of all units that fit nearly as well as the best; one alone would repeat its own noise."""
+    middle = units.mean(axis=0)
+    known, rows, units = ~np.isnan(rows) * 1.0, np.nan_to_num(rows - middle), units - middle
+    with serial_blas():
+        squares = (rows**2).sum(axis=1, keepdims=True) - 2 * rows @ units.T + known @ (units**2).T
+        least = squares.min(axis=1, keepdims=True)
+        # With few features known, some unit always fits by chance.
+        width = _SOFTNESS * np.maximum(least, 0) + 0.01 * (units**2).mean() + 1e-300
+        weights = np.exp(-np.minimum((squares - least) / width, 50))
+        return np.asarray(weights @ units / weights.sum(axis=1, keepdims=True) + middle)
+
+
+def _stretch(encoder: Encoder, rows: Floats, directions: Floats) -> Floats:
+    """For the cosine metric: what makes each estimate as long as its row, where both are known."""
+    own = full_lengths(encoder.transforms.apply(rows) * encoder.weights)
+    theirs = full_lengths(np.where(np.isnan(rows), np.nan, directions)) * (encoder.length or 1)
+    return np.divide(own, theirs, out=np.ones(len(rows)), where=theirs > 0)
