@@ -7,10 +7,11 @@ import pandas as pd
 
 from som_widget.analysis.survey import Survey
 from som_widget.base.arrays import Floats, Ints
+from som_widget.clustering.clusters import Agreement, Clusters, source_for
 from som_widget.color.spaces import from_hex
 from som_widget.coloring.spreading import PALETTE
-from som_widget.landscape.clusters import Agreement, Clusters, cluster
 from som_widget.landscape.island import island_cells
+from som_widget.som.estimator import rows_for
 
 
 @dataclass(frozen=True, eq=False)
@@ -33,7 +34,10 @@ def group(
     if last and last.clusters and last.method == method:
         found = last.clusters.cut(n_clusters)
     else:
-        found = cluster(survey.som, table.matrix, n_clusters, method=method)
+        found = Clusters(
+            source_for(survey.som, rows_for(survey.som, table.matrix), method, table.hints),
+            n_clusters,
+        )
     return Grouping(
         island_cells(grid, survey.u, found.units),
         found,

@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
+from som_widget.clustering import methods as clustering
 from som_widget.coloring.methods import DEFAULT_METHOD
 from som_widget.landscape.u_star import MAX_FACTOR
 
@@ -16,7 +17,7 @@ class Settings:
     robust: bool = True
     max_factor: float = MAX_FACTOR
     n_clusters: int | None = None
-    cluster_method: str = "watershed"
+    cluster_method: str = clustering.DEFAULT_METHOD
     playing: bool = True  # whether training goes on
 
 

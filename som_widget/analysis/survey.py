@@ -14,7 +14,7 @@ from som_widget.landscape.distance import u_matrix
 from som_widget.landscape.radius import distance_histogram
 from som_widget.landscape.u_star import MAX_FACTOR, scale_factors
 from som_widget.som.estimator import SOM, count_hits, rows_for
-from som_widget.som.memo import recall
+from som_widget.som.memo import best_units_of, recall
 
 MOST_CLASSES = 10
 _MOST_SHOWN_NUMBERS = 2**25
@@ -83,7 +83,7 @@ def take_survey(som: SOM, table: Table | None) -> Survey:
     if table is None:  # with no rows to count, the flattest place stands in for the densest
         return Survey(som, u, int(smoothed(som.grid_, u.reshape(-1, 1)).argmin()))
     center = int(_counts(som, table, None)[1].at_units.argmax())
-    return Survey(som, u, center, table, som.predict(table.matrix))
+    return Survey(som, u, center, table, best_units_of(som, rows_for(som, table.matrix)))
 
 
 def measure_density(

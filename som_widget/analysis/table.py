@@ -11,6 +11,7 @@ import pandas as pd
 
 from som_widget.base import checks
 from som_widget.base.arrays import Ints
+from som_widget.clustering.naming import Hints
 from som_widget.features import choosing
 from som_widget.features.columns import ABSENT, Columns
 from som_widget.features.matrix import Matrix
@@ -21,6 +22,7 @@ from som_widget.features.remote import is_remote, partitions_of, sampled_frame
 from som_widget.io.table import open_file
 from som_widget.som.estimator import SOM, units_of
 
+_TELLING = ("text", "categories", "not chosen", choosing.NO_WEIGHT)
 MOST_OFFERED = 10_000  # columns in a menu
 
 
@@ -57,6 +59,19 @@ class Table:
             for key, name, missing in zip(index, names, names.isna(), strict=True)
         ]
 
+    @property
+    def hints(self) -> Hints:
+        """For naming clusters."""
+        spare = [
+            key for key, why in self.left_out.items() if why in _TELLING and key not in self.roles
+        ]
+        classes = None if self.label is None else self.frame[self.label]
+        return Hints(self.frame[spare], classes, self.row_names if self.has_names else None)
+
+    @property
+    def roles(self) -> tuple[Hashable, ...]:
+        return tuple(key for key in (self.name, self.label, self.country) if key is not None)
+
     def chosen_anew(self, columns: Iterable[Hashable] | None, recipe: Recipe) -> "Table":
         """With other columns, or with None the same ones, less those that now weigh nothing."""
         if columns is None:
@@ -82,11 +97,11 @@ class Table:
         """Numbers and categories, to choose from; none if they are too many for that."""
         if self.frame.shape[1] > MOST_OFFERED:
             return []
-        sure, roles = {*self.used, *self.numeric_columns}, (self.name, self.label, self.country)
+        sure = {*self.used, *self.numeric_columns}
         return [
             key
             for key, column in self.frame.head(MOST_SAMPLED).items()
-            if key in sure or (key not in roles and choosing.has_levels(column))
+            if key in sure or (key not in self.roles and choosing.has_levels(column))
         ]
 
     @cached_property

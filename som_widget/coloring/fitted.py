@@ -5,13 +5,13 @@ from typing import Any
 import numpy as np
 
 from som_widget.base.arrays import Floats
+from som_widget.clustering.clusters import Clusters, cluster
 from som_widget.color.palettes import palette_for
 from som_widget.color.vision import VISIONS
 from som_widget.coloring.emphasis import emphasized
 from som_widget.coloring.inset import Inset
 from som_widget.coloring.parameters import Choice, Number, checked
 from som_widget.coloring.result import Coloring, Watcher, from_rgb
-from som_widget.landscape.clusters import Clusters, cluster
 from som_widget.projection.layout import smooth_layout
 from som_widget.projection.solid import Solid, SolidFit, pose_inside
 from som_widget.projection.stress import in_three_dimensions

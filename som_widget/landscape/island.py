@@ -5,8 +5,8 @@ from scipy.sparse import csr_matrix
 from scipy.sparse.csgraph import dijkstra
 
 from som_widget.base.arrays import Floats, Ints
+from som_widget.base.groups import groups_after
 from som_widget.grid import Grid, cell_steps, cells_from_corner, smoothed
-from som_widget.landscape.merging import groups_after
 
 
 def island_cells(grid: Grid, heights: Floats, clusters: Ints) -> Ints:

@@ -3,8 +3,8 @@
 import numpy as np
 
 from som_widget.base.arrays import Floats
+from som_widget.base.groups import head_of
 from som_widget.grid import Grid, smoothed
-from som_widget.landscape.merging import head_of
 
 _CLEAR = 0.15  # of the volume of the second valley; the first has no rim
 _MOST_CLEAR = 10

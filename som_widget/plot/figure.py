@@ -10,6 +10,7 @@ from som_widget.analysis.look import LOOK_CHECKS, Look, check_layer
 from som_widget.analysis.survey import measure_density, take_survey
 from som_widget.analysis.table import table_for
 from som_widget.base import checks
+from som_widget.clustering.methods import DEFAULT_METHOD
 from som_widget.coloring.fitted import faithful
 from som_widget.coloring.result import Coloring, colors_for
 from som_widget.plot.paint import Picture
@@ -53,7 +54,7 @@ def map(
         style,
         colors_for(som, faithful(som) if c is None else c).rgb if layer == "coloring" else None,
         measure_density(survey, radius),
-        group(survey, n_clusters, "watershed") if grouped else None,
+        group(survey, n_clusters, DEFAULT_METHOD) if grouped else None,
     )
     if ax is None:
         from matplotlib import pyplot

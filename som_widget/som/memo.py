@@ -1,5 +1,6 @@
 """Keeps the slow part of a method, so that moving a slider redoes only the quick part."""
 
+import copy
 import hashlib
 import threading
 import weakref
@@ -8,12 +9,27 @@ from typing import Any, TypeVar
 
 import numpy as np
 
+from som_widget.base.arrays import Ints
+from som_widget.features.encoded import Encoded
 from som_widget.som.estimator import SOM, units_of
 
 T = TypeVar("T")
 _MOST_PER_MAP = 16
 _lock = threading.Lock()
 _kept: "weakref.WeakKeyDictionary[SOM, dict[Hashable, Any]]" = weakref.WeakKeyDictionary()
+
+
+def frozen_copy(som: SOM) -> SOM:
+    """A map that keeps today's codebook and its results, should the user fit `som` again."""
+    twin = copy.copy(som)
+    with _lock:
+        _kept[twin] = dict(_kept.get(som, {}))
+    return twin
+
+
+def best_units_of(som: SOM, rows: Encoded) -> Ints:
+    """`som.predict`, for the several steps that need it. Do not change the result."""
+    return recall(som, "best", lambda: som.predict(rows), rows.fingerprint)
 
 
 def recall(som: SOM, key: Hashable, compute: Callable[[], T], version: Hashable = None) -> T:

@@ -14,6 +14,7 @@ from som_widget.analysis.layers import COMPONENT_PALETTE, PALETTES, landscape_la
 from som_widget.analysis.survey import Density, Survey
 from som_widget.analysis.table import Table
 from som_widget.base.arrays import Ints
+from som_widget.base.text import clipped
 from som_widget.color.spaces import to_bytes
 from som_widget.color.vision import VISIONS, vision_matrix
 from som_widget.coloring.inset import Inset
@@ -25,7 +26,6 @@ from som_widget.features.columns import Columns
 from som_widget.features.kinds import Categories, Flag, Ordered
 from som_widget.grid import Grid
 from som_widget.som.estimator import typical_values
-from som_widget.ui.text import clipped
 from som_widget.ui.wire import Packet, encode
 
 _ROWS_PER_UNIT = 6
@@ -112,7 +112,7 @@ def grouping_payload(grouping: Grouping) -> Packet:
         telling = profiles[profiles["difference"].abs() > 0.1].groupby("cluster").head(_TRAITS)
         for (number, feature), *values in telling.itertuples():
             traits[number].append([feature, *values])
-        hierarchy = found._source.hierarchy
+        hierarchy = found._source.cuts
         payload["clusters"] = {
             "units": encode(found.units, "int32"),
             "colors": encode(to_bytes(cluster_colors(found)), "uint8"),

@@ -15,10 +15,11 @@ from som_widget.analysis.settings import STEP_OF, Settings
 from som_widget.analysis.survey import shown_features
 from som_widget.analysis.table import table_for
 from som_widget.base import checks
+from som_widget.clustering.clusters import Clusters
+from som_widget.clustering.methods import METHODS as CLUSTER_METHODS
 from som_widget.coloring.methods import METHODS
 from som_widget.coloring.result import Coloring
 from som_widget.io.atomic import PathLike
-from som_widget.landscape.clusters import CLUSTER_METHODS, Clusters
 from som_widget.som.estimator import SOM
 from som_widget.ui import messages, payloads, syncing
 from som_widget.ui.bundle import asset

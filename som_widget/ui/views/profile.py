@@ -7,9 +7,9 @@ import bqplot as bq
 import numpy as np
 
 from som_widget.base.arrays import Floats
+from som_widget.base.text import clipped
 from som_widget.color.spaces import to_hex
 from som_widget.features.sampling import sample_of
-from som_widget.ui.text import clipped
 from som_widget.ui.views.base import Shown, View, axis, figure, name_ticks
 
 _MOST_BARS = 12

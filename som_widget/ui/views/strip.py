@@ -9,8 +9,8 @@ import pandas as pd
 
 from som_widget.analysis.table import MOST_OFFERED
 from som_widget.base.arrays import Ints
+from som_widget.base.text import clipped
 from som_widget.features.sampling import sample_of
-from som_widget.ui.text import clipped
 from som_widget.ui.views.base import Shown, View, axis, chooser, figure, name_ticks, offer
 
 _MOST_BARS = 600

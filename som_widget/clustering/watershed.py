@@ -8,9 +8,10 @@ from scipy.cluster.hierarchy import linkage
 from scipy.sparse.csgraph import dijkstra
 
 from som_widget.base.arrays import Bools, Floats, Ints
+from som_widget.base.groups import groups_after
+from som_widget.clustering.hierarchy import Hierarchy, Merge, agglomerate, merges_of
+from som_widget.clustering.unit_graph import UnitGraph
 from som_widget.grid import Grid, edge_graph
-from som_widget.landscape.merging import Hierarchy, Merge, agglomerate, groups_after
-from som_widget.landscape.row_graph import RowGraph
 
 _GAP = 0.25  # a border with less than this share of the links that run through either side
 _LINKS_BY_CHANCE = 0.019  # times the neighbors squared. Added to both: a few links prove nothing
@@ -19,7 +20,7 @@ _SURE = 4.2  # standard errors by which a peak must stand above its saddle
 
 
 def watershed_hierarchy(
-    grid: Grid, units: Floats, graph: RowGraph, heights: Floats, hits: Ints
+    grid: Grid, units: Floats, graph: UnitGraph, heights: Floats, hits: Ints
 ) -> Hierarchy:
     parts, across_gaps = _split_at_gaps(graph)
     clusters, across_dips = _split_at_dips(graph, parts)
@@ -30,11 +31,11 @@ def watershed_hierarchy(
     return Hierarchy.of(_flooded(grid, graph.units, heights), hits, merges, natural)
 
 
-def _inside(graph: RowGraph, groups: Ints) -> Bools:
+def _inside(graph: UnitGraph, groups: Ints) -> Bools:
     return np.asarray(groups[graph.pairs[:, 0]] == groups[graph.pairs[:, 1]])
 
 
-def _by_links(graph: RowGraph, usable: Bools) -> Iterator[tuple[int, int, float]]:
+def _by_links(graph: UnitGraph, usable: Bools) -> Iterator[tuple[int, int, float]]:
     """Merge first where links are most frequent for the two groups' sizes."""
     volumes = graph.volumes.tolist()
     links = zip(*graph.pairs[usable].T.tolist(), graph.weights[usable].tolist(), strict=True)
@@ -45,7 +46,7 @@ def _by_links(graph: RowGraph, usable: Bools) -> Iterator[tuple[int, int, float]
         volumes[a] += volumes[b]
 
 
-def _split_at_gaps(graph: RowGraph) -> tuple[Ints, list[Merge]]:
+def _split_at_gaps(graph: UnitGraph) -> tuple[Ints, list[Merge]]:
     """Parts that few links join, and the merges that undo them, most linked first."""
     sizes, widths = graph.sizes.tolist(), [0.0] * graph.count
     chance = _LINKS_BY_CHANCE * graph.neighbors**2 + 1e-9
@@ -80,7 +81,7 @@ def _split_at_gaps(graph: RowGraph) -> tuple[Ints, list[Merge]]:
     return groups_after(merges, graph.count), across
 
 
-def _split_at_dips(graph: RowGraph, parts: Ints) -> tuple[Ints, list[Merge]]:
+def _split_at_dips(graph: UnitGraph, parts: Ints) -> tuple[Ints, list[Merge]]:
     """Basins of density, merged by persistence and size for as long as chance explains the dip."""
     usable = _inside(graph, parts)
     pairs, saddles = graph.pairs[usable], graph.saddles[usable]
@@ -123,7 +124,7 @@ def _ascended(heights: Floats, pairs: Ints) -> Ints:
     return groups_after(np.column_stack([np.arange(len(ranks)), order[highest]]), len(ranks))
 
 
-def _joining_the_rest(graph: RowGraph, units: Floats, merges: list[Merge]) -> list[Merge]:
+def _joining_the_rest(graph: UnitGraph, units: Floats, merges: list[Merge]) -> list[Merge]:
     """Groups with no link at all merge last, by Ward's method on their centers."""
     groups = groups_after(merges, graph.count)
     leaf = np.unique(groups, return_index=True)[1]
@@ -134,15 +135,6 @@ def _joining_the_rest(graph: RowGraph, units: Floats, merges: list[Merge]) -> li
         for g in range(len(leaf))
     ]
     return [(leaf[a], leaf[b]) for a, b in merges_of(linkage(centers, "ward")[:, :2])]
-
-
-def merges_of(children: Floats) -> list[Merge]:
-    """From scipy's and scikit-learn's form, in which each merge gets a new number."""
-    leaf, merges = list(range(len(children) + 1)), []
-    for a, b in children.astype(np.int64).tolist():
-        merges.append((leaf[a], leaf[b]))
-        leaf.append(leaf[a])
-    return merges
 
 
 def _flooded(grid: Grid, sources: Ints, heights: Floats) -> Ints:

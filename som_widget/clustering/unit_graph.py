@@ -22,7 +22,7 @@ _ONE_WAY = 0.05  # against 1 for mutual neighbors: a thin cluster always points 
 _SHARES = (0.025, 0.05, 0.1, PARETO_SHARE)  # of the rows, in the spheres that measure density
 
 
-class RowGraph:
+class UnitGraph:
     """Its leaves are the units that hold rows of a sample."""
 
     def __init__(self, som: SOM, encoded: Encoded, best: Ints) -> None:

@@ -3,13 +3,12 @@
 import heapq
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
-from typing import Any, TypeVar
+from typing import Any, Protocol, TypeVar
 
 import numpy as np
-from scipy.sparse import coo_matrix
-from scipy.sparse.csgraph import connected_components
 
-from som_widget.base.arrays import Ints
+from som_widget.base.arrays import Floats, Ints
+from som_widget.base.groups import groups_after, head_of
 
 Link = TypeVar("Link")
 Merge = tuple[int, int]  # any one leaf from each of the two groups
@@ -19,10 +18,12 @@ def agglomerate(
     links: Iterable[tuple[int, int, Link]],
     combine: Callable[[Link, Link], Link],
     order: Callable[[int, int, Link], Any],
+    parted: Callable[[int, int], bool] = lambda a, b: False,
 ) -> Iterator[tuple[int, int, Link]]:
     """Yields the linked pair that is first in `order`, merges the second into the first, and so on.
 
     The caller updates what `order` reads about the merged group before asking for the next.
+    A pair that is `parted` is passed over, until one of the two has grown.
     """
     linked: dict[int, dict[int, Link]] = {}
 
@@ -40,7 +41,7 @@ def agglomerate(
     heapq.heapify(queue)
     while queue:
         _, a, b, age_a, age_b = heapq.heappop(queue)
-        if age_a != age[a] or age_b != age[b]:
+        if age_a != age[a] or age_b != age[b] or parted(a, b):
             continue
         yield a, b, linked[a][b]
         age[a], age[b] = age[a] + 1, age[b] + 1
@@ -51,19 +52,25 @@ def agglomerate(
             heapq.heappush(queue, (order(a, other, link), a, other, age[a], age[other]))
 
 
-def head_of(above: list[int], leaf: int) -> int:
-    """The leaf that heads this one's group. It shortens the way up in `above` as it goes."""
-    while above[leaf] != leaf:
-        above[leaf] = above[above[leaf]]
-        leaf = above[leaf]
-    return leaf
+def merges_of(children: Floats) -> list[Merge]:
+    """From scipy's and scikit-learn's form, in which each merge gets a new number."""
+    leaf, merges = list(range(len(children) + 1)), []
+    for a, b in children.astype(np.int64).tolist():
+        merges.append((leaf[a], leaf[b]))
+        leaf.append(leaf[a])
+    return merges
 
 
-def groups_after(merges: Ints | list[Merge], count: int) -> Ints:
-    """The group, numbered from 0, that each of `count` leaves ends up in."""
-    pairs = np.reshape(merges, (-1, 2)).astype(np.int64)
-    graph = coo_matrix((np.ones(len(pairs)), tuple(pairs.T)), (count, count))
-    return np.asarray(connected_components(graph, directed=False)[1], dtype=np.int64)
+class Cuts(Protocol):
+    """What a clustering method gives: the units' clusters at any count. See `Hierarchy`."""
+
+    @property
+    def natural(self) -> int: ...
+
+    @property
+    def most(self) -> int: ...
+
+    def cut(self, count: int) -> Ints: ...
 
 
 @dataclass(frozen=True, eq=False)

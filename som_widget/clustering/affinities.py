@@ -1,0 +1,52 @@
+"""Which two groups to join next: the most firmly linked for their sizes."""
+
+import numpy as np
+from scipy.spatial.distance import cdist
+
+from som_widget.base.arrays import Floats, Ints
+from som_widget.clustering.graph import Graph, between
+from som_widget.features.sampling import sample_of
+
+_MOST_MEASURED = 1500  # points, for the distances between groups
+_UNLINKED = 0.1  # the most that nearness alone counts for: less than one ordinary link
+
+
+class Affinities:
+    """Group -1 takes no part. With `owners`, only groups of one owner may be joined."""
+
+    def __init__(self, graph: Graph, groups: Ints, count: int, owners: Ints | None = None) -> None:
+        groups = np.where(groups >= 0, groups, count)
+        links = between(graph.links, groups).toarray()
+        self._links = np.pad(links, (0, count + 1 - len(links)))[:count, :count]
+        self._sizes = np.maximum(np.bincount(groups, minlength=count)[:count], 1e-9)
+        self._nearness = _nearness(graph, groups, count)
+        self._allowed = np.triu(np.ones((count, count), bool), 1)
+        if owners is not None:
+            self._allowed &= owners[:, None] == owners
+
+    def ranked(self, most: int) -> list[tuple[int, int, float]]:
+        """Pairs with their costs, the cheapest first."""
+        a, b = np.nonzero(self._allowed)
+        # Nearly the smaller size, so that a small group does not keep a place from a large one.
+        size = self._sizes[a] * self._sizes[b] / (self._sizes[a] + self._sizes[b])
+        costs = size**2 / (self._links[a, b] + _UNLINKED * self._nearness[a, b])
+        cheapest = np.argsort(costs, kind="stable")[:most]
+        return [(int(a[at]), int(b[at]), float(costs[at])) for at in cheapest]
+
+    def merge(self, a: int, b: int) -> None:
+        self._sizes[a] += self._sizes[b]
+        self._links[a] = self._links[:, a] = self._links[a] + self._links[b]
+        self._nearness[a] = self._nearness[:, a] = np.maximum(self._nearness[a], self._nearness[b])
+        self._allowed[b] = self._allowed[:, b] = False
+
+
+def _nearness(graph: Graph, groups: Ints, count: int) -> Floats:
+    """1 for groups within a neighborhood's reach, and falling with the square of their distance."""
+    members = [np.flatnonzero(groups == group) for group in range(count)]
+    members = [own[sample_of(len(own), max(10, _MOST_MEASURED // count))] for own in members]
+    sizes = np.array([len(own) for own in members])
+    points, starts = graph.points[np.concatenate(members)], (sizes.cumsum() - sizes)[sizes > 0]
+    gaps = np.minimum.reduceat(np.minimum.reduceat(cdist(points, points), starts), starts, axis=1)
+    nearness, reach = np.zeros((count, count)), np.median(graph.reach)
+    nearness[np.ix_(sizes > 0, sizes > 0)] = (reach / np.maximum(gaps, reach)) ** 2
+    return nearness + 1e-100

@@ -1,0 +1,39 @@
+"""What parts two clusters that touch on the map: a gap, a dip in density, or nothing."""
+
+import numpy as np
+import pandas as pd
+
+from som_widget.base.arrays import Ints
+from som_widget.base.parallel import serial_blas
+from som_widget.clustering.evidence import USUAL_NECK, dip_between, neck_between
+from som_widget.clustering.graph import between
+from som_widget.clustering.partition import Partition
+from som_widget.grid import Grid
+
+_GAP = 0.05  # the neck below which hardly any row has a neighbor on the other side
+_STRENGTHS = {"gradual": (0.0, 0.33), "dip": (0.34, 0.89), "gap": (0.9, 1.0)}
+
+
+def borders_of(grid: Grid, labels: Ints, partition: Partition) -> pd.DataFrame:
+    """`labels` has each unit's cluster. A border within one natural group is always gradual."""
+    pairs = np.unique(np.sort(labels[grid.edges], axis=1), axis=0)
+    graph, count = partition.graph, labels.max() + 1
+    own = labels[partition.sample.units]
+    shared = np.zeros((count, partition.groups.max() + 1))
+    np.add.at(shared, (own, partition.groups), 1)
+    # The natural groups that most of a cluster is, and those that are mostly in it.
+    holds = (shared > shared.sum(axis=0) / 2) | (shared == shared.max(axis=1, keepdims=True))
+    links, found = between(graph.links, own), []
+    with serial_blas():
+        for a, b in pairs[pairs[:, 0] != pairs[:, 1]].tolist():
+            first, second = np.flatnonzero(own == a), np.flatnonzero(own == b)
+            kind, strength = "gradual", 0.0
+            if len(first) and len(second):
+                neck = neck_between(graph, first, second) if links[a, b] else 0.0
+                depth = dip_between(graph.points[first], graph.points[second]).depth
+                if not (holds[a] & holds[b]).any():
+                    kind = "gap" if neck < _GAP else "dip"
+                strength = max(1 - neck / USUAL_NECK, depth if kind != "gradual" else 0)
+            found.append((a, b, kind, float(np.clip(strength, *_STRENGTHS[kind]))))
+    types = {"a": np.int64, "b": np.int64, "kind": str, "strength": np.float64}
+    return pd.DataFrame(found, columns=list(types)).astype(types)

@@ -1,0 +1,135 @@
+"""How firmly the data part two linked groups: by a neck in the graph, or by a dip between them."""
+
+import heapq
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from som_widget.base.arrays import Floats, Ints
+from som_widget.base.jit import kernel
+from som_widget.clustering.graph import Graph
+
+FLAT = 2.4  # the local dimension below which groups may curve, and density can be measured
+SMALLEST = 8  # rows in a cluster; fewer are outliers
+USUAL_NECK = 0.5  # of a border drawn through the thinnest place that a plain cloud offers
+_NECK, _NECK_IN_A_LINE = 1.15, 3.0
+_LINE_WIDTH = 0.15  # times the neighbors squared: the links across points on a line
+_NECK_ALONE = 1.5  # the level from which a neck needs no dip to back it
+_CHANCE_LINKS = 1.0  # added to both sides of a neck, since a few links prove nothing
+_SOME_DIP, _SURE_DIP = 2.0, 4.5  # standard errors; chance reaches 4 among a large cloud's pairs
+_FEW_ROWS, _DIP_AMONG_FEW = 600, 2.5  # a small table has few pairs for chance to work on
+_SHALLOWEST_DIP = 0.5  # that counts with no neck; the ends of a bent group make shallower ones
+
+
+class Dip(NamedTuple):
+    depth: float  # the share of the lower peak's density that the valley lacks
+    sureness: float  # in standard errors
+    scores: Floats  # the points along the line, less the valley's place; the first group's first
+
+
+class Evidence(NamedTuple):
+    dimension: float
+    level: float  # from 1 up, chance does not explain the border
+
+
+def evidence_between(graph: Graph, a: Ints, b: Ints) -> Evidence:
+    """`a` and `b` are the members of two groups."""
+    dimension = graph.dimension(np.r_[a, b])
+    across, width = _across_and_width(graph, a, b)
+    spread = dimension
+    if dimension < FLAT:  # a band that is one neighborhood wide behaves as a line
+        spread = min(dimension, 1 + math.log2(max(1, width / (_LINE_WIDTH * graph.neighbors**2))))
+    # The narrowest necks found in clouds with no structure. The fewer directions, the fewer links
+    # cross a cloud, and the more their number varies.
+    level = math.log(width / across) / (_NECK + _NECK_IN_A_LINE / spread**2)
+    if min(len(a), len(b)) < SMALLEST or level <= 0:
+        return Evidence(dimension, 0.0)
+    if dimension >= FLAT:
+        dip = dip_between(graph.points[a], graph.points[b])
+        # A step from dense to sparse narrows the graph too, and is no valley.
+        backed = math.sqrt(level * min(dip.sureness / _SOME_DIP, level))
+        alone = min(dip.sureness / _SURE_DIP, dip.depth / _SHALLOWEST_DIP)
+        level = max(level / _NECK_ALONE, backed, alone)
+        if len(graph) <= _FEW_ROWS and across / width < USUAL_NECK:
+            level = max(level, dip.sureness / _DIP_AMONG_FEW)
+    return Evidence(dimension, level)
+
+
+def neck_between(graph: Graph, a: Ints, b: Ints) -> float:
+    """The links across the border, over those across the middle of the thinner group."""
+    across, width = _across_and_width(graph, a, b)
+    return across / width
+
+
+def _across_and_width(graph: Graph, a: Ints, b: Ints) -> tuple[float, float]:
+    sides = np.zeros(len(graph), np.int64)
+    sides[a], sides[b] = 1, 2
+    links, widths = graph.links, []
+    for members in (a, b):
+        flux = np.zeros(len(members))
+        across = _sweep(
+            links.indptr, links.indices, links.data, graph.lengths, sides, members, flux
+        )
+        widths.append(float(np.median(flux[len(flux) // 4 : 3 * len(flux) // 4 + 1])))
+    return across + _CHANCE_LINKS, min(widths) + _CHANCE_LINKS
+
+
+def dip_between(a: Floats, b: Floats) -> Dip:
+    """The deepest valley of the density along the line that best tells the two apart."""
+    count, features = len(a) + len(b), a.shape[1]
+    within = np.vstack([a - a.mean(axis=0), b - b.mean(axis=0)])
+    covariance = within.T @ within / count
+    # With few rows for each feature, some direction would part any two halves.
+    shrinkage = min(1, 0.2 + 2 * features / count)
+    size = np.trace(covariance) / features or 1
+    covariance = (1 - shrinkage) * covariance / size + shrinkage * np.eye(features)
+    direction = np.linalg.solve(covariance, b.mean(axis=0) - a.mean(axis=0))
+    first, second = a @ direction, b @ direction
+    pooled = (within @ direction).std()
+    bandwidth = 1.2 * count**-0.2 * max(min(first.std(), second.std()), pooled / 2) or 1
+    places, scores = np.linspace(np.median(first), np.median(second), 32), np.r_[first, second]
+    heights = np.exp(-0.5 * ((scores[:, None] - places) / bandwidth) ** 2).sum(axis=0)
+    peaks = np.minimum(np.maximum.accumulate(heights), np.maximum.accumulate(heights[::-1])[::-1])
+    errors = (peaks - heights) / np.sqrt(0.707 * (peaks + heights) + 1e-12)
+    valley = errors.argmax()
+    depth = 1 - heights[valley] / peaks[valley] if errors[valley] > 0 else 0.0
+    return Dip(float(depth), float(errors[valley]), scores - places[valley])
+
+
+@kernel
+def _sweep(
+    starts: Ints,
+    ends: Ints,
+    weights: Floats,
+    lengths: Floats,
+    sides: Ints,
+    members: Ints,
+    flux: Floats,
+) -> float:
+    """Returns the links that cross the border. Goes through one side by the way from there, and
+    leaves in `flux` the links between the points that it has passed and those still ahead."""
+    side, across, front = sides[members[0]], 0.0, 0.0
+    ways, passed = np.full(len(sides), np.inf), np.zeros(len(sides), np.bool_)
+    queue = [(np.inf, members[0])]
+    for point in members:
+        for link in range(starts[point], starts[point + 1]):
+            if sides[ends[link]] == 3 - side:
+                across += weights[link]
+                ways[point] = 0
+        heapq.heappush(queue, (ways[point], point))
+    done = 0
+    while queue:
+        way, point = heapq.heappop(queue)
+        if passed[point]:
+            continue
+        passed[point], way = True, way if way < np.inf else 0.0
+        for link in range(starts[point], starts[point + 1]):
+            other = np.int64(ends[link])
+            if sides[other] == side:
+                front += -weights[link] if passed[other] else weights[link]
+                if not passed[other] and way + lengths[link] < ways[other]:
+                    ways[other] = way + lengths[link]
+                    heapq.heappush(queue, (ways[other], other))
+        flux[done], done = max(front, 0.0), done + 1
+    return across

@@ -1,0 +1,71 @@
+"""Each point linked with its nearest neighbors, the more firmly the more neighbors they share."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+from scipy.sparse import csr_matrix
+from scipy.sparse.csgraph import connected_components
+
+from som_widget.base.arrays import Floats, Ints
+from som_widget.clustering.neighbors import as_points, nearest_neighbors
+from som_widget.clustering.strands import strands_of
+
+_NEIGHBORS = 15
+_ROWS_PER_NEIGHBOR = 8  # in a small table, so that a neighborhood stays within one group
+
+
+@dataclass(frozen=True, eq=False)
+class Graph:
+    points: Floats
+    neighbors: int  # of each point
+    links: csr_matrix  # symmetric weights
+    lengths: Floats  # of the links, in the order of `links.data`
+    reach: Floats  # from each point to its farthest neighbor
+    growth: Floats  # at each point; see `dimension`
+
+    def __len__(self) -> int:
+        return len(self.points)
+
+    @cached_property
+    def parts(self) -> Ints:
+        """A number for each point; no way along links leads from one part to another."""
+        return np.asarray(connected_components(self.links, directed=False)[1], np.int64)
+
+    def dimension(self, members: Ints) -> float:
+        """How many directions the points around these spread in (Levina and Bickel)."""
+        return 1 / max(float(np.median(self.growth[members])), 1e-3)
+
+
+def graph_of(points: Floats, n_jobs: int | None) -> Graph:
+    """It needs two points."""
+    count = len(points)
+    k = min(int(np.clip(count // _ROWS_PER_NEIGHBOR, 3, _NEIGHBORS)), count - 1)
+    packed, size = as_points(points)
+    neighbors, distances = nearest_neighbors(packed, k, n_jobs)
+    distances *= size
+    starts, ends = np.repeat(np.arange(count), k), neighbors.ravel()
+    strands = strands_of(points, neighbors, distances)
+    kept = strands[starts] == strands[ends]
+    one_way = csr_matrix((_overlaps(neighbors)[kept], (starts[kept], ends[kept])), (count, count))
+    links = (one_way + one_way.T).tocsr()
+    links.sort_indices()
+    lengths = np.linalg.norm(points[links.tocoo().row] - points[links.indices], axis=1)
+    growth = np.log(distances[:, -1:] / distances).sum(axis=1) / max(1, k - 1)
+    return Graph(points, k, links, lengths, distances[:, -1], growth)
+
+
+def between(links: csr_matrix, groups: Ints) -> csr_matrix:
+    """The links summed for each pair of groups; on the diagonal, those within one."""
+    member = csr_matrix((np.ones(len(groups)), (np.arange(len(groups)), groups)))
+    return (member.T @ links @ member).tocsr()
+
+
+def _overlaps(neighbors: Ints) -> Floats:
+    """For each point and neighbor, the Jaccard index of their neighborhoods with themselves."""
+    circles = np.column_stack([np.arange(len(neighbors)), neighbors]).astype(np.int16)
+    shared = np.empty(neighbors.shape)
+    for slot in range(neighbors.shape[1]):
+        both = np.sort(np.hstack([circles, circles[neighbors[:, slot]]]), axis=1)
+        shared[:, slot] = (both[:, 1:] == both[:, :-1]).sum(axis=1)
+    return np.asarray((shared / (2 * circles.shape[1] - shared)).ravel())

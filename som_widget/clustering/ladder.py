@@ -1,0 +1,140 @@
+"""The cuts of the automatic method: the natural groups on the map, joined or split one by one."""
+
+import threading
+
+import numpy as np
+
+from som_widget.base.arrays import Bools, Ints
+from som_widget.base.axes import principal_components
+from som_widget.clustering.affinities import Affinities
+from som_widget.clustering.communities import communities
+from som_widget.clustering.hierarchy import Hierarchy, Merge
+from som_widget.clustering.partition import Partition
+from som_widget.clustering.regions import Regions
+
+_ROWS_PER_RESOLUTION = 150  # of the communities that finer cuts are made of
+_LEAST_RESOLUTION = 2
+_MOST_TRIED = 10
+_DEARER = 3  # times the cheapest join, that one which leaves no speck may cost
+_extending = threading.Lock()
+
+
+class Ladder:
+    """Its members are those of `Hierarchy`. Finer cuts are made when they are first asked for."""
+
+    def __init__(self, partition: Partition, regions: Regions) -> None:
+        self._sample, self._graph, self._regions = partition.sample, partition.graph, regions
+        self.most = int(np.count_nonzero(regions.hits))
+        voted = self._on_units(partition.groups, np.ones(len(regions.hits), bool))
+        # A tidy map is not worth sending rows across a true gap.
+        parts = np.zeros(partition.groups.max() + 1, np.int64)
+        parts[partition.groups] = self._graph.parts
+        regions.spared = (parts[voted] != parts[regions.without_specks(voted)]) & (regions.hits > 0)
+        kept, labels = np.unique(regions.without_specks(voted), return_inverse=True)
+        self.natural, of_point = len(kept), labels[self._sample.units]
+        # A point whose unit went to another cluster has no say in how either is split.
+        self._groups = np.where(kept[of_point] == partition.groups, of_point, -1)
+        self._coarse = Hierarchy.of(labels, regions.hits, self._joins(labels), self.natural)
+        self._finest = self._coarse.cut(self.natural)
+        self._parents = list(range(self.natural))  # of each cluster, in the order of splitting off
+        self._tree: list[tuple[Bools, Bools]] | None = None
+
+    def cut(self, count: int) -> Ints:
+        if count < self.natural:
+            joined = self._coarse.cut(count)
+            tidy = self._regions.without_specks(joined)
+            return tidy if len(np.unique(tidy)) == count else joined
+        with _extending:
+            while len(self._parents) < count:
+                self._extend()
+            above, finest = np.array(self._parents), self._finest
+        above[:count] = np.arange(count)
+        while above.max() >= count:
+            above = above[above]
+        return np.asarray(above[finest])
+
+    def _on_units(self, groups: Ints, within: Bools) -> Ints:
+        """Each unit takes the group that most of its points have; -1 is no vote."""
+        sample, hits = self._sample, self._regions.hits
+        voting = (groups >= 0) & within[sample.units]
+        votes = np.zeros((len(hits), groups.max() + 1), np.int32)
+        np.add.at(votes, (sample.units[voting], groups[voting]), 1)
+        labels = np.where(votes.any(axis=1), votes.argmax(axis=1), -1)
+        unheard = np.flatnonzero(within & (hits > 0) & (labels < 0))
+        labels[unheard] = groups[voting][sample.nearest_to(unheard, voting)]
+        return self._regions.flooded(labels, within)
+
+    def _joins(self, labels: Ints) -> list[Merge]:
+        """A join that leaves no speck is preferred, since removing one would undo the nesting."""
+        affinities, merges = Affinities(self._graph, self._groups, self.natural), []
+        for _ in range(self.natural - 1):
+            ranked = affinities.ranked(_MOST_TRIED)
+            tidy = (
+                (a, b)
+                for a, b, cost in ranked
+                if cost < _DEARER * ranked[0][2]
+                and not len(self._regions.specks(np.where(labels == b, a, labels))[1])
+            )
+            a, b = next(tidy, ranked[0][:2])
+            affinities.merge(a, b)
+            labels = np.where(labels == b, a, labels)
+            merges.append((a, b))
+        return merges
+
+    def _extend(self) -> None:
+        """Down a tree of the points' communities; once that is spent, by halving the largest."""
+        if self._tree is None:
+            self._tree = self._grow_tree()
+        while self._tree:
+            first, second = self._tree.pop()
+            at = self._finest[self._sample.units]
+            cluster = int(np.bincount(at[first | second]).argmax())
+            sides = np.where(at == cluster, np.where(first, 0, np.where(second, 1, -1)), -1)
+            if (sides == 0).any() and (sides == 1).any():
+                halves = self._on_units(sides, self._finest == cluster)
+                if self._split(cluster, self._regions.smoothed(halves)):
+                    return
+        hits = self._regions.hits
+        divisible = np.bincount(self._finest, hits > 0) > 1
+        cluster = int((np.bincount(self._finest, hits) * divisible).argmax())
+        halves = self._halves(self._finest == cluster)
+        if not self._split(cluster, halves):
+            self._adopt(cluster, halves)
+
+    def _grow_tree(self) -> list[tuple[Bools, Bools]]:
+        """The points on the two sides of each split within a natural group, the coarsest last."""
+        links, placed = self._graph.links.tocoo(copy=True), self._groups >= 0
+        links.data *= self._groups[links.row] == self._groups[links.col]
+        links.eliminate_zeros()
+        resolution = max(_LEAST_RESOLUTION, len(self._graph) / _ROWS_PER_RESOLUTION)
+        leaves = np.where(placed, communities(links.tocsr(), resolution), -1)
+        _, first, leaves[placed] = np.unique(leaves[placed], True, True)
+        affinities = Affinities(self._graph, leaves, len(first), self._groups[placed][first])
+        tree = []
+        while ranked := affinities.ranked(1):
+            a, b, _ = ranked[0]
+            tree.append((leaves == a, leaves == b))
+            affinities.merge(a, b)
+            leaves[leaves == b] = a
+        return tree
+
+    def _halves(self, within: Bools) -> Ints:
+        occupied = np.flatnonzero(within & (self._regions.hits > 0))
+        points = self._sample.prototypes[occupied]
+        along = principal_components(points - points.mean(axis=0), 1, 2)[0][:, 0]
+        labels = np.full(len(within), -1)
+        labels[occupied] = np.argsort(np.argsort(along, kind="stable")) >= len(occupied) / 2
+        return self._regions.flooded(labels, within)
+
+    def _split(self, cluster: int, halves: Ints) -> bool:
+        """Specks change sides and do not leave the cluster, so that cuts stay nested."""
+        halves = self._regions.without_specks(halves)
+        if both := bool(np.bincount(halves + 1, self._regions.hits, 3)[1:].all()):
+            self._adopt(cluster, halves)
+        return both
+
+    def _adopt(self, cluster: int, halves: Ints) -> None:
+        """The larger half keeps the number."""
+        first, second = np.bincount(halves + 1, self._regions.hits, 3)[1:]
+        self._finest = np.where(halves == int(second <= first), len(self._parents), self._finest)
+        self._parents.append(cluster)

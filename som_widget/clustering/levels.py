@@ -1,0 +1,48 @@
+"""A few sensible counts of clusters, from coarse to fine."""
+
+import numpy as np
+from scipy.spatial.distance import cdist
+
+from som_widget.base.arrays import Floats, Ints
+from som_widget.clustering.hierarchy import Cuts
+from som_widget.clustering.partition import Partition
+from som_widget.features.sampling import sample_of
+
+_MOST_LEVELS = 4
+_APART = 1.2  # times the count of the level below; nearer levels would look the same
+_MOST_SCORED = 1000  # points
+_MOST_TRIED = 24
+
+
+def levels_of(cuts: Cuts, partition: Partition) -> list[int]:
+    """The count found; that which gaps alone leave; and the best parted, coarser and finer."""
+    found, sample = cuts.natural, partition.sample
+    top = min(cuts.most, len(sample.points) - 1, max(found + 6, round(1.5 * found)))
+    tried = np.unique(np.round(np.geomspace(2, max(top, 2), _MOST_TRIED)).astype(np.int64))
+    chosen = sample_of(len(sample.points), _MOST_SCORED)
+    distances = cdist(sample.points[chosen], sample.points[chosen])
+    scores = {
+        count: _silhouette(distances, cuts.cut(count)[sample.units[chosen]])
+        for count in tried[tried <= top].tolist()
+    }
+    ranked, levels = sorted(scores, key=lambda count: -scores[count]), [found]
+    if 1 < partition.separate < found:
+        levels.append(partition.separate)
+    coarser, finer = [c for c in ranked if c < found], [c for c in ranked if c > found]
+    for offers in (finer, coarser, ranked, ranked):
+        spaced = (c for c in offers if all(max(c / n, n / c) >= _APART for n in levels))
+        if len(levels) < _MOST_LEVELS and (count := next(spaced, None)):
+            levels.append(count)
+    return sorted(levels)
+
+
+def _silhouette(distances: Floats, labels: Ints) -> float:
+    _, labels, sizes = np.unique(labels, return_inverse=True, return_counts=True)
+    if len(sizes) == 1:
+        return 0.0
+    order, points = np.argsort(labels, kind="stable"), np.arange(len(labels))
+    sums = np.add.reduceat(distances[order], sizes.cumsum() - sizes).T
+    own, means = sums[points, labels] / np.maximum(sizes[labels] - 1, 1), sums / sizes
+    means[points, labels] = np.inf
+    other = means.min(axis=1)
+    return float(((other - own) / np.maximum(own, other) * (sizes[labels] > 1)).mean())

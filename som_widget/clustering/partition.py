@@ -1,0 +1,124 @@
+"""The groups that the rows themselves show: split too finely, then merge what nothing parts."""
+
+import operator
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.sparse import triu
+
+from som_widget.base.arrays import Floats, Ints
+from som_widget.base.groups import groups_after
+from som_widget.base.parallel import serial_blas
+from som_widget.clustering.communities import communities
+from som_widget.clustering.evidence import (
+    FLAT,
+    SMALLEST,
+    USUAL_NECK,
+    Evidence,
+    dip_between,
+    evidence_between,
+    neck_between,
+)
+from som_widget.clustering.graph import Graph, between, graph_of
+from som_widget.clustering.hierarchy import agglomerate
+from som_widget.clustering.peaks import split_at_saddles
+from som_widget.clustering.sample import Sample
+
+_ROWS_PER_RESOLUTION = 600  # so that communities are of a like size in any table
+_STRAIGHT = 0.9  # of two groups' rows, that a flat border must keep on their sides to be used
+
+
+@dataclass(frozen=True, eq=False)
+class Partition:
+    sample: Sample
+    graph: Graph
+    groups: Ints  # for each point
+
+    @property
+    def separate(self) -> int:
+        """How many sets of groups have no link to one another."""
+        return _separate(self.graph)
+
+
+def partition_of(sample: Sample, n_jobs: int | None) -> Partition:
+    graph = graph_of(sample.points, n_jobs)
+    return Partition(sample, graph, natural_groups(graph, sample.exact, n_jobs))
+
+
+def natural_groups(graph: Graph, exact: Floats, n_jobs: int | None) -> Ints:
+    """A group for each point, numbered from 0."""
+    with serial_blas():
+        groups, borders = _merged(graph)
+        for (a, b), evidence in borders.items():
+            if evidence.dimension >= FLAT:
+                _straighten(graph, exact, groups, a, b)
+    for members in [np.flatnonzero(groups == group) for group in np.unique(groups)]:
+        if len(members) >= 2 * SMALLEST and graph.dimension(members) < FLAT:
+            basins = split_at_saddles(graph, members, n_jobs)
+            groups[members] = groups.max() + 1 + basins
+            if basins.any() and _separate(graph) > 1:
+                groups = _across_plateaus(graph, groups, members)
+    return _without_crumbs(graph, groups)
+
+
+def _separate(graph: Graph) -> int:
+    return int((np.bincount(graph.parts) >= SMALLEST).sum())
+
+
+def _merged(graph: Graph) -> tuple[Ints, dict[tuple[int, int], Evidence]]:
+    """The most firmly linked pair goes first. Also gives the evidence for the borders that stay."""
+    groups = communities(graph.links, max(1, len(graph) / _ROWS_PER_RESOLUTION))
+    summed = between(graph.links, groups)
+    volumes, pairs = np.asarray(summed.sum(axis=1)).ravel(), triu(summed, 1).tocoo()
+    borders: dict[tuple[int, int], Evidence] = {}
+
+    def parted(a: int, b: int) -> bool:
+        borders[a, b] = evidence_between(graph, *(np.flatnonzero(groups == g) for g in (a, b)))
+        return borders[a, b].level >= 1
+
+    links = zip(pairs.row.tolist(), pairs.col.tolist(), pairs.data.tolist(), strict=True)
+    for a, b, _ in agglomerate(
+        links, operator.add, lambda a, b, weight: -(weight**2) / (volumes[a] * volumes[b]), parted
+    ):
+        groups[groups == b], volumes[a] = a, volumes[a] + volumes[b]
+        borders = {pair: found for pair, found in borders.items() if not {a, b} & {*pair}}
+    return groups, borders
+
+
+def _across_plateaus(graph: Graph, groups: Ints, members: Ints) -> Ints:
+    """Beside true gaps, two peaks with no narrowing at all between them are a lesser matter."""
+    own = np.full(len(groups), groups.max() + 1)
+    own[members] = groups[members]
+    pairs, merges = triu(between(graph.links, own), 1).tocoo(), []
+    for a, b in zip(pairs.row.tolist(), pairs.col.tolist(), strict=True):
+        if (
+            b <= groups.max()
+            and neck_between(graph, *(np.flatnonzero(own == g) for g in (a, b))) > USUAL_NECK
+        ):
+            merges.append((a, b))
+    return groups_after(merges, groups.max() + 1)[groups] if merges else groups
+
+
+def _straighten(graph: Graph, exact: Floats, groups: Ints, a: int, b: int) -> None:
+    """Rows at a border go by the valley, which all rows have placed, not by a few neighbors."""
+    first, second = (np.flatnonzero(groups == group) for group in (a, b))
+    if min(len(first), len(second)) < SMALLEST:
+        return
+    both, dip = np.r_[first, second], dip_between(exact[first], exact[second])
+    sides = np.where(dip.scores < 0, a, b)
+    if (sides == groups[both]).mean() >= _STRAIGHT:
+        across = graph.links[first][:, second]
+        at_border = np.r_[across.getnnz(axis=1), across.getnnz(axis=0)] > 1
+        groups[both[at_border]] = sides[at_border]
+
+
+def _without_crumbs(graph: Graph, groups: Ints) -> Ints:
+    """A group that is too small joins the group of the point nearest to it."""
+    whole = np.bincount(groups)[groups] >= SMALLEST
+    if not whole.any():
+        return 0 * groups
+    groups = groups.copy()
+    for point in np.flatnonzero(~whole):
+        squares = ((graph.points[whole] - graph.points[point]) ** 2).sum(axis=1)
+        groups[point] = groups[whole][squares.argmin()]
+    return np.unique(groups, return_inverse=True)[1]

@@ -1,0 +1,84 @@
+"""A sample of the rows, made fit for judging density: no copies, no steps, no gaps."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from som_widget.base.arrays import Bools, Floats, Ints
+from som_widget.base.axes import principal_components
+from som_widget.base.parallel import serial_blas
+from som_widget.clustering.neighbors import as_points, nearest_neighbors
+from som_widget.features.encoded import Encoded
+from som_widget.features.sampling import sample_of
+from som_widget.features.steps import smeared, steps_of
+from som_widget.som.matching import best_units, filled_from
+
+_MOST_ROWS = 5000
+_MOST_NUMBERS = 2**24
+_MOST_FEATURES, _COMPONENTS = 50, 40  # beyond, distances are mostly noise, and components serve
+_FEW_KINDS = 32  # of row; so few are what the table is about, however often each stands
+_HEAVY = 0.02  # of the rows; so many equal ones are a group of their own making
+_NEXT_STEP = 1.5  # steps; another level of a category is 1.41 away
+
+
+@dataclass(frozen=True, eq=False)
+class Sample:
+    points: Floats
+    exact: Floats  # the same, not spread over their steps
+    units: Ints  # the best unit of each
+    prototypes: Floats  # the map's units, in the same space
+
+    def nearest_to(self, units: Ints, among: Bools) -> Ints:
+        """For each of these units, the nearest of the points `among`, counted among those."""
+        if len(units) == 0:
+            return units
+        points = self.points[among]
+        return best_units(points, 1, Encoded.of_points(self.prototypes[units]))
+
+
+def sample_for(rows: Encoded, codebook: Floats, best: Ints) -> Sample:
+    placed = np.flatnonzero(best >= 0)
+    if len(placed) == 0:
+        raise ValueError("Every value in X is missing, so there is nothing to cluster.")
+    chosen = placed[
+        sample_of(len(placed), min(_MOST_ROWS, max(200, _MOST_NUMBERS // rows.features)))
+    ]
+    chosen = np.repeat(chosen, 1 + (len(chosen) == 1))  # a graph needs two
+    values, rng = rows.matrix.take(chosen), np.random.default_rng(0)
+    steps = steps_of(values)
+    kept = _telling_rows(values, steps)
+    units = best[chosen[kept]]
+    points = rows.encoder.encode(smeared(values[kept], steps, rows.matrix.columns, rng))
+    exact = rows.encoder.encode(values[kept])
+    if (gaps := np.isnan(exact)).any():
+        # Filled values scatter as the known ones do, or each unit's would clump.
+        known = (~gaps).sum(axis=0)
+        scatter = np.sqrt(np.nansum((points - codebook[units]) ** 2, axis=0) / np.maximum(known, 1))
+        points = filled_from(codebook, units, points) + gaps * rng.normal(0, scatter, gaps.shape)
+        exact = filled_from(codebook, units, exact)
+        # A feature counts only as much as it is known.
+        points, exact, codebook = (each * known / len(gaps) for each in (points, exact, codebook))
+    middle = np.median(points, axis=0)
+    points, exact, codebook = points - middle, exact - middle, codebook - middle
+    if points.shape[1] > _MOST_FEATURES:
+        axes = principal_components(points - points.mean(axis=0), _COMPONENTS, 3)[1]
+        with serial_blas():
+            points, exact, codebook = (each @ axes.T for each in (points, exact, codebook))
+    # Rows that are still equal must not be at distance 0.
+    points = points + rng.normal(size=points.shape) * 1e-5 * (np.median(np.abs(points)) or 1)
+    return Sample(points, exact, units, codebook)
+
+
+def _telling_rows(values: Floats, steps: Floats) -> Ints:
+    """Equal rows are more evidence only where values come in steps, and so meet by chance."""
+    filled = np.ascontiguousarray(np.nan_to_num(values, nan=np.inf) + 0.0)
+    whole_rows = filled.view(f"V{filled[0].nbytes}").ravel()
+    _, first, counts = np.unique(whole_rows, return_index=True, return_counts=True)
+    if len(first) == len(values) or len(first) <= _FEW_KINDS:
+        return np.arange(len(values))
+    counts = np.round(counts / counts.min()).astype(np.int64)  # the whole table, stacked on itself
+    in_steps = np.nan_to_num((values[first] - values[first[0]]) / np.where(steps > 0, steps, 1))
+    points, size = as_points(in_steps)
+    crowded = nearest_neighbors(points, 1, None)[1][:, 0] * size <= _NEXT_STEP
+    heavy = counts >= max(8, _HEAVY * counts.sum())
+    return np.sort(np.repeat(first, np.where(crowded | heavy, counts, 1)))

@@ -1,0 +1,121 @@
+"""What can be said of a cluster in a few words, and of which rows it is true."""
+
+import re
+from collections import Counter
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.stats import rankdata
+
+from som_widget.base.arrays import Bools, Floats
+from som_widget.base.text import clipped
+from som_widget.features.columns import Columns
+from som_widget.features.kinds import Categories, Flag, Ordered, Vectors
+from som_widget.features.matrix import Matrix
+
+_LONGEST_WORDS = 30
+_MOSTLY = 0.6
+_TAIL = 0.1  # of a cluster's rows, that "high" or "low" need not be true of
+_CLEAR = 0.15  # by which the cluster's mean rank must differ from the other rows'
+_MUTE_LEVEL = re.compile(r"(?i).{0,2}|[\W\d]+|yes|true|false|none|other|unknown|low|medium|high")
+
+
+@dataclass(frozen=True, eq=False)
+class Trait:
+    words: str
+    subject: "Subject"
+    holds: Bools  # for each row
+    worth: float = 1.0  # less for what says little to a reader
+
+
+@dataclass(frozen=True, eq=False)
+class Subject:
+    """A number, or one level of a category."""
+
+    column: str
+    values: Floats  # ranks from 0 to 1, or whether the level is there; NaN for a gap
+    words: tuple[str, ...]  # for high and low; or for a level that is there
+    is_level: bool
+    worth: float
+
+    def traits_of(self, inside: Bools, weights: Floats) -> Iterator[Trait]:
+        """`weights` makes the other rows stand for all that lie outside the cluster."""
+        known, values = ~np.isnan(self.values), self.values
+        own, others = values[inside & known], ~inside & known
+        if len(own) < inside.sum() / 2 or not others.any():
+            return
+        lead = own.mean() - np.average(values[others], weights=weights[others])
+        if self.is_level:
+            if own.mean() >= _MOSTLY and lead > _CLEAR:
+                yield Trait(self.words[0], self, values == 1, self.worth)
+            return
+        low, middle, high = np.quantile(own, [_TAIL, 0.5, 1 - _TAIL])
+        if lead > _CLEAR:
+            yield Trait(self.words[0], self, values >= low, self.worth)
+        elif lead < -_CLEAR:
+            yield Trait(self.words[1], self, values <= high, self.worth)
+        elif 0.3 < middle < 0.7:
+            yield Trait(self.words[2], self, (values >= low) & (values <= high), 0.8 * self.worth)
+
+
+def subjects_in(matrix: Matrix, rows: Floats, weights: Floats, worth: float) -> Iterator[Subject]:
+    """`rows` are some of the matrix's, in the user's units."""
+    columns = matrix.columns
+    nouns, speaking = _nouns(columns), _speaking_levels(columns)
+    for run in columns.runs:
+        block, noun = rows[:, run.features], nouns[run.columns.start]
+        if isinstance(run.kind, Categories | Ordered):
+            if isinstance(run.kind, Ordered):
+                block = np.where(np.isnan(block), np.nan, block == np.arange(len(run.kind.levels)))
+            for level, values in zip(map(str, run.kind.levels), block.T, strict=False):
+                words = f"mostly {level}" if level in speaking else f"{noun}: {level}"
+                yield Subject(noun, values, (_clipped(words),), True, worth)
+        elif not isinstance(run.kind, Vectors):
+            for noun, values in zip(nouns[run.columns], block.T, strict=True):
+                yield from _of_numbers(noun, values, weights, isinstance(run.kind, Flag), worth)
+
+
+def is_mute(level: str) -> bool:
+    """Whether a level needs its column's name beside it to mean anything."""
+    return bool(_MUTE_LEVEL.fullmatch(level))
+
+
+def _of_numbers(
+    noun: str, values: Floats, weights: Floats, is_flag: bool, worth: float
+) -> Iterator[Subject]:
+    known = ~np.isnan(values)
+    distinct = np.unique(values[known])
+    if is_flag or distinct.tolist() == [0, 1]:
+        yield Subject(noun, values, (f"with {noun}",), True, worth)
+        yield Subject(noun, 1 - values, (f"no {noun}",), True, worth)
+    elif len(distinct) > 1:
+        of_value = rankdata(values[known], "dense") - 1
+        shares = np.bincount(of_value.astype(np.int64), weights[known]) / weights[known].sum()
+        ranks = np.full(len(values), np.nan)
+        ranks[known] = (shares.cumsum() - shares / 2)[of_value.astype(np.int64)]
+        counted = re.search(r"(?i)[^siu\W\d]s$", noun) and not (distinct % 1).any()
+        many = counted and 0 <= distinct[0] <= distinct[-1] <= 100
+        grades = ("many", "few", "some") if many else ("high", "low", "medium")
+        yield Subject(noun, ranks, tuple(f"{grade} {noun}" for grade in grades), False, worth)
+
+
+def _nouns(columns: Columns) -> list[str]:
+    """The columns' names as they read in a phrase, without units where that keeps them apart."""
+    full = [" ".join(columns.label(at).replace("_", " ").split()) for at in range(len(columns))]
+    short = [re.sub(r"\s*(\(.*\)|\[.*\]|\bper [\d,]+( .*)?)$", "", name) or name for name in full]
+    counts = Counter(map(_clipped, short))
+    chosen = (
+        _clipped(s) if counts[_clipped(s)] == 1 else f for s, f in zip(short, full, strict=True)
+    )
+    return [name[0].lower() + name[1:] if name[1:2].islower() else name for name in chosen]
+
+
+def _speaking_levels(columns: Columns) -> set[str]:
+    kinds = (kind for kind in columns.kinds.values() if isinstance(kind, Categories | Ordered))
+    counts = Counter(str(level) for kind in kinds for level in kind.levels)
+    return {level for level, count in counts.items() if count == 1 and not is_mute(level)}
+
+
+def _clipped(text: str) -> str:
+    return clipped(text, _LONGEST_WORDS)
