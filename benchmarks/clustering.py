@@ -1,89 +1,140 @@
-"""Adjusted Rand indexes of `cluster`, median of five seeds, beside HDBSCAN's and Ward's."""
+"""Adjusted Rand indexes through `explore`, beside the rivals'; then false alarms, and the cost.
 
-from collections.abc import Sequence
+The constants were settled on every other set by name, the first half. The second was held out.
+"""
+
+import time
+from itertools import product
+from pathlib import Path
+from typing import Any
 
 import numpy as np
-from sklearn.cluster import HDBSCAN, AgglomerativeClustering
-from sklearn.metrics import adjusted_rand_score, silhouette_score
+import pandas as pd
+from sklearn.metrics import adjusted_rand_score
 
 import som_widget as sw
-from benchmarks.datasets import Dataset, bundled, data_folder, fcps, made_up, unstructured
-from benchmarks.report import at_least, print_machine, print_table
+from benchmarks import rivals
+from benchmarks.datasets import Labelled, clouds, data_folder, labelled
+from benchmarks.report import (
+    at_least,
+    at_most,
+    best_seconds,
+    conclude,
+    isolated,
+    memory_used,
+    print_machine,
+    print_table,
+)
+from benchmarks.workloads import blobs
+from som_widget.base.arrays import Ints
+from som_widget.base.groups import groups_after
 
-SEEDS = range(5)
-HEADER = [
-    "data",
-    "count given",
-    "not given",
-    "found",
-    "HDBSCAN",
-    "Ward, given",
-    "silhouette at emphasis 1",
-    "of pca",
+SEEDS = range(3)
+# The folder, whether it is scaled, and the least mean of some columns.
+SUITES: list[tuple[str, bool, dict[str, float]]] = [
+    ("labelled", True, {"found": 0.74, "count given": 0.75, "best level": 0.80}),
+    ("fcps", True, {"found": 0.94}),
+    ("fcps", False, {"found": 0.97}),
+    ("shapes", False, {"found": 0.70, "count given": 0.81}),
 ]
 
 
-def measure(data: Dataset, seed: int) -> list[float]:
-    _, X, classes, scale = data
-    som = sw.SOM(scale=scale, random_state=seed, progress=False).fit(X)
-    # Target's twelve outliers form four tiny classes, which may go anywhere.
-    names, sizes = np.unique(classes, return_counts=True)
-    count, real = int((sizes > 5).sum()), np.isin(classes, names[sizes > 5])
-    found, scaled, best = sw.cluster(som, X), som.scaling_.apply(X), som.predict(X)
-    given, free, hdbscan, ward = (
-        adjusted_rand_score(classes[real], labels[real])
-        for labels in (
-            found.cut(count).labels,
-            found.labels,
-            HDBSCAN(copy=True).fit_predict(scaled),
-            AgglomerativeClustering(count).fit_predict(scaled),
-        )
-    )
-    silhouettes = [
-        silhouette_score(coloring.lab.reshape(-1, 3)[best], classes) if count > 1 else np.nan
-        for coloring in (sw.coloring.faithful(som, X, 1.0), sw.coloring.pca(som))
-    ]
-    return [given, free, found.n_clusters, hdbscan, ward, *silhouettes]
+def explored(table: Any, **options: Any) -> tuple[sw.SOM, sw.Clusters]:
+    explorer = sw.explore(table, **options)
+    explorer.map.coloring = "grid"  # which takes no time, and has no bearing on the clusters
+    try:
+        return explorer.som, explorer.map.clusters
+    finally:
+        explorer.close()
 
 
-def report(by_seed: Sequence[Sequence[Dataset]]) -> dict[str, list[float]]:
-    medians = {
-        same[0].name: np.median(
-            [measure(data, seed) for seed, data in enumerate(same)], axis=0
-        ).tolist()
-        for same in zip(*by_seed, strict=True)
+def specks(som: sw.SOM, found: sw.Clusters, hits: Ints) -> int:
+    """Connected pieces with under a tenth of their cluster's rows."""
+    units, edges = found.units.ravel(), som.grid_.edges
+    pieces = groups_after(edges[units[edges[:, 0]] == units[edges[:, 1]]], len(units))
+    owners = units[np.unique(pieces, return_index=True)[1]]
+    return int((np.bincount(pieces, hits) < 0.1 * found.sizes[owners]).sum())
+
+
+def measure(data: Labelled, scaled: bool, seed: int, with_umap: bool) -> dict[str, float]:
+    som, found = explored(data.table, random_state=seed, **({} if scaled else {"scale": None}))
+    X, known = rivals.prepared(data.table, scaled), data.classes >= 0
+
+    def score(labels: Ints) -> float:
+        return float(adjusted_rand_score(data.classes[known], labels[known]))
+
+    given, levels = found.cut(data.classes.max() + 1), [found.cut(n) for n in found.levels]
+    hits = som.hits(data.table).ravel()
+    return {
+        "classes": given.n_clusters,
+        "clusters": found.n_clusters,
+        "found": score(found.labels),
+        "count given": score(given.labels),
+        "best level": max(score(level.labels) for level in levels),
+        "specks": sum(specks(som, cut, hits) for cut in (given, *levels)),
+        "watershed": score(sw.cluster(som, data.table, method="watershed").labels),
+        "HDBSCAN": score(rivals.hdbscan(X)),
+    } | ({"UMAP + HDBSCAN": score(rivals.umap_hdbscan(X, seed))} if with_umap else {})
+
+
+def report(folder: Path, kind: str, scaled: bool, targets: dict[str, float]) -> None:
+    title = f"{kind}, {'default scaling' if scaled else 'unscaled'}"
+    runs = {
+        data.name: pd.DataFrame([measure(data, scaled, seed, scaled) for seed in SEEDS])
+        for data in labelled(folder, kind)
     }
-    medians["mean"] = np.mean(list(medians.values()), axis=0).tolist()
-    print_table(HEADER, ([name, *np.round(row, 2)] for name, row in medians.items()))
-    return medians
+    sets = pd.DataFrame({name: seeds.median() for name, seeds in runs.items()}).T
+    means = {"first half": sets[::2].mean(), "held out": sets[1::2].mean(), "mean": sets.mean()}
+    table = pd.concat([sets.round(2), pd.DataFrame(means).T.round(3)])
+    print_table([title, *table.columns], table.itertuples(name=None))
+    for column, target in targets.items():
+        at_least(f"{title}, {column}", means["mean"][column], target)
+    if kind == "labelled":
+        at_most("specks in all runs", sum(seeds["specks"].sum() for seeds in runs.values()), 0)
+
+
+def false_alarms() -> None:
+    counts = {
+        f"{name} {rows} x {columns}": explored(X)[1].n_clusters
+        for rows, columns in product((100, 300, 1000, 5000, 20_000), (1, 2, 3, 10, 30, 100))
+        for name, X in clouds(rows, columns, 100).items()
+    }
+    print(f"Of {len(counts)} clouds, split:", {name: n for name, n in counts.items() if n > 1})
+    at_least(
+        "share of clouds that are one cluster", [*counts.values()].count(1) / len(counts), 0.95
+    )
+
+
+def cost(rows: int) -> tuple[float, float]:
+    """Seconds over those of one fit, and megabytes."""
+    X = blobs(rows, 16)
+    som = sw.SOM(scale="auto", progress=False)
+    fit = best_seconds(lambda: som.fit(X), 3 if rows < 100_000 else 1)
+    for _ in range(2):  # the first only loads the kernels
+        fresh = sw.SOM.from_codebook(
+            som.prototypes_.to_numpy().reshape(som.codebook_.shape), "rect", True
+        )
+        with memory_used() as megabytes:
+            start = time.perf_counter()
+            found = sw.cluster(fresh, X)
+            assert found.levels
+            assert len(found.borders) or found.names
+            seconds = time.perf_counter() - start
+    return seconds / fit, megabytes()
 
 
 def main() -> None:
     folder = data_folder(__doc__)
     print_machine()
-    if folder:
-        medians = report([list(fcps(folder))] * len(SEEDS))
-        mean, hardest = medians.pop("mean"), medians.pop("engytime")
-        for column, name, targets in [(0, "given", (0.95, 0.75)), (1, "not given", (0.9, 0.7))]:
-            at_least(
-                f"count {name}, worst set", min(row[column] for row in medians.values()), targets[0]
-            )
-            at_least(f"count {name}, EngyTime", hardest[column], targets[1])
-        at_least("count not given, mean", mean[1], 0.93)
-        at_least("silhouette at emphasis 1, mean", mean[5], 0.7)
-    report([[*bundled(), *made_up(seed)] for seed in SEEDS])
-    counts = [
-        sw.cluster(sw.SOM(scale=None, random_state=seed).fit(data.X), data.X).n_clusters
-        for seed in SEEDS
-        for data in unstructured(seed)
-    ]
-    at_least("runs without structure that find one cluster", counts.count(1), len(counts))
-    iris = next(bundled())
-    for scale in (None, "standard"):
-        maps = (sw.SOM(scale=scale, random_state=seed).fit(iris.X) for seed in SEEDS)
-        rand = np.median([sw.cluster(som, iris.X, 3).crosstab(iris.classes).rand for som in maps])
-        at_least(f"iris, scale={scale}, Rand index", float(rand), 0.86)
+    costs = {rows: isolated(cost, rows) for rows in (20_000, 1_000_000)}
+    print_table(["rows x 16", "over one fit", "MB"], ([f"{n:,}", *c] for n, c in costs.items()))
+    at_most("clusters, levels and borders of 20,000 rows, over one fit", costs[20_000][0], 8)
+    at_most("bytes for each further row", (costs[1_000_000][1] - costs[20_000][1]) / 0.98, 32)
+    for suite in SUITES if folder else ():
+        report(folder or Path(), *suite)
+    false_alarms()
 
 
 if __name__ == "__main__":
     main()
+    conclude()

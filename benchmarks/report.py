@@ -9,11 +9,12 @@ from concurrent.futures import ProcessPoolExecutor
 from contextlib import contextmanager
 from multiprocessing import get_context
 from pathlib import Path
-from typing import TypeVar
+from typing import NoReturn, TypeVar
 
 from som_widget.base.parallel import thread_count
 
 T = TypeVar("T")
+_missed: list[str] = []
 
 
 def best_seconds(work: Callable[[], object], repeats: int = 3, warm: bool = True) -> float:
@@ -45,11 +46,21 @@ def print_table(header: Sequence[str], rows: Iterable[Sequence[object]]) -> None
 
 
 def at_least(name: str, value: float, target: float) -> None:
-    print(f"{'met' if value >= target else 'MISSED'}: {name} {value:.3g} >= {target:g}", flush=True)
+    _judge(value >= target, f"{name} {value:.3g} >= {target:g}")
 
 
 def at_most(name: str, value: float, target: float) -> None:
-    print(f"{'met' if value <= target else 'MISSED'}: {name} {value:.3g} <= {target:g}", flush=True)
+    _judge(value <= target, f"{name} {value:.3g} <= {target:g}")
+
+
+def _judge(met: bool, claim: str) -> None:
+    print(f"{'met' if met else 'MISSED'}: {claim}", flush=True)
+    _missed.extend([claim] * (not met))
+
+
+def conclude() -> NoReturn:
+    """Exits, with a status other than 0 if a target was missed."""
+    raise SystemExit(f"Missed: {'; '.join(_missed)}" if _missed else 0)
 
 
 def isolated(work: Callable[..., T], *arguments: object) -> T:

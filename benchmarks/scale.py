@@ -7,7 +7,7 @@ import tempfile
 import time
 
 import som_widget as sw
-from benchmarks.report import at_most, isolated, memory_used, print_machine, print_table
+from benchmarks.report import at_most, conclude, isolated, memory_used, print_machine, print_table
 from benchmarks.workloads import blobs
 
 _IRIS = """
@@ -42,7 +42,7 @@ def whole_analysis(rows: int) -> tuple[float, float]:
         X = blobs(count, 16)
         with memory_used() as megabytes:
             start = time.perf_counter()
-            som = sw.SOM(progress=False).fit(X)
+            som = sw.SOM(scale="auto", progress=False).fit(X)
             sw.u_star_matrix(som, X)
             found = sw.cluster(som, X)
             sw.coloring.faithful(som, X, 0.4, clusters=found).of(som.predict(X))
@@ -57,7 +57,7 @@ def main() -> None:
     print_table(
         ["rows x 16", "seconds", "MB above the data"], ([f"{n:,}", *r] for n, r in results.items())
     )
-    at_most("a million rows, MB", results[1_000_000][1], 1000)
+    at_most("a million rows, MB", results[1_000_000][1], 300)
     for index, name in enumerate(("time", "memory")):
         at_most(
             f"{name} for ten times the rows",
@@ -68,3 +68,4 @@ def main() -> None:
 
 if __name__ == "__main__":
     main()
+    conclude()

@@ -10,7 +10,7 @@ from som_widget.base.arrays import Floats, Ints
 from som_widget.base.jit import kernel
 from som_widget.clustering.graph import Graph
 
-FLAT = 2.4  # the local dimension below which groups may curve, and density can be measured
+FLAT = 2.4  # the local dimension below which groups may well curve, and fool a straight line
 SMALLEST = 8  # rows in a cluster; fewer are outliers
 USUAL_NECK = 0.5  # of a border drawn through the thinnest place that a plain cloud offers
 _NECK, _NECK_IN_A_LINE = 1.15, 3.0
@@ -18,6 +18,7 @@ _LINE_WIDTH = 0.15  # times the neighbors squared: the links across points on a 
 _NECK_ALONE = 1.5  # the level from which a neck needs no dip to back it
 _CHANCE_LINKS = 1.0  # added to both sides of a neck, since a few links prove nothing
 _SOME_DIP, _SURE_DIP = 2.0, 4.5  # standard errors; chance reaches 4 among a large cloud's pairs
+_DIP_IN_A_BAND = 3.0
 _FEW_ROWS, _DIP_AMONG_FEW = 600, 2.5  # a small table has few pairs for chance to work on
 _SHALLOWEST_DIP = 0.5  # that counts with no neck; the ends of a bent group make shallower ones
 
@@ -37,23 +38,27 @@ def evidence_between(graph: Graph, a: Ints, b: Ints) -> Evidence:
     """`a` and `b` are the members of two groups."""
     dimension = graph.dimension(np.r_[a, b])
     across, width = _across_and_width(graph, a, b)
-    spread = dimension
-    if dimension < FLAT:  # a band that is one neighborhood wide behaves as a line
-        spread = min(dimension, 1 + math.log2(max(1, width / (_LINE_WIDTH * graph.neighbors**2))))
-    # The narrowest necks found in clouds with no structure. The fewer directions, the fewer links
-    # cross a cloud, and the more their number varies.
-    level = math.log(width / across) / (_NECK + _NECK_IN_A_LINE / spread**2)
+    level = _neck_level(across / width, dimension)
     if min(len(a), len(b)) < SMALLEST or level <= 0:
         return Evidence(dimension, 0.0)
-    if dimension >= FLAT:
-        dip = dip_between(graph.points[a], graph.points[b])
-        # A step from dense to sparse narrows the graph too, and is no valley.
-        backed = math.sqrt(level * min(dip.sureness / _SOME_DIP, level))
-        alone = min(dip.sureness / _SURE_DIP, dip.depth / _SHALLOWEST_DIP)
-        level = max(level / _NECK_ALONE, backed, alone)
-        if len(graph) <= _FEW_ROWS and across / width < USUAL_NECK:
-            level = max(level, dip.sureness / _DIP_AMONG_FEW)
-    return Evidence(dimension, level)
+    dip = dip_between(graph.points[a], graph.points[b])
+    if dimension < FLAT:
+        # A band that is one neighborhood wide has the chance necks of a line, but no dip.
+        spread = 1 + math.log2(max(1, width / (_LINE_WIDTH * graph.neighbors**2)))
+        as_band = _neck_level(across / width, min(dimension, spread))
+        return Evidence(dimension, max(as_band, min(level, dip.sureness / _DIP_IN_A_BAND)))
+    # A step from dense to sparse narrows the graph too, and is no valley.
+    backed = math.sqrt(level * min(dip.sureness / _SOME_DIP, level))
+    alone = min(dip.sureness / _SURE_DIP, dip.depth / _SHALLOWEST_DIP)
+    if len(graph) <= _FEW_ROWS and across / width < USUAL_NECK:
+        alone = max(alone, dip.sureness / _DIP_AMONG_FEW)
+    return Evidence(dimension, max(level / _NECK_ALONE, backed, alone))
+
+
+def _neck_level(neck: float, dimension: float) -> float:
+    """1 at about the narrowest necks of clouds with no structure. The fewer directions a cloud
+    spreads in, the fewer links cross it, and the more their number varies."""
+    return -math.log(neck) / (_NECK + _NECK_IN_A_LINE / dimension**2)
 
 
 def neck_between(graph: Graph, a: Ints, b: Ints) -> float:

@@ -25,6 +25,7 @@ from som_widget.clustering.peaks import split_at_saddles
 from som_widget.clustering.sample import Sample
 
 _ROWS_PER_RESOLUTION = 600  # so that communities are of a like size in any table
+_MEASURABLE = 4  # the local dimension below which a sample fills space enough to show its density
 _STRAIGHT = 0.9  # of two groups' rows, that a flat border must keep on their sides to be used
 
 
@@ -53,7 +54,7 @@ def natural_groups(graph: Graph, exact: Floats, n_jobs: int | None) -> Ints:
             if evidence.dimension >= FLAT:
                 _straighten(graph, exact, groups, a, b)
     for members in [np.flatnonzero(groups == group) for group in np.unique(groups)]:
-        if len(members) >= 2 * SMALLEST and graph.dimension(members) < FLAT:
+        if len(members) >= 2 * SMALLEST and graph.dimension(members) < _MEASURABLE:
             basins = split_at_saddles(graph, members, n_jobs)
             groups[members] = groups.max() + 1 + basins
             if basins.any() and _separate(graph) > 1:

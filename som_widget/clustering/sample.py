@@ -16,8 +16,10 @@ from som_widget.som.matching import best_units, filled_from
 _MOST_ROWS = 5000
 _MOST_NUMBERS = 2**24
 _MOST_FEATURES, _COMPONENTS = 50, 40  # beyond, distances are mostly noise, and components serve
-_FEW_KINDS = 32  # of row; so few are what the table is about, however often each stands
+_FEW_KINDS = 12  # of row; so few are what the table is about, however often each stands
+_FEW_IN_STEPS = 32  # and so are a few more, if each is a step from the next
 _HEAVY = 0.02  # of the rows; so many equal ones are a group of their own making
+_FEW_COLUMNS = 6  # in so few, the rows fill a lattice whatever else they do
 _NEXT_STEP = 1.5  # steps; another level of a category is 1.41 away
 
 
@@ -58,6 +60,8 @@ def sample_for(rows: Encoded, codebook: Floats, best: Ints) -> Sample:
         exact = filled_from(codebook, units, exact)
         # A feature counts only as much as it is known.
         points, exact, codebook = (each * known / len(gaps) for each in (points, exact, codebook))
+    if points.shape[1] <= _MOST_FEATURES:
+        points = exact + (points - exact) * _smearing_needed(exact, rows.matrix.columns.of_features)
     middle = np.median(points, axis=0)
     points, exact, codebook = points - middle, exact - middle, codebook - middle
     if points.shape[1] > _MOST_FEATURES:
@@ -69,6 +73,18 @@ def sample_for(rows: Encoded, codebook: Floats, best: Ints) -> Sample:
     return Sample(points, exact, units, codebook)
 
 
+def _smearing_needed(exact: Floats, columns: Ints) -> Floats:
+    """From 0 to 1. Among many features, the steps of one that goes along with others are what
+    the groups are made of, and smearing would only blur them."""
+    centered = exact - exact.mean(axis=0)
+    products = np.einsum("ra,rb->ab", centered, centered)
+    variances = np.diag(products) + 1e-100
+    correlations = np.abs(products) / np.sqrt(np.outer(variances, variances))
+    along = (correlations * (columns[:, None] != columns)).max(axis=1) - 3 / np.sqrt(len(exact))
+    by_column = np.bincount(columns, variances / variances.sum())
+    return np.asarray(np.clip(1 - 2 * along, min(1, _FEW_COLUMNS * (by_column**2).sum()), 1))
+
+
 def _telling_rows(values: Floats, steps: Floats) -> Ints:
     """Equal rows are more evidence only where values come in steps, and so meet by chance."""
     filled = np.ascontiguousarray(np.nan_to_num(values, nan=np.inf) + 0.0)
@@ -76,9 +92,10 @@ def _telling_rows(values: Floats, steps: Floats) -> Ints:
     _, first, counts = np.unique(whole_rows, return_index=True, return_counts=True)
     if len(first) == len(values) or len(first) <= _FEW_KINDS:
         return np.arange(len(values))
-    counts = np.round(counts / counts.min()).astype(np.int64)  # the whole table, stacked on itself
+    once = np.round(counts / counts.min()).astype(np.int64)  # if the table is stacked on itself
     in_steps = np.nan_to_num((values[first] - values[first[0]]) / np.where(steps > 0, steps, 1))
     points, size = as_points(in_steps)
     crowded = nearest_neighbors(points, 1, None)[1][:, 0] * size <= _NEXT_STEP
-    heavy = counts >= max(8, _HEAVY * counts.sum())
-    return np.sort(np.repeat(first, np.where(crowded | heavy, counts, 1)))
+    heavy = once >= max(8, _HEAVY * once.sum())
+    copies = counts if len(first) <= _FEW_IN_STEPS and crowded.all() else once
+    return np.sort(np.repeat(first, np.where(crowded | heavy, copies, 1)))

@@ -38,6 +38,8 @@ def _small_gaps(ordered: Floats) -> Floats:
 
 def smeared(values: Floats, steps: Floats, columns: Columns, rng: np.random.Generator) -> Floats:
     """Features in the user's units, each moved to anywhere nearer to its value than to the next."""
+    if len(columns) == 1 and isinstance(columns.kinds.get(0), Categories):
+        return values.copy()  # its levels are all that there is to find
     known = np.maximum((~np.isnan(values)).sum(axis=0), 1)
     variances = np.nansum((values - np.nansum(values, axis=0) / known) ** 2, axis=0) / known
     # At most as loud as the feature itself, or a rare flag would drown all others.

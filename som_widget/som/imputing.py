@@ -12,7 +12,7 @@ from som_widget.features.filling import filled_copy
 from som_widget.features.reading import as_matrix
 
 _BLOCK_NUMBERS = 2**20
-_SOFTNESS = 0.25  # of the least squared distance: a unit that much farther weighs 1 / e
+_SOFTNESS = 1.0  # of the least squared distance: a unit that much farther weighs 1 / e
 
 
 def imputed(encoder: Encoder, units: Floats, X: Any) -> Any:
