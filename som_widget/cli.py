@@ -1,6 +1,7 @@
 """The `som-widget` command."""
 
 import argparse
+import logging
 import re
 import sys
 import warnings
@@ -9,6 +10,7 @@ from importlib.metadata import version
 from pathlib import Path
 from typing import Any, NoReturn
 
+from som_widget.analysis.worker import log
 from som_widget.base import checks
 from som_widget.coloring.methods import METHODS
 from som_widget.features.recipe import SCALES
@@ -17,7 +19,6 @@ from som_widget.grid import LATTICES
 from som_widget.io.atomic import replacing
 from som_widget.io.table import open_file, write_table
 from som_widget.ui.explorer import Explorer, explore
-from som_widget.ui.still import picture_of
 
 _OUTPUTS = (".html", ".png", ".svg", ".pdf", ".csv", ".npz")
 _READING = ("sep", "decimal", "encoding", "header", "worksheet")
@@ -45,6 +46,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
     with warnings.catch_warnings():
         warnings.simplefilter("always", UserWarning)
         warnings.showwarning = lambda message, *_, **__: _complain(message)
+        log.addHandler(quiet := logging.NullHandler())  # an error is told here, in one line
         try:
             _run(options)
         except (MemoryError, OSError, TypeError, ValueError) as error:
@@ -52,6 +54,8 @@ def main(arguments: Sequence[str] | None = None) -> int:
             return 1
         except KeyboardInterrupt:
             return 130
+        finally:
+            log.removeHandler(quiet)
     return 0
 
 
@@ -129,11 +133,10 @@ def _run(options: dict[str, Any]) -> None:
     try:
         for trait, value in looking.items():
             setattr(explorer.map, trait, value)
-        table = explorer._exploration.table
-        assert table is not None
-        print(f"Read {table.summary()}.\nUsed: {', '.join(map(str, table.used))}")
-        if table.left_out:
-            print("Left out:", ", ".join(f"{key} ({why})" for key, why in table.left_out.items()))
+        if table := explorer.map._subject.table:
+            print(f"Read {table.summary()}.\nUsed: {', '.join(map(str, table.used))}")
+            if left_out := [f"{key} ({why})" for key, why in table.left_out.items()]:
+                print("Left out:", ", ".join(left_out))
         for treatment, labels in treatments(explorer.som.scaling_).items():
             print(f"{treatment}: {', '.join(labels)}")
         _write(explorer.wait(), output, suffix, data.name)
@@ -149,10 +152,8 @@ def _write(explorer: Explorer, output: Path, suffix: str, title: str) -> None:
         explorer.save(output)
     elif suffix == ".csv":
         write_table(explorer.to_frame(), output)
-    else:
+    elif picture := explorer.map._picture():
         from som_widget.plot.drawing import file_bytes
 
-        picture = picture_of(explorer.map)
-        assert picture is not None
         with replacing(output) as file:
             file.write(file_bytes(picture, suffix[1:]))

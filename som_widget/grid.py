@@ -2,7 +2,6 @@
 
 import math
 from dataclasses import dataclass
-from functools import cached_property
 from typing import NamedTuple, TypeVar
 
 import numpy as np
@@ -10,6 +9,7 @@ from scipy.sparse import csr_matrix
 
 from som_widget.base import checks
 from som_widget.base.arrays import Floats, Ints, Numbers
+from som_widget.base.caching import cached_property
 
 LATTICES = ("rect", "hex")
 _A = TypeVar("_A", bound=Numbers)
@@ -190,6 +190,29 @@ def cell_steps(grid: Grid, a: Ints, b: Ints) -> Ints:
         np.divmod(a, grid.shape[1])
     )
     return np.asarray(np.where(np.abs(steps) > 1, -np.sign(steps), steps))
+
+
+def short_offsets(grid: Grid, offsets: Floats) -> Floats:
+    """The lengths along x and y, the short way round on a torus."""
+    periods = np.array([grid.shape[1], grid.shape[0] * grid._row_pitch])
+    return np.asarray(np.abs(offsets - periods * np.round(offsets / periods) * grid.toroidal))
+
+
+def cell_offsets(grid: Grid, within: Floats) -> Floats:
+    """From shares of a row and a column, within half of each, to x and y inside the cell."""
+    down, across = within.T
+    if grid._staggered:  # a hexagon is taller in the middle than at its sides
+        down = down * 2 * (1 - np.abs(across)) / math.sqrt(3)
+    return np.column_stack([across, down])
+
+
+def shared_sides(grid: Grid, a: Ints, b: Ints) -> Floats:
+    """(pairs, 4): the ends of the side between two neighbors, from the center of the first."""
+    down, across = cell_steps(grid, a, b).T
+    across = across + 0.5 * grid._staggered * (down % 2) * (1 - 2 * (a // grid.shape[1] % 2))
+    middle = (across + 1j * down * grid._row_pitch) / 2
+    ends = middle[:, None] * (1 + np.array([-1j, 1j]) / (math.sqrt(3) if grid._staggered else 1))
+    return np.stack([ends.real, ends.imag], axis=-1).reshape(-1, 4)
 
 
 def cells_from_corner(grid: Grid, cells: Ints) -> Ints:

@@ -1,5 +1,6 @@
 """Data and maps that many tests use."""
 
+import time
 from functools import cache
 from pathlib import Path
 
@@ -75,3 +76,10 @@ def survey(rows=600, seed=0):
     answers = np.where(rng.random((rows, 9)) < 0.12, rng.integers(4, size=(rows, 9)), usual[types])
     words = np.array(["yes", "no", "maybe", "never"])[answers]
     return pd.DataFrame(words, columns=[f"q{n}" for n in range(9)]), types
+
+
+def until(ready):
+    deadline = time.monotonic() + 60
+    while not ready():
+        assert time.monotonic() < deadline, "It never came to pass."
+        time.sleep(0.005)

@@ -9,6 +9,16 @@ from som_widget.ui.widget import PUBLIC_TRAITS
 from tests.samples import ROOT
 
 PAGES = {page.name: page for page in [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]}
+# An error in the background is logged to stderr, but only if the work gets that far.
+FINISH = """
+for each in made:
+    each.comm and each.wait()
+"""
+START = """
+import ipywidgets, som_widget
+made = []
+ipywidgets.Widget.on_widget_constructed(lambda w: hasattr(w, "wait") and made.append(w))
+"""
 CODE = {
     name: "\n".join(blocks)
     for name, page in PAGES.items()
@@ -18,9 +28,16 @@ CODE = {
 
 @pytest.mark.parametrize("name", CODE)
 def test_the_code_on_the_page_runs(name, tmp_path):
-    (tmp_path / "page.py").write_text(CODE[name])
+    (tmp_path / "page.py").write_text(START + CODE[name] + FINISH)
     done = subprocess.run([sys.executable, "page.py"], cwd=tmp_path, capture_output=True, text=True)
     assert (done.returncode, done.stderr) == (0, "")
+
+
+def test_a_broken_pipeline_fails_such_a_run(tmp_path):
+    broken = "import som_widget.analysis.exploration as e\ne.fidelity = None\n"
+    (tmp_path / "page.py").write_text(START + broken + CODE["README.md"] + FINISH)
+    done = subprocess.run([sys.executable, "page.py"], cwd=tmp_path, capture_output=True, text=True)
+    assert "work in the background failed" in done.stderr
 
 
 def test_every_link_leads_somewhere():

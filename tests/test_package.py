@@ -9,6 +9,7 @@ def run(code, **env):
         capture_output=True,
         text=True,
         env=os.environ | env,
+        timeout=240,
     )
     assert (done.returncode, done.stdout, done.stderr) == (0, "", "")
 
@@ -52,4 +53,98 @@ assert (sw.SOM.from_codebook(units).predict(X) == nearest).all()
 """,
         NUMBA_CPU_NAME="generic",
         NUMBA_CACHE_DIR=str(tmp_path),
+    )
+
+
+def test_an_observer_may_compile_while_the_worker_does(tmp_path):
+    run(
+        """
+import time, numpy as np, som_widget as sw
+som = sw.SOM.from_codebook(np.random.default_rng(0).normal(size=(4, 5, 3)))
+widget = sw.MapWidget(som)
+widget.observe(lambda _: sw.coloring.hue_projection(som), "ridges")
+while "Compiling" not in widget._status["text"]:
+    time.sleep(0.001)
+widget.set_state({"ridges": 0.1})
+assert widget.wait(120).ridges == 0.1
+""",
+        NUMBA_CACHE_DIR=str(tmp_path),
+    )
+
+
+def test_blas_gets_its_threads_back_whichever_thread_leaves_last():
+    run("""
+import threading, numpy as np, threadpoolctl, som_widget as sw
+from som_widget.base.blas import serial_blas
+def counts():
+    found = threadpoolctl.threadpool_info()
+    return {lib["num_threads"] for lib in found if lib["user_api"] == "blas"}
+threadpoolctl.threadpool_limits(2, "blas")
+before, inside, leave = counts(), threading.Event(), threading.Event()
+def work():
+    with serial_blas():
+        inside.set()
+        leave.wait()
+for worker_leaves_first in (True, False):
+    inside.clear(), leave.clear()
+    thread = threading.Thread(target=work)
+    thread.start(), inside.wait()
+    assert counts() == {1}
+    with serial_blas():
+        if worker_leaves_first:
+            leave.set(), thread.join()
+    assert counts() == (before if worker_leaves_first else {1})
+    leave.set(), thread.join()
+    assert counts() == before == {2}
+X = np.random.default_rng(0).normal(size=(2000, 5))
+explorer = sw.explore(X)
+for _ in range(10):
+    sw.SOM().fit(X)
+explorer.wait()
+assert counts() == before
+""")
+
+
+def test_a_child_forked_while_compiling_can_work(tmp_path):
+    run(
+        """
+import os, signal, time, warnings, numpy as np, som_widget as sw
+warnings.simplefilter("ignore", DeprecationWarning)  # of forking beside threads
+X = np.random.default_rng(0).normal(size=(40, 3))
+explorer = sw.explore(X)
+while "Compiling" not in explorer.map._status["text"]:
+    time.sleep(0.001)
+if (child := os.fork()) == 0:
+    signal.alarm(100)
+    os._exit(int(sw.SOM((2, 3)).fit(X).hits(X).sum() != 40))
+assert os.waitpid(child, 0)[1] == 0
+""",
+        NUMBA_CACHE_DIR=str(tmp_path),
+    )
+
+
+def test_a_cache_that_cannot_be_written_or_read_does_not_stop_a_fit(tmp_path):
+    fit = "import numpy as np, som_widget as sw; sw.SOM((2, 3)).fit(np.eye(4))"
+    full = """
+import resource, signal, som_widget
+signal.signal(signal.SIGXFSZ, signal.SIG_IGN)
+resource.setrlimit(resource.RLIMIT_FSIZE, (4000, 4000))
+"""
+    run(full + fit, NUMBA_CACHE_DIR=str(tmp_path))
+    indexes = list(tmp_path.rglob("*.nbi"))
+    assert indexes
+    for index in indexes:
+        index.write_bytes(index.read_bytes()[:-30])
+    run(fit, NUMBA_CACHE_DIR=str(tmp_path))
+
+
+def test_the_views_are_there_without_asserts():
+    run(
+        """
+import warnings, numpy, som_widget
+warnings.filterwarnings("ignore", category=DeprecationWarning)  # bqplot's
+if len(som_widget.explore(numpy.eye(5)).views) != 4:
+    exit(1)
+""",
+        PYTHONOPTIMIZE="1",
     )

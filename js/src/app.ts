@@ -1,7 +1,9 @@
 /** Puts the parts of one view together. */
 
+import { askWhenSilent, kernelNotice } from "./connection.ts";
 import { classBar } from "./controls/classes.ts";
 import { footer } from "./controls/footer.ts";
+import { live } from "./controls/inputs.ts";
 import { panel } from "./controls/panel.ts";
 import { player } from "./controls/player.ts";
 import { toolbar } from "./controls/toolbar.ts";
@@ -17,7 +19,7 @@ import { type Model, Store } from "./store.ts";
 export function mount(host: HTMLElement, model: Model): () => void {
   const store = new Store(model);
   const stage = new Stage(store);
-  const still = store.get("_still_id");
+  const image = store.get("_image_id");
   const root = h(
     "div",
     { class: "som-widget", "data-lm-suppress-shortcuts": "true" },
@@ -25,18 +27,12 @@ export function mount(host: HTMLElement, model: Model): () => void {
     h(
       "div",
       { class: "som-body" },
-      h(
-        "div",
-        { class: "som-main" },
-        stage.element,
-        store.hasKernel && player(store),
-        store.hasKernel && classBar(store),
-      ),
+      h("div", { class: "som-main" }, stage.element, live(store, player), live(store, classBar)),
       panel(store),
     ),
     footer(store),
     // The picture that a saved notebook shows is not wanted beside a live map.
-    still && h("style", {}, `.${still}, .jp-OutputArea-child:has(.${still}) { display: none }`),
+    image && h("style", {}, `.${image}, .jp-OutputArea-child:has(.${image}) { display: none }`),
   );
   attachCenters(store, stage);
   attachSelection(store, stage);
@@ -44,6 +40,10 @@ export function mount(host: HTMLElement, model: Model): () => void {
   attachKeyboard(store, stage, root);
   attachTooltip(store, stage, root);
   host.append(root);
+  if (store.hasKernel) {
+    root.prepend(kernelNotice(store, root));
+    askWhenSilent(store);
+  }
   return () => {
     store.end();
     root.remove();

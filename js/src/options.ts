@@ -5,7 +5,7 @@ import type { Store } from "./store.ts";
 
 export function parametersOf(store: Store): Parameter[] {
   const name = store.get("coloring");
-  return store.get("_methods").find((method) => method.name === name)?.parameters ?? [];
+  return store.get("_menus").colorings.find((method) => method.name === name)?.parameters ?? [];
 }
 
 /** What the user set; else the default; else what the method chose. */

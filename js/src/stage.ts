@@ -3,13 +3,13 @@
 import { atPixelRatio, context, onNextFrame, onResize, pixelRatio, resize } from "./canvas.ts";
 import { h } from "./dom.ts";
 import { Lattice, type Point } from "./geometry/lattice.ts";
+import { LOOK, pictureOf } from "./look.ts";
+import type { Picture } from "./picture.ts";
 import { FlatScene, type Overlay } from "./scenes/flat.ts";
 import { PlanesScene } from "./scenes/planes.ts";
 import { ReliefScene } from "./scenes/relief.ts";
 import type { Scene } from "./scenes/scene.ts";
-import type { State } from "./state.ts";
 import type { Store } from "./store.ts";
-import { decode } from "./wire.ts";
 
 export interface Gesture {
   /** Without it, dragging pans the map. */
@@ -23,21 +23,6 @@ export type Tool = (
 ) => Gesture | null;
 
 const MOST_HEIGHT = 560; // CSS pixels
-const LOOK: (keyof State)[] = [
-  "_map",
-  "_layers",
-  "_colors",
-  "_grouping",
-  "_frame",
-  "layer",
-  "palette",
-  "ridges",
-  "cells",
-  "preview",
-  "markers",
-  "names",
-  "outlines",
-];
 
 export class Stage {
   readonly canvas = h("canvas", { class: "som-canvas" });
@@ -56,20 +41,19 @@ export class Stage {
 
   readonly #store: Store;
   #staged = "";
+  #picture: Picture | null = null;
   #width = 0;
 
   constructor(store: Store) {
     this.#store = store;
     this.redraw = onNextFrame(() => this.#draw(), store.signal);
     store.watch([...LOOK, "view"], () => {
-      this.#stageScene();
-      this.scene?.forget();
+      this.#picture = pictureOf(store);
+      this.element.classList.toggle("som-empty", !this.#picture);
+      if (this.#picture) this.#stageScene(this.#picture);
+      this.#repaint();
       this.redraw();
     });
-    store.watch(
-      ["_scores"],
-      () => store.get("preview") !== "normal" && this.move((scene) => scene.forget()),
-    );
     store.watch(["_selected_units"], this.redraw);
     const measure = () => {
       this.#width = this.element.clientWidth;
@@ -111,44 +95,35 @@ export class Stage {
   /** A PNG of what is on show, with `scale` pixels for each CSS pixel. */
   snapshot(scale: number): Promise<Blob | null> {
     this.pointer = null;
-    this.scene?.forget();
+    this.#repaint();
     atPixelRatio(scale, () => this.#draw());
     const png = new Promise<Blob | null>((resolve) => this.canvas.toBlob(resolve));
-    this.scene?.forget();
+    this.#repaint();
     this.#draw();
     return png;
   }
 
-  #stageScene(): void {
-    const store = this.#store;
-    const [map, frame, view] = [store.get("_map"), store.get("_frame"), store.get("view")];
-    const grid = frame?.grid ?? map?.grid;
-    this.element.classList.toggle("som-empty", !grid);
-    if (!grid) return;
-    const cut = !frame && grid.toroidal && view === "island" && store.get("_grouping")?.island;
-    const island = cut ? decode(cut) : undefined;
-    const planes = !frame && store.get("layer") === "components" && map;
-    const relief = !frame && view === "3d" && Math.min(grid.rows, grid.cols) > 1;
-    const digest = island?.length && [...island].reduce((sum, at) => (sum * 31 + at) | 0, 0);
-    const staged = JSON.stringify([
-      grid,
-      map?.center,
-      view,
-      digest,
-      relief,
-      planes && map.features,
-    ]);
-    if (staged === this.#staged && !planes) return;
-    const [lattice, before] = [new Lattice(grid, island), staged === this.#staged && this.scene];
+  #repaint(): void {
+    if (this.#picture) this.scene?.show(this.#picture);
+  }
+
+  #stageScene(picture: Picture): void {
+    const [{ grid, center, planes }, store] = [picture, this.#store];
+    const [view, isFinal] = [store.get("view"), !store.get("_frame")];
+    const cut = isFinal && grid.toroidal && view === "island";
+    const island = cut ? store.get("_regions")?.island : undefined;
+    const relief = isFinal && view === "3d" && Math.min(grid.rows, grid.cols) > 1;
+    const digest = island && [...island].reduce((sum, at) => (sum * 31 + at) | 0, 0);
+    const staged = JSON.stringify([grid, center, view, digest, relief, !!planes]);
+    if (staged === this.#staged) return;
+    const lattice = new Lattice(grid, island);
     this.#staged = staged;
     if (planes) {
-      const scene = new PlanesScene(store, lattice, planes, this.redraw);
-      if (before instanceof PlanesScene) scene.pose = before.pose;
-      this.scene = scene;
+      this.scene = new PlanesScene(lattice, center, this.redraw);
     } else if (relief) {
-      this.scene = new ReliefScene(store, lattice);
+      this.scene = new ReliefScene(lattice, picture);
     } else {
-      this.scene = new FlatScene(store, lattice, this.overlays, this.redraw);
+      this.scene = new FlatScene(lattice, view === "tiled", center, this.overlays, this.redraw);
       this.#recall();
     }
   }
@@ -170,7 +145,7 @@ export class Stage {
   }
 
   #storage(use: (storage: Storage, key: string) => void): void {
-    const key = this.#store.get("_still_id");
+    const key = this.#store.get("_image_id");
     try {
       if (key) use(sessionStorage, key);
     } catch {
@@ -186,7 +161,8 @@ export class Stage {
     this.canvas.classList.toggle("som-pannable", scene.canPan && !this.lassoing);
     const pen = context(this.canvas);
     pen.clearRect(0, 0, width, height);
-    scene.paint(pen, this.hovered);
+    const selected = this.#store.get("_frame") ? [] : this.#store.get("_selected_units");
+    scene.paint(pen, selected, this.hovered);
     for (const listener of this.listeners) listener(pen);
   }
 }

@@ -1,7 +1,8 @@
 /** The widget's traits, as `som_widget/ui/payloads.py` fills them. */
 
 import type { GridSpec } from "./geometry/lattice.ts";
-import type { Packet } from "./wire.ts";
+import type { Labels, Marks, Regions, Style } from "./picture.ts";
+import type { Numbers, Shaped } from "./wire.ts";
 
 export interface Rows {
   summary: string;
@@ -9,16 +10,14 @@ export interface Rows {
   /** The first few. */
   leftOut: [column: string, reason: string][];
   leftOutCount: number;
-  hits: Packet;
+  hits: Numbers;
   /** The first few rows of each unit, ordered by unit. */
-  units: Packet;
+  units: Numbers;
   names: string[];
   labels: string[] | null;
   /** Whether the names are the user's, and not just row numbers. */
   named: boolean;
   columns: [name: string, used: boolean][];
-  /** `counts` is units by classes. */
-  classes: { names: string[]; counts: Packet } | null;
 }
 
 /** A column of words. It is one feature if they are ordered, and else one for each, a share. */
@@ -29,17 +28,25 @@ export interface Levels {
   ordered: boolean;
 }
 
+export interface Planes {
+  features: string[];
+  low: number[];
+  high: number[];
+  /** Units by features, from 0 at each one's lowest to 1 at its highest. */
+  shares: Numbers;
+  levels: Levels[];
+}
+
 export interface MapData {
   grid: GridSpec;
   center: number;
-  features: string[];
-  levels: Levels[];
+  shade: Numbers;
+  planes: Planes;
+  marks: Marks | null;
+  labels: Labels | null;
   treatments: { brief: string; columns: [treatment: string, first: string[], count: number][] };
-  low: number[];
-  high: number[];
-  shares: Packet;
-  palette: Packet;
-  palettes: Record<string, Packet>;
+  palette: Numbers;
+  palettes: Record<string, Numbers>;
   rows: Rows | null;
 }
 
@@ -47,21 +54,21 @@ export interface LayerData {
   label: string;
   legend: string;
   hint: string;
-  palette: Packet;
-  values: Packet;
+  palette: Numbers;
+  values: Numbers;
 }
 
 export interface InsetData {
   caption: string;
-  points: Packet;
+  points: Numbers;
   stretch: boolean;
-  traces: Packet | null;
-  backdrop: { rgb: Packet; outline: Packet; hole: number } | null;
+  traces: Shaped | null;
+  backdrop: { rgb: Shaped; outline: Numbers; hole: number } | null;
 }
 
 export interface Colors {
   method: string;
-  rgb: Packet;
+  rgb: Numbers;
   settings: Record<string, unknown>;
   ranges: Record<string, [least: number, most: number]>;
   inset: InsetData | null;
@@ -69,8 +76,6 @@ export interface Colors {
 
 /** How the coloring fares with one kind of color vision. Null where a measure has no meaning. */
 export interface Score {
-  label: string;
-  matrix: number[];
   local: number | null;
   overall: number | null;
   twins: number | null;
@@ -104,15 +109,17 @@ export interface Method {
   parameters: Parameter[];
 }
 
+export type Border = [a: number, b: number, kind: "gap" | "dip" | "gradual", strength: number];
+
 export interface ClusterData {
-  units: Packet;
-  colors: Packet;
+  names: string[];
   sizes: number[];
   traits: [feature: string, mean: number, overall: number, difference: number][][];
   found: number;
   most: number;
-  /** How many each unit holds. */
-  outliers: Packet;
+  levels: number[];
+  borders: Border[];
+  outliers: number;
   agreement: number | null;
 }
 
@@ -144,15 +151,23 @@ export interface State {
   max_factor: number;
   playing: boolean;
   epoch: number | null;
-  _still_id: string | null;
+  _image_id: string | null;
   _classes: { selected: number; named: [string, number][]; canUndo: boolean } | null;
   _density: { radius: number; histogram: number[]; reach: number } | null;
-  _grouping: { island: Packet; clusters: ClusterData | null } | null;
+  _clusters: ClusterData | null;
+  _regions: Regions | null;
   _history: History | null;
   /** An epoch of training, shown instead of the map. */
-  _frame: { grid: GridSpec; epoch: number; rgb: Packet; u: Packet } | null;
+  _frame: { grid: GridSpec; epoch: number; rgb: Numbers; shade: Numbers } | null;
   _selected_units: number[];
-  _methods: Method[];
+  _menus: {
+    colorings: Method[];
+    clusterings: [name: string, label: string, hint: string][];
+    style: Style;
+  };
+  _visions: Record<string, { label: string; matrix: number[] }> | null;
+  /** The version that each result should have. */
+  _versions: Record<string, number>;
   _map: MapData | null;
   _layers: Record<string, LayerData> | null;
   _colors: Colors | null;

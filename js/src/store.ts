@@ -1,6 +1,7 @@
 /** Typed access to the traits for one view, whether a kernel is behind them or not. */
 
 import type { State } from "./state.ts";
+import { isPacked, unpack } from "./wire.ts";
 
 export interface Model {
   get(key: string): unknown;
@@ -15,6 +16,8 @@ export interface Model {
 export class Store {
   readonly #model: Model;
   readonly #ending = new AbortController();
+  readonly #guesses = new Map<keyof State, { value: unknown; instead: unknown }>();
+  readonly #watchers: [(keyof State)[], () => void][] = [];
 
   constructor(model: Model) {
     this.#model = model;
@@ -30,7 +33,21 @@ export class Store {
   }
 
   get<K extends keyof State>(key: K): State[K] {
-    return this.#model.get(key) as State[K];
+    const value = this.#model.get(key);
+    const guess = this.#guesses.get(key);
+    if (guess && guess.instead === value) return guess.value as State[K];
+    return (isPacked(value) ? unpack(value) : value) as State[K];
+  }
+
+  versionOf(key: keyof State): number | undefined {
+    const value = this.#model.get(key);
+    return isPacked(value) ? value._version : undefined;
+  }
+
+  /** Shows a result at once, until the kernel sends its own. */
+  guess<K extends keyof State>(key: K, value: State[K]): void {
+    this.#guesses.set(key, { value, instead: this.#model.get(key) });
+    for (const [keys, update] of this.#watchers) if (keys.includes(key)) update();
   }
 
   set<K extends keyof State>(key: K, value: State[K]): void {
@@ -44,19 +61,20 @@ export class Store {
 
   /** Calls `update` now, and after every change to one of `keys`. */
   watch(keys: (keyof State)[], update: () => void): void {
-    for (const key of keys) {
-      this.#model.on(`change:${key}`, update);
-      this.onEnd(() => this.#model.off(`change:${key}`, update));
-    }
+    for (const key of keys) this.onEvent(`change:${key}`, update);
+    this.#watchers.push([keys, update]);
     update();
   }
 
+  onEvent(event: string, listener: (message?: unknown) => void): void {
+    this.#model.on(event, listener);
+    this.onEnd(() => this.#model.off(event, listener));
+  }
+
   onMessage<Message>(type: string, receive: (message: Message) => void): void {
-    const listener = (message: unknown) => {
+    this.onEvent("msg:custom", (message) => {
       if ((message as { type?: string }).type === type) receive(message as Message);
-    };
-    this.#model.on("msg:custom", listener);
-    this.onEnd(() => this.#model.off("msg:custom", listener));
+    });
   }
 
   onEnd(cleanUp: () => void): void {

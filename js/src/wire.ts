@@ -1,37 +1,59 @@
-/** How arrays arrive from Python. `som_widget/ui/wire.py` is the mirror of this file. */
+/** How results arrive from Python. `som_widget/ui/wire.py` is the mirror of this file. */
 
 const ARRAYS = {
   uint8: Uint8Array,
+  int8: Int8Array,
   int32: Int32Array,
   float32: Float32Array,
   float64: Float64Array,
 };
 
-export type Numbers = Uint8Array | Int32Array | Float32Array | Float64Array;
+export type Numbers = Uint8Array | Int8Array | Int32Array | Float32Array | Float64Array;
 
-export interface Packet {
-  dtype: keyof typeof ARRAYS;
-  shape: number[];
+export type Shaped = Numbers & { shape: number[] };
+
+export interface Packed {
+  _version: number;
   /** Hosts differ in what they hand over; an exported page holds base64 text. */
-  data: ArrayBufferView | ArrayBuffer | string;
+  _bytes: ArrayBufferView | ArrayBuffer | string;
 }
 
-const decoded = new WeakMap<Packet, Numbers>();
+interface Span {
+  dtype: keyof typeof ARRAYS;
+  shape?: number[];
+  span: [start: number, end: number];
+}
 
-export function decode(packet: Packet): Numbers {
-  let numbers = decoded.get(packet);
-  if (!numbers) {
-    numbers = new ARRAYS[packet.dtype](ownBuffer(packet.data));
-    decoded.set(packet, numbers);
+const unpacked = new WeakMap<Packed, unknown>();
+
+export function isPacked(value: unknown): value is Packed {
+  return typeof value === "object" && value !== null && "_version" in value;
+}
+
+/** The result with its arrays, which are flat. The same object every time. */
+export function unpack(packed: Packed): unknown {
+  if (!unpacked.has(packed)) {
+    const { _version, _bytes, ...content } = packed;
+    const bytes = bytesOf(_bytes);
+    const revive = (value: unknown): unknown => {
+      if (Array.isArray(value)) return value.map(revive);
+      if (typeof value !== "object" || value === null) return value;
+      if (!("span" in value && "dtype" in value)) {
+        return Object.fromEntries(Object.entries(value).map(([key, item]) => [key, revive(item)]));
+      }
+      const { dtype, span, shape } = value as Span;
+      // A copy, since the span may start at a byte that no float may start on.
+      return Object.assign(new ARRAYS[dtype](bytes.slice(...span).buffer), { shape });
+    };
+    unpacked.set(packed, revive("_value" in content ? content._value : content));
   }
-  return numbers;
+  return unpacked.get(packed);
 }
 
-/** A view may start anywhere in a larger message, even at a byte that no float may start on. */
-function ownBuffer(data: Packet["data"]): ArrayBuffer {
+function bytesOf(data: Packed["_bytes"]): Uint8Array {
   if (typeof data === "string") {
-    return Uint8Array.from(atob(data), (character) => character.charCodeAt(0)).buffer;
+    return Uint8Array.from(atob(data), (character) => character.charCodeAt(0));
   }
-  if (!ArrayBuffer.isView(data)) return data;
-  return new Uint8Array(data.buffer, data.byteOffset, data.byteLength).slice().buffer;
+  if (!ArrayBuffer.isView(data)) return new Uint8Array(data);
+  return new Uint8Array(data.buffer, data.byteOffset, data.byteLength);
 }

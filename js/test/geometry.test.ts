@@ -2,7 +2,6 @@ import assert from "node:assert/strict";
 import { test } from "node:test";
 import { Camera, tileCorners } from "../src/geometry/camera.ts";
 import { Lattice } from "../src/geometry/lattice.ts";
-import { placeLabels } from "../src/layers/names.ts";
 
 const lattices = [false, true].flatMap((hex) =>
   [false, true].map((toroidal) => new Lattice({ rows: 4, cols: 6, hex, toroidal })),
@@ -47,35 +46,4 @@ test("zooming keeps the place under the pointer, and a sheet cannot be dragged o
   assert.ok(Math.hypot(toX - x, toY - y) < 0.02);
   camera.pan(1e6, 1e6);
   assert.deepEqual(tileCorners(camera.lattice, camera.view).flat().map(Math.abs), [0, 0]);
-});
-
-test("names never overlap, across the seam either, and zooming in shows more", () => {
-  const lattice = new Lattice({ rows: 20, cols: 30, hex: false, toroidal: true });
-  const packet = (values) => ({ dtype: "int32", shape: [], data: Int32Array.from(values) });
-  const units = [...Array(600).keys()];
-  const rows = {
-    units: packet(units),
-    hits: packet(units.map(() => 1)),
-    names: units.map((unit) => "x".repeat(3 + (unit % 9))),
-  };
-  const counts = [1, 2, 4].map((zoom) => {
-    const [tileWidth, tileHeight] = [300 * zoom, 200 * zoom];
-    const labels = placeLabels(
-      lattice,
-      { tileWidth, tileHeight },
-      rows,
-      1,
-      (text) => 6 * text.length,
-    );
-    const apart = (a, b, period) => Math.min(Math.abs(a - b), period - Math.abs(a - b));
-    for (const [index, a] of labels.entries()) {
-      for (const b of labels.slice(index + 1)) {
-        assert.ok(
-          apart(a.x, b.x, tileWidth) > (a.width + b.width) / 2 || apart(a.y, b.y, tileHeight) > 13,
-        );
-      }
-    }
-    return labels.length;
-  });
-  assert.ok(counts[0] > 5 && counts[1] > counts[0] && counts[2] > counts[1]);
 });

@@ -1,14 +1,18 @@
 import assert from "node:assert/strict";
 import { test } from "node:test";
 import { formatNumber } from "../src/format.ts";
-import { decode } from "../src/wire.ts";
+import { unpack } from "../src/wire.ts";
 
-test("arrays arrive as a view at any offset, a buffer or base64", () => {
-  const bytes = new Uint8Array(Float32Array.of(1.5, -2).buffer);
+test("arrays arrive at any offset of a view, a buffer or base64", () => {
+  const bytes = Uint8Array.from([0, ...new Uint8Array(Float32Array.of(1.5, -2).buffer)]);
   const message = Uint8Array.from([9, 9, 9, ...bytes, 9]);
-  for (const data of [new DataView(message.buffer, 3, 8), bytes.buffer, "AADAPwAAAMA="]) {
-    assert.deepEqual([...decode({ dtype: "float32", shape: [2], data })], [1.5, -2]);
+  for (const _bytes of [new DataView(message.buffer, 3, 9), bytes.buffer, "AAAAwD8AAADA"]) {
+    const packed = { _version: 1, _bytes, list: [{ dtype: "float32", span: [1, 9], shape: [2] }] };
+    assert.deepEqual(unpack(packed), {
+      list: [Object.assign(Float32Array.of(1.5, -2), { shape: [2] })],
+    });
   }
+  assert.equal(unpack({ _version: 1, _bytes: "AA==", _value: null }), null);
 });
 
 test("numbers keep the digits that tell them apart", () => {

@@ -1,33 +1,30 @@
-"""The state of one exploration, and what must be redone when a part of it changes.
+"""Settings in, snapshots out: what must be worked out again when either changes.
 
-A table gives a map and its survey. From that come the density and the grouping, and from the
-grouping the coloring. Each step has a worker of its own, and tells the listeners when it has
-something to show.
+A subject gives a trained map. From that come the density and the clusters, and from the clusters
+the colors. Each step has a worker, and runs whenever its inputs differ from those of its last run.
+The lock guards only the swapping of values: nothing computes, and no listener runs, under it.
 """
 
 import threading
-from collections.abc import Callable, Hashable, Iterable
-from dataclasses import dataclass, replace
+from collections.abc import Callable
+from dataclasses import replace
 from functools import partial
 from typing import Any
 
 from sklearn.base import clone
 
-from som_widget.analysis.grouping import Grouping, group
+from som_widget.analysis.clusters import ClusterReport, report_on
 from som_widget.analysis.history import Frame, Recorder
-from som_widget.analysis.options import check_training
-from som_widget.analysis.settings import STEP_OF, Settings
-from som_widget.analysis.survey import Density, Survey, measure_density, take_survey
+from som_widget.analysis.snapshot import Colors, History, Kept, Settings, Snapshot, Status, Subject
 from som_widget.analysis.table import Table
-from som_widget.analysis.worker import Job, Task, Worker
-from som_widget.base import checks
+from som_widget.analysis.trained import MappedRows, TrainedMap, measure_density, measure_map
+from som_widget.analysis.worker import Debouncer, Job, Worker
 from som_widget.base.arrays import Floats
 from som_widget.base.jit import telling_of_compiles
 from som_widget.color.vision import VISIONS
 from som_widget.coloring.methods import METHODS
 from som_widget.coloring.result import Coloring
-from som_widget.coloring.scores import Fidelity, fidelity
-from som_widget.features.recipe import Recipe
+from som_widget.coloring.scores import fidelity
 from som_widget.som.estimator import SOM, rows_for
 from som_widget.som.plan import make_plans
 
@@ -35,231 +32,204 @@ _FRAME_SECONDS = 1 / 30
 _EPOCH_SECONDS = 1 / 15
 _RUN_SECONDS = 2.0  # the most that a whole training is slowed to
 _DOING = {
-    "survey": "Preparing the map",
+    "map": "Preparing the map",
     "density": "Measuring density",
-    "grouping": "Finding clusters",
-    "coloring": "Fitting the colors",
+    "clusters": "Finding clusters",
+    "colors": "Fitting the colors",
 }
 
 
-@dataclass(frozen=True)
-class Status:
-    text: str = ""  # what is under way; empty when all is done
-    progress: float | None = None
-    error: str = ""
-
-
 class Exploration:
-    def __init__(self, som: SOM, table: Table | None) -> None:
-        self.lock = threading.Condition()
-        self.listeners: list[Callable[[str], None]] = []  # told the name of what changed
-        self.som, self.table, self.settings = som, table, Settings()
-        self.status = Status()
-        self._forget()
-        self._workers = {step: Worker(self.lock, self._tell_status) for step in _DOING}
-        self.history: list[Frame] = []  # of the last training
-        self.training = 0  # the epochs in all, while a training is under way
+    def __init__(self, subject: Subject, listener: Callable[[], None]) -> None:
+        """`listener` is told, on a thread of its own, that there is a new snapshot."""
+        self.subject: Subject | None = subject  # the newest that has not failed; None once closed
+        self.snapshot = Snapshot()
+        self._lock = threading.Condition()
+        self._telling = Debouncer(lambda _: listener())
+        self._workers = {step: Worker(self._lock, self._settle) for step in _DOING}
+        self._inputs: dict[str, tuple[Any, ...]] = {}  # of each step's last run
+        self._requested = Settings()
+        self._before: tuple[Subject, History | None] | None = None  # to go back to, on failure
         self._waiting = self._steps = self._compiling = 0
-        self._complaint = ""
 
-    def start(self) -> None:
-        self._redo("survey")
-
-    def configure(self, **wishes: Any) -> None:
-        with self.lock:
-            self.settings, self._complaint = replace(self.settings, **wishes), ""
-            self.lock.notify_all()
-            steps = {STEP_OF[name] for name in wishes} if self.survey else set()
-            self._redo(*(step for step in _DOING if step in steps))
-
-    def retrain(self, columns: Iterable[Hashable] | None, options: dict[str, Any]) -> None:
-        """The map on show stays until the new one is ready. Bad options are refused at once."""
-        with self.lock:
-            if self.table is None:
-                raise ValueError("Training needs rows. Pass them: MapWidget(som, X).")
-            som = clone(self.som)
-            checks.keywords("retrain", options, som.get_params())
-            table = self.table.chosen_anew(columns, Recipe.of(som.get_params() | options))
-            if not isinstance(som.init, str) and (table is not self.table or "shape" in options):
-                som.set_params(init="auto")
-            check_training(som.set_params(**options), table, options)
-            self.som, self.table, self._complaint, self._steps = som, table, "", 0
-            self._redo("survey")
+    def request(self, settings: Settings, subject: Subject | None = None) -> None:
+        """With a new `subject`, the map on show stays until the new one is ready."""
+        with self._lock:
+            if self.subject is not None:
+                self._requested = settings
+                if subject is not None:
+                    self.subject, self._steps = subject, 0
+                self._settle()
 
     def step(self) -> None:
         """Let a paused training go on for one epoch."""
-        with self.lock:
+        with self._lock:
             self._steps += 1
-            self.lock.notify_all()
+            self._lock.notify_all()
 
-    def complain(self, text: str) -> None:
-        """Show an error that no worker raised; an empty text takes it back."""
-        with self.lock:
-            self._complaint = text
-            self._tell_status()
-
-    def wait(self, timeout: float | None = None, *, only_map: bool = False) -> Survey:
+    def wait(self, timeout: float | None = None, *, only_map: bool = False) -> Snapshot:
         """Block until the work is done, and raise what it raised. A pause does not hold it up."""
-        workers = [self._workers["survey"]] if only_map else list(self._workers.values())
-        with self.lock:
-            if any(worker.is_current for worker in workers):
-                raise RuntimeError(
-                    "This observer runs as part of the work, so it cannot wait for it."
-                )
+        workers = [self._workers["map"]] if only_map else list(self._workers.values())
+        with self._lock:
             self._waiting += 1
-            self.lock.notify_all()
+            self._lock.notify_all()
             try:
-                done = self.lock.wait_for(lambda: not any(w.busy for w in workers), timeout)
+                done = self._lock.wait_for(lambda: not any(w.busy for w in workers), timeout)
             finally:
                 self._waiting -= 1
             if not done:
                 raise TimeoutError(f"The map was not finished after {timeout} seconds.")
             for worker in workers:
                 if (error := worker.error) is not None:
-                    if worker is workers[0] and self.survey is not None:
-                        worker.error = (
-                            None  # a failed retraining is told once; the old map lives on
-                        )
+                    if worker is workers[0] and self.snapshot.trained is not None:
+                        worker.error = None  # a failed retraining is told once; the old map lives
                     raise error
-            if self.survey is None:
-                raise RuntimeError("This widget has been closed. Make a new one.")
-            return self.survey
+            return self.snapshot
 
     def close(self) -> None:
-        with self.lock:
-            self.listeners.clear()
+        with self._lock:
             for worker in self._workers.values():
                 worker.cancel()
-            self.table, self.history, self.training, self.som = None, [], 0, clone(self.som)
-            self._forget()
+            self.subject, self.snapshot, self._before, self._inputs = None, Snapshot(), None, {}
+            self._telling.cancel()
 
-    def _forget(self) -> None:
-        self.survey: Survey | None = None
-        self.density: Density | None = None
-        self.grouping: Grouping | None = None
-        self.coloring: Coloring | None = None
-        self.scores: dict[str, Fidelity] = {}  # of the last final coloring, for each vision
+    def _settle(self) -> None:
+        """Under the lock, after any change: start the steps that are due, and tell the listener."""
+        if self.subject is None:
+            return
+        if self._workers["map"].error and self._inputs["map"][0] is self.subject:
+            self.subject, history = self._before or (self.subject, None)
+            self._inputs["map"] = (self.subject,)
+            self.snapshot = replace(self.snapshot, history=history)
+        self._start_if_due("map", self._make_map, self.subject)
+        trained, wanted = self.snapshot.trained, self._requested
+        if trained is not None:
+            kept = self._before[0].kept if self._before else None
+            density = wanted.radius, wanted.robust, wanted.max_factor
+            self._start_if_due("density", self._make_density, trained, *density)
+            if trained.rows is not None:
+                cut = wanted.n_clusters, wanted.cluster_method
+                self._start_if_due("clusters", self._make_clusters, trained.rows, *cut, kept)
+            needs_clusters = METHODS[wanted.coloring].takes("clusters")
+            if not (needs_clusters and self._workers["clusters"].busy):
+                report = self.snapshot.report if needs_clusters else None
+                coloring = wanted.coloring, wanted.coloring_options
+                self._start_if_due("colors", self._make_colors, trained, *coloring, report, kept)
+        self.snapshot = replace(self.snapshot, status=self._status())
+        self._lock.notify_all()
+        self._telling.request()
 
-    def _redo(self, *steps: str) -> None:
-        with self.lock:
-            for step in steps:
-                self._workers[step].submit(partial(self._run, getattr(self, f"_make_{step}")))
-            self._tell_status()
+    def _start_if_due(self, step: str, make: Callable[..., None], *inputs: Any) -> None:
+        last = self._inputs.get(step)
+        if last is None or not all(map(_same, last, inputs)):
+            self._inputs[step] = inputs
+            self._workers[step].submit(partial(self._run, make, inputs))
 
-    def _run(self, task: Task, job: Job) -> None:
-        with telling_of_compiles(self._tell_compiling):
-            task(job)
+    def _run(self, make: Callable[..., None], inputs: tuple[Any, ...], job: Job) -> None:
+        with telling_of_compiles(self._count_compiling):
+            make(job, *inputs)
 
-    def _make_survey(self, job: Job) -> None:
-        with job.publishing():
-            som, table = self.som, self.table
-        if table is not None and not hasattr(som, "codebook_"):
-            som = self._train(job, som, table)
-        survey = take_survey(som, table)
-        with job.publishing():
-            for step in ("density", "grouping", "coloring"):
+    def _publish(self, job: Job, **results: Any) -> None:
+        with self._lock:
+            job.check()
+            self.snapshot = replace(self.snapshot, **results)
+            self._settle()
+
+    def _make_map(self, job: Job, subject: Subject) -> None:
+        som, history = subject.som, None
+        if subject.table is not None and not hasattr(som, "codebook_"):
+            som, history = self._train(job, som, subject.table)
+        trained = measure_map(som, subject.table)
+        with self._lock:
+            job.check()
+            for step in ("density", "clusters", "colors"):
                 self._workers[step].cancel()
-            self._forget()
-            self._publish(job, survey=survey, training=0)
-            self._redo("density", "grouping", "coloring")
+            self.snapshot, self._before = Snapshot(trained, history=history), (subject, history)
+            self._settle()
 
-    def _train(self, job: Job, template: SOM, table: Table) -> SOM:
+    def _train(self, job: Job, template: SOM, table: Table) -> tuple[SOM, History]:
         matrix, som = table.training_rows, clone(template).set_params(progress=False)
         plans = make_plans(som.get_params(), len(matrix), matrix.features)
         total = sum(plan.epochs for plan in plans)
         start = clone(som).set_params(epochs=0, sigma=plans[0].sigma).fit(matrix)
-        recorder, frames = Recorder(rows_for(start, matrix), start.grid_), []
+        recorder, frames = Recorder(rows_for(start, matrix), start.grid_), list[Frame]()
 
         def show(number: int, sigma: float, codebook: Floats) -> None:
             frames.append(recorder.frame(number, sigma, codebook))
             job.pace(min(_EPOCH_SECONDS, _RUN_SECONDS / max(1, total)), self._hurried)
-            self._publish(job, history=list(frames), training=total)
-            with job.publishing():
-                self._tell_status()
+            self._publish(job, history=History(tuple(frames), total, table, True))
             # Pausing is only waiting here, so it cannot change a bit of the result.
-            job.wait_until(lambda: self.settings.playing or self._steps > 0 or self._hurried())
-            with job.publishing():
+            with self._lock:
+                job.wait_until(
+                    lambda: self._requested.playing or self._steps > 0 or self._hurried()
+                )
                 self._steps = max(0, self._steps - 1)
 
         show(0, plans[0].sigma[0], start.codebook_)
         som.fit(matrix, callback=lambda epoch: show(epoch.number, epoch.sigma, epoch.codebook))
-        fitted: SOM = som.set_params(progress=template.progress)
-        return fitted
+        history = History(tuple(frames), total, table, False)
+        return som.set_params(progress=template.progress), history
 
-    def _make_density(self, job: Job) -> None:
-        survey, wishes = self._inputs(job)
-        self._publish(
-            job, density=measure_density(survey, wishes.radius, wishes.robust, wishes.max_factor)
-        )
+    def _make_density(self, job: Job, trained: TrainedMap, *options: Any) -> None:
+        self._publish(job, density=measure_density(trained, *options))
 
-    def _make_grouping(self, job: Job) -> None:
-        survey, wishes = self._inputs(job)
-        grouping = group(survey, wishes.n_clusters, wishes.cluster_method, self.grouping)
-        with job.publishing():
-            self._publish(job, grouping=grouping)
-            if METHODS[self.settings.coloring].takes("clusters"):
-                self._redo("coloring")
+    def _make_clusters(
+        self, job: Job, rows: MappedRows, count: int | None, method: str, kept: Kept | None
+    ) -> None:
+        cut = kept.cut if kept and kept.settings.cluster_method == method else None
+        last = self.snapshot.report
+        job.check()  # or `last` might be of a newer map
+        self._publish(job, report=report_on(rows, count, method, last, cut))
 
-    def _make_coloring(self, job: Job) -> None:
-        survey, wishes = self._inputs(job)
-        method = METHODS[wishes.coloring]
-        if method.takes("clusters"):
-            job.wait_until(lambda: not self._workers["grouping"].busy)
-
+    def _make_colors(
+        self,
+        job: Job,
+        trained: TrainedMap,
+        method: str,
+        options: dict[str, Any],
+        report: ClusterReport | None,
+        kept: Kept | None,
+    ) -> None:
         def show(interim: Coloring) -> None:
             job.pace(_FRAME_SECONDS, self._hurried)
             if not self._hurried():
-                self._publish(job, coloring=interim)
+                self._publish(job, colors=Colors(method, interim), scores=None)
 
-        coloring = method.run(
-            survey.som,
-            wishes.coloring_options,
-            X=survey.table and survey.table.matrix,
-            clusters=self.grouping and self.grouping.clusters,
-            callback=show,
-        )
-        self._publish(job, coloring=coloring)
+        clusters = report.clusters if report else None
+        if kept and kept.has_colors_for(method, options, clusters):
+            coloring = kept.coloring
+        else:
+            X = trained.rows.encoded if trained.rows else None
+            coloring = METHODS[method].run(
+                trained.som, options, X=X, clusters=clusters, callback=show
+            )
+        self._publish(job, colors=Colors(method, coloring), scores=None)
         scores = {}
         for vision in VISIONS:
             job.check()
-            scores[vision] = fidelity(survey.som, coloring, vision)
+            scores[vision] = fidelity(trained.som, coloring, vision)
         self._publish(job, scores=scores)
-
-    def _inputs(self, job: Job) -> tuple[Survey, Settings]:
-        with job.publishing():
-            assert self.survey is not None
-            return self.survey, self.settings
 
     def _hurried(self) -> bool:
         return self._waiting > 0
 
-    def _tell_compiling(self, begun: bool) -> None:
-        with self.lock:
+    def _count_compiling(self, begun: bool) -> None:
+        with self._lock:
             self._compiling += 1 if begun else -1
-            self._tell_status()
+            self._settle()
 
-    def _tell_status(self) -> None:
+    def _status(self) -> Status:
         text = next((_DOING[step] for step, worker in self._workers.items() if worker.busy), "")
-        errors = [str(w.error) or repr(w.error) for w in self._workers.values() if w.error]
-        progress = None
-        if self._workers["survey"].error:  # back to the last good map
-            if self.survey is not None:
-                self.som, self.table = self.survey.som, self.survey.table
-            self._set("training", 0)
-        if self.training and self.history[-1].epoch < self.training:
-            doing, epoch = "Training" if self.settings.playing else "Paused", self.history[-1].epoch
-            text, progress = f"{doing}: epoch {epoch} of {self.training}", epoch / self.training
+        errors = (str(w.error) or repr(w.error) for w in self._workers.values() if w.error)
+        history, progress = self.snapshot.history, None
+        if history and history.running and (epoch := history.frames[-1].epoch) < history.total:
+            doing = "Training" if self._requested.playing else "Paused"
+            text, progress = f"{doing}: epoch {epoch} of {history.total}", epoch / history.total
         if self._compiling:
             text = "Compiling, on first use only"
-        self._set("status", Status(text, progress, errors[0] if errors else self._complaint))
+        return Status(text, progress, next(errors, ""))
 
-    def _publish(self, job: Job, **results: object) -> None:
-        with job.publishing():
-            vars(self).update(results)  # all first, since a listener may read any of them
-            for name, value in results.items():
-                self._set(name, value)
 
-    def _set(self, name: str, value: object) -> None:
-        setattr(self, name, value)
-        for listener in self.listeners:
-            listener(name)
+def _same(a: object, b: object) -> bool:
+    """Results, options and users' objects go by identity, so that no one's code runs here."""
+    return a is b or (isinstance(a, str | int | float) and a == b)

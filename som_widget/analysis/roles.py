@@ -5,9 +5,10 @@ from collections.abc import Hashable
 import pandas as pd
 
 from som_widget.analysis.countries import country_numbers
-from som_widget.analysis.survey import MOST_CLASSES
 from som_widget.features.choosing import reasons_against
 from som_widget.features.mistyped import mistyped_cell
+
+MOST_CLASSES = 10
 
 
 def guess_roles(frame: pd.DataFrame) -> dict[str, Hashable]:

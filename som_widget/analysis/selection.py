@@ -1,5 +1,7 @@
 """Sets of rows: checking them, finding them by name, and keeping them as named classes."""
 
+from collections.abc import Mapping
+from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
@@ -40,38 +42,28 @@ def rows_named(table: Table, text: str) -> Ints:
     )
 
 
+@dataclass(frozen=True, eq=False)
 class NamedClasses:
-    """Each row is in one class at most. Every change can be undone."""
+    """Each row is in one class at most. A change gives a new one, which knows the one `before`."""
 
-    def __init__(self) -> None:
-        self._states: list[dict[str, Ints]] = [{}]
-
-    @property
-    def rows(self) -> dict[str, Ints]:
-        return self._states[-1]
+    rows: Mapping[str, Ints] = field(default_factory=dict)
+    earlier: tuple[Mapping[str, Ints], ...] = ()
 
     @property
-    def can_undo(self) -> bool:
-        return len(self._states) > 1
+    def before(self) -> "NamedClasses | None":
+        return NamedClasses(self.earlier[-1], self.earlier[:-1]) if self.earlier else None
 
-    def assign(self, name: str, rows: list[int]) -> None:
+    def with_class(self, name: str, rows: list[int]) -> "NamedClasses":
         if not isinstance(name, str) or not 0 < len(name.strip()) <= _LONGEST_NAME:
             raise ValueError(f"A class needs a name of 1 to {_LONGEST_NAME} characters.")
         if not rows:
             raise ValueError("No rows are selected. Select some, and then name them.")
         state = {other: np.setdiff1d(held, rows) for other, held in self.rows.items()}
         state[name.strip()] = np.union1d(state.get(name.strip(), rows), rows)
-        self._push({other: held for other, held in state.items() if len(held)})
+        return self._then({other: held for other, held in state.items() if len(held)})
 
-    def remove(self, name: str) -> None:
-        self._push({other: held for other, held in self.rows.items() if other != name})
-
-    def undo(self) -> None:
-        if self.can_undo:
-            self._states.pop()
-
-    def restore(self, rows: dict[str, Ints]) -> None:
-        self._states = [rows]
+    def without(self, name: str) -> "NamedClasses":
+        return self._then({other: held for other, held in self.rows.items() if other != name})
 
     def of_each_row(self, count: int) -> list[str | None]:
         names = np.full(count, None, dtype=object)
@@ -79,5 +71,5 @@ class NamedClasses:
             names[held] = name
         return list(names)
 
-    def _push(self, state: dict[str, Ints]) -> None:
-        self._states = [*self._states[-_MOST_UNDONE:], state]
+    def _then(self, rows: Mapping[str, Ints]) -> "NamedClasses":
+        return NamedClasses(rows, (*self.earlier, self.rows)[-_MOST_UNDONE:])

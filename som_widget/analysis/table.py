@@ -3,7 +3,6 @@
 import os
 from collections.abc import Hashable, Iterable, Sequence
 from dataclasses import dataclass, replace
-from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -11,6 +10,7 @@ import pandas as pd
 
 from som_widget.base import checks
 from som_widget.base.arrays import Ints
+from som_widget.base.caching import cached_property
 from som_widget.clustering.naming import Hints
 from som_widget.features import choosing
 from som_widget.features.columns import ABSENT, Columns
@@ -195,13 +195,15 @@ def _as_frame(data: Any) -> pd.DataFrame:
     if not isinstance(data, pd.DataFrame):
         data = as_input(data)
     if not isinstance(data, pd.DataFrame):
-        return pd.DataFrame(as_matrix(data).values, copy=False)
+        matrix = as_matrix(data)
+        # A memory map may be too large to copy, and is the one input that we do not own.
+        return pd.DataFrame(matrix.values, copy=not matrix.streamed)
     if data.empty:
         raise ValueError(f"The table is empty (shape {data.shape}). It needs rows and columns.")
     if data.columns.has_duplicates:
         repeated = checks.listing(data.columns[data.columns.duplicated()].unique())
         raise ValueError(f"The table has more than one column named {repeated}. Rename them.")
-    return data.copy(deep=False)  # columns that the user adds or drops later are not ours
+    return data.copy()  # so that what the user does to the table later cannot change what we show
 
 
 def _require(frame: pd.DataFrame, keys: Sequence[Any], option: str) -> None:

@@ -1,12 +1,13 @@
-"""Background work in which the newest request wins and a stale result is never published."""
+"""Background work in which the newest request wins."""
 
 import atexit
+import logging
 import threading
 import time
 import weakref
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from collections.abc import Callable
 
+log = logging.getLogger("som_widget")
 _workers: "weakref.WeakSet[Worker]" = weakref.WeakSet()
 
 
@@ -26,13 +27,6 @@ class Job:
         if self.cancelled:
             raise CancelledError
 
-    @contextmanager
-    def publishing(self) -> Iterator[None]:
-        """Change shared state, unless the job is stale. No request can slip in meanwhile."""
-        with self._lock:
-            self.check()
-            yield
-
     def wait_until(self, ready: Callable[[], bool], seconds: float | None = None) -> None:
         with self._lock:
             self._lock.wait_for(lambda: self.cancelled or ready(), seconds)
@@ -48,9 +42,14 @@ Task = Callable[[Job], None]
 
 
 class Worker:
-    """Runs one task at a time, on a thread that lives only while there is work."""
+    """Runs one task at a time, outside the lock, on a thread that lives only while there is work.
 
-    def __init__(self, lock: threading.Condition, on_idle: Callable[[], None]) -> None:
+    `on_idle` runs under the lock, so it may only note that the work has ended.
+    """
+
+    def __init__(
+        self, lock: threading.Condition, on_idle: Callable[[], None] | None = None
+    ) -> None:
         self._lock, self._on_idle = lock, on_idle
         self._next: Task | None = None
         self._job: Job | None = None
@@ -60,7 +59,8 @@ class Worker:
 
     @property
     def busy(self) -> bool:
-        return self._thread is not None
+        thread = self._thread
+        return thread is not None and thread.is_alive()  # in a forked child it is not
 
     @property
     def is_current(self) -> bool:
@@ -70,7 +70,7 @@ class Worker:
         with self._lock:
             self.cancel()
             self._next = task
-            if self._thread is None:
+            if not self.busy:
                 self._thread = threading.Thread(target=self._run, name="som_widget", daemon=True)
                 self._thread.start()
 
@@ -81,12 +81,9 @@ class Worker:
                 self._job.cancelled = True
             self._lock.notify_all()
 
-    def stop(self) -> None:
-        """Cancel, and wait for the thread to let go."""
+    def join(self) -> None:
         with self._lock:
-            self.cancel()
-            if not self.is_current:
-                self._lock.wait_for(lambda: not self.busy)
+            self._lock.wait_for(lambda: self.is_current or not self.busy)
 
     def _run(self) -> None:
         while True:
@@ -94,37 +91,45 @@ class Worker:
                 task, self._next = self._next, None
                 if task is None:
                     self._thread = self._job = None
+                    if self._on_idle is not None:
+                        self._on_idle()
                     self._lock.notify_all()
-                    self._on_idle()
                     return
                 job = self._job = Job(self._lock)
-            try:
-                task(job)
-            except Exception as error:
-                with self._lock:
-                    self.error = None if job.cancelled else error
+            self._attempt(task, job)
+            del task  # what it holds is let go of here, and not under the lock
+
+    def _attempt(self, task: Task, job: Job) -> None:
+        try:
+            task(job)
+        except Exception as error:
+            with self._lock:
+                self.error = None if job.cancelled else error
+            if not job.cancelled:
+                log.exception("som_widget's work in the background failed: %s", error)
 
 
 @atexit.register
 def _stop_all() -> None:
     # A thread still compiling while the interpreter is torn down would crash it.
-    for worker in list(_workers):
-        worker.stop()
+    while busy := [worker for worker in list(_workers) if worker.busy]:
+        for worker in busy:
+            worker.cancel()
+        for worker in busy:
+            worker.join()
 
 
-class Trailing:
-    """Runs `work` in the background once requests for it have paused for `seconds`."""
+class Debouncer:
+    """Runs `work` in the background once requests for it have paused."""
 
-    def __init__(
-        self, lock: threading.Condition, work: Callable[[Job], None], seconds: float
-    ) -> None:
-        self._lock, self._work, self._seconds = lock, work, seconds
-        self._worker = Worker(lock, lambda: None)
-        self._rushed = False
+    def __init__(self, work: Task) -> None:
+        self._lock, self._work = threading.Condition(), work
+        self._worker = Worker(self._lock)
+        self._rushing = 0
 
-    def request(self) -> None:
+    def request(self, pause: float = 0.0) -> None:
         def task(job: Job) -> None:
-            job.wait_until(lambda: self._rushed, self._seconds)
+            job.wait_until(lambda: self._rushing > 0, pause)
             self._work(job)
 
         self._worker.submit(task)
@@ -132,12 +137,12 @@ class Trailing:
     def finish(self) -> None:
         """Do now what has been requested, and raise what that raises."""
         with self._lock:
-            self._rushed = True
+            self._rushing += 1
             self._lock.notify_all()
             try:
-                self._lock.wait_for(lambda: not self._worker.busy)
+                self._worker.join()
             finally:
-                self._rushed = False
+                self._rushing -= 1
             if self._worker.error is not None:
                 raise self._worker.error
 

@@ -4,7 +4,7 @@ import numpy as np
 from sklearn.utils.extmath import randomized_svd
 
 from som_widget.base.arrays import Floats
-from som_widget.base.parallel import serial_blas
+from som_widget.base.blas import serial_blas
 
 
 def principal_components(

@@ -1,22 +1,42 @@
 """How kernels are compiled: on first use, without the GIL, and cached where that is possible."""
 
+import os
 import threading
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from typing import Any, TypeVar, cast
 
 from numba import njit
 from numba.core import event
+from numba.core.caching import FunctionCache
+from numba.core.compiler_lock import global_compiler_lock
 
 F = TypeVar("F", bound=Callable[..., Any])
 _OPTIONS: dict[str, Any] = {"nogil": True, "error_model": "numpy"}
 
 
+class _ForgivingCache(FunctionCache):
+    """A kernel runs even if it cannot be saved, as on a full disk, or if what an older release
+    saved cannot be read."""
+
+    def load_overload(self, signature: object, context: object) -> Any:
+        try:
+            return super().load_overload(signature, context)
+        except Exception:
+            with suppress(OSError):
+                self.flush()
+            return None
+
+    def save_overload(self, signature: object, data: object) -> None:
+        with suppress(Exception):
+            super().save_overload(signature, data)
+
+
 def kernel(function: F, **options: Any) -> F:
-    try:
-        return cast(F, njit(cache=True, **_OPTIONS, **options)(function))
-    except RuntimeError:  # numba found no folder that it may write to
-        return cast(F, njit(**_OPTIONS, **options)(function))
+    compiled = njit(**_OPTIONS, **options)(function)
+    with suppress(RuntimeError, OSError):  # numba found no folder that it may write to
+        compiled._cache = _ForgivingCache(function)
+    return cast(F, compiled)
 
 
 def lean_kernel(function: F) -> F:
@@ -60,6 +80,13 @@ class _Compiling(event.Listener):
 
 _compiling = _Compiling()
 event.register("numba:compile", _compiling)
+if hasattr(os, "register_at_fork"):
+    # A child forked in the middle of compiling would wait for a thread that it does not have.
+    os.register_at_fork(
+        before=global_compiler_lock.acquire,
+        after_in_parent=global_compiler_lock.release,
+        after_in_child=global_compiler_lock.release,
+    )
 
 
 @contextmanager

@@ -3,18 +3,11 @@
 import math
 import os
 import threading
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor, wait
-from contextlib import contextmanager
 from functools import cache
 from numbers import Integral
 from pathlib import Path
-from typing import Any
-
-from threadpoolctl import ThreadpoolController
-
-_blas_lock = threading.Lock()
-_blas_limits: list[Any] = []
 
 
 def thread_count(n_jobs: object) -> int:
@@ -56,21 +49,6 @@ def for_chunks(work: Callable[[slice], object], total: int, size: int, n_jobs: i
         helper.result()
 
 
-@contextmanager
-def serial_blas() -> Iterator[None]:
-    """Hold BLAS to one thread: its sums differ in the last bits with its thread count.
-
-    The limit is the whole process's, so it is lifted when the last of those who asked is done.
-    """
-    with _blas_lock:
-        _blas_limits.append(_blas().limit(limits=1, user_api="blas"))
-    try:
-        yield
-    finally:
-        with _blas_lock:
-            _blas_limits.pop().restore_original_limits()
-
-
 def cpu_quota(root: Path = Path("/sys/fs/cgroup")) -> float:
     """The cores that the container grants, which may be far fewer than it shows."""
     for files in (["cpu.max"], ["cpu/cpu.cfs_quota_us", "cpu/cpu.cfs_period_us"]):
@@ -92,11 +70,6 @@ def _cores() -> int:
 @cache
 def _pool() -> ThreadPoolExecutor:
     return ThreadPoolExecutor(max(1, _cores() - 1), thread_name_prefix="som_widget")
-
-
-@cache
-def _blas() -> ThreadpoolController:
-    return ThreadpoolController()
 
 
 if hasattr(os, "register_at_fork"):

@@ -21,6 +21,8 @@ class Affinities:
         self._sizes = np.maximum(np.bincount(groups, minlength=count)[:count], 1e-9)
         self._nearness = _nearness(graph, groups, count)
         self._allowed = np.triu(np.ones((count, count), bool), 1)
+        # Across gaps links are nearly none, and must not outweigh the sizes.
+        self._power = 3 if owners is None else 2
         if owners is not None:
             self._allowed &= owners[:, None] == owners
 
@@ -29,7 +31,7 @@ class Affinities:
         a, b = np.nonzero(self._allowed)
         # Nearly the smaller size, so that a small group does not keep a place from a large one.
         size = self._sizes[a] * self._sizes[b] / (self._sizes[a] + self._sizes[b])
-        costs = size**2 / (self._links[a, b] + _UNLINKED * self._nearness[a, b])
+        costs = size**self._power / (self._links[a, b] + _UNLINKED * self._nearness[a, b])
         cheapest = np.argsort(costs, kind="stable")[:most]
         return [(int(a[at]), int(b[at]), float(costs[at])) for at in cheapest]
 

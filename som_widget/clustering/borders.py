@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 
 from som_widget.base.arrays import Ints
-from som_widget.base.parallel import serial_blas
+from som_widget.base.blas import serial_blas
 from som_widget.clustering.evidence import USUAL_NECK, dip_between, neck_between
 from som_widget.clustering.graph import between
 from som_widget.clustering.partition import Partition
@@ -12,6 +12,8 @@ from som_widget.grid import Grid
 
 _GAP = 0.05  # the neck below which hardly any row has a neighbor on the other side
 _STRENGTHS = {"gradual": (0.0, 0.33), "dip": (0.34, 0.89), "gap": (0.9, 1.0)}
+KINDS = tuple(_STRENGTHS)
+BORDER_TYPES = {"a": np.int64, "b": np.int64, "kind": str, "strength": np.float64}
 
 
 def borders_of(grid: Grid, labels: Ints, partition: Partition) -> pd.DataFrame:
@@ -35,5 +37,4 @@ def borders_of(grid: Grid, labels: Ints, partition: Partition) -> pd.DataFrame:
                     kind = "gap" if neck < _GAP else "dip"
                 strength = max(1 - neck / USUAL_NECK, depth if kind != "gradual" else 0)
             found.append((a, b, kind, float(np.clip(strength, *_STRENGTHS[kind]))))
-    types = {"a": np.int64, "b": np.int64, "kind": str, "strength": np.float64}
-    return pd.DataFrame(found, columns=list(types)).astype(types)
+    return pd.DataFrame(found, columns=list(BORDER_TYPES)).astype(BORDER_TYPES)

@@ -2,7 +2,7 @@
 
 import copy
 from dataclasses import dataclass
-from functools import cached_property
+from functools import partial
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -12,8 +12,10 @@ from sklearn.metrics import adjusted_rand_score, rand_score
 
 from som_widget.base import checks
 from som_widget.base.arrays import Bools, Ints
+from som_widget.base.caching import cached_property
 from som_widget.clustering.borders import borders_of
 from som_widget.clustering.hierarchy import Cuts
+from som_widget.clustering.kept import KeptCut, KeptCuts
 from som_widget.clustering.levels import levels_of
 from som_widget.clustering.methods import DEFAULT_METHOD, METHODS, cuts_for, partition_for
 from som_widget.clustering.naming import Hints, hints_in, names_for
@@ -47,9 +49,17 @@ def cluster(
     return Clusters(source_for(som, rows, method, hints_in(X, rows.matrix.columns)), n_clusters)
 
 
-def source_for(som: SOM, rows: Encoded, method: str, hints: Hints) -> "Source":
-    cuts = cuts_for(som, rows, method)
-    return Source(frozen_copy(som), rows, best_units_of(som, rows), method, cuts, hints)
+def source_for(
+    som: SOM, rows: Encoded, method: str, hints: Hints, kept: KeptCut | None = None
+) -> "Source":
+    best = best_units_of(som, rows)
+    if kept is None:
+        cuts = cuts_for(som, rows, method)
+        return Source(frozen_copy(som), rows, best, method, cuts, hints)
+    som = frozen_copy(som)
+    return Source(
+        som, rows, best, method, KeptCuts(kept, partial(cuts_for, som, rows, method)), hints, kept
+    )
 
 
 @dataclass(frozen=True, eq=False)
@@ -62,9 +72,12 @@ class Source:
     method: str
     cuts: Cuts
     hints: Hints
+    kept: KeptCut | None = None
 
     @cached_property
     def levels(self) -> list[int]:
+        if self.kept is not None:
+            return self.kept.levels
         return levels_of(self.cuts, partition_for(self.som, self.rows))
 
     @cached_property
@@ -106,6 +119,8 @@ class Clusters:
         self.units: Ints = np.argsort(self._ages)[by_age].reshape(hits.shape)
         self.labels = self._of(source.best)
         self._given: GivenNames = {}
+        if (kept := source.kept) is not None and len(kept.names) == self.n_clusters:
+            self._own_names, self._borders = kept.names, kept.borders
 
     @property
     def names(self) -> list[str]:
@@ -176,9 +191,16 @@ class Clusters:
         return borders_of(som.grid_, self.units.ravel(), partition_for(som, rows))
 
     def _named(self, given: GivenNames) -> "Clusters":
+        """A copy with arrays of its own, for the user to keep."""
         twin = copy.copy(self)
         twin._given = given
+        twin.units, twin.labels, twin.sizes = map(np.copy, (self.units, self.labels, self.sizes))
         return twin
+
+    def _kept(self) -> KeptCut:
+        cuts = self._source.cuts
+        by_age = self._ages[self.units.ravel()]
+        return KeptCut(by_age, cuts.natural, cuts.most, self._own_names, self.levels, self.borders)
 
     def _of(self, best: Ints) -> Ints:
         return np.append(self.units, -1)[best]

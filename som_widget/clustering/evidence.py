@@ -11,10 +11,12 @@ from som_widget.base.jit import kernel
 from som_widget.clustering.graph import Graph
 
 FLAT = 2.4  # the local dimension below which groups may well curve, and fool a straight line
+MEASURABLE = 4  # and that below which a sample fills space enough to show its density
 SMALLEST = 8  # rows in a cluster; fewer are outliers
 USUAL_NECK = 0.5  # of a border drawn through the thinnest place that a plain cloud offers
 _NECK, _NECK_IN_A_LINE = 1.15, 3.0
 _LINE_WIDTH = 0.15  # times the neighbors squared: the links across points on a line
+_LONG = 2  # times as long as wide, from which a group is a band
 _NECK_ALONE = 1.5  # the level from which a neck needs no dip to back it
 _CHANCE_LINKS = 1.0  # added to both sides of a neck, since a few links prove nothing
 _SOME_DIP, _SURE_DIP = 2.0, 4.5  # standard errors; chance reaches 4 among a large cloud's pairs
@@ -42,14 +44,15 @@ def evidence_between(graph: Graph, a: Ints, b: Ints) -> Evidence:
     if min(len(a), len(b)) < SMALLEST or level <= 0:
         return Evidence(dimension, 0.0)
     dip = dip_between(graph.points[a], graph.points[b])
-    if dimension < FLAT:
+    if dimension < FLAT or (dimension < MEASURABLE and _is_band(graph, a, b, width)):
         # A band that is one neighborhood wide has the chance necks of a line, but no dip.
         spread = 1 + math.log2(max(1, width / (_LINE_WIDTH * graph.neighbors**2)))
         as_band = _neck_level(across / width, min(dimension, spread))
         return Evidence(dimension, max(as_band, min(level, dip.sureness / _DIP_IN_A_BAND)))
     # A step from dense to sparse narrows the graph too, and is no valley.
     backed = math.sqrt(level * min(dip.sureness / _SOME_DIP, level))
-    alone = min(dip.sureness / _SURE_DIP, dip.depth / _SHALLOWEST_DIP)
+    # A dip with no neck may be the bend of a tube; in few directions, peaks tell that better.
+    alone = min(dip.sureness / _SURE_DIP, dip.depth / _SHALLOWEST_DIP) * (dimension >= MEASURABLE)
     if len(graph) <= _FEW_ROWS and across / width < USUAL_NECK:
         alone = max(alone, dip.sureness / _DIP_AMONG_FEW)
     return Evidence(dimension, max(level / _NECK_ALONE, backed, alone))
@@ -65,6 +68,17 @@ def neck_between(graph: Graph, a: Ints, b: Ints) -> float:
     """The links across the border, over those across the middle of the thinner group."""
     across, width = _across_and_width(graph, a, b)
     return across / width
+
+
+def is_one_shape(graph: Graph, a: Ints, b: Ints) -> bool:
+    """Whether two groups are stretches of one band, or of a sheet that does not narrow at all."""
+    across, width = _across_and_width(graph, a, b)
+    return across / width > USUAL_NECK or _is_band(graph, a, b, width)
+
+
+def _is_band(graph: Graph, a: Ints, b: Ints, width: float) -> bool:
+    neighborhoods_across = width / (_LINE_WIDTH * graph.neighbors**2)
+    return min(len(a), len(b)) / graph.neighbors > _LONG * neighborhoods_across**2
 
 
 def _across_and_width(graph: Graph, a: Ints, b: Ints) -> tuple[float, float]:

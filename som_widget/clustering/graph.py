@@ -1,13 +1,13 @@
 """Each point linked with its nearest neighbors, the more firmly the more neighbors they share."""
 
 from dataclasses import dataclass
-from functools import cached_property
 
 import numpy as np
 from scipy.sparse import csr_matrix
 from scipy.sparse.csgraph import connected_components
 
 from som_widget.base.arrays import Floats, Ints
+from som_widget.base.caching import cached_property
 from som_widget.clustering.neighbors import as_points, nearest_neighbors
 from som_widget.clustering.strands import strands_of
 

@@ -1,11 +1,12 @@
 """The cuts of the automatic method: the natural groups on the map, joined or split one by one."""
 
-import threading
+from typing import NamedTuple
 
 import numpy as np
 
 from som_widget.base.arrays import Bools, Ints
 from som_widget.base.axes import principal_components
+from som_widget.base.caching import cached_property
 from som_widget.clustering.affinities import Affinities
 from som_widget.clustering.communities import communities
 from som_widget.clustering.hierarchy import Hierarchy, Merge
@@ -16,7 +17,14 @@ _ROWS_PER_RESOLUTION = 150  # of the communities that finer cuts are made of
 _LEAST_RESOLUTION = 2
 _MOST_TRIED = 10
 _DEARER = 3  # times the cheapest join, that one which leaves no speck may cost
-_extending = threading.Lock()
+
+
+class _Rung(NamedTuple):
+    """The finest cut so far. It is replaced whole, so threads that race only repeat each other."""
+
+    labels: Ints
+    parents: tuple[int, ...]  # of each cluster, in the order of splitting off
+    spent: int  # splits of the tree
 
 
 class Ladder:
@@ -35,23 +43,21 @@ class Ladder:
         # A point whose unit went to another cluster has no say in how either is split.
         self._groups = np.where(kept[of_point] == partition.groups, of_point, -1)
         self._coarse = Hierarchy.of(labels, regions.hits, self._joins(labels), self.natural)
-        self._finest = self._coarse.cut(self.natural)
-        self._parents = list(range(self.natural))  # of each cluster, in the order of splitting off
-        self._tree: list[tuple[Bools, Bools]] | None = None
+        self._finest = _Rung(self._coarse.cut(self.natural), tuple(range(self.natural)), 0)
 
     def cut(self, count: int) -> Ints:
         if count < self.natural:
             joined = self._coarse.cut(count)
             tidy = self._regions.without_specks(joined)
             return tidy if len(np.unique(tidy)) == count else joined
-        with _extending:
-            while len(self._parents) < count:
-                self._extend()
-            above, finest = np.array(self._parents), self._finest
+        rung = self._finest
+        while len(rung.parents) < count:
+            rung = self._finest = self._next(rung)
+        above = np.array(rung.parents)
         above[:count] = np.arange(count)
         while above.max() >= count:
             above = above[above]
-        return np.asarray(above[finest])
+        return np.asarray(above[rung.labels])
 
     def _on_units(self, groups: Ints, within: Bools) -> Ints:
         """Each unit takes the group that most of its points have; -1 is no vote."""
@@ -81,28 +87,25 @@ class Ladder:
             merges.append((a, b))
         return merges
 
-    def _extend(self) -> None:
+    def _next(self, rung: _Rung) -> _Rung:
         """Down a tree of the points' communities; once that is spent, by halving the largest."""
-        if self._tree is None:
-            self._tree = self._grow_tree()
-        while self._tree:
-            first, second = self._tree.pop()
-            at = self._finest[self._sample.units]
+        at, hits = rung.labels[self._sample.units], self._regions.hits
+        for spent, (first, second) in enumerate(self._tree[rung.spent :], rung.spent + 1):
             cluster = int(np.bincount(at[first | second]).argmax())
             sides = np.where(at == cluster, np.where(first, 0, np.where(second, 1, -1)), -1)
             if (sides == 0).any() and (sides == 1).any():
-                halves = self._on_units(sides, self._finest == cluster)
-                if self._split(cluster, self._regions.smoothed(halves)):
-                    return
-        hits = self._regions.hits
-        divisible = np.bincount(self._finest, hits > 0) > 1
-        cluster = int((np.bincount(self._finest, hits) * divisible).argmax())
-        halves = self._halves(self._finest == cluster)
-        if not self._split(cluster, halves):
-            self._adopt(cluster, halves)
+                halves = self._regions.smoothed(self._on_units(sides, rung.labels == cluster))
+                if (tidy := self._tidy(halves)) is not None:
+                    return self._split(rung, cluster, tidy, spent)
+        divisible = np.bincount(rung.labels, hits > 0) > 1
+        cluster = int((np.bincount(rung.labels, hits) * divisible).argmax())
+        halves = self._halves(rung.labels == cluster)
+        tidy = self._tidy(halves)
+        return self._split(rung, cluster, halves if tidy is None else tidy, len(self._tree))
 
-    def _grow_tree(self) -> list[tuple[Bools, Bools]]:
-        """The points on the two sides of each split within a natural group, the coarsest last."""
+    @cached_property
+    def _tree(self) -> list[tuple[Bools, Bools]]:
+        """The points on the two sides of each split within a natural group, the coarsest first."""
         links, placed = self._graph.links.tocoo(copy=True), self._groups >= 0
         links.data *= self._groups[links.row] == self._groups[links.col]
         links.eliminate_zeros()
@@ -116,7 +119,7 @@ class Ladder:
             tree.append((leaves == a, leaves == b))
             affinities.merge(a, b)
             leaves[leaves == b] = a
-        return tree
+        return tree[::-1]
 
     def _halves(self, within: Bools) -> Ints:
         occupied = np.flatnonzero(within & (self._regions.hits > 0))
@@ -126,15 +129,13 @@ class Ladder:
         labels[occupied] = np.argsort(np.argsort(along, kind="stable")) >= len(occupied) / 2
         return self._regions.flooded(labels, within)
 
-    def _split(self, cluster: int, halves: Ints) -> bool:
-        """Specks change sides and do not leave the cluster, so that cuts stay nested."""
+    def _tidy(self, halves: Ints) -> Ints | None:
+        """Specks change sides, so that cuts stay nested. None if that leaves a side no rows."""
         halves = self._regions.without_specks(halves)
-        if both := bool(np.bincount(halves + 1, self._regions.hits, 3)[1:].all()):
-            self._adopt(cluster, halves)
-        return both
+        return halves if np.bincount(halves + 1, self._regions.hits, 3)[1:].all() else None
 
-    def _adopt(self, cluster: int, halves: Ints) -> None:
+    def _split(self, rung: _Rung, cluster: int, halves: Ints, spent: int) -> _Rung:
         """The larger half keeps the number."""
         first, second = np.bincount(halves + 1, self._regions.hits, 3)[1:]
-        self._finest = np.where(halves == int(second <= first), len(self._parents), self._finest)
-        self._parents.append(cluster)
+        labels = np.where(halves == int(second <= first), len(rung.parents), rung.labels)
+        return _Rung(labels, (*rung.parents, cluster), spent)

@@ -5,13 +5,14 @@ from dataclasses import dataclass
 import numpy as np
 
 from som_widget.base.arrays import Bools, Floats, Ints
-from som_widget.base.parallel import serial_blas
+from som_widget.base.blas import serial_blas
 from som_widget.features.encoded import Encoded
 from som_widget.som.matching import Matcher, best_units, filled_from
 
 _COMPANY = 6
 _FENCE = 3.0  # interquartile ranges above the third quartile: Tukey's "far out"
 _LEAST_FACTOR = 2.5  # of the median; with many features the quartiles nearly coincide
+_BORROWED = 50  # rows' worth of the other clusters' spread, as quartiles of few rows are rough
 _MOST_ROWS = 5000
 
 
@@ -30,12 +31,19 @@ def fences_for(matcher: Matcher, best: Ints, distances: Floats, clusters: Ints) 
     """`clusters` has one for each unit. A row is judged within its own, as densities differ."""
     reach = _reach(matcher)
     loneliness, labels = distances + reach[best], np.where(best >= 0, clusters[best], -1)
-    limits = np.zeros(clusters.max() + 1)
-    for cluster in np.unique(labels[labels >= 0]):
-        first, median, third = np.quantile(loneliness[labels == cluster], [0.25, 0.5, 0.75])
+    limits, sizes = np.zeros(clusters.max() + 1), np.bincount(labels[labels >= 0])
+    held = np.flatnonzero(sizes)
+    first, median, third = np.transpose(
+        [np.quantile(loneliness[labels == cluster], [0.25, 0.5, 0.75]) for cluster in held]
+    )
+    fences = np.full(len(held), reach.mean())  # for a cluster of repeated rows
+    if (varied := first > 1e-6 * reach.max()).any():
         # On a logarithmic scale, since the sparse fringe of any cluster has a long tail.
-        fence = third * (third / first) ** _FENCE if first > 1e-6 * reach.max() else reach.mean()
-        limits[cluster] = max(fence, _LEAST_FACTOR * median)
+        spreads, counts = np.log(third[varied] / first[varied]), sizes[held][varied]
+        usual = np.average(spreads, weights=counts)
+        spreads = (counts * spreads + _BORROWED * usual) / (counts + _BORROWED)
+        fences[varied] = third[varied] * np.exp(_FENCE * spreads)
+    limits[held] = np.maximum(fences, _LEAST_FACTOR * median)
     return Fences(reach, limits[clusters])
 
 

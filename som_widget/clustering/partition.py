@@ -7,17 +7,17 @@ import numpy as np
 from scipy.sparse import triu
 
 from som_widget.base.arrays import Floats, Ints
+from som_widget.base.blas import serial_blas
 from som_widget.base.groups import groups_after
-from som_widget.base.parallel import serial_blas
 from som_widget.clustering.communities import communities
 from som_widget.clustering.evidence import (
     FLAT,
+    MEASURABLE,
     SMALLEST,
-    USUAL_NECK,
     Evidence,
     dip_between,
     evidence_between,
-    neck_between,
+    is_one_shape,
 )
 from som_widget.clustering.graph import Graph, between, graph_of
 from som_widget.clustering.hierarchy import agglomerate
@@ -25,7 +25,6 @@ from som_widget.clustering.peaks import split_at_saddles
 from som_widget.clustering.sample import Sample
 
 _ROWS_PER_RESOLUTION = 600  # so that communities are of a like size in any table
-_MEASURABLE = 4  # the local dimension below which a sample fills space enough to show its density
 _STRAIGHT = 0.9  # of two groups' rows, that a flat border must keep on their sides to be used
 
 
@@ -54,11 +53,11 @@ def natural_groups(graph: Graph, exact: Floats, n_jobs: int | None) -> Ints:
             if evidence.dimension >= FLAT:
                 _straighten(graph, exact, groups, a, b)
     for members in [np.flatnonzero(groups == group) for group in np.unique(groups)]:
-        if len(members) >= 2 * SMALLEST and graph.dimension(members) < _MEASURABLE:
+        if len(members) >= 2 * SMALLEST and graph.dimension(members) < MEASURABLE:
             basins = split_at_saddles(graph, members, n_jobs)
             groups[members] = groups.max() + 1 + basins
             if basins.any() and _separate(graph) > 1:
-                groups = _across_plateaus(graph, groups, members)
+                groups = _shapes_rejoined(graph, groups, members)
     return _without_crumbs(graph, groups)
 
 
@@ -86,18 +85,18 @@ def _merged(graph: Graph) -> tuple[Ints, dict[tuple[int, int], Evidence]]:
     return groups, borders
 
 
-def _across_plateaus(graph: Graph, groups: Ints, members: Ints) -> Ints:
-    """Beside true gaps, two peaks with no narrowing at all between them are a lesser matter."""
-    own = np.full(len(groups), groups.max() + 1)
+def _shapes_rejoined(graph: Graph, groups: Ints, members: Ints) -> Ints:
+    """Beside true gaps, a density that varies along one shape is a matter for a finer cut."""
+    others = groups.max() + 1
+    own = np.full(len(groups), others)
     own[members] = groups[members]
-    pairs, merges = triu(between(graph.links, own), 1).tocoo(), []
-    for a, b in zip(pairs.row.tolist(), pairs.col.tolist(), strict=True):
-        if (
-            b <= groups.max()
-            and neck_between(graph, *(np.flatnonzero(own == g) for g in (a, b))) > USUAL_NECK
-        ):
-            merges.append((a, b))
-    return groups_after(merges, groups.max() + 1)[groups] if merges else groups
+    pairs = triu(between(graph.links, own), 1).tocoo()
+    merges = [
+        (a, b)
+        for a, b in zip(pairs.row.tolist(), pairs.col.tolist(), strict=True)
+        if b != others and is_one_shape(graph, np.flatnonzero(own == a), np.flatnonzero(own == b))
+    ]
+    return groups_after(merges, others)[groups] if merges else groups
 
 
 def _straighten(graph: Graph, exact: Floats, groups: Ints, a: int, b: int) -> None:

@@ -6,7 +6,7 @@ import numpy as np
 
 from som_widget.base.arrays import Bools, Floats, Ints
 from som_widget.base.axes import principal_components
-from som_widget.base.parallel import serial_blas
+from som_widget.base.blas import serial_blas
 from som_widget.clustering.neighbors import as_points, nearest_neighbors
 from som_widget.features.encoded import Encoded
 from som_widget.features.sampling import sample_of

@@ -51,9 +51,14 @@ class Subject:
                 yield Trait(self.words[0], self, values == 1, self.worth)
             return
         low, middle, high = np.quantile(own, [_TAIL, 0.5, 1 - _TAIL])
-        if lead > _CLEAR:
+        # Sharing the top with a larger cluster is still being high.
+        above, below = (
+            np.average(beyond, weights=weights[others])
+            for beyond in (values[others] > own.max(), values[others] < own.min())
+        )
+        if lead > _CLEAR or (below > _CLEAR and above < _TAIL / 2 and lead > 0):
             yield Trait(self.words[0], self, values >= low, self.worth)
-        elif lead < -_CLEAR:
+        elif lead < -_CLEAR or (above > _CLEAR and below < _TAIL / 2 and lead < 0):
             yield Trait(self.words[1], self, values <= high, self.worth)
         elif 0.3 < middle < 0.7:
             yield Trait(self.words[2], self, (values >= low) & (values <= high), 0.8 * self.worth)
@@ -104,6 +109,8 @@ def _nouns(columns: Columns) -> list[str]:
     """The columns' names as they read in a phrase, without units where that keeps them apart."""
     full = [" ".join(columns.label(at).replace("_", " ").split()) for at in range(len(columns))]
     short = [re.sub(r"\s*(\(.*\)|\[.*\]|\bper [\d,]+( .*)?)$", "", name) or name for name in full]
+    # A comma would read as the start of a second trait.
+    short = [re.sub(r", .*", "", name) or name for name in short]
     counts = Counter(map(_clipped, short))
     chosen = (
         _clipped(s) if counts[_clipped(s)] == 1 else f for s, f in zip(short, full, strict=True)

@@ -10,7 +10,7 @@ from scipy.spatial.distance import cdist
 from sklearn.neighbors import NearestNeighbors
 
 from som_widget.base.arrays import Floats, Ints
-from som_widget.base.parallel import serial_blas
+from som_widget.base.blas import serial_blas
 from som_widget.features.encoded import Encoded
 from som_widget.landscape.radius import PARETO_SHARE
 from som_widget.som.estimator import SOM, units_of

@@ -2,7 +2,7 @@
 
 from som_widget.coloring.baselines import grid, pca
 from som_widget.coloring.contracting import contraction
-from som_widget.coloring.fitted import faithful
+from som_widget.coloring.faithful import faithful
 from som_widget.coloring.hue import hue_projection
 from som_widget.coloring.planes import plane_projection
 from som_widget.coloring.result import Coloring

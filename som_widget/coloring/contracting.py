@@ -1,11 +1,10 @@
 """Coloring by contraction (Himberg 2000)."""
 
-from functools import cached_property
-
 import numpy as np
 from scipy.spatial.distance import pdist
 
 from som_widget.base.arrays import Floats
+from som_widget.base.caching import cached_property
 from som_widget.color.gamut import at_lightness, into_gamut
 from som_widget.color.spaces import lab_to_rgb
 from som_widget.coloring.inset import Inset, pixel_centers, square_backdrop

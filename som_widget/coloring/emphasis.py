@@ -4,7 +4,7 @@ import numpy as np
 
 from som_widget.base.arrays import Floats, Ints
 from som_widget.color.palettes import Palette
-from som_widget.projection.solid import Solid, trespass
+from som_widget.projection.solid import Solid, gamut_penalty
 from som_widget.projection.stress import descend
 
 _DULLEST = 0.5
@@ -38,7 +38,7 @@ def _set_apart(means: Floats, palette: Palette) -> Floats:
             (crowding / apart)[..., None] * gaps
         ).sum(axis=1)
         cost = _ANCHORING * ((colors - means) ** 2).sum() + (crowding**2).sum() / 2
-        return float(cost) + trespass(colors, solid, gradient), gradient
+        return float(cost) + gamut_penalty(colors, solid, gradient), gradient
 
     # Clusters around one center, such as a core and its shell, need a first push to part.
     nudges = np.random.default_rng(0).normal(0, 0.5, means.shape) * (

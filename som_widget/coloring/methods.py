@@ -6,7 +6,9 @@ from dataclasses import dataclass
 from typing import Any
 
 from som_widget.base import checks
-from som_widget.coloring import baselines, contracting, fitted, hue, planes, spreading
+from som_widget.coloring import baselines, contracting, hue, planes, spreading
+from som_widget.coloring.faithful import PARAMETERS as FAITHFUL_PARAMETERS
+from som_widget.coloring.faithful import faithful
 from som_widget.coloring.parameters import Parameter
 from som_widget.coloring.result import Coloring
 from som_widget.som.estimator import SOM
@@ -50,7 +52,7 @@ class Method:
 METHODS = {
     method.function.__name__: method
     for method in (
-        Method(fitted.faithful, "Faithful", fitted.PARAMETERS),
+        Method(faithful, "Faithful", FAITHFUL_PARAMETERS),
         Method(hue.hue_projection, "Hue projection", hue.PARAMETERS),
         Method(spreading.spread, "Spreading", spreading.PARAMETERS),
         Method(contracting.contraction, "Contraction", contracting.PARAMETERS),

@@ -1,13 +1,13 @@
 """Coloring by hand: colors spread from chosen centers (Kaski, Venna and Kohonen, section 13.1)."""
 
 from collections.abc import Sequence
-from functools import cached_property
 from typing import Any
 
 import numpy as np
 from scipy.sparse.csgraph import dijkstra
 
 from som_widget.base.arrays import Floats, Ints
+from som_widget.base.caching import cached_property
 from som_widget.color.spaces import from_hex, rgb_to_lab
 from som_widget.coloring.inset import Inset
 from som_widget.coloring.parameters import Centers, Choice, Colors, Number, checked

@@ -2,13 +2,13 @@
 
 from collections.abc import Hashable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
-from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
 from som_widget.base.arrays import Floats, Ints
+from som_widget.base.caching import cached_property
 from som_widget.features.kinds import Kind
 
 ABSENT = -1  # in a layout: a column that such an array lacks

@@ -3,12 +3,13 @@
 import operator
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
-from functools import cached_property, partial
+from functools import partial
 from typing import Any, TypeVar
 
 import numpy as np
 
 from som_widget.base.arrays import Floats, Ints, Numbers
+from som_widget.base.caching import cached_property
 from som_widget.features.columns import Columns
 from som_widget.features.encoder import Encoder
 from som_widget.features.matrix import Matrix, known_among

@@ -3,7 +3,6 @@
 import hashlib
 import pickle
 from dataclasses import dataclass, field
-from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -11,6 +10,7 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from som_widget.base.arrays import Bools, Floats
+from som_widget.base.caching import cached_property
 from som_widget.features.columns import Columns
 from som_widget.features.reading import as_matrix, names_in
 from som_widget.features.transforms import Transforms, draw_in, let_out

@@ -6,13 +6,13 @@ A column is stored as `cells`, which for categories is one number a row, and tra
 from abc import ABC, abstractmethod
 from collections.abc import Hashable
 from dataclasses import dataclass
-from functools import cached_property
 from typing import Any, ClassVar
 
 import numpy as np
 import pandas as pd
 
 from som_widget.base.arrays import Floats, Ints
+from som_widget.base.caching import cached_property
 
 _RARE = 0.01  # of the rows; a rarer level would get too few units to show
 _MOST_LEVELS = 64

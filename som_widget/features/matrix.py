@@ -4,12 +4,12 @@ import hashlib
 import mmap
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
-from functools import cached_property
 from typing import Any, TypeVar
 
 import numpy as np
 
 from som_widget.base.arrays import Floats, Ints, Numbers
+from som_widget.base.caching import cached_property
 from som_widget.features.columns import Columns
 from som_widget.features.sampling import Repeats, sample_of
 

@@ -4,13 +4,14 @@ import sys
 import uuid
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field
-from functools import cached_property, partial, reduce
+from functools import partial, reduce
 from typing import Any, TypeVar
 
 import numpy as np
 import pandas as pd
 
 from som_widget.base.arrays import Floats, Ints, Numbers
+from som_widget.base.caching import cached_property
 from som_widget.features.columns import Columns
 from som_widget.features.matrix import Matrix
 from som_widget.features.reading import as_matrix, require_two_dimensions

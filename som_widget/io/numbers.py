@@ -155,8 +155,8 @@ def _as_numbers(cells: Cells, mark: str) -> pd.Series:
             digits.str.fullmatch(_EXACT), digits.str.replace(".", "").str.replace(",", ".")
         )
     values = digits.str.replace(",", "").astype(np.float64).reindex(cells.text.index)
-    if (strays := ~(fits | cells.missing)).any():
-        return values.astype(object).mask(strays, cells.text.astype(object))
+    if (misfits := ~(fits | cells.missing)).any():
+        return values.astype(object).mask(misfits, cells.text.astype(object))
     whole = fits.all() and bool(((values % 1 == 0) & (values.abs() < 2**53)).all())
     return values.astype(np.int64) if whole and not digits.str.contains("[.eE]").any() else values
 

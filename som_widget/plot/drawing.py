@@ -12,13 +12,13 @@ from matplotlib import cm, colors
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from som_widget.analysis.layers import COMPONENT
 from som_widget.grid import window_of
 from som_widget.plot.flat import draw_flat, literal
 from som_widget.plot.paint import Picture
+from som_widget.scene.layers import COMPONENT
+from som_widget.scene.scene import STYLE
 
 FIGURE_INCHES = (8.0, 5.4)
-_MOST_PLANES = 64
 
 
 def draw(ax: Axes, picture: Picture) -> None:
@@ -42,7 +42,7 @@ def draw(ax: Axes, picture: Picture) -> None:
 
 
 def is_3d(picture: Picture) -> bool:
-    flat = picture.look.layer == "components" or min(picture.survey.som.grid_.shape) == 1
+    flat = picture.look.layer == "components" or min(picture.scene.ground.grid.shape) == 1
     return picture.look.view == "3d" and not flat
 
 
@@ -57,7 +57,7 @@ def file_bytes(picture: Picture, kind: str, dpi: float = 200) -> bytes:
 
 
 def _draw_planes(ax: Axes, picture: Picture) -> None:
-    features = picture.survey.features[:_MOST_PLANES]
+    features = picture.scene.ground.planes.features[: STYLE.most_planes]
     across = math.ceil(math.sqrt(len(features)))
     down = math.ceil(len(features) / across)
     ax.set_axis_off()
@@ -77,11 +77,11 @@ def _draw_planes(ax: Axes, picture: Picture) -> None:
 def _draw_relief(ax: Any, picture: Picture) -> None:
     if ax.name != "3d":
         raise ValueError('view="3d" needs 3-D axes: plt.subplot(projection="3d"), or leave ax out.')
-    grid, field = picture.survey.som.grid_, picture.field
-    window = window_of(grid, 1, picture.survey.center)
+    grid, field = picture.scene.ground.grid, picture.field
+    window = window_of(grid, 1, picture.scene.ground.center)
     units = window.units.reshape(-1, window.across)
     x, y = window.places.T.reshape(2, *units.shape)
-    heights = (field.values if field else picture.survey.u).ravel()[units]
+    heights = (field or picture.scene.layers["u"]).values.ravel()[units]
     faces = picture.unit_colors()[units]
     ax.plot_surface(x, -y, heights, facecolors=faces, rcount=120, ccount=120, linewidth=0.2)
     ax.set_box_aspect((np.ptp(x), np.ptp(y), 0.22 * np.ptp(x)), zoom=1.25)

@@ -5,15 +5,17 @@ from typing import TYPE_CHECKING, Any
 
 from numpy.typing import ArrayLike
 
-from som_widget.analysis.grouping import group
-from som_widget.analysis.look import LOOK_CHECKS, Look, check_layer
-from som_widget.analysis.survey import measure_density, take_survey
+from som_widget.analysis.clusters import report_on
+from som_widget.analysis.snapshot import Colors, Snapshot
 from som_widget.analysis.table import table_for
+from som_widget.analysis.trained import measure_density, measure_map
 from som_widget.base import checks
 from som_widget.clustering.methods import DEFAULT_METHOD
-from som_widget.coloring.fitted import faithful
+from som_widget.coloring.faithful import faithful
 from som_widget.coloring.result import Coloring, colors_for
 from som_widget.plot.paint import Picture
+from som_widget.scene.look import LOOK_CHECKS, Look, check_layer
+from som_widget.scene.scene import scene_of
 from som_widget.som.estimator import SOM
 
 if TYPE_CHECKING:
@@ -45,17 +47,16 @@ def map(
     from som_widget.plot.drawing import FIGURE_INCHES, draw, is_3d
 
     checks.keywords("plot.map", look, LOOK_CHECKS)
-    survey = take_survey(som, table_for(som, X, name, label))
+    trained = measure_map(som, table_for(som, X, name, label))
     checked = {option: LOOK_CHECKS[option](option, value) for option, value in look.items()}
-    style = Look(check_layer(layer, survey.features, X is not None), **checked)
-    grouped = layer == "clusters" or style.outlines or style.view == "island"
-    picture = Picture(
-        survey,
-        style,
-        colors_for(som, faithful(som) if c is None else c).rgb if layer == "coloring" else None,
-        measure_density(survey, radius),
-        group(survey, n_clusters, DEFAULT_METHOD) if grouped else None,
-    )
+    style = Look(check_layer(layer, trained.features, X is not None), **checked)
+    report = colors = None
+    if trained.rows and (layer == "clusters" or style.outlines or style.view == "island"):
+        report = report_on(trained.rows, n_clusters, DEFAULT_METHOD)
+    if layer == "coloring":
+        colors = Colors("", colors_for(som, faithful(som) if c is None else c))
+    snapshot = Snapshot(trained, measure_density(trained, radius), report, colors)
+    picture = Picture(scene_of(snapshot), style)
     if ax is None:
         from matplotlib import pyplot
 

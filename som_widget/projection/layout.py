@@ -5,7 +5,7 @@ from scipy.spatial.distance import cdist
 
 from som_widget.base.arrays import Floats
 from som_widget.base.axes import principal_components
-from som_widget.base.parallel import serial_blas
+from som_widget.base.blas import serial_blas
 from som_widget.grid import Grid, smoothed
 
 _LANDMARKS = 160

@@ -13,7 +13,7 @@ import numpy as np
 from som_widget.base.arrays import Floats, Ints
 from som_widget.base.jit import inlined, kernel
 from som_widget.grid import Grid, neighbor_distances
-from som_widget.projection.intruders import Intruders, aim_spokes, find_intruders, sector
+from som_widget.projection.order_violations import Violations, aim_spokes, find_violations, sector
 from som_widget.projection.region import Region, nearest_allowed
 
 ORDER_WEIGHT = 100.0
@@ -30,7 +30,7 @@ Slope = tuple[float, float, float, float]
 class Cost(NamedTuple):
     neighbors: Ints
     lengths: Floats  # d_ij
-    intruders: Intruders
+    violations: Violations
     order_weight: float
     region_weight: float
     outline: Floats
@@ -91,7 +91,7 @@ class OrderedProjection:
 
     def cost(self, order_weight: float, region_weight: float) -> Cost:
         most = 10 if self.grid.toroidal else 32  # a light weight bears a rougher sample
-        intruders = find_intruders(
+        violations = find_violations(
             self.points,
             self._neighbors,
             self._lengths,
@@ -104,7 +104,7 @@ class OrderedProjection:
         return Cost(
             self._neighbors,
             self._lengths,
-            intruders,
+            violations,
             float(order_weight),
             float(region_weight) if self.region else 0.0,
             np.array(region.outline),
@@ -119,8 +119,8 @@ def _intrusions(
     """E2 over listed pairs that share their i; `unit` may be their i, their j or their k."""
     value = dx = dy = curvature = weight = 0.0
     if start < stop:
-        guests, apart = cost.intruders.guest, cost.intruders.apart
-        i = cost.intruders.host[start]
+        guests, apart = cost.violations.guest, cost.violations.apart
+        i = cost.violations.host[start]
         aim_spokes(points, cost.neighbors, i, spokes)
         for pair in range(start, stop):
             k = guests[pair]
@@ -135,7 +135,7 @@ def _intrusions(
                 value += depth * depth
                 dx, dy = dx + 2 * depth * gx, dy + 2 * depth * gy
                 curvature += 2 * (gx * gx + gy * gy)
-        weight = cost.intruders.weight[i]
+        weight = cost.violations.weight[i]
     return weight * value, weight * dx, weight * dy, weight * curvature
 
 
@@ -143,7 +143,7 @@ def _intrusions(
 def slope_at(points: Floats, cost: Cost, unit: int, spokes: Floats) -> Slope:
     """Every term of E that moving `unit` can change."""
     value = dx = dy = curvature = 0.0
-    neighbors, pairs = cost.neighbors, cost.intruders
+    neighbors, pairs = cost.neighbors, cost.violations
     width = neighbors.shape[1]
     aim_spokes(points, neighbors, unit, spokes)
     for slot in range(width):
@@ -198,7 +198,7 @@ def step_units(points: Floats, cost: Cost, order: Ints, rate: float) -> None:
 @kernel
 def _disorder(points: Floats, cost: Cost) -> float:
     spokes = np.empty((cost.neighbors.shape[1], 3))
-    first, total = cost.intruders.first, 0.0
+    first, total = cost.violations.first, 0.0
     for i in range(len(points)):
         total += _intrusions(points, cost, first[i], first[i + 1], i, spokes)[0]
     return total

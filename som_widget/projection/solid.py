@@ -76,7 +76,7 @@ def pose_inside(
 
 
 class SolidFit:
-    """The cost of a layout, in four terms: neighbors, far pairs, bending and trespass."""
+    """The cost of a layout, in four terms: neighbors, far pairs, bending and leaving the gamut."""
 
     def __init__(self, grid: Grid, units: Floats, start: Floats, solid: Solid) -> None:
         self._solid, self._count, self._edges = solid, len(units), np.array(grid.edges)
@@ -128,7 +128,7 @@ class SolidFit:
         cost, gradient, at_anchors = anchor_stress(points, anchors, self._far, self._far_weight)
         cost += pair_stress(points, self._edges, self._near, gradient)
         cost += _excess_bending(points, self._edges, self._degrees, self._bend, gradient)
-        cost += trespass(points, self._solid, gradient)
+        cost += gamut_penalty(points, self._solid, gradient)
         return cost, np.vstack([gradient, at_anchors])
 
 
@@ -199,7 +199,7 @@ def _cell_of(value: float, solid: Solid, axis: int) -> tuple[int, float]:
 
 
 @kernel
-def trespass(points: Floats, solid: Solid, gradient: Floats) -> float:
+def gamut_penalty(points: Floats, solid: Solid, gradient: Floats) -> float:
     cost = 0.0
     for p in range(len(points)):
         i, u = _cell_of(points[p, 0], solid, 0)

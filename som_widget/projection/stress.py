@@ -8,8 +8,9 @@ from scipy.optimize import OptimizeResult, minimize
 from scipy.spatial.distance import cdist
 
 from som_widget.base.arrays import Floats, Ints, Singles
+from som_widget.base.blas import serial_blas
 from som_widget.base.jit import summing_kernel
-from som_widget.base.parallel import for_chunks, serial_blas
+from som_widget.base.parallel import for_chunks
 
 _CHUNK_PAIRS = 2**19
 _WATCH_EVERY = 5  # iterations

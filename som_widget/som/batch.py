@@ -4,8 +4,8 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
 from som_widget.base.arrays import Floats
+from som_widget.base.blas import serial_blas
 from som_widget.base.jit import kernel
-from som_widget.base.parallel import serial_blas
 from som_widget.grid import axis_gaps
 from som_widget.som.neighborhood import LEAST_WEIGHT, gaussian, offset_weights
 from som_widget.som.trainer import Trainer

@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 
 from som_widget.base.arrays import Floats
-from som_widget.base.parallel import serial_blas
+from som_widget.base.blas import serial_blas
 from som_widget.features.encoded import Encoded
 from som_widget.features.encoder import Encoder, full_lengths
 from som_widget.features.filling import filled_copy

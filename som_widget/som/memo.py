@@ -2,6 +2,7 @@
 
 import copy
 import hashlib
+import os
 import threading
 import weakref
 from collections.abc import Callable, Hashable
@@ -17,6 +18,12 @@ T = TypeVar("T")
 _MOST_PER_MAP = 16
 _lock = threading.Lock()
 _kept: "weakref.WeakKeyDictionary[SOM, dict[Hashable, Any]]" = weakref.WeakKeyDictionary()
+
+
+if hasattr(os, "register_at_fork"):
+    os.register_at_fork(
+        before=_lock.acquire, after_in_parent=_lock.release, after_in_child=_lock.release
+    )
 
 
 def frozen_copy(som: SOM) -> SOM:

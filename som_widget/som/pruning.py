@@ -8,8 +8,9 @@ import numpy as np
 from som_widget.base import simd
 from som_widget.base.arrays import Floats, Ints, Numbers, Singles
 from som_widget.base.axes import principal_components
+from som_widget.base.blas import serial_blas
 from som_widget.base.jit import inlined, lean_kernel
-from som_widget.base.parallel import for_chunks, serial_blas
+from som_widget.base.parallel import for_chunks
 from som_widget.base.simd import LANES, Lanes
 from som_widget.grid import Grid, patches
 from som_widget.som.boxes import Sums, bound, fit_boxes, four_sums

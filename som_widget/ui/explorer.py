@@ -11,14 +11,16 @@ import numpy as np
 import pandas as pd
 from sklearn.base import clone
 
-from som_widget.analysis.exploration import Exploration
-from som_widget.analysis.options import check_training
+from som_widget.analysis.saving import read_exploration, save_exploration
+from som_widget.analysis.snapshot import Subject
 from som_widget.analysis.table import open_table
+from som_widget.analysis.training import check_training
 from som_widget.base import checks
 from som_widget.features.recipe import Recipe
 from som_widget.io.atomic import PathLike
+from som_widget.io.source import reading
 from som_widget.som.estimator import SOM
-from som_widget.ui.saving import reopen, save_exploration
+from som_widget.ui import hosting
 from som_widget.ui.starter import Starter
 from som_widget.ui.styling import colored_table
 from som_widget.ui.widget import MapWidget, widget_of
@@ -66,18 +68,37 @@ def explore(
     if isinstance(data, str | os.PathLike) and Path(data).suffix.lower() == ".npz":
         if roles or som_options or columns is not None or som is not None:
             raise ValueError("A saved exploration opens as it was. Pass its path alone.")
-        return Explorer(reopen(data))
+        with reading(data, "saved exploration"):
+            return Explorer(widget_of(*read_exploration(data)))
 
     def start(data: Any, guessed: dict[str, Hashable]) -> MapWidget:
         if fitted is not None:
             table = open_table(data, columns, fitted, None, **guessed | roles)
-            return widget_of(Exploration(copy.deepcopy(fitted), table))
+            return widget_of(Subject(copy.deepcopy(fitted), table))
         template = (SOM(scale="auto") if som is None else clone(som)).set_params(**som_options)
         table = open_table(data, columns, None, Recipe.of(template.get_params()), **guessed | roles)
         check_training(template, table, template.get_params())  # now, not later on the worker
-        return widget_of(Exploration(template, table))
+        return widget_of(Subject(clone(template), table))
 
     return Explorer(start) if data is None else Explorer(start(data, {}))
+
+
+class _Layout(ipywidgets.VBox):
+    """The box around the widgets. It keeps their explorer alive, and lives no longer than they."""
+
+    def __init__(self, explorer: "Explorer") -> None:
+        super().__init__()
+        self._explorer = explorer
+        hosting.let_go(self)
+
+    def _repr_mimebundle_(self, **options: Any) -> Any:
+        hosting.keep_while_shown(self)
+        return super()._repr_mimebundle_(**options)
+
+    def close(self) -> None:
+        if self.comm is not None:
+            self.layout.close()
+        super().close()
 
 
 class Explorer:
@@ -86,8 +107,9 @@ class Explorer:
     def __init__(self, source: MapWidget | Callable[..., MapWidget]) -> None:
         self._map: MapWidget | None = None
         self._linked: LinkedViews | None = None
-        self._box: ipywidgets.Box | None = None
+        self._box: _Layout | None = None
         self._starter: Starter | None = None
+        self._lent: tuple[SOM, SOM] | None = None  # the map on show, and the user's copy of it
         if isinstance(source, MapWidget):
             self._adopt(source)
         else:
@@ -101,8 +123,11 @@ class Explorer:
 
     @property
     def som(self) -> SOM:
-        """The trained map; waits for training to end."""
-        return self._exploration.wait(only_map=True).som
+        """A copy of the trained map, yours to change; waits for training to end."""
+        shown = self.map._settled(only_map=True).ready().som
+        if not (self._lent and self._lent[0] is shown and _untouched(self._lent[1], shown)):
+            self._lent = shown, copy.deepcopy(shown)
+        return self._lent[1]
 
     @property
     def selection(self) -> list[int]:
@@ -116,19 +141,15 @@ class Explorer:
     @property
     def widget(self) -> ipywidgets.Box:
         """The map above its linked views, to put into a layout of your own."""
-        if self._box is None:
-            self._box = ipywidgets.VBox()
-            self._fill_box()
-        return self._box
+        return self._layout()
 
     @property
     def views(self) -> dict[str, Any]:
         """The bqplot figures: "scatter", "profile", "strip", "net"; with countries, "world"."""
-        assert self.widget is not None
+        hosting.keep_while_shown(self._layout())  # we cannot tell when one of them is displayed
         self.wait()
-        return (
-            {name: view.figure for name, view in self._linked.views.items()} if self._linked else {}
-        )
+        views = self._linked.views if self._linked else {}
+        return {name: view.figure for name, view in views.items()}
 
     def wait(self, timeout: float | None = None) -> Self:
         """Block until the map and its colors are final; raise any error that stopped them."""
@@ -137,28 +158,29 @@ class Explorer:
             self._linked.finish()
         return self
 
-    def to_frame(self, *, interpolate: bool = False) -> pd.DataFrame:
+    def to_frame(self, *, interpolate: bool = False, names: bool = False) -> pd.DataFrame:
         """The input's rows, order and index, plus `unit`, `cluster`, `color` and `selected`.
 
-        Once rows have been put into named classes, there is `class` as well. If the input has a
-        column of such a name, that is kept and ours gets the prefix `som_`. With `interpolate`
-        each row gets a color of its own, between those of the nearest units.
+        Once rows have been put into named classes, there is `class` as well; and with `names`,
+        `cluster_name`. If the input has a column of such a name, that is kept and ours gets the
+        prefix `som_`. With `interpolate` each row gets a color of its own, between those of the
+        nearest units.
         """
-        with self._exploration.lock:
-            survey, colors, found = self._exploration.wait(), self.map.colors, self.map.clusters
-        assert survey.table is not None
-        assert survey.best is not None
-        frame = survey.table.frame.copy()
+        rows, report, colors = self.map._settled().finished()
+        frame, notes, coloring = rows.table.frame.copy(), self.map._notes, colors.coloring
+        found = report.clusters._named(notes.cluster_names)
         added = {
-            "unit": survey.best.copy(),
+            "unit": rows.best.copy(),
             "cluster": found.labels,
-            "color": colors.interpolate(survey.som, survey.table.matrix)
+            "color": coloring.interpolate(rows.som, rows.encoded)
             if interpolate
-            else colors.of(survey.best),
+            else coloring.of(rows.best),
             "selected": np.isin(np.arange(len(frame)), self.map.selection),
         }
-        if self.map._named.rows:
-            added["class"] = self.map._named.of_each_row(len(frame))
+        if notes.classes.rows:
+            added["class"] = notes.classes.of_each_row(len(frame))
+        if checks.flag("names", names):
+            added["cluster_name"] = list(np.array([*found.names, None], object)[found.labels])
         for name, values in added.items():
             while name in frame.columns:
                 name = f"som_{name}"
@@ -167,31 +189,32 @@ class Explorer:
 
     def to_styler(self, rows: Any = None) -> Any:
         """A pandas Styler of `to_frame()`, each row in its color; only `rows`, if given."""
-        frame = self.to_frame()
-        colors = self.map.colors.of(np.asarray(self._exploration.wait().best))
+        frame, (mapped, _, colors) = self.to_frame(), self.map._settled().finished()
         order = np.arange(len(frame)) if rows is None else np.arange(len(frame))[rows]
-        return colored_table(frame.iloc[order], [colors[row] for row in order])
+        return colored_table(frame.iloc[order], colors.coloring.of(mapped.best[order]))
 
     def save(self, path: PathLike) -> None:
         """Keep the map, the table and the widget's state in an .npz file for `explore(path)`."""
         checks.choice("The file's suffix", Path(path).suffix.lower(), (".npz",))
-        save_exploration(self.map, path)
+        save_exploration(self.map._settled(), self.map._work(), path)
 
     def close(self) -> None:
         """Stop the work under way, and let go of the data."""
         for widget in (self._map, self._starter, self._box):
             if widget is not None:
                 widget.close()
+        self._lent = None
 
-    @property
-    def _exploration(self) -> Exploration:
-        return self.map._exploration
+    def _layout(self) -> _Layout:
+        if self._box is None:
+            self._box = _Layout(self)
+            self._fill_box()
+        return self._box
 
     def _adopt(self, widget: MapWidget) -> None:
         if self._map is not None:
             self._map.close()
         self._map = widget
-        widget.observe(self._close_views, "comm")
         self._fill_box()
 
     def _fill_box(self) -> None:
@@ -202,19 +225,29 @@ class Explorer:
             from som_widget.ui.views.linked import LinkedViews  # bqplot is slow to import
 
             self._linked = LinkedViews(self._map)
+            self._map.observe(self._drop_closed, "comm")
             children += [self._map, self._linked.box]
         self._box.children = children
 
-    def _close_views(self, _: object) -> None:
-        if self._linked is not None:
-            self._linked.close()
-            self._linked = None
-            self._fill_box()  # or the box would hold the closed views, and they the rows
+    def _drop_closed(self, _: object) -> None:
+        """Or the box would hold the closed views, and they the rows."""
+        self._linked = self._lent = None
+        if self._box is not None and self._box.comm is not None:
+            self._fill_box()
 
     def _ipython_display_(self) -> None:
+        hosting.keep_while_shown(self)
         if self._starter is None:
-            self.map._still.display(self.widget)
+            self.map._image.display(self._layout().model_id)
         else:
             from IPython.display import display
 
-            display(self.widget)
+            display(self._layout())
+
+
+def _untouched(lent: SOM, shown: SOM) -> bool:
+    same_map = lent.grid_ == shown.grid_ and np.array_equal(lent.codebook_, shown.codebook_)
+    same_settings = repr(lent.get_params()) == repr(shown.get_params())
+    return (
+        same_map and same_settings and np.array_equal(lent.scaling_.center, shown.scaling_.center)
+    )

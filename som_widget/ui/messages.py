@@ -1,109 +1,91 @@
-"""What the browser sends. Nothing in it is trusted, and a refusal shows in the widget."""
+"""What the browser sends. Nothing in it is trusted."""
 
 from collections.abc import Callable
-from typing import Any
+from typing import TYPE_CHECKING, Any, TypeVar
 
 import numpy as np
-import traitlets as t
 
 from som_widget.analysis.selection import positions, rows_named
-from som_widget.analysis.survey import Survey
+from som_widget.analysis.trained import TrainedMap
 from som_widget.base import checks
 from som_widget.features.recipe import Recipe
-from som_widget.ui import syncing
 
-Message = dict[str, Any]
+if TYPE_CHECKING:
+    from som_widget.ui.widget import MapWidget
 
-
-def accept_state(
-    widget: Any, changes: dict[str, Any], apply: Callable[[dict[str, Any]], None]
-) -> None:
-    allowed = {k: v for k, v in changes.items() if not k.startswith("_") or k == "_selected_units"}
-    # traitlets holds back notifications meanwhile, and a worker's would be lost among them.
-    with widget._exploration.lock:
-        if "coloring" in allowed and "coloring_options" in allowed:
-            apply({"coloring": allowed.pop("coloring")})  # or the old options would come back
-        try:
-            apply({name: value for name, value in allowed.items() if name in widget.keys})
-        except (TypeError, ValueError, t.TraitError) as error:
-            widget._exploration.complain(str(error))
-            widget.send_state([name for name in allowed if name in widget.keys])
+T = TypeVar("T")
 
 
-def receive(widget: Any, message: Any, _buffers: object = None) -> None:
-    state = widget._exploration
-    with state.lock:
-        try:
-            kind = checks.choice("A message's type", field_of(message, "type", str), _HANDLERS)
-            state.complain("")
-            if state.survey is not None or kind == "step":
-                _HANDLERS[kind](widget, state.survey, message)
-        except (TypeError, ValueError) as error:
-            state.complain(str(error))
+def carry_out(widget: "MapWidget", message: object) -> None:
+    kind = checks.choice("A message's type", field_of(message, "type", str), [*_HANDLERS, "step"])
+    if kind == "step":
+        widget._exploration.step()
+    elif (trained := widget._exploration.snapshot.trained) is not None:
+        _HANDLERS[kind](widget, trained, message)
 
 
-def field_of(message: Any, name: str, kind: type) -> Any:
+def field_of(message: object, name: str, kind: type[T]) -> T:
     value = message.get(name) if isinstance(message, dict) else None
     if not isinstance(value, kind):
         raise TypeError(f"The page sent a message whose {name} is no {kind.__name__}. Reload it.")
     return value
 
 
-def _select(widget: Any, survey: Survey, message: Message) -> None:
-    units = positions("units", field_of(message, "units", list), survey.som.grid_.n_units)
-    with widget.hold_sync():
-        if survey.best is not None:
-            widget.selection = np.flatnonzero(np.isin(survey.best, units))
-        widget._selected_units = units  # empty units too, which hold no selected row
+def _select(widget: "MapWidget", trained: TrainedMap, message: object) -> None:
+    units = positions("units", field_of(message, "units", list), trained.som.grid_.n_units)
+    rows = np.flatnonzero(np.isin(trained.rows.best, units)).tolist() if trained.rows else []
+    widget._note(picked=(trained, units, rows))
+    widget.selection = rows
 
 
-def _find(widget: Any, survey: Survey, message: Message) -> None:
-    if survey.table is not None:
-        widget.selection = rows_named(survey.table, field_of(message, "text", str))
+def _find(widget: "MapWidget", trained: TrainedMap, message: object) -> None:
+    if trained.rows is not None:
         asker = field_of(message, "asker", str)
-        widget.send(
-            {
-                "type": "found",
-                "asker": asker,
-                "units": widget._selected_units[:1],
-            }
-        )
+        rows = rows_named(trained.rows.table, field_of(message, "text", str))
+        widget.selection, units = rows, np.unique(trained.rows.best[rows])
+        widget.send({"type": "found", "asker": asker, "units": units[units >= 0][:1].tolist()})
 
 
-def _select_class(widget: Any, _: Survey, message: Message) -> None:
-    widget.selection = widget._named.rows.get(field_of(message, "name", str), [])
+def _select_class(widget: "MapWidget", _: TrainedMap, message: object) -> None:
+    widget.selection = widget._notes.classes.rows.get(field_of(message, "name", str), [])
 
 
-def _remove_class(widget: Any, _: Survey, message: Message) -> None:
-    widget._named.remove(field_of(message, "name", str))
-    syncing.show_classes(widget)
+def _remove_class(widget: "MapWidget", _: TrainedMap, message: object) -> None:
+    widget._note(classes=widget._notes.classes.without(field_of(message, "name", str)))
 
 
-def _retrain(widget: Any, survey: Survey, message: Message) -> None:
-    offered = survey.table.trainable_columns if survey.table else []
-    chosen = [
-        offered[at] for at in positions("columns", field_of(message, "columns", list), len(offered))
-    ]
+def _rename(widget: "MapWidget", _: TrainedMap, message: object) -> None:
+    """The cluster on show, with no wait for work under way."""
+    if (report := widget._exploration.snapshot.report) is not None:
+        cluster, name = field_of(message, "cluster", int), field_of(message, "name", str)
+        widget._rename(report.clusters, cluster, name)
+
+
+def _retrain(widget: "MapWidget", trained: TrainedMap, message: object) -> None:
+    offered = trained.table.trainable_columns if trained.table else []
+    ticked = positions("columns", field_of(message, "columns", list), len(offered))
+    chosen = [offered[at] for at in ticked]
     if offered and not chosen:
         raise ValueError("Choose at least one column to train on.")
-    weights = Recipe.of(survey.som.get_params()).weights
-    revived = {str(key) for key in chosen if weights.get(str(key)) == 0}
-    widget.retrain(
-        chosen or None,
-        **({"weights": {k: w for k, w in weights.items() if k not in revived}} if revived else {}),
-        shape=tuple(field_of(message, "shape", list)),
-        lattice=field_of(message, "lattice", str),
-        toroidal=field_of(message, "toroidal", bool),
-    )
+    options: dict[str, Any] = {
+        "shape": tuple(field_of(message, "shape", list)),
+        "lattice": field_of(message, "lattice", str),
+        "toroidal": field_of(message, "toroidal", bool),
+    }
+    recipe = Recipe.of(trained.som.get_params())
+    if recipe.skipped & set(map(str, chosen)):  # ticking a column overrules its weight of 0
+        weights = recipe.weights.items()
+        options["weights"] = {k: w for k, w in weights if w and k in set(map(str, chosen))}
+    widget.retrain(chosen or None, **options)
 
 
-_HANDLERS: dict[str, Callable[[Any, Survey, Message], object]] = {
+_HANDLERS: dict[str, Callable[["MapWidget", TrainedMap, object], object]] = {
     "select": _select,
     "find": _find,
     "name": lambda widget, _, message: widget.name_selection(field_of(message, "name", str)),
     "select-class": _select_class,
     "remove-class": _remove_class,
     "undo": lambda widget, *_: widget.undo(),
-    "step": lambda widget, *_: widget._exploration.step(),
+    "rename": _rename,
     "retrain": _retrain,
 }

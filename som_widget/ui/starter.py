@@ -12,6 +12,7 @@ from som_widget.base import limits
 from som_widget.datasets import catalog
 from som_widget.io.delimited import csv_bytes
 from som_widget.io.table import parse_table
+from som_widget.ui import hosting
 from som_widget.ui.bundle import asset
 from som_widget.ui.messages import field_of
 
@@ -31,6 +32,7 @@ class Starter(anywidget.AnyWidget):
         self._open_table, self._result = open_table, result
         self._upload = bytearray()
         self.on_msg(Starter._receive)
+        hosting.let_go(self)
 
     def _receive(self, message: Any, buffers: list[Any]) -> None:
         """Each request gets one answer, which the page waits for before it sends the next."""
@@ -50,7 +52,7 @@ class Starter(anywidget.AnyWidget):
             if len(data) != field_of(message, "size", int):
                 raise ValueError("The upload is incomplete. Try again.")
             name = field_of(message, "name", str)
-            options = {
+            options: dict[str, Any] = {
                 option: field_of(message, option, str) or None for option in _READING_OPTIONS
             }
             self._open(name, parse_table(data, name, **options))

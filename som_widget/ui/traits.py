@@ -1,11 +1,9 @@
 """Traits that are checked by the package's own checks, and so give the same errors."""
 
-from collections.abc import Callable, Collection
+from collections.abc import Callable
 from typing import Any
 
 import traitlets as t
-
-from som_widget.base import checks
 
 
 class OptionError(t.TraitError, ValueError):
@@ -31,8 +29,15 @@ class Checked(t.TraitType[Any, Any]):
         return _checking(self._check, self.name, value, *self._limits)
 
 
-def one_of(default: str, allowed: Collection[str]) -> Checked:
-    return Checked(default, checks.choice, allowed)
+class Result(t.TraitType[Any, Any]):
+    """A synced trait that only shows a part of the widget's `Results`, and cannot be set."""
+
+    def __init__(self) -> None:
+        super().__init__(None, allow_none=True, read_only=True)
+        self.tag(sync=True)
+
+    def get(self, owner: Any, _: object = None) -> Any:
+        return owner._results[self.name]
 
 
 def validator(name: str) -> Callable[[Callable[[Any, Any], Any]], Any]:

@@ -1,39 +1,67 @@
 """The map as an anywidget: its traits, and what a program can ask of it."""
 
 import copy
-from collections.abc import Hashable, Iterable
-from typing import Any, Self, cast
+import weakref
+from collections.abc import Callable, Hashable, Iterable, Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
+from dataclasses import fields, replace
+from typing import Any, Self, TypeVar, cast
 
 import anywidget
 import numpy as np
 import traitlets as t
 
 from som_widget.analysis.exploration import Exploration
-from som_widget.analysis.look import LOOK_CHECKS, Look, check_layer
+from som_widget.analysis.saving import Work
 from som_widget.analysis.selection import NamedClasses, positions
-from som_widget.analysis.settings import STEP_OF, Settings
-from som_widget.analysis.survey import shown_features
+from som_widget.analysis.snapshot import CLOSED, Settings, Snapshot, Subject
 from som_widget.analysis.table import table_for
+from som_widget.analysis.trained import shown_features
+from som_widget.analysis.training import changed
+from som_widget.analysis.worker import log
 from som_widget.base import checks
 from som_widget.clustering.clusters import Clusters
 from som_widget.clustering.methods import METHODS as CLUSTER_METHODS
+from som_widget.clustering.renaming import renamed
 from som_widget.coloring.methods import METHODS
+from som_widget.coloring.plain import plain_options
 from som_widget.coloring.result import Coloring
 from som_widget.io.atomic import PathLike
+from som_widget.plot.paint import Picture
+from som_widget.scene.layers import layer_names
+from som_widget.scene.look import LOOK_CHECKS, Look, check_layer
+from som_widget.scene.scene import scene_of
 from som_widget.som.estimator import SOM
-from som_widget.ui import messages, payloads, syncing
+from som_widget.ui import hosting, messages
 from som_widget.ui.bundle import asset
+from som_widget.ui.notebook_image import NotebookImage
 from som_widget.ui.page import write_page
-from som_widget.ui.still import Still
-from som_widget.ui.traits import Checked, validator
+from som_widget.ui.results import PARTS, Inputs, Notes, Results
+from som_widget.ui.traits import Checked, Result, validator
+
+T = TypeVar("T")
+_SETTINGS = [field.name for field in fields(Settings)]
+_FLEETING = ("playing", "epoch", "selection", "coloring_options")  # not saved as traits
+_by_us: ContextVar[bool] = ContextVar("by_us", default=False)
 
 
 def _look(name: str) -> Checked:
     return Checked(getattr(Look, name), LOOK_CHECKS[name])
 
 
-def _payload() -> Any:
-    return t.Any(None).tag(sync=True)
+def _weakly(method: Callable[..., T]) -> Callable[..., T | None]:
+    """For those who work for the widget, and must not keep it alive."""
+    reference = weakref.WeakMethod(method)
+    return lambda *arguments: bound(*arguments) if (bound := reference()) else None
+
+
+def _restored(options: dict[str, Any], widget: "MapWidget") -> dict[str, Any]:
+    """The browser knows the user's own objects only by name."""
+    if not isinstance(options, dict):
+        raise t.TraitError(f"coloring_options must be a dict; got {options!r}.")
+    own = widget.coloring_options
+    return {name: own.get(name) if isinstance(v, dict) else v for name, v in options.items()}
 
 
 class MapWidget(anywidget.AnyWidget):
@@ -67,7 +95,7 @@ class MapWidget(anywidget.AnyWidget):
 
     coloring = Checked(Settings.coloring, checks.choice, METHODS)
     coloring_options: Any = t.Dict().tag(
-        sync=True, to_json=payloads.plain_options, from_json=payloads.restored_options
+        sync=True, to_json=lambda options, _: plain_options(options), from_json=_restored
     )
     layer: Any = t.Unicode(Look.layer).tag(sync=True)
     view = _look("view")
@@ -87,19 +115,21 @@ class MapWidget(anywidget.AnyWidget):
     epoch = Checked(None, checks.integer, 0)
     selection: Any = t.Any()  # not synced: the browser needs only the units
 
-    _selected_units: Any = t.List().tag(sync=True)
-    _classes = _payload()
-    _colors = _payload()
-    _density = _payload()
-    _frame = _payload()
-    _grouping = _payload()
-    _history = _payload()
-    _layers = _payload()
-    _map = _payload()
-    _methods = _payload()
-    _scores = _payload()
-    _status = _payload()
-    _still_id = _payload()
+    _image_id: Any = t.Unicode().tag(sync=True)
+    _classes = Result()
+    _clusters = Result()
+    _colors = Result()
+    _density = Result()
+    _frame = Result()
+    _history = Result()
+    _layers = Result()
+    _map = Result()
+    _menus = Result()
+    _regions = Result()
+    _scores = Result()
+    _selected_units = Result()
+    _status = Result()
+    _visions = Result()
 
     def __init__(
         self,
@@ -111,20 +141,22 @@ class MapWidget(anywidget.AnyWidget):
         **traits: Any,
     ) -> None:
         checks.keywords("MapWidget", traits, (*PUBLIC_TRAITS, "layout"))
-        exploration: Exploration
-        if isinstance(som, Exploration):  # see `widget_of`
-            exploration = som
+        subject: Subject
+        if isinstance(som, Subject):  # see `widget_of`
+            subject = som
         else:  # a copy, so that fitting the user's map again does not change the one on show
-            exploration = Exploration(copy.deepcopy(som), table_for(som, X, name, label))
-        self._exploration, self._named = exploration, NamedClasses()
+            subject = Subject(copy.deepcopy(som), table_for(som, X, name, label))
+        self._exploration = Exploration(subject, _weakly(self._publish))
+        self._results, self._notes = Results(_weakly(self._send_results)), Notes()
+        self._image = NotebookImage(_weakly(self._picture))
+        self._followers: list[Callable[[], None]] = []  # told after each change
         self._options_by_method: dict[str, dict[str, Any]] = {}
+        self._has_rows, self._started = subject.table is not None, False
         self._esm, self._css = asset("widget.js"), asset("widget.css")
-        self._still = Still(self)
-        super().__init__(
-            _methods=payloads.methods_payload(exploration.table is not None),
-            _still_id=self._still.id,
-            **({"layout": traits.pop("layout")} if "layout" in traits else {}),
-        )
+        self._results.publish(self._inputs)
+        layout = {"layout": traits.pop("layout")} if "layout" in traits else {}
+        super().__init__(_image_id=self._image.id, **layout)
+        self._own_layout = None if layout else self.layout
         try:
             self._restore_options()
             for trait in PUBLIC_TRAITS:  # in this order, since the options depend on the coloring
@@ -133,126 +165,272 @@ class MapWidget(anywidget.AnyWidget):
         except Exception:
             self.close()
             raise
-        self.on_msg(messages.receive)
-        exploration.listeners.append(lambda changed: syncing.show(self, changed))
-        exploration.start()
+        self.on_msg(MapWidget._receive)
+        hosting.let_go(self)
+        hosting.finish_in_batch_runs(self, MapWidget._finish_for_saving)
+        self._started = True
+        self._request()
 
     def wait(self, timeout: float | None = None) -> Self:
         """Block until the map and its colors are final; raise any error that stopped them."""
-        self._exploration.wait(timeout)
-        self._still.finish()
+        self._settled(timeout)
+        self._image.finish()
         return self
 
     @property
     def colors(self) -> Coloring:
         """The coloring on show, once it is final."""
-        with self._exploration.lock:
-            self._exploration.wait()
-            assert self._exploration.coloring is not None
-            return self._exploration.coloring
+        if (colors := self._settled().colors) is None:
+            raise RuntimeError(CLOSED)
+        own = colors.coloring
+        arrays = {name: copy.copy(getattr(own, name)) for name in ("rgb", "lab", "positions")}
+        return replace(own, settings=dict(own.settings), **arrays)
 
     @property
     def clusters(self) -> Clusters:
         """The clusters on show."""
-        with self._exploration.lock:
-            self._exploration.wait()
-            grouping = self._exploration.grouping
-            if grouping is None or grouping.clusters is None:
-                raise ValueError("Clusters need rows. Pass them: MapWidget(som, X).")
-            return grouping.clusters
+        return self._settled().finished()[1].clusters._named(self._notes.cluster_names)
 
     @property
     def classes(self) -> dict[str, list[int]]:
         """The row positions of each class that `name_selection` has made."""
-        return {name: rows.tolist() for name, rows in self._named.rows.items()}
+        return {name: rows.tolist() for name, rows in self._notes.classes.rows.items()}
 
     def name_selection(self, name: str) -> None:
         """Move the selected rows into the class of this name."""
-        self._named.assign(name, self.selection)
-        syncing.show_classes(self)
+        self._note(classes=self._notes.classes.with_class(name, self.selection))
 
     def undo(self) -> None:
         """Take back the last change to the named classes."""
-        self._named.undo()
-        syncing.show_classes(self)
+        self._note(classes=self._notes.classes.before or self._notes.classes)
+
+    def rename_cluster(self, cluster: int, name: str) -> None:
+        """The name follows the cluster's rows to other counts and maps. "" takes it off again."""
+        self._rename(self.clusters, cluster, name)
 
     def retrain(self, columns: Iterable[Hashable] | None = None, **som_options: Any) -> None:
-        """Train anew in the background, with other columns or any other arguments of `SOM`."""
-        with self._exploration.lock:
-            self._exploration.retrain(columns, som_options)
-            self.epoch = None
+        """Train anew in the background, with other columns or any other arguments of `SOM`.
+
+        Settings that belong to the old map, such as `n_clusters` and `radius`, are reset.
+        """
+        subject = changed(self._subject, columns, som_options)
+        with _observers_shielded(), self.hold_trait_notifications():
+            for name, options in self._options_by_method.items():
+                tied = {each.name for each in METHODS[name].parameters if each.optional}
+                if tied & set(options):
+                    self._options_by_method[name] = {
+                        k: v for k, v in options.items() if k not in tied
+                    }
+            self._restore_options()
+            self.n_clusters = self.radius = self.epoch = None
+            if self.layer not in layer_names(shown_features(subject.som, subject.table), True):
+                self.layer = "coloring"
+            self._exploration.request(self._settings(), subject)
+        self._publish()
 
     def to_html(self, path: PathLike, title: str = "Self-organizing map") -> None:
         """Write the widget as it is now to one file that needs no kernel and no network."""
-        with self._exploration.lock:
-            self._exploration.wait()
-            state = self.get_state(sorted(MapWidget.class_own_traits(sync=True)))
-        write_page(path, state | {"_history": None, "_frame": None, "_still_id": None}, title)
+        self._settled()
+        state = self.get_state(sorted(MapWidget.class_own_traits(sync=True)))
+        write_page(path, state | {"_history": None, "_frame": None, "_image_id": None}, title)
 
     def close(self) -> None:
         """Stop the work under way, and let go of the data."""
-        if hasattr(self, "_still"):
-            with self._exploration.lock:
-                self._exploration.close()
-                self._still.close()
+        if hasattr(self, "_own_layout") and self.comm is not None:
+            self._exploration.close()
+            self._image.close()
+            with _observers_shielded():
                 super().close()
-                self._map = self._layers = self._colors = self._grouping = self._frame = None
+            if self._own_layout is not None:
+                self._own_layout.close()
+            self._results, self._notes = Results(lambda _: None), Notes()
+            self._tell_followers()
+            self._followers = []
+
+    def get_state(self, key: Any = None, drop_defaults: bool = False) -> dict[str, Any]:
+        """The results are read all at once, so that they belong to one snapshot."""
+        keys = self.keys if key is None else [key] if isinstance(key, str) else list(key)
+        others = [name for name in keys if name not in (*PARTS, "_versions")]
+        state: dict[str, Any] = super().get_state(others, drop_defaults)
+        if len(others) < len(keys):
+            state |= self._results.state([name for name in keys if name in PARTS])
+        return state
 
     def set_state(self, sync_data: dict[str, Any]) -> None:
-        messages.accept_state(self, sync_data, super().set_state)
+        allowed = {name: value for name, value in sync_data.items() if name in PUBLIC_TRAITS}
+        allowed.pop("selection", None)
+        with self._refusals_shown(refused=list(allowed)):
+            if "coloring" in allowed and "coloring_options" in allowed:
+                # First, or the options that it had before would come back.
+                super().set_state({"coloring": allowed.pop("coloring")})
+            super().set_state(allowed)
+
+    def _notify_observers(self, event: Any) -> None:
+        try:
+            super()._notify_observers(event)
+        except Exception:
+            if not _by_us.get():
+                raise
+            log.exception("An observer of %r failed.", event["name"])
 
     def _ipython_display_(self) -> None:
-        self._still.display(self)
+        hosting.keep_while_shown(self)
+        self._image.display(self.model_id)
+
+    # From the traits to the exploration.
+
+    @property
+    def _subject(self) -> Subject:
+        if (subject := self._exploration.subject) is None:
+            raise RuntimeError(CLOSED)
+        return subject
+
+    def _settings(self) -> Settings:
+        return Settings(**{name: getattr(self, name) for name in _SETTINGS})
+
+    def _request(self) -> None:
+        if self._started:
+            self._exploration.request(self._settings())
+            self._publish()
+
+    @t.observe(*_SETTINGS)
+    def _setting_changed(self, change: Any) -> None:
+        if change.name == "coloring":
+            self._restore_options()
+        self._options_by_method[self.coloring] = self.coloring_options
+        self._note(complaint="", quietly=True)
+        self._request()
+
+    def _restore_options(self) -> None:
+        opening = METHODS[self.coloring].opening(self._has_rows)
+        self.coloring_options = self._options_by_method.get(self.coloring, opening)
 
     @validator("coloring_options")
     def _check_options(self, options: dict[str, Any]) -> dict[str, Any]:
         return METHODS[self.coloring].check(options)
 
-    @t.observe(*STEP_OF)
-    def _configure(self, change: Any) -> None:
-        with self._exploration.lock:
-            if change.name == "coloring":
-                self._restore_options()
-            self._options_by_method[self.coloring] = self.coloring_options
-            self._exploration.configure(**{change.name: change.new})
-
-    def _restore_options(self) -> None:
-        opening = METHODS[self.coloring].opening(self._exploration.table is not None)
-        self.coloring_options = self._options_by_method.get(self.coloring, opening)
-
     @validator("layer")
     def _check_layer(self, layer: str) -> str:
-        state = self._exploration
-        table = state.survey.table if state.survey else state.table
-        features = shown_features(state.survey.som if state.survey else state.som, table)
-        return check_layer(layer, features, table is not None)
+        subject, trained = self._subject, self._exploration.snapshot.trained
+        som = trained.som if trained and trained.table is subject.table else subject.som
+        return check_layer(layer, shown_features(som, subject.table), self._has_rows)
 
-    @t.observe("layer", *LOOK_CHECKS)
-    def _redraw_still(self, _: Any) -> None:
-        self._still.refresh()
-
-    @t.observe("epoch")
-    def _show_epoch(self, _: Any) -> None:
-        with self._exploration.lock:
-            syncing.show(self, "history")
+    @validator("selection")
+    def _check_selection(self, selection: Any) -> list[int]:
+        table = self._subject.table
+        return positions("selection", selection, 0 if table is None else len(table.frame))
 
     @t.default("selection")
     def _no_selection(self) -> list[int]:
         return []
 
-    @validator("selection")
-    def _check_selection(self, selection: Any) -> list[int]:
-        table = self._exploration.table
-        return positions("selection", selection, 0 if table is None else len(table.frame))
+    @t.observe("layer", *LOOK_CHECKS)
+    def _look_changed(self, change: Any) -> None:
+        if change.name == "layer" and self._started:
+            self.epoch = None  # a past epoch has no layers
+        self._image.refresh()
 
-    @t.observe("selection")
-    def _mark_selection(self, _: Any = None) -> None:
-        with self._exploration.lock:
-            survey = self._exploration.survey
-            if survey is not None and survey.best is not None:
-                units = np.unique(survey.best[self.selection])
-                self._selected_units = units[units >= 0].tolist()
-                syncing.show_classes(self)
+    @t.observe("epoch", "selection")
+    def _focus_changed(self, _: object) -> None:
+        self._publish()
+
+    def _note(self, quietly: bool = False, **notes: Any) -> None:
+        self._notes = replace(self._notes, **notes)
+        if not quietly:
+            self._publish()
+
+    def _rename(self, found: Clusters, cluster: int, name: str) -> None:
+        cluster = checks.integer("cluster", cluster, 0, found.n_clusters - 1)
+        given = renamed(self._notes.cluster_names, found.labels, found.n_clusters, cluster, name)
+        self._note(cluster_names=given)
+
+    def _receive(self, message: object, _buffers: object = None) -> None:
+        if isinstance(message, dict) and message.get("type") == "poll":
+            self._publish()
+            self._results.resend(held if isinstance(held := message.get("held"), dict) else {})
+            self.send({"type": "polled"})
+            return
+        with self._refusals_shown():
+            messages.carry_out(self, message)
+
+    @contextmanager
+    def _refusals_shown(self, refused: Iterable[str] = ()) -> Iterator[None]:
+        self._note(complaint="", quietly=True)
+        try:
+            with _observers_shielded():
+                yield
+        except (TypeError, ValueError, t.TraitError) as error:
+            self._note(complaint=str(error), quietly=True)
+            self.send_state(refused)
+        self._publish()
+
+    # From the exploration to the browser.
+
+    def _settled(self, timeout: float | None = None, only_map: bool = False) -> Snapshot:
+        try:
+            snapshot = self._exploration.wait(timeout, only_map=only_map)
+        finally:
+            self._publish()
+        snapshot.ready()
+        return snapshot
+
+    def _inputs(self) -> Inputs:
+        snapshot = self._exploration.snapshot
+        return Inputs(snapshot, self._notes, self.selection, self.epoch, self._has_rows)
+
+    def _publish(self) -> None:
+        if not self._started or self.comm is None:
+            return
+        changes = self._results.publish(self._inputs)
+        if changes.keys() - {"_status", "_history", "_frame", "_classes", "_selected_units"}:
+            self._image.refresh()
+        if changes:
+            self._tell_followers()
+        with _observers_shielded():
+            for name, (old, new) in changes.items():
+                self._notify_observers(
+                    t.Bunch(name=name, old=old, new=new, owner=self, type="change")
+                )
+
+    def _tell_followers(self) -> None:
+        for follower in self._followers:
+            follower()
+
+    def _send_results(self, names: list[str]) -> None:
+        self.send_state([*names, "_versions"])
+
+    def _picture(self) -> Picture | None:
+        """What the widget shows now, if that is complete."""
+        snapshot = self._exploration.snapshot
+        if not (snapshot.scores and (snapshot.density or not self._has_rows)):
+            return None
+        look = Look(**{field.name: getattr(self, field.name) for field in fields(Look)})
+        return Picture(scene_of(snapshot), look)
+
+    def _finish_for_saving(self) -> None:
+        try:
+            self.wait()
+        finally:
+            versions = self._results.state([])["_versions"]
+            self._results.resend(getattr(self, "_saved_versions", {}))
+            self._saved_versions = versions
+            self._image.send()
+
+    def _work(self) -> Work:
+        traits = {name: getattr(self, name) for name in PUBLIC_TRAITS if name not in _FLEETING}
+        selection, notes = np.array(self.selection, np.int64), self._notes
+        options = dict(self._options_by_method)
+        return Work(traits, options, selection, notes.classes.rows, notes.cluster_names)
+
+
+@contextmanager
+def _observers_shielded() -> Iterator[None]:
+    """The user did not make these changes, so an observer that fails on one is only logged."""
+    token = _by_us.set(True)
+    try:
+        yield
+    finally:
+        _by_us.reset(token)
 
 
 PUBLIC_TRAITS = [
@@ -262,6 +440,14 @@ PUBLIC_TRAITS = [
 ]
 
 
-def widget_of(exploration: Exploration, **traits: Any) -> MapWidget:
-    """For an exploration that may still have to train its map."""
-    return MapWidget(cast(SOM, exploration), **traits)
+def widget_of(subject: Subject, work: Work | None = None) -> MapWidget:
+    """For a map that may still have to be trained, or that comes with the user's saved work."""
+    if work is None:
+        return MapWidget(cast(SOM, subject))
+    own = work.options.get(work.traits["coloring"], {})
+    widget = MapWidget(
+        cast(SOM, subject), **work.traits, selection=work.selection, coloring_options=own
+    )
+    widget._options_by_method = dict(work.options) | widget._options_by_method
+    widget._note(classes=NamedClasses(work.classes), cluster_names=work.cluster_names)
+    return widget

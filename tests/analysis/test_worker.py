@@ -3,21 +3,16 @@ import threading
 from som_widget.analysis.worker import Worker
 
 
-def finish(worker, lock):
-    with lock:
-        assert lock.wait_for(lambda: not worker.busy, 20)
-
-
-def test_the_newest_request_wins_and_a_stale_result_is_never_published():
-    lock, started, release, shown = threading.Condition(), threading.Event(), threading.Event(), []
-    worker = Worker(lock, lambda: None)
+def test_the_newest_request_wins_and_a_stale_job_is_told_so():
+    started, release, shown = threading.Event(), threading.Event(), []
+    worker = Worker(threading.Condition())
 
     def task(name):
         def run(job):
             started.set()
             release.wait()
-            with job.publishing():
-                shown.append(name)
+            job.check()
+            shown.append(name)
 
         return run
 
@@ -26,16 +21,16 @@ def test_the_newest_request_wins_and_a_stale_result_is_never_published():
     worker.submit(task("queued"))
     worker.submit(task("newest"))
     release.set()
-    finish(worker, lock)
+    worker.join()
     assert (shown, worker.error) == (["newest"], None)
 
 
-def test_an_error_is_kept_until_the_next_request():
-    lock = threading.Condition()
-    worker = Worker(lock, lambda: None)
+def test_an_error_is_logged_and_kept_until_the_next_request(caplog):
+    worker = Worker(threading.Condition())
     worker.submit(lambda job: 1 / 0)
-    finish(worker, lock)
+    worker.join()
     assert isinstance(worker.error, ZeroDivisionError)
+    assert [record.exc_info[1] for record in caplog.records] == [worker.error]
     worker.submit(lambda job: None)
-    finish(worker, lock)
+    worker.join()
     assert worker.error is None

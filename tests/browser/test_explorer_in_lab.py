@@ -54,9 +54,8 @@ def test_training_is_paused_stepped_resumed_and_scrubbed(lab):
     assert lab.value("ex._linked.views['net'].lines.x[:2].tolist()") != net
     view.press("Play training")
     final = view.settled().pixels()
-    assert lab.value(
-        "np.array_equal(ex.som.codebook_, sw.SOM(epochs=40).fit(X[[*'abc']]).codebook_)"
-    )
+    lab.run("unbroken = sw.SOM(epochs=40, scale='auto').fit(X[[*'abc']])")
+    assert lab.value("np.array_equal(ex.som.codebook_, unbroken.codebook_)")
     view.control("Epoch").fill("30")
     lab.expect("ex.map.epoch", 30)
     differs(view, final)
@@ -159,7 +158,7 @@ def test_clusters_their_count_the_radius_and_the_island(lab):
     before = view.pixels()
     view.control("Radius").fill("0.9")
     differs(view, before)
-    most = lab.value("int(sw.p_matrix(w.wait()._exploration.survey.som, X, w.radius).max())")
+    most = lab.value("int(sw.p_matrix(ex.som, X, w.radius).max())")
     expect(view.root.locator(".som-ticks span").last).to_have_text(str(most))
 
 
@@ -292,8 +291,8 @@ def test_axe_finds_nothing_serious_and_600_pixels_are_enough(lab, theme):
     lab.page.set_viewport_size(size | {"width": 600})
     lab.run("w.selection = [1]; w.name_selection('one'); ex.wait()")
     view.root.evaluate("root => root.querySelectorAll('details').forEach(d => { d.open = true })")
-    for wish in ("w.coloring = 'spread'", "w.layer = 'clusters'", "w.layer = 'u_star'"):
-        lab.run(f"{wish}; w.wait()")
+    for change in ("w.coloring = 'spread'", "w.layer = 'clusters'", "w.layer = 'u_star'"):
+        lab.run(f"{change}; w.wait()")
         view.settled()
         found = lab.page.evaluate("axe.run('.som-widget, .som-views').then(run => run.violations)")
         serious = [

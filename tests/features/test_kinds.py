@@ -127,7 +127,10 @@ def test_a_survey_of_nothing_but_answers_gives_its_types(seed):
     explorer = sw.explore(answers.assign(who=[f"person {n}" for n in range(600)]))
     assert list(explorer.som.feature_names_in_) == list(answers)
     assert explorer.map.clusters.n_clusters == 3
-    assert explorer.map.clusters.crosstab(types).adjusted_rand > 0.95
+    usual = answers.groupby(types).agg(lambda column: column.mode()[0]).to_numpy()
+    nearest = (answers.to_numpy()[:, None] != usual).sum(axis=2).argmin(axis=1)
+    best_possible = adjusted_rand_score(types, nearest)  # two types may differ in just two answers
+    assert explorer.map.clusters.crosstab(types).adjusted_rand > best_possible - 0.02 > 0.9
 
 
 def test_explore_trains_on_categories_and_text_only_when_they_are_named():

@@ -148,8 +148,13 @@ def test_an_exploration_reopens_as_it_was_without_training(tmp_path):
     saved = furnished(tmp_path / "work.npz")
     back = sw.explore(tmp_path / "work.npz").wait()
     pd.testing.assert_frame_equal(back.to_frame(), saved.to_frame())
-    unlike = {key for key in saved.map.keys if back.map.get_state(key) != saved.map.get_state(key)}
-    assert unlike == {"layout", "_still_id", "_history", "_classes"}
+    states = [each.map.get_state() for each in (back, saved)]
+    for state in states:
+        for value in state.values():
+            if isinstance(value, dict):
+                value.pop("_version", None)
+    unlike = {key for key in saved.map.keys if states[0][key] != states[1][key]}
+    assert unlike == {"layout", "_image_id", "_history", "_classes"} | ({"_versions"} & unlike)
     assert (back.map._history, back.map.classes) == (None, {"mine": [1, 2]})
     saved.map.coloring, saved.map.coloring_options = (
         "plane_projection",

@@ -3,8 +3,8 @@ import pytest
 
 from som_widget.color.gamut import slice_outline
 from som_widget.projection import ordered
-from som_widget.projection.intruders import find_intruders
 from som_widget.projection.layout import ordered_layout
+from som_widget.projection.order_violations import find_violations
 from som_widget.projection.placement import place
 from som_widget.projection.region import Region
 from tests import plain
@@ -39,10 +39,10 @@ def plain_errors(som, points, stretch):
 def unsampled_cost(som, projection):
     cost, count = projection.cost(100, 10), som.grid_.n_units
     units = flat(som.codebook_) * projection.stretch
-    pairs = find_intruders(
+    pairs = find_violations(
         projection.points, cost.neighbors, cost.lengths, units, som.toroidal, count, np.zeros(count)
     )
-    return cost._replace(intruders=pairs)
+    return cost._replace(violations=pairs)
 
 
 @every_form

@@ -7,21 +7,11 @@ import numpy as np
 import pytest
 
 import som_widget as sw
-from som_widget.ui import messages
-from tests.samples import blobs, iris
-
-
-def until(explorer, ready):
-    for _ in range(6000):
-        with explorer._exploration.lock:
-            if ready():
-                return
-            explorer._exploration.lock.wait(0.01)
-    pytest.fail("It never came to pass.")
+from tests.samples import blobs, iris, until
 
 
 def epochs_of(explorer):
-    return len(explorer._exploration.history) - 1
+    return len((explorer.map._history or {"sigma": []})["sigma"]) - 1
 
 
 @pytest.mark.parametrize("algorithm", ["batch", "online"])
@@ -29,10 +19,10 @@ def test_pausing_stepping_and_resuming_gives_the_bits_of_an_unbroken_run(algorit
     X, options = blobs(), {"shape": (6, 8), "epochs": 60, "algorithm": algorithm}
     explorer = sw.explore(X, **options)
     explorer.map.playing = False
-    until(explorer, lambda: explorer.map._status["text"].startswith("Paused"))
+    until(lambda: explorer.map._status["text"].startswith("Paused"))
     paused_at = epochs_of(explorer)
-    messages.receive(explorer.map, {"type": "step"})
-    until(explorer, lambda: epochs_of(explorer) == paused_at + 1)
+    explorer.map._receive({"type": "step"})
+    until(lambda: epochs_of(explorer) == paused_at + 1)
     assert explorer.map._frame["epoch"] == paused_at + 1
     explorer.map.playing = True
     assert np.array_equal(explorer.som.codebook_, sw.SOM(scale="auto", **options).fit(X).codebook_)
@@ -90,7 +80,7 @@ def test_retraining_keeps_the_selection_and_drops_what_no_longer_fits():
 def test_a_bad_message_is_shown_and_changes_nothing(message, cause):
     explorer = sw.explore(blobs(), shape=(4, 5)).wait()
     som = explorer.som
-    messages.receive(explorer.map, message)
+    explorer.map._receive(message)
     assert cause in explorer.map._status["error"]
     assert explorer.wait().som is som
 
@@ -105,11 +95,10 @@ def test_bad_state_from_the_browser_is_refused():
 def test_closing_stops_the_work_and_frees_the_data():
     explorer = sw.explore(blobs(2000, 3), epochs=10**6)
     assert explorer.widget.children[0] is explorer.map
-    until(explorer, lambda: epochs_of(explorer) > 1)
-    table = weakref.ref(explorer._exploration.table)
-    threads = [w._thread for w in explorer._exploration._workers.values() if w.busy]
+    until(lambda: epochs_of(explorer) > 1)
+    table = weakref.ref(explorer.map._subject.table)
     explorer.map.close()
-    for thread in [*threads, *(t for t in threading.enumerate() if t.name == "som_widget")]:
+    for thread in [t for t in threading.enumerate() if t.name == "som_widget"]:
         thread.join(30)
     gc.collect()
     assert table() is None
@@ -143,7 +132,7 @@ def test_the_colored_table_keeps_text_as_text():
 def test_a_retraining_that_fails_is_told_and_the_old_map_lives_on(monkeypatch):
     explorer = sw.explore(iris(), shape=(4, 5))
     before = explorer.to_frame()
-    monkeypatch.setattr("som_widget.analysis.exploration.take_survey", lambda *_: 1 / 0)
+    monkeypatch.setattr("som_widget.analysis.exploration.measure_map", lambda *_: 1 / 0)
     explorer.map.retrain(list(iris().columns[:2]))
     with pytest.raises(ZeroDivisionError):
         explorer.wait()
@@ -160,5 +149,5 @@ def test_compiling_is_said_on_screen(monkeypatch):
     explorer.map.coloring = "grid"
     with pytest.raises(ZeroDivisionError):
         explorer.wait()
-    assert said[1].startswith("Compiling")
-    assert said[-1] == ""
+    assert "Compiling, on first use only" in said
+    assert explorer.map._status["text"] == ""

@@ -1,7 +1,6 @@
 /** How the map is drawn, whatever it shows. */
 
 import { fill, h, icon } from "../dom.ts";
-import { SHAPES } from "../layers/markers.ts";
 import type { Store } from "../store.ts";
 import { checkbox, menu, option, slider } from "./inputs.ts";
 
@@ -13,7 +12,7 @@ export function displayControls(store: Store): HTMLElement {
   );
   const switches = (
     [
-      ["markers", "Mark the rows", "A mark on each unit that holds rows"],
+      ["markers", "Mark the rows", "A mark for each row, in its own place"],
       ["names", "Name the rows", "As many names as fit; zoom in for more"],
       ["outlines", "Outline the clusters", "Their borders, over any layer"],
     ] as const
@@ -35,8 +34,8 @@ export function displayControls(store: Store): HTMLElement {
     (vision) => store.set("preview", vision),
   );
   let offered = false;
-  store.watch(["_scores", "layer", "ridges", "cells", "preview"], () => {
-    const visions = Object.entries(store.get("_scores") ?? {});
+  store.watch(["_visions", "layer", "ridges", "cells", "preview"], () => {
+    const visions = Object.entries(store.get("_visions") ?? {});
     if (!offered) preview.offer(...visions.map(([name, { label }]) => option(name, label)));
     offered = visions.length > 0;
     ridges.element.hidden = !["coloring", "clusters"].includes(store.get("layer"));
@@ -56,11 +55,17 @@ export function displayControls(store: Store): HTMLElement {
 
 export function classKey(store: Store): HTMLElement {
   const key = h("div", { class: "som-key" });
+  const { shapes } = store.get("_menus").style;
   store.watch(["_map", "markers"], () => {
-    const names = store.get("_map")?.rows?.classes?.names ?? [];
+    const names = store.get("_map")?.marks?.classes ?? [];
     key.hidden = names.length === 0 || !store.get("markers");
     const entry = (name: string, index: number) =>
-      h("span", {}, icon(SHAPES[index]), h("span", { class: "som-clip" }, name));
+      h(
+        "span",
+        {},
+        icon(`M${shapes[index].map(([x, y]) => `${8 + 5.4 * x} ${8 + 5.4 * y}`).join("L")}z`),
+        h("span", { class: "som-clip" }, name),
+      );
     fill(key, ...names.map(entry));
   });
   return key;

@@ -4,7 +4,6 @@ import { fill, h } from "../dom.ts";
 import { select } from "../interaction/selection.ts";
 import type { Stage } from "../stage.ts";
 import type { Store } from "../store.ts";
-import { decode } from "../wire.ts";
 
 const MOST_SUGGESTIONS = 1000;
 
@@ -31,7 +30,7 @@ export function finder(store: Store, stage: Stage): HTMLElement {
     if (store.hasKernel) return store.send({ type: "find", text, asker });
     // An exported page knows only the first rows of each unit.
     const matching = (test: (name: string) => boolean) =>
-      [...decode(rows.units)].filter((_, at) => test(rows.names[at].toLowerCase()));
+      [...rows.units].filter((_, at) => test(rows.names[at].toLowerCase()));
     const exact = matching((name) => name === text.toLowerCase());
     const units = exact.length ? exact : matching((name) => name.includes(text.toLowerCase()));
     select(store, units);

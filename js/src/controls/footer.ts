@@ -26,12 +26,12 @@ export function footer(store: Store): HTMLElement {
   return h("div", {}, error, h("div", { class: "som-footer" }, summary, status, progress));
 }
 
-function describe({ grid, rows, features, treatments }: MapData): HTMLElement {
+function describe({ grid, rows, planes, treatments }: MapData): HTMLElement {
   const chain = grid.rows === 1;
   const form = grid.toroidal ? (chain ? "ring" : "torus") : chain ? "chain" : "sheet";
   const line = [
     `${grid.rows} × ${grid.cols} ${grid.hex && !chain ? "hex " : ""}${form}`,
-    rows?.summary ?? counted(features.length, "column"),
+    rows?.summary ?? counted(planes.features.length, "column"),
     treatments.brief,
     rows?.unplaced && `${counted(rows.unplaced, "empty row")} not placed`,
     rows?.leftOutCount && `${counted(rows.leftOutCount, "column")} left out`,

@@ -2,6 +2,7 @@
 
 import { fill, h, icon } from "../dom.ts";
 import { formatNumber } from "../format.ts";
+import type { Store } from "../store.ts";
 
 export interface Control<Value> {
   element: HTMLElement;
@@ -22,6 +23,14 @@ export interface Range {
 }
 
 export const CROSS = "M4.5 4.5l7 7M11.5 4.5l-7 7";
+
+/** A control that is of use only with a kernel behind it. */
+export function live(store: Store, make: (store: Store) => HTMLElement): HTMLElement | false {
+  if (!store.hasKernel) return false;
+  const element = make(store);
+  element.classList.add("som-live");
+  return element;
+}
 
 export function slider(
   { label, hint, least, most, step, onRelease }: Words & Range,

@@ -2,10 +2,7 @@
 
 import { imageOf } from "../canvas.ts";
 import { fill, h } from "../dom.ts";
-import { formatNumber } from "../format.ts";
-import { currentField, paletteOr } from "../layers/fields.ts";
-import { asPreviewed } from "../layers/vision.ts";
-import { MOST_PLANES } from "../scenes/planes.ts";
+import { fieldNamed, paletteOr } from "../fields.ts";
 import type { Store } from "../store.ts";
 import type { Numbers } from "../wire.ts";
 import { menu, option } from "./inputs.ts";
@@ -22,19 +19,17 @@ export function legend(store: Store): HTMLElement {
     option("terrain", "Terrain"),
   );
   const element = h("div", { class: "som-stack" }, key, palettes.element);
-  store.watch(["_map", "_layers", "layer", "palette", "preview"], () => {
-    const [field, map] = [currentField(store), store.get("_map")];
+  store.watch(["_map", "_layers", "layer", "palette", "preview", "_visions"], () => {
+    const [field, map] = [fieldNamed(store, store.get("layer")), store.get("_map")];
     const bar = (palette: Numbers, varies = true) =>
-      imageOf(asPreviewed(store, palette), varies ? palette.length / 3 : 1, 1);
+      imageOf(palette, varies ? palette.length / 3 : 1, 1);
     palettes.show(store.get("palette"));
     element.hidden = false;
     if (field) {
       const { low, high, values } = field;
       const middle = (low + high) / 2;
       const between = high > low && (Number.isInteger(middle) || !(values instanceof Int32Array));
-      const marks = (between ? [low, middle, high] : [low, high]).map((tick) =>
-        field.format ? field.format(tick) : formatNumber(tick, high - low),
-      );
+      const marks = (between ? [low, middle, high] : [low, high]).map(field.format);
       fill(
         key,
         h("strong", {}, field.legend),
@@ -43,8 +38,8 @@ export function legend(store: Store): HTMLElement {
         note(field.hint),
       );
     } else if (map && store.get("layer") === "components") {
-      const cut =
-        map.features.length > MOST_PLANES ? ` Only the first ${MOST_PLANES} are shown.` : "";
+      const most = store.get("_menus").style.most_planes;
+      const cut = map.planes.features.length > most ? ` Only the first ${most} are shown.` : "";
       fill(
         key,
         bar(paletteOr(store, map.palette)),

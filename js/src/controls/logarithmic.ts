@@ -5,7 +5,6 @@ import { formatNumber } from "../format.ts";
 import { optionValue } from "../options.ts";
 import type { ParameterOf } from "../state.ts";
 import type { Store } from "../store.ts";
-import { decode } from "../wire.ts";
 import { type Control, playButton, slider } from "./inputs.ts";
 
 const LARGE_MAP = 1100; // units; beyond it a new magnitude takes too long to follow a drag
@@ -58,7 +57,7 @@ export function stepsControl(
       const colors = store.get("_colors");
       if (!play.playing() || !element.isConnected) return clearInterval(timer);
       if (colors?.settings[declared.name] !== asked) return; // not yet painted
-      const rgb = decode(colors.rgb);
+      const rgb = colors.rgb;
       const allMet = rgb.every((level, index) => level === rgb[index % 3]);
       if (allMet || levelOf(asked) >= most) play.show(false);
       else change(steps(levelOf(asked) + 1));

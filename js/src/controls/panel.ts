@@ -1,12 +1,12 @@
 /** The column beside the map: the key to the layer on show, and its settings. */
 
-import { h } from "../dom.ts";
-import { inset } from "../layers/inset.ts";
+import { fill, h } from "../dom.ts";
 import type { Store } from "../store.ts";
 import { clusterCount, clusterList } from "./clusters.ts";
 import { densityControls } from "./density.ts";
 import { classKey, displayControls } from "./display.ts";
-import { fold } from "./inputs.ts";
+import { fold, live } from "./inputs.ts";
+import { inset } from "./inset.ts";
 import { legend } from "./legend.ts";
 import { coloringControls } from "./parameters.ts";
 import { retrainForm } from "./retrain.ts";
@@ -17,23 +17,38 @@ export function panel(store: Store): HTMLElement {
     "div",
     { class: "som-colors" },
     inset(store),
-    h("div", { class: "som-stack" }, trust(store), store.hasKernel && coloringControls(store)),
+    h("div", { class: "som-stack" }, trust(store), live(store, coloringControls)),
   );
+  const forLayer = h(
+    "div",
+    { class: "som-stack" },
+    forColors,
+    legend(store),
+    live(store, densityControls),
+    live(store, clusterCount),
+    clusterList(store),
+  );
+  const forEpoch = h("p", { class: "som-quiet som-epoch" });
   const element = h(
     "div",
     { class: "som-panel" },
-    forColors,
-    legend(store),
-    store.hasKernel && densityControls(store),
-    store.hasKernel && clusterCount(store),
-    clusterList(store),
+    forEpoch,
+    forLayer,
     fold("Display", displayControls(store)),
-    store.hasKernel && retrainForm(store),
+    live(store, retrainForm),
     classKey(store),
   );
-  store.watch(["_map", "layer"], () => {
-    element.style.visibility = store.get("_map") ? "" : "hidden";
+  store.watch(["_map", "_frame", "layer"], () => {
+    const frame = store.get("_frame");
     forColors.hidden = store.get("layer") !== "coloring";
+    // The layers and their scores are of the finished map.
+    forLayer.hidden = !!frame || !store.get("_map");
+    forEpoch.hidden = !frame;
+    fill(
+      forEpoch,
+      h("strong", {}, `Epoch ${frame?.epoch}. `),
+      "While a map learns, its colors show the rows' three main directions.",
+    );
   });
   return element;
 }

@@ -9,7 +9,7 @@ import { type Control, checkbox, fold, menu, option, slider } from "./inputs.ts"
 import { magnitudeControl, stepsControl } from "./logarithmic.ts";
 
 export function coloringControls(store: Store): HTMLElement {
-  const methods = store.get("_methods");
+  const methods = store.get("_menus").colorings;
   const choice = menu({ label: "Method", hint: "How the colors are chosen" }, (name) =>
     store.set("coloring", name),
   );

@@ -1,14 +1,16 @@
 /** The bar above the map: what to show, and how much of it. */
 
 import { h } from "../dom.ts";
+import { COMPONENT } from "../fields.ts";
 import { ZOOM_KEY } from "../interaction/gestures.ts";
 import { ZOOM_STEP } from "../interaction/keyboard.ts";
-import { COMPONENT } from "../layers/fields.ts";
 import type { Stage } from "../stage.ts";
 import type { Store } from "../store.ts";
 import { finder } from "./finder.ts";
 import { button, menu, option, segments } from "./inputs.ts";
 import { saveButton } from "./saving.ts";
+
+const EPOCH = "epoch"; // in the menu of layers, while one is shown instead
 
 export function toolbar(store: Store, stage: Stage): HTMLElement {
   const bar = h(
@@ -29,13 +31,15 @@ export function toolbar(store: Store, stage: Stage): HTMLElement {
 }
 
 function layerMenu(store: Store): HTMLElement {
-  const control = menu({ label: "Show", hint: "What the cells' colors stand for" }, (layer) =>
-    store.set("layer", layer),
-  );
+  const control = menu({ label: "Show", hint: "What the cells' colors stand for" }, (layer) => {
+    if (store.hasKernel) store.set("epoch", null);
+    store.set("layer", layer);
+  });
   store.watch(["_map", "_layers"], () => {
     const landscapes = Object.entries(store.get("_layers") ?? {});
-    const features = store.get("_map")?.features ?? [];
+    const features = store.get("_map")?.planes.features ?? [];
     control.offer(
+      h("option", { value: EPOCH, hidden: "" }, "Training"),
       option("coloring", "Similarity colors"),
       ...(store.get("_map")?.rows ? [option("clusters", "Clusters")] : []),
       h(
@@ -51,7 +55,10 @@ function layerMenu(store: Store): HTMLElement {
       ),
     );
   });
-  store.watch(["_map", "_layers", "layer"], () => control.show(store.get("layer")));
+  store.watch(["_map", "_layers", "_frame", "_history", "layer"], () => {
+    control.element.inert = store.get("_history")?.running ?? false;
+    control.show(store.get("_frame") ? EPOCH : store.get("layer"));
+  });
   return control.element;
 }
 

@@ -10,8 +10,11 @@ export function trust(store: Store): HTMLElement {
   const element = h("details", { class: "som-trust" }, summary, list);
   store.watch(["_scores", "preview"], () => {
     const score = store.get("_scores")?.[store.get("preview")];
-    element.hidden = !score;
-    if (!score) return;
+    if (!score) {
+      fill(summary, "Judging the colors…");
+      fill(list);
+      return;
+    }
     fill(summary, verdict(score));
     const { local, overall, twins, contrast, speckle } = score;
     fill(

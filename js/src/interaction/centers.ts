@@ -33,7 +33,7 @@ export function writeCenters(store: Store, declared: Declared, centers: Center[]
 
 export function attachCenters(store: Store, stage: Stage): void {
   const active = () =>
-    store.hasKernel && store.get("layer") === "coloring"
+    store.hasKernel && store.get("layer") === "coloring" && !store.get("_frame")
       ? parametersOf(store).find((parameter) => parameter.kind === "centers")
       : undefined;
   let moving: Center[] | null = null; // ahead of the kernel, while one is dragged

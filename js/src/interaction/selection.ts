@@ -7,7 +7,7 @@ import type { Store } from "../store.ts";
 
 export function select(store: Store, units: Iterable<number>): void {
   const sorted = [...new Set(units)].sort((a, b) => a - b);
-  store.set("_selected_units", sorted);
+  store.guess("_selected_units", sorted);
   store.send({ type: "select", units: sorted });
 }
 

@@ -2,12 +2,11 @@
 
 import { cssColor, pixelRatio } from "../canvas.ts";
 import { type Child, fill, h } from "../dom.ts";
+import { COMPONENT, featureShare, featureValue, fieldNamed, levelsAt } from "../fields.ts";
 import { counted, formatNumber, percent } from "../format.ts";
-import { COMPONENT, currentField, featureShare, featureValue, levelsAt } from "../layers/fields.ts";
 import type { Stage } from "../stage.ts";
-import type { MapData, Rows } from "../state.ts";
+import type { MapData, Planes, Rows } from "../state.ts";
 import type { Store } from "../store.ts";
-import { decode } from "../wire.ts";
 
 const MOST_VALUES = 8;
 const GAP = 16; // CSS pixels from the pointer
@@ -21,7 +20,7 @@ export function attachTooltip(store: Store, stage: Stage, root: HTMLElement): vo
   });
   root.append(card);
   let described = -1;
-  store.watch(["_map", "_layers", "_colors", "_grouping", "layer"], () => {
+  store.watch(["_map", "_layers", "_colors", "_clusters", "layer"], () => {
     described = -1;
   });
   stage.listeners.push(() => {
@@ -43,13 +42,13 @@ function describe(store: Store, map: MapData, unit: number): Child[] {
   const { cols } = map.grid;
   const swatch = h("span", { class: "som-swatch" });
   const colors = store.get("_colors");
-  if (colors) swatch.style.background = cssColor(decode(colors.rgb), unit);
+  if (colors) swatch.style.background = cssColor(colors.rgb, unit);
   const layer = store.get("layer");
-  const field = layer.startsWith(COMPONENT) || layer === "hits" ? null : currentField(store);
-  const shown = notableFeatures(map, unit, layer);
-  const clusters = store.get("_grouping")?.clusters;
-  const cluster = clusters && clusters.sizes.length > 1 ? decode(clusters.units)[unit] : undefined;
-  const count = leadingFeatures(map, unit).length;
+  const field = layer.startsWith(COMPONENT) || layer === "hits" ? null : fieldNamed(store, layer);
+  const shown = notableFeatures(map.planes, unit, layer);
+  const [names, regions] = [store.get("_clusters")?.names ?? [], store.get("_regions")];
+  const cluster = names.length > 1 && regions && names[regions.units[unit]];
+  const count = leadingFeatures(map.planes, unit).length;
   return [
     h(
       "header",
@@ -57,15 +56,15 @@ function describe(store: Store, map: MapData, unit: number): Child[] {
       swatch,
       h("strong", {}, `Row ${Math.floor(unit / cols)}, column ${unit % cols}`),
       h("span", { class: "som-quiet" }, `unit ${unit}`),
-      cluster !== undefined && h("span", { class: "som-quiet" }, `· cluster ${cluster}`),
     ),
+    cluster && h("p", {}, h("span", { class: "som-quiet" }, "In the cluster "), cluster),
     map.rows && rowList(map.rows, unit),
     layer !== "components" && // there the values are on the planes themselves
       h(
         "div",
         { class: "som-values" },
         ...(field ? valueLine(field.label, field.values[unit], field.low, field.high) : []),
-        ...shown.flatMap((feature) => featureLine(map, unit, feature)),
+        ...shown.flatMap((feature) => featureLine(map.planes, unit, feature)),
       ),
     count > shown.length &&
       layer !== "components" &&
@@ -74,7 +73,7 @@ function describe(store: Store, map: MapData, unit: number): Child[] {
 }
 
 function rowList(rows: Rows, unit: number): HTMLElement {
-  const [units, hits] = [decode(rows.units), decode(rows.hits)[unit]];
+  const [units, hits] = [rows.units, rows.hits[unit]];
   if (hits === 0) return h("p", { class: "som-rows som-quiet" }, "No rows here");
   const names: string[] = [];
   for (let at = units.indexOf(unit); units[at] === unit; at++) {
@@ -91,9 +90,10 @@ function rowList(rows: Rows, unit: number): HTMLElement {
   );
 }
 
-function featureLine(map: MapData, unit: number, feature: number): HTMLElement[] {
-  const [value, levels] = [featureValue(map, unit, feature), levelsAt(map, feature)];
-  if (!levels) return valueLine(map.features[feature], value, map.low[feature], map.high[feature]);
+function featureLine(planes: Planes, unit: number, feature: number): HTMLElement[] {
+  const [value, levels] = [featureValue(planes, unit, feature), levelsAt(planes, feature)];
+  if (!levels)
+    return valueLine(planes.features[feature], value, planes.low[feature], planes.high[feature]);
   const { column, labels, ordered } = levels;
   if (ordered) return valueLine(column, value, 0, labels.length - 1, labels[Math.round(value)]);
   return valueLine(column, value, 0, 1, `${labels[feature - levels.feature]} ${percent(value)}`);
@@ -115,39 +115,40 @@ function valueLine(
   ];
 }
 
-const moments = new WeakMap<MapData, { mean: number; deviation: number }[]>();
+const moments = new WeakMap<Planes, { mean: number; deviation: number }[]>();
 
 /** One for each column: of a category, the level on show, or else the unit's leading one. */
-function leadingFeatures(map: MapData, unit: number, layer = ""): number[] {
+function leadingFeatures(planes: Planes, unit: number, layer = ""): number[] {
   const trailing = new Set<number>();
   const rank = (f: number) =>
-    COMPONENT + map.features[f] === layer ? 2 : featureValue(map, unit, f);
-  for (const { feature, labels } of map.levels.filter(({ ordered }) => !ordered)) {
+    COMPONENT + planes.features[f] === layer ? 2 : featureValue(planes, unit, f);
+  for (const { feature, labels } of planes.levels.filter(({ ordered }) => !ordered)) {
     const ranked = labels.map((_, at) => feature + at).sort((a, b) => rank(b) - rank(a));
     for (const other of ranked.slice(1)) trailing.add(other);
   }
-  return [...map.features.keys()].filter((feature) => !trailing.has(feature));
+  return [...planes.features.keys()].filter((feature) => !trailing.has(feature));
 }
 
 /** All features if they are few; else the one on show, and those in which the unit stands out. */
-function notableFeatures(map: MapData, unit: number, layer: string): number[] {
-  const all = leadingFeatures(map, unit, layer);
+function notableFeatures(planes: Planes, unit: number, layer: string): number[] {
+  const all = leadingFeatures(planes, unit, layer);
   if (all.length <= MOST_VALUES) return all;
-  const typical = moments.get(map) ?? map.features.map((_, feature) => momentsOf(map, feature));
-  moments.set(map, typical);
-  const oddity = map.features.map((name, f) =>
+  const typical =
+    moments.get(planes) ?? planes.features.map((_, feature) => momentsOf(planes, feature));
+  moments.set(planes, typical);
+  const oddity = planes.features.map((name, f) =>
     COMPONENT + name === layer
       ? Number.MAX_VALUE
-      : Math.abs(featureShare(map, unit, f) - typical[f].mean) / (typical[f].deviation || 1),
+      : Math.abs(featureShare(planes, unit, f) - typical[f].mean) / (typical[f].deviation || 1),
   );
   return all.sort((a, b) => oddity[b] - oddity[a]).slice(0, MOST_VALUES - 2);
 }
 
-function momentsOf(map: MapData, feature: number): { mean: number; deviation: number } {
-  const units = map.grid.rows * map.grid.cols;
+function momentsOf(planes: Planes, feature: number): { mean: number; deviation: number } {
+  const units = planes.shares.length / planes.features.length;
   let [sum, squares] = [0, 0];
   for (let unit = 0; unit < units; unit++) {
-    const share = featureShare(map, unit, feature);
+    const share = featureShare(planes, unit, feature);
     sum += share;
     squares += share * share;
   }

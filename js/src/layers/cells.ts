@@ -3,6 +3,7 @@
 import { context, cssColor, imageOf } from "../canvas.ts";
 import { cellSize, forVisibleCells, tileCorners, type View } from "../geometry/camera.ts";
 import type { Lattice } from "../geometry/lattice.ts";
+import type { Field } from "../picture.ts";
 import type { Numbers } from "../wire.ts";
 
 /** Draws over the cells, and is kept in the tile with them. */
@@ -12,10 +13,21 @@ const SMALLEST_SHAPE = 5; // pixels; below that a brick looks the same, and is f
 
 const REST = 90; // milliseconds without a frame, after which a gesture counts as over
 
+export function fieldColors({ values, palette, low, high }: Field): Uint8Array {
+  const rgb = new Uint8Array(3 * values.length);
+  const last = palette.length / 3 - 1;
+  for (let unit = 0; unit < values.length; unit++) {
+    const at = high > low ? 3 * Math.round(((values[unit] - low) / (high - low)) * last) : 0;
+    for (let channel = 0; channel < 3; channel++) rgb[3 * unit + channel] = palette[at + channel];
+  }
+  return rgb;
+}
+
 export class Cells {
   readonly #lattice: Lattice;
   readonly #rgb: Numbers;
-  readonly #discs: boolean;
+  /** Their radius, or 0 for filled cells. */
+  readonly #discs: number;
   readonly #decorations: Decoration[];
   readonly #kept = document.createElement("canvas");
   #keptView: View | null = null;
@@ -24,7 +36,7 @@ export class Cells {
   #timer: number | undefined;
   #image: HTMLCanvasElement | null = null;
 
-  constructor(lattice: Lattice, rgb: Numbers, discs: boolean, decorations: Decoration[] = []) {
+  constructor(lattice: Lattice, rgb: Numbers, discs: number, decorations: Decoration[] = []) {
     this.#discs = discs;
     this.#lattice = lattice;
     this.#rgb = rgb;
@@ -103,7 +115,7 @@ export class Cells {
   }
 
   #paintDiscs(pen: CanvasRenderingContext2D, view: View): void {
-    const radius = 0.43 * Math.min(...cellSize(this.#lattice, view));
+    const radius = this.#discs * Math.min(...cellSize(this.#lattice, view));
     forVisibleCells(this.#lattice, view, (unit, x, y) => {
       pen.fillStyle = cssColor(this.#rgb, unit);
       pen.beginPath();

@@ -3,20 +3,16 @@
 import { context, pixelRatio } from "../canvas.ts";
 import { cellSize } from "../geometry/camera.ts";
 import type { Lattice } from "../geometry/lattice.ts";
-import type { Store } from "../store.ts";
+import type { Field, Style } from "../picture.ts";
 import type { Decoration } from "./cells.ts";
-import type { Field } from "./fields.ts";
-import { asPreviewed } from "./vision.ts";
-
-const CONTOURS = 14;
 
 /** Catmull-Rom, between b and c. */
 function between(a: number, b: number, c: number, d: number, t: number): number {
   return b + 0.5 * t * (c - a + t * (2 * a - 5 * b + 4 * c - d + t * (3 * (b - c) + d - a)));
 }
 
-export function terrain(store: Store, lattice: Lattice, field: Field): Decoration {
-  const palette = asPreviewed(store, field.palette);
+export function terrain(lattice: Lattice, field: Field, { contours }: Style): Decoration {
+  const { palette } = field;
   const share = (row: number, col: number) =>
     (field.values[lattice.unitNear(row, col)] - field.low) / (field.high - field.low || 1);
   return (pen, view) => {
@@ -62,7 +58,7 @@ export function terrain(store: Store, lattice: Lattice, field: Field): Decoratio
           below[x] - here[x],
         ];
         const facing = (dx + dy) * steepness;
-        const nearest = Math.max(1, Math.round(level * CONTOURS)) / CONTOURS;
+        const nearest = Math.max(1, Math.round(level * contours)) / contours;
         const pixelsOff = Math.abs(here[x] - nearest) / (Math.sqrt(dx * dx + dy * dy) + 1e-9);
         const light =
           (1 + (0.3 * facing) / (1 + Math.abs(facing))) *

@@ -4,14 +4,12 @@ import { pixelRatio } from "../canvas.ts";
 import { Camera, cellSize, forVisibleCells, type View } from "../geometry/camera.ts";
 import type { Lattice, Point } from "../geometry/lattice.ts";
 import { Cells, type Decoration } from "../layers/cells.ts";
-import { clusterMarks } from "../layers/clusters.ts";
-import { currentField } from "../layers/fields.ts";
+import { borders } from "../layers/clusters.ts";
 import { markers } from "../layers/markers.ts";
 import { names } from "../layers/names.ts";
 import { outline, strokeEverywhere } from "../layers/outlines.ts";
 import { terrain } from "../layers/terrain.ts";
-import { unitColors } from "../layers/unit-colors.ts";
-import type { Store } from "../store.ts";
+import type { Picture } from "../picture.ts";
 import type { Scene } from "./scene.ts";
 
 export type Overlay = (pen: CanvasRenderingContext2D, lattice: Lattice, view: View) => void;
@@ -19,16 +17,19 @@ export type Overlay = (pen: CanvasRenderingContext2D, lattice: Lattice, view: Vi
 const THINNEST = 64; // CSS pixels
 
 export class FlatScene extends Camera implements Scene {
-  readonly #store: Store;
   readonly #overlays: Overlay[];
   readonly #redraw: () => void;
   #cells: Cells | null = null;
   #selection: [units: number[], border: Path2D] | null = null;
 
-  constructor(store: Store, lattice: Lattice, overlays: Overlay[], redraw: () => void) {
-    const center = Math.min(store.get("_map")?.center ?? 0, lattice.units - 1);
-    super(lattice, store.get("view") === "tiled", center);
-    this.#store = store;
+  constructor(
+    lattice: Lattice,
+    tiled: boolean,
+    center: number,
+    overlays: Overlay[],
+    redraw: () => void,
+  ) {
+    super(lattice, tiled, center);
     this.#overlays = overlays;
     this.#redraw = redraw;
   }
@@ -37,16 +38,20 @@ export class FlatScene extends Camera implements Scene {
     return super.fit(mostWidth, mostHeight, THINNEST * pixelRatio());
   }
 
-  forget(): void {
-    this.#cells = null;
+  show(picture: Picture): void {
+    const [{ lattice }, { style, rgb }] = [this, picture];
+    const decorations = [
+      picture.terrain && terrain(lattice, picture.terrain, style),
+      picture.borders && borders(lattice, picture.borders, picture.outliers, style),
+      picture.marks && markers(lattice, picture.marks, rgb, style),
+      picture.labels && names(lattice, ...picture.labels, style),
+    ].filter((each): each is Decoration => !!each);
+    this.#cells = new Cells(lattice, rgb, picture.discs ? style.disc : 0, decorations);
   }
 
-  paint(pen: CanvasRenderingContext2D, cursor: number): void {
+  paint(pen: CanvasRenderingContext2D, units: number[], cursor: number): void {
     const { lattice, view } = this;
-    this.#cells ??= this.#makeCells();
-    this.#cells.draw(pen, view, this.#redraw);
-    if (this.#store.get("_frame")) return;
-    const units = this.#store.get("_selected_units");
+    this.#cells?.draw(pen, view, this.#redraw);
     if (this.#selection?.[0] !== units) this.#selection = [units, outline(lattice, units)];
     if (units.length > 0) strokeEverywhere(pen, lattice, view, this.#selection[1], 2);
     for (const overlay of this.#overlays) overlay(pen, lattice, view);
@@ -77,26 +82,5 @@ export class FlatScene extends Camera implements Scene {
 
   forEachUnit(visit: (unit: number, x: number, y: number) => void): void {
     forVisibleCells(this.lattice, this.view, visit);
-  }
-
-  #makeCells(): Cells {
-    const [store, lattice] = [this.#store, this.lattice];
-    const rgb = unitColors(store, lattice.units);
-    const [rows, field] = [store.get("_map")?.rows, currentField(store)];
-    const decorations: (Decoration | false | null | undefined)[] = store.get("_frame")
-      ? []
-      : [
-          field && store.get("palette") === "terrain" && terrain(store, lattice, field),
-          clusterMarks(store, lattice),
-          rows && store.get("markers") && markers(lattice, rows, rgb),
-          rows?.named && store.get("names") && names(lattice, rows),
-        ];
-    const discs = store.get("cells") === "discs";
-    return new Cells(
-      lattice,
-      rgb,
-      discs,
-      decorations.filter((each): each is Decoration => !!each),
-    );
   }
 }

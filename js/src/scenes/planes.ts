@@ -3,34 +3,27 @@
 import { pixelRatio } from "../canvas.ts";
 import { Camera, cellSize, forVisibleCells } from "../geometry/camera.ts";
 import type { Lattice, Point } from "../geometry/lattice.ts";
-import { Cells } from "../layers/cells.ts";
-import { componentField, featureText, featureValue } from "../layers/fields.ts";
+import { Cells, fieldColors } from "../layers/cells.ts";
 import { outline, strokeEverywhere } from "../layers/outlines.ts";
-import { fieldColors } from "../layers/unit-colors.ts";
-import { asPreviewed } from "../layers/vision.ts";
-import type { MapData } from "../state.ts";
-import type { Store } from "../store.ts";
+import type { Field, Picture } from "../picture.ts";
 import type { Scene } from "./scene.ts";
 
-export const MOST_PLANES = 64;
 const GAP = 8; // CSS pixels
 const TITLE = 17;
 
 export class PlanesScene extends Camera implements Scene {
-  readonly #store: Store;
-  readonly #map: MapData;
-  readonly #count: number;
   readonly #redraw: () => void;
-  #planes: Cells[] | null = null;
+  #planes: [Field, Cells][] = [];
   #across = 1;
   #pitch: Point = [1, 1];
 
-  constructor(store: Store, lattice: Lattice, map: MapData, redraw: () => void) {
-    super(lattice, false, map.center);
-    this.#store = store;
-    this.#map = map;
-    this.#count = Math.min(map.features.length, MOST_PLANES);
+  constructor(lattice: Lattice, center: number, redraw: () => void) {
+    super(lattice, false, center);
     this.#redraw = redraw;
+  }
+
+  get #count(): number {
+    return this.#planes.length;
   }
 
   override fit(mostWidth: number, mostHeight: number): Point {
@@ -47,28 +40,25 @@ export class PlanesScene extends Camera implements Scene {
     return [this.#across * this.#pitch[0] - gap, down * this.#pitch[1] - gap];
   }
 
-  forget(): void {
-    this.#planes = null;
+  show({ planes }: Picture): void {
+    this.#planes =
+      planes?.map((field) => [field, new Cells(this.lattice, fieldColors(field), 0)]) ?? [];
   }
 
-  paint(pen: CanvasRenderingContext2D, cursor: number): void {
-    const [store, map, { lattice, view }] = [this.#store, this.#map, this];
-    this.#planes ??= Array.from({ length: this.#count }, (_, feature) => {
-      const rgb = fieldColors(componentField(store, map, feature));
-      return new Cells(lattice, asPreviewed(store, rgb), false);
-    });
-    const marked = [...store.get("_selected_units"), cursor].filter((unit) => unit >= 0);
+  paint(pen: CanvasRenderingContext2D, selected: number[], cursor: number): void {
+    const { lattice, view } = this;
+    const marked = [...selected, cursor].filter((unit) => unit >= 0);
     const border = outline(lattice, marked);
     const { color, fontFamily } = getComputedStyle(pen.canvas);
     pen.font = `${11 * pixelRatio()}px ${fontFamily}`;
-    this.#planes.forEach((plane, feature) => {
+    this.#planes.forEach(([field, plane], feature) => {
       pen.save();
       pen.translate(...this.#cornerOf(feature));
-      const value = cursor < 0 ? "" : featureText(map, feature, featureValue(map, cursor, feature));
+      const value = cursor < 0 ? "" : field.format(field.values[cursor]);
       const room = view.width - pen.measureText(`${value} `).width;
       pen.fillStyle = color;
       pen.fillText(value, view.width - pen.measureText(value).width, -5 * pixelRatio());
-      pen.fillText(shortened(pen, map.features[feature], room), 0, -5 * pixelRatio());
+      pen.fillText(shortened(pen, field.label, room), 0, -5 * pixelRatio());
       pen.beginPath();
       pen.rect(0, 0, view.width, view.height);
       pen.clip();

@@ -2,10 +2,7 @@
 
 import { context, pixelRatio } from "../canvas.ts";
 import type { Lattice, Point } from "../geometry/lattice.ts";
-import { currentField, extent } from "../layers/fields.ts";
-import { unitColors } from "../layers/unit-colors.ts";
-import type { Store } from "../store.ts";
-import { decode } from "../wire.ts";
+import type { Picture } from "../picture.ts";
 import type { Scene } from "./scene.ts";
 
 interface Vertex {
@@ -22,7 +19,7 @@ const START = { turn: -0.45, tilt: 0.8, zoom: 1 };
 
 export class ReliefScene implements Scene {
   readonly canPan = true;
-  readonly #store: Store;
+  #picture: Picture;
   readonly #lattice: Lattice;
   readonly #painted = document.createElement("canvas");
   #pose = { ...START };
@@ -31,8 +28,8 @@ export class ReliefScene implements Scene {
   #faces: { corners: Vertex[]; color: string }[] = [];
   #paintedFor = "";
 
-  constructor(store: Store, lattice: Lattice) {
-    this.#store = store;
+  constructor(lattice: Lattice, picture: Picture) {
+    this.#picture = picture;
     this.#lattice = lattice;
   }
 
@@ -41,16 +38,16 @@ export class ReliefScene implements Scene {
     return this.#size;
   }
 
-  forget(): void {
-    [this.#mesh, this.#paintedFor] = [null, ""];
+  show(picture: Picture): void {
+    [this.#picture, this.#mesh, this.#paintedFor] = [picture, null, ""];
   }
 
-  paint(pen: CanvasRenderingContext2D, cursor: number): void {
+  paint(pen: CanvasRenderingContext2D, units: number[], cursor: number): void {
     const key = JSON.stringify([this.#size, this.#pose]);
     if (key !== this.#paintedFor) this.#paintSurface();
     this.#paintedFor = key;
     pen.drawImage(this.#painted, 0, 0);
-    const selected = new Set(this.#store.get("_selected_units"));
+    const selected = new Set(units);
     pen.fillStyle = "#fff";
     pen.strokeStyle = "rgb(16 18 24)";
     pen.lineWidth = pixelRatio();
@@ -121,13 +118,10 @@ export class ReliefScene implements Scene {
   }
 
   #build(): Vertex[][] {
-    const [store, lattice] = [this.#store, this.#lattice];
-    const u = store.get("_layers")?.u.values;
-    const heights =
-      currentField(store)?.values ?? (u ? decode(u) : new Float64Array(lattice.units));
-    const [low, high] = extent(heights);
+    const [lattice, { rgb, center }] = [this.#lattice, this.#picture];
+    const { values: heights, low, high } = this.#picture.heights;
     const step = Math.ceil(Math.sqrt(lattice.units / MOST_VERTICES));
-    const [centerRow, centerCol] = lattice.cellOf(store.get("_map")?.center ?? 0);
+    const [centerRow, centerCol] = lattice.cellOf(center);
     const firstRow = lattice.wrapsY ? centerRow - (lattice.rows >> 1) : 0;
     const firstCol = lattice.wrapsX ? centerCol - (lattice.cols >> 1) : 0;
     const [x0, y0] = lattice.cellCenter(firstRow, firstCol);
@@ -141,7 +135,6 @@ export class ReliefScene implements Scene {
         return { unit, place: [across / radius, down / radius, z], at: [0, 0], depth: 0 };
       }),
     );
-    const rgb = unitColors(store, lattice.units);
     this.#faces = mesh.slice(1).flatMap((line, r) =>
       line.slice(1).map((_, c) => {
         const corners = [mesh[r][c], mesh[r][c + 1], line[c + 1], line[c]];

@@ -1,8 +1,9 @@
 """What the linked views have in common."""
 
 import html
+import threading
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Hashable, Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
 from typing import Any
@@ -11,44 +12,40 @@ import bqplot as bq
 import ipywidgets as ipy
 import numpy as np
 
-from som_widget.analysis.survey import Survey
-from som_widget.analysis.table import Table
-from som_widget.base.arrays import Floats, Ints
+from som_widget.analysis.trained import MappedRows
+from som_widget.base.arrays import Ints
 from som_widget.coloring.result import Coloring
 
 INK = "var(--jp-ui-font-color1, #1d2026)"
 
 
-@dataclass(frozen=True, eq=False)
-class Shown:
-    """A trained map with its rows."""
+@dataclass(frozen=True)
+class Link:
+    """What a view may ask of the map."""
 
-    survey: Survey
-    table: Table
-    best: Ints
-
-    def column(self, key: Hashable) -> Floats:
-        return np.asarray(self.table.frame[key].to_numpy(np.float64, na_value=np.nan))
+    select: Callable[[Any], None]
+    show_feature: Callable[[str], None]
+    update: Callable[[], None]  # asks for `show` to be called again
 
 
 class View(ABC):
-    """A card with a title, a figure and a note. `select` hands rows to the map."""
+    """A card with a title, a figure and a note. Only `show` draws, and only on one thread."""
 
-    def __init__(
-        self, title: str, select: Callable[[Any], None], figure: bq.Figure, *controls: Any
-    ) -> None:
-        self.figure, self._select = figure, select
-        self.shown: Shown | None = None
+    def __init__(self, title: str, link: Link, figure: bq.Figure, *controls: Any) -> None:
+        self.figure, self._link = figure, link
+        self.shown: MappedRows | None = None
         self.coloring: Coloring | None = None
         self.selection: Ints = np.empty(0, np.int64)
-        self._quiet = False
+        self._stale = False
+        self._drawing: int | None = None  # the thread that is changing the view
         self._note = ipy.HTML().add_class("som-card-note")
         heading = ipy.HTML(f"<strong>{html.escape(title)}</strong>")
         bar = ipy.HBox([heading, *controls]).add_class("som-card-bar")
         self.card = ipy.VBox([bar, figure, self._note]).add_class("som-card")
 
-    def show(self, shown: Shown, coloring: Coloring | None, selection: Ints) -> None:
-        before = self.shown, self.coloring, self.selection
+    def show(self, shown: MappedRows, coloring: Coloring | None, selection: Ints) -> None:
+        stale, self._stale = self._stale, False
+        before = None if stale else self.shown, self.coloring, self.selection
         self.shown, self.coloring, self.selection = shown, coloring, selection
         with self.quietly():
             if shown is not before[0]:
@@ -59,31 +56,31 @@ class View(ABC):
                 self.mark(shown)
 
     @abstractmethod
-    def place(self, shown: Shown) -> None:
+    def place(self, shown: MappedRows) -> None:
         """Lay out the rows."""
 
     @abstractmethod
-    def paint(self, shown: Shown) -> None:
+    def paint(self, shown: MappedRows) -> None:
         """Color them."""
 
     @abstractmethod
-    def mark(self, shown: Shown) -> None:
+    def mark(self, shown: MappedRows) -> None:
         """Bring out the selected ones."""
 
     def redo(self, _: object = None) -> None:
         """After the user has changed one of the view's controls."""
-        if self.shown is not None and not self._quiet:
-            shown, self.shown = self.shown, None
-            self.show(shown, self.coloring, self.selection)
+        if self._drawing != threading.get_ident():
+            self._stale = True
+            self._link.update()
 
     def select(self, rows: Any) -> None:
-        if not self._quiet:
-            self._select(rows)
+        if self._drawing != threading.get_ident():
+            self._link.select(rows)
 
     def say(self, text: str) -> None:
         self._note.value = html.escape(text)
 
-    def colors_of(self, shown: Shown, rows: Ints) -> list[str]:
+    def colors_of(self, shown: MappedRows, rows: Ints) -> list[str]:
         return self.coloring.of(shown.best[rows]) if self.coloring else ["#9e9e9e"] * len(rows)
 
     def selected_among(self, rows: Ints) -> Ints | None:
@@ -92,12 +89,12 @@ class View(ABC):
 
     @contextmanager
     def quietly(self) -> Iterator[None]:
-        """What the view changes itself is no wish of the user's."""
-        before, self._quiet = self._quiet, True
+        """What the view changes itself was not the user's doing."""
+        before, self._drawing = self._drawing, threading.get_ident()
         try:
             yield
         finally:
-            self._quiet = before
+            self._drawing = before
 
 
 def figure(

@@ -1,14 +1,16 @@
 """Keeps all views in step with one map widget."""
 
+import weakref
 from typing import Any
 
 import ipywidgets as ipy
 import numpy as np
 
-from som_widget.analysis.layers import COMPONENT
-from som_widget.analysis.worker import Job, Trailing
-from som_widget.ui.syncing import frame_on_show
-from som_widget.ui.views.base import Shown, View
+from som_widget.analysis.history import Frame
+from som_widget.analysis.worker import Debouncer, Job
+from som_widget.scene.layers import COMPONENT
+from som_widget.ui import hosting
+from som_widget.ui.views.base import Link, View
 from som_widget.ui.views.net import NetView
 from som_widget.ui.views.profile import ProfileView
 from som_widget.ui.views.scatter import ScatterView
@@ -20,65 +22,68 @@ _PAUSE_SECONDS = 0.12  # bqplot recolors far more slowly than a slider moves
 
 
 class LinkedViews:
+    """They close with the widget, and do not keep it alive."""
+
     def __init__(self, widget: MapWidget) -> None:
-        self._widget, self._state = widget, widget._exploration
-        self._shown: Shown | None = None
-        self._net = NetView(self._select)
+        self._widget, self._updating = weakref.ref(widget), Debouncer(self._update)
+        link = Link(self._select, self._show_feature, self._updating.request)
+        self._net, table = NetView(link), widget._subject.table
+        self._frame: Frame | None = None
         self.views: dict[str, View] = {
+            **({"world": WorldView(link)} if table and table.country is not None else {}),
             "net": self._net,
-            "scatter": ScatterView(self._select),
-            "profile": ProfileView(self._select, self._show_feature),
-            "strip": StripView(self._select),
+            "scatter": ScatterView(link),
+            "profile": ProfileView(link),
+            "strip": StripView(link),
         }
-        table = self._state.table
-        if table is not None and table.country is not None:
-            self.views = {"world": WorldView(self._select), **self.views}
         self.box = ipy.Box([view.card for view in self.views.values()]).add_class("som-views")
-        self._updating = Trailing(self._state.lock, self._update, _PAUSE_SECONDS)
-        with self._state.lock:
-            self._state.listeners.append(self._changed)
-            widget.observe(self._follow, "_frame")
-            widget.observe(self._reselect, "selection")
-            self._follow()
-            self._updating.request()
+        if table is not None:
+            self._net.follow(table, None)
+        widget._followers.append(self._changed)
+        hosting.finish_in_batch_runs(self, LinkedViews.finish)
+        self._changed()
 
     def finish(self) -> None:
         self._updating.finish()
 
-    def close(self) -> None:
+    def _changed(self) -> None:
+        widget = self._widget()
+        if widget is None or widget.comm is None:
+            self._close()
+        else:
+            is_new = widget._exploration.snapshot.frame_at(widget.epoch) is not self._frame
+            self._updating.request(0 if is_new else _PAUSE_SECONDS)
+
+    def _close(self) -> None:
         self._updating.cancel()
-        self._widget.unobserve(self._follow, "_frame")
-        self._widget.unobserve(self._reselect, "selection")
-        _close_with_parts(self.box)
-
-    def _changed(self, what: str) -> None:
-        if what in ("survey", "scores"):
-            self._updating.request()
-
-    def _reselect(self, _: object) -> None:
-        self._updating.request()
-
-    def _follow(self, _: object = None) -> None:
-        if self._state.table is not None:
-            self._net.follow(self._state.table, frame_on_show(self._widget))
+        _close_with_parts([self.box, *(view.card for view in self.views.values())])
+        self.views, self._frame = {}, None
+        self._net.shown = self._net._table = None
 
     def _update(self, job: Job) -> None:
-        for view in self.views.values():
-            with job.publishing():
-                survey = self._state.survey
-                if survey is None or survey.table is None or survey.best is None:
-                    return
-                if self._shown is None or self._shown.survey is not survey:
-                    self._shown = Shown(survey, survey.table, survey.best)
-                view.show(
-                    self._shown, self._state.coloring, np.array(self._widget.selection, np.int64)
-                )
+        if (widget := self._widget()) is None:
+            return
+        snapshot, selection = widget._exploration.snapshot, np.array(widget.selection, np.int64)
+        frame, rows = snapshot.frame_at(widget.epoch), snapshot.trained and snapshot.trained.rows
+        del widget
+        if snapshot.history and frame is not self._frame:
+            self._frame = frame
+            self._net.follow(snapshot.history.table, frame)
+        if rows:
+            for view in self.views.values():
+                job.check()
+                # Until the colors are final, a view keeps those that it has for this map.
+                last = view.coloring if view.shown is rows else None
+                final = snapshot.colors.coloring if snapshot.colors and snapshot.scores else last
+                view.show(rows, final, selection)
 
     def _select(self, rows: Any) -> None:
-        self._widget.selection = rows
+        if widget := self._widget():
+            widget.selection = rows
 
     def _show_feature(self, feature: str) -> None:
-        self._widget.layer = COMPONENT + feature
+        if widget := self._widget():
+            widget.layer = COMPONENT + feature
 
 
 def _close_with_parts(value: Any) -> None:

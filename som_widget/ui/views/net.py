@@ -1,6 +1,5 @@
 """The net of units among the rows, for a table of two or three columns."""
 
-from collections.abc import Callable
 from typing import Any
 
 import bqplot as bq
@@ -9,11 +8,12 @@ import numpy as np
 
 from som_widget.analysis.history import Frame
 from som_widget.analysis.table import Table
+from som_widget.analysis.trained import MappedRows
 from som_widget.base.arrays import Floats
 from som_widget.features.sampling import sample_of
 from som_widget.grid import Grid
 from som_widget.som.estimator import typical_values
-from som_widget.ui.views.base import Shown, View, figure
+from som_widget.ui.views.base import Link, View, figure
 
 _MOST_POINTS = 1000
 _MOST_EDGES = 2500
@@ -21,7 +21,7 @@ _TILT = np.radians(25)
 
 
 class NetView(View):
-    def __init__(self, select: Callable[[Any], None]) -> None:
+    def __init__(self, link: Link) -> None:
         scales = {"x": bq.LinearScale(min=-1.1, max=1.1), "y": bq.LinearScale(min=-1.1, max=1.1)}
         self.points = bq.Scatter(
             scales=scales,
@@ -44,7 +44,7 @@ class NetView(View):
             max_aspect_ratio=1.0,
             min_aspect_ratio=1.0,
         )
-        super().__init__("The net in data space", select, plot, self.turn)
+        super().__init__("The net in data space", link, plot, self.turn)
         self.card.add_class("som-card-net")
         self._table: Table | None = None
         self._frame: Frame | None = None
@@ -60,27 +60,28 @@ class NetView(View):
         if frame is not None and frame.net is not None:
             self._net = frame.grid, frame.net
         elif self.shown is not None:
-            som, table = self.shown.survey.som, self.shown.table
+            som, table = self.shown.som, self.shown.table
             self._net = som.grid_, typical_values(som)
         self.card.layout.display = None if table.matrix.features in (2, 3) else "none"
         if self._net is not None and self._net[1].shape[1] == table.matrix.features:
             changed, self._table = table is not self._table, table
             self._project(changed)
 
-    def place(self, shown: Shown) -> None:
-        self.follow(shown.table, self._frame)
+    def place(self, shown: MappedRows) -> None:
+        table, self._table = self._table if self._frame else None, None
+        self.follow(table or shown.table, self._frame)
 
-    def paint(self, shown: Shown) -> None:
+    def paint(self, shown: MappedRows) -> None:
         if self._table is shown.table and self.card.layout.display is None:
             self.points.colors = self.colors_of(shown, self._rows)
 
-    def mark(self, shown: Shown) -> None:
+    def mark(self, shown: MappedRows) -> None:
         if self._table is shown.table and self.card.layout.display is None:
             self.points.selected = self.selected_among(self._rows)
 
     def _turned(self, _: object) -> None:
         self._angle += np.radians(30)
-        self._project(True)
+        self.redo()
 
     def _project(self, with_points: bool) -> None:
         table = self._table

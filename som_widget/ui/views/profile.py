@@ -1,23 +1,21 @@
 """How the selected rows differ from the whole table."""
 
-from collections.abc import Callable
-from typing import Any
-
 import bqplot as bq
 import numpy as np
 
+from som_widget.analysis.trained import MappedRows, shown_features
 from som_widget.base.arrays import Floats
 from som_widget.base.text import clipped
 from som_widget.color.spaces import to_hex
 from som_widget.features.sampling import sample_of
-from som_widget.ui.views.base import Shown, View, axis, figure, name_ticks
+from som_widget.ui.views.base import Link, View, axis, figure, name_ticks
 
 _MOST_BARS = 12
 _MOST_ROWS = 50_000
 
 
 class ProfileView(View):
-    def __init__(self, select: Callable[[Any], None], show_feature: Callable[[str], None]) -> None:
+    def __init__(self, link: Link) -> None:
         self._scales = {
             "x": bq.LinearScale(reverse=True, allow_padding=False),
             "y": bq.LinearScale(),
@@ -30,33 +28,35 @@ class ProfileView(View):
         ]
         super().__init__(
             "The selection against the whole",
-            select,
+            link,
             figure([self.bars], axes, 300, (6, 16, 26, 200)),
         )
         self._features: list[str] = []
         self.bars.on_element_click(
-            lambda _, event: show_feature(self._features[event["data"]["index"]])
+            lambda _, event: link.show_feature(self._features[event["data"]["index"]])
         )
 
-    def place(self, shown: Shown) -> None:
+    def place(self, shown: MappedRows) -> None:
         rows = shown.table.matrix.sample(_MOST_ROWS)
         self._mean = _mean(rows)
         self._deviation = np.sqrt(_mean((rows - self._mean) ** 2))
 
-    def paint(self, shown: Shown) -> None:
+    def paint(self, shown: MappedRows) -> None:
         units = shown.best[self.selection]
         if self.coloring is not None and (units >= 0).any():
             self.bars.colors = to_hex(
                 self.coloring.rgb.reshape(-1, 3)[units[units >= 0]].mean(axis=0)
             )
 
-    def mark(self, shown: Shown) -> None:
+    def mark(self, shown: MappedRows) -> None:
         count = len(self.selection)
         rows = shown.table.matrix.take(self.selection[sample_of(count, _MOST_ROWS)])
         differences = (_mean(rows) - self._mean) / np.where(self._deviation > 0, self._deviation, 1)
-        known = np.flatnonzero(np.isfinite(differences[: len(shown.survey.features)]))
+        known = np.flatnonzero(
+            np.isfinite(differences[: len(shown_features(shown.som, shown.table))])
+        )
         order = known[np.argsort(-np.abs(differences[known]), kind="stable")[:_MOST_BARS]]
-        self._features = [shown.survey.features[index] for index in order]
+        self._features = [shown_features(shown.som, shown.table)[index] for index in order]
         name_ticks(self._names, {at: clipped(name, 30) for at, name in enumerate(self._features)})
         reach = float(np.ceil(np.abs(differences[order]).max(initial=1)))
         self._scales["y"].min, self._scales["y"].max = -reach, reach

@@ -1,23 +1,23 @@
 """Any two columns, or principal components, against each other."""
 
-from collections.abc import Callable
 from typing import Any
 
 import bqplot as bq
 import numpy as np
 
+from som_widget.analysis.trained import MappedRows
 from som_widget.base.arrays import Floats, Ints
 from som_widget.base.axes import principal_components
 from som_widget.features.sampling import sample_of
 from som_widget.som.estimator import rows_for, units_of
 from som_widget.som.matching import filled_from
-from som_widget.ui.views.base import INK, Shown, View, axis, chooser, figure, offer
+from som_widget.ui.views.base import INK, Link, View, axis, chooser, figure, offer
 
 _MOST_POINTS = 3000
 
 
 class ScatterView(View):
-    def __init__(self, select: Callable[[Any], None]) -> None:
+    def __init__(self, link: Link) -> None:
         scales = {"x": bq.LinearScale(), "y": bq.LinearScale()}
         self.points = bq.Scatter(
             scales=scales,
@@ -37,14 +37,14 @@ class ScatterView(View):
         plot = figure(
             [self.points], axes, 300, (6, 16, 26, 56), interaction=self.brush, padding_x=0.02
         )
-        super().__init__("Scatter", select, plot, *self.menus)
+        super().__init__("Scatter", link, plot, *self.menus)
         self._rows: Ints = np.empty(0, np.int64)
-        self._components: tuple[Shown, Floats] | None = None
+        self._components: tuple[MappedRows, Floats] | None = None
         for menu in self.menus:
             menu.observe(self.redo, "value")
         self.brush.observe(self._brushed, ["brushing", "selected_x", "selected_y"])
 
-    def place(self, shown: Shown) -> None:
+    def place(self, shown: MappedRows) -> None:
         table = shown.table
         options: list[tuple[str, Any]] = [
             (str(key), ("column", key)) for key in table.numeric_columns
@@ -67,21 +67,23 @@ class ScatterView(View):
             notes.append(f"Rows that lack a value: {len(x) - len(known):,}.")
         self.say(" ".join(notes))
 
-    def paint(self, shown: Shown) -> None:
+    def paint(self, shown: MappedRows) -> None:
         self.points.colors = self.colors_of(shown, self._rows)
 
-    def mark(self, shown: Shown) -> None:
+    def mark(self, shown: MappedRows) -> None:
         self.points.selected = self.selected_among(self._rows)
 
-    def _coordinates(self, shown: Shown) -> list[Floats]:
+    def _coordinates(self, shown: MappedRows) -> list[Floats]:
         return [
-            shown.column(key) if kind == "column" else self._scores(shown)[:, key]
+            shown.table.frame[key].to_numpy(np.float64, na_value=np.nan)
+            if kind == "column"
+            else self._scores(shown)[:, key]
             for kind, key in (menu.value for menu in self.menus)
         ]
 
-    def _scores(self, shown: Shown) -> Floats:
+    def _scores(self, shown: MappedRows) -> Floats:
         if self._components is None or self._components[0] is not shown:
-            som, best = shown.survey.som, shown.best
+            som, best = shown.som, shown.best
             rows, units = rows_for(som, shown.table.matrix), units_of(som)
             placed = np.flatnonzero(best >= 0)
             chosen = placed[sample_of(len(placed), 2000)]

@@ -1,6 +1,5 @@
 """The rows in the order of one column, where a color that breaks the run shows a misfit."""
 
-from collections.abc import Callable
 from typing import Any
 
 import bqplot as bq
@@ -8,17 +7,18 @@ import numpy as np
 import pandas as pd
 
 from som_widget.analysis.table import MOST_OFFERED
+from som_widget.analysis.trained import MappedRows
 from som_widget.base.arrays import Ints
 from som_widget.base.text import clipped
 from som_widget.features.sampling import sample_of
-from som_widget.ui.views.base import Shown, View, axis, chooser, figure, name_ticks, offer
+from som_widget.ui.views.base import Link, View, axis, chooser, figure, name_ticks, offer
 
 _MOST_BARS = 600
 _HINT = "A color that breaks the run is a row unlike those ranked beside it. Drag to select."
 
 
 class StripView(View):
-    def __init__(self, select: Callable[[Any], None]) -> None:
+    def __init__(self, link: Link) -> None:
         self._scales = {
             "x": bq.LinearScale(allow_padding=False),
             "y": bq.LinearScale(min=0, max=1, allow_padding=False),
@@ -30,14 +30,14 @@ class StripView(View):
         self.menu = chooser("by", "The column that orders the rows")
         self._axis = axis(self._scales["x"])
         plot = figure([self.bars], [self._axis], 90, (2, 36, 26, 36), interaction=self.brush)
-        super().__init__("Rows in order", select, plot, self.menu)
+        super().__init__("Rows in order", link, plot, self.menu)
         self.card.add_class("som-card-wide")
         self._order: Ints = np.empty(0, np.int64)
         self._ranks = self._order  # of the rows that are drawn
         self.menu.observe(self.redo, "value")
         self.brush.observe(self._brushed, ["brushing", "selected"])
 
-    def place(self, shown: Shown) -> None:
+    def place(self, shown: MappedRows) -> None:
         frame = shown.table.frame
         keys = frame.columns[:MOST_OFFERED].tolist()
         first = next((key for key in shown.table.used if key in keys), keys[0])
@@ -57,10 +57,10 @@ class StripView(View):
         sampled = f" A sample of {count:,} of the {len(ordered):,} rows is drawn."
         self.say(_HINT + sampled * (count < len(ordered)))
 
-    def paint(self, shown: Shown) -> None:
+    def paint(self, shown: MappedRows) -> None:
         self.bars.colors = self.colors_of(shown, self._order[self._ranks])
 
-    def mark(self, shown: Shown) -> None:
+    def mark(self, shown: MappedRows) -> None:
         self.bars.selected = self.selected_among(self._order[self._ranks])
 
     def _brushed(self, _: object) -> None:

@@ -1,6 +1,5 @@
 """Countries in their rows' colors."""
 
-from collections.abc import Callable
 from typing import Any
 
 import bqplot as bq
@@ -8,15 +7,16 @@ import numpy as np
 import pandas as pd
 
 from som_widget.analysis.countries import country_numbers
+from som_widget.analysis.trained import MappedRows
 from som_widget.coloring.result import NO_DATA
-from som_widget.ui.views.base import INK, Shown, View, figure
+from som_widget.ui.views.base import INK, Link, View, figure
 
 _MOST_LISTED = 80
 _ANTARCTICA = 10
 
 
 class WorldView(View):
-    def __init__(self, select: Callable[[Any], None]) -> None:
+    def __init__(self, link: Link) -> None:
         world = bq.topo_load("map_data/WorldMap.json")
         shapes = world["objects"]["subunits"]["geometries"]
         shapes[:] = [shape for shape in shapes if shape["id"] != _ANTARCTICA]
@@ -42,12 +42,12 @@ class WorldView(View):
             },
         )
         plot = figure([self.world, self.outlines], [], None, (0, 0, 0, 0))
-        super().__init__("World", select, plot)
+        super().__init__("World", link, plot)
         self.card.add_class("som-card-wide").add_class("som-card-world")
         self._numbers = np.empty(0, np.int64)  # each row's shape, or 0
         self.outlines.on_element_click(self._clicked)
 
-    def place(self, shown: Shown) -> None:
+    def place(self, shown: MappedRows) -> None:
         codes, values = pd.factorize(shown.table.frame[shown.table.country])
         numbers = np.array([number or 0 for number in country_numbers(values)] + [0])
         drawn = np.isin(numbers, self._shapes)
@@ -66,7 +66,7 @@ class WorldView(View):
             notes.append("A country with several rows has the color of its last.")
         self.say("\n".join(notes))
 
-    def paint(self, shown: Shown) -> None:
+    def paint(self, shown: MappedRows) -> None:
         backward = np.flatnonzero(self._numbers)[::-1]
         numbers, last = np.unique(self._numbers[backward], return_index=True)
         colors = self.colors_of(shown, backward[last])
@@ -74,7 +74,7 @@ class WorldView(View):
             "default_color": NO_DATA
         }
 
-    def mark(self, shown: Shown) -> None:
+    def mark(self, shown: MappedRows) -> None:
         numbers = np.unique(self._numbers[self.selection])
         self.outlines.selected = numbers[numbers != 0] if numbers.any() else None
 

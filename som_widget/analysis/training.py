@@ -1,13 +1,33 @@
-"""Checking the arguments of `SOM` against a table, so that a bad one is refused at once."""
+"""What to train next. A bad argument is refused at once, and not later on a worker."""
 
-from collections.abc import Collection
+from collections.abc import Collection, Hashable, Iterable, Mapping
+from typing import Any
 
+from sklearn.base import clone
+
+from som_widget.analysis.snapshot import Subject
 from som_widget.analysis.table import Table
+from som_widget.base import checks
 from som_widget.features.choosing import NO_WEIGHT
 from som_widget.features.learning import check_recipe
 from som_widget.features.recipe import Recipe
 from som_widget.som.estimator import SOM
 from som_widget.som.plan import make_plans
+
+
+def changed(
+    subject: Subject, columns: Iterable[Hashable] | None, options: Mapping[str, Any]
+) -> Subject:
+    """The same table, to be trained on anew."""
+    if subject.table is None:
+        raise ValueError("Training needs rows. Pass them: MapWidget(som, X).")
+    som = clone(subject.som)
+    checks.keywords("retrain", options, som.get_params())
+    table = subject.table.chosen_anew(columns, Recipe.of(som.get_params() | options))
+    if not isinstance(som.init, str) and (table is not subject.table or "shape" in options):
+        som.set_params(init="auto")
+    check_training(som.set_params(**options), table, options)
+    return Subject(clone(som), table)  # with its own copies of the user's dicts
 
 
 def check_training(som: SOM, table: Table, fresh: Collection[str]) -> None:

@@ -1,7 +1,7 @@
 """The order term's bookkeeping: which units lie between a unit and one of its neighbors.
 
-Unit k intrudes on unit i if it is no neighbor of i, lies in neighbor j's sector as seen from i,
-and is closer to i than j is. A spatial hash lists the pairs (i, k) that do so or nearly so.
+Unit k violates the order at i if it is no neighbor of i, lies in neighbor j's sector as seen from
+i, and is closer to i than j is. A spatial hash lists the pairs (i, k) that do so or nearly so.
 """
 
 import math
@@ -18,7 +18,7 @@ _MARGIN = 1.3
 _ANGLE_MARGIN = 0.2
 
 
-class Intruders(NamedTuple):
+class Violations(NamedTuple):
     first: Ints  # unit i's pairs are first[i] to first[i + 1]
     host: Ints  # i
     guest: Ints  # k
@@ -28,7 +28,7 @@ class Intruders(NamedTuple):
     visits: Ints  # the pairs again, ordered by k
 
 
-def find_intruders(
+def find_violations(
     points: Floats,
     neighbors: Ints,
     lengths: Floats,
@@ -36,10 +36,10 @@ def find_intruders(
     only_farther: bool,
     most: int,
     draws: Floats,
-) -> Intruders:
+) -> Violations:
     """`lengths` holds each d_ij. With `only_farther`, k counts only where d_ik > d_ij.
 
-    Where a unit has over `most` intruders a sample stands for all, so that a step costs the same
+    Where a unit has over `most` violations a sample stands for all, so that a step costs the same
     on any map. `draws`, one from [0, 1) for each unit, pick that sample.
     """
     count = len(points)
@@ -58,7 +58,7 @@ def find_intruders(
     guest, apart = guest[: first[-1]], apart[: first[-1]]
     first_visit = np.concatenate([[0], np.bincount(guest, minlength=count).cumsum()])
     host = np.repeat(np.arange(count), np.diff(first))
-    return Intruders(first, host, guest, apart, weight, first_visit, guest.argsort(kind="stable"))
+    return Violations(first, host, guest, apart, weight, first_visit, guest.argsort(kind="stable"))
 
 
 @inlined

@@ -6,9 +6,9 @@ from sklearn.metrics import adjusted_rand_score, silhouette_score
 
 import som_widget as sw
 from benchmarks import datasets
-from som_widget.analysis.grouping import cluster_colors
 from som_widget.base.groups import groups_after
 from som_widget.landscape.island import island_cells
+from som_widget.scene.regions import cluster_colors
 from tests.samples import blobs, every_form, flat, iris, public_data
 
 

@@ -5,9 +5,9 @@ from dataclasses import dataclass
 from functools import partial
 from typing import Any
 
-from som_widget.analysis.layers import COMPONENT, LAYERS_OF_ROWS, PALETTES, layer_names
 from som_widget.base import checks
 from som_widget.color.vision import VISIONS
+from som_widget.scene.layers import COMPONENT, LAYERS_OF_ROWS, PALETTES, layer_names
 
 
 @dataclass(frozen=True)

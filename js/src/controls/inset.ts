@@ -10,12 +10,12 @@ import {
   resize,
 } from "../canvas.ts";
 import { fill, h } from "../dom.ts";
+import { extent } from "../fields.ts";
 import { Lattice, type Point } from "../geometry/lattice.ts";
 import type { InsetData } from "../state.ts";
 import type { Store } from "../store.ts";
-import { decode, type Numbers, type Packet } from "../wire.ts";
-import { extent } from "./fields.ts";
-import { asPreviewed } from "./vision.ts";
+import { asPreviewed } from "../vision.ts";
+import type { Numbers, Shaped } from "../wire.ts";
 
 type Place = (points: Numbers, index: number) => Point;
 const MOST_EDGES = 4000;
@@ -31,15 +31,13 @@ export function inset(store: Store): HTMLElement {
     const side = Math.floor(frame.clientWidth * pixelRatio());
     if (!colors?.inset || side === 0) return;
     resize(canvas, side, side);
-    paint(context(canvas), side, colors.inset, edges, decode(colors.rgb), (rgb) =>
-      asPreviewed(store, rgb),
-    );
+    paint(context(canvas), side, colors.inset, edges, colors.rgb, (rgb) => asPreviewed(store, rgb));
   }, store.signal);
   store.watch(["_map"], () => {
     const grid = store.get("_map")?.grid;
     if (grid) edges = netEdges(new Lattice(grid));
   });
-  store.watch(["_colors", "preview", "_scores"], () => {
+  store.watch(["_colors", "preview", "_visions"], () => {
     const data = store.get("_colors")?.inset;
     figure.hidden = !data;
     fill(caption, data?.caption);
@@ -68,8 +66,8 @@ function paint(
   rgb: Numbers,
   preview: (rgb: Numbers) => Numbers,
 ): void {
-  const points = decode(data.points);
-  const bounded = decode(data.backdrop?.outline ?? data.traces ?? data.points);
+  const points = data.points;
+  const bounded = data.backdrop?.outline ?? data.traces ?? data.points;
   const [[left, right], [bottom, top]] = [extent(bounded, 0, 2), extent(bounded, 1, 2)];
   const room = side - 10 * pixelRatio();
   const scale = room / (Math.max(right - left, top - bottom) || 1);
@@ -89,7 +87,7 @@ function paint(
       pen.lineTo(...place(bounded, corner));
     pen.clip();
     pen.drawImage(
-      imageOf(preview(decode(image)), image.shape[1], image.shape[0]),
+      imageOf(preview(image), image.shape[1], image.shape[0]),
       ...place(Float32Array.of(left, top), 0),
       (right - left) * scale,
       (top - bottom) * scale,
@@ -110,12 +108,12 @@ function paint(
   );
 }
 
-function paintTraces(pen: CanvasRenderingContext2D, traces: Packet, place: Place): void {
+function paintTraces(pen: CanvasRenderingContext2D, traces: Shaped, place: Place): void {
   const [moments, paths] = traces.shape;
   pen.beginPath();
   for (let path = 0; path < paths; path++) {
-    pen.moveTo(...place(decode(traces), path));
-    for (let at = 1; at < moments; at++) pen.lineTo(...place(decode(traces), at * paths + path));
+    pen.moveTo(...place(traces, path));
+    for (let at = 1; at < moments; at++) pen.lineTo(...place(traces, at * paths + path));
   }
   pen.strokeStyle = "rgb(128 128 128)";
   pen.lineWidth = 0.7 * pixelRatio();

@@ -1,7 +1,7 @@
 /** Colors as the previewed viewer sees them. */
 
-import type { Store } from "../store.ts";
-import type { Numbers } from "../wire.ts";
+import type { Store } from "./store.ts";
+import type { Numbers } from "./wire.ts";
 
 const LINEAR = Array.from({ length: 256 }, (_, level) =>
   level / 255 <= 0.04045 ? level / 255 / 12.92 : ((level / 255 + 0.055) / 1.055) ** 2.4,
@@ -9,7 +9,7 @@ const LINEAR = Array.from({ length: 256 }, (_, level) =>
 
 export function asPreviewed(store: Store, rgb: Numbers): Numbers {
   const vision = store.get("preview");
-  const matrix = store.get("_scores")?.[vision]?.matrix;
+  const matrix = store.get("_visions")?.[vision]?.matrix;
   if (vision === "normal" || !matrix) return rgb;
   return Uint8Array.from(rgb, (_, index) => {
     const [at, row] = [index - (index % 3), 3 * (index % 3)];

@@ -1,0 +1,45 @@
+/** Staying in step with the kernel where messages get lost, and saying so when it is gone. */
+
+import { h } from "./dom.ts";
+import type { State } from "./state.ts";
+import type { Store } from "./store.ts";
+
+const PATIENCE = 700; // milliseconds
+
+/** Colab is reported to hold back what a background thread sends, but it does pass on answers. */
+export function askWhenSilent(store: Store): void {
+  let timer: number | undefined;
+  const wait = () => {
+    clearTimeout(timer);
+    const wanted = Object.entries(store.get("_versions"));
+    const held = Object.fromEntries(
+      wanted.map(([key]) => [key, store.versionOf(key as keyof State)]),
+    );
+    const behind = wanted.some(([key, version]) => held[key] !== version);
+    // One question at a time: its answer, even an empty one, starts the next wait.
+    if (behind || store.get("_status")?.text) {
+      timer = setTimeout(() => store.send({ type: "poll", held }), behind ? 0 : PATIENCE);
+    }
+  };
+  store.watch(["_versions"], wait);
+  store.onMessage("polled", wait);
+  store.onEnd(() => clearTimeout(timer));
+}
+
+export function kernelNotice(store: Store, root: HTMLElement): HTMLElement {
+  const notice = h(
+    "div",
+    { class: "som-error som-notice", role: "status", hidden: "" },
+    "The kernel behind this map has stopped. You can still look around; run the cell again to change it.",
+  );
+  // The host marks the widget's own element, and only after it has told the model.
+  const check = () =>
+    setTimeout(() => {
+      notice.hidden = !root.closest(".jupyter-widgets-disconnected");
+      for (const live of root.querySelectorAll<HTMLElement>(".som-live"))
+        live.inert = !notice.hidden;
+    });
+  store.onEvent("comm_live_update", check);
+  check();
+  return notice;
+}

@@ -1,0 +1,78 @@
+/** The layers that show one number for each unit: a landscape, the hits, or a feature. */
+
+import { formatNumber, percent } from "./format.ts";
+import type { Field } from "./picture.ts";
+import type { Levels, Planes } from "./state.ts";
+import type { Store } from "./store.ts";
+import { asPreviewed } from "./vision.ts";
+import type { Numbers } from "./wire.ts";
+
+export const COMPONENT = "component:";
+
+/** Null for a layer of colors. */
+export function fieldNamed(store: Store, name: string): Field | null {
+  const feature = store.get("_map")?.planes.features.indexOf(name.slice(COMPONENT.length)) ?? -1;
+  if (name.startsWith(COMPONENT)) return feature < 0 ? null : featureField(store, feature);
+  const layer = store.get("_layers")?.[name];
+  if (!layer) return null;
+  const [low, high] = extent(layer.values);
+  const format = (value: number) => formatNumber(value, high - low);
+  return { ...layer, palette: paletteOr(store, layer.palette), low, high, format };
+}
+
+export function featureField(store: Store, feature: number): Field | null {
+  const map = store.get("_map");
+  if (!map) return null;
+  const { planes, grid } = map;
+  const length = grid.rows * grid.cols;
+  return {
+    label: planes.features[feature],
+    legend: planes.features[feature],
+    hint:
+      levelsAt(planes, feature)?.ordered === false
+        ? "The share of the rows around each unit that have this level."
+        : "Each unit's value, in the column's own units.",
+    format: (value) => featureText(planes, feature, value),
+    palette: paletteOr(store, map.palette),
+    values: Float64Array.from({ length }, (_, unit) => featureValue(planes, unit, feature)),
+    low: planes.low[feature],
+    high: planes.high[feature],
+  };
+}
+
+/** In the user's own terms: a number, a level's share, or the nearest of ordered levels. */
+function featureText(planes: Planes, feature: number, value: number): string {
+  const levels = levelsAt(planes, feature);
+  if (!levels) return formatNumber(value, planes.high[feature] - planes.low[feature]);
+  return levels.ordered ? levels.labels[Math.round(value)] : percent(value);
+}
+
+export function levelsAt(planes: Planes, feature: number): Levels | undefined {
+  return planes.levels.find(
+    ({ feature: first, labels, ordered }) =>
+      feature >= first && feature < first + (ordered ? 1 : labels.length),
+  );
+}
+
+/** The palette that the user chose, or the layer's own, as the previewed viewer sees it. */
+export function paletteOr(store: Store, own: Numbers): Numbers {
+  return asPreviewed(store, store.get("_map")?.palettes[store.get("palette")] ?? own);
+}
+
+export function featureShare(planes: Planes, unit: number, feature: number): number {
+  return planes.shares[unit * planes.features.length + feature];
+}
+
+export function featureValue(planes: Planes, unit: number, feature: number): number {
+  const low = planes.low[feature];
+  return low + featureShare(planes, unit, feature) * (planes.high[feature] - low);
+}
+
+export function extent(values: Numbers, start = 0, stride = 1): [low: number, high: number] {
+  let [low, high] = [Infinity, -Infinity];
+  for (let index = start; index < values.length; index += stride) {
+    low = Math.min(low, values[index]);
+    high = Math.max(high, values[index]);
+  }
+  return [low, high];
+}

@@ -1,0 +1,48 @@
+"""The clusters on show, with all that is said about them worked out in advance."""
+
+from dataclasses import dataclass
+
+import pandas as pd
+
+from som_widget.analysis.trained import MappedRows
+from som_widget.base.arrays import Ints
+from som_widget.clustering.clusters import Clusters, source_for
+from som_widget.clustering.kept import KeptCut
+
+_TRAITS = 3
+_TELLING = 0.1  # standard deviations
+
+
+@dataclass(frozen=True, eq=False)
+class ClusterReport:
+    clusters: Clusters
+    levels: list[int]
+    borders: pd.DataFrame
+    traits: pd.DataFrame  # the most telling lines of `describe`
+    outlier_units: Ints  # the unit of each outlier
+    agreement: float | None  # with the known classes
+
+
+def report_on(
+    rows: MappedRows,
+    n_clusters: int | None,
+    method: str,
+    last: ClusterReport | None = None,
+    kept: KeptCut | None = None,
+) -> ClusterReport:
+    """`last`, which must be of these rows, spares the work that does not depend on the count."""
+    table = rows.table
+    if last and last.clusters._source.method == method:
+        found = last.clusters.cut(n_clusters)
+    else:
+        found = Clusters(source_for(rows.som, rows.encoded, method, table.hints, kept), n_clusters)
+    found.names  # noqa: B018 - here, and not on the thread that first shows them
+    profiles = found.describe()
+    return ClusterReport(
+        found,
+        found.levels,
+        found.borders,
+        profiles[profiles["difference"].abs() > _TELLING].groupby("cluster").head(_TRAITS),
+        rows.best[found.outliers],
+        None if table.label is None else found.crosstab(table.frame[table.label]).adjusted_rand,
+    )

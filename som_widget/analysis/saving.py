@@ -1,0 +1,127 @@
+"""A whole exploration in one file: the map, the table, the results and the user's own work."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from som_widget.analysis.selection import positions
+from som_widget.analysis.snapshot import Kept, Settings, Snapshot, Subject
+from som_widget.analysis.table import Table, matrix_of
+from som_widget.base.arrays import Floats, Ints
+from som_widget.clustering.kept import cut_from_plain, cut_to_plain
+from som_widget.coloring.methods import METHODS
+from som_widget.coloring.plain import coloring_from_plain, coloring_to_plain, plain_options
+from som_widget.features.choosing import remembering
+from som_widget.features.reading import names_in
+from som_widget.io.archive import Arrays, read_archive, write_archive
+from som_widget.io.atomic import PathLike
+from som_widget.io.parquet import parquet_bytes, read_parquet
+from som_widget.io.source import file_bytes
+from som_widget.som.estimator import SOM
+
+_ROLES = ("name", "label", "country")
+
+
+@dataclass(frozen=True, eq=False)
+class Work:
+    """What the user has set and made."""
+
+    traits: dict[str, Any]
+    options: Mapping[str, dict[str, Any]]  # of each coloring
+    selection: Ints
+    classes: Mapping[str, Ints]
+    cluster_names: Mapping[str, Ints]
+
+
+class SavedProjection:
+    """Stands in for the user's own projector, which cannot be saved, with the points it gave."""
+
+    def __init__(self, points: Floats) -> None:
+        self.points = points
+
+    def fit_transform(self, _: object) -> Floats:
+        return self.points
+
+
+def save_exploration(snapshot: Snapshot, work: Work, path: PathLike) -> None:
+    rows, report, colors = snapshot.finished()
+    som, table = rows.som, rows.table
+    keys = table.frame.columns.tolist()
+    place = {key: at for at, key in enumerate(keys)}
+    cut, cut_arrays = cut_to_plain(report.clusters._kept())
+    coloring, coloring_arrays = coloring_to_plain(colors.coloring)
+    arrays: Arrays = {
+        "table": np.frombuffer(parquet_bytes(table.frame.set_axis(range(len(keys)), axis=1)), "u1"),
+        "selection": work.selection,
+        **{f"class_{n}": held for n, held in enumerate(work.classes.values())},
+        **{f"cluster_name_{n}": held for n, held in enumerate(work.cluster_names.values())},
+        **cut_arrays,
+        **coloring_arrays,
+    }
+    options = {name: plain_options(own) for name, own in work.options.items()}
+    for name, plain in options.items():
+        if any(isinstance(value, dict) for value in plain.values()):
+            points = METHODS[name].run(som, work.options[name], X=table.matrix).positions
+            arrays[f"projection_{name}"] = np.reshape(np.asarray(points), (som.grid_.n_units, -1))
+    state = {
+        "columns": [key if isinstance(key, str | int | float) else str(key) for key in keys],
+        "used": [place[key] for key in table.used],
+        "left_out": [[place[key], reason] for key, reason in table.left_out.items()],
+        "roles": {r: place[key] for r in _ROLES if (key := getattr(table, r)) is not None},
+        "classes": list(work.classes),
+        "cluster_names": list(work.cluster_names),
+        "traits": work.traits,
+        "options": options,
+        "clusters": cut,
+        "colors": coloring,
+    }
+    write_archive(path, som, state, arrays)
+
+
+def read_exploration(path: PathLike) -> tuple[Subject, Work]:
+    som, state, arrays = read_archive(file_bytes(path))
+    if state is None:
+        raise ValueError("It holds a map and no table. Use explore(table, som=load(path)).")
+    table, traits = _table(som, state, read_parquet(arrays["table"].tobytes())), state["traits"]
+    options = {
+        name: METHODS[name].check(
+            {
+                k: SavedProjection(arrays[f"projection_{name}"]) if isinstance(v, dict) else v
+                for k, v in own.items()
+            }
+        )
+        for name, own in state["options"].items()
+    }
+
+    def rows_of(part: str) -> Ints:
+        return np.array(positions(part, arrays[part], len(table.frame)), np.int64)
+
+    classes, names = (
+        {str(name): rows_of(f"{prefix}_{n}") for n, name in enumerate(state.get(key, []))}
+        for key, prefix in [("classes", "class"), ("cluster_names", "cluster_name")]
+    )
+    kept = None
+    if "clusters" in state:  # version 1 has only the settings
+        method = traits["coloring"]
+        kept = Kept(
+            Settings(method, options.get(method, {}), cluster_method=traits["cluster_method"]),
+            cut_from_plain(state["clusters"], arrays, som.grid_.n_units),
+            coloring_from_plain(state["colors"], arrays, som),
+        )
+    return Subject(som, table, kept), Work(traits, options, rows_of("selection"), classes, names)
+
+
+def _table(som: SOM, state: dict[str, Any], frame: pd.DataFrame) -> Table:
+    frame.columns = keys = state["columns"]
+    used = tuple(keys[place] for place in state["used"])
+    left_out = {keys[place]: str(reason) for place, reason in state["left_out"]}
+    roles = {role: keys[state["roles"][role]] for role in _ROLES if role in state["roles"]}
+    columns = som.scaling_.columns
+    if not columns.layouts and not columns.kinds and names_in(frame) is None:
+        # Version 1 did not keep where in an array the columns lay; its table still tells.
+        columns = remembering(replace(columns, keys=used), frame, left_out)
+        som.scaling_ = replace(som.scaling_, columns=columns)
+    return Table(frame, matrix_of(frame[list(used)], columns), used, left_out, **roles)

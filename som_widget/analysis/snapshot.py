@@ -1,0 +1,117 @@
+"""What goes into an exploration, and what comes out. Both are replaced whole, never changed."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Any
+
+from som_widget.analysis.clusters import ClusterReport
+from som_widget.analysis.history import Frame
+from som_widget.analysis.table import Table
+from som_widget.analysis.trained import Density, MappedRows, TrainedMap
+from som_widget.clustering.clusters import Clusters
+from som_widget.clustering.kept import KeptCut
+from som_widget.clustering.methods import DEFAULT_METHOD as DEFAULT_CLUSTERING
+from som_widget.coloring.methods import DEFAULT_METHOD as DEFAULT_COLORING
+from som_widget.coloring.result import Coloring
+from som_widget.coloring.scores import Fidelity
+from som_widget.landscape.u_star import MAX_FACTOR
+from som_widget.som.estimator import SOM
+
+CLOSED = "This widget has been closed. Make a new one."
+
+
+@dataclass(frozen=True, eq=False)
+class Settings:
+    """The widget's traits of the same names, as they were at one moment."""
+
+    coloring: str = DEFAULT_COLORING
+    coloring_options: Mapping[str, Any] = field(default_factory=dict)
+    radius: float | None = None
+    robust: bool = True
+    max_factor: float = MAX_FACTOR
+    n_clusters: int | None = None
+    cluster_method: str = DEFAULT_CLUSTERING
+    playing: bool = True  # whether training goes on
+
+
+@dataclass(frozen=True, eq=False)
+class Kept:
+    """Results from a file. Each stands for as long as the settings that gave it do."""
+
+    settings: Settings
+    cut: KeptCut
+    coloring: Coloring
+
+    def has_colors_for(self, method: str, options: object, clusters: Clusters | None) -> bool:
+        same_cut = clusters is None or (
+            clusters._source.kept is self.cut and clusters.n_clusters == len(self.cut.names)
+        )
+        return same_cut and (method, options) == (
+            self.settings.coloring,
+            self.settings.coloring_options,
+        )
+
+
+@dataclass(frozen=True, eq=False)
+class Subject:
+    """What to explore. A map that is not fitted is trained first."""
+
+    som: SOM
+    table: Table | None
+    kept: Kept | None = None
+
+
+@dataclass(frozen=True, eq=False)
+class Colors:
+    method: str
+    coloring: Coloring
+
+
+@dataclass(frozen=True, eq=False)
+class History:
+    frames: tuple[Frame, ...]
+    total: int  # epochs
+    table: Table
+    running: bool
+
+
+@dataclass(frozen=True)
+class Status:
+    text: str = ""  # what is under way; empty when all is done
+    progress: float | None = None
+    error: str = ""
+
+
+@dataclass(frozen=True, eq=False)
+class Snapshot:
+    """All results belong to `trained`; only a running `history` is of the map to come."""
+
+    trained: TrainedMap | None = None
+    density: Density | None = None
+    report: ClusterReport | None = None
+    colors: Colors | None = None
+    scores: Mapping[str, Fidelity] | None = None  # of these very colors, for each vision
+    history: History | None = None
+    status: Status = field(default_factory=Status)
+
+    def ready(self) -> TrainedMap:
+        if self.trained is None:
+            raise RuntimeError(CLOSED)
+        return self.trained
+
+    def finished(self) -> tuple[MappedRows, ClusterReport, Colors]:
+        """Of a snapshot that `Exploration.wait` gave."""
+        if self.trained is None or self.colors is None:
+            raise RuntimeError(CLOSED)
+        if self.trained.rows is None or self.report is None:
+            raise ValueError("Clusters need rows. Pass them: MapWidget(som, X).")
+        return self.trained.rows, self.report, self.colors
+
+    def frame_at(self, epoch: int | None) -> Frame | None:
+        """A past epoch if one is asked for; else the newest while training; else none."""
+        if self.history is None:
+            return None
+        frames = self.history.frames
+        if epoch is not None and epoch < len(frames) - 1:
+            return frames[epoch]
+        return frames[-1] if self.history.running else None

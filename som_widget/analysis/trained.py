@@ -1,0 +1,91 @@
+"""A trained map with its rows, and its landscapes."""
+
+from dataclasses import dataclass
+
+from som_widget.analysis.table import Table
+from som_widget.base.arrays import Floats, Ints
+from som_widget.features.encoded import Encoded
+from som_widget.grid import smoothed
+from som_widget.landscape.density import Counts, counts_within, settle_radius
+from som_widget.landscape.distance import u_matrix
+from som_widget.landscape.radius import distance_histogram
+from som_widget.landscape.u_star import MAX_FACTOR, scale_factors
+from som_widget.som.estimator import SOM, count_hits, rows_for
+from som_widget.som.memo import best_units_of, recall
+
+_MOST_SHOWN_NUMBERS = 2**25
+_FIRST_FEATURES = 500
+
+
+@dataclass(frozen=True, eq=False)
+class MappedRows:
+    som: SOM
+    table: Table
+    encoded: Encoded
+    best: Ints  # each row's unit
+    hits: Ints
+
+
+@dataclass(frozen=True, eq=False)
+class TrainedMap:
+    som: SOM
+    u: Floats
+    center: int  # the unit that a tiled view is centered on
+    rows: MappedRows | None = None
+
+    @property
+    def table(self) -> Table | None:
+        return self.rows.table if self.rows else None
+
+    @property
+    def features(self) -> list[str]:
+        return shown_features(self.som, self.table)
+
+
+@dataclass(frozen=True, eq=False)
+class Density:
+    radius: float
+    p: Ints
+    u_star: Floats
+    distances: tuple[Ints, float]  # a histogram of those between rows, and where it ends
+
+
+def shown_features(som: SOM, table: Table | None) -> list[str]:
+    """Those that have a layer: all, unless that would be more than a browser can take."""
+    names = (som.scaling_.columns if table is None else table.matrix.columns).feature_names
+    fits = not hasattr(som, "codebook_") or som.codebook_.size <= _MOST_SHOWN_NUMBERS
+    return names if fits else names[:_FIRST_FEATURES]
+
+
+def measure_map(som: SOM, table: Table | None) -> TrainedMap:
+    u = u_matrix(som)
+    if table is None:  # with no rows to count, the flattest place stands in for the densest
+        return TrainedMap(som, u, int(smoothed(som.grid_, u.reshape(-1, 1)).argmin()))
+    encoded = rows_for(som, table.matrix)
+    best = best_units_of(som, encoded)
+    rows = MappedRows(som, table, encoded, best, count_hits(best, som.grid_))
+    return TrainedMap(som, u, int(_counts(rows, None)[1].at_units.argmax()), rows)
+
+
+def measure_density(
+    trained: TrainedMap,
+    radius: float | None = None,
+    robust: bool = True,
+    max_factor: float = MAX_FACTOR,
+) -> Density | None:
+    if (rows := trained.rows) is None:
+        return None
+    radius, counts = _counts(rows, radius)
+    u_star = trained.u * scale_factors(rows.som.grid_, counts, robust, max_factor)
+    distances = recall(
+        rows.som, "distances", lambda: distance_histogram(rows.encoded), rows.encoded.fingerprint
+    )
+    return Density(radius, counts.at_units, u_star, distances)
+
+
+def _counts(rows: MappedRows, radius: float | None) -> tuple[float, Counts]:
+    def count() -> tuple[float, Counts]:
+        settled = settle_radius(rows.encoded, radius)
+        return settled, counts_within(rows.som, rows.encoded, settled)
+
+    return recall(rows.som, "counts", count, (rows.encoded.fingerprint, radius))

@@ -1,0 +1,63 @@
+"""A coloring and its options as plain data, for files and for the browser."""
+
+import json
+from collections.abc import Mapping
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from som_widget.base.arrays import Floats, Numbers
+from som_widget.coloring.inset import Backdrop, Inset
+from som_widget.coloring.result import Coloring, colors_for
+from som_widget.som.estimator import SOM
+
+
+def plain_options(options: Mapping[str, Any]) -> dict[str, Any]:
+    """An object that cannot travel, such as the user's own projector, goes by its class's name."""
+
+    def plain(value: object) -> object:
+        is_number = isinstance(value, np.generic | np.ndarray)
+        return np.asarray(value).tolist() if is_number else {"object": type(value).__name__}
+
+    return dict(json.loads(json.dumps(dict(options), default=plain)))
+
+
+def coloring_to_plain(coloring: Coloring) -> tuple[dict[str, Any], dict[str, Numbers]]:
+    inset = coloring._inset
+    backdrop = inset.backdrop if inset else None
+    facts = {
+        "settings": plain_options(coloring.settings),
+        "ranges": dict(coloring._ranges),
+        "inset": inset and [inset.caption, inset.stretch, backdrop and backdrop.hole],
+    }
+    arrays = {"rgb": coloring.rgb, "lab": coloring.lab, "positions": coloring.positions}
+    if inset is not None:
+        arrays |= {"points": inset.points, "traces": inset.traces}
+    if backdrop is not None:
+        arrays |= {"backdrop": backdrop.rgb, "outline": backdrop.outline}
+    return facts, {f"colors_{name}": array for name, array in arrays.items() if array is not None}
+
+
+def coloring_from_plain(
+    facts: Mapping[str, Any], arrays: Mapping[str, Numbers], som: SOM
+) -> Coloring:
+    def part(name: str) -> Floats:
+        return np.asarray(arrays[f"colors_{name}"], np.float64)
+
+    def optional(name: str) -> Floats | None:
+        return part(name) if f"colors_{name}" in arrays else None
+
+    coloring, inset = colors_for(som, part("rgb")), None
+    if facts["inset"] is not None:
+        caption, stretch, hole = facts["inset"]
+        backdrop = None if hole is None else Backdrop(part("backdrop"), part("outline"), hole)
+        inset = Inset(str(caption), part("points"), backdrop, stretch, optional("traces"))
+    return replace(
+        coloring,
+        lab=part("lab").reshape(coloring.rgb.shape),
+        positions=optional("positions"),
+        settings=dict(facts["settings"]),
+        _inset=inset,
+        _ranges={name: (low, high) for name, (low, high) in facts["ranges"].items()},
+    )

@@ -1,0 +1,159 @@
+"""The layers that a map can show besides its coloring, each with its words and its palette."""
+
+from dataclasses import dataclass
+from functools import cache
+
+import numpy as np
+
+from som_widget.analysis.trained import Density, TrainedMap
+from som_widget.base.arrays import Floats, Numbers, Singles
+from som_widget.base.text import clipped
+from som_widget.features.columns import Columns
+from som_widget.features.kinds import Categories, Flag, Ordered
+from som_widget.som.estimator import typical_values
+
+LONGEST_TEXT = 80
+_DARKEST = 0.85
+COMPONENT = "component:"
+LAYERS_OF_ROWS = ("clusters", "p", "u_star", "hits")
+COMPONENT_PALETTE = "viridis"
+# Besides "auto", which is each layer's own: a matplotlib colormap, or colors from low to high.
+PALETTES: dict[str, str | list[str]] = {
+    "light": "gray_r",
+    "dark": "gray",
+    "terrain": [
+        "#2f6db5",
+        "#79b8d9",
+        "#6fae6a",
+        "#b7cf7e",
+        "#e3cf8e",
+        "#b98d5c",
+        "#8d6a55",
+        "#d9d2cc",
+        "#ffffff",
+    ],
+}
+
+
+@dataclass(frozen=True, eq=False)
+class Layer:
+    label: str
+    legend: str
+    hint: str
+    palette: str  # a matplotlib colormap
+    values: Numbers
+
+
+@dataclass(frozen=True, eq=False)
+class Levels:
+    """A column of words. It is one feature if they are ordered, and else one for each, a share."""
+
+    column: str
+    feature: int
+    labels: list[str]
+    ordered: bool
+
+
+@dataclass(frozen=True, eq=False)
+class Planes:
+    """Each feature at each unit, in the user's units."""
+
+    features: list[str]
+    low: list[float]
+    high: list[float]
+    shares: Singles  # of each range: float32 would lose small differences between large values
+    levels: list[Levels]
+
+    def layer(self, feature: str) -> Layer:
+        at = self.features.index(feature)
+        values = self.low[at] + self.shares[:, at].astype(float) * (self.high[at] - self.low[at])
+        return Layer(feature, feature, "", COMPONENT_PALETTE, values)
+
+
+def planes_of(trained: TrainedMap, columns: Columns) -> Planes:
+    features = trained.features
+    values = typical_values(trained.som)[:, : len(features)]
+    low, high = values.min(axis=0), values.max(axis=0)
+    shares = ((values - low) / np.where(high > low, high - low, 1)).astype(np.float32)
+    levels = [
+        Levels(
+            columns.label(run.columns.start),
+            run.features.start,
+            [clipped(label, LONGEST_TEXT) for label in run.kind.labels],
+            not isinstance(run.kind, Categories),
+        )
+        for run in columns.runs
+        if isinstance(run.kind, Categories | Ordered | Flag) and run.features.stop <= len(features)
+    ]
+    return Planes(features, low.tolist(), high.tolist(), shares, levels)
+
+
+def shade_of(heights: Floats) -> Singles:
+    """How much of its light each unit loses at `ridges=1`. Valleys keep their exact colors."""
+    ordered = np.sort(heights, axis=None)
+    floor = ordered[len(ordered) // 2]
+    # Without the second term, the ripples of a flat map would be blown up into ridges.
+    peak = max(ordered[int(0.99 * (len(ordered) - 1))], 2 * floor)
+    above = np.clip((heights.ravel() - floor) / (peak - floor or np.inf), 0, 1)
+    return np.asarray(_DARKEST * above, np.float32)
+
+
+def layer_names(features: list[str], has_rows: bool) -> list[str]:
+    with_rows = LAYERS_OF_ROWS if has_rows else ()
+    return [
+        "coloring",
+        "u",
+        *with_rows,
+        "components",
+        *(COMPONENT + feature for feature in features),
+    ]
+
+
+def landscape_layers(trained: TrainedMap, density: Density | None) -> dict[str, Layer]:
+    units = trained.som.scaling_.distance_unit
+    layers = {
+        "u": Layer(
+            "Distance (U)",
+            f"Mean distance to neighbors, in {units}",
+            "Light valleys are clusters; dark ridges part them.",
+            "bone_r",
+            trained.u,
+        )
+    }
+    if density is not None and trained.rows is not None:
+        layers["p"] = Layer(
+            "Density (P)",
+            f"Rows within {density.radius:.3g}, in {units}",
+            "Bright plateaus are where the rows crowd.",
+            "magma",
+            density.p,
+        )
+        layers["u_star"] = Layer(
+            "Distance by density (U*)",
+            f"Distance weighted by density, in {units}",
+            "Ridges remain only where the rows are sparse.",
+            "bone_r",
+            density.u_star,
+        )
+        layers["hits"] = Layer(
+            "Hits",
+            "Rows in the unit",
+            "Each row counts for its best unit.",
+            "YlGnBu",
+            trained.rows.hits,
+        )
+    return layers
+
+
+@cache
+def palette_colors(name: str) -> Floats:
+    """(256, 3), sRGB from low to high, for one of `PALETTES` or a matplotlib colormap."""
+    from matplotlib import colormaps, colors
+
+    source = PALETTES.get(name, name)
+    scale = (
+        colormaps[source]
+        if isinstance(source, str)
+        else colors.LinearSegmentedColormap.from_list(name, source)
+    )
+    return np.asarray(scale(np.linspace(0, 1, 256))[:, :3])

@@ -1,0 +1,84 @@
+"""A mark for each row in its own place, in the shape of its known class."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+import pandas as pd
+
+from som_widget.analysis.roles import MOST_CLASSES
+from som_widget.analysis.trained import MappedRows
+from som_widget.base.arrays import Bytes, Ints, Numbers, Singles
+from som_widget.base.text import clipped
+from som_widget.features.encoded import Encoded
+from som_widget.features.sampling import sample_of
+from som_widget.grid import cell_offsets
+from som_widget.scene.layers import LONGEST_TEXT
+
+_MOST_MARKS = 20_000  # beyond, a sample of the rows shows their density
+
+
+def _outline(corners: Numbers) -> list[list[float]]:
+    return [[round(corner.real, 3), round(corner.imag, 3)] for corner in corners.tolist()]
+
+
+def _polygon(corners: int, turn: float, *radii: float) -> list[list[float]]:
+    angles = 2 * np.pi * (np.arange(corners) / corners + turn)
+    return _outline(-1j * np.resize(radii, corners) * np.exp(1j * angles))
+
+
+def _cross(turn: complex) -> list[list[float]]:
+    arm = np.array([-0.38 + 1.15j, 0.38 + 1.15j, 0.38 + 0.38j]) * turn
+    return _outline(np.concatenate([arm * (-1j) ** quarter for quarter in range(4)]))
+
+
+# Outlines around the origin, y downward, of about the area of a disc of radius 1.
+SHAPES = [
+    _polygon(12, 0, 1),
+    _polygon(3, 0, 1.35),
+    _polygon(4, 1 / 8, 1.2),
+    _cross(1),
+    _polygon(4, 0, 1.35, 0.95),
+    _polygon(3, 1 / 2, 1.35),
+    _cross(np.exp(0.25j * np.pi)),
+    _polygon(10, 0, 1.45, 0.6),
+    [[-0.45, -1.2], [0.45, -1.2], [0.45, 1.2], [-0.45, 1.2]],
+    [[-1.2, -0.45], [1.2, -0.45], [1.2, 0.45], [-1.2, 0.45]],
+]
+
+
+@dataclass(frozen=True, eq=False)
+class Marks:
+    rows: Ints  # positions in the table
+    units: Ints
+    offsets: Singles  # (marks, 2): x and y from the unit's center, in grid units
+    shapes: Bytes
+    classes: list[str]  # one for each shape, the largest first; the rarest share the last
+    size: float  # a mark's radius, in grid units
+
+
+def marks_of(rows: MappedRows) -> Marks:
+    placed = np.flatnonzero(rows.best >= 0)
+    chosen, grid = placed[sample_of(len(placed), _MOST_MARKS)], rows.som.grid_
+    units, matrix = rows.best[chosen], rows.encoded.matrix
+    some = replace(matrix, values=matrix.values[chosen]) if len(chosen) < len(matrix) else matrix
+    offsets = np.empty((0, 2))
+    if len(chosen):
+        within = rows.som.transform(Encoded(some, rows.encoded.encoder))
+        offsets = cell_offsets(grid, np.asarray(within) - np.round(within))
+    shapes, classes = _classes(rows, chosen)
+    # Together they cover about the same share of any map.
+    size = float(np.sqrt((0.1 if classes else 0.05) / np.pi * grid.n_units / max(len(chosen), 1)))
+    return Marks(chosen, units, offsets.astype(np.float32), shapes, classes, min(size, 0.2))
+
+
+def _classes(rows: MappedRows, chosen: Ints) -> tuple[Bytes, list[str]]:
+    """A row with no class has the number after the last shape's, and is a small dot."""
+    if rows.table.label is None:
+        return np.zeros(len(chosen), np.uint8), []
+    codes, values = pd.factorize(rows.table.frame[rows.table.label])
+    order = np.argsort(-np.bincount(codes[codes >= 0]), kind="stable")
+    names = [clipped(values[index], LONGEST_TEXT) for index in order[:MOST_CLASSES]]
+    if len(order) > MOST_CLASSES:
+        names[-1] = f"{len(order) - MOST_CLASSES + 1:,} others"
+    shapes = np.append(np.minimum(np.argsort(order), MOST_CLASSES - 1), len(SHAPES))
+    return shapes[codes[chosen]].astype(np.uint8), names

@@ -1,0 +1,93 @@
+"""How long a widget lives in a notebook, and how it gets into one that is run without a browser."""
+
+import gc
+import os
+import sys
+import weakref
+from collections.abc import Callable
+from contextlib import suppress
+from typing import Any
+
+import ipywidgets
+from ipywidgets.widgets.widget import _instances
+
+_shown: dict[str | None, list[object]] = {}  # by cell; None is for outputs that belong to none
+_counts: dict[str | None, list[int]] = {}  # the numbers in `Out` of each cell's runs
+_finishers: "weakref.WeakKeyDictionary[Any, Callable[[Any], None]]" = weakref.WeakKeyDictionary()
+
+
+def let_go(widget: ipywidgets.Widget) -> None:
+    """ipywidgets holds every widget until it is closed. Now it closes once nobody else does."""
+    if type(widget.comm).__module__.partition(".")[0] not in ("comm", "ipykernel"):
+        return  # another host, whose outputs we cannot follow
+    receive = weakref.WeakMethod(widget._handle_msg)
+    widget.comm.on_msg(lambda message: (handle := receive()) and handle(message))
+    _instances[widget.model_id] = weakref.proxy(widget)
+
+
+def keep_while_shown(*things: object) -> None:
+    """Until the cell that is running now is run again, or deleted."""
+    if shell := _shell():
+        cell = _cell(_request(shell))
+        _shown.setdefault(cell, []).extend(things)
+        _counts.setdefault(cell, []).append(shell.displayhook.prompt_count)
+        _listen(shell)
+
+
+def finish_in_batch_runs(widget: Any, finish: Callable[[Any], None]) -> None:
+    """nbclient saves only what a cell sends before it ends, so there each ends with `finish`."""
+    if shell := _shell():
+        _finishers[widget] = finish
+        _listen(shell)
+
+
+def _shell() -> Any:
+    ipython = sys.modules.get("IPython")
+    shell = ipython and ipython.get_ipython()
+    return shell if hasattr(shell, "kernel") else None
+
+
+def _request(shell: Any) -> dict[str, Any]:
+    request = getattr(shell, "parent_header", None) or {}
+    return request if request.get("msg_type") == "execute_request" else {}
+
+
+def _cell(request: dict[str, Any]) -> str | None:
+    return (request and (request["metadata"].get("cellId") or request["content"]["code"])) or None
+
+
+def _listen(shell: Any) -> None:
+    for event, callback in [("pre_run_cell", _before_cell), ("post_run_cell", _after_cell)]:
+        if callback not in shell.events.callbacks[event]:
+            shell.events.register(event, callback)
+
+
+def _before_cell(_: object) -> None:
+    shell = _shell()
+    request = _request(shell)
+    cells = {_cell(request), *request.get("metadata", {}).get("deletedCells", ())} - {None}
+    if gone := cells & set(_shown):
+        for cell in gone:
+            _forget_outputs(shell, _shown.pop(cell), _counts.pop(cell))
+        gc.collect()  # a widget is a knot of cycles, and may hold a large table
+
+
+def _forget_outputs(shell: Any, things: list[object], counts: list[int]) -> None:
+    """IPython keeps the value of every run of a cell, in `Out` and under `_` and its like."""
+    ours = {id(thing) for thing in things}
+    for count in counts:
+        if id(shell.user_ns["_oh"].get(count)) in ours:
+            del shell.user_ns["_oh"][count]
+    for name in (*(f"_{count}" for count in counts), "_", "__", "___"):
+        for space in (shell.user_ns, shell.user_ns_hidden, vars(shell.displayhook)):
+            if id(space.get(name)) in ours:
+                space[name] = ""
+
+
+def _after_cell(_: object) -> None:
+    # No one who could answer a question is there. Voila runs its cells so too, but then goes live.
+    unattended = _request(_shell()).get("content", {}).get("allow_stdin") is False
+    if unattended and "VOILA_KERNEL_ID" not in os.environ:
+        for widget, finish in list(_finishers.items()):
+            with suppress(Exception):  # the widget shows it, and it has been logged
+                finish(widget)

@@ -1,0 +1,154 @@
+"""What the browser is shown: made from one snapshot, and swapped and sent in one step."""
+
+import itertools
+import threading
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field, replace
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from som_widget.analysis.selection import NamedClasses
+from som_widget.analysis.snapshot import Snapshot
+from som_widget.analysis.trained import TrainedMap
+from som_widget.clustering.renaming import GivenNames
+from som_widget.scene.scene import scene_of
+from som_widget.ui import payloads
+from som_widget.ui.wire import Payload, as_payload, packed
+
+PARTS = (
+    "_classes",
+    "_clusters",
+    "_colors",
+    "_density",
+    "_frame",
+    "_history",
+    "_layers",
+    "_map",
+    "_menus",
+    "_regions",
+    "_scores",
+    "_selected_units",
+    "_status",
+    "_visions",
+)
+
+
+@dataclass(frozen=True, eq=False)
+class Notes:
+    """What the user has put on the map, and what the widget has to tell them."""
+
+    classes: NamedClasses = field(default_factory=NamedClasses)
+    cluster_names: GivenNames = field(default_factory=dict)
+    picked: tuple[TrainedMap, list[int], list[int]] | None = None  # units, and the rows in them
+    complaint: str = ""  # about a request from the browser
+
+
+class Inputs(NamedTuple):
+    snapshot: Snapshot
+    notes: Notes
+    selection: list[int]
+    epoch: int | None
+    has_rows: bool
+
+
+class _Part(NamedTuple):
+    sources: tuple[object, ...]
+    value: Any
+    version: int
+
+
+class Results:
+    def __init__(self, send: Callable[[list[str]], None]) -> None:
+        self._send = send
+        self._parts: Mapping[str, _Part] = {name: _Part((), None, 0) for name in PARTS}
+        self._tickets, self._newest = itertools.count(1), 0
+        self._sending = threading.RLock()  # so that messages leave in the order of the swaps
+
+    def __getitem__(self, name: str) -> Any:
+        return self._parts[name].value
+
+    def state(self, names: list[str]) -> Payload:
+        """With the version that each part should have, by which the browser notices a loss."""
+        parts = self._parts
+        state = {name: packed(parts[name].value, parts[name].version) for name in names}
+        return state | {"_versions": {name: part.version for name, part in parts.items()}}
+
+    def publish(self, gather: Callable[[], Inputs]) -> dict[str, tuple[Any, Any]]:
+        """From any thread. Returns the old and the new value of each part that has changed."""
+        ticket = next(self._tickets)  # first, so that a later ticket never has older inputs unsent
+        parts = _parts_for(gather(), self._parts, ticket)
+        with self._sending:
+            if ticket < self._newest:
+                return {}
+            old, self._newest = self._parts, ticket
+            changed = [name for name in PARTS if not _same(old[name].sources, parts[name].sources)]
+            self._parts = {name: parts[name] if name in changed else old[name] for name in PARTS}
+            if changed:
+                self._send(changed)
+        return {name: (old[name].value, parts[name].value) for name in changed}
+
+    def resend(self, held: Mapping[str, object]) -> None:
+        """The parts of which the browser holds another version."""
+        with self._sending:
+            self._send([name for name in PARTS if held.get(name) != self._parts[name].version])
+
+
+def _parts_for(inputs: Inputs, last: Mapping[str, _Part], version: int) -> dict[str, _Part]:
+    snapshot, notes, selection, epoch, has_rows = inputs
+    trained, parts = snapshot.trained, dict[str, _Part]()
+    scene = scene_of(snapshot) if trained else None
+
+    def put(name: str, make: Callable[..., Any], *sources: Any) -> None:
+        """The part is None where its first source is."""
+        if _same(last[name].sources, sources):
+            parts[name] = last[name]
+        else:
+            parts[name] = _Part(sources, None if sources[0] is None else make(*sources), version)
+
+    put("_menus", payloads.menus, has_rows)
+    put("_map", payloads.the_map, trained, scene and scene.ground)
+    put("_layers", lambda *_: scene and payloads.layers(scene.layers), trained, snapshot.density)
+    put("_density", payloads.density, snapshot.density)
+    put("_regions", payloads.regions, scene and scene.regions)
+    put("_clusters", payloads.clusters, snapshot.report, notes.cluster_names)
+    put("_colors", payloads.colors, snapshot.colors)
+    put("_scores", payloads.scores, snapshot.scores)
+    # Not before the scores, since the library behind both takes seconds to import.
+    put(
+        "_visions",
+        lambda _: payloads.visions(),
+        bool(snapshot.scores or last["_visions"].value) or None,
+    )
+    put("_history", payloads.history, snapshot.history)
+    put("_frame", payloads.frame, snapshot.frame_at(epoch))
+    put("_selected_units", _selected_units, selection, trained, notes.picked)
+    put("_classes", _classes, notes.classes, selection)
+    status = replace(snapshot.status, error=snapshot.status.error or notes.complaint)
+    put("_status", lambda *_: as_payload(status), *as_payload(status).values())
+    return parts
+
+
+def _same(a: tuple[object, ...], b: tuple[object, ...]) -> bool:
+    both = zip(a, b, strict=False)
+    return len(a) == len(b) and all(
+        x is y or (isinstance(x, str | float) and x == y) for x, y in both
+    )
+
+
+def _selected_units(
+    selection: list[int],
+    trained: TrainedMap | None,
+    picked: tuple[TrainedMap, list[int], list[int]] | None,
+) -> list[int]:
+    if picked and picked[0] is trained and picked[2] == selection:
+        return picked[1]  # with the empty ones, which hold no selected row
+    units = (
+        np.unique(trained.rows.best[selection]) if trained and trained.rows else np.empty(0, int)
+    )
+    return list(units[units >= 0].tolist())
+
+
+def _classes(classes: NamedClasses, selection: list[int]) -> Payload:
+    named = [[name, len(rows)] for name, rows in classes.rows.items()]
+    return {"selected": len(selection), "named": named, "canUndo": classes.before is not None}
