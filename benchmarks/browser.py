@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 from playwright.sync_api import sync_playwright
 
-from benchmarks.report import at_most, print_machine
+from benchmarks.report import at_most, conclude, print_machine
 from tests.browser import chromium
 from tests.browser.lab import Lab
 from tests.browser.servers import jupyter
@@ -102,3 +102,4 @@ def main() -> None:
 
 if __name__ == "__main__":
     main()
+    conclude()

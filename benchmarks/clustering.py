@@ -56,7 +56,7 @@ def specks(som: sw.SOM, found: sw.Clusters, hits: Ints) -> int:
     return int((np.bincount(pieces, hits) < 0.1 * found.sizes[owners]).sum())
 
 
-def measure(data: Labelled, scaled: bool, seed: int, with_umap: bool) -> dict[str, float]:
+def measure(data: Labelled, scaled: bool, seed: int) -> dict[str, float]:
     som, found = explored(data.table, random_state=seed, **({} if scaled else {"scale": None}))
     X, known = rivals.prepared(data.table, scaled), data.classes >= 0
 
@@ -73,14 +73,13 @@ def measure(data: Labelled, scaled: bool, seed: int, with_umap: bool) -> dict[st
         "best level": max(score(level.labels) for level in levels),
         "specks": sum(specks(som, cut, hits) for cut in (given, *levels)),
         "watershed": score(sw.cluster(som, data.table, method="watershed").labels),
-        "HDBSCAN": score(rivals.hdbscan(X)),
-    } | ({"UMAP + HDBSCAN": score(rivals.umap_hdbscan(X, seed))} if with_umap else {})
+    } | {name: score(labels) for name, labels in rivals.labels_of_all(X, seed).items()}
 
 
 def report(folder: Path, kind: str, scaled: bool, targets: dict[str, float]) -> None:
     title = f"{kind}, {'default scaling' if scaled else 'unscaled'}"
     runs = {
-        data.name: pd.DataFrame([measure(data, scaled, seed, scaled) for seed in SEEDS])
+        data.name: pd.DataFrame([measure(data, scaled, seed) for seed in SEEDS])
         for data in labelled(folder, kind)
     }
     sets = pd.DataFrame({name: seeds.median() for name, seeds in runs.items()}).T

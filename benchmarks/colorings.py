@@ -17,6 +17,7 @@ from benchmarks.report import (
     at_least,
     at_most,
     best_seconds,
+    conclude,
     isolated,
     memory_used,
     print_machine,
@@ -159,3 +160,4 @@ def main() -> None:
 
 if __name__ == "__main__":
     main()
+    conclude()

@@ -8,7 +8,7 @@ from scipy.spatial import cKDTree
 from scipy.spatial.distance import cdist
 
 import som_widget as sw
-from benchmarks.report import at_least, at_most, best_seconds, print_machine, print_table
+from benchmarks.report import at_least, at_most, best_seconds, conclude, print_machine, print_table
 from benchmarks.workloads import WORKLOADS
 
 
@@ -71,3 +71,4 @@ if __name__ == "__main__":
     variants()
     density()
     online()
+    conclude()

@@ -5,7 +5,7 @@ import sys
 import pytest
 
 import som_widget as sw
-from som_widget.ui.widget import PUBLIC_TRAITS
+from som_widget.ui.settings import PUBLIC_TRAITS
 from tests.samples import ROOT
 
 PAGES = {page.name: page for page in [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]}

@@ -1,6 +1,11 @@
+import copy
 import os
 import subprocess
 import sys
+
+import numpy as np
+
+import som_widget as sw
 
 
 def run(code, **env):
@@ -148,3 +153,14 @@ if len(som_widget.explore(numpy.eye(5)).views) != 4:
 """,
         PYTHONOPTIMIZE="1",
     )
+
+
+def test_a_map_can_be_copied_while_another_thread_fills_its_caches():
+    class Meddler:
+        def __deepcopy__(self, memo):
+            return len(grid.edges)
+
+    grid = sw.SOM.from_codebook(np.zeros((3, 4, 2))).grid_
+    vars(grid).pop("edges", None)
+    vars(grid).update(first=Meddler(), last=None)
+    assert copy.deepcopy(grid).shape == (3, 4)

@@ -32,14 +32,18 @@ export function kernelNotice(store: Store, root: HTMLElement): HTMLElement {
     { class: "som-error som-notice", role: "status", hidden: "" },
     "The kernel behind this map has stopped. You can still look around; run the cell again to change it.",
   );
-  // The host marks the widget's own element, and only after it has told the model.
-  const check = () =>
-    setTimeout(() => {
-      notice.hidden = !root.closest(".jupyter-widgets-disconnected");
-      for (const live of root.querySelectorAll<HTMLElement>(".som-live"))
-        live.inert = !notice.hidden;
-    });
-  store.onEvent("comm_live_update", check);
-  check();
+  const show = (stopped: boolean) => {
+    notice.hidden = !stopped;
+    for (const live of root.querySelectorAll<HTMLElement>(".som-live")) live.inert = stopped;
+  };
+  // The host tells that the connection has changed, but not how. An answer takes the notice back.
+  store.onEvent("comm_live_update", () => {
+    show(true);
+    try {
+      store.send({ type: "poll" });
+    } catch {} // a closed connection refuses to send
+  });
+  store.onMessage("polled", () => notice.hidden || show(false));
+  setTimeout(() => root.closest(".jupyter-widgets-disconnected") && show(true));
   return notice;
 }

@@ -16,6 +16,10 @@ else:
         def __init__(self, compute: Callable[[Any], Any]) -> None:
             self._compute, self.__doc__ = compute, compute.__doc__
 
+        def __set_name__(self, owner: type, name: str) -> None:
+            # Copying and pickling walk the attributes, to which another thread may be adding.
+            owner.__getstate__ = lambda instance: vars(instance).copy()
+
         def __get__(self, instance: Any, owner: type | None = None) -> Any:
             if instance is None:
                 return self

@@ -87,7 +87,9 @@ def _offers(judge: _Judge, traits: list[Trait], lead: str | None, is_alone: bool
     alone = {trait: judge(trait) for trait in traits}
     best = sorted((t for t in traits if alone[t] > _FAINT), key=lambda t: -alone[t])
     if lead is not None:
-        fitting = [name for t in best if len(name := f"{lead}, {t.words}") <= LONGEST]
+        said = "mostly " if lead.startswith("Mostly ") else ""
+        joined = (f"{lead}, {trait.words.removeprefix(said)}" for trait in best)
+        fitting = [name for name in joined if len(name) <= LONGEST]
         yield from fitting or [lead] * is_alone
         return
     scores: dict[tuple[Trait, ...], float] = {(trait,): alone[trait] for trait in best}
@@ -161,7 +163,7 @@ def _leading_classes(classes: pd.Series | None, labels: Ints, count: int) -> lis
             text = level_key(values[code])
             if is_mute(text) and not text.isdigit() and len(text) > 1:
                 text = f"{classes.name}: {text}"
-            leads[cluster] = clipped(text, LONGEST // 2) + " (mostly)" * bool(share < _NEARLY_ALL)
+            leads[cluster] = "Mostly " * bool(share < _NEARLY_ALL) + clipped(text, LONGEST // 2)
     return leads
 
 

@@ -48,7 +48,7 @@ def brief(encoder: Encoder) -> str:
     words = [
         f"{counts[name]:,} {short}"
         for name, short in [
-            ("Categories", "as categories"),
+            ("Categories", "as a category" if counts.get("Categories") == 1 else "as categories"),
             ("Log scale", "on a log scale"),
             ("Ranks", "as ranks"),
             ("Extremes drawn in", "with extremes drawn in"),

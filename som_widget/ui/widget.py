@@ -1,14 +1,12 @@
-"""The map as an anywidget: its traits, and what a program can ask of it."""
+"""The map as an anywidget: traits go to an exploration, and its snapshots to the browser."""
 
 import copy
 import weakref
 from collections.abc import Callable, Hashable, Iterable, Iterator
 from contextlib import contextmanager
-from contextvars import ContextVar
 from dataclasses import fields, replace
 from typing import Any, Self, TypeVar, cast
 
-import anywidget
 import numpy as np
 import traitlets as t
 
@@ -19,13 +17,10 @@ from som_widget.analysis.snapshot import CLOSED, Settings, Snapshot, Subject
 from som_widget.analysis.table import table_for
 from som_widget.analysis.trained import shown_features
 from som_widget.analysis.training import changed
-from som_widget.analysis.worker import log
 from som_widget.base import checks
 from som_widget.clustering.clusters import Clusters
-from som_widget.clustering.methods import METHODS as CLUSTER_METHODS
 from som_widget.clustering.renaming import renamed
 from som_widget.coloring.methods import METHODS
-from som_widget.coloring.plain import plain_options
 from som_widget.coloring.result import Coloring
 from som_widget.io.atomic import PathLike
 from som_widget.plot.paint import Picture
@@ -38,16 +33,12 @@ from som_widget.ui.bundle import asset
 from som_widget.ui.notebook_image import NotebookImage
 from som_widget.ui.page import write_page
 from som_widget.ui.results import PARTS, Inputs, Notes, Results
-from som_widget.ui.traits import Checked, Result, validator
+from som_widget.ui.settings import PUBLIC_TRAITS, MapTraits, observers_shielded
+from som_widget.ui.traits import validator
 
 T = TypeVar("T")
 _SETTINGS = [field.name for field in fields(Settings)]
 _FLEETING = ("playing", "epoch", "selection", "coloring_options")  # not saved as traits
-_by_us: ContextVar[bool] = ContextVar("by_us", default=False)
-
-
-def _look(name: str) -> Checked:
-    return Checked(getattr(Look, name), LOOK_CHECKS[name])
 
 
 def _weakly(method: Callable[..., T]) -> Callable[..., T | None]:
@@ -56,15 +47,7 @@ def _weakly(method: Callable[..., T]) -> Callable[..., T | None]:
     return lambda *arguments: bound(*arguments) if (bound := reference()) else None
 
 
-def _restored(options: dict[str, Any], widget: "MapWidget") -> dict[str, Any]:
-    """The browser knows the user's own objects only by name."""
-    if not isinstance(options, dict):
-        raise t.TraitError(f"coloring_options must be a dict; got {options!r}.")
-    own = widget.coloring_options
-    return {name: own.get(name) if isinstance(v, dict) else v for name, v in options.items()}
-
-
-class MapWidget(anywidget.AnyWidget):
+class MapWidget(MapTraits):
     """A fitted map on a canvas, with its own controls.
 
     Parameters
@@ -93,44 +76,6 @@ class MapWidget(anywidget.AnyWidget):
     selection : positions of the selected rows of `X`
     """
 
-    coloring = Checked(Settings.coloring, checks.choice, METHODS)
-    coloring_options: Any = t.Dict().tag(
-        sync=True, to_json=lambda options, _: plain_options(options), from_json=_restored
-    )
-    layer: Any = t.Unicode(Look.layer).tag(sync=True)
-    view = _look("view")
-    palette = _look("palette")
-    ridges = _look("ridges")
-    cells = _look("cells")
-    preview = _look("preview")
-    markers = _look("markers")
-    names = _look("names")
-    outlines = _look("outlines")
-    n_clusters = Checked(Settings.n_clusters, checks.integer, 1)
-    cluster_method = Checked(Settings.cluster_method, checks.choice, CLUSTER_METHODS)
-    radius = Checked(Settings.radius, checks.number, 0)
-    robust = Checked(Settings.robust, checks.flag)
-    max_factor = Checked(Settings.max_factor, checks.number, 1)
-    playing = Checked(Settings.playing, checks.flag)
-    epoch = Checked(None, checks.integer, 0)
-    selection: Any = t.Any()  # not synced: the browser needs only the units
-
-    _image_id: Any = t.Unicode().tag(sync=True)
-    _classes = Result()
-    _clusters = Result()
-    _colors = Result()
-    _density = Result()
-    _frame = Result()
-    _history = Result()
-    _layers = Result()
-    _map = Result()
-    _menus = Result()
-    _regions = Result()
-    _scores = Result()
-    _selected_units = Result()
-    _status = Result()
-    _visions = Result()
-
     def __init__(
         self,
         som: SOM,
@@ -151,6 +96,7 @@ class MapWidget(anywidget.AnyWidget):
         self._image = NotebookImage(_weakly(self._picture))
         self._followers: list[Callable[[], None]] = []  # told after each change
         self._options_by_method: dict[str, dict[str, Any]] = {}
+        self._saved_versions: dict[str, int] = {}  # of what a batch run is sure to have
         self._has_rows, self._started = subject.table is not None, False
         self._esm, self._css = asset("widget.js"), asset("widget.css")
         self._results.publish(self._inputs)
@@ -214,7 +160,7 @@ class MapWidget(anywidget.AnyWidget):
         Settings that belong to the old map, such as `n_clusters` and `radius`, are reset.
         """
         subject = changed(self._subject, columns, som_options)
-        with _observers_shielded(), self.hold_trait_notifications():
+        with observers_shielded(), self.hold_trait_notifications():
             for name, options in self._options_by_method.items():
                 tied = {each.name for each in METHODS[name].parameters if each.optional}
                 if tied & set(options):
@@ -231,7 +177,7 @@ class MapWidget(anywidget.AnyWidget):
     def to_html(self, path: PathLike, title: str = "Self-organizing map") -> None:
         """Write the widget as it is now to one file that needs no kernel and no network."""
         self._settled()
-        state = self.get_state(sorted(MapWidget.class_own_traits(sync=True)))
+        state = self.get_state(sorted(MapTraits.class_own_traits(sync=True)))
         write_page(path, state | {"_history": None, "_frame": None, "_image_id": None}, title)
 
     def close(self) -> None:
@@ -239,7 +185,7 @@ class MapWidget(anywidget.AnyWidget):
         if hasattr(self, "_own_layout") and self.comm is not None:
             self._exploration.close()
             self._image.close()
-            with _observers_shielded():
+            with observers_shielded():
                 super().close()
             if self._own_layout is not None:
                 self._own_layout.close()
@@ -264,14 +210,6 @@ class MapWidget(anywidget.AnyWidget):
                 # First, or the options that it had before would come back.
                 super().set_state({"coloring": allowed.pop("coloring")})
             super().set_state(allowed)
-
-    def _notify_observers(self, event: Any) -> None:
-        try:
-            super()._notify_observers(event)
-        except Exception:
-            if not _by_us.get():
-                raise
-            log.exception("An observer of %r failed.", event["name"])
 
     def _ipython_display_(self) -> None:
         hosting.keep_while_shown(self)
@@ -357,7 +295,7 @@ class MapWidget(anywidget.AnyWidget):
     def _refusals_shown(self, refused: Iterable[str] = ()) -> Iterator[None]:
         self._note(complaint="", quietly=True)
         try:
-            with _observers_shielded():
+            with observers_shielded():
                 yield
         except (TypeError, ValueError, t.TraitError) as error:
             self._note(complaint=str(error), quietly=True)
@@ -386,7 +324,7 @@ class MapWidget(anywidget.AnyWidget):
             self._image.refresh()
         if changes:
             self._tell_followers()
-        with _observers_shielded():
+        with observers_shielded():
             for name, (old, new) in changes.items():
                 self._notify_observers(
                     t.Bunch(name=name, old=old, new=new, owner=self, type="change")
@@ -412,7 +350,7 @@ class MapWidget(anywidget.AnyWidget):
             self.wait()
         finally:
             versions = self._results.state([])["_versions"]
-            self._results.resend(getattr(self, "_saved_versions", {}))
+            self._results.resend(self._saved_versions)
             self._saved_versions = versions
             self._image.send()
 
@@ -421,23 +359,6 @@ class MapWidget(anywidget.AnyWidget):
         selection, notes = np.array(self.selection, np.int64), self._notes
         options = dict(self._options_by_method)
         return Work(traits, options, selection, notes.classes.rows, notes.cluster_names)
-
-
-@contextmanager
-def _observers_shielded() -> Iterator[None]:
-    """The user did not make these changes, so an observer that fails on one is only logged."""
-    token = _by_us.set(True)
-    try:
-        yield
-    finally:
-        _by_us.reset(token)
-
-
-PUBLIC_TRAITS = [
-    name
-    for name, value in vars(MapWidget).items()
-    if isinstance(value, t.TraitType) and not name.startswith("_")
-]
 
 
 def widget_of(subject: Subject, work: Work | None = None) -> MapWidget:

@@ -1,0 +1,97 @@
+"""The map widget's traits: the settings, which are the user's, and the results, which are ours."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
+from typing import Any
+
+import anywidget
+import traitlets as t
+
+from som_widget.analysis.snapshot import Settings
+from som_widget.analysis.worker import log
+from som_widget.base import checks
+from som_widget.clustering.methods import METHODS as CLUSTER_METHODS
+from som_widget.coloring.methods import METHODS
+from som_widget.coloring.plain import plain_options
+from som_widget.scene.look import LOOK_CHECKS, Look
+from som_widget.ui.traits import Checked, Result
+
+_by_us: ContextVar[bool] = ContextVar("by_us", default=False)
+
+
+def _look(name: str) -> Checked:
+    return Checked(getattr(Look, name), LOOK_CHECKS[name])
+
+
+def _restored(options: dict[str, Any], widget: "MapTraits") -> dict[str, Any]:
+    """The browser knows the user's own objects only by name."""
+    if not isinstance(options, dict):
+        raise t.TraitError(f"coloring_options must be a dict; got {options!r}.")
+    own = widget.coloring_options
+    return {name: own.get(name) if isinstance(v, dict) else v for name, v in options.items()}
+
+
+class MapTraits(anywidget.AnyWidget):
+    coloring = Checked(Settings.coloring, checks.choice, METHODS)
+    coloring_options: Any = t.Dict().tag(
+        sync=True, to_json=lambda options, _: plain_options(options), from_json=_restored
+    )
+    layer: Any = t.Unicode(Look.layer).tag(sync=True)
+    view = _look("view")
+    palette = _look("palette")
+    ridges = _look("ridges")
+    cells = _look("cells")
+    preview = _look("preview")
+    markers = _look("markers")
+    names = _look("names")
+    outlines = _look("outlines")
+    n_clusters = Checked(Settings.n_clusters, checks.integer, 1)
+    cluster_method = Checked(Settings.cluster_method, checks.choice, CLUSTER_METHODS)
+    radius = Checked(Settings.radius, checks.number, 0)
+    robust = Checked(Settings.robust, checks.flag)
+    max_factor = Checked(Settings.max_factor, checks.number, 1)
+    playing = Checked(Settings.playing, checks.flag)
+    epoch = Checked(None, checks.integer, 0)
+    selection: Any = t.Any()  # not synced: the browser needs only the units
+
+    _image_id: Any = t.Unicode().tag(sync=True)
+    _classes = Result()
+    _clusters = Result()
+    _colors = Result()
+    _density = Result()
+    _frame = Result()
+    _history = Result()
+    _layers = Result()
+    _map = Result()
+    _menus = Result()
+    _regions = Result()
+    _scores = Result()
+    _selected_units = Result()
+    _status = Result()
+    _visions = Result()
+
+    def _notify_observers(self, event: Any) -> None:
+        try:
+            super()._notify_observers(event)
+        except Exception:
+            if not _by_us.get():
+                raise
+            log.exception("An observer of %r failed.", event["name"])
+
+
+@contextmanager
+def observers_shielded() -> Iterator[None]:
+    """The user did not make these changes, so an observer that fails on one is only logged."""
+    token = _by_us.set(True)
+    try:
+        yield
+    finally:
+        _by_us.reset(token)
+
+
+PUBLIC_TRAITS = [
+    name
+    for name, value in vars(MapTraits).items()
+    if isinstance(value, t.TraitType) and not name.startswith("_")
+]
