@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 from playwright.sync_api import sync_playwright
 
-from benchmarks.report import at_most, conclude, print_machine
+from benchmarks.report import at_least, at_most, conclude, print_machine
 from tests.browser import chromium
 from tests.browser.lab import Lab
 from tests.browser.servers import jupyter
@@ -24,13 +24,25 @@ _STOPWATCH = """(canvas) => {
         frameTimes.push(performance.now() - start);
     });
 }"""
+_COUNTER = """(canvas) => {
+    window.paintedAt = [];
+    const [pen, status] = [canvas.getContext("2d"), document.querySelector(".som-status")];
+    const clear = pen.clearRect.bind(pen);
+    let last = "";
+    pen.clearRect = (...box) => {
+        const text = status.textContent;
+        if (text.startsWith("Training") && text !== last) paintedAt.push(performance.now());
+        last = text;
+        clear(...box);
+    };
+}"""
 _SETUP = """
 import numpy as np, pandas as pd, som_widget as sw
 rng = np.random.default_rng(0)
 def table(rows):
     centers = rng.normal(0, 3, (12, 16))[rng.integers(12, size=rows)]
     return pd.DataFrame(rng.normal(centers))
-named = table(4000).assign(n=[f"row {n}" for n in range(4000)])
+named = table(20_000).assign(n=[f"row {n}" for n in range(20_000)])
 """
 
 
@@ -57,6 +69,18 @@ def frames(lab: Any, shape: tuple[int, int], lattice: str, target: float) -> Non
         page.keyboard.up("Control")
         name = f"{shape} {lattice}, {gesture} (slowest {max(times):.1f}), 90th percentile, ms"
         at_most(name, float(np.quantile(times, 0.9)), target)
+    lab.run("ex.close()")
+
+
+def live_training(lab: Any) -> None:
+    code = "ex = sw.explore(named, shape=(50, 80), epochs=100); ex.map.playing = False; ex.map"
+    view = lab.show(code)
+    view.root.get_by_text("Paused").wait_for()
+    view.canvas.evaluate(_COUNTER)
+    view.press("Play training")
+    view.settled()
+    times = lab.page.evaluate("paintedAt")
+    at_least("live training, frames a second", 1000 * (len(times) - 1) / np.ptp(times), 20)
     lab.run("ex.close()")
 
 
@@ -88,6 +112,7 @@ def main() -> None:
         lab = Lab(page, address, Path(folder))
         lab.run(_SETUP)
         first_paint(lab)
+        live_training(lab)
         for shape, lattice, target in [
             ((50, 80), "rect", 8),
             ((50, 80), "hex", 8),

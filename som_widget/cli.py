@@ -152,8 +152,8 @@ def _write(explorer: Explorer, output: Path, suffix: str, title: str) -> None:
         explorer.save(output)
     elif suffix == ".csv":
         write_table(explorer.to_frame(), output)
-    elif picture := explorer.map._picture():
+    else:
         from som_widget.plot.drawing import file_bytes
 
         with replacing(output) as file:
-            file.write(file_bytes(picture, suffix[1:]))
+            file.write(file_bytes(explorer.map._final_picture(), suffix[1:]))

@@ -1,15 +1,17 @@
 """The lattice of units: the only Python code that knows rect from hex, and sheet from torus."""
 
 import math
+from collections.abc import Callable
 from dataclasses import dataclass
-from typing import NamedTuple, TypeVar
+from typing import TypeVar
 
 import numpy as np
 from scipy.sparse import csr_matrix
 
 from som_widget.base import checks
-from som_widget.base.arrays import Floats, Ints, Numbers
+from som_widget.base.arrays import Bools, Floats, Ints, Numbers
 from som_widget.base.caching import cached_property
+from som_widget.base.groups import groups_after
 
 LATTICES = ("rect", "hex")
 _A = TypeVar("_A", bound=Numbers)
@@ -215,42 +217,56 @@ def shared_sides(grid: Grid, a: Ints, b: Ints) -> Floats:
     return np.stack([ends.real, ends.imag], axis=-1).reshape(-1, 4)
 
 
-def cells_from_corner(grid: Grid, cells: Ints) -> Ints:
-    """Rows and columns of the endless plane, moved to start near 0. Odd hex rows stay odd."""
-    corner = cells.min(axis=0)
-    return np.asarray(cells - corner + [corner[0] % 2 * grid._staggered, 0])
+def cell_places(grid: Grid, cells: Ints) -> Floats:
+    """(..., 2): x and y for rows and columns of the endless plane."""
+    row, col = np.moveaxis(cells, -1, 0)
+    return np.stack([col + 0.5 * (row % 2) * grid._staggered, row * grid._row_pitch], axis=-1)
 
 
-class Window(NamedTuple):
-    """The cells that a view shows, row by row."""
-
-    units: Ints
-    places: Floats  # (cells, 2): their centers
-    bounds: tuple[float, float, float, float]  # left, right, top, bottom
-    across: int  # cells in a row; for an island, 0
+def cell_block(first: Ints, last: Ints) -> Ints:
+    """(rows, cols, 2): all cells from one to another."""
+    return np.asarray(np.moveaxis(np.mgrid[first[0] : last[0] + 1, first[1] : last[1] + 1], 0, -1))
 
 
-def window_of(grid: Grid, tiles: int, center: int, island: Ints | None = None) -> Window:
-    """A sheet; or `tiles` copies each way of a torus, around `center`; or an island's cells."""
-    wraps = np.array(grid.shape) > 1 if grid.toroidal and island is None else np.zeros(2, bool)
-    sides = np.where(wraps, tiles, 1) * grid.shape
-    corner = np.where(wraps, np.divmod(center, grid.shape[1]) - sides // 2, 0)
-    rim = wraps * grid._staggered  # more cells, to fill the jagged border of hexagons
-    rows, cols = (np.arange(c - m, c + s + m) for c, s, m in zip(corner, sides, rim, strict=True))
-    row, col = (
-        np.reshape(np.meshgrid(rows, cols, indexing="ij"), (2, -1)) if island is None else island.T
-    )
-    units = row % grid.shape[0] * grid.shape[1] + col % grid.shape[1]
-    places = np.column_stack([col + 0.5 * (row % 2) * grid._staggered, row * grid._row_pitch])
-    reach = cell_corners(grid).max(axis=0)
-    low, high = places.min(axis=0) - reach, places.max(axis=0) + reach
-    pitch = np.array([1, grid._row_pitch])
-    low = np.where(wraps[::-1], (corner[::-1] - 0.5) * pitch, low)
-    high = np.where(wraps[::-1], low + sides[::-1] * pitch, high)
-    bounds = (low[0], high[0], low[1], high[1])
-    if island is not None:
-        return Window(np.arange(grid.n_units), places, bounds, 0)
-    return Window(units, places, bounds, len(cols))
+def units_near(grid: Grid, cells: Ints) -> Ints:
+    """The unit in each cell of the endless plane; beyond a border, the nearest."""
+    own = cells % grid.shape if grid.toroidal else np.clip(cells, 0, np.subtract(grid.shape, 1))
+    return np.asarray(own[..., 0] * grid.shape[1] + own[..., 1])
+
+
+def cell_pitch(grid: Grid) -> Floats:
+    """From one column to the next, and from one row to the next."""
+    return np.array([1, grid._row_pitch])
+
+
+def wraps(grid: Grid) -> Bools:
+    """Along x and y."""
+    return np.asarray((np.array(grid.shape[::-1]) > 1) & grid.toroidal)
+
+
+def frame_of(grid: Grid, tiles: int, center: int) -> Floats:
+    """The two corners of a sheet; or of `tiles` copies each way of a torus around `center`."""
+    reach, sides = cell_corners(grid).max(axis=0), tiles * np.array(grid.shape[::-1])
+    corner = (np.array(divmod(center, grid.shape[1])[::-1]) - sides // 2 - 0.5) * cell_pitch(grid)
+    whole = [grid.positions.min(axis=0) - reach, grid.positions.max(axis=0) + reach]
+    return np.where(wraps(grid), [corner, corner + sides * cell_pitch(grid)], whole)
+
+
+def resampled(
+    grid: Grid,
+    values: Floats,
+    first: Ints,
+    x: Floats,
+    y: Floats,
+    kernel: Callable[[Floats], Floats],
+) -> Floats:
+    """(y, x): a block of cells' values, from the cell `first` on, spread over these places."""
+    rows, cols = (start + np.arange(side) for start, side in zip(first, values.shape, strict=True))
+    along = np.empty((len(rows), len(x)))
+    for phase in (0, 1):
+        own, centers = rows % 2 == phase, cols + 0.5 * phase * grid._staggered
+        along[own] = values[own] @ kernel(centers[:, None] - x)
+    return np.asarray(kernel(y[:, None] / grid._row_pitch - rows) @ along)
 
 
 def cell_corners(grid: Grid) -> Floats:
@@ -258,6 +274,12 @@ def cell_corners(grid: Grid) -> Floats:
     count, radius = (6, 1 / math.sqrt(3)) if grid._staggered else (4, math.sqrt(0.5))
     angles = (np.arange(count) + 0.5) * 2 * np.pi / count
     return np.asarray(radius * np.column_stack([np.cos(angles), np.sin(angles)]))
+
+
+def pieces_of(grid: Grid, labels: Ints) -> Ints:
+    """A number for each unit, shared by those of one label that hang together."""
+    a, b = grid.edges.T
+    return groups_after(grid.edges[labels[a] == labels[b]], grid.n_units)
 
 
 def edge_graph(grid: Grid, lengths: Floats) -> csr_matrix:

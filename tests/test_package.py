@@ -104,7 +104,7 @@ for worker_leaves_first in (True, False):
 X = np.random.default_rng(0).normal(size=(2000, 5))
 explorer = sw.explore(X)
 for _ in range(10):
-    sw.SOM().fit(X)
+    sw.SOM(progress=False).fit(X)
 explorer.wait()
 assert counts() == before
 """)

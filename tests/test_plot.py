@@ -1,5 +1,6 @@
 import io
 
+import matplotlib
 import numpy as np
 import pytest
 from matplotlib.figure import Figure
@@ -26,7 +27,9 @@ def saved(ax, kind):
 def test_every_unit_has_its_exact_color(shape, lattice, toroidal, view):
     som = iris_map(shape, lattice, toroidal)
     rgb = np.random.default_rng(0).integers(255, size=(*shape, 3))
-    image = Image.open(io.BytesIO(saved(drawn(som, rgb / 255, view=view, ridges=0), "png")))
+    image = Image.open(
+        io.BytesIO(saved(drawn(som, rgb / 255, view=view, ridges=0, cells="filled"), "png"))
+    )
     shown = {color for count, color in image.convert("RGB").getcolors(2**20) if count > 30}
     assert shown >= set(map(tuple, rgb.reshape(-1, 3).tolist()))
 
@@ -35,7 +38,7 @@ def test_row_2_column_9_is_where_the_axes_say():
     som = sw.SOM.from_codebook(np.zeros((7, 11, 1)))
     rgb = np.zeros((7, 11, 3))
     rgb[2, 9, 0] = 1
-    ax = drawn(som, rgb)
+    ax = drawn(som, rgb, cells="filled")
     image = Image.open(io.BytesIO(saved(ax, "png")))
     x, y = ax.transData.transform((9, 2))
     assert image.getpixel((x, image.height - y))[:3] == (255, 0, 0)
@@ -54,6 +57,16 @@ def test_each_layer_and_look_gives_its_own_picture():
         *({"layer": "u", "palette": palette} for palette in ("light", "dark", "terrain")),
         *({"view": view} for view in ("single", "island", "3d")),
         {"cells": "discs"},
+        {"cells": "filled"},
+        {"veil": 0},
+        {"glyph": (2, 2)},
+        {"glyph": "line"},
+        {"selection": [3, 60]},
+        {"coloring": "pca"},
+        {"coloring_options": {"emphasis": 1}},
+        {"n_clusters": 4},
+        {"n_clusters": 4, "cluster_method": "ward"},
+        {"layer": "u_star", "robust": False},
         {"preview": "protanopia"},
         {"outlines": True},
         {"label": "species"},
@@ -66,7 +79,7 @@ def test_each_layer_and_look_gives_its_own_picture():
     assert all(box.count_overlaps(boxes) == 1 for box in boxes)
     assert saved(ax, "pdf").startswith(b"%PDF")
     assert b"<svg" in saved(ax, "svg")
-    assert ax.texts[0].get_text().startswith(r"\$plant")  # not typeset as a formula
+    assert ax.texts[-1].get_text().startswith(r"\$plant")  # not typeset as a formula
 
 
 def test_mistakes_are_named():
@@ -76,3 +89,34 @@ def test_mistakes_are_named():
         drawn(iris_map(), layer="hits")
     with pytest.raises(ValueError, match="3-D axes"):
         sw.plot.map(iris_map(), ax=Figure().add_subplot(), view="3d")
+
+
+def test_borders_and_text_stay_vectors_and_planes_have_scales():
+    ex = sw.explore(iris(), label="species")
+    ex.map.rename_cluster(0, "Large flowers")
+    with matplotlib.rc_context({"svg.fonttype": "none"}):
+        ex.figure().savefig(file := io.StringIO(), format="svg")
+    assert ">Large flowers</text>" in file.getvalue()
+    assert "LineCollection" in file.getvalue()
+    ex.map.layer = "components"
+    planes = ex.figure().axes[0].child_axes
+    ends = [float(tick.get_text()) for tick in planes[2].child_axes[0].get_xticklabels()]
+    lengths = ex.som.prototypes_.iloc[:, 2]
+    assert ends == pytest.approx([lengths.min(), lengths.max()], abs=0.01)
+
+
+def test_the_explorers_figure_is_plot_maps_with_the_same_traits():
+    table, traits = iris(), {"n_clusters": 3, "veil": 0.5, "selection": [1, 70], "ridges": 1}
+    ex = sw.explore(table, label="species")
+    for name, value in traits.items():
+        setattr(ex.map, name, value)
+    own = ex.figure()
+    other = Figure(own.get_size_inches(), layout="constrained").add_subplot()
+    sw.plot.map(ex.som, ax=other, X=table, label="species", **traits)
+    assert saved(other, "raw") == saved(own.axes[0], "raw")
+
+
+@pytest.mark.parametrize("glyph", [(3, 3), (4,), (2, 2, 2), "lines", (0, 4), 4])
+def test_a_glyph_that_does_not_fit_is_refused(glyph):
+    with pytest.raises(ValueError, match="glyph"):
+        sw.explore(iris(), glyph=glyph)

@@ -4,6 +4,7 @@ import { askWhenSilent, kernelNotice } from "./connection.ts";
 import { classBar } from "./controls/classes.ts";
 import { footer } from "./controls/footer.ts";
 import { live } from "./controls/inputs.ts";
+import { mapKey } from "./controls/key.ts";
 import { panel } from "./controls/panel.ts";
 import { player } from "./controls/player.ts";
 import { toolbar } from "./controls/toolbar.ts";
@@ -27,7 +28,14 @@ export function mount(host: HTMLElement, model: Model): () => void {
     h(
       "div",
       { class: "som-body" },
-      h("div", { class: "som-main" }, stage.element, live(store, player), live(store, classBar)),
+      h(
+        "div",
+        { class: "som-main" },
+        stage.element,
+        mapKey(store),
+        live(store, player),
+        live(store, classBar),
+      ),
       panel(store),
     ),
     footer(store),

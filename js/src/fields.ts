@@ -1,7 +1,7 @@
 /** The layers that show one number for each unit: a landscape, the hits, or a feature. */
 
 import { formatNumber, percent } from "./format.ts";
-import type { Field } from "./picture.ts";
+import type { Field, Glyphs } from "./picture.ts";
 import type { Levels, Planes } from "./state.ts";
 import type { Store } from "./store.ts";
 import { asPreviewed } from "./vision.ts";
@@ -66,6 +66,20 @@ export function featureShare(planes: Planes, unit: number, feature: number): num
 export function featureValue(planes: Planes, unit: number, feature: number): number {
   const low = planes.low[feature];
   return low + featureShare(planes, unit, feature) * (planes.high[feature] - low);
+}
+
+export function glyphsOf(store: Store): Glyphs | null {
+  const [shape, planes] = [store.get("glyph"), store.get("_map")?.planes];
+  const count = planes?.features.length;
+  // For a moment, the shape may be meant for another map.
+  if (!shape || !planes || (shape !== "line" && shape.reduce((a, b) => a * b) !== count))
+    return null;
+  const [[low], [, high]] = [planes.low, planes.high].map((ends) =>
+    extent(Float64Array.from(ends)),
+  );
+  const sharesOf = (unit: number) =>
+    planes.features.map((_, at) => (featureValue(planes, unit, at) - low) / (high - low || 1));
+  return { shape, sharesOf };
 }
 
 export function extent(values: Numbers, start = 0, stride = 1): [low: number, high: number] {

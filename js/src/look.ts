@@ -1,6 +1,6 @@
 /** From the scene and the look to a `Picture`. `som_widget/plot/paint.py` is the mirror. */
 
-import { featureField, fieldNamed } from "./fields.ts";
+import { featureField, fieldNamed, glyphsOf } from "./fields.ts";
 import { fieldColors } from "./layers/cells.ts";
 import type { Picture } from "./picture.ts";
 import type { State } from "./state.ts";
@@ -8,13 +8,17 @@ import type { Store } from "./store.ts";
 import { asPreviewed } from "./vision.ts";
 import type { Numbers } from "./wire.ts";
 
-const NEUTRAL = 158; // until there are colors
+const NEUTRAL = 200; // until there are colors
 
 export const LOOK: (keyof State)[] = [
   "_map",
   "_layers",
   "_colors",
   "_regions",
+  "_labels",
+  "_relief",
+  "_selected_units",
+  "_selected_marks",
   "_frame",
   "_visions",
   "layer",
@@ -25,40 +29,67 @@ export const LOOK: (keyof State)[] = [
   "markers",
   "names",
   "outlines",
+  "view",
+  "veil",
+  "glyph",
 ];
 
-export function pictureOf(store: Store): Picture | null {
+/** How far the copies around the home fade; 0 where the map has no home. */
+export function veilOf(store: Store): number {
+  const [view, grid] = [store.get("view"), (store.get("_frame") ?? store.get("_map"))?.grid];
+  if (!grid?.toroidal || Math.min(grid.rows, grid.cols) === 1 || view === "single") return 0;
+  return view === "tiled" ? store.get("veil") : 1;
+}
+
+/** Their color, or null where the look draws none. */
+export function bordersOf(store: Store, paper: string): string | null {
+  const [layer, isSmooth] = [store.get("layer"), store.get("cells") === "smooth"];
+  const { ink } = store.get("_menus").style;
+  if (store.get("outlines") || (layer === "clusters" && !isSmooth)) return ink;
+  return isSmooth && ["coloring", "clusters"].includes(layer) ? paper : null;
+}
+
+export function pictureOf(store: Store, page: Pick<Picture, "paper" | "text">): Picture | null {
   const [map, frame, layer] = [store.get("_map"), store.get("_frame"), store.get("layer")];
-  const ground = frame ?? map;
+  const [ground, cells] = [frame ?? map, store.get("cells")];
   if (!ground) return null;
-  const { grid, shade } = ground;
+  const { grid } = ground;
+  const soft = cells === "smooth" && (frame ? frame.relief : store.get("_relief"));
+  const shade = soft || ground.shade;
   const shaded = (rgb: Numbers | undefined) => {
     const ridges = store.get("ridges");
     const lit = new Uint8Array(3 * shade.length);
     for (let at = 0; at < lit.length; at++) {
-      lit[at] = Math.round((rgb?.[at] ?? NEUTRAL) * (1 - ridges * shade[Math.floor(at / 3)]));
+      const [own, darker] = [rgb?.[at] ?? NEUTRAL, ridges * shade[Math.floor(at / 3)]];
+      lit[at] = Math.round(own - darker * (darker > 0 ? own : 255 - own));
     }
     return asPreviewed(store, lit);
   };
   const bare = {
+    ...page,
     style: store.get("_menus").style,
     grid,
     center: Math.min(map?.center ?? 0, shade.length - 1),
-    heights: { values: shade, low: 0, high: 1 },
-    discs: store.get("cells") === "discs",
-    terrain: null,
+    cells,
+    veil: 0,
+    field: null,
+    heights: { values: shade, low: 0, high: 1, label: "", format: String },
+    terrain: false,
     planes: null,
+    regions: null,
     borders: null,
     outliers: null,
     marks: null,
     labels: null,
+    glyphs: null,
+    selection: null,
   };
   if (frame || !map) return { ...bare, rgb: shaded(frame?.rgb) };
 
-  const [field, regions, { marks, labels }] = [
+  const [field, regions, glyphs] = [
     fieldNamed(store, layer),
     store.get("_regions"),
-    map,
+    glyphsOf(store),
   ];
   const byCluster = layer === "clusters" && regions;
   const rgb = byCluster
@@ -68,15 +99,24 @@ export function pictureOf(store: Store): Picture | null {
       )
     : store.get("_colors")?.rgb;
   const planes = map.planes.features.slice(0, layer === "components" ? bare.style.most_planes : 0);
+  const [units, marks] = [
+    store.get("_selected_units"),
+    store.get("markers") && !glyphs && map.marks,
+  ];
   return {
     ...bare,
     rgb: field ? fieldColors(field) : shaded(rgb),
+    veil: regions ? veilOf(store) : 0,
+    field,
     heights: field ?? fieldNamed(store, "u") ?? bare.heights,
-    terrain: store.get("palette") === "terrain" ? field : null,
+    terrain: store.get("palette") === "terrain",
     planes: planes.length ? planes.flatMap((_, at) => featureField(store, at) ?? []) : null,
-    borders: byCluster || store.get("outlines") ? regions : null,
+    regions,
+    borders: bordersOf(store, page.paper),
     outliers: byCluster ? regions.outlier_units : null,
-    marks: store.get("markers") ? marks : null,
-    labels: store.get("names") && labels && marks ? [labels, marks] : null,
+    marks: marks ? { ...marks, offsets: (soft && regions ? regions : marks).offsets } : null,
+    labels: store.get("names") ? store.get("_labels") : null,
+    glyphs,
+    selection: units.length ? { units, marks: store.get("_selected_marks") } : null,
   };
 }

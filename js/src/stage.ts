@@ -2,8 +2,9 @@
 
 import { atPixelRatio, context, onNextFrame, onResize, pixelRatio, resize } from "./canvas.ts";
 import { h } from "./dom.ts";
+import type { Home } from "./geometry/camera.ts";
 import { Lattice, type Point } from "./geometry/lattice.ts";
-import { LOOK, pictureOf } from "./look.ts";
+import { LOOK, pictureOf, veilOf } from "./look.ts";
 import type { Picture } from "./picture.ts";
 import { FlatScene, type Overlay } from "./scenes/flat.ts";
 import { PlanesScene } from "./scenes/planes.ts";
@@ -42,26 +43,27 @@ export class Stage {
   readonly #store: Store;
   #staged = "";
   #picture: Picture | null = null;
+  #isStale = true;
   #width = 0;
 
   constructor(store: Store) {
     this.#store = store;
     this.redraw = onNextFrame(() => this.#draw(), store.signal);
-    store.watch([...LOOK, "view"], () => {
-      this.#picture = pictureOf(store);
-      this.element.classList.toggle("som-empty", !this.#picture);
-      if (this.#picture) this.#stageScene(this.#picture);
-      this.#repaint();
+    const restage = () => {
+      this.#isStale = true;
+      this.element.classList.toggle("som-empty", !store.get("_frame") && !store.get("_map"));
       this.redraw();
-    });
-    store.watch(["_selected_units"], this.redraw);
+    };
+    store.watch(LOOK, restage);
     const measure = () => {
       this.#width = this.element.clientWidth;
       this.redraw();
     };
     onResize(this.element, measure, store.signal);
-    const themes = new MutationObserver(this.redraw); // text on the canvas takes the theme's ink
+    const themes = new MutationObserver(this.redraw); // the canvas takes the page's colors
     themes.observe(document.body, { attributeFilter: ["class", "data-jp-theme-name"] });
+    const scheme = matchMedia("(prefers-color-scheme: dark)");
+    scheme.addEventListener("change", this.redraw, { signal: store.signal });
     store.onEnd(() => themes.disconnect());
     window.addEventListener("pagehide", () => this.#remember(), { signal: store.signal });
   }
@@ -107,25 +109,45 @@ export class Stage {
     if (this.#picture) this.scene?.show(this.#picture);
   }
 
+  /** Once a frame at most, however many traits have changed. */
+  #refresh(): void {
+    const { color: text, outlineColor: paper } = getComputedStyle(this.element);
+    if (!this.#isStale && paper === this.#picture?.paper) return;
+    this.#isStale = false;
+    this.#picture = pictureOf(this.#store, { paper, text });
+    if (this.#picture) this.#stageScene(this.#picture);
+    this.#repaint();
+  }
+
   #stageScene(picture: Picture): void {
     const [{ grid, center, planes }, store] = [picture, this.#store];
-    const [view, isFinal] = [store.get("view"), !store.get("_frame")];
-    const cut = isFinal && grid.toroidal && view === "island";
-    const island = cut ? store.get("_regions")?.island : undefined;
-    const relief = isFinal && view === "3d" && Math.min(grid.rows, grid.cols) > 1;
-    const digest = island && [...island].reduce((sum, at) => (sum * 31 + at) | 0, 0);
-    const staged = JSON.stringify([grid, center, view, digest, relief, !!planes]);
+    const [view, lattice] = [store.get("view"), new Lattice(grid)];
+    const relief = !store.get("_frame") && view === "3d" && Math.min(grid.rows, grid.cols) > 1;
+    const home = veilOf(store) > 0 && !relief && !planes ? this.#homeOn(lattice) : null;
+    const staged = JSON.stringify([grid, center, view, home, relief, !!planes]);
     if (staged === this.#staged) return;
-    const lattice = new Lattice(grid, island);
     this.#staged = staged;
     if (planes) {
       this.scene = new PlanesScene(lattice, center, this.redraw);
     } else if (relief) {
       this.scene = new ReliefScene(lattice, picture);
     } else {
-      this.scene = new FlatScene(lattice, view === "tiled", center, this.overlays, this.redraw);
+      this.scene = new FlatScene(
+        lattice,
+        [view === "tiled", center, home],
+        this.overlays,
+        this.redraw,
+      );
       this.#recall();
     }
+  }
+
+  /** While a map learns it has no island yet, and a little more than one tile stands in. */
+  #homeOn({ width, height, origin: [x, y] }: Lattice): Home {
+    const frame = !this.#store.get("_history")?.running && this.#store.get("_regions")?.frame;
+    const [left, top, right, bottom] = frame || [0, 0, 1.2 * width, 1.2 * height];
+    const ends = this.#store.get("view") === "island";
+    return { low: [left + x, top + y], high: [right + x, bottom + y], ends };
   }
 
   /** The camera outlives a reload in the browser's own storage, so it costs no message. */
@@ -154,15 +176,16 @@ export class Stage {
   }
 
   #draw(): void {
+    if (this.#width === 0) return;
+    this.#refresh();
     const { scene } = this;
-    if (!scene || this.#width === 0) return;
+    if (!scene) return;
     const [width, height] = scene.fit(this.#width * pixelRatio(), MOST_HEIGHT * pixelRatio());
     resize(this.canvas, width, height);
     this.canvas.classList.toggle("som-pannable", scene.canPan && !this.lassoing);
     const pen = context(this.canvas);
     pen.clearRect(0, 0, width, height);
-    const selected = this.#store.get("_frame") ? [] : this.#store.get("_selected_units");
-    scene.paint(pen, selected, this.hovered);
+    scene.paint(pen, this.hovered);
     for (const listener of this.listeners) listener(pen);
   }
 }

@@ -1,7 +1,7 @@
 /** The widget's traits, as `som_widget/ui/payloads.py` fills them. */
 
 import type { GridSpec } from "./geometry/lattice.ts";
-import type { Labels, Marks, Regions, Style } from "./picture.ts";
+import type { Glyphs, Labels, Marks, Regions, Style } from "./picture.ts";
 import type { Numbers, Shaped } from "./wire.ts";
 
 export interface Rows {
@@ -43,7 +43,6 @@ export interface MapData {
   shade: Numbers;
   planes: Planes;
   marks: Marks | null;
-  labels: Labels | null;
   treatments: { brief: string; columns: [treatment: string, first: string[], count: number][] };
   palette: Numbers;
   palettes: Record<string, Numbers>;
@@ -81,6 +80,8 @@ export interface Score {
   twins: number | null;
   contrast: number | null;
   speckle: number | null;
+  within: number | null;
+  between: number | null;
 }
 
 interface Declared {
@@ -144,6 +145,8 @@ export interface State {
   markers: boolean;
   names: boolean;
   outlines: boolean;
+  veil: number;
+  glyph: Glyphs["shape"] | null;
   n_clusters: number | null;
   cluster_method: string;
   radius: number | null;
@@ -156,9 +159,12 @@ export interface State {
   _density: { radius: number; histogram: number[]; reach: number } | null;
   _clusters: ClusterData | null;
   _regions: Regions | null;
+  _labels: Labels | null;
+  _relief: Numbers | null;
+  _selected_marks: Numbers | null;
   _history: History | null;
   /** An epoch of training, shown instead of the map. */
-  _frame: { grid: GridSpec; epoch: number; rgb: Numbers; shade: Numbers } | null;
+  _frame: { grid: GridSpec; epoch: number; rgb: Numbers; shade: Numbers; relief: Numbers } | null;
   _selected_units: number[];
   _menus: {
     colorings: Method[];

@@ -9,7 +9,7 @@ from som_widget.base.arrays import Ints
 from som_widget.clustering.clusters import Clusters, source_for
 from som_widget.clustering.kept import KeptCut
 
-_TRAITS = 3
+_TRAITS, _POLES = 3, 6
 _TELLING = 0.1  # standard deviations
 
 
@@ -21,6 +21,7 @@ class ClusterReport:
     traits: pd.DataFrame  # the most telling lines of `describe`
     outlier_units: Ints  # the unit of each outlier
     agreement: float | None  # with the known classes
+    poles: Clusters | None  # where there is one cluster: regions of it, to name its extremes by
 
 
 def report_on(
@@ -45,4 +46,12 @@ def report_on(
         profiles[profiles["difference"].abs() > _TELLING].groupby("cluster").head(_TRAITS),
         rows.best[found.outliers],
         None if table.label is None else found.crosstab(table.frame[table.label]).adjusted_rand,
+        _poles(found),
     )
+
+
+def _poles(found: Clusters) -> Clusters | None:
+    if found.n_clusters > 1 or found._source.cuts.most == 1:
+        return None
+    poles = found.cut(min(_POLES, found._source.cuts.most))
+    return poles if poles.names else None

@@ -29,7 +29,7 @@ from som_widget.som.estimator import SOM, rows_for
 from som_widget.som.plan import make_plans
 
 _FRAME_SECONDS = 1 / 30
-_EPOCH_SECONDS = 1 / 15
+_EPOCH_SECONDS = 1 / 24
 _RUN_SECONDS = 2.0  # the most that a whole training is slowed to
 _DOING = {
     "map": "Preparing the map",
@@ -207,7 +207,7 @@ class Exploration:
         scores = {}
         for vision in VISIONS:
             job.check()
-            scores[vision] = fidelity(trained.som, coloring, vision)
+            scores[vision] = fidelity(trained.som, coloring, vision, clusters=clusters)
         self._publish(job, scores=scores)
 
     def _hurried(self) -> bool:

@@ -2,15 +2,13 @@
 
 from dataclasses import dataclass
 
-import numpy as np
-
 from som_widget.base.arrays import Floats
-from som_widget.base.axes import principal_components
-from som_widget.color.gamut import into_gamut
-from som_widget.color.spaces import lab_to_rgb
+from som_widget.color.palettes import palette_for
+from som_widget.coloring.orientation import oriented, posed
 from som_widget.features.encoded import Encoded
 from som_widget.grid import Grid
 from som_widget.landscape.distance import u_matrix
+from som_widget.projection.solid import Solid, pressed_into
 from som_widget.som.estimator import SOM
 
 _SAMPLE_ROWS = 1000
@@ -30,32 +28,28 @@ class Frame:
 
 
 class Recorder:
-    """Colors come from the rows' principal components, so they mean the same in every frame.
+    """Colors come from the data's main directions, as the final ones start, so they do not jump.
 
     Both errors are measured on one sample of the rows.
     """
 
     def __init__(self, encoded: Encoded, grid: Grid) -> None:
         self._encoder, self._grid = encoded.encoder, grid
-        rows = encoded.sample(_SAMPLE_ROWS)
-        self._rows = rows
-        self._mean = np.nansum(rows, axis=0) / np.maximum((~np.isnan(rows)).sum(axis=0), 1)
-        scores, axes = principal_components(np.nan_to_num(rows - self._mean), 3)
-        # Blue to orange along the first axis, green to pink along the second, then lightness.
-        directions = np.array([[0, 8, 33], [0, 36, -8], [22, 0, 0]]) / (scores[:, 0].std() or 1)
-        self._to_lab = axes.T @ directions
+        self._rows = encoded.sample(_SAMPLE_ROWS)
 
     def frame(self, epoch: int, sigma: float, codebook: Floats) -> Frame:
         grid, units = self._grid, codebook.reshape(self._grid.n_units, -1)
         som = SOM.from_codebook(codebook, grid.lattice, grid.toroidal)
-        lab = np.einsum("uf,fc->uc", units - self._mean, self._to_lab) + np.array([68, 0, 0])
+        palette = palette_for("normal")
+        lab = posed(oriented(units), palette)
+        lab = pressed_into(Solid(palette.corner, palette.cell, palette.beyond), lab)
         return Frame(
             epoch,
             sigma,
             som.quantization_error(self._rows),
             som.topographic_error(self._rows),
             grid,
-            lab_to_rgb(into_gamut(lab)),
+            palette.to_rgb(lab),
             u_matrix(som),
             self._encoder.invert(units) if units.shape[1] <= _MOST_NET_FEATURES else None,
         )

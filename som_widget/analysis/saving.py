@@ -86,6 +86,7 @@ def read_exploration(path: PathLike) -> tuple[Subject, Work]:
     if state is None:
         raise ValueError("It holds a map and no table. Use explore(table, som=load(path)).")
     table, traits = _table(som, state, read_parquet(arrays["table"].tobytes())), state["traits"]
+    traits.setdefault("veil", 0.0)  # version 1 was a plain tiling
     options = {
         name: METHODS[name].check(
             {

@@ -8,11 +8,10 @@ import numpy as np
 
 from som_widget.base.arrays import Floats, Ints
 from som_widget.base.jit import kernel
-from som_widget.clustering.graph import Graph
+from som_widget.clustering.graph import SMALLEST, Graph
 
 FLAT = 2.4  # the local dimension below which groups may well curve, and fool a straight line
 MEASURABLE = 4  # and that below which a sample fills space enough to show its density
-SMALLEST = 8  # rows in a cluster; fewer are outliers
 USUAL_NECK = 0.5  # of a border drawn through the thinnest place that a plain cloud offers
 _NECK, _NECK_IN_A_LINE = 1.15, 3.0
 _LINE_WIDTH = 0.15  # times the neighbors squared: the links across points on a line
@@ -48,6 +47,8 @@ def evidence_between(graph: Graph, a: Ints, b: Ints) -> Evidence:
         # A band that is one neighborhood wide has the chance necks of a line, but no dip.
         spread = 1 + math.log2(max(1, width / (_LINE_WIDTH * graph.neighbors**2)))
         as_band = _neck_level(across / width, min(dimension, spread))
+        if graph.separate > 1 and dimension >= FLAT:
+            as_band = 0  # beside true gaps, a thin place in one tube is a matter for a finer cut
         return Evidence(dimension, max(as_band, min(level, dip.sureness / _DIP_IN_A_BAND)))
     # A step from dense to sparse narrows the graph too, and is no valley.
     backed = math.sqrt(level * min(dip.sureness / _SOME_DIP, level))

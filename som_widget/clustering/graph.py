@@ -11,6 +11,7 @@ from som_widget.base.caching import cached_property
 from som_widget.clustering.neighbors import as_points, nearest_neighbors
 from som_widget.clustering.strands import strands_of
 
+SMALLEST = 8  # rows in a cluster; fewer are outliers
 _NEIGHBORS = 15
 _ROWS_PER_NEIGHBOR = 8  # in a small table, so that a neighborhood stays within one group
 
@@ -31,6 +32,11 @@ class Graph:
     def parts(self) -> Ints:
         """A number for each point; no way along links leads from one part to another."""
         return np.asarray(connected_components(self.links, directed=False)[1], np.int64)
+
+    @property
+    def separate(self) -> int:
+        """How many parts are large enough to be clusters."""
+        return int((np.bincount(self.parts) >= SMALLEST).sum())
 
     def dimension(self, members: Ints) -> float:
         """How many directions the points around these spread in (Levina and Bickel)."""

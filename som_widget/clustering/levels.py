@@ -26,8 +26,8 @@ def levels_of(cuts: Cuts, partition: Partition) -> list[int]:
         for count in tried[tried <= top].tolist()
     }
     ranked, levels = sorted(scores, key=lambda count: -scores[count]), [found]
-    if 1 < partition.separate < found:
-        levels.append(partition.separate)
+    if 1 < partition.graph.separate < found:
+        levels.append(partition.graph.separate)
     coarser, finer = [c for c in ranked if c < found], [c for c in ranked if c > found]
     for offers in (finer, coarser, ranked, ranked):
         spaced = (c for c in offers if all(max(c / n, n / c) >= _APART for n in levels))

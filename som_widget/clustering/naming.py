@@ -4,6 +4,7 @@ from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import partial
 from itertools import combinations
+from string import ascii_lowercase
 
 import numpy as np
 import pandas as pd
@@ -56,6 +57,7 @@ def names_for(rows: Encoded, labels: Ints, count: int, hints: Hints) -> list[str
     chosen, weights = _rows_of_each(labels, count)
     own, subjects = labels[chosen], _subjects(rows, chosen, weights, hints)
     leads, names = _leading_classes(hints.classes, labels, count), list[str]()
+    sole: dict[int, Trait] = {}  # of the clusters that are named by one number
     for cluster in range(count):
         inside = own == cluster
         if not inside.any():  # Ward's method can leave a cluster of empty units
@@ -65,10 +67,38 @@ def names_for(rows: Encoded, labels: Ints, count: int, hints: Hints) -> list[str
         judge = _Judge(inside, _rivals(own, weights, cluster, leads))
         offers = _offers(judge, traits, leads[cluster], leads.count(leads[cluster]) == 1)
         name = next((name for name in offers if name not in names), None)
-        if name is None:
+        if name is None and leads[cluster] and not hints.row_names:
+            name = f"{leads[cluster]} ({_letter(leads[:cluster].count(leads[cluster]))})"
+        elif name is None:
             name = _after_a_row(rows, chosen[inside], hints, leads[cluster])
         names.append(name if name not in names else f"{clipped(name, LONGEST - 7)} ({cluster})")
+        for trait in traits:
+            if trait.words.lower() == name.lower() and not trait.subject.is_level:
+                sole[cluster] = trait
+    return _by_spans(names, sole, own)
+
+
+def _by_spans(names: list[str], sole: dict[int, Trait], own: Ints) -> list[str]:
+    """Clusters in a row along one scale are not "high carat" and "high width", but its spans."""
+    for first in sole.values():
+        line = {at: trait for at, trait in sole.items() if _alike(first.subject, trait.subject)}
+        grades = [trait.subject.words.index(trait.words) for trait in line.values()]
+        if len(set(grades)) < len(grades):
+            subject = max((t.subject for t in line.values()), key=lambda s: len(s.column) > 2)
+            spans = [
+                clipped(_capitalized(subject.span_of(own == at)), LONGEST) if at in line else name
+                for at, name in enumerate(names)
+            ]
+            names = spans if len(set(spans)) == len(spans) else names
     return names
+
+
+def _capitalized(name: str) -> str:
+    return name[0].upper() + name[1:] if name[1:2].islower() else name
+
+
+def _letter(number: int) -> str:
+    return ascii_lowercase[number] if number < len(ascii_lowercase) else str(number + 1)
 
 
 class _Judge:
@@ -101,7 +131,7 @@ def _offers(judge: _Judge, traits: list[Trait], lead: str | None, is_alone: bool
     for chosen in sorted(scores, key=lambda chosen: -scores[chosen]):
         name = ", ".join(trait.words for trait in chosen)
         if len(chosen) == 1 or (len(name) <= LONGEST and not _alike(*(t.subject for t in chosen))):
-            yield clipped(name[0].upper() + name[1:] if name[1:2].islower() else name, LONGEST)
+            yield clipped(_capitalized(name), LONGEST)
 
 
 def _alike(a: Subject, b: Subject) -> bool:
@@ -148,7 +178,7 @@ def _subjects(rows: Encoded, chosen: Ints, weights: Floats, hints: Hints) -> lis
 
 
 def _leading_classes(classes: pd.Series | None, labels: Ints, count: int) -> list[str | None]:
-    """Where a class has a clear majority, and a larger one than in the table as a whole."""
+    """Where a class has a clear majority, and a clearly larger one than in the table as a whole."""
     leads: list[str | None] = [None] * count
     if classes is None:
         return leads
@@ -159,7 +189,12 @@ def _leading_classes(classes: pd.Series | None, labels: Ints, count: int) -> lis
             continue
         code = np.bincount(known).argmax()
         share, usual = (known == code).mean(), (codes == code).sum() / (codes >= 0).sum()
-        if share >= _MAJORITY and share > usual and len(known) >= len(held) / 10:
+        if (
+            share >= _MAJORITY
+            and share >= (1 + 2 * usual) / 3
+            and usual < 1
+            and len(known) >= len(held) / 10
+        ):
             text = level_key(values[code])
             if is_mute(text) and not text.isdigit() and len(text) > 1:
                 text = f"{classes.name}: {text}"

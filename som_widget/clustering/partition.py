@@ -13,13 +13,12 @@ from som_widget.clustering.communities import communities
 from som_widget.clustering.evidence import (
     FLAT,
     MEASURABLE,
-    SMALLEST,
     Evidence,
     dip_between,
     evidence_between,
     is_one_shape,
 )
-from som_widget.clustering.graph import Graph, between, graph_of
+from som_widget.clustering.graph import SMALLEST, Graph, between, graph_of
 from som_widget.clustering.hierarchy import agglomerate
 from som_widget.clustering.peaks import split_at_saddles
 from som_widget.clustering.sample import Sample
@@ -33,11 +32,6 @@ class Partition:
     sample: Sample
     graph: Graph
     groups: Ints  # for each point
-
-    @property
-    def separate(self) -> int:
-        """How many sets of groups have no link to one another."""
-        return _separate(self.graph)
 
 
 def partition_of(sample: Sample, n_jobs: int | None) -> Partition:
@@ -56,13 +50,9 @@ def natural_groups(graph: Graph, exact: Floats, n_jobs: int | None) -> Ints:
         if len(members) >= 2 * SMALLEST and graph.dimension(members) < MEASURABLE:
             basins = split_at_saddles(graph, members, n_jobs)
             groups[members] = groups.max() + 1 + basins
-            if basins.any() and _separate(graph) > 1:
+            if basins.any() and graph.separate > 1:
                 groups = _shapes_rejoined(graph, groups, members)
     return _without_crumbs(graph, groups)
-
-
-def _separate(graph: Graph) -> int:
-    return int((np.bincount(graph.parts) >= SMALLEST).sum())
 
 
 def _merged(graph: Graph) -> tuple[Ints, dict[tuple[int, int], Evidence]]:

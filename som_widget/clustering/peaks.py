@@ -8,8 +8,7 @@ from scipy.sparse import csr_matrix
 
 from som_widget.base.arrays import Floats, Ints
 from som_widget.base.jit import kernel
-from som_widget.clustering.evidence import SMALLEST
-from som_widget.clustering.graph import Graph
+from som_widget.clustering.graph import SMALLEST, Graph
 from som_widget.clustering.neighbors import as_points, densities
 
 _RADII = np.sqrt(2) ** np.arange(14)  # times the reach of the densest neighborhoods

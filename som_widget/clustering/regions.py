@@ -5,8 +5,7 @@ from scipy.sparse import csr_matrix
 from scipy.sparse.csgraph import dijkstra
 
 from som_widget.base.arrays import Bools, Floats, Ints
-from som_widget.base.groups import groups_after
-from som_widget.grid import Grid, pair_distances
+from som_widget.grid import Grid, pair_distances, pieces_of
 
 _SPECK = 0.1  # of its cluster's rows
 _SMOOTHING_PASSES = 3
@@ -42,8 +41,7 @@ class Regions:
 
     def specks(self, labels: Ints) -> tuple[Ints, Ints]:
         """Each unit's connected piece, and the pieces that are specks, the smallest first."""
-        a, b = self.grid.edges.T
-        pieces = groups_after(self.grid.edges[labels[a] == labels[b]], len(labels))
+        pieces = pieces_of(self.grid, labels)
         held, owners = (
             np.bincount(pieces, self.hits),
             labels[np.unique(pieces, return_index=True)[1]],

@@ -14,7 +14,7 @@ from som_widget.features.columns import Columns
 from som_widget.features.kinds import Categories, Flag, Ordered, Vectors
 from som_widget.features.matrix import Matrix
 
-_LONGEST_WORDS = 30
+_LONGEST_WORDS, _BRIEF = 30, 16
 _MOSTLY = 0.6
 _TAIL = 0.1  # of a cluster's rows, that "high" or "low" need not be true of
 _CLEAR = 0.15  # by which the cluster's mean rank must differ from the other rows'
@@ -38,6 +38,18 @@ class Subject:
     words: tuple[str, ...]  # for high and low; or for a level that is there
     is_level: bool
     worth: float
+    numbers: Floats | None = None  # in the user's units
+
+    def span_of(self, inside: Bools) -> str:
+        """Such as "carat 0.3 to 0.4", where a subject is numbers."""
+        own = np.empty(0) if self.numbers is None else self.numbers[inside]
+        if np.isnan(own).all():
+            return self.column
+        ends = (
+            f"{end:,.0f}" if 100 <= abs(end) < 1e9 else f"{end:.2g}"
+            for end in np.nanquantile(own, [_TAIL, 1 - _TAIL])
+        )
+        return f"{self.column} {' to '.join(dict.fromkeys(ends))}"
 
     def traits_of(self, inside: Bools, weights: Floats) -> Iterator[Trait]:
         """`weights` makes the other rows stand for all that lie outside the cluster."""
@@ -77,8 +89,11 @@ def subjects_in(matrix: Matrix, rows: Floats, weights: Floats, worth: float) -> 
                 words = f"mostly {level}" if level in speaking else f"{noun}: {level}"
                 yield Subject(noun, values, (_clipped(words),), True, worth)
         elif not isinstance(run.kind, Vectors):
-            for noun, values in zip(nouns[run.columns], block.T, strict=True):
-                yield from _of_numbers(noun, values, weights, isinstance(run.kind, Flag), worth)
+            is_flag = isinstance(run.kind, Flag)
+            for at, values in enumerate(block.T, run.columns.start):
+                is_rate = bool(re.search(r"\bper \d", columns.label(at)))
+                brief = worth * (1 if len(nouns[at]) <= _BRIEF else 0.9)
+                yield from _of_numbers(nouns[at], values, weights, is_flag, is_rate, brief)
 
 
 def is_mute(level: str) -> bool:
@@ -87,7 +102,7 @@ def is_mute(level: str) -> bool:
 
 
 def _of_numbers(
-    noun: str, values: Floats, weights: Floats, is_flag: bool, worth: float
+    noun: str, values: Floats, weights: Floats, is_flag: bool, is_rate: bool, worth: float
 ) -> Iterator[Subject]:
     known = ~np.isnan(values)
     distinct = np.unique(values[known])
@@ -100,9 +115,11 @@ def _of_numbers(
         ranks = np.full(len(values), np.nan)
         ranks[known] = (shares.cumsum() - shares / 2)[of_value.astype(np.int64)]
         counted = re.search(r"(?i)[^siu\W\d]s$", noun) and not (distinct % 1).any()
-        many = counted and 0 <= distinct[0] <= distinct[-1] <= 100
+        many = is_rate or (counted and 0 <= distinct[0] <= distinct[-1] <= 100)
         grades = ("many", "few", "some") if many else ("high", "low", "medium")
-        yield Subject(noun, ranks, tuple(f"{grade} {noun}" for grade in grades), False, worth)
+        yield Subject(
+            noun, ranks, tuple(f"{grade} {noun}" for grade in grades), False, worth, values
+        )
 
 
 def _nouns(columns: Columns) -> list[str]:

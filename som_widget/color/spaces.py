@@ -1,4 +1,4 @@
-"""Conversions between sRGB (0..1), CIELab (D65) and hex text, on colour-science."""
+"""Conversions between sRGB (0..1), CIELab (D65), OKLab and hex text, on colour-science."""
 
 import threading
 import warnings
@@ -50,6 +50,19 @@ def rgb_to_lab(rgb: ArrayLike) -> Floats:
     colour = colour_science()
     with colour.domain_range_scale("reference"):
         return np.asarray(colour.XYZ_to_Lab(colour.sRGB_to_XYZ(rgb)))
+
+
+def rgb_to_oklab(rgb: ArrayLike) -> Floats:
+    """Times 100, so that lightness runs from 0 to 100."""
+    colour = colour_science()
+    with colour.domain_range_scale("reference"):
+        return np.asarray(100 * colour.XYZ_to_Oklab(colour.sRGB_to_XYZ(rgb)))
+
+
+def oklab_to_lab(oklab: Floats) -> Floats:
+    colour = colour_science()
+    with colour.domain_range_scale("reference"):
+        return np.asarray(colour.XYZ_to_Lab(colour.Oklab_to_XYZ(oklab / 100)))
 
 
 def to_bytes(rgb: Floats) -> Bytes:

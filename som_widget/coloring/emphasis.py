@@ -1,47 +1,129 @@
-"""Drawing the colors of each cluster together, and those of different clusters apart."""
+"""Colors that are true on two levels: between clusters, and within each."""
 
 import numpy as np
+from scipy.spatial.distance import cdist
 
 from som_widget.base.arrays import Floats, Ints
+from som_widget.base.groups import group_means
 from som_widget.color.palettes import Palette
-from som_widget.projection.solid import Solid, gamut_penalty
-from som_widget.projection.stress import descend
+from som_widget.grid import Grid, pair_distances
+from som_widget.projection.solid import (
+    Solid,
+    bends_of,
+    best_scale,
+    excess_bending,
+    gamut_penalty,
+    pressed_into,
+)
+from som_widget.projection.stress import descend, pair_stress
 
-_DULLEST = 0.5
-_ANCHORING = 0.04  # how firmly a cluster's color is tied to the mean of its true colors
+OPENING = 0.4  # the emphasis from which the two levels have wholly replaced the one
+# Lengths are in the palette's units.
+_APART, _TOUCHING_APART = 18.0, 28.5
+_VIVID = 33.0  # the chroma that a cluster's color should have
+# The units' distance from their cluster's color, over that between clusters: the least, and the
+# further room that the clusters share.
+_VARIETY = 0.13, 0.2
+_BEND = 0.6  # the share of the map's own bending that is free
+_TIES = np.array([0.05, 0.005, 0.005])  # to the start: of lightness, and of hue and chroma
+_PARTS_APART = 0.8  # how much farther than true the parts of a split cluster move from each other
+
+
+def two_levels(
+    grid: Grid, units: Floats, points: Floats, groups: Ints, weights: Floats, palette: Palette
+) -> Floats:
+    """`points`, with each group moved to a color of its own, and its units refitted around that."""
+    sides = groups[grid.edges]
+    means, inside = group_means(points, groups, weights), sides[:, 0] == sides[:, 1]
+    centers = _between(group_means(units, groups, weights), means, sides[~inside], palette)
+    # In hue more than in lightness, which would read as relief.
+    offsets = (points - means[groups]) * [0.4 if palette.dimensions == 3 else 1, 1, 1]
+    size = np.sqrt(np.average((offsets**2).sum(axis=1), weights=weights))
+    start = centers[groups] + offsets * (size and _variety(len(centers), palette) / size)
+    fitted = _within(units, start, grid.edges[inside], groups, weights, palette)
+    means = group_means(fitted, groups, weights)[groups]
+    return np.asarray(means + (fitted - means) / (1 - OPENING))  # as the opening will shrink them
 
 
 def emphasized(
-    points: Floats, clusters: Ints, hits: Ints, palette: Palette, emphasis: float
+    points: Floats, groups: Ints, clusters: Ints, weights: Floats, palette: Palette, emphasis: float
 ) -> Floats:
-    """Each point moved straight toward its cluster's color, so that no hue can jump on the way."""
-    count = int(clusters.max()) + 1
-    if count == 1 or emphasis == 0:
-        return points
-    weights = hits + 0.01
-    totals = np.column_stack([np.bincount(clusters, weights * axis) for axis in points.T])
-    targets = _set_apart(totals / np.bincount(clusters, weights)[:, None], palette)
-    return points + emphasis * (targets[clusters] - points)
+    """Each point moved toward its cluster's mean.
+
+    `groups` are the clusters as found. A cluster's color depends on no other cluster on show, so
+    it stays when another is split.
+    """
+    own = group_means(points, clusters, weights)
+    if groups.any():
+        wider = group_means(group_means(points, groups, weights)[groups], clusters, weights)
+        targets = own + _PARTS_APART * min(1, emphasis / OPENING) * (own - wider)
+    else:
+        targets = own
+    moved = targets[clusters] + (1 - emphasis) * (points - own[clusters])
+    pressed = pressed_into(Solid(palette.corner, palette.cell, palette.beyond), moved)
+    return np.asarray(moved + min(1, emphasis / OPENING) * (pressed - moved))
 
 
-def _set_apart(means: Floats, palette: Palette) -> Floats:
-    clear = np.maximum(palette.beyond, 40 * (palette.dullness - _DULLEST))
-    solid = Solid(palette.corner, palette.cell, clear)
-    room = 2.2 * palette.spreads[0] / len(means) ** (1 / palette.dimensions)
-    others = ~np.eye(len(means), dtype=bool)
+def _variety(count: int, palette: Palette) -> float:
+    return palette.spread * (_VARIETY[0] + _VARIETY[1] / count)
+
+
+def _between(centers: Floats, start: Floats, touching: Ints, palette: Palette) -> Floats:
+    """Colors for the groups: as far apart as their centers, vivid, and none like a neighbor's."""
+    count, is_full = len(centers), palette.dimensions == 3
+    solid = Solid(palette.corner, palette.cell, palette.beyond + 0.6 * _variety(count, palette))
+    others, wanted = ~np.eye(count, dtype=bool), cdist(centers, centers)
+    wanted *= palette.spread / (wanted[others].mean() or 1)
+    room = others * _APART
+    room[tuple(touching.T)] = room[tuple(touching.T[::-1])] = _TOUCHING_APART
+    # With few groups there is room to keep all equally light, which looks calmer.
+    level = is_full * 1.5 / count
+    # Across each start's hue, from which a color should not turn far.
+    sideways = is_full * np.cross(start, [1, 0, 0]) / _VIVID * np.sqrt(4 / count)
 
     def objective(colors: Floats) -> tuple[float, Floats]:
         gaps = colors[:, None] - colors
         apart = np.sqrt((gaps**2).sum(axis=2) + 1e-12)
-        crowding = np.maximum(room - apart, 0) * others
-        gradient = 2 * _ANCHORING * (colors - means) - 2 * (
-            (crowding / apart)[..., None] * gaps
-        ).sum(axis=1)
-        cost = _ANCHORING * ((colors - means) ** 2).sum() + (crowding**2).sum() / 2
+        misfit, crowding = (apart - wanted) * others, np.maximum(room - apart, 0)
+        pulls = (4 * misfit / count - 12 * crowding) / apart
+        gradient = (pulls[..., None] * gaps).sum(axis=1) + 0.1 * (colors - start)
+        cost = (misfit**2).sum() / count + 3 * (crowding**2).sum()
+        cost += 0.05 * ((colors - start) ** 2).sum()
+        chroma = np.sqrt((colors[:, 1:] ** 2).sum(axis=1) + 1e-12)
+        pale, lighter = is_full * np.maximum(_VIVID - chroma, 0), colors[:, 0] - palette.middle[0]
+        gradient[:, 1:] -= (2 * pale / chroma)[:, None] * colors[:, 1:]
+        gradient[:, 0] += 2 * level * lighter
+        cost += (pale**2).sum() + level * (lighter**2).sum()
+        turned = (colors * sideways).sum(axis=1)
+        cost, gradient = cost + (turned**2).sum(), gradient + 2 * turned[:, None] * sideways
         return float(cost) + gamut_penalty(colors, solid, gradient), gradient
 
     # Clusters around one center, such as a core and its shell, need a first push to part.
-    nudges = np.random.default_rng(0).normal(0, 0.5, means.shape) * (
-        np.arange(3) < palette.dimensions
+    nudges = np.random.default_rng(0).normal(0, 0.1, start.shape) * [1, 1, is_full]
+    return descend(objective, start + nudges, np.ones(count), 100)[0]
+
+
+def _within(
+    units: Floats, start: Floats, edges: Ints, groups: Ints, weights: Floats, palette: Palette
+) -> Floats:
+    """Colors whose steps follow the data's along these edges, on one scale for all groups."""
+    lengths, solid = (
+        pair_distances(units, edges),
+        Solid(palette.corner, palette.cell, palette.beyond),
     )
-    return descend(objective, means + nudges, np.ones(len(means)), 60)[0]
+    if not lengths.any():
+        return start
+    scale = best_scale(lengths, pair_distances(start, edges))
+    degrees = np.maximum(np.bincount(edges.ravel(), minlength=len(units)), 1).astype(np.float64)
+    allowed = _BEND * scale * np.linalg.norm(bends_of(units, edges, degrees), axis=1)
+    weights = weights * (np.bincount(groups) / np.bincount(groups, weights))[groups]
+
+    def objective(colors: Floats) -> tuple[float, Floats]:
+        strayed = colors - start
+        drift = group_means(strayed, groups, weights)[groups]
+        gradient = 2 * (_TIES * strayed + weights[:, None] * drift)
+        cost = float((_TIES * strayed**2 + drift**2).sum()) + gamut_penalty(colors, solid, gradient)
+        cost += pair_stress(colors, edges, scale * lengths, gradient)
+        return cost + excess_bending(colors, edges, degrees, allowed, gradient), gradient
+
+    return descend(objective, start, degrees, 50)[0]

@@ -6,18 +6,22 @@ import numpy as np
 
 from som_widget.base.arrays import Floats
 from som_widget.clustering.clusters import Clusters, cluster
-from som_widget.color.palettes import palette_for
+from som_widget.color.palettes import OKLAB, palette_for, palette_for_clusters
+from som_widget.color.spaces import rgb_to_lab, rgb_to_oklab
 from som_widget.color.vision import VISIONS
-from som_widget.coloring.emphasis import emphasized
+from som_widget.coloring.emphasis import OPENING, emphasized, two_levels
 from som_widget.coloring.inset import Inset
+from som_widget.coloring.orientation import oriented, posed, turned_to
 from som_widget.coloring.parameters import Choice, Number, checked
 from som_widget.coloring.result import Coloring, Watcher, from_rgb
+from som_widget.coloring.scores import units_in
 from som_widget.projection.layout import smooth_layout
-from som_widget.projection.solid import Solid, SolidFit, pose_inside
+from som_widget.projection.solid import Solid, SolidFit
 from som_widget.projection.stress import in_three_dimensions
 from som_widget.som.estimator import SOM, units_of
 from som_widget.som.memo import recall
 
+_FADING = 8  # frames
 PARAMETERS = (
     Number(
         "emphasis",
@@ -26,7 +30,7 @@ PARAMETERS = (
         0,
         1,
         0.05,
-        opens_at=0.4,
+        opens_at=OPENING,
         needs_rows=True,
     ),
     Choice(
@@ -50,8 +54,8 @@ def faithful(
     ----------
     X : the rows; needed for `emphasis`
     emphasis : 0 to 1
-        At 0 the colors show true distances. Toward 1 each cluster draws together into one color,
-        and different clusters move apart. With a single cluster it changes nothing.
+        At 0 the colors show true distances, on one scale. From 0.4 they are true on two: between
+        clusters, and within each. At 1 a cluster has one color. With one cluster it does nothing.
     vision : "normal", "deuteranopia", "protanopia" or "tritanopia"
         Fit the differences as this viewer sees them.
     clusters : those to emphasize; by default `cluster(som, X)`
@@ -64,32 +68,57 @@ def faithful(
         if X is None:
             raise ValueError("emphasis needs the rows, to find their clusters. Pass them as X.")
         clusters = cluster(som, X)
-    if clusters is not None and getattr(clusters, "units", np.empty(0)).shape != grid.shape:
-        raise ValueError("clusters must be what cluster(som, X) gives for this map.")
+    if clusters is not None:
+        units_in(som, clusters)
+    watched: list[bool] = []
 
-    def coloring(points: Floats) -> Coloring:
-        if clusters is not None:
-            points = emphasized(
-                points, clusters.units.ravel(), clusters._hits, palette, settings["emphasis"]
-            )
+    def coloring(rgb: Floats, points: Floats) -> Coloring:
         if palette.dimensions == 2:
             inset = Inset("The net of units by chroma and lightness", points[:, [1, 0]])
         else:
             inset = Inset("The net of units by hue and chroma", points[:, 1:])
-        positions = points[:, : palette.dimensions]
-        return from_rgb(som, palette.to_rgb(points), positions, settings, inset)
+        return from_rgb(som, rgb, points[:, : palette.dimensions], settings, inset)
 
     def watch(points: Floats) -> None:
         if callback is not None:
-            callback(coloring(points))
+            watched.append(True)
+            callback(coloring(palette.to_rgb(points), points))
 
     def fit() -> Floats:
-        solid = Solid(palette.corner, palette.cell, palette.beyond)
+        scores = oriented(units)
         layout = in_three_dimensions(smooth_layout(grid, units, palette.dimensions))
-        start = pose_inside(layout, solid, palette.dullness, palette.spreads)
+        start = posed(turned_to(layout, scores * (np.arange(3) < palette.dimensions)), palette)
         if not np.ptp(start, axis=0).any():
             return start
         watch(start)
-        return SolidFit(grid, units, start, solid).run(palette.spreads[0], watch)
+        solid = Solid(palette.corner, palette.cell, palette.beyond)
+        return SolidFit(grid, units, start, solid).run(palette.spread, watch)
 
-    return coloring(recall(som, ("faithful", vision), fit))
+    points = recall(som, ("faithful", vision), fit)
+    if clusters is None or clusters.n_clusters == 1 or not settings["emphasis"]:
+        return coloring(palette.to_rgb(points), points)
+    if callback is not None and watched:  # the clusters' colors come in gradually too
+        for share in np.arange(1, _FADING) / _FADING * settings["emphasis"]:
+            callback(coloring(*_with_emphasis(som, points, clusters, share, vision)))
+    return coloring(*_with_emphasis(som, points, clusters, settings["emphasis"], vision))
+
+
+def _with_emphasis(
+    som: SOM, points: Floats, clusters: Clusters, emphasis: float, vision: str
+) -> tuple[Floats, Floats]:
+    """The colors, and their points in the viewer's palette."""
+    palette, cuts = palette_for(vision), clusters._source.cuts
+    groups, weights = cuts.cut(cuts.natural), np.asarray(clusters._hits + 0.01, np.float64)
+    if vision == "normal":
+        points, palette = OKLAB * rgb_to_oklab(palette.to_rgb(points)), palette_for_clusters()
+    if groups.any():
+        layered = recall(
+            som,
+            ("two levels", vision),
+            lambda: two_levels(som.grid_, units_of(som), points, groups, weights, palette),
+            hash((points.tobytes(), groups.tobytes(), weights.tobytes())),
+        )
+        points = points + min(1, emphasis / OPENING) * (layered - points)
+    points = emphasized(points, groups, clusters.units.ravel(), weights, palette, emphasis)
+    rgb = palette.to_rgb(points)
+    return rgb, rgb_to_lab(rgb) if vision == "normal" else points

@@ -4,11 +4,14 @@ from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
+from scipy.spatial.distance import pdist
 from scipy.stats import rankdata
 
 from som_widget.base import checks
-from som_widget.base.arrays import Floats
-from som_widget.color.spaces import rgb_to_lab, to_bytes
+from som_widget.base.arrays import Floats, Ints
+from som_widget.base.groups import group_means
+from som_widget.clustering.clusters import Clusters
+from som_widget.color.spaces import rgb_to_lab, rgb_to_oklab, to_bytes
 from som_widget.color.vision import VISIONS, as_seen
 from som_widget.coloring.result import Coloring, colors_for
 from som_widget.grid import edge_graph, pair_distances
@@ -16,12 +19,11 @@ from som_widget.som.estimator import SOM, units_of
 from som_widget.som.memo import recall
 
 _PAIRS = 50_000
+_FEWEST_RANKED = 4
 _ALIKE = 10.0  # delta E
 
 
-class Fidelity(NamedTuple):
-    """A measure is NaN where it has no meaning, as a correlation has none on a flat map."""
-
+class _OneLevel(NamedTuple):
     local: float  # Pearson's r of color and data distance, over units that share a side
     overall: float  # Spearman's r of the same, over any two units
     twins: float  # the share of the farther half of pairs that look alike
@@ -29,11 +31,44 @@ class Fidelity(NamedTuple):
     speckle: float  # the colors' roughness over the map's; 1 is as smooth as the map
 
 
-def fidelity(som: SOM, coloring: Coloring | ArrayLike, vision: str = "normal") -> Fidelity:
+class Fidelity(_OneLevel):
+    """A measure is NaN where it has no meaning, as a correlation has none on a flat map.
+
+    It unpacks as its first five. The two levels need clusters, and are measured in OKLab.
+    """
+
+    within: float = np.nan  # Pearson's r as for `local`, over neighbors in one cluster
+    between: float = np.nan  # Spearman's r over the clusters' means; it takes four clusters
+
+
+def fidelity(
+    som: SOM,
+    coloring: Coloring | ArrayLike,
+    vision: str = "normal",
+    *,
+    clusters: Clusters | None = None,
+) -> Fidelity:
     """Score a coloring, or an sRGB array, as a screen shows it to a viewer with this `vision`."""
     shown = to_bytes(colors_for(som, coloring).rgb).reshape(-1, 3) / 255
-    lab = rgb_to_lab(as_seen(shown, checks.choice("vision", vision, VISIONS)))
-    return recall(som, "judge", lambda: _Judge(som)).score(lab)
+    seen = as_seen(shown, checks.choice("vision", vision, VISIONS))
+    judge = recall(som, "judge", lambda: _Judge(som))
+    score = judge.score(rgb_to_lab(seen))
+    if clusters is not None:
+        of, oklab = units_in(som, clusters), rgb_to_oklab(seen)
+        inside = of[judge.edges[:, 0]] == of[judge.edges[:, 1]]
+        score.within = _correlation(judge.near[inside], pair_distances(oklab, judge.edges[inside]))
+        if clusters.n_clusters >= _FEWEST_RANKED:
+            weights = np.asarray(clusters._hits + 1e-9, np.float64)
+            means = (group_means(each, of, weights) for each in (units_of(som), oklab))
+            score.between = _correlation(*(rankdata(pdist(each)) for each in means))
+    return score
+
+
+def units_in(som: SOM, clusters: Clusters) -> Ints:
+    """Each unit's cluster, once they are known to be of this map."""
+    if getattr(clusters, "units", np.empty(0)).shape != som.grid_.shape:
+        raise ValueError("clusters must be what cluster(som, X) gives for this map.")
+    return clusters.units.ravel()
 
 
 class _Judge:

@@ -7,38 +7,39 @@ import warnings
 from dataclasses import replace
 from typing import Any
 
-import numpy as np
 from matplotlib import cm, colors
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from som_widget.grid import window_of
-from som_widget.plot.flat import draw_flat, literal
+from som_widget.plot.flat import draw_flat
+from som_widget.plot.lettering import literal
 from som_widget.plot.paint import Picture
-from som_widget.scene.layers import COMPONENT
+from som_widget.plot.relief import draw_relief
+from som_widget.scene.layers import COMPONENT, Layer
 from som_widget.scene.scene import STYLE
 
-FIGURE_INCHES = (8.0, 5.4)
+FIGURE_INCHES = (9.4, 6.2)
 
 
 def draw(ax: Axes, picture: Picture) -> None:
     if picture.look.layer == "components":
         _draw_planes(ax, picture)
         return
-    field = picture.field
-    if field:
-        scale = cm.ScalarMappable(
-            colors.Normalize(field.values.min(), field.values.max()),
-            colors.ListedColormap(picture.scale(field)),
-        )
-        label = literal(textwrap.fill(field.legend, 30))
-        bar = ax.figure.colorbar(scale, cax=ax.inset_axes((1.02, 0.15, 0.025, 0.7)))
-        bar.set_label(label, size=8)
+    if field := picture.field:
+        bar = ax.figure.colorbar(_scale(picture, field), ax.inset_axes((1.02, 0.15, 0.025, 0.7)))
+        bar.set_label(literal(textwrap.fill(field.legend, 30)), size=8)
         bar.ax.tick_params(labelsize=8)
     if is_3d(picture):
-        _draw_relief(ax, picture)
-    else:
-        draw_flat(ax, picture)
+        draw_relief(ax, picture)
+        return
+    draw_flat(ax, picture)
+    if count := len(ax.get_legend_handles_labels()[0]):
+        place: dict[str, Any] = {
+            "loc": "upper center",
+            "bbox_to_anchor": (0.5, 0),
+            "columnspacing": 1.2,
+        }
+        ax.legend(ncols=count if count < 5 else 4 + (count > 8), frameon=False, fontsize=8, **place)
 
 
 def is_3d(picture: Picture) -> bool:
@@ -46,44 +47,63 @@ def is_3d(picture: Picture) -> bool:
     return picture.look.view == "3d" and not flat
 
 
+def figure_of(picture: Picture) -> Figure:
+    """Without pyplot, so that any thread may call it."""
+    figure = _Figure(FIGURE_INCHES, layout="constrained")
+    draw(figure.add_subplot(projection="3d" if is_3d(picture) else None), picture)
+    return figure
+
+
 def file_bytes(picture: Picture, kind: str, dpi: float = 200) -> bytes:
-    """Without pyplot, so that any thread may call it. `kind` is "png", "svg" or "pdf"."""
-    figure, file = Figure(FIGURE_INCHES), io.BytesIO()
-    draw(figure.add_axes((0, 0, 1, 1), projection="3d" if is_3d(picture) else None), picture)
+    """`kind` is "png", "svg" or "pdf"."""
+    return _saved(figure_of(picture), kind, dpi)
+
+
+class _Figure(Figure):
+    def _repr_png_(self) -> bytes:
+        """A notebook knows how to show figures only once pyplot has been used."""
+        return _saved(self, "png", 110)
+
+
+def _saved(figure: Figure, kind: str, dpi: float) -> bytes:
     # Not catch_warnings, which is unsafe beside other threads.
     warnings.filterwarnings("ignore", "Glyph .* missing from font", module=r"som_widget\.")
-    figure.savefig(file, format=kind, dpi=dpi, bbox_inches="tight", pad_inches=0.05)
+    figure.savefig(file := io.BytesIO(), format=kind, dpi=dpi, bbox_inches="tight", pad_inches=0.05)
     return file.getvalue()
 
 
+def _scale(picture: Picture, field: Layer) -> cm.ScalarMappable:
+    limits = colors.Normalize(field.values.min(), field.values.max())
+    return cm.ScalarMappable(limits, colors.ListedColormap(picture.scale(field)))
+
+
 def _draw_planes(ax: Axes, picture: Picture) -> None:
-    features = picture.scene.ground.planes.features[: STYLE.most_planes]
+    planes = picture.scene.ground.planes
+    features = planes.features[: STYLE.most_planes]
     across = math.ceil(math.sqrt(len(features)))
-    down = math.ceil(len(features) / across)
+    down, size = math.ceil(len(features) / across), max(4, 10 - across * 0.8)
+    bare = replace(picture.look, view="single", markers=False, names=False, glyph=None)
     ax.set_axis_off()
     for index, feature in enumerate(features):
         row, col = divmod(index, across)
         plane = ax.inset_axes(
-            ((col + 0.03) / across, 1 - (row + 1) / down, 0.94 / across, 0.76 / down)
+            ((col + 0.04) / across, 1 - (row + 0.8) / down, 0.92 / across, 0.64 / down)
         )
-        look = replace(
-            picture.look, layer=COMPONENT + feature, view="single", markers=False, names=False
+        shown, field = (
+            replace(picture, look=replace(bare, layer=COMPONENT + feature)),
+            planes.layer(feature),
         )
-        draw_flat(plane, replace(picture, look=look))
-        title = textwrap.shorten(feature, 150 // across, placeholder="…")
-        plane.set_title(literal(title), size=max(5, 10 - across * 0.7), pad=2)
-
-
-def _draw_relief(ax: Any, picture: Picture) -> None:
-    if ax.name != "3d":
-        raise ValueError('view="3d" needs 3-D axes: plt.subplot(projection="3d"), or leave ax out.')
-    grid, field = picture.scene.ground.grid, picture.field
-    window = window_of(grid, 1, picture.scene.ground.center)
-    units = window.units.reshape(-1, window.across)
-    x, y = window.places.T.reshape(2, *units.shape)
-    heights = (field or picture.scene.layers["u"]).values.ravel()[units]
-    faces = picture.unit_colors()[units]
-    ax.plot_surface(x, -y, heights, facecolors=faces, rcount=120, ccount=120, linewidth=0.2)
-    ax.set_box_aspect((np.ptp(x), np.ptp(y), 0.22 * np.ptp(x)), zoom=1.25)
-    ax.view_init(48, -70)
-    ax.set_axis_off()
+        draw_flat(plane, shown, 1500 // across)
+        title = textwrap.shorten(feature, 130 // across, placeholder="…")
+        plane.set_title(literal(title), size=size, pad=2)
+        bar = ax.figure.colorbar(
+            _scale(shown, field), plane.inset_axes((0, -0.08, 1, 0.05)), orientation="horizontal"
+        )
+        ends = planes.low[index], planes.high[index]
+        bar.set_ticks(
+            ends, labels=[f"{end:,.0f}" if abs(end) > 999 else f"{end:.3g}" for end in ends]
+        )
+        bar.ax.tick_params(labelsize=0.85 * size, length=0, pad=1)
+        bar.outline.set_visible(False)
+        for label, side in zip(bar.ax.get_xticklabels(), ("left", "right"), strict=True):
+            label.set(horizontalalignment=side)

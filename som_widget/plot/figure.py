@@ -3,23 +3,35 @@
 from collections.abc import Hashable
 from typing import TYPE_CHECKING, Any
 
+import numpy as np
 from numpy.typing import ArrayLike
 
 from som_widget.analysis.clusters import report_on
-from som_widget.analysis.snapshot import Colors, Snapshot
+from som_widget.analysis.selection import positions
+from som_widget.analysis.snapshot import Colors, Settings, Snapshot
 from som_widget.analysis.table import table_for
 from som_widget.analysis.trained import measure_density, measure_map
 from som_widget.base import checks
-from som_widget.clustering.methods import DEFAULT_METHOD
-from som_widget.coloring.faithful import faithful
+from som_widget.clustering.methods import METHODS as CLUSTER_METHODS
+from som_widget.coloring.methods import METHODS
 from som_widget.coloring.result import Coloring, colors_for
 from som_widget.plot.paint import Picture
-from som_widget.scene.look import LOOK_CHECKS, Look, check_layer
+from som_widget.scene.look import LOOK_CHECKS, Look, check_glyph, check_layer
 from som_widget.scene.scene import scene_of
 from som_widget.som.estimator import SOM
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
+
+_OTHER_TRAITS = (
+    "glyph",
+    "coloring",
+    "coloring_options",
+    "cluster_method",
+    "robust",
+    "max_factor",
+    "selection",
+)
 
 
 def map(
@@ -33,30 +45,44 @@ def map(
     layer: str = "coloring",
     n_clusters: int | None = None,
     radius: float | None = None,
-    **look: Any,
+    **traits: Any,
 ) -> "Axes":
     """Draw the map into `ax`, or into a new figure. Save it with `ax.figure.savefig(path)`.
 
     Parameters
     ----------
-    c : a coloring, or sRGB colors (rows, cols, 3); by default `coloring.faithful(som)`
+    c : a coloring, or sRGB colors (rows, cols, 3); by default the widget's
     X, name, label : as for `MapWidget`
-    layer, n_clusters, radius : as the widget's traits
-    **look : view, palette, ridges, cells, preview, markers, names, outlines; as the widget's traits
+    layer, n_clusters, radius, **traits : any of the widget's traits but `playing` and `epoch`
     """
     from som_widget.plot.drawing import FIGURE_INCHES, draw, is_3d
 
-    checks.keywords("plot.map", look, LOOK_CHECKS)
+    checks.keywords("plot.map", traits, (*LOOK_CHECKS, *_OTHER_TRAITS))
     trained = measure_map(som, table_for(som, X, name, label))
-    checked = {option: LOOK_CHECKS[option](option, value) for option, value in look.items()}
-    style = Look(check_layer(layer, trained.features, X is not None), **checked)
-    report = colors = None
-    if trained.rows and (layer == "clusters" or style.outlines or style.view == "island"):
-        report = report_on(trained.rows, n_clusters, DEFAULT_METHOD)
+    rows, features = trained.rows, trained.features
+    look = Look(
+        check_layer(layer, features, X is not None),
+        glyph=check_glyph(traits.get("glyph"), features),
+        **{key: check(key, traits[key]) for key, check in LOOK_CHECKS.items() if key in traits},
+    )
+    method = traits.get("cluster_method", Settings.cluster_method)
+    method = checks.choice("cluster_method", method, CLUSTER_METHODS)
+    report, colors = report_on(rows, n_clusters, method) if rows else None, None
     if layer == "coloring":
-        colors = Colors("", colors_for(som, faithful(som) if c is None else c))
-    snapshot = Snapshot(trained, measure_density(trained, radius), report, colors)
-    picture = Picture(scene_of(snapshot), style)
+        if c is None:
+            coloring = METHODS[
+                checks.choice("coloring", traits.get("coloring", Settings.coloring), METHODS)
+            ]
+            options = coloring.check(traits.get("coloring_options", coloring.opening(bool(rows))))
+            c = coloring.run(
+                som, options, X=rows and rows.encoded, clusters=report and report.clusters
+            )
+        colors = Colors("", colors_for(som, c))
+    scaling = {key: traits[key] for key in ("robust", "max_factor") if key in traits}
+    snapshot = Snapshot(trained, measure_density(trained, radius, **scaling), report, colors)
+    chosen = positions("selection", traits.get("selection", []), len(rows.best) if rows else 0)
+    units = np.setdiff1d(rows.best[chosen], -1).tolist() if rows else []
+    picture = Picture(scene_of(snapshot, {}), look, units, chosen)
     if ax is None:
         from matplotlib import pyplot
 

@@ -1,146 +1,202 @@
-"""The map seen from above: cells, terrain, outlines, marks and names."""
+"""The map seen from above: cells, terrain, borders, marks and the veil."""
+
+from typing import Any
 
 import numpy as np
-from matplotlib import colors, patheffects
+from matplotlib import colors
 from matplotlib.axes import Axes
 from matplotlib.collections import EllipseCollection, LineCollection, PolyCollection
+from matplotlib.patches import PathPatch
 from matplotlib.path import Path
-from scipy.interpolate import griddata
 
 from som_widget.base.arrays import Floats, Ints
-from som_widget.grid import Window, cell_corners, window_of
+from som_widget.grid import cell_block, cell_corners, cell_pitch, cell_places, units_near, wraps
+from som_widget.plot.lettering import POINTS, draw_glyphs, draw_labels, literal
 from som_widget.plot.paint import Picture
-from som_widget.scene.labels import Labels
+from som_widget.plot.surface import Raster, shifts_into
 from som_widget.scene.layers import Layer
 from som_widget.scene.marks import Marks
 from som_widget.scene.regions import Regions
 from som_widget.scene.scene import STYLE
 
-_POINTS = 0.75  # in a CSS pixel
-_NARROWING = 0.9  # matplotlib's letters are broader than a browser's
+_KEY_INK = "#555a66"
+_CELLS, _TERRAIN, _BORDERS, _DIMMING, _MARKS, _VEIL = 1, 1.5, 2, 2.5, 3, 4
 
 
-def draw_flat(ax: Axes, picture: Picture) -> None:
+def draw_flat(ax: Axes, picture: Picture, pixels: int = 1500) -> None:
     ground, regions, look = picture.scene.ground, picture.scene.regions, picture.look
-    grid, rgb = ground.grid, picture.unit_colors()
-    island = regions.island if regions and look.view == "island" else None
-    window = window_of(grid, 2 if look.view == "tiled" else 1, ground.center, island)
-    left, right, top, bottom = window.bounds
-    ax.set(xlim=(left, right), ylim=(bottom, top), aspect="equal" if grid.shape[0] > 1 else "auto")
+    grid, frame, field = ground.grid, picture.frame, picture.field
+    if picture.veil:  # as on the screen, the copies fill the rest of the axes
+        room = ax.get_position(original=True).size * ax.get_figure(root=True).get_size_inches()  # type: ignore[union-attr]
+        frame = frame.mean(axis=0) + np.outer([-0.5, 0.5], room * (np.ptp(frame, 0) / room).max())
+    (left, top), (right, bottom) = frame
+    aspect = "equal" if grid.shape[0] > 1 else "auto"
+    ax.set(xlim=(left, right), ylim=(bottom, top), aspect=aspect)
     if grid.shape[0] == 1:
         ax.set_box_aspect(0.1)
     ax.set_axis_off()
-    shown = rgb[window.units]
-    if look.cells == "discs":
-        discs = EllipseCollection(
-            2 * STYLE.disc,
-            2 * STYLE.disc,
-            0,
-            units="x",
-            offsets=window.places,
-            offset_transform=ax.transData,
-            facecolors=shown,
-        )
-        ax.add_collection(discs, autolim=False)
-    else:
-        shapes = window.places[:, None] + cell_corners(grid)
-        # Edges in the cells' own colors, or viewers show hairlines between them.
-        ax.add_collection(
-            PolyCollection(list(shapes), facecolors=shown, edgecolors=shown, linewidths=0.3),
-            autolim=False,
-        )
-    field = picture.field
-    if field and look.palette == "terrain" and min(grid.shape) > 1 and np.ptp(field.values):
-        _draw_terrain(ax, window, field, picture.scale(field))
-    if regions and (look.outlines or look.layer == "clusters"):
-        _draw_borders(ax, window, regions)
     ax.apply_aspect()
     cell = ax.get_window_extent().width / (right - left) * 96 / ax.figure.dpi  # in CSS pixels
-    if look.markers and ground.marks:
-        _draw_marks(ax, window, ground.marks, rgb, cell)
-    if look.names and ground.marks and ground.labels:
-        _draw_labels(ax, window, ground.marks, ground.labels, cell)
+    raster = Raster(grid, frame, pixels)
+    if picture.is_smooth:
+        _show(ax, raster, raster.surface(picture), _CELLS)
+    else:
+        _draw_cells(ax, picture, frame)
+    if field and look.palette == "terrain" and min(grid.shape) > 1 and np.ptp(field.values):
+        _draw_terrain(ax, raster, field, picture.scale(field))
+    if regions and picture.has_borders:
+        _draw_borders(ax, picture, regions, frame)
+    if len(picture.selected_units):
+        _draw_dimming(ax, picture, raster)
+    if look.markers and ground.marks and not look.glyph:
+        _draw_marks(ax, picture, ground.marks, frame, cell)
+    if regions and picture.veil:
+        _draw_veil(ax, picture, regions, frame)
+    taken = draw_labels(ax, picture, frame, cell)
+    if look.glyph:
+        draw_glyphs(ax, picture, frame, cell, taken)
 
 
-def _copies(window: Window, units: Ints) -> tuple[Ints, Floats]:
-    """For things that lie on these units: each once for every cell that shows its unit."""
-    order = np.argsort(window.units, kind="stable")
-    first, last = (np.searchsorted(window.units[order], units, side) for side in ("left", "right"))
-    things = np.repeat(np.arange(len(units)), last - first)
-    turns = np.arange(len(things)) - np.searchsorted(things, things)
-    return things, window.places[order[first[things] + turns]]
+def _paper(ax: Axes) -> tuple[float, float, float]:
+    return colors.to_rgb(ax.figure.get_facecolor())
 
 
-def _draw_terrain(ax: Axes, window: Window, field: Layer, scale: Floats) -> None:
-    left, right, top, bottom = window.bounds
-    fine = max(1.0, 700 / (right - left))
-    x, y = np.meshgrid(np.arange(left, right, 1 / fine), np.arange(top, bottom, 1 / fine))
-    values = field.values.ravel()
-    shares = (values[window.units] - values.min()) / np.ptp(values)
-    heights = np.clip(griddata(window.places, shares, (x, y), "cubic"), 0, 1)
-    # An island's bays are inside the convex hull that was interpolated over.
-    nearest = griddata(window.places, window.places, (x, y), "nearest")
-    heights[np.hypot(nearest[..., 0] - x, nearest[..., 1] - y) > 0.75] = np.nan
-    known = np.nan_to_num(heights)
-    light = colors.LightSource(315, 50).hillshade(known, 0.12 * min(x.shape), fraction=1)
-    rgb = scale[np.round(255 * known).astype(np.int64)] * (0.6 + 0.5 * light[..., None])
-    image = np.dstack([np.clip(rgb, 0, 1), ~np.isnan(heights)])
-    ax.imshow(image, extent=(left, right, bottom, top), zorder=1.5, aspect=ax.get_aspect())
-    levels = np.arange(1, STYLE.contours) / STYLE.contours
-    ax.contour(x, y, heights, levels, colors=STYLE.ink, linewidths=0.3, alpha=0.45, zorder=1.6)
+def _show(ax: Axes, raster: Raster, image: np.ndarray, zorder: float) -> None:
+    (left, top), (right, bottom) = raster.frame
+    extent, aspect = (left, right, bottom, top), ax.get_aspect()
+    ax.imshow(image, extent=extent, zorder=zorder, aspect=aspect, interpolation="bilinear")
 
 
-def _draw_borders(ax: Axes, window: Window, regions: Regions) -> None:
-    sides, places = _copies(window, regions.side_units)
-    lines = places[:, None] + regions.sides[sides].reshape(-1, 2, 2)
-    width = STYLE.border * _POINTS
-    drawn = LineCollection(
-        list(lines), colors=STYLE.ink, linewidths=width, capstyle="round", zorder=2
-    )
-    ax.add_collection(drawn, autolim=False)
+def _cells_in(picture: Picture, frame: Floats) -> tuple[Ints, Floats]:
+    """Their units and their centers."""
+    grid = picture.scene.ground.grid
+    first, last = np.round(frame / cell_pitch(grid)).astype(np.int64)[:, ::-1]
+    endless, end = wraps(grid)[::-1], np.subtract(grid.shape, 1)
+    cells = cell_block(np.where(endless, first - 1, 0), np.where(endless, last + 1, end))
+    return units_near(grid, cells).ravel(), cell_places(grid, cells).reshape(-1, 2)
 
 
-def _draw_marks(ax: Axes, window: Window, marks: Marks, rgb: Floats, cell: float) -> None:
-    shown, places = _copies(window, marks.units)
-    x, y = (places + marks.offsets[shown]).T
-    is_dark = rgb[marks.units[shown]] @ [0.3, 0.59, 0.11] < STYLE.dark
-    inks = np.where(is_dark[:, None], 1, colors.to_rgb(STYLE.ink))
-    radius = np.clip(marks.size * cell, *STYLE.mark_radius) * _POINTS
-    for number, corners in enumerate([*STYLE.shapes, np.multiply(STYLE.shapes[0], 0.5)]):
-        outline, own = np.multiply(corners, [1, -1]), marks.shapes[shown] == number
-        marker, width = Path([*outline, outline[0]], closed=True), 2 * np.abs(outline).max()
-        size, opacity = (radius * width) ** 2, STYLE.mark_opacity
-        ax.scatter(
-            x[own], y[own], size, inks[own], marker=marker, alpha=opacity, linewidths=0, zorder=3
+def _draw_cells(ax: Axes, picture: Picture, frame: Floats) -> None:
+    units, places = _cells_in(picture, frame)
+    shown, width = picture.unit_colors()[units], 2 * STYLE.disc
+    if picture.look.cells == "discs":
+        placed = {"offsets": places, "offset_transform": ax.transData}
+        ax.add_collection(
+            EllipseCollection(width, width, 0, units="x", facecolors=shown, **placed), autolim=False
         )
+        return
+    shapes = places[:, None] + cell_corners(picture.scene.ground.grid)
+    # Edges in the cells' own colors, or viewers show hairlines between them.
+    cells = PolyCollection(list(shapes), facecolors=shown, edgecolors=shown, linewidths=0.3)
+    ax.add_collection(cells, autolim=False)
+
+
+def _draw_terrain(ax: Axes, raster: Raster, field: Layer, scale: Floats) -> None:
+    raster = Raster(raster.grid, raster.frame, min(len(raster.x), 800))
+    heights = raster.shares(field.values.ravel().astype(np.float64))
+    light = colors.LightSource(315, 50).hillshade(heights, 0.12 * min(heights.shape), fraction=1)
+    rgb = scale[np.round(255 * heights).astype(np.int64)] * (0.6 + 0.5 * light[..., None])
+    _show(ax, raster, np.clip(rgb, 0, 1), _TERRAIN)
+    levels = np.arange(1, STYLE.contours) / STYLE.contours
+    lines = ax.contour(raster.x, raster.y, heights, levels, colors=STYLE.ink, linewidths=0.3)
+    lines.set(alpha=0.45, zorder=_TERRAIN)
+
+
+def _draw_borders(ax: Axes, picture: Picture, regions: Regions, frame: Floats) -> None:
+    grid = picture.scene.ground.grid
+
+    def stroke(lines: list[np.ndarray], width: float, **style: object) -> None:
+        shifts = shifts_into(grid, frame, np.vstack([np.empty((0, 2)), *lines]))
+        copies = [line + shift for shift in shifts for line in lines]
+        drawn = LineCollection(copies, linewidths=width * POINTS, zorder=_BORDERS)
+        drawn.set(capstyle="round", joinstyle="round", **style)
+        ax.add_collection(drawn, autolim=False)
+
+    if not picture.is_smooth:
+        sides = grid.positions[regions.side_units, None] + regions.sides.reshape(-1, 2, 2)
+        stroke(list(sides), STYLE.border, color=STYLE.ink)
+        return
+    for kind, lines in regions.borders.items():
+        line = STYLE.lines[kind]
+        dashes = (0, [dash / line.width for dash in line.dashes]) if line.dashes else "solid"
+        color = STYLE.ink if picture.look.outlines else _paper(ax)
+        stroke(list(lines), line.width, color=color, linestyle=dashes)
+        key: dict[str, Any] = {
+            "linewidth": line.width * POINTS,
+            "linestyle": dashes,
+            "dash_capstyle": "round",
+        }
+        ax.plot([], [], color=_KEY_INK, label=line.meaning, **key)
+
+
+def _draw_dimming(ax: Axes, picture: Picture, raster: Raster) -> None:
+    grid, selected = raster.grid, np.array(picture.selected_units)
+    units, places = _cells_in(picture, raster.frame)
+    if picture.is_smooth:
+        alpha = raster.dimming(selected)[..., None].astype(np.float32)
+        paper = np.broadcast_to(np.array(_paper(ax), np.float32), (*alpha.shape[:2], 3))
+        _show(ax, raster, np.dstack([paper, alpha]), _DIMMING)
+    else:
+        others = places[~np.isin(units, selected), None] + cell_corners(grid)
+        _cover(ax, list(others), STYLE.dimming, _DIMMING)
+    if len(selected) <= STYLE.most_ringed:
+        ring = {"facecolors": "none", "edgecolors": STYLE.ink, "linewidths": 1.5 * POINTS}
+        placed = {"offsets": places[np.isin(units, selected)], "offset_transform": ax.transData}
+        rings = EllipseCollection(1.5, 1.5, 0, units="x", zorder=_MARKS, **ring, **placed)
+        ax.add_collection(rings, autolim=False)
+
+
+def _draw_veil(ax: Axes, picture: Picture, regions: Regions, frame: Floats) -> None:
+    if picture.is_smooth:
+        (left, top), (right, bottom) = frame + np.array([[-1], [1]])
+        # Against the way that the coast runs, which makes the island a hole.
+        around = np.array([[left, top], [left, bottom], [right, bottom], [right, top]])
+        _cover(ax, [around, *regions.coast], picture.veil, _VEIL)
+        return
+    grid, (units, places) = picture.scene.ground.grid, _cells_in(picture, frame)
+    abroad = np.abs(places - cell_places(grid, regions.island[units])).max(axis=1) > 0.25
+    _cover(ax, list(places[abroad, None] + cell_corners(grid)), picture.veil, _VEIL)
+
+
+def _cover(ax: Axes, rings: list[np.ndarray], opacity: float, zorder: float) -> None:
+    """One path, so that no hairline shows between its rings."""
+    path = Path.make_compound_path(*(Path([*ring, ring[0]], closed=True) for ring in rings))
+    ax.add_artist(PathPatch(path, facecolor=_paper(ax), alpha=opacity, linewidth=0, zorder=zorder))
+
+
+def _draw_marks(ax: Axes, picture: Picture, marks: Marks, frame: Floats, cell: float) -> None:
+    grid, regions = picture.scene.ground.grid, picture.scene.regions
+    offsets = regions.offsets if regions and picture.is_smooth else marks.offsets
+    own = grid.positions[marks.units] + offsets
+    places = (shifts_into(grid, frame, own)[:, None] + own).reshape(-1, 2)
+    seen = np.flatnonzero(((places > frame[0] - 1) & (places < frame[1] + 1)).all(axis=1))
+    (x, y), shown = places[seen].T, seen % max(len(own), 1)
+    limits = STYLE.class_radius if marks.classes else STYLE.mark_radius
+    radius = float(np.clip(marks.size * cell, *limits))
+    opacity = np.full(len(shown), 1 if marks.classes else STYLE.mark_opacity, np.float64)
+    if len(picture.selected_units):
+        is_selected = np.isin(marks.rows[shown], picture.selected_rows)
+        opacity = np.where(is_selected, 1, opacity * (1 - STYLE.dimming) / 2)
+    grounds = picture.unit_colors()[marks.units[shown]]
+    for number, corners in enumerate([*STYLE.shapes, np.multiply(STYLE.shapes[0], 0.5)]):
+        outline, these = np.multiply(corners, [1, -1]), marks.shapes[shown] == number
+        marker, width = Path([*outline, outline[0]], closed=True), 2 * np.abs(outline).max()
+        fills, edge, rim = _ink_on(grounds[these]), np.zeros(3), 0.0
         if number < len(marks.classes):
-            key = {"marker": marker, "markersize": 2.5 * width, "markeredgewidth": 0}
-            ax.plot([], [], " ", color=STYLE.ink, label=literal(marks.classes[number]), **key)
-    if marks.classes:
-        ax.legend(loc="upper center", bbox_to_anchor=(0.5, 0), ncols=5, frameon=False, fontsize=8)
-
-
-def _draw_labels(ax: Axes, window: Window, marks: Marks, labels: Labels, cell: float) -> None:
-    roomy = np.flatnonzero(labels.scales <= cell)
-    shown, places = _copies(window, marks.units[labels.marks[roomy]])
-    left, right, top, bottom = window.bounds
-    halo = [patheffects.withStroke(linewidth=1.8, foreground="white", alpha=0.7)]
-    for label, place in zip(roomy[shown], places, strict=True):
-        (x, y), reach = place + marks.offsets[labels.marks[label]], labels.widths[label] / 2 / cell
-        if left + reach <= x <= right - reach and top + 1.5 * STYLE.font / cell <= y <= bottom:
-            ax.annotate(
-                literal(labels.texts[label]),
-                (x, y),
-                (0, 2),
-                textcoords="offset points",
-                ha="center",
-                va="bottom",
-                size=STYLE.font * _POINTS * _NARROWING,
-                color=STYLE.ink,
-                path_effects=halo,
+            fills = np.array([colors.to_rgb(STYLE.class_colors[number])])
+            edge, rim = _ink_on(fills)[0], min(1, max(0, 0.4 * radius - 0.4)) * POINTS
+            key = {"marker": marker, "markersize": 3 * width, "mec": STYLE.ink, "mew": 0.5}
+            ax.plot([], [], " ", color=fills[0], label=literal(marks.classes[number]), **key)
+        if these.any():
+            fills, rims = (
+                np.column_stack([np.broadcast_to(rgb, (these.sum(), 3)), opacity[these]])
+                for rgb in (fills, edge)
             )
+            size = (radius * POINTS * width) ** 2
+            dots = ax.scatter(x[these], y[these], size, fills, marker=marker, zorder=_MARKS)
+            dots.set(edgecolors=rims, linewidths=rim)
 
 
-def literal(text: str) -> str:
-    """matplotlib would read what lies between two dollar signs as a formula."""
-    return text.replace("$", r"\$")
+def _ink_on(rgb: Floats) -> Floats:
+    is_dark = (rgb * [0.3, 0.59, 0.11]).sum(axis=1) < STYLE.dark
+    return np.where(is_dark[:, None], 1.0, colors.to_rgb(STYLE.ink))

@@ -1,11 +1,13 @@
 """What color each unit has: the scene's colors, through the look's palette, shade and vision."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
 from som_widget.base.arrays import Floats
 from som_widget.color.vision import as_seen
+from som_widget.grid import frame_of
 from som_widget.scene.layers import COMPONENT, Layer, palette_colors
 from som_widget.scene.look import Look
 from som_widget.scene.scene import Scene
@@ -15,6 +17,31 @@ from som_widget.scene.scene import Scene
 class Picture:
     scene: Scene
     look: Look
+    selected_units: Sequence[int] = ()
+    selected_rows: Sequence[int] = ()
+
+    @property
+    def veil(self) -> float:
+        """0 where there is no home island."""
+        by_view = {"tiled": self.look.veil, "single": 0.0}.get(self.look.view, 1.0)
+        return by_view if self.scene.regions and self.scene.regions.coast else 0.0
+
+    @property
+    def frame(self) -> Floats:
+        """The corners of the opening view."""
+        ground, regions = self.scene.ground, self.scene.regions
+        if regions and self.veil:
+            return regions.frame
+        return frame_of(ground.grid, 2 if self.look.view == "tiled" else 1, ground.center)
+
+    @property
+    def is_smooth(self) -> bool:
+        return self.look.cells == "smooth"
+
+    @property
+    def has_borders(self) -> bool:
+        by_cluster = self.look.layer == "clusters" or (self.is_smooth and not self.field)
+        return self.look.outlines or by_cluster
 
     @property
     def field(self) -> Layer | None:
@@ -36,5 +63,6 @@ class Picture:
         rgb, regions = np.asarray(self.scene.rgb), self.scene.regions
         if self.look.layer == "clusters" and regions:
             rgb = regions.colors[regions.units]
-        light = 1 - self.look.ridges * self.scene.ground.shade[:, None]
-        return as_seen(rgb * light, self.look.preview)
+        shade = self.scene.relief if self.is_smooth else self.scene.ground.shade
+        darker = self.look.ridges * shade[:, None]
+        return as_seen(rgb - darker * np.where(darker > 0, rgb, 1 - rgb), self.look.preview)

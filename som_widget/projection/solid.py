@@ -6,7 +6,6 @@ from typing import NamedTuple
 
 import numpy as np
 from scipy.spatial.distance import pdist
-from scipy.spatial.transform import Rotation
 
 from som_widget.base.arrays import Floats, Ints, Numbers
 from som_widget.base.jit import inlined, kernel
@@ -18,9 +17,7 @@ _STAGES = 10
 _ITERATIONS = 15  # in each stage
 _BEND_WEIGHT = 5.0
 _WALL_WEIGHT = 2.0
-_OVERFLOW = 0.25  # how far the average point of a start may stick out
-_DISLIKE_WEIGHT = 6.0
-_RED_GREEN_WEIGHT = 1.5
+_TIE = 0.3  # to the start, so that like data end alike; as a share of the far pairs' weight
 
 
 class _Balance(NamedTuple):
@@ -42,64 +39,31 @@ class Solid(NamedTuple):
     beyond: Floats  # on a regular grid from `corner`: the distance outside; negative inside
 
 
-def pose_inside(
-    points: Floats, solid: Solid, dislike: Floats, spreads: tuple[float, float]
-) -> Floats:
-    """`points`, centered, turned and shifted to fit the solid and avoid the places in `dislike`.
-
-    Their mean distance is the largest between the two `spreads` at which they nearly fit.
-    """
-    sample = _sample(points, 128)
-    unit = 1 / _spread(points) if np.ptp(points, axis=0).any() else 0.0
-    flat = _is_flat(solid)
-    turns = _turns(flat)
-    inside = np.argwhere(solid.beyond < 0).mean(axis=0) * solid.cell + solid.corner
-    steps = (
-        np.array([[0, 0, 0], *np.eye(3), *-np.eye(3), [0, 2, 0], [0, 2, -2], [0, 0, 2], [0, 2, 2]])
-        * 8
-    )
-    shifts = (inside + steps) * [1, 1, not flat]
-    outside = np.clip(solid.beyond, 0, 25)
-    for size in np.linspace(spreads[1], spreads[0], 5):
-        overflow = _pose_costs(
-            sample * (size * unit), turns, shifts, solid._replace(beyond=outside)
-        )
-        if overflow.min() <= _OVERFLOW:
-            break
-    costs = overflow + _DISLIKE_WEIGHT * _pose_costs(
-        sample * (size * unit), turns, shifts, solid._replace(beyond=dislike)
-    )
-    # The main axis should not run from red to green, which one man in twelve can hardly see.
-    costs += _RED_GREEN_WEIGHT * (not flat) * turns[:, 1, :1] ** 2
-    turn, shift = np.unravel_index(costs.argmin(), costs.shape)
-    return np.asarray(np.einsum("ij,kj->ki", turns[turn], points * (size * unit)) + shifts[shift])
-
-
 class SolidFit:
-    """The cost of a layout, in four terms: neighbors, far pairs, bending and leaving the gamut."""
+    """The cost of a layout, for neighbors, far pairs, bending, leaving the gamut and straying."""
 
     def __init__(self, grid: Grid, units: Floats, start: Floats, solid: Solid) -> None:
         self._solid, self._count, self._edges = solid, len(units), np.array(grid.edges)
         self._balance = balance = _FLAT if _is_flat(solid) else _ROOMY
         lengths = pair_distances(units, self._edges)
-        units = (units - units[0]) * _best_scale(lengths, pair_distances(start, self._edges))
+        units = (units - units[0]) * best_scale(lengths, pair_distances(start, self._edges))
         near = pair_distances(units, self._edges)
         self._near = balance.taut * np.maximum(
             near - balance.calm * np.quantile(near, 0.1), 0.3 * near
         )
         self._degrees = np.bincount(self._edges.ravel()).astype(np.float64)
         self._bend = balance.bend * np.linalg.norm(
-            _bends(units, self._edges, self._degrees), axis=1
+            bends_of(units, self._edges, self._degrees), axis=1
         )
         # The anchors move apart from the units that they copy, which would else show as specks.
         copied = np.random.default_rng(0).permutation(len(units))[:_ANCHORS]
         # Far pairs get a scale of their own: with many features, three dimensions have no room
         # for the short distances at the scale of the long ones.
         self._far = anchor_distances(units, units[copied])
-        self._far *= _best_scale(self._far, anchor_distances(start, start[copied]))
+        self._far *= best_scale(self._far, anchor_distances(start, start[copied]))
         variety = float(self._near.var() + 0.1 * (self._near**2).mean()) / float(self._far.var())
         self._far_weight = balance.far * variety / len(copied)
-        self._both = np.vstack([start, start[copied]])
+        self._both, self._start = np.vstack([start, start[copied]]), start
 
     def run(self, least_spread: float, watch: Callable[[Floats], object]) -> Floats:
         """The fitted points. `watch` is given them on the way."""
@@ -114,10 +78,10 @@ class SolidFit:
                 self.objective, self._both, np.append(self._degrees, anchors), _ITERATIONS, watching
             )[0]
             # Outliers that the walls press in take the rest along; ask for more room then.
-            growth = float(np.clip(least_spread / _spread(self._both[:count]), 1, 1.5)) ** 1.5
+            growth = float(np.clip(least_spread / mean_distance(self._both[:count]), 1, 1.5)) ** 1.5
             self._far *= growth
             # Short distances need only be in proportion, so their scale follows the net.
-            follow = growth**self._balance.give * _best_scale(
+            follow = growth**self._balance.give * best_scale(
                 self._near, pair_distances(self._both, self._edges)
             )
             self._near, self._bend = follow * self._near, follow * self._bend
@@ -127,8 +91,11 @@ class SolidFit:
         points, anchors = both[: self._count], both[self._count :]
         cost, gradient, at_anchors = anchor_stress(points, anchors, self._far, self._far_weight)
         cost += pair_stress(points, self._edges, self._near, gradient)
-        cost += _excess_bending(points, self._edges, self._degrees, self._bend, gradient)
+        cost += excess_bending(points, self._edges, self._degrees, self._bend, gradient)
         cost += gamut_penalty(points, self._solid, gradient)
+        tie = _TIE * self._far_weight * len(anchors)
+        cost += tie * float(((points - self._start) ** 2).sum())
+        gradient += 2 * tie * (points - self._start)
         return cost, np.vstack([gradient, at_anchors])
 
 
@@ -136,29 +103,17 @@ def _is_flat(solid: Solid) -> bool:
     return bool(solid.beyond.shape[2] == 2)
 
 
-def _spread(points: Floats, most: int = 600) -> float:
-    """The mean distance between two points."""
-    return float(pdist(_sample(points, most)).mean())
+def mean_distance(points: Floats, most: int = 600) -> float:
+    sample = points[np.random.default_rng(0).permutation(len(points))[:most]]
+    return float(pdist(sample).mean()) if len(sample) > 1 else 0.0
 
 
-def _sample(points: Floats, most: int) -> Floats:
-    return points[np.random.default_rng(0).permutation(len(points))[:most]]
-
-
-def _best_scale(wanted: Numbers, shown: Numbers) -> float:
+def best_scale(wanted: Numbers, shown: Numbers) -> float:
     return float((wanted * shown).sum() / (wanted * wanted).sum())
 
 
-def _turns(flat: bool) -> Floats:
-    if flat:
-        turns = Rotation.from_rotvec(np.outer(np.arange(72) * np.pi / 36, [0, 0, 1])).as_matrix()
-    else:
-        turns = Rotation.from_quat(np.random.default_rng(0).normal(size=(1000, 4))).as_matrix()
-    return np.concatenate([turns, turns * [1, -1, 1]])
-
-
 @kernel
-def _bends(points: Floats, edges: Ints, degrees: Floats) -> Floats:
+def bends_of(points: Floats, edges: Ints, degrees: Floats) -> Floats:
     """Each point less the mean of those beside it."""
     bends = np.zeros(points.shape)
     for index in range(len(edges)):
@@ -171,11 +126,11 @@ def _bends(points: Floats, edges: Ints, degrees: Floats) -> Floats:
 
 
 @kernel
-def _excess_bending(
+def excess_bending(
     points: Floats, edges: Ints, degrees: Floats, allowed: Floats, gradient: Floats
 ) -> float:
     """Only bending beyond the map's own costs anything, so ridges stay crisp and plains calm."""
-    pulls, cost = _bends(points, edges, degrees), 0.0
+    pulls, cost = bends_of(points, edges, degrees), 0.0
     for i in range(len(points)):
         size = math.sqrt(pulls[i, 0] ** 2 + pulls[i, 1] ** 2 + pulls[i, 2] ** 2 + 1e-24)
         excess = max(size - allowed[i], 0.0)
@@ -221,19 +176,10 @@ def gamut_penalty(points: Floats, solid: Solid, gradient: Floats) -> float:
     return cost
 
 
-@kernel
-def _pose_costs(points: Floats, turns: Floats, shifts: Floats, table: Solid) -> Floats:
-    costs = np.zeros((len(turns), len(shifts)))
-    for t in range(len(turns)):
-        for p in range(len(points)):
-            x = y = z = table.cell / 2  # so that the cell found is the nearest
-            for axis in range(3):
-                x += turns[t, 0, axis] * points[p, axis]
-                y += turns[t, 1, axis] * points[p, axis]
-                z += turns[t, 2, axis] * points[p, axis]
-            for s in range(len(shifts)):
-                i = _cell_of(x + shifts[s, 0], table, 0)[0]
-                j = _cell_of(y + shifts[s, 1], table, 1)[0]
-                k = _cell_of(z + shifts[s, 2], table, 2)[0]
-                costs[t, s] += table.beyond[i, j, k] / len(points)
-    return costs
+def pressed_into(solid: Solid, points: Floats) -> Floats:
+    """Each point that lies outside, moved to the nearest wall."""
+    for _ in range(4):
+        gradient = np.zeros_like(points)
+        gamut_penalty(points, solid, gradient)
+        points = points - gradient / (2 * _WALL_WEIGHT)
+    return points

@@ -10,6 +10,7 @@ from som_widget.base.arrays import Floats, Numbers, Singles
 from som_widget.base.text import clipped
 from som_widget.features.columns import Columns
 from som_widget.features.kinds import Categories, Flag, Ordered
+from som_widget.grid import Grid, axis_neighbors, smoothed
 from som_widget.som.estimator import typical_values
 
 LONGEST_TEXT = 80
@@ -96,6 +97,14 @@ def shade_of(heights: Floats) -> Singles:
     peak = max(ordered[int(0.99 * (len(ordered) - 1))], 2 * floor)
     above = np.clip((heights.ravel() - floor) / (peak - floor or np.inf), 0, 1)
     return np.asarray(_DARKEST * above, np.float32)
+
+
+def relief_of(grid: Grid, u: Floats, ridges: Floats) -> Singles:
+    """As `shade_of`, but soft, for smooth cells: `ridges` as hills, lit from the top left."""
+    peak = max(np.quantile(ridges, 0.98), 2 * np.median(u)) or np.inf
+    heights = smoothed(grid, np.minimum(ridges.reshape(-1, 1) / peak, 1))[:, 0]
+    slope = sum(heights[after] - heights[before] for before, after, _ in axis_neighbors(grid))
+    return np.asarray(0.08 * heights**2 - np.clip(0.6 * slope, -0.14, 0.55), np.float32)
 
 
 def layer_names(features: list[str], has_rows: bool) -> list[str]:

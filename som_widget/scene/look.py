@@ -1,5 +1,6 @@
 """How a map is drawn. The widget's traits and the figures' arguments are these same options."""
 
+import math
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import partial
@@ -9,6 +10,8 @@ from som_widget.base import checks
 from som_widget.color.vision import VISIONS
 from som_widget.scene.layers import COMPONENT, LAYERS_OF_ROWS, PALETTES, layer_names
 
+Glyph = str | tuple[int, ...]  # "line", or the shape of an image
+
 
 @dataclass(frozen=True)
 class Look:
@@ -16,23 +19,26 @@ class Look:
     view: str = "tiled"
     palette: str = "auto"
     ridges: float = 0.5
-    cells: str = "filled"
+    cells: str = "smooth"
     preview: str = "normal"
     markers: bool = True
     names: bool = True
     outlines: bool = False
+    veil: float = 0.8
+    glyph: Glyph | None = None
 
 
-# For all but the layer, whose choices depend on the table.
+# For all but the layer and the glyph, whose choices depend on the table.
 LOOK_CHECKS: dict[str, Callable[[str, Any], Any]] = {
     "view": partial(checks.choice, allowed=("tiled", "single", "island", "3d")),
     "palette": partial(checks.choice, allowed=("auto", *PALETTES)),
     "ridges": partial(checks.number, least=0, most=1),
-    "cells": partial(checks.choice, allowed=("filled", "discs")),
+    "cells": partial(checks.choice, allowed=("smooth", "filled", "discs")),
     "preview": partial(checks.choice, allowed=VISIONS),
     "markers": checks.flag,
     "names": checks.flag,
     "outlines": checks.flag,
+    "veil": partial(checks.number, least=0, most=1),
 }
 
 
@@ -45,3 +51,19 @@ def check_layer(layer: object, features: list[str], has_rows: bool) -> str:
     if layer in features and layer not in allowed:
         raise ValueError(f"To show that column, set layer to {COMPONENT + str(layer)!r}.")
     return checks.choice("layer", layer, allowed)
+
+
+def check_glyph(glyph: object, features: list[str]) -> Glyph | None:
+    if glyph is None or (isinstance(glyph, str) and glyph == "line"):
+        return glyph
+    if not isinstance(glyph, tuple | list) or len(glyph) < 2 or tuple(glyph[2:]) not in [(), (3,)]:
+        raise ValueError(
+            f'glyph must be "line", (height, width), (height, width, 3) or None; got {glyph!r}.'
+        )
+    shape = tuple(checks.integer("Each side of glyph", side, 1) for side in glyph)
+    if math.prod(shape) != len(features):
+        raise ValueError(
+            f"glyph={shape} draws {math.prod(shape):,} values, and the map shows {len(features):,} "
+            "columns. Choose the image's columns with columns=, or give the shape that they have."
+        )
+    return shape

@@ -1,4 +1,4 @@
-"""A mark for each row in its own place, in the shape of its known class."""
+"""A mark for each row in its own place, in the shape and color of its known class."""
 
 from dataclasses import dataclass, replace
 
@@ -46,6 +46,21 @@ SHAPES = [
 ]
 
 
+# White and black first, which show on any ground; then colors deeper than any that a map has.
+CLASS_COLORS = [
+    "#ffffff",
+    "#15171f",
+    "#d7191c",
+    "#1446c8",
+    "#ffe019",
+    "#087a35",
+    "#8a1fb0",
+    "#ff7a00",
+    "#19e3f0",
+    "#7a4515",
+]
+
+
 @dataclass(frozen=True, eq=False)
 class Marks:
     rows: Ints  # positions in the table
@@ -67,8 +82,9 @@ def marks_of(rows: MappedRows) -> Marks:
         offsets = cell_offsets(grid, np.asarray(within) - np.round(within))
     shapes, classes = _classes(rows, chosen)
     # Together they cover about the same share of any map.
-    size = float(np.sqrt((0.1 if classes else 0.05) / np.pi * grid.n_units / max(len(chosen), 1)))
-    return Marks(chosen, units, offsets.astype(np.float32), shapes, classes, min(size, 0.2))
+    size = float(np.sqrt((0.13 if classes else 0.045) / np.pi * grid.n_units / max(len(chosen), 1)))
+    most = 0.19 if classes else 0.11
+    return Marks(chosen, units, offsets.astype(np.float32), shapes, classes, min(size, most))
 
 
 def _classes(rows: MappedRows, chosen: Ints) -> tuple[Bytes, list[str]]:

@@ -7,36 +7,83 @@ import numpy as np
 from som_widget.analysis.clusters import ClusterReport
 from som_widget.analysis.trained import TrainedMap
 from som_widget.base.arrays import Floats, Ints, Singles
+from som_widget.clustering.borders import KINDS
 from som_widget.clustering.clusters import Clusters
 from som_widget.color.spaces import from_hex
 from som_widget.coloring.spreading import PALETTE
-from som_widget.grid import shared_sides
-from som_widget.landscape.island import island_cells
+from som_widget.grid import cell_places, frame_of, pieces_of, shared_sides, wraps
+from som_widget.landscape.island import island_cells, keeps_whole
+from som_widget.scene.borders import Patch, Territory
+from som_widget.scene.marks import Marks
+
+_RIM = 0.025  # of the island's size, around it in the opening view
+_DRAWN_IN = (0.0, 0.25, 0.5, 0.75, 1.0)
 
 
 @dataclass(frozen=True, eq=False)
 class Regions:
-    island: Ints  # (units, 2): row and column
+    island: Ints  # (units, 2): row and column on the endless plane
+    frame: Floats  # the corners of the opening view
+    coast: list[Singles]  # empty unless the map wraps both ways
     units: Ints  # each unit's cluster
     colors: Floats  # (clusters, 3), sRGB
+    pieces: Ints  # each unit's patch
+    patches: list[Patch]
+    borders: dict[str, list[Singles]]  # by kind
+    offsets: Singles  # of the marks, such that none lies across a round border
     side_units: Ints  # a unit for each side of a cell that lies on a border
     sides: Singles  # (sides, 4): the two ends, from that unit's center
     outlier_units: Ints
 
 
-def regions_of(trained: TrainedMap, report: ClusterReport | None) -> Regions:
+def regions_of(trained: TrainedMap, report: ClusterReport | None, marks: Marks | None) -> Regions:
     """With no rows, the whole map is one region."""
     grid = trained.som.grid_
     units = report.clusters.units.ravel() if report else np.zeros(grid.n_units, np.int64)
     parted = grid.edges[units[grid.edges[:, 0]] != units[grid.edges[:, 1]]]
+    island = _island(trained, report, units)
+    territory, places = Territory(grid, island, units), cell_places(grid, island)
+    patches, borders = territory.patches(), dict[str, list[Singles]]()
+    kinds = {(a, b): kind for a, b, kind, _ in report.borders.to_numpy()} if report else {}
+    for a, b, line in territory.borders(patches):
+        if kind := kinds.get((a, b)):  # not where two clusters only meet at a corner
+            borders.setdefault(kind, []).append(line)
+    frame, has_home = frame_of(grid, 1, trained.center), wraps(grid).all()
+    if has_home:
+        rim = 0.5 + _RIM * np.ptp(places, axis=0).max()
+        frame = np.array([places.min(axis=0) - rim, places.max(axis=0) + rim])
     return Regions(
-        island_cells(grid, trained.u, units),
+        island,
+        frame,
+        territory.coast() if has_home else [],
         units,
         cluster_colors(report.clusters) if report else from_hex(PALETTE[:1]),
+        pieces_of(grid, units),
+        patches,
+        {kind: borders[kind] for kind in KINDS[::-1] if kind in borders},
+        _inland(territory, marks, places, units) if marks else np.empty((0, 2), np.float32),
         parted[:, 0],
         shared_sides(grid, *parted.T).astype(np.float32),
         np.unique(report.outlier_units) if report else units[:0],
     )
+
+
+def _island(trained: TrainedMap, report: ClusterReport | None, units: Ints) -> Ints:
+    """That of the count found wherever it serves, so that the map holds still under the slider."""
+    grid = trained.som.grid_
+    if report and (cuts := report.clusters._source.cuts).natural < report.clusters.n_clusters:
+        island = island_cells(grid, trained.u, cuts.cut(cuts.natural))
+        if keeps_whole(grid, island, units):
+            return island
+    return island_cells(grid, trained.u, units)
+
+
+def _inland(territory: Territory, marks: Marks, places: Floats, units: Ints) -> Singles:
+    shares = np.zeros(len(marks.units), np.float32)
+    for share in _DRAWN_IN:
+        spots = places[marks.units] + share * marks.offsets
+        shares[territory.is_inland(spots, units[marks.units])] = share
+    return marks.offsets * shares[:, None]
 
 
 def cluster_colors(found: Clusters) -> Floats:

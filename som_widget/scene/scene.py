@@ -1,21 +1,38 @@
 """The whole scene. A part is made once for each result, whichever painter asks first."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any, TypeVar
 from weakref import WeakKeyDictionary
 
 from som_widget.analysis.snapshot import Snapshot
 from som_widget.analysis.trained import TrainedMap
 from som_widget.base.arrays import Floats, Singles
+from som_widget.clustering.renaming import GivenNames
 from som_widget.grid import Grid
-from som_widget.scene.labels import FONT, Labels, labels_of
-from som_widget.scene.layers import Layer, Planes, landscape_layers, planes_of, shade_of
-from som_widget.scene.marks import SHAPES, Marks, marks_of
+from som_widget.scene.labels import Labels, labels_of
+from som_widget.scene.layers import Layer, Planes, landscape_layers, planes_of, relief_of, shade_of
+from som_widget.scene.lettering import FONT
+from som_widget.scene.marks import CLASS_COLORS, SHAPES, Marks, marks_of
 from som_widget.scene.regions import Regions, regions_of
+from som_widget.scene.titles import LEADING, titles_of
 
 T = TypeVar("T")
 _parts: "WeakKeyDictionary[object, dict[str, Any]]" = WeakKeyDictionary()
+
+
+@dataclass(frozen=True)
+class Stroke:
+    width: float
+    dashes: tuple[float, ...]
+    meaning: str
+
+
+STROKES = {
+    "gap": Stroke(4.5, (), "Gap: hardly any rows between"),
+    "dip": Stroke(1.6, (), "Dip: the rows thin out"),
+    "gradual": Stroke(2.0, (0.01, 5), "Gradual: nothing parts them"),
+}
 
 
 @dataclass(frozen=True)
@@ -25,8 +42,17 @@ class Style:
     ink: str = "#101218"
     font: float = FONT
     border: float = 1.5
-    mark_radius: tuple[float, float] = (0.6, 5.0)  # the least and the most
-    mark_opacity: float = 0.6
+    leading: float = LEADING
+    lift: float = 10  # from a row's mark up to the middle of its name
+    mark_radius: tuple[float, float] = (0.6, 4.0)  # the least and the most
+    class_radius: tuple[float, float] = (1.2, 5.5)
+    class_colors: tuple[str, ...] = tuple(CLASS_COLORS)
+    mark_opacity: float = 0.55
+    dimming: float = 0.68  # of what is not selected, toward the page
+    most_ringed: int = 12  # selected units
+    glyph_pitch: float = 36  # the least, from one glyph to the next
+    glyph_share: float = 0.68  # of that, which a glyph takes
+    lines: dict[str, Stroke] = field(default_factory=lambda: STROKES)
     dark: float = 0.37  # the brightness under which marks are white
     disc: float = 0.43  # the radius of a spaced disc, in grid units
     contours: int = 14
@@ -46,41 +72,50 @@ class Ground:
     shade: Singles
     planes: Planes
     marks: Marks | None
-    labels: Labels | None
 
 
 @dataclass(frozen=True, eq=False)
 class Scene:
     ground: Ground
     layers: dict[str, Layer]
+    relief: Singles
     rgb: Floats | None  # of the coloring
     regions: Regions | None  # None while the clusters are being found
+    labels: Labels | None
 
 
-def scene_of(snapshot: Snapshot) -> Scene:
+def scene_of(snapshot: Snapshot, given: GivenNames) -> Scene:
     """It needs a trained map."""
     trained, report, colors = snapshot.ready(), snapshot.report, snapshot.colors
-    regions = None
+    ground, density = _once(trained, "ground", lambda: _ground_of(trained)), snapshot.density
+    marks, regions, labels = ground.marks, None, None
     if report or trained.rows is None:
-        regions = _once(report or trained, "regions", lambda: regions_of(trained, report))
+        regions = _once(report or trained, "regions", lambda: regions_of(trained, report, marks))
+    if report and regions and (rows := trained.rows) and marks:
+        labels = _once(
+            report,
+            f"labels {[(name, id(held)) for name, held in given.items()]}",
+            lambda: labels_of(rows, marks, regions, titles_of(rows, report, regions, given)),
+        )
+    ridges = density.u_star if density else trained.u
     return Scene(
-        _once(trained, "ground", lambda: _ground_of(trained)),
-        landscape_layers(trained, snapshot.density),
+        ground,
+        landscape_layers(trained, density),
+        _once(density or trained, "relief", lambda: relief_of(ground.grid, trained.u, ridges)),
         colors.coloring.rgb.reshape(-1, 3) if colors else None,
         regions,
+        labels,
     )
 
 
 def _ground_of(trained: TrainedMap) -> Ground:
     rows, som = trained.rows, trained.som
-    marks = marks_of(rows) if rows else None
     return Ground(
         som.grid_,
         trained.center,
         shade_of(trained.u),
         planes_of(trained, rows.table.matrix.columns if rows else som.scaling_.columns),
-        marks,
-        labels_of(rows, marks) if rows and marks and rows.table.has_names else None,
+        marks_of(rows) if rows else None,
     )
 
 

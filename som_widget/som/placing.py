@@ -24,7 +24,7 @@ def places_of(grid: Grid, units: Floats, n_jobs: int | None, part: Encoded) -> F
             squares = np.einsum("rf,rf->r", slopes, slopes)
             along = np.einsum("rf,rf->r", residuals, slopes) * steps[own]
             places[block, axis] += _REACH * np.tanh(
-                along / np.where(squares > 1e-200, squares, np.inf)
+                2 * along / np.where(squares > 1e-200, squares, np.inf)
             )
     places[best < 0] = np.nan
     return places

@@ -19,6 +19,7 @@ from som_widget.base import checks
 from som_widget.features.recipe import Recipe
 from som_widget.io.atomic import PathLike
 from som_widget.io.source import reading
+from som_widget.scene.look import Glyph
 from som_widget.som.estimator import SOM
 from som_widget.ui import hosting
 from som_widget.ui.starter import Starter
@@ -26,6 +27,8 @@ from som_widget.ui.styling import colored_table
 from som_widget.ui.widget import MapWidget, widget_of
 
 if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
     from som_widget.ui.views.linked import LinkedViews
 
 
@@ -37,6 +40,7 @@ def explore(
     name: Hashable | None = None,
     country: Hashable | None = None,
     som: SOM | None = None,
+    glyph: Glyph | None = None,
     **som_options: Any,
 ) -> "Explorer":
     """Train a map of a table and color it, in the background. Display the result to watch.
@@ -49,6 +53,7 @@ def explore(
         By default the numeric ones, less ids, years and row numbers; with none, the categories.
     label, name, country : columns with the rows' known classes, their names, and their countries
     som : a fitted map to show as it is, or an unfitted one to train a copy of
+    glyph : draw the prototypes as images of this shape, such as (8, 8), or as "line"s
     **som_options : any argument of `SOM`; here `scale` is "auto" by default
     """
     checks.keywords("explore", som_options, [*SOM().get_params(), *(explore.__kwdefaults__ or ())])
@@ -66,7 +71,7 @@ def explore(
         if key is not None
     }
     if isinstance(data, str | os.PathLike) and Path(data).suffix.lower() == ".npz":
-        if roles or som_options or columns is not None or som is not None:
+        if roles or som_options or any(each is not None for each in (columns, som, glyph)):
             raise ValueError("A saved exploration opens as it was. Pass its path alone.")
         with reading(data, "saved exploration"):
             return Explorer(widget_of(*read_exploration(data)))
@@ -74,11 +79,11 @@ def explore(
     def start(data: Any, guessed: dict[str, Hashable]) -> MapWidget:
         if fitted is not None:
             table = open_table(data, columns, fitted, None, **guessed | roles)
-            return widget_of(Subject(copy.deepcopy(fitted), table))
+            return widget_of(Subject(copy.deepcopy(fitted), table), glyph=glyph)
         template = (SOM(scale="auto") if som is None else clone(som)).set_params(**som_options)
         table = open_table(data, columns, None, Recipe.of(template.get_params()), **guessed | roles)
         check_training(template, table, template.get_params())  # now, not later on the worker
-        return widget_of(Subject(clone(template), table))
+        return widget_of(Subject(clone(template), table), glyph=glyph)
 
     return Explorer(start) if data is None else Explorer(start(data, {}))
 
@@ -192,6 +197,12 @@ class Explorer:
         frame, (mapped, _, colors) = self.to_frame(), self.map._settled().finished()
         order = np.arange(len(frame)) if rows is None else np.arange(len(frame))[rows]
         return colored_table(frame.iloc[order], colors.coloring.of(mapped.best[order]))
+
+    def figure(self) -> "Figure":
+        """A matplotlib figure of what the map shows, in its opening view. It is not pyplot's."""
+        from som_widget.plot.drawing import figure_of
+
+        return figure_of(self.map._final_picture())
 
     def save(self, path: PathLike) -> None:
         """Keep the map, the table and the widget's state in an .npz file for `explore(path)`."""

@@ -27,6 +27,7 @@ from som_widget.scene.layers import (
     PALETTES,
     Layer,
     palette_colors,
+    relief_of,
     shade_of,
 )
 from som_widget.scene.regions import Regions
@@ -122,7 +123,8 @@ def colors(shown: Colors) -> Payload:
 def scores(by_vision: Mapping[str, Fidelity]) -> Payload:
     return {
         vision: {
-            name: None if np.isnan(value) else value for name, value in score._asdict().items()
+            name: None if np.isnan(value := getattr(score, name)) else value
+            for name in (*score._fields, "within", "between")
         }
         for vision, score in by_vision.items()
     }
@@ -141,6 +143,7 @@ def frame(shown: Frame) -> Payload:
         "epoch": shown.epoch,
         "rgb": to_bytes(shown.rgb),
         "shade": shade_of(shown.u),
+        "relief": relief_of(shown.grid, shown.u, shown.u),
     }
 
 

@@ -23,11 +23,14 @@ PARTS = (
     "_density",
     "_frame",
     "_history",
+    "_labels",
     "_layers",
     "_map",
     "_menus",
     "_regions",
+    "_relief",
     "_scores",
+    "_selected_marks",
     "_selected_units",
     "_status",
     "_visions",
@@ -97,7 +100,7 @@ class Results:
 def _parts_for(inputs: Inputs, last: Mapping[str, _Part], version: int) -> dict[str, _Part]:
     snapshot, notes, selection, epoch, has_rows = inputs
     trained, parts = snapshot.trained, dict[str, _Part]()
-    scene = scene_of(snapshot) if trained else None
+    scene = scene_of(snapshot, notes.cluster_names) if trained else None
 
     def put(name: str, make: Callable[..., Any], *sources: Any) -> None:
         """The part is None where its first source is."""
@@ -111,6 +114,8 @@ def _parts_for(inputs: Inputs, last: Mapping[str, _Part], version: int) -> dict[
     put("_layers", lambda *_: scene and payloads.layers(scene.layers), trained, snapshot.density)
     put("_density", payloads.density, snapshot.density)
     put("_regions", payloads.regions, scene and scene.regions)
+    put("_labels", as_payload, scene and scene.labels)
+    put("_relief", lambda relief: relief, scene and scene.relief)
     put("_clusters", payloads.clusters, snapshot.report, notes.cluster_names)
     put("_colors", payloads.colors, snapshot.colors)
     put("_scores", payloads.scores, snapshot.scores)
@@ -123,6 +128,8 @@ def _parts_for(inputs: Inputs, last: Mapping[str, _Part], version: int) -> dict[
     put("_history", payloads.history, snapshot.history)
     put("_frame", payloads.frame, snapshot.frame_at(epoch))
     put("_selected_units", _selected_units, selection, trained, notes.picked)
+    marks = scene.ground.marks if scene and selection else None
+    put("_selected_marks", lambda *_: marks and np.isin(marks.rows, selection), marks, selection)
     put("_classes", _classes, notes.classes, selection)
     status = replace(snapshot.status, error=snapshot.status.error or notes.complaint)
     put("_status", lambda *_: as_payload(status), *as_payload(status).values())

@@ -25,7 +25,7 @@ from som_widget.coloring.result import Coloring
 from som_widget.io.atomic import PathLike
 from som_widget.plot.paint import Picture
 from som_widget.scene.layers import layer_names
-from som_widget.scene.look import LOOK_CHECKS, Look, check_layer
+from som_widget.scene.look import LOOK_CHECKS, Glyph, Look, check_glyph, check_layer
 from som_widget.scene.scene import scene_of
 from som_widget.som.estimator import SOM
 from som_widget.ui import hosting, messages
@@ -66,9 +66,11 @@ class MapWidget(MapTraits):
     view : "tiled", "single", "island" or "3d"; a sheet looks the same in the first three
     palette : for layers of numbers: "auto", "light" or "dark" valleys in gray, or "terrain"
     ridges : 0 to 1, how darkly the U-matrix shades the coloring
-    cells : "filled", or "discs" spaced on the page's background
+    veil : 0 to 1, how far the copies around the home island fade; 0 is a plain tiling
+    glyph : draw the units as images of this shape, such as (8, 8), or as "line"s; or None
+    cells : "smooth", "filled", or "discs" spaced on the page's background
     preview : "normal", or show all colors as seen with "deuteranopia", "protanopia", "tritanopia"
-    markers, names, outlines : whether rows are marked and named, and clusters outlined
+    markers, names, outlines : whether rows are marked, names shown, and borders inked
     n_clusters, cluster_method : as `n_clusters` and `method` of `cluster`
     radius, robust, max_factor : as for `u_star_matrix`
     playing : False pauses training
@@ -169,8 +171,11 @@ class MapWidget(MapTraits):
                     }
             self._restore_options()
             self.n_clusters = self.radius = self.epoch = None
-            if self.layer not in layer_names(shown_features(subject.som, subject.table), True):
+            features = shown_features(subject.som, subject.table)
+            if self.layer not in layer_names(features, True):
                 self.layer = "coloring"
+            if len(features) != len(self._features()) and self.glyph != "line":
+                self.glyph = None
             self._exploration.request(self._settings(), subject)
         self._publish()
 
@@ -249,9 +254,16 @@ class MapWidget(MapTraits):
 
     @validator("layer")
     def _check_layer(self, layer: str) -> str:
+        return check_layer(layer, self._features(), self._has_rows)
+
+    @validator("glyph")
+    def _check_glyph(self, glyph: object) -> Glyph | None:
+        return check_glyph(glyph, self._features())
+
+    def _features(self) -> list[str]:
         subject, trained = self._subject, self._exploration.snapshot.trained
         som = trained.som if trained and trained.table is subject.table else subject.som
-        return check_layer(layer, shown_features(som, subject.table), self._has_rows)
+        return shown_features(som, subject.table)
 
     @validator("selection")
     def _check_selection(self, selection: Any) -> list[int]:
@@ -262,7 +274,7 @@ class MapWidget(MapTraits):
     def _no_selection(self) -> list[int]:
         return []
 
-    @t.observe("layer", *LOOK_CHECKS)
+    @t.observe("layer", "glyph", *LOOK_CHECKS)
     def _look_changed(self, change: Any) -> None:
         if change.name == "layer" and self._started:
             self.epoch = None  # a past epoch has no layers
@@ -320,7 +332,7 @@ class MapWidget(MapTraits):
         if not self._started or self.comm is None:
             return
         changes = self._results.publish(self._inputs)
-        if changes.keys() - {"_status", "_history", "_frame", "_classes", "_selected_units"}:
+        if changes.keys() - {"_status", "_history", "_frame", "_classes"}:
             self._image.refresh()
         if changes:
             self._tell_followers()
@@ -340,10 +352,21 @@ class MapWidget(MapTraits):
     def _picture(self) -> Picture | None:
         """What the widget shows now, if that is complete."""
         snapshot = self._exploration.snapshot
-        if not (snapshot.scores and (snapshot.density or not self._has_rows)):
-            return None
+        is_complete = snapshot.scores and (
+            (snapshot.density and snapshot.report) or not self._has_rows
+        )
+        return self._picture_of(snapshot) if is_complete else None
+
+    def _final_picture(self) -> Picture:
+        return self._picture_of(self._settled())
+
+    def _picture_of(self, snapshot: Snapshot) -> Picture:
         look = Look(**{field.name: getattr(self, field.name) for field in fields(Look)})
-        return Picture(scene_of(snapshot), look)
+        scene, units = (
+            scene_of(snapshot, self._notes.cluster_names),
+            self._results["_selected_units"],
+        )
+        return Picture(scene, look, units, self.selection)
 
     def _finish_for_saving(self) -> None:
         try:
@@ -361,10 +384,10 @@ class MapWidget(MapTraits):
         return Work(traits, options, selection, notes.classes.rows, notes.cluster_names)
 
 
-def widget_of(subject: Subject, work: Work | None = None) -> MapWidget:
+def widget_of(subject: Subject, work: Work | None = None, **traits: Any) -> MapWidget:
     """For a map that may still have to be trained, or that comes with the user's saved work."""
     if work is None:
-        return MapWidget(cast(SOM, subject))
+        return MapWidget(cast(SOM, subject), **traits)
     own = work.options.get(work.traits["coloring"], {})
     widget = MapWidget(
         cast(SOM, subject), **work.traits, selection=work.selection, coloring_options=own

@@ -24,7 +24,8 @@ def packed(result: object, version: int) -> Payload:
 
     def plain(value: Any) -> Any:
         if isinstance(value, np.ndarray):
-            dtype = value.dtype.name if value.itemsize == 1 else _SENT_AS.get(value.dtype.kind)
+            is_byte = value.itemsize == 1 and value.dtype.kind != "b"
+            dtype = value.dtype.name if is_byte else _SENT_AS.get(value.dtype.kind)
             dtype, start = dtype or value.dtype.name, len(buffer)
             buffer.extend(np.ascontiguousarray(value, np.dtype(dtype).newbyteorder("<")).tobytes())
             return {"dtype": dtype, "shape": list(value.shape), "span": [start, len(buffer)]}

@@ -9,7 +9,7 @@ from tests.browser.view import eventually, pixels_of
 SHEET = """
 from sklearn.datasets import load_iris
 som = sw.SOM((10, 14), toroidal=False).fit(load_iris().data)
-w = sw.MapWidget(som, ridges=0, coloring={!r}); w
+w = sw.MapWidget(som, ridges=0, cells="filled", veil=0, names=False, coloring={!r}); w
 """
 
 
@@ -84,7 +84,7 @@ def test_a_plane_of_ones_own_on_spaced_discs(lab):
     lab.expect("w.coloring_options['plane'][0]", "#008080")
     expect_pythons_colors(lab, view)
     view.unfold("Display")
-    view.control("Spaced discs").check()
+    view.control("Cells").select_option("discs")
     assert 0.5 < (pixels_of(view.canvas)[..., 3] > 0).mean() < 0.65
 
 
@@ -94,4 +94,4 @@ def test_the_preview_shows_what_a_dichromat_sees_and_how_far_to_trust_it(lab):
     view.control("Vision").select_option("protanopia")
     expect_pythons_colors(lab, view, "protanopia")
     overall = lab.value("sw.coloring.fidelity(som, w.colors, 'protanopia').overall")
-    expect(view.root.locator(".som-scores")).to_contain_text(f"Whole map{overall:.2f}")
+    expect(view.root.locator(".som-scores")).to_contain_text(f"Overall{overall:.2f}")

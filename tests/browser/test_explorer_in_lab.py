@@ -84,7 +84,7 @@ def test_retraining_from_the_widget_and_a_refusal_that_keeps_the_map(lab):
 
 
 def test_a_lasso_crosses_the_seam_lights_every_tile_and_becomes_a_class(lab):
-    view = lab.show(MAP).settled()
+    view = lab.show(MAP + ".veil, w.names = 0, False; w").settled()
     lab.run("seen = []; w.observe(lambda change: seen.append(change.new), 'selection')")
     before = view.pixels()
     view.press("Lasso")
@@ -164,7 +164,7 @@ def test_clusters_their_count_the_radius_and_the_island(lab):
 
 def test_palettes_the_turning_landscape_and_the_planes(lab):
     view = lab.show(MAP).settled()
-    lab.run("w.layer, w.markers, w.names = 'u', False, False")
+    lab.run("w.layer, w.markers, w.names, w.veil = 'u', False, False, 0")
     view.control("Palette").select_option("light")
     light = view.pixels()
     view.control("Palette").select_option("dark")

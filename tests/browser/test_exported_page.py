@@ -35,7 +35,7 @@ def test_the_commands_page_works_offline_and_keeps_text_as_text(new_page, tmp_pa
 
 @pytest.mark.parametrize("ratio", [1, 1.25, 2, 3])
 def test_cells_are_crisp_at_any_pixel_ratio(new_page, tmp_path, ratio):
-    widget = sw.MapWidget(random_map((7, 11), toroidal=True), ridges=0)
+    widget = sw.MapWidget(random_map((7, 11), toroidal=True), ridges=0, cells="filled", veil=0)
     widget.to_html(tmp_path / "map.html")
     view = opened(new_page(device_scale_factor=ratio), tmp_path / "map.html")
     pixels = view.pixels()
@@ -51,7 +51,8 @@ def test_the_page_follows_the_systems_theme(new_page, tmp_path):
 
 
 def test_fingers_tap_pan_and_pinch_and_still_scroll_the_page(new_page, tmp_path):
-    sw.MapWidget(random_map((7, 11), toroidal=True)).to_html(tmp_path / "map.html")
+    plain = sw.MapWidget(random_map((7, 11), toroidal=True), cells="filled", veil=0)
+    plain.to_html(tmp_path / "map.html")
     page = new_page(has_touch=True, viewport={"width": 600, "height": 500})
     view, touch = opened(page, tmp_path / "map.html"), page.context.new_cdp_session(page)
 

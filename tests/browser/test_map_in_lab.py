@@ -9,7 +9,8 @@ ONE_ROW = """
 codebook = np.random.default_rng(0).normal(size=(7, 11, 2)) * 100
 som = sw.SOM.from_codebook(codebook, toroidal=True)
 X = pd.DataFrame(codebook[2, [9]], columns=["mass", "speed"]).assign(who="<img src=x>")
-w = sw.MapWidget(som, X, name="who", ridges=0, coloring="hue_projection")
+w = sw.MapWidget(som, X, name="who", ridges=0, coloring="hue_projection", cells="filled", veil=0)
+w.names = False
 w
 """
 IRIS = """
@@ -47,7 +48,7 @@ def test_marker_and_tooltip_name_the_same_unit_from_every_tile(lab):
 def test_the_cell_under_the_pointer_has_its_units_color(lab, lattice, toroidal):
     view = lab.show(f"""
 som = sw.SOM.from_codebook(np.random.default_rng(0).normal(size=(4, 6, 3)), {lattice!r}, {toroidal})
-w = sw.MapWidget(som, ridges=0); w""").settled()
+w = sw.MapWidget(som, ridges=0, cells="filled", veil=0); w""").settled()
     colors = np.round(np.reshape(lab.value("w.colors.rgb.tolist()"), (-1, 3)) * 255)
     pixels, agreed = view.pixels(), 0
     for across, down in np.random.default_rng(0).uniform(0.1, 0.9, (25, 2)):
@@ -113,7 +114,7 @@ def test_every_layer_has_its_own_picture_and_a_legend_in_the_users_units(lab):
     lengths = np.array(lab.value("ex.som.scaling_.invert(ex.som.codebook_)[..., 2].tolist()"))
     low, _, high = map(float, view.root.locator(".som-ticks span").all_inner_texts())
     assert (low, high) == pytest.approx((lengths.min(), lengths.max()), abs=0.006)
-    lab.run("ex.map.layer = 'coloring'; ex.map.ridges = 0")
+    lab.run("ex.map.layer = 'coloring'; ex.map.ridges, ex.map.cells = 0, 'filled'")
     expect(view.control("Ridges")).to_have_value("0")
     view.unfold("Display")
     bright = view.pixels().mean()

@@ -96,3 +96,11 @@ def test_a_row_with_no_cluster_has_no_name():
     table.iloc[0, :4] = np.nan
     names = sw.explore(table).to_frame(names=True)["cluster_name"]
     assert np.flatnonzero(names.isna()).tolist() == [0]
+
+
+def test_clusters_along_one_scale_are_named_by_their_spans():
+    rng = np.random.default_rng(0)
+    weight = np.repeat([10, 20, 30, 40, 50], [140, 130, 120, 110, 100]) + rng.normal(0, 0.1, 600)
+    table = pd.DataFrame({"x": weight + rng.normal(0, 0.1, 600), "weight": weight})
+    names = names_of(table)
+    assert names[1:] == ["Weight 20", "Weight 30", "Weight 40", "Weight 50"]

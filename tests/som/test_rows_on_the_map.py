@@ -26,7 +26,7 @@ def test_on_an_even_net_a_row_moves_by_its_residual(lattice):
     som = sw.SOM.from_codebook(grid.positions.reshape(6, 7, 2) * 10, lattice)
     pitch = grid.positions[7, 1]
     place = som.transform(10 * (grid.positions[[3 * 7 + 2]] + [0.3, -0.2 * pitch]))[0]
-    np.testing.assert_allclose(place, [3 - np.tanh(0.2) / 2, 2 + np.tanh(0.3) / 2], atol=1e-3)
+    np.testing.assert_allclose(place, [3 - np.tanh(0.4) / 2, 2 + np.tanh(0.6) / 2], atol=1e-3)
 
 
 def test_a_rows_score_is_minus_its_distance():

@@ -105,7 +105,7 @@ def test_saved_results_outlast_a_change_of_the_methods(tmp_path, monkeypatch):
     wanted, names = saved.to_frame(names=True), saved.map.clusters.names
     monkeypatch.setitem(methods.METHODS, "auto", methods.METHODS["ward"])
     monkeypatch.setattr("som_widget.clustering.clusters.names_for", lambda *a: ["new"] * a[2])
-    monkeypatch.setattr("som_widget.coloring.emphasis._ANCHORING", 9.0)
+    monkeypatch.setattr("som_widget.coloring.emphasis._VIVID", 9.0)
     back = sw.explore(tmp_path / "work.npz")
     pd.testing.assert_frame_equal(back.to_frame(names=True), wanted)
     pd.testing.assert_frame_equal(back.map.clusters.borders, saved.map.clusters.borders)

@@ -4,7 +4,7 @@ import { fill, h } from "../dom.ts";
 import type { Store } from "../store.ts";
 import { clusterCount, clusterList } from "./clusters.ts";
 import { densityControls } from "./density.ts";
-import { classKey, displayControls } from "./display.ts";
+import { displayControls } from "./display.ts";
 import { fold, live } from "./inputs.ts";
 import { inset } from "./inset.ts";
 import { legend } from "./legend.ts";
@@ -36,7 +36,6 @@ export function panel(store: Store): HTMLElement {
     forLayer,
     fold("Display", displayControls(store)),
     live(store, retrainForm),
-    classKey(store),
   );
   store.watch(["_map", "_frame", "layer"], () => {
     const frame = store.get("_frame");

@@ -66,7 +66,7 @@ function viewSwitch(store: Store): HTMLElement {
   const control = segments(
     "View",
     {
-      tiled: { label: "Tiled", hint: "The map wraps around. Repeated, no cluster is cut in two." },
+      tiled: { label: "Tiled", hint: "The map wraps around: one home island among its copies" },
       single: { label: "Single", hint: "Each unit once. Opposite borders are joined." },
       island: { label: "Island", hint: "Each unit once, cut out along the ridges" },
       "3d": { label: "3-D", hint: "A landscape that dragging turns" },

@@ -15,19 +15,25 @@ export function trust(store: Store): HTMLElement {
       fill(list);
       return;
     }
-    fill(summary, verdict(score));
-    const { local, overall, twins, contrast, speckle } = score;
+    const emphasized = Number(store.get("_colors")?.settings.emphasis) > 0;
+    const inClusters = emphasized && (store.get("_clusters")?.sizes.length ?? 1) > 1;
+    fill(summary, inClusters ? verdictOnLevels(score) : verdict(score));
+    const { within, between, local, overall, twins, contrast, speckle } = score;
     fill(
       list,
-      line("Neighbors", local?.toFixed(2), "Color steps match the data's steps; 1 is exact."),
-      line("Whole map", overall?.toFixed(2), "More different means farther apart; 1 is always."),
+      within != null &&
+        line("Within", within.toFixed(2), "Color steps match the data's inside a cluster."),
+      between != null &&
+        line("Between", between.toFixed(2), "More different clusters differ more in color."),
+      line("Local", local?.toFixed(2), "Color steps match the data's steps; 1 is exact."),
+      line("Overall", overall?.toFixed(2), "More different means farther apart; 1 is always."),
       line(
-        "Look-alikes",
+        "Twins",
         twins == null ? undefined : `${(100 * twins).toFixed(1)}%`,
         "Very different units with nearly one color.",
       ),
       line("Contrast", contrast?.toFixed(0), "The average color difference; 45 is vivid."),
-      line("Graininess", speckle?.toFixed(2), "Above 1, the colors are rougher than the map."),
+      line("Speckle", speckle?.toFixed(2), "Above 1, the colors are rougher than the map."),
     );
   });
   return element;
@@ -40,6 +46,15 @@ function verdict({ local, overall, twins }: Score): string {
   if (local >= 0.85) return "Colors are true only for neighbors";
   if (overall >= 0.7) return "Colors are true only broadly";
   return "Colors are a rough guide";
+}
+
+function verdictOnLevels({ within, between }: Score): string {
+  const levels = [
+    within != null && `within ${within.toFixed(2)}`,
+    between != null && `between ${between.toFixed(2)}`,
+  ].filter(Boolean);
+  const isTrue = (within ?? 0) >= 0.8 && (between ?? 1) >= 0.7;
+  return `Colors are ${isTrue ? "true" : "a rough guide"}${levels.length ? ": " : ""}${levels.join(", ")}`;
 }
 
 function line(name: string, value: string | undefined, meaning: string): HTMLElement {

@@ -12,7 +12,15 @@ export interface View {
   tileHeight: number;
 }
 
+/** The part of the endless plane that the opening view must hold. With `ends`, none beyond it. */
+export interface Home {
+  low: Point;
+  high: Point;
+  ends: boolean;
+}
+
 const FEWEST_CELLS_ACROSS = 5;
+const TALLEST = 0.72; // of its width, for a view around a home
 const clamp = (value: number, least: number, most: number) =>
   Math.min(Math.max(value, least), most);
 
@@ -22,17 +30,21 @@ export class Camera {
   #width = 1;
   #height = 1;
   #center: Point = [0, 0];
-  readonly #home: Point;
-  readonly #tiles: Point;
+  #tiles: Point;
+  readonly #start: Point;
+  readonly #home: Home | null;
 
-  constructor(lattice: Lattice, tiled: boolean, centerUnit: number) {
+  constructor(lattice: Lattice, tiled: boolean, centerUnit: number, home: Home | null = null) {
     this.lattice = lattice;
+    this.#home = home;
     this.#tiles = [tiled && lattice.wrapsX ? 2 : 1, tiled && lattice.wrapsY ? 2 : 1];
     const [row, col] = lattice.cellOf(centerUnit);
     // One tile is cut along cell borders, so that it shows whole units.
-    this.#home = tiled
-      ? lattice.center(centerUnit)
-      : [col + (lattice.cols % 2) / 2, (row + (lattice.rows % 2) / 2) * lattice.pitch];
+    const odd = (side: number) => (side % 2) / 2;
+    this.#start = home
+      ? [(home.low[0] + home.high[0]) / 2, (home.low[1] + home.high[1]) / 2]
+      : [col + odd(lattice.cols), (row + odd(lattice.rows)) * lattice.pitch];
+    if (tiled && !home) this.#start = lattice.center(centerUnit);
     this.reset();
   }
 
@@ -43,6 +55,7 @@ export class Camera {
   }
 
   get canPan(): boolean {
+    if (this.#home?.ends) return this.zoom > 1;
     return this.zoom > 1 || this.lattice.wrapsX || this.lattice.wrapsY;
   }
 
@@ -70,6 +83,15 @@ export class Camera {
 
   /** Takes the largest size of the right proportions; a chain is stretched to `thinnest`. */
   fit(mostWidth: number, mostHeight: number, thinnest: number): Point {
+    if (this.#home) {
+      const { low, high } = this.#home;
+      this.#width = Math.floor(mostWidth);
+      this.#height = Math.floor(Math.min(mostHeight, TALLEST * mostWidth));
+      const scale = Math.min(this.#width / (high[0] - low[0]), this.#height / (high[1] - low[1]));
+      const { width, height } = this.lattice;
+      this.#tiles = [this.#width / scale / width, this.#height / scale / height];
+      return [this.#width, this.#height];
+    }
     const [across, down] = this.#tiles;
     const [width, height] = [this.lattice.width * across, this.lattice.height * down];
     const scale = Math.min(mostWidth / width, mostHeight / height);
@@ -82,11 +104,24 @@ export class Camera {
 
   reset(): void {
     this.zoom = 1;
-    this.lookAt(...this.#home);
+    this.lookAt(...this.#start);
   }
 
   lookAt(x: number, y: number): void {
     const { width, height, wrapsX, wrapsY } = this.lattice;
+    if (this.#home) {
+      const { low, high, ends } = this.#home;
+      // Once the view leaves the home, the copy that it has reached becomes the home.
+      const near = (value: number, axis: number, period: number) => {
+        const [least, most] = [low[axis], high[axis]];
+        const rim = (most - least) / 2 / this.zoom;
+        if (ends) return clamp(value, least + rim, most - rim);
+        if (value > most) return most - modulo(most - value, period);
+        return value < least ? least + modulo(value - least, period) : value;
+      };
+      this.#center = [near(x, 0, width), near(y, 1, height)];
+      return;
+    }
     const within = (value: number, length: number, wraps: boolean, zoom: number) =>
       wraps ? modulo(value, length) : clamp(value, length / 2 / zoom, length - length / 2 / zoom);
     this.#center = [within(x, width, wrapsX, this.zoom), within(y, height, wrapsY, this.#zoomY)];
@@ -108,7 +143,8 @@ export class Camera {
   /** Zooms, keeping the place under (x, y) where it is. */
   zoomBy(factor: number, x = this.#width / 2, y = this.#height / 2): void {
     const before = this.toPlane(x, y);
-    this.zoom = clamp(this.zoom * factor, 1, this.mostZoom);
+    const least = this.#home && !this.#home.ends ? 0.5 : 1;
+    this.zoom = clamp(this.zoom * factor, least, this.mostZoom);
     const after = this.toPlane(x, y);
     this.lookAt(this.#center[0] + before[0] - after[0], this.#center[1] + before[1] - after[1]);
   }
@@ -135,6 +171,26 @@ export function tileCorners(lattice: Lattice, view: View, margin = 0): Point[] {
 /** Pixels for one grid unit, across and down. */
 export function cellSize(lattice: Lattice, view: View): Point {
   return [view.tileWidth / lattice.width, view.tileHeight / lattice.height];
+}
+
+/** From the scene's coordinates to the canvas, for the home or else for the first tile. */
+export function sceneToCanvas(lattice: Lattice, view: View) {
+  const [[a, d], [x, y]] = [cellSize(lattice, view), lattice.origin];
+  return { a, d, e: view.left + x * a, f: view.top + y * d };
+}
+
+/** The same, for each copy of a box in the scene that reaches onto the canvas. */
+export function copiesOnCanvas(lattice: Lattice, view: View, low: Point, high: Point) {
+  const { a, d, e, f } = sceneToCanvas(lattice, view);
+  const along = (at: number, from: number, to: number, tile: number, end: number, on: boolean) => {
+    const first = Math.ceil(-(at + to) / tile);
+    const length = Math.floor((end - at - from) / tile) - first + 1;
+    return on ? Array.from({ length }, (_, lap) => at + (first + lap) * tile) : [at];
+  };
+  const tops = along(f, low[1] * d, high[1] * d, view.tileHeight, view.height, lattice.wrapsY);
+  return along(e, low[0] * a, high[0] * a, view.tileWidth, view.width, lattice.wrapsX).flatMap(
+    (left) => tops.map((top) => ({ a, d, e: left, f: top })),
+  );
 }
 
 /** Visits every cell on the canvas, top row first, with its unit and its center in pixels. */

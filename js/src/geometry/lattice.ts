@@ -55,22 +55,9 @@ export class Lattice {
   readonly height: number;
   readonly corners: Point[];
   readonly #top: number;
-  readonly #grid: GridSpec;
-  readonly #island?: ArrayLike<number>;
 
-  /** With `island`, each unit's row and column on it, this is a sheet with gaps. */
-  constructor(grid: GridSpec, island?: ArrayLike<number>) {
-    const { hex } = grid;
-    let { rows, cols, toroidal } = grid;
-    this.#grid = grid;
-    this.#island = island;
+  constructor({ rows, cols, hex, toroidal }: GridSpec) {
     this.units = rows * cols;
-    if (island) {
-      [rows, cols, toroidal] = [0, 0, false];
-      for (let at = 0; at < island.length; at += 2) {
-        [rows, cols] = [Math.max(rows, island[at] + 1), Math.max(cols, island[at + 1] + 1)];
-      }
-    }
     this.rows = rows;
     this.cols = cols;
     this.hex = hex && rows > 1;
@@ -87,33 +74,27 @@ export class Lattice {
   unitIn(row: number, col: number): number {
     if (!this.wrapsY && (row < 0 || row >= this.rows)) return -1;
     if (!this.wrapsX && (col < 0 || col >= this.cols)) return -1;
-    const [unit, island] = [this.unitNear(row, col), this.#island];
-    return !island || (island[2 * unit] === row && island[2 * unit + 1] === col) ? unit : -1;
+    return this.unitNear(row, col);
   }
 
-  /** The same, but beyond a border the nearest unit; off an island, the one of the torus. */
+  /** The same, but beyond a border the nearest unit. */
   unitNear(row: number, col: number): number {
-    const { rows, cols, toroidal } = this.#grid;
-    if (toroidal) {
-      const island = this.#island;
-      return modulo(row - (island?.[0] ?? 0), rows) * cols + modulo(col - (island?.[1] ?? 0), cols);
-    }
-    return Math.min(Math.max(row, 0), rows - 1) * cols + Math.min(Math.max(col, 0), cols - 1);
+    const within = (at: number, side: number, wraps: boolean) =>
+      wraps ? modulo(at, side) : Math.min(Math.max(at, 0), side - 1);
+    return within(row, this.rows, this.wrapsY) * this.cols + within(col, this.cols, this.wrapsX);
   }
 
-  /** The cell in which a unit is drawn. */
   cellOf(unit: number): [row: number, col: number] {
-    const island = this.#island;
-    return island ? [island[2 * unit], island[2 * unit + 1]] : this.addressOf(unit);
+    return [Math.floor(unit / this.cols), unit % this.cols];
   }
 
-  /** A unit's own row and column, wherever it is drawn. */
-  addressOf(unit: number): [row: number, col: number] {
-    return [Math.floor(unit / this.#grid.cols), unit % this.#grid.cols];
+  /** Where the scene's coordinates start: at the center of the first unit. */
+  get origin(): Point {
+    return this.cellCenter(0, 0);
   }
 
   unitOf([row, col]: [row: number, col: number]): number {
-    return row * this.#grid.cols + col;
+    return row * this.cols + col;
   }
 
   cellCenter(row: number, col: number): Point {

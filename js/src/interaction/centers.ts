@@ -73,7 +73,7 @@ export function attachCenters(store: Store, stage: Stage): void {
           const { palette } = declared;
           const color = palette.find((each) => centers.every(({ color }) => color !== each));
           const added = {
-            cell: lattice.addressOf(unit),
+            cell: lattice.cellOf(unit),
             color: color ?? palette[centers.length % palette.length],
           };
           writeCenters(store, declared, [...centers, added]);
@@ -91,7 +91,7 @@ export function attachCenters(store: Store, stage: Stage): void {
       drag(point) {
         const unit = stage.unitAt(point);
         if (unit < 0 || unit === lattice.unitOf(held.cell)) return;
-        held.cell = lattice.addressOf(unit);
+        held.cell = lattice.cellOf(unit);
         [moving, unsent] = [centers, true];
         catchUp();
         stage.redraw();

@@ -2,11 +2,13 @@
 
 import { pixelRatio } from "../canvas.ts";
 import type { Point } from "../geometry/lattice.ts";
+import { encloses } from "../geometry/paths.ts";
 import type { Stage } from "../stage.ts";
 import type { Store } from "../store.ts";
 
 export function select(store: Store, units: Iterable<number>): void {
   const sorted = [...new Set(units)].sort((a, b) => a - b);
+  store.guess("_selected_marks", null);
   store.guess("_selected_units", sorted);
   store.send({ type: "select", units: sorted });
 }
@@ -44,7 +46,8 @@ export function attachSelection(store: Store, stage: Stage): void {
         if (!dragged) return pick(store, stage.unitAt(point), shiftKey);
         if (!lassoes) return;
         const units = shiftKey ? [...store.get("_selected_units")] : [];
-        stage.scene?.forEachUnit((unit, x, y) => encloses(corners, x, y) && units.push(unit));
+        const rings = [corners.flat()];
+        stage.scene?.forEachUnit((unit, x, y) => encloses(rings, x, y) && units.push(unit));
         select(store, units);
       },
     };
@@ -58,14 +61,4 @@ function pick(store: Store, unit: number, extend: boolean): void {
   const kept = extend ? others : [];
   const clears = unit < 0 || (before.includes(unit) && (extend || others.length === 0));
   select(store, clears ? kept : [...kept, unit]);
-}
-
-function encloses(corners: Point[], x: number, y: number): boolean {
-  let inside = false;
-  let [ax, ay] = corners[corners.length - 1];
-  for (const [bx, by] of corners) {
-    if (ay > y !== by > y && x < ax + ((bx - ax) * (y - ay)) / (by - ay)) inside = !inside;
-    [ax, ay] = [bx, by];
-  }
-  return inside;
 }

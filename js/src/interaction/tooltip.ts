@@ -1,13 +1,23 @@
 /** The card beside the pointer: where the unit is, the rows it holds, and its values. */
 
-import { cssColor, pixelRatio } from "../canvas.ts";
+import { context, cssColor, pixelRatio, resize } from "../canvas.ts";
 import { type Child, fill, h } from "../dom.ts";
-import { COMPONENT, featureShare, featureValue, fieldNamed, levelsAt } from "../fields.ts";
+import {
+  COMPONENT,
+  featureShare,
+  featureValue,
+  fieldNamed,
+  glyphsOf,
+  levelsAt,
+} from "../fields.ts";
 import { counted, formatNumber, percent } from "../format.ts";
+import { drawGlyph, glyphSize } from "../layers/glyphs.ts";
+import type { Glyphs } from "../picture.ts";
 import type { Stage } from "../stage.ts";
 import type { MapData, Planes, Rows } from "../state.ts";
 import type { Store } from "../store.ts";
 
+const GLYPH = 128; // CSS pixels
 const MOST_VALUES = 8;
 const GAP = 16; // CSS pixels from the pointer
 
@@ -20,14 +30,14 @@ export function attachTooltip(store: Store, stage: Stage, root: HTMLElement): vo
   });
   root.append(card);
   let described = -1;
-  store.watch(["_map", "_layers", "_colors", "_clusters", "layer"], () => {
+  store.watch(["_map", "_layers", "_colors", "_clusters", "layer", "glyph"], () => {
     described = -1;
   });
   stage.listeners.push(() => {
     const [unit, map] = [stage.hovered, store.get("_map")];
     card.hidden = unit < 0;
     if (unit < 0 || !map || !stage.pointer) return;
-    if (unit !== described) fill(card, ...describe(store, map, unit));
+    if (unit !== described) fill(card, ...describe(store, map, unit, getComputedStyle(card).color));
     described = unit;
     const [canvas, frame] = [stage.canvas, root].map((element) => element.getBoundingClientRect());
     const x = canvas.left - frame.left + stage.pointer[0] / pixelRatio();
@@ -38,7 +48,7 @@ export function attachTooltip(store: Store, stage: Stage, root: HTMLElement): vo
   });
 }
 
-function describe(store: Store, map: MapData, unit: number): Child[] {
+function describe(store: Store, map: MapData, unit: number, ink: string): Child[] {
   const { cols } = map.grid;
   const swatch = h("span", { class: "som-swatch" });
   const colors = store.get("_colors");
@@ -48,7 +58,7 @@ function describe(store: Store, map: MapData, unit: number): Child[] {
   const shown = notableFeatures(map.planes, unit, layer);
   const [names, regions] = [store.get("_clusters")?.names ?? [], store.get("_regions")];
   const cluster = names.length > 1 && regions && names[regions.units[unit]];
-  const count = leadingFeatures(map.planes, unit).length;
+  const [count, glyphs] = [leadingFeatures(map.planes, unit).length, glyphsOf(store)];
   return [
     h(
       "header",
@@ -59,7 +69,9 @@ function describe(store: Store, map: MapData, unit: number): Child[] {
     ),
     cluster && h("p", {}, h("span", { class: "som-quiet" }, "In the cluster "), cluster),
     map.rows && rowList(map.rows, unit),
-    layer !== "components" && // there the values are on the planes themselves
+    glyphs && largeGlyph(glyphs, unit, ink),
+    !glyphs &&
+      layer !== "components" && // there the values are on the planes themselves
       h(
         "div",
         { class: "som-values" },
@@ -67,9 +79,20 @@ function describe(store: Store, map: MapData, unit: number): Child[] {
         ...shown.flatMap((feature) => featureLine(map.planes, unit, feature)),
       ),
     count > shown.length &&
+      !glyphs &&
       layer !== "components" &&
       h("p", { class: "som-quiet" }, `The most unusual ${shown.length} of ${count} values`),
   ];
+}
+
+function largeGlyph(glyphs: Glyphs, unit: number, ink: string): HTMLElement {
+  const canvas = h("canvas", { class: "som-glyph", role: "img", "aria-label": "Typical here" });
+  const [width, height] = (glyphs.shape === "line" ? [1.6, 0.8] : glyphSize(glyphs)).map((share) =>
+    Math.round(share * GLYPH * pixelRatio()),
+  );
+  resize(canvas, width, height);
+  drawGlyph(context(canvas), glyphs, unit, [width / 2, height / 2, width / 2, height / 2], ink);
+  return canvas;
 }
 
 function rowList(rows: Rows, unit: number): HTMLElement {

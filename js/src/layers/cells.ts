@@ -23,11 +23,15 @@ export function fieldColors({ values, palette, low, high }: Field): Uint8Array {
   return rgb;
 }
 
+/** Smooth cells are painted by a list of decorations, the first of which serves as a draft. */
+export type Shape = { discs: number } | { smooth: Decoration[] } | null;
+
 export class Cells {
   readonly #lattice: Lattice;
   readonly #rgb: Numbers;
-  /** Their radius, or 0 for filled cells. */
+  /** Their radius, or 0. */
   readonly #discs: number;
+  readonly #smooth: Decoration[];
   readonly #decorations: Decoration[];
   readonly #kept = document.createElement("canvas");
   #keptView: View | null = null;
@@ -36,15 +40,17 @@ export class Cells {
   #timer: number | undefined;
   #image: HTMLCanvasElement | null = null;
 
-  constructor(lattice: Lattice, rgb: Numbers, discs: number, decorations: Decoration[] = []) {
-    this.#discs = discs;
+  constructor(lattice: Lattice, rgb: Numbers, shape: Shape, decorations: Decoration[] = []) {
+    this.#discs = shape && "discs" in shape ? shape.discs : 0;
+    this.#smooth = shape && "smooth" in shape ? shape.smooth : [];
     this.#lattice = lattice;
     this.#rgb = rgb;
     this.#decorations = decorations;
   }
 
-  /** While a gesture outruns the painted copy it draws a draft, and calls `later` once it rests. */
-  draw(pen: CanvasRenderingContext2D, view: View, later: () => void): void {
+  /** While a gesture outruns the painted copy it draws a draft, and calls `later` once it rests.
+   * Returns whether the drawing is final. */
+  draw(pen: CanvasRenderingContext2D, view: View, later: () => void): boolean {
     const { tileWidth, tileHeight } = view;
     // Zoomed in, most of a tile would never be seen, so only the part on screen is kept.
     const whole = tileWidth * tileHeight <= 2 * view.width * view.height;
@@ -52,15 +58,17 @@ export class Cells {
       ? { ...view, width: tileWidth, height: tileHeight, left: 0, top: 0 }
       : view;
     const stale = JSON.stringify(wanted) !== JSON.stringify(this.#keptView);
-    const slow = this.#discs || this.#lattice.hex || this.#decorations.length > 0;
+    const slow =
+      this.#discs || this.#lattice.hex || this.#decorations.length + this.#smooth.length > 0;
     const moving = this.#lastSize === `${view.width} ${view.height}` && !this.#rested;
     const draft = stale && slow && moving;
     this.#lastSize = `${view.width} ${view.height}`;
     this.#rested = false;
     clearTimeout(this.#timer);
-    pen.canvas.ariaBusy = `${draft}`;
     if (draft) {
-      if (!this.#discs) this.#paintBricks(pen, view);
+      const isCovered = this.#keptView?.width === this.#keptView?.tileWidth;
+      if (!isCovered && this.#smooth.length) this.#smooth[0](pen, view);
+      else if (!isCovered && !this.#discs) this.#paintBricks(pen, view);
       this.#timer = setTimeout(() => {
         this.#rested = true;
         later();
@@ -71,6 +79,7 @@ export class Cells {
       this.#keptView = wanted;
     }
     this.#copy(pen, view);
+    return !draft;
   }
 
   #copy(pen: CanvasRenderingContext2D, view: View): void {
@@ -89,7 +98,8 @@ export class Cells {
 
   #paint(pen: CanvasRenderingContext2D, view: View): void {
     const shaped = cellSize(this.#lattice, view)[0] >= SMALLEST_SHAPE;
-    if (shaped && this.#discs) this.#paintDiscs(pen, view);
+    if (this.#smooth.length) for (const paint of this.#smooth) paint(pen, view);
+    else if (shaped && this.#discs) this.#paintDiscs(pen, view);
     else if (shaped && this.#lattice.hex) this.#paintHexagons(pen, view);
     else this.#paintBricks(pen, view);
     for (const decorate of this.#decorations) decorate(pen, view);

@@ -1,9 +1,9 @@
-/** A mark for each row: a dot, or the shape of its class. */
+/** A mark for each row: a dot, or the shape and color of its class. */
 
 import { brightness, pixelRatio } from "../canvas.ts";
 import { cellSize, forVisibleCells } from "../geometry/camera.ts";
 import type { Lattice } from "../geometry/lattice.ts";
-import type { Marks, Style } from "../picture.ts";
+import type { Marks, Picture } from "../picture.ts";
 import type { Numbers } from "../wire.ts";
 import type { Decoration } from "./cells.ts";
 
@@ -21,27 +21,49 @@ export function byUnit(units: Numbers): Map<number, number[]> {
   return groups;
 }
 
-export function markers(lattice: Lattice, marks: Marks, rgb: Numbers, style: Style): Decoration {
-  const { offsets, shapes } = marks;
-  const marksOf = byUnit(marks.units);
+export function markers(lattice: Lattice, marks: Marks, picture: Picture): Decoration {
+  const [{ offsets, shapes, classes }, { rgb, style, selection }] = [marks, picture];
+  const [marksOf, selectedUnits] = [byUnit(marks.units), new Set(selection?.units)];
+  const inkOn = (colors: Numbers, at: number) =>
+    brightness(colors, at) < style.dark ? "#fff" : style.ink;
+  const rims = style.class_colors.map((color) =>
+    inkOn(
+      Uint8Array.from([1, 3, 5], (at) => Number.parseInt(color.slice(at, at + 2), 16)),
+      0,
+    ),
+  );
+  const usual = classes.length ? 1 : style.mark_opacity;
+  const opacityOf = (mark: number, unit: number) => {
+    if (!selection) return usual;
+    const isSelected = selection.marks ? selection.marks[mark] : selectedUnits.has(unit);
+    return isSelected ? 1 : (usual * (1 - style.dimming)) / 2;
+  };
   return (pen, view) => {
-    const [[sx, sy], [least, most]] = [cellSize(lattice, view), style.mark_radius];
-    const ratio = pixelRatio();
-    const radius = Math.min(Math.max(marks.size * Math.min(sx, sy), least * ratio), most * ratio);
-    pen.globalAlpha = style.mark_opacity;
+    const [[sx, sy], ratio] = [cellSize(lattice, view), pixelRatio()];
+    const [least, most] = classes.length ? style.class_radius : style.mark_radius;
+    const radius = Math.min(Math.max((marks.size * Math.min(sx, sy)) / ratio, least), most);
+    const rim = Math.min(1, 0.4 * radius - 0.4);
+    Object.assign(pen, { lineJoin: "round", lineWidth: rim * ratio });
     forVisibleCells(lattice, view, (unit, x, y) => {
-      const own = marksOf.get(unit);
-      if (!own) return;
-      pen.fillStyle = brightness(rgb, unit) < style.dark ? "#fff" : style.ink;
-      pen.beginPath();
-      for (const mark of own) {
+      for (const mark of marksOf.get(unit) ?? []) {
         const [mx, my] = [x + offsets[2 * mark] * sx, y + offsets[2 * mark + 1] * sy];
-        const corners = style.shapes[shapes[mark]] ?? style.shapes[0];
-        const size = shapes[mark] < style.shapes.length ? radius : radius / 2;
-        pen.moveTo(mx + corners[0][0] * size, my + corners[0][1] * size);
-        for (const [dx, dy] of corners) pen.lineTo(mx + dx * size, my + dy * size);
+        const [shape, hasClass] = [shapes[mark], shapes[mark] < classes.length];
+        const size = radius * ratio * (shape < style.shapes.length ? 1 : 0.5);
+        pen.globalAlpha = opacityOf(mark, unit);
+        pen.fillStyle = hasClass ? style.class_colors[shape] : inkOn(rgb, unit);
+        pen.beginPath();
+        if (hasClass && shape > 0) {
+          for (const [dx, dy] of style.shapes[shape]) pen.lineTo(mx + dx * size, my + dy * size);
+          pen.closePath();
+        } else {
+          pen.arc(mx, my, size, 0, 2 * Math.PI);
+        }
+        pen.fill();
+        if (hasClass && rim > 0.15) {
+          pen.strokeStyle = rims[shape];
+          pen.stroke();
+        }
       }
-      pen.fill();
     });
     pen.globalAlpha = 1;
   };

@@ -1,37 +1,100 @@
-/** The rows' names. The scene says from which zoom on each has room. */
+/** Titles and the rows' names. The scene says at which zoom each has room. */
 
-import { pixelRatio } from "../canvas.ts";
-import { cellSize, tileCorners } from "../geometry/camera.ts";
-import type { Lattice } from "../geometry/lattice.ts";
-import type { Labels, Marks, Style } from "../picture.ts";
-import type { Decoration } from "./cells.ts";
+import { context, pixelRatio } from "../canvas.ts";
+import { copiesOnCanvas, sceneToCanvas, type View } from "../geometry/camera.ts";
+import type { Lattice, Point } from "../geometry/lattice.ts";
+import type { Labels, Line, Style } from "../picture.ts";
 
-export function names(lattice: Lattice, labels: Labels, marks: Marks, style: Style): Decoration {
-  return (pen, view) => {
-    const [ratio, [sx, sy]] = [pixelRatio(), cellSize(lattice, view)];
-    const height = style.font * ratio;
-    pen.font = `500 ${height}px system-ui, sans-serif`;
-    Object.assign(pen, { textAlign: "center", textBaseline: "bottom", lineJoin: "round" });
-    Object.assign(pen, { fillStyle: style.ink, strokeStyle: "rgb(255 255 255 / 70%)" });
-    pen.lineWidth = 2.5 * ratio;
-    const corners = tileCorners(lattice, view, 100 * ratio);
-    labels.texts.forEach((text, label) => {
-      if (labels.scales[label] * ratio > sx) return;
-      const [mark, width] = [labels.marks[label], labels.widths[label] * ratio];
-      const [cx, cy] = lattice.center(marks.units[mark]);
-      const [dx, dy] = [
-        (cx + marks.offsets[2 * mark]) * sx,
-        (cy + marks.offsets[2 * mark + 1]) * sy,
-      ];
-      const cut =
-        (!lattice.wrapsX && (dx < width / 2 || dx > view.tileWidth - width / 2)) ||
-        (!lattice.wrapsY && dy < 1.5 * height);
-      for (const [left, top] of cut ? [] : corners) {
-        const [x, y] = [left + dx, top + dy - 2 * ratio];
-        if (x < -width || x > view.width + width || y < 0 || y > view.height + height) continue;
-        pen.strokeText(text, x, y, width);
-        pen.fillText(text, x, y, width);
+/** The middle of something on the canvas, and half its width and height. */
+export type Box = [x: number, y: number, across: number, down: number];
+
+const FACES = { name: "650", pole: "italic 650", size: "450" };
+const HALO = 3; // CSS pixels
+
+/** Keeps each text as an image, which is far quicker to move than to write again. */
+export class Lettering {
+  readonly #style: Style;
+  readonly #images = new Map<string, HTMLCanvasElement>();
+
+  constructor(style: Style) {
+    this.#style = style;
+  }
+
+  write(pen: CanvasRenderingContext2D, lines: Line[], x: number, y: number): void {
+    const key = `${pixelRatio()} ${lines.map(({ font, text }) => font + text).join("\n")}`;
+    const image = this.#images.get(key) ?? this.#image(lines);
+    this.#images.set(key, image);
+    pen.drawImage(image, Math.round(x - image.width / 2), Math.round(y - image.height / 2));
+  }
+
+  #image(lines: Line[]): HTMLCanvasElement {
+    const [{ leading, ink }, ratio] = [this.#style, pixelRatio()];
+    const width = Math.max(...lines.map(({ width }) => width)) + 2 * HALO;
+    const height = leading * lines.reduce((sum, { font }) => sum + font, 0) + 2 * HALO;
+    const size = { width: Math.ceil(width * ratio), height: Math.ceil(height * ratio) };
+    const pen = context(Object.assign(document.createElement("canvas"), size));
+    pen.scale(ratio, ratio);
+    Object.assign(pen, { textAlign: "center", textBaseline: "middle", lineJoin: "round" });
+    Object.assign(pen, { fillStyle: ink, strokeStyle: "rgb(255 255 255 / 82%)", lineWidth: HALO });
+    for (const how of ["strokeText", "fillText"] as const) {
+      let top = HALO + 0.5;
+      for (const line of lines) {
+        pen.font = `${FACES[line.style]} ${line.font}px system-ui, sans-serif`;
+        pen[how](line.text, width / 2, top + (leading * line.font) / 2, line.width);
+        top += leading * line.font;
       }
+    }
+    return pen.canvas;
+  }
+}
+
+/** Where a thing of this size fits wholly on the canvas: at home only, or in every copy. */
+export function boxesFor(
+  lattice: Lattice,
+  view: View,
+  onlyHome: boolean,
+  place: Point,
+  [width, height]: number[],
+  lift = 0,
+): Box[] {
+  const copies = onlyHome
+    ? [sceneToCanvas(lattice, view)]
+    : copiesOnCanvas(lattice, view, place, place);
+  return copies
+    .map(
+      ({ a, d, e, f }): Box => [e + a * place[0], f + d * place[1] - lift, width / 2, height / 2],
+    )
+    .filter(
+      ([x, y, dx, dy]) => x >= dx && x <= view.width - dx && y >= dy && y <= view.height - dy,
+    );
+}
+
+export function overlap(a: Box, b: Box): boolean {
+  return Math.abs(a[0] - b[0]) < a[2] + b[2] && Math.abs(a[1] - b[1]) < a[3] + b[3];
+}
+
+/** The painter returns the room that it has taken. */
+export function names(lattice: Lattice, labels: Labels, onlyHome: boolean, style: Style) {
+  const [lettering, { titles, texts, places, widths, scales }] = [new Lettering(style), labels];
+  return (pen: CanvasRenderingContext2D, view: View): Box[] => {
+    const [ratio, taken] = [pixelRatio(), [] as Box[]];
+    const scale = view.tileWidth / lattice.width / ratio;
+    const write = (lines: Line[], place: Point, size: number[], lift: number) => {
+      const pixels = size.map((length) => length * ratio);
+      for (const box of boxesFor(lattice, view, onlyHome, place, pixels, lift * ratio)) {
+        lettering.write(pen, lines, box[0], box[1]);
+        taken.push(box);
+      }
+    };
+    for (const { lines, place, size, scales } of titles) {
+      if (scales[0] <= scale && scale < scales[1]) write(lines, place, size, 0);
+    }
+    texts.forEach((text, at) => {
+      if (scales[at] > scale) return;
+      const line: Line = { text, font: style.font, style: "size", width: widths[at] };
+      const size = [line.width, style.leading * line.font];
+      write([line], [places[2 * at], places[2 * at + 1]], size, style.lift);
     });
+    return taken;
   };
 }

@@ -22,6 +22,13 @@ export function outline(lattice: Lattice, units: Iterable<number>): Path2D {
   return path;
 }
 
+export function cursorAt(lattice: Lattice, unit: number, isRound: boolean): Path2D {
+  if (!isRound) return outline(lattice, [unit]);
+  const path = new Path2D();
+  path.arc(...lattice.center(unit), 0.55, 0, 2 * Math.PI);
+  return path;
+}
+
 /** White on a dark casing, which shows on any color. `width` is in CSS pixels. */
 export function strokeEverywhere(
   pen: CanvasRenderingContext2D,

@@ -3,8 +3,9 @@
 import { pixelRatio } from "../canvas.ts";
 import { Camera, cellSize, forVisibleCells } from "../geometry/camera.ts";
 import type { Lattice, Point } from "../geometry/lattice.ts";
-import { Cells, fieldColors } from "../layers/cells.ts";
-import { outline, strokeEverywhere } from "../layers/outlines.ts";
+import { type Cells, fieldColors } from "../layers/cells.ts";
+import { groundOf } from "../layers/ground.ts";
+import { cursorAt, strokeEverywhere } from "../layers/outlines.ts";
 import type { Field, Picture } from "../picture.ts";
 import type { Scene } from "./scene.ts";
 
@@ -14,6 +15,7 @@ const TITLE = 17;
 export class PlanesScene extends Camera implements Scene {
   readonly #redraw: () => void;
   #planes: [Field, Cells][] = [];
+  #isRound = false;
   #across = 1;
   #pitch: Point = [1, 1];
 
@@ -40,15 +42,19 @@ export class PlanesScene extends Camera implements Scene {
     return [this.#across * this.#pitch[0] - gap, down * this.#pitch[1] - gap];
   }
 
-  show({ planes }: Picture): void {
-    this.#planes =
-      planes?.map((field) => [field, new Cells(this.lattice, fieldColors(field), 0)]) ?? [];
+  show(picture: Picture): void {
+    const bare = { ...picture, marks: null, outliers: null, terrain: false };
+    this.#planes = (picture.planes ?? []).map((field) => [
+      field,
+      groundOf(this.lattice, { ...bare, field, rgb: fieldColors(field) }),
+    ]);
+    this.#isRound = picture.cells === "smooth";
   }
 
-  paint(pen: CanvasRenderingContext2D, selected: number[], cursor: number): void {
+  paint(pen: CanvasRenderingContext2D, cursor: number): void {
     const { lattice, view } = this;
-    const marked = [...selected, cursor].filter((unit) => unit >= 0);
-    const border = outline(lattice, marked);
+    const ring = cursor >= 0 && cursorAt(lattice, cursor, this.#isRound);
+    let isFinal = true;
     const { color, fontFamily } = getComputedStyle(pen.canvas);
     pen.font = `${11 * pixelRatio()}px ${fontFamily}`;
     this.#planes.forEach(([field, plane], feature) => {
@@ -62,10 +68,11 @@ export class PlanesScene extends Camera implements Scene {
       pen.beginPath();
       pen.rect(0, 0, view.width, view.height);
       pen.clip();
-      plane.draw(pen, view, this.#redraw);
-      if (marked.length > 0) strokeEverywhere(pen, lattice, view, border, 1);
+      isFinal = plane.draw(pen, view, this.#redraw) && isFinal;
+      if (ring) strokeEverywhere(pen, lattice, view, ring, 1);
       pen.restore();
     });
+    pen.canvas.ariaBusy = `${!isFinal}`;
   }
 
   unitAt(point: Point): number {

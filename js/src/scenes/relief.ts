@@ -1,21 +1,20 @@
 /** The map as a landscape in three dimensions, which dragging turns. */
 
 import { context, pixelRatio } from "../canvas.ts";
+import { sceneToCanvas, type View } from "../geometry/camera.ts";
+import { cellDrawnAt, homeCell } from "../geometry/island.ts";
 import type { Lattice, Point } from "../geometry/lattice.ts";
+import { type Mesh, rasterize } from "../geometry/mesh.ts";
+import { outlineOf, placed } from "../geometry/paths.ts";
+import { groundOf } from "../layers/ground.ts";
+import { type Box, Lettering, overlap } from "../layers/names.ts";
+import { calmValueAt } from "../layers/surface.ts";
 import type { Picture } from "../picture.ts";
 import type { Scene } from "./scene.ts";
 
-interface Vertex {
-  unit: number;
-  /** In half-diagonals of the map, from its middle. */
-  place: [x: number, y: number, z: number];
-  at: Point;
-  depth: number;
-}
-
-const MOST_VERTICES = 4200;
-const HEIGHT = 0.42;
-const START = { turn: -0.45, tilt: 0.8, zoom: 1 };
+const MOST_VERTICES = 14_000;
+const HEIGHT = 0.3; // in half-diagonals of the map
+const START = { turn: -0.25, tilt: 0.85, zoom: 1 };
 
 export class ReliefScene implements Scene {
   readonly canPan = true;
@@ -24,8 +23,8 @@ export class ReliefScene implements Scene {
   readonly #painted = document.createElement("canvas");
   #pose = { ...START };
   #size: Point = [1, 1];
-  #mesh: Vertex[][] | null = null;
-  #faces: { corners: Vertex[]; color: string }[] = [];
+  #model: { view: View; texture: ImageData; mesh: Mesh; heights: Float32Array } | null = null;
+  #texels: Int32Array = new Int32Array();
   #paintedFor = "";
 
   constructor(lattice: Lattice, picture: Picture) {
@@ -34,50 +33,53 @@ export class ReliefScene implements Scene {
   }
 
   fit(mostWidth: number, mostHeight: number): Point {
-    this.#size = [Math.floor(mostWidth), Math.floor(Math.min(mostHeight, 0.66 * mostWidth))];
-    return this.#size;
+    const size: Point = [Math.floor(mostWidth), Math.floor(Math.min(mostHeight, 0.66 * mostWidth))];
+    if (size[0] !== this.#size[0]) this.#model = null;
+    this.#size = size;
+    return size;
   }
 
   show(picture: Picture): void {
-    [this.#picture, this.#mesh, this.#paintedFor] = [picture, null, ""];
+    [this.#picture, this.#model, this.#paintedFor] = [picture, null, ""];
   }
 
-  paint(pen: CanvasRenderingContext2D, units: number[], cursor: number): void {
+  paint(pen: CanvasRenderingContext2D, cursor: number): void {
     const key = JSON.stringify([this.#size, this.#pose]);
-    if (key !== this.#paintedFor) this.#paintSurface();
+    if (key !== this.#paintedFor) this.#paintAll();
     this.#paintedFor = key;
     pen.drawImage(this.#painted, 0, 0);
-    const selected = new Set(units);
-    pen.fillStyle = "#fff";
-    pen.strokeStyle = "rgb(16 18 24)";
-    pen.lineWidth = pixelRatio();
-    this.forEachUnit((unit, x, y) => {
-      if (unit !== cursor && !selected.has(unit)) return;
-      pen.beginPath();
-      pen.arc(x, y, (unit === cursor ? 4 : 2.5) * pixelRatio(), 0, 2 * Math.PI);
-      pen.fill();
-      pen.stroke();
-    });
+    pen.canvas.ariaBusy = "false";
+    if (cursor < 0) return;
+    Object.assign(pen, { fillStyle: "#fff", strokeStyle: "#101218", lineWidth: pixelRatio() });
+    pen.beginPath();
+    pen.arc(...this.reveal(cursor), 4 * pixelRatio(), 0, 2 * Math.PI);
+    pen.fill();
+    pen.stroke();
   }
 
   unitAt([x, y]: Point): number {
-    const vertices = this.#mesh?.flat() ?? [];
-    const reach = (0.7 * this.#size[0] * this.#pose.zoom) / Math.sqrt(vertices.length);
-    const near = vertices.filter(({ at }) => Math.hypot(at[0] - x, at[1] - y) < reach);
-    // The nearest to the pointer, among those that no hill in front of them hides.
-    const front = Math.max(...near.map(({ depth }) => depth)) - 0.15;
-    const apart = ({ at }: Vertex) => Math.hypot(at[0] - x, at[1] - y);
-    return (
-      near.filter(({ depth }) => depth >= front).sort((a, b) => apart(a) - apart(b))[0]?.unit ?? -1
-    );
+    const [lattice, view, { regions, cells }] = [this.#lattice, this.#model?.view, this.#picture];
+    const texel = this.#texels[Math.round(y) * this.#size[0] + Math.round(x)] ?? -1;
+    if (!view || texel < 0) return -1;
+    const place: Point = [
+      (((texel % view.width) - view.left) / view.tileWidth) * lattice.width,
+      ((Math.floor(texel / view.width) - view.top) / view.tileHeight) * lattice.height,
+    ];
+    const isRound = regions && cells === "smooth";
+    return isRound
+      ? lattice.unitIn(...cellDrawnAt(lattice, regions, place))
+      : lattice.unitAt(...place);
   }
 
   reveal(unit: number): Point {
-    return this.#mesh?.flat().find((vertex) => vertex.unit === unit)?.at ?? [0, 0];
+    const [lattice, { regions }] = [this.#lattice, this.#picture];
+    const place = regions ? lattice.cellCenter(...homeCell(regions, unit)) : lattice.center(unit);
+    const [x, y] = this.#project(...place, this.#heightAt(...place));
+    return [x, y];
   }
 
   forEachUnit(visit: (unit: number, x: number, y: number) => void): void {
-    for (const line of this.#mesh ?? []) for (const { unit, at } of line) visit(unit, ...at);
+    for (let unit = 0; unit < this.#lattice.units; unit++) visit(unit, ...this.reveal(unit));
   }
 
   pan(dx: number, dy: number): void {
@@ -93,61 +95,137 @@ export class ReliefScene implements Scene {
     this.#pose = { ...START };
   }
 
-  #paintSurface(): void {
-    this.#mesh ??= this.#build();
-    const [[width, height], { turn, tilt, zoom }] = [this.#size, this.#pose];
-    const scale = zoom * Math.min(0.49 * width, (0.49 * height) / (Math.sin(tilt) * 0.9 + 0.15));
-    for (const vertex of this.#mesh.flat()) {
-      const [x, y, z] = vertex.place;
-      vertex.depth = x * Math.sin(turn) + y * Math.cos(turn);
-      vertex.at = [
-        width / 2 + scale * (x * Math.cos(turn) - y * Math.sin(turn)),
-        height / 2 + scale * (vertex.depth * Math.sin(tilt) - (z - HEIGHT / 3) * Math.cos(tilt)),
-      ];
-    }
+  /** Left, top, width and height on the lattice: of the island, or of the whole sheet. */
+  get #frame(): number[] {
+    const [{ width, height, origin }, { regions }] = [this.#lattice, this.#picture];
+    if (!regions?.coast.length) return [0, 0, width, height];
+    const [left, top, right, bottom] = regions.frame;
+    return [left + origin[0], top + origin[1], right - left, bottom - top];
+  }
+
+  /** From 0 to 1. */
+  #heightAt(x: number, y: number): number {
+    const { values, low, high } = this.#picture.heights;
+    return high > low ? (calmValueAt(this.#lattice, values, x, y) - low) / (high - low) : 0;
+  }
+
+  get #scale(): number {
+    const [[width, height], { tilt, zoom }] = [this.#size, this.#pose];
+    return zoom * Math.min(0.52 * width, (0.5 * height) / (Math.sin(tilt) * 0.62 + 0.11));
+  }
+
+  #project(x: number, y: number, level: number, frame = this.#frame): [number, number, number] {
+    const [[left, top, across, down], { turn, tilt }, scale] = [frame, this.#pose, this.#scale];
+    const radius = Math.hypot(across, down) / 2;
+    const [u, v] = [(x - left - across / 2) / radius, (y - top - down / 2) / radius];
+    const [depth, z] = [u * Math.sin(turn) + v * Math.cos(turn), HEIGHT * (level - 0.4)];
+    return [
+      this.#size[0] / 2 + scale * (u * Math.cos(turn) - v * Math.sin(turn)),
+      this.#size[1] / 2 + scale * (depth * Math.sin(tilt) - z * Math.cos(tilt)),
+      depth * Math.cos(tilt) + z * Math.sin(tilt),
+    ];
+  }
+
+  #paintAll(): void {
+    this.#model ??= this.#build();
+    const [[width, height], { mesh, texture, heights }, frame] = [
+      this.#size,
+      this.#model,
+      this.#frame,
+    ];
+    heights.forEach((level, at) => {
+      mesh.places.set(this.#project(...vertexAt(frame, mesh, at), level, frame), 3 * at);
+    });
+    const image = new ImageData(width, height);
+    this.#texels = rasterize(mesh, texture, image);
     const pen = context(Object.assign(this.#painted, { width, height }));
-    pen.lineJoin = "bevel";
-    this.#faces.sort((a, b) => a.corners[0].depth - b.corners[0].depth);
-    for (const { corners, color } of this.#faces) {
-      pen.fillStyle = pen.strokeStyle = color;
-      pen.beginPath();
-      for (const { at } of corners) pen.lineTo(...at);
-      pen.fill();
-      pen.stroke(); // or the background would show between the faces
+    pen.putImageData(image, 0, 0);
+    this.#paintNames(pen, [this.#paintScale(pen)]);
+  }
+
+  /** Which have room depends on the turn, so here the scene gives only their order. */
+  #paintNames(pen: CanvasRenderingContext2D, taken: Box[]): void {
+    const [{ labels, style }, [x0, y0], ratio] = [
+      this.#picture,
+      this.#lattice.origin,
+      pixelRatio(),
+    ];
+    const [lettering, titles, [width, height]] = [
+      new Lettering(style),
+      labels?.titles ?? [],
+      this.#size,
+    ];
+    for (let at = 0; at < titles.length; at += 2) {
+      const place: Point = [titles[at].place[0] + x0, titles[at].place[1] + y0];
+      const [x, y] = this.#project(...place, this.#heightAt(...place));
+      for (const { lines, size } of [titles[at + 1], titles[at]]) {
+        const box: Box = [x, y, (size[0] * ratio) / 2, (size[1] * ratio) / 2];
+        const isCut = x < box[2] || y < box[3] || x > width - box[2] || y > height - box[3];
+        if (isCut || taken.some((other) => overlap(box, other))) continue;
+        lettering.write(pen, lines, x, y);
+        taken.push(box);
+        break;
+      }
     }
   }
 
-  #build(): Vertex[][] {
-    const [lattice, { rgb, center }] = [this.#lattice, this.#picture];
-    const { values: heights, low, high } = this.#picture.heights;
-    const step = Math.ceil(Math.sqrt(lattice.units / MOST_VERTICES));
-    const [centerRow, centerCol] = lattice.cellOf(center);
-    const firstRow = lattice.wrapsY ? centerRow - (lattice.rows >> 1) : 0;
-    const firstCol = lattice.wrapsX ? centerCol - (lattice.cols >> 1) : 0;
-    const [x0, y0] = lattice.cellCenter(firstRow, firstCol);
-    const radius = Math.hypot(lattice.width, lattice.height) / 2;
-    const mesh = Array.from({ length: Math.ceil(lattice.rows / step) }, (_, r) =>
-      Array.from({ length: Math.ceil(lattice.cols / step) }, (_, c): Vertex => {
-        const cell: Point = [firstRow + r * step, firstCol + c * step];
-        const [unit, [x, y]] = [lattice.unitIn(...cell), lattice.cellCenter(...cell)];
-        const z = high > low ? (HEIGHT * (heights[unit] - low)) / (high - low) : 0;
-        const [across, down] = [x - x0 - lattice.width / 2, y - y0 - lattice.height / 2];
-        return { unit, place: [across / radius, down / radius, z], at: [0, 0], depth: 0 };
-      }),
-    );
-    this.#faces = mesh.slice(1).flatMap((line, r) =>
-      line.slice(1).map((_, c) => {
-        const corners = [mesh[r][c], mesh[r][c + 1], line[c + 1], line[c]];
-        const slope = ((corners[2].place[2] - corners[0].place[2]) * radius) / step;
-        const light = 0.94 + 0.26 * Math.tanh(0.5 * slope); // lit from the top left
-        const level = (channel: number) =>
-          (light * corners.reduce((sum, { unit }) => sum + rgb[3 * unit + channel], 0)) / 4;
-        return {
-          corners,
-          color: `rgb(${[0, 1, 2].map((channel) => Math.round(level(channel))).join(" ")})`,
-        };
-      }),
-    );
-    return mesh;
+  /** A rod as tall as the highest hill is drawn. */
+  #paintScale(pen: CanvasRenderingContext2D): Box {
+    const [{ heights, text }, ratio] = [this.#picture, pixelRatio()];
+    const [x, foot] = [8 * ratio, this.#size[1] - 10 * ratio];
+    const top = foot - HEIGHT * this.#scale * Math.cos(this.#pose.tilt);
+    Object.assign(pen, { strokeStyle: text, fillStyle: text, lineWidth: ratio });
+    Object.assign(pen, { font: `${11 * ratio}px system-ui, sans-serif`, textBaseline: "middle" });
+    pen.stroke(new Path2D(`M${x + 5 * ratio} ${top}H${x}V${foot}h${5 * ratio}`));
+    const upper = Math.min(top, foot - 13 * ratio);
+    pen.fillText(heights.format(heights.low), x + 9 * ratio, foot);
+    pen.fillText(heights.format(heights.high), x + 9 * ratio, upper);
+    const title = `Height: ${heights.label}`;
+    pen.fillText(title, x, upper - 16 * ratio);
+    return [x, foot, pen.measureText(title).width, foot - upper + 24 * ratio];
   }
+
+  #build() {
+    const [lattice, picture, frame] = [this.#lattice, this.#picture, this.#frame];
+    const [left, top, across, down] = frame;
+    const cell = (1.1 * this.#size[0]) / Math.hypot(across, down);
+    const [width, height, tileWidth, tileHeight] = [
+      across,
+      down,
+      lattice.width,
+      lattice.height,
+    ].map((length) => Math.max(2, Math.round(length * cell)));
+    const corner = { left: Math.round(-left * cell), top: Math.round(-top * cell) };
+    const view = { width, height, tileWidth, tileHeight, ...corner };
+    const pen = context(Object.assign(document.createElement("canvas"), { width, height }));
+    const coast = picture.regions?.coast;
+    if (coast?.length)
+      pen.clip(placed(outlineOf(coast).path, sceneToCanvas(lattice, view)), "evenodd");
+    groundOf(lattice, picture).draw(pen, view, () => {});
+
+    const step = Math.sqrt((across * down) / MOST_VERTICES);
+    const [cols, rows] = [across, down].map((length) => Math.max(2, Math.round(length / step)));
+    const length = rows * cols;
+    const mesh = {
+      cols,
+      rows,
+      places: new Float32Array(3 * length),
+      light: new Float32Array(length),
+    };
+    const heights = mesh.light.map((_, at) => this.#heightAt(...vertexAt(frame, mesh, at)));
+    const steepness = (HEIGHT * Math.hypot(across, down)) / 4 / step;
+    mesh.light = heights.map((level, at) => {
+      const isInner = at % cols > 0 && at % cols < cols - 1;
+      const [before, after] = [-1, 1].map((way) => heights[at + way * (cols + +isInner)] ?? level);
+      return 0.98 + 0.17 * Math.tanh(0.6 * steepness * (after - before)); // lit from the top left
+    });
+    return { view, texture: pen.getImageData(0, 0, width, height), mesh, heights };
+  }
+}
+
+function vertexAt([left, top, across, down]: number[], { cols, rows }: Mesh, at: number): Point {
+  return [
+    left + (across * (at % cols)) / (cols - 1),
+    top + (down * Math.floor(at / cols)) / (rows - 1),
+  ];
 }

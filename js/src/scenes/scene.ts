@@ -8,7 +8,7 @@ export interface Scene {
   /** Settles the size, within these limits. */
   fit(mostWidth: number, mostHeight: number): Point;
   /** `cursor` is the unit to point out, or -1. */
-  paint(pen: CanvasRenderingContext2D, selected: number[], cursor: number): void;
+  paint(pen: CanvasRenderingContext2D, cursor: number): void;
   /** Drops what it keeps painted. */
   show(picture: Picture): void;
   unitAt(point: Point): number;

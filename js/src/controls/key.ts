@@ -1,0 +1,45 @@
+/** Under the map: what its lines and marks mean. */
+
+import { fill, h, icon } from "../dom.ts";
+import { bordersOf } from "../look.ts";
+import type { Store } from "../store.ts";
+
+export function mapKey(store: Store): HTMLElement {
+  const key = h("div", { class: "som-key", role: "group", "aria-label": "Key" });
+  const { shapes, class_colors, lines } = store.get("_menus").style;
+  const entry = (drawing: SVGElement, words: string) =>
+    h("span", {}, drawing, h("span", { class: "som-clip" }, words));
+  const line = (kind: string) => {
+    const [{ width, dashes, meaning }, drawing] = [lines[kind], icon("M2 8h12")];
+    Object.assign(drawing.style, { strokeWidth: width, strokeDasharray: dashes.join(" ") });
+    drawing.classList.add("som-line");
+    return entry(drawing, meaning);
+  };
+  const mark = (name: string, at: number) => {
+    const drawing = icon(`M${shapes[at].map(([x, y]) => `${8 + 5 * x} ${8 + 5 * y}`).join("L")}z`);
+    drawing.style.fill = class_colors[at];
+    return entry(drawing, name);
+  };
+  const inOrder = new Intl.Collator("en", { numeric: true }).compare;
+  store.watch(["_map", "_regions", "markers", "glyph", "layer", "cells", "outlines"], () => {
+    const map = store.get("_map");
+    const isMarked =
+      store.get("markers") && !store.get("glyph") && store.get("layer") !== "components";
+    const isRound = store.get("cells") === "smooth" && bordersOf(store, "paper");
+    const classes = [...(isMarked ? (map?.marks?.classes ?? []) : []).entries()];
+    const [marked, placed] = [map?.marks?.units.length ?? 0, sum(map?.rows?.hits ?? [])];
+    fill(
+      key,
+      ...Object.keys((isRound && store.get("_regions")?.borders) || {}).map(line),
+      ...classes.sort(([, a], [, b]) => inOrder(a, b)).map(([at, name]) => mark(name, at)),
+      isMarked &&
+        marked < placed &&
+        h("span", {}, `Marks show density: one for about ${(placed / marked).toPrecision(2)} rows`),
+    );
+  });
+  return key;
+}
+
+function sum(values: Iterable<number>): number {
+  return [...values].reduce((total, value) => total + value, 0);
+}

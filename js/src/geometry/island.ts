@@ -1,0 +1,36 @@
+/** The home island and its round borders: which unit is drawn where. */
+
+import type { Regions } from "../picture.ts";
+import type { Lattice, Point } from "./lattice.ts";
+import { encloses } from "./paths.ts";
+
+export function homeCell({ island }: Regions, unit: number): [row: number, col: number] {
+  return [island[2 * unit], island[2 * unit + 1]];
+}
+
+export function isHome(regions: Regions, unit: number, row: number, col: number): boolean {
+  return regions.island[2 * unit] === row && regions.island[2 * unit + 1] === col;
+}
+
+/** The nearest cell of the piece whose round outline holds this place of the lattice. */
+export function cellDrawnAt(lattice: Lattice, regions: Regions, [x, y]: Point): Point {
+  const [[row, col], [x0, y0]] = [lattice.cellAt(x, y), lattice.origin];
+  const around = [-2, -1, 0, 1, 2].flatMap((down, _, steps) =>
+    steps.map((right): Point => [row + down, col + right]),
+  );
+  const apart = (cell: Point) => {
+    const [cx, cy] = lattice.cellCenter(...cell);
+    return Math.hypot(cx - x, cy - y);
+  };
+  const holds = (cell: Point) => {
+    const unit = lattice.unitIn(...cell);
+    if (unit < 0) return false;
+    const [[cx, cy], [hx, hy]] = [cell, homeCell(regions, unit)].map((each) =>
+      lattice.cellCenter(...each),
+    );
+    const { rings } = regions.patches[regions.pieces[unit]];
+    return encloses(rings, x - x0 + hx - cx, y - y0 + hy - cy);
+  };
+  if (lattice.unitIn(row, col) < 0) return [row, col];
+  return around.sort((a, b) => apart(a) - apart(b)).find(holds) ?? [row, col];
+}

@@ -1,0 +1,31 @@
+/** All that repeats from tile to tile, in the order in which it is painted. */
+
+import type { Lattice } from "../geometry/lattice.ts";
+import type { Picture } from "../picture.ts";
+import { Cells, type Decoration } from "./cells.ts";
+import { cellBorders, rings, roundBorders } from "./clusters.ts";
+import { markers } from "./markers.ts";
+import { surface } from "./surface.ts";
+import { terrain } from "./terrain.ts";
+import { dimming } from "./veil.ts";
+
+export function groundOf(lattice: Lattice, picture: Picture): Cells {
+  const { style, cells, field, regions, borders, outliers, selection, marks } = picture;
+  const isSmooth = cells === "smooth";
+  const isFew = selection && selection.units.length <= style.most_ringed;
+  const decorations = [
+    picture.terrain && field && terrain(lattice, field, style),
+    borders &&
+      regions &&
+      (isSmooth
+        ? roundBorders(lattice, regions, borders, style)
+        : cellBorders(lattice, regions, style)),
+    selection && dimming(lattice, selection.units, picture),
+    isFew && rings(lattice, selection.units, 0.75, style),
+    outliers && rings(lattice, outliers, 0.4, style),
+    marks && markers(lattice, marks, picture),
+  ].filter((each): each is Decoration => !!each);
+  const discs = cells === "discs" ? { discs: style.disc } : null;
+  const shape = isSmooth ? { smooth: surface(lattice, picture) } : discs;
+  return new Cells(lattice, picture.rgb, shape, decorations);
+}

@@ -1,0 +1,157 @@
+/** Smooth cells. `som_widget/plot/surface.py` is the mirror of this file. */
+
+import { context } from "../canvas.ts";
+import { copiesOnCanvas, tileCorners, type View } from "../geometry/camera.ts";
+import type { Lattice, Point } from "../geometry/lattice.ts";
+import { outlineOf, placed } from "../geometry/paths.ts";
+import type { Field, Patch, Picture } from "../picture.ts";
+import type { Numbers } from "../wire.ts";
+import type { Decoration } from "./cells.ts";
+
+/** Cells of the endless plane, from `first` on, with the unit that colors each. */
+type Block = Pick<Patch, "first"> & { units: ArrayLike<number>; rows: number; cols: number };
+type Kernel = (apart: number) => number;
+
+const RIM = 3; // cells around a tile, for its edges to blend with
+const MOST_SAMPLES = 160_000;
+
+/** The cubic B-spline, which never overshoots. */
+const calm: Kernel = (d) => (Math.max(2 - d, 0) ** 3 - 4 * Math.max(1 - d, 0) ** 3) / 6;
+/** Catmull-Rom, by which each unit keeps its value at its center. */
+const exact: Kernel = (d) =>
+  d < 1 ? (1.5 * d - 2.5) * d * d + 1 : d < 2 ? -0.5 * (d - 1) * (d - 2) ** 2 : 0;
+
+/** Numbers run on over the whole map; colors are blended within a cluster only. */
+export function surface(lattice: Lattice, { rgb, field, regions }: Picture): Decoration[] {
+  if (field) return [fieldSurface(lattice, field)];
+  const colors = (block: Block) =>
+    image(lattice, block, calm, rgb, 3, (samples, at, pixels, to) => {
+      for (let channel = 0; channel < 3; channel++) pixels[to + channel] = samples[at + channel];
+    });
+  const whole = tiled(lattice, colors(tileBlock(lattice)));
+  if (!regions || regions.colors.length <= 3) return [whole];
+  const patches = regions.patches.map(({ first, units, rings }) => {
+    const [rows, cols] = units.shape;
+    return { first, rows, cols, rings, canvas: colors({ first, units, rows, cols }) };
+  });
+  const parted: Decoration = (pen, view) => {
+    for (const { rings, canvas, ...block } of patches) {
+      const { path, low, high } = outlineOf(rings);
+      for (const copy of copiesOnCanvas(lattice, view, low, high)) {
+        pen.save();
+        pen.clip(placed(path, copy), "evenodd");
+        const [[row, col], { a, d, e, f }, { pitch }] = [block.first, copy, lattice];
+        const corner: Point = [e + (col - 0.5) * a, f + (row - 0.5) * pitch * d];
+        pen.drawImage(canvas, ...corner, block.cols * a, block.rows * pitch * d);
+        pen.restore();
+      }
+    }
+  };
+  return [whole, parted];
+}
+
+export function fieldSurface(lattice: Lattice, { values, low, high, palette }: Field): Decoration {
+  const levels = Float32Array.from(values, (value) => (255 * (value - low)) / (high - low || 1));
+  const canvas = image(lattice, tileBlock(lattice), exact, levels, 1, (samples, at, pixels, to) => {
+    const from = 3 * Math.round(Math.min(255, Math.max(0, samples[at])));
+    for (let channel = 0; channel < 3; channel++) pixels[to + channel] = palette[from + channel];
+  });
+  return tiled(lattice, canvas);
+}
+
+/** The page's color over all but the selected units. */
+export function softDimming(lattice: Lattice, selected: number[], color: string): Decoration {
+  const chosen = new Uint8Array(lattice.units);
+  for (const unit of selected) chosen[unit] = 1;
+  const canvas = image(lattice, tileBlock(lattice), calm, chosen, 1, (samples, at, pixels, to) => {
+    pixels[to + 3] = 255 * (1.7 - 4 * samples[at]);
+  });
+  const pen = Object.assign(context(canvas), { globalCompositeOperation: "source-in" });
+  pen.fillStyle = color;
+  pen.fillRect(0, 0, canvas.width, canvas.height);
+  return tiled(lattice, canvas);
+}
+
+/** Between the units, at a place of the lattice. */
+export function calmValueAt(lattice: Lattice, values: Numbers, x: number, y: number): number {
+  const down = (y - lattice.origin[1]) / lattice.pitch;
+  let sum = 0;
+  for (let row = Math.floor(down) - 1; row < down + 2; row++) {
+    const across = x - lattice.cellCenter(row, 0)[0];
+    for (let col = Math.floor(across) - 1; col < across + 2; col++) {
+      const weight = calm(Math.abs(down - row)) * calm(Math.abs(across - col));
+      sum += weight * values[lattice.unitNear(row, col)];
+    }
+  }
+  return sum;
+}
+
+function tileBlock(lattice: Lattice): Block {
+  const [rows, cols] = [lattice.rows + 2 * RIM, lattice.cols + 2 * RIM];
+  const units = Int32Array.from({ length: rows * cols }, (_, at) =>
+    lattice.unitNear(Math.floor(at / cols) - RIM, (at % cols) - RIM),
+  );
+  return { first: [-RIM, -RIM], units, rows, cols };
+}
+
+function tiled(lattice: Lattice, canvas: HTMLCanvasElement): Decoration {
+  const [{ width, height, pitch }, [x, y]] = [lattice, lattice.origin];
+  const fine = canvas.width / (lattice.cols + 2 * RIM);
+  const corner: Point = [(RIM + 0.5 - x) * fine, (RIM + 0.5 - y / pitch) * fine];
+  const size: Point = [width * fine, (height / pitch) * fine];
+  return (pen, view: View) => {
+    pen.imageSmoothingEnabled = true;
+    for (const [left, top] of tileCorners(lattice, view)) {
+      pen.drawImage(canvas, ...corner, ...size, left, top, view.tileWidth, view.tileHeight);
+    }
+  };
+}
+
+/** A few pixels for each cell; the canvas does the rest of the enlarging. */
+function image(
+  lattice: Lattice,
+  { first, units, rows, cols }: Block,
+  kernel: Kernel,
+  values: Numbers,
+  channels: number,
+  put: (samples: Float32Array, at: number, pixels: Uint8ClampedArray, to: number) => void,
+): HTMLCanvasElement {
+  const most = kernel === calm ? 4 : 12;
+  const fine = Math.max(2, Math.min(most, Math.floor(Math.sqrt(MOST_SAMPLES / lattice.units))));
+  const [width, height] = [cols * fine, rows * fine];
+  const taps = (length: number, side: number, shift: number) =>
+    Array.from({ length }, (_, pixel) => {
+      const at = (pixel + 0.5) / fine - 0.5 - shift;
+      const cells = [-1, 0, 1, 2].map((step) => Math.floor(at) + step);
+      return {
+        cells: cells.map((cell) => Math.min(Math.max(cell, 0), side - 1)),
+        weights: cells.map((cell) => kernel(Math.abs(at - cell))),
+      };
+    });
+  const across = [0, 1].map((row) => taps(width, cols, lattice.cellCenter(row, 0)[0] - 0.5));
+  const line = width * channels;
+  const lines = new Float32Array(rows * line);
+  for (let row = 0; row < rows; row++) {
+    across[(first[0] + row) & 1].forEach(({ cells, weights }, x) => {
+      for (let tap = 0; tap < 4; tap++) {
+        const [from, to] = [channels * units[row * cols + cells[tap]], row * line + x * channels];
+        for (let at = 0; at < channels; at++) lines[to + at] += weights[tap] * values[from + at];
+      }
+    });
+  }
+  const [data, samples] = [new ImageData(width, height), new Float32Array(line)];
+  const pixels = data.data.fill(255);
+  taps(height, rows, 0).forEach(({ cells: [a, b, c, d], weights: [s, t, u, v] }, y) => {
+    for (let at = 0; at < line; at++) {
+      samples[at] =
+        s * lines[a * line + at] +
+        t * lines[b * line + at] +
+        u * lines[c * line + at] +
+        v * lines[d * line + at];
+    }
+    for (let x = 0; x < width; x++) put(samples, x * channels, pixels, 4 * (y * width + x));
+  });
+  const canvas = Object.assign(document.createElement("canvas"), { width, height });
+  context(canvas).putImageData(data, 0, 0);
+  return canvas;
+}

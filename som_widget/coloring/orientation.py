@@ -1,0 +1,39 @@
+"""Which direction in the data gets which color. Where on the map it lies plays no part."""
+
+import numpy as np
+
+from som_widget.base.arrays import Floats
+from som_widget.base.blas import serial_blas
+from som_widget.color.palettes import Palette
+from som_widget.projection.solid import mean_distance
+from som_widget.projection.stress import in_three_dimensions
+
+# Principal axes swap and flip where two variances are close. A few rounds of the power method from
+# one fixed start come near them, and change only as little as the data do.
+_ROUNDS = 4
+
+
+def oriented(units: Floats) -> Floats:
+    """(units, 3): their places along the data's three main directions."""
+    centered = units - units.mean(axis=0)
+    centered /= np.abs(centered).max() or 1
+    axes = np.random.default_rng(0).normal(size=(units.shape[1], 3))[:, : units.shape[1]]
+    axes[:, 0] = 2 + np.tanh(axes[:, 0])  # so that more of everything is the warm end
+    with serial_blas():
+        for _ in range(_ROUNDS):
+            pulled = centered.T @ (centered @ axes)
+            axes, sizes = np.linalg.qr(pulled + 1e-9 * (np.abs(pulled).max() or 1) * axes)
+            axes *= np.where(np.diag(sizes) < 0, -1, 1)
+        return in_three_dimensions(centered @ axes)
+
+
+def posed(scores: Floats, palette: Palette) -> Floats:
+    """Scores as points of the palette, at the size that suits it."""
+    size = mean_distance(scores)
+    return np.asarray(palette.middle + scores @ palette.axes * (size and palette.spread / size))
+
+
+def turned_to(layout: Floats, scores: Floats) -> Floats:
+    """The layout, turned, mirrored and shifted to lie as near to the scores as it can."""
+    left, _, right = np.linalg.svd(np.einsum("ua,ub->ab", layout, scores - scores.mean(axis=0)))
+    return np.asarray(np.einsum("ua,ab->ub", layout, left @ right) + scores.mean(axis=0))

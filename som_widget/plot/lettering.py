@@ -1,0 +1,139 @@
+"""What stands on the map at a size of its own: titles, the rows' names, and glyphs."""
+
+import math
+from typing import Any
+
+import numpy as np
+from matplotlib import colors, patheffects
+from matplotlib.artist import Artist
+from matplotlib.axes import Axes
+from matplotlib.backend_bases import RendererBase
+from matplotlib.collections import LineCollection
+from matplotlib.text import Text
+
+from som_widget.base.arrays import Floats
+from som_widget.grid import cell_places
+from som_widget.plot.paint import Picture
+from som_widget.plot.surface import shifts_into
+from som_widget.scene.scene import STYLE
+from som_widget.scene.titles import Line
+
+POINTS = 0.75  # in a CSS pixel
+_NARROWING = 0.92  # matplotlib's letters are broader than a browser's
+_ON_TOP = 5
+_FACES: dict[str, dict[str, Any]] = {
+    "name": {"weight": "bold"},
+    "pole": {"weight": "bold", "style": "italic"},
+    "size": {},
+}
+
+
+def literal(text: str) -> str:
+    """matplotlib would read what lies between two dollar signs as a formula."""
+    return text.replace("$", r"\$")
+
+
+def text_style(line: Line) -> dict[str, Any]:
+    return {"size": line.font * POINTS * _NARROWING, "color": STYLE.ink, **_FACES[line.style]}
+
+
+def draw_labels(ax: Axes, picture: Picture, frame: Floats, cell: float) -> list[Floats]:
+    """Returns the corners of the room that each has taken. `cell` is a grid unit in CSS pixels."""
+    labels, taken = picture.scene.labels, list[Floats]()
+    if labels is None or not picture.look.names:
+        return taken
+
+    def write(lines: list[Line], place: Floats, size: list[float], lift: float) -> None:
+        box = (np.outer([-0.5, 0.5], size) - [0, lift]) / cell
+        for spot in _copies(picture, frame, place[None], box)[1]:
+            taken.append(spot + box)
+            above = lift + STYLE.leading * sum(line.font for line in lines) / 2
+            for line in lines:
+                _write(ax, line, spot, above - STYLE.leading * line.font / 2)
+                above -= STYLE.leading * line.font
+
+    for title in labels.titles:
+        if title.scales[0] <= cell < title.scales[1]:
+            write(title.lines, np.array(title.place), title.size, 0)
+    for at in np.flatnonzero(labels.scales <= cell):
+        line = Line(labels.texts[at], STYLE.font, "size", labels.widths[at])
+        write([line], labels.places[at], [line.width, STYLE.leading * line.font], STYLE.lift)
+    return taken
+
+
+def draw_glyphs(
+    ax: Axes, picture: Picture, frame: Floats, cell: float, taken: list[Floats]
+) -> None:
+    ground, regions, glyph = picture.scene.ground, picture.scene.regions, picture.look.glyph
+    if regions is None or glyph is None:
+        return
+    stride = math.ceil(STYLE.glyph_pitch / cell)
+    units = np.flatnonzero((regions.island % stride == 0).all(axis=1))
+    half = STYLE.glyph_share * stride / 2
+    reach = np.array([half, half])
+    if not isinstance(glyph, str):
+        reach = reach * glyph[1::-1] / max(glyph[:2])
+    places, box = cell_places(ground.grid, regions.island[units]), np.array([-reach, reach])
+    low, high = np.array(ground.planes.low), np.array(ground.planes.high)
+    curves = []
+    for at, spot in zip(*_copies(picture, frame, places, box), strict=True):
+        (left, top), (right, bottom) = own = spot + box
+        if any((own[0] < other[1]).all() and (other[0] < own[1]).all() for other in taken):
+            continue
+        values = low + ground.planes.shares[units[at]] * (high - low)
+        shares = ((values - low.min()) / (high.max() - low.min() or 1)).clip(0, 1)
+        if isinstance(glyph, str):
+            across = np.linspace(left, right, len(shares))
+            curves.append(np.column_stack([across, bottom + shares * (top - bottom)]))
+            continue
+        image = shares.reshape(glyph)
+        if len(glyph) == 2:  # ink on the map's own colors
+            image = np.dstack([np.broadcast_to(colors.to_rgb(STYLE.ink), (*glyph, 3)), image])
+        extent, aspect = (left, right, bottom, top), ax.get_aspect()
+        ax.imshow(image, extent=extent, aspect=aspect, zorder=_ON_TOP, interpolation="bilinear")
+    lines = LineCollection(curves, colors=STYLE.ink, linewidths=1.3 * POINTS, zorder=_ON_TOP)
+    ax.add_collection(lines, autolim=False)
+
+
+def _copies(
+    picture: Picture, frame: Floats, places: Floats, box: Floats
+) -> tuple[list[int], Floats]:
+    """Which places have their box wholly in the frame, and where: at home only, if there is one."""
+    grid = picture.scene.ground.grid
+    shifts = np.zeros((1, 2)) if picture.veil else shifts_into(grid, frame, places)
+    spots = (shifts[:, None] + places).reshape(-1, 2)
+    fits = (spots + box[0] >= frame[0]) & (spots + box[1] <= frame[1])
+    inside = np.flatnonzero(fits[:, 0] & (fits[:, 1] | (grid.shape[0] == 1)))
+    return (inside % max(len(places), 1)).tolist(), spots[inside]
+
+
+def _write(ax: Axes, line: Line, spot: Floats, lift: float) -> None:
+    """The halo is a text of its own, since a text with an effect is saved as mere outlines."""
+    halo = [patheffects.Stroke(linewidth=3 * POINTS, foreground="white", alpha=0.8)]
+    for effects in (halo, None):
+        text = ax.annotate(
+            literal(line.text),
+            (spot[0], spot[1]),
+            (0, lift * POINTS),
+            textcoords="offset points",
+            ha="center",
+            va="center_baseline",
+            zorder=_ON_TOP + 1 + (effects is None),
+            path_effects=effects,
+            **text_style(line),
+        )
+        text.set_in_layout(False)
+        if effects:  # `ax.texts` is for the texts themselves
+            text.remove()
+            ax.add_artist(_Halo(text))
+
+
+class _Halo(Artist):
+    def __init__(self, text: Text) -> None:
+        super().__init__()
+        self._text, self.zorder = text, text.zorder
+
+    def draw(self, renderer: RendererBase) -> None:
+        self._text.axes = self.axes
+        self._text.set_figure(self.figure)
+        self._text.draw(renderer)

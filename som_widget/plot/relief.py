@@ -1,0 +1,50 @@
+"""The map as a landscape in three dimensions."""
+
+import textwrap
+from typing import Any
+
+import numpy as np
+from matplotlib import patheffects
+
+from som_widget.plot.lettering import literal, text_style
+from som_widget.plot.paint import Picture
+from som_widget.plot.surface import Raster
+
+_SAMPLES = 170  # across
+_FORESHORTENED = 420  # CSS pixels that the map's width has, as far as room for titles goes
+
+
+def draw_relief(ax: Any, picture: Picture) -> None:
+    if ax.name != "3d":
+        raise ValueError('view="3d" needs 3-D axes: plt.subplot(projection="3d"), or leave ax out.')
+    scene, frame = picture.scene, picture.frame
+    field, raster = picture.field or scene.layers["u"], Raster(scene.ground.grid, frame, _SAMPLES)
+    values = field.values.ravel().astype(np.float64)
+    heights = values.min() + np.ptp(values) * raster.shares(values)
+    shown = heights
+    if scene.regions and picture.veil:
+        shown = np.where(raster.inside(scene.regions.coast, raster.x, raster.y), heights, np.nan)
+    lit = np.gradient(raster.shares(values))
+    faces = raster.surface(picture) / 255 * (0.95 + 0.2 * np.tanh(9 * sum(lit)))[..., None]
+    x, y = np.meshgrid(raster.x, raster.y)
+    grain = {"rstride": 1, "cstride": 1, "linewidth": 0.3, "shade": False, "rasterized": True}
+    ax.computed_zorder = False
+    ax.plot_surface(x, -y, shown, facecolors=faces.clip(0, 1), **grain)
+    width, depth = np.ptp(frame, axis=0)
+    ax.set(xlim=frame[:, 0], ylim=-frame[::-1, 1], xticks=[], yticks=[])
+    ax.set_box_aspect((width, depth, 0.18 * width), zoom=1.15)
+    ax.view_init(50, -75)
+    ax.grid(False)
+    for axis in (ax.xaxis, ax.yaxis, ax.zaxis):
+        axis.pane.set_visible(False)
+        axis.line.set_visible(axis is ax.zaxis)
+    ax.locator_params("z", nbins=3)
+    ax.tick_params("z", labelsize=8)
+    ax.set_zlabel(literal(textwrap.fill(field.label, 22)), size=8)
+    halo = [patheffects.withStroke(linewidth=2.2, foreground="white", alpha=0.7)]
+    for title in scene.labels.titles if scene.labels and picture.look.names else ():
+        if title.scales[0] <= _FORESHORTENED / width < title.scales[1]:
+            (left, top), text = title.place, "\n".join(line.text for line in title.lines)
+            height = heights[np.abs(raster.y - top).argmin(), np.abs(raster.x - left).argmin()]
+            style = text_style(title.lines[0]) | {"ha": "center", "va": "center", "zorder": 9}
+            ax.text(left, -top, height, literal(text), path_effects=halo, **style)

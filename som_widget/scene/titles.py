@@ -1,0 +1,150 @@
+"""The clusters' names and sizes on the map; for a continuum, the names of its poles."""
+
+import textwrap
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+from scipy.ndimage import distance_transform_edt, gaussian_filter
+
+from som_widget.analysis.clusters import ClusterReport
+from som_widget.analysis.trained import MappedRows
+from som_widget.base.arrays import Bools, Floats, Ints
+from som_widget.base.text import clipped
+from som_widget.clustering.renaming import GivenNames, with_given
+from som_widget.grid import Grid, cell_places, pieces_of, smoothed
+from som_widget.scene.lettering import FONT, Room, ems
+from som_widget.scene.regions import Regions
+from som_widget.som.estimator import units_of
+
+LEADING = 1.18  # times a line's font
+_SMALL_VIEW = np.array([620, 420])  # CSS pixels; titles are placed to fit in that
+_AIR = np.array([8, 6])
+_BOLDER = 1.06
+_LETTERS, _LONGEST = 22, 60  # in a line, and in all
+_MOST_TITLES, _MOST_SPOTS = 100, 200
+_NEVER = 1e9
+
+
+@dataclass(frozen=True)
+class Line:
+    text: str
+    font: float
+    style: str  # "name", "pole" or "size"
+    width: float  # a painter whose letters are wider must narrow them
+
+
+@dataclass(frozen=True, eq=False)
+class Title:
+    """Its lines are centered on its place."""
+
+    lines: list[Line]
+    place: list[float]
+    size: list[float]
+    scales: list[float]  # the CSS pixels for a grid unit, between which it shows
+
+
+class _Subject(NamedTuple):
+    brief: list[Line]  # for where the full form has no room
+    full: list[Line]
+    spots: Floats
+    worths: Floats  # of the spots, up to 1
+
+
+def titles_of(
+    rows: MappedRows, report: ClusterReport, regions: Regions, given: GivenNames
+) -> list[Title]:
+    grid, found = rows.som.grid_, report.clusters
+    names, subjects = with_given(found.names, given, found.labels), []
+    if report.poles is None or names != found.names:
+        pieces, outlying = pieces_of(grid, regions.units), []
+        for cluster, size in enumerate(found.sizes[:_MOST_TITLES].tolist()):
+            font = 12 + 4 * np.sqrt(size / found.sizes[0]) / max(1, found.n_clusters / 4) ** 0.5
+            full = _lines(names[cluster], round(font * (1.3 if len(names[cluster]) < 6 else 1)))
+            full.append(_line(f"{size:,} row{'s' * (size != 1)}", FONT, "size"))
+            brief, areas = (
+                _lines(names[cluster], FONT),
+                np.bincount(pieces[regions.units == cluster]),
+            )
+            main, *others = np.argsort(-areas, kind="stable")[: min(np.count_nonzero(areas), 4)]
+            subjects.append(_Subject(brief, full, *_spots(grid, regions.island, pieces == main)))
+            outlying += [
+                _Subject(brief, brief, *_spots(grid, regions.island, pieces == piece))
+                for piece in others
+            ]
+        subjects += outlying[:_MOST_TITLES]
+    if report.poles is not None:
+        units, hits = units_of(rows.som), rows.hits.ravel()
+        remote = np.linalg.norm(units - np.average(units, 0, hits), axis=1, keepdims=True)
+        appeal = smoothed(grid, remote, passes=2)[:, 0] ** 2 + 1e-100
+        for pole, name in enumerate(report.poles.names):
+            spots = _spots(grid, regions.island, report.poles.units.ravel() == pole, appeal)
+            subjects.append(_Subject(_lines(name, FONT, "pole"), _lines(name, 14, "pole"), *spots))
+    return _placed(grid, regions.frame, subjects)
+
+
+def _placed(grid: Grid, frame: Floats, subjects: list[_Subject]) -> list[Title]:
+    """Every brief form has priority over any full one."""
+    enough, places = (_SMALL_VIEW / (frame[1] - frame[0])).min(), list[Floats]()
+    planned, room = Room(grid, len(subjects)), Room(grid, 2 * len(subjects))
+
+    def least_scales(
+        room: Room, spots: Floats, lines: list[Line], but: int | None = None
+    ) -> Floats:
+        inside = _size(lines) / 2 / np.minimum(spots - frame[0], frame[1] - spots).clip(1e-6)
+        inside[:, 1] *= grid.shape[0] > 1  # a chain is stretched to its height
+        return np.asarray(np.maximum(room.least_scales(spots, _size(lines), but), inside.max(1)))
+
+    # The small ones choose first, since they have the fewest spots.
+    for subject in subjects[::-1]:
+        crowding = np.maximum(least_scales(planned, subject.spots, subject.full) / enough, 1)
+        places.insert(0, subject.spots[(subject.worths - 2 * crowding).argmax()])
+        planned.take(places[0], _size(subject.full), 0)
+    starts, titles = [], []
+    for subject, place in zip(subjects, places, strict=True):
+        starts.append(float(least_scales(room, place[None], subject.brief)[0]))
+        room.take(place, _size(subject.brief), starts[-1])
+    for at, (subject, place) in enumerate(zip(subjects, places, strict=True)):
+        roomy = max(starts[at], float(least_scales(room, place[None], subject.full, at)[0]))
+        room.take(place, _size(subject.full), roomy)
+        for lines, scales in [
+            (subject.brief, [starts[at], roomy]),
+            (subject.full, [roomy, _NEVER]),
+        ]:
+            titles.append(Title(lines, place.tolist(), _size(lines).tolist(), scales))
+    return titles
+
+
+def _spots(
+    grid: Grid, island: Ints, inside: Bools, appeal: Floats | None = None
+) -> tuple[Floats, Floats]:
+    """The places deepest inside a region. Text is wide, so room across counts for more."""
+    cells = island[inside]
+    at = tuple((cells - cells.min(axis=0) + 1).T)
+    mask = np.zeros(np.ptp(cells, axis=0) + 3, bool)
+    mask[at] = True
+    depths = distance_transform_edt(mask, sampling=(1.4 if grid.shape[0] > 1 else 1e6, 1))
+    worths = gaussian_filter(depths, 1.0)[at]
+    if appeal is not None:
+        worths = np.sqrt(worths) * appeal[inside]
+    best = np.argsort(-worths, kind="stable")
+    best = best[worths[best] > 0.3 * worths.max()]
+    best = best[:: len(best) // _MOST_SPOTS + 1]
+    return cell_places(grid, cells[best]), worths[best] / worths.max()
+
+
+def _lines(name: str, font: float, style: str = "name") -> list[Line]:
+    """A line for each trait, unless both are short."""
+    name = clipped(name, _LONGEST)
+    parts = name.replace(", ", ",\n").split("\n") if len(name) > 12 else [name]
+    texts = [text for part in parts for text in textwrap.wrap(part, _LETTERS)]
+    return [_line(text, font, style) for text in texts or [""]]
+
+
+def _line(text: str, font: float, style: str) -> Line:
+    return Line(text, font, style, font * ems(text) * (1 if style == "size" else _BOLDER))
+
+
+def _size(lines: list[Line]) -> Floats:
+    height = LEADING * sum(line.font for line in lines)
+    return np.asarray(_AIR + np.array([max(line.width for line in lines), height]))

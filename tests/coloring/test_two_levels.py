@@ -1,0 +1,88 @@
+"""What the widget opens with."""
+
+import numpy as np
+import pytest
+from scipy.spatial.distance import pdist
+from scipy.stats import spearmanr
+from sklearn import datasets
+
+import som_widget as sw
+from benchmarks.legibility import least_apart, share_of_mud
+from som_widget.color.spaces import rgb_to_oklab
+from tests.samples import flat
+
+SQUARE = datasets.make_blobs(600, centers=[[0, 0], [0, 10], [10, 0], [10, 10]], random_state=0)[0]
+TABLES = {
+    "wine": datasets.load_wine().data,
+    "digits": datasets.load_digits().data,
+    "square": SQUARE,
+}
+
+
+def opened(X):
+    som = sw.SOM(scale="auto", progress=False).fit(X)
+    found = sw.cluster(som, X)
+    return som, found, sw.coloring.faithful(som, X, 0.4, clusters=found)
+
+
+@pytest.mark.parametrize("name", TABLES)
+def test_colors_are_true_within_and_between_clusters_and_never_muddy(name):
+    som, found, colors = opened(X := TABLES[name])
+    score = sw.coloring.fidelity(som, colors, clusters=found)
+    assert score.within > 0.8
+    assert score.between > 0.65 or found.n_clusters < 4
+    assert least_apart(colors, found, som.hits(X)) >= 8
+    for each in (colors, sw.coloring.faithful(som)):
+        assert share_of_mud(each, som.hits(X)) <= 0.05
+
+
+def test_the_two_levels_match_their_definitions():
+    som, found, colors = opened(SQUARE)
+    units, of, hits = flat(som.codebook_), found.units.ravel(), som.hits(SQUARE).ravel()
+    oklab = rgb_to_oklab(np.round(255 * flat(colors.rgb)) / 255)
+    steps = [
+        [np.linalg.norm(points[a] - points[b]) for a, b in som.grid_.edges if of[a] == of[b]]
+        for points in (units, oklab)
+    ]
+    means = [
+        pdist([np.average(points[of == c], 0, hits[of == c]) for c in range(4)])
+        for points in (units, oklab)
+    ]
+    score = sw.coloring.fidelity(som, colors, clusters=found)
+    assert (score.within, score.between) == pytest.approx(
+        (np.corrcoef(steps)[0, 1], spearmanr(*means)[0])
+    )
+    assert len(score) == 5
+    assert np.isnan(sw.coloring.fidelity(som, colors).within)
+    np.testing.assert_allclose(rgb_to_oklab([1, 0, 0]), [62.8, 22.5, 12.6], atol=0.1)
+
+
+@pytest.mark.parametrize("name", TABLES)
+def test_a_row_keeps_its_color_when_rows_are_shuffled_or_dropped(name):
+    X = TABLES[name]
+    first, *others = (
+        rgb_to_oklab(flat(colors.rgb))[som.predict(X)]
+        for som, _, colors in map(opened, (X, np.random.default_rng(0).permutation(X), X[2:]))
+    )
+    assert np.median(np.linalg.norm(others - first, axis=2), axis=1).max() <= 6
+
+
+def test_splitting_a_cluster_keeps_the_others_colors():
+    som, found, _ = opened(SQUARE)
+    for count in range(2, 8):
+        coarse, fine = found.cut(count), found.cut(count + 1)
+        before, after = (
+            sw.coloring.faithful(som, None, 0.4, clusters=c).rgb for c in (coarse, fine)
+        )
+        parts = [len(np.unique(fine.units[coarse.units == c])) for c in range(count)]
+        kept = np.array(parts)[coarse.units] == 1
+        np.testing.assert_allclose(before[kept], after[kept], atol=1e-6)
+        assert not np.allclose(before, after)
+
+
+@pytest.mark.parametrize("name", TABLES)
+def test_the_last_frame_of_training_has_nearly_the_final_hues(name):
+    ex = sw.explore(TABLES[name]).wait()
+    last = ex.map._exploration.snapshot.history.frames[-1].rgb
+    a, b = (rgb_to_oklab(flat(rgb))[:, 1:] @ [1, 1j] for rgb in (last[None], ex.map.colors.rgb))
+    assert np.degrees(np.median(np.abs(np.angle(a / b)))) < 25
