@@ -1,9 +1,14 @@
 """Makes the manual's pictures: `make pictures`."""
 
+import base64
+import io
 import tempfile
 from pathlib import Path
+from typing import Any
 
+import numpy as np
 from matplotlib.figure import Figure
+from PIL import Image
 from playwright.sync_api import sync_playwright
 
 import som_widget as sw
@@ -13,25 +18,44 @@ from tests.browser.lab import Lab
 from tests.browser.servers import jupyter
 
 IMAGES = Path(__file__).parent / "images"
-_WELFARE = """
-import som_widget as sw
-ex = sw.explore(sw.datasets.load("welfare"), name="country")
-ex.map.n_clusters = 5
-ex.map
-"""
+_README = (Path(__file__).parents[1] / "README.md").read_text()
+_EXAMPLE = _README.partition("```python\n")[2].partition("```")[0]
+_HOLD = 6000  # milliseconds that the last frame of the animation stands
 
 
-def screenshot() -> None:
+def screenshots() -> None:
+    """The README's own example as it runs in JupyterLab, and as it ends."""
     with (
         tempfile.TemporaryDirectory() as folder,
         sync_playwright() as playwright,
         jupyter(Path(folder)) as address,
     ):
         page = chromium.launch(playwright).new_page(
-            viewport={"width": 1240, "height": 1000}, device_scale_factor=2
+            viewport={"width": 1240, "height": 1000}, device_scale_factor=1.5
         )
-        view = Lab(page, address, Path(folder)).show(_WELFARE).settled()
+        lab = Lab(page, address, Path(folder))
+        page.add_style_tag(content=".Toastify { display: none }")  # JupyterLab's own news
+        view = lab.show(_EXAMPLE).settled()
         view.root.screenshot(path=IMAGES / "explorer.png")
+        box, recorder = view.root.bounding_box(), page.context.new_cdp_session(page)
+        recorded: list[dict[str, Any]] = []
+
+        def keep(frame: dict[str, Any]) -> None:
+            recorded.append(frame)
+            recorder.send("Page.screencastFrameAck", {"sessionId": frame["sessionId"]})
+
+        recorder.on("Page.screencastFrame", keep)
+        view = lab.show(_EXAMPLE)
+        view.root.locator(".som-stage:not(.som-empty)").wait_for()
+        recorder.send("Page.startScreencast", {"quality": 95})
+        view.settled()
+        page.wait_for_timeout(500)
+    frames = [Image.open(io.BytesIO(base64.b64decode(each["data"]))) for each in recorded]
+    corners = np.array([box["x"], box["y"], box["x"] + box["width"], box["y"] + box["height"]])
+    first, *rest = (frame.crop(tuple(corners * frame.width / 1240)) for frame in frames)
+    waits = 1000 * np.diff([each["metadata"]["timestamp"] for each in recorded])
+    durations = [*waits.clip(20).astype(int).tolist(), _HOLD]
+    first.save(IMAGES / "explorer.webp", save_all=True, append_images=rest, duration=durations)
 
 
 def comparison() -> None:
@@ -51,4 +75,4 @@ def comparison() -> None:
 
 if __name__ == "__main__":
     comparison()
-    screenshot()
+    screenshots()

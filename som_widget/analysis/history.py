@@ -2,7 +2,10 @@
 
 from dataclasses import dataclass
 
+import numpy as np
+
 from som_widget.base.arrays import Floats
+from som_widget.base.blas import serial_blas
 from som_widget.color.palettes import palette_for
 from som_widget.coloring.orientation import oriented, posed
 from som_widget.features.encoded import Encoded
@@ -11,7 +14,7 @@ from som_widget.landscape.distance import u_matrix
 from som_widget.projection.solid import Solid, pressed_into
 from som_widget.som.estimator import SOM
 
-_SAMPLE_ROWS = 1000
+_SAMPLE_ROWS, _WIDE = 1000, 1000
 _MOST_NET_FEATURES = 3
 
 
@@ -35,13 +38,21 @@ class Recorder:
 
     def __init__(self, encoded: Encoded, grid: Grid) -> None:
         self._encoder, self._grid = encoded.encoder, grid
-        self._rows = encoded.sample(_SAMPLE_ROWS)
+        self._rows, self._basis = encoded.sample(_SAMPLE_ROWS), None
+        if encoded.features > max(_WIDE, 2 * len(self._rows)) and not encoded.gaps:
+            # Units are means of rows, so they lie in the far smaller space that the rows span.
+            with serial_blas():
+                self._basis, reduced = np.linalg.qr(self._rows.T)
+            self._rows = np.ascontiguousarray(reduced.T)
 
     def frame(self, epoch: int, sigma: float, codebook: Floats) -> Frame:
         grid, units = self._grid, codebook.reshape(self._grid.n_units, -1)
-        som = SOM.from_codebook(codebook, grid.lattice, grid.toroidal)
+        if self._basis is not None:
+            with serial_blas():
+                units = units @ self._basis
+        som = SOM.from_codebook(units.reshape(*grid.shape, -1), grid.lattice, grid.toroidal)
         palette = palette_for("normal")
-        lab = posed(oriented(units), palette)
+        lab = posed(oriented(units, self._basis), palette)
         lab = pressed_into(Solid(palette.corner, palette.cell, palette.beyond), lab)
         return Frame(
             epoch,
@@ -51,5 +62,5 @@ class Recorder:
             grid,
             palette.to_rgb(lab),
             u_matrix(som),
-            self._encoder.invert(units) if units.shape[1] <= _MOST_NET_FEATURES else None,
+            self._encoder.invert(units) if codebook.shape[-1] <= _MOST_NET_FEATURES else None,
         )

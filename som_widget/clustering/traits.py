@@ -125,7 +125,10 @@ def _of_numbers(
 def _nouns(columns: Columns) -> list[str]:
     """The columns' names as they read in a phrase, without units where that keeps them apart."""
     full = [" ".join(columns.label(at).replace("_", " ").split()) for at in range(len(columns))]
-    short = [re.sub(r"\s*(\(.*\)|\[.*\]|\bper [\d,]+( .*)?)$", "", name) or name for name in full]
+    short = [
+        re.sub(r"\s*(\(.*\)|\[.*\]|\bper [\d,]+( .*)?| ([mck]?[mg]|usd|eur))$", "", name) or name
+        for name in full
+    ]
     # A comma would read as the start of a second trait.
     short = [re.sub(r", .*", "", name) or name for name in short]
     counts = Counter(map(_clipped, short))

@@ -75,7 +75,7 @@ def _full_palette() -> Palette:
         lab[0, 0, 0],
         _CELL,
         _beyond(_is_clear(lab, 75)),
-        np.array([75.0, 0, 8]),
+        np.array([75.0, 4, 6]),
         (turn * np.sign(np.diag(sizes))).T,
         50,
         lambda p: lab_to_rgb(into_gamut(p)),

@@ -19,7 +19,10 @@ from som_widget.projection.stress import descend, pair_stress
 
 OPENING = 0.4  # the emphasis from which the two levels have wholly replaced the one
 # Lengths are in the palette's units.
-_APART, _TOUCHING_APART = 18.0, 28.5
+_APART, _TOUCHING_APART = 15.0, 27.5
+# The weights of the data's distances, of those two, and of staying near the true colors' mean.
+_TRUTH, _CROWDING, _STAYING = 3.0, 25.0, 0.05
+_LIGHTER_YELLOW = 33.0
 _VIVID = 33.0  # the chroma that a cluster's color should have
 # The units' distance from their cluster's color, over that between clusters: the least, and the
 # further room that the clusters share.
@@ -74,33 +77,40 @@ def _between(centers: Floats, start: Floats, touching: Ints, palette: Palette) -
     solid = Solid(palette.corner, palette.cell, palette.beyond + 0.6 * _variety(count, palette))
     others, wanted = ~np.eye(count, dtype=bool), cdist(centers, centers)
     wanted *= palette.spread / (wanted[others].mean() or 1)
+    # Around their own middle, or a group that holds most rows would be gray, and of any hue.
+    start = palette.middle + start - start.mean(axis=0)
     room = others * _APART
     room[tuple(touching.T)] = room[tuple(touching.T[::-1])] = _TOUCHING_APART
     # With few groups there is room to keep all equally light, which looks calmer.
     level = is_full * 1.5 / count
     # Across each start's hue, from which a color should not turn far.
-    sideways = is_full * np.cross(start, [1, 0, 0]) / _VIVID * np.sqrt(4 / count)
+    hues = np.arctan2(start[:, 2], start[:, 1])
+    firmness = is_full * np.sqrt(6 / count) * np.minimum(np.hypot(*start[:, 1:].T) / 12, 1)
+    sideways = np.column_stack([0 * hues, np.sin(hues), -np.cos(hues)]) * firmness[:, None]
+    # A yellow as dark as the others would be olive.
+    usual = palette.middle[0] + _LIGHTER_YELLOW * np.exp(-(((np.degrees(hues) - 100) / 30) ** 2))
 
     def objective(colors: Floats) -> tuple[float, Floats]:
         gaps = colors[:, None] - colors
         apart = np.sqrt((gaps**2).sum(axis=2) + 1e-12)
         misfit, crowding = (apart - wanted) * others, np.maximum(room - apart, 0)
-        pulls = (4 * misfit / count - 12 * crowding) / apart
-        gradient = (pulls[..., None] * gaps).sum(axis=1) + 0.1 * (colors - start)
-        cost = (misfit**2).sum() / count + 3 * (crowding**2).sum()
-        cost += 0.05 * ((colors - start) ** 2).sum()
+        pulls = (4 * _TRUTH * misfit / count - 4 * _CROWDING * crowding) / apart
+        gradient = (pulls[..., None] * gaps).sum(axis=1) + 2 * _STAYING * (colors - start)
+        cost = _TRUTH * (misfit**2).sum() / count + _CROWDING * (crowding**2).sum()
+        cost += _STAYING * ((colors - start) ** 2).sum()
         chroma = np.sqrt((colors[:, 1:] ** 2).sum(axis=1) + 1e-12)
-        pale, lighter = is_full * np.maximum(_VIVID - chroma, 0), colors[:, 0] - palette.middle[0]
+        pale, lighter = is_full * np.maximum(_VIVID - chroma, 0), colors[:, 0] - usual
         gradient[:, 1:] -= (2 * pale / chroma)[:, None] * colors[:, 1:]
         gradient[:, 0] += 2 * level * lighter
         cost += (pale**2).sum() + level * (lighter**2).sum()
         turned = (colors * sideways).sum(axis=1)
         cost, gradient = cost + (turned**2).sum(), gradient + 2 * turned[:, None] * sideways
-        return float(cost) + gamut_penalty(colors, solid, gradient), gradient
+        gradient /= _CROWDING  # so that crowding presses no color far through a wall
+        return float(cost) / _CROWDING + gamut_penalty(colors, solid, gradient), gradient
 
     # Clusters around one center, such as a core and its shell, need a first push to part.
     nudges = np.random.default_rng(0).normal(0, 0.1, start.shape) * [1, 1, is_full]
-    return descend(objective, start + nudges, np.ones(count), 100)[0]
+    return descend(objective, start + nudges, np.ones(count), 200)[0]
 
 
 def _within(

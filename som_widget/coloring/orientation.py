@@ -13,13 +13,18 @@ from som_widget.projection.stress import in_three_dimensions
 _ROUNDS = 4
 
 
-def oriented(units: Floats) -> Floats:
-    """(units, 3): their places along the data's three main directions."""
+def oriented(units: Floats, basis: Floats | None = None) -> Floats:
+    """(units, 3): their places along the data's three main directions.
+
+    The units may be given in a `basis` (features, fewer) that they lie in.
+    """
     centered = units - units.mean(axis=0)
     centered /= np.abs(centered).max() or 1
-    axes = np.random.default_rng(0).normal(size=(units.shape[1], 3))[:, : units.shape[1]]
+    features = units.shape[1] if basis is None else len(basis)
+    axes = np.random.default_rng(0).normal(size=(features, 3))[:, : units.shape[1]]
     axes[:, 0] = 2 + np.tanh(axes[:, 0])  # so that more of everything is the warm end
     with serial_blas():
+        axes = axes if basis is None else basis.T @ axes
         for _ in range(_ROUNDS):
             pulled = centered.T @ (centered @ axes)
             axes, sizes = np.linalg.qr(pulled + 1e-9 * (np.abs(pulled).max() or 1) * axes)

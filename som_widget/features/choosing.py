@@ -16,7 +16,9 @@ YEARS, OUR_RESULTS, NO_WEIGHT = "years", "results of som_widget", "weight 0"
 _LEVELS = ("text", "categories")
 _DATE = r"\d{4}-\d\d|\d\d?[./-]\d\d?[./-]\d\d"
 _DATE_NAME = re.compile(r"(?i)(.*[ _.-])?(date|datetime|timestamp)")
-_ID_NAME = re.compile(r"(?i:(.*[ _.-])?(id|key)|index|row|no\.?|nr\.?|#|unnamed: \d+)|.*[a-z]I[dD]")
+_ID_NAME = re.compile(
+    r"(?i:(.*[ _.-])?(id|key)|index|row(names?)?|no\.?|nr\.?|#|unnamed: \d+)|.*[a-z]I[dD]"
+)
 _YEAR = "year|yr|jahr|ann[eé]e|año|anno"
 _CALENDAR = (1500, 2200)
 

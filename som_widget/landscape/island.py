@@ -11,7 +11,7 @@ from som_widget.grid import Grid, cell_pitch, cell_steps, pieces_of, smoothed, t
 
 # Times as slow as the lowest valley, that the highest ridge is to cross. The first follows the
 # ridges better, and the second gives the rounder island.
-_STEEPNESSES = (40.0, 5.0)
+_STEEPNESSES = (150.0, 25.0)
 _VIEW = np.array([1, 1.66])  # the height and width of the view that the island should fill
 _OFF_RIDGE = 1.0  # what a cut through the valleys costs, as a share of the island's size
 _MOST_MIDDLES, _MOST_WORK = 12, 2_000_000

@@ -39,7 +39,7 @@ def draw(ax: Axes, picture: Picture) -> None:
             "bbox_to_anchor": (0.5, 0),
             "columnspacing": 1.2,
         }
-        ax.legend(ncols=count if count < 5 else 4 + (count > 8), frameon=False, fontsize=8, **place)
+        ax.legend(ncols=count if count < 6 else 4 + (count > 8), frameon=False, fontsize=8, **place)
 
 
 def is_3d(picture: Picture) -> bool:

@@ -5,11 +5,11 @@ from typing import Any
 
 import numpy as np
 from matplotlib import colors, patheffects
-from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.backend_bases import RendererBase
+from matplotlib.backends.backend_agg import RendererAgg
 from matplotlib.collections import LineCollection
-from matplotlib.text import Text
+from matplotlib.text import Annotation
 
 from som_widget.base.arrays import Floats
 from som_widget.grid import cell_places
@@ -108,32 +108,20 @@ def _copies(
 
 
 def _write(ax: Axes, line: Line, spot: Floats, lift: float) -> None:
-    """The halo is a text of its own, since a text with an effect is saved as mere outlines."""
-    halo = [patheffects.Stroke(linewidth=3 * POINTS, foreground="white", alpha=0.8)]
-    for effects in (halo, None):
-        text = ax.annotate(
-            literal(line.text),
-            (spot[0], spot[1]),
-            (0, lift * POINTS),
-            textcoords="offset points",
-            ha="center",
-            va="center_baseline",
-            zorder=_ON_TOP + 1 + (effects is None),
-            path_effects=effects,
-            **text_style(line),
-        )
-        text.set_in_layout(False)
-        if effects:  # `ax.texts` is for the texts themselves
-            text.remove()
-            ax.add_artist(_Halo(text))
+    placed: dict[str, Any] = {
+        "textcoords": "offset points",
+        "ha": "center",
+        "va": "center_baseline",
+    }
+    text = _HaloedText(literal(line.text), (spot[0], spot[1]), (0, lift * POINTS), **placed)
+    ax.add_artist(text).set(zorder=_ON_TOP + 1, in_layout=False, clip_on=False, **text_style(line))
 
 
-class _Halo(Artist):
-    def __init__(self, text: Text) -> None:
-        super().__init__()
-        self._text, self.zorder = text, text.zorder
-
+class _HaloedText(Annotation):
     def draw(self, renderer: RendererBase) -> None:
-        self._text.axes = self.axes
-        self._text.set_figure(self.figure)
-        self._text.draw(renderer)
+        """A text with an effect is saved as mere outlines, so a vector file gets it once more."""
+        halo = patheffects.Stroke(linewidth=3 * POINTS, foreground="white", alpha=0.8)
+        is_raster = isinstance(renderer, RendererAgg)
+        for effects in [[halo, patheffects.Normal()]] if is_raster else [[halo], []]:
+            self._path_effects = effects  # the setter would ask for a redraw
+            super().draw(renderer)

@@ -29,10 +29,10 @@ def draw_relief(ax: Any, picture: Picture) -> None:
     x, y = np.meshgrid(raster.x, raster.y)
     grain = {"rstride": 1, "cstride": 1, "linewidth": 0.3, "shade": False, "rasterized": True}
     ax.computed_zorder = False
-    ax.plot_surface(x, -y, shown, facecolors=faces.clip(0, 1), **grain)
+    ax.plot_surface(x, -y, shown, facecolors=faces.clip(0, 1), clip_on=False, **grain)
     width, depth = np.ptp(frame, axis=0)
     ax.set(xlim=frame[:, 0], ylim=-frame[::-1, 1], xticks=[], yticks=[])
-    ax.set_box_aspect((width, depth, 0.18 * width), zoom=1.15)
+    ax.set_box_aspect((width, depth, 0.18 * width), zoom=1.22)
     ax.view_init(50, -75)
     ax.grid(False)
     for axis in (ax.xaxis, ax.yaxis, ax.zaxis):

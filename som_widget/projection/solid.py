@@ -17,7 +17,7 @@ _STAGES = 10
 _ITERATIONS = 15  # in each stage
 _BEND_WEIGHT = 5.0
 _WALL_WEIGHT = 2.0
-_TIE = 0.3  # to the start, so that like data end alike; as a share of the far pairs' weight
+_TIE = 0.4  # to the start, so that like data end alike; as a share of the far pairs' weight
 
 
 class _Balance(NamedTuple):
@@ -29,7 +29,7 @@ class _Balance(NamedTuple):
 
 
 # Three dimensions have room to spare for calm colors; two need all of theirs for the distances.
-_ROOMY = _Balance(far=0.4, bend=0.6, taut=0.85, calm=0.0, give=0.3)
+_ROOMY = _Balance(far=0.2, bend=0.6, taut=0.85, calm=0.0, give=0.3)
 _FLAT = _Balance(far=0.1, bend=1.1, taut=1.0, calm=0.3, give=0.6)
 
 

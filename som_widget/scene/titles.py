@@ -19,9 +19,10 @@ from som_widget.som.estimator import units_of
 
 LEADING = 1.18  # times a line's font
 _SMALL_VIEW = np.array([620, 420])  # CSS pixels; titles are placed to fit in that
+_USUAL_WIDTH = 520  # CSS pixels across a cluster that fills the map
 _AIR = np.array([8, 6])
 _BOLDER = 1.06
-_LETTERS, _LONGEST = 22, 60  # in a line, and in all
+_LETTERS, _LONGEST = 26, 60  # in a line, and in all
 _MOST_TITLES, _MOST_SPOTS = 100, 200
 _NEVER = 1e9
 
@@ -60,7 +61,11 @@ def titles_of(
         pieces, outlying = pieces_of(grid, regions.units), []
         for cluster, size in enumerate(found.sizes[:_MOST_TITLES].tolist()):
             font = 12 + 4 * np.sqrt(size / found.sizes[0]) / max(1, found.n_clusters / 4) ** 0.5
-            full = _lines(names[cluster], round(font * (1.3 if len(names[cluster]) < 6 else 1)))
+            font = round(font * (1.3 if len(names[cluster]) < 6 else 1))
+            width = _USUAL_WIDTH * np.sqrt((regions.units == cluster).mean())
+            full = _lines(
+                names[cluster], font, letters=np.clip(int(1.5 * width / font), 18, _LETTERS)
+            )
             full.append(_line(f"{size:,} row{'s' * (size != 1)}", FONT, "size"))
             brief, areas = (
                 _lines(names[cluster], FONT),
@@ -133,11 +138,11 @@ def _spots(
     return cell_places(grid, cells[best]), worths[best] / worths.max()
 
 
-def _lines(name: str, font: float, style: str = "name") -> list[Line]:
+def _lines(name: str, font: float, style: str = "name", letters: int = _LETTERS) -> list[Line]:
     """A line for each trait, unless both are short."""
     name = clipped(name, _LONGEST)
     parts = name.replace(", ", ",\n").split("\n") if len(name) > 12 else [name]
-    texts = [text for part in parts for text in textwrap.wrap(part, _LETTERS)]
+    texts = [text for part in parts for text in textwrap.wrap(part, letters)]
     return [_line(text, font, style) for text in texts or [""]]
 
 

@@ -11,7 +11,7 @@ from som_widget.analysis.worker import Debouncer, Job
 from som_widget.plot.paint import Picture
 
 _PAUSE_SECONDS = 0.7
-_DPI = 90
+_DPI = 76
 _WIDGET_VIEW = "application/vnd.jupyter.widget-view+json"
 # Hides the output above while it holds no widget, but only JupyterLab's "model not found".
 _STYLE = (

@@ -7,6 +7,8 @@ import numpy as np
 import pytest
 
 import som_widget as sw
+from som_widget.analysis.history import Recorder
+from som_widget.som.estimator import rows_for
 from tests.samples import blobs, iris, until
 
 
@@ -151,3 +153,11 @@ def test_compiling_is_said_on_screen(monkeypatch):
         explorer.wait()
     assert "Compiling, on first use only" in said
     assert explorer.map._status["text"] == ""
+
+
+def test_frames_of_a_very_wide_table_are_exact_in_the_space_of_its_rows():
+    X = blobs(30, 1500)
+    som = sw.SOM((4, 6)).fit(X)
+    frame = Recorder(rows_for(som, X), som.grid_).frame(20, 1, som.codebook_)
+    assert frame.quantization_error == pytest.approx(som.quantization_error(X), rel=1e-4)
+    np.testing.assert_allclose(frame.u, sw.u_matrix(som), rtol=1e-4)
