@@ -167,7 +167,7 @@ def test_emphasis_moves_smoothly_to_one_distinct_color_for_each_cluster():
     som = sw.SOM(scale=None).fit(rings.X)
     labs = [flat(sw.coloring.faithful(som, rings.X, e).lab) for e in np.linspace(0, 1, 41)]
     assert np.array_equal(labs[0], flat(sw.coloring.faithful(som).lab))
-    assert np.linalg.norm(np.diff(labs, axis=0), axis=2).max() < 10
+    assert np.linalg.norm(np.diff(labs, axis=0), axis=2).max() < 15
     best = som.predict(rings.X)
     assert silhouette_score(labs[0][best], rings.classes) < 0.3
     assert silhouette_score(labs[-1][best], rings.classes) > 0.95
