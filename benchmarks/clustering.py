@@ -27,7 +27,7 @@ from benchmarks.report import (
 )
 from benchmarks.workloads import blobs
 from som_widget.base.arrays import Ints
-from som_widget.base.groups import groups_after
+from som_widget.grid import pieces_of
 
 SEEDS = range(3)
 # The folder, whether it is scaled, and the least mean of some columns.
@@ -50,8 +50,8 @@ def explored(table: Any, **options: Any) -> tuple[sw.SOM, sw.Clusters]:
 
 def specks(som: sw.SOM, found: sw.Clusters, hits: Ints) -> int:
     """Connected pieces with under a tenth of their cluster's rows."""
-    units, edges = found.units.ravel(), som.grid_.edges
-    pieces = groups_after(edges[units[edges[:, 0]] == units[edges[:, 1]]], len(units))
+    units = found.units.ravel()
+    pieces = pieces_of(som.grid_, units)
     owners = units[np.unique(pieces, return_index=True)[1]]
     return int((np.bincount(pieces, hits) < 0.1 * found.sizes[owners]).sum())
 

@@ -7,11 +7,11 @@ import numpy as np
 from som_widget.base.arrays import Floats
 from som_widget.base.blas import serial_blas
 from som_widget.color.palettes import palette_for
-from som_widget.coloring.orientation import oriented, posed
+from som_widget.coloring.orientation import oriented, posed, solid_of
 from som_widget.features.encoded import Encoded
 from som_widget.grid import Grid
 from som_widget.landscape.distance import u_matrix
-from som_widget.projection.solid import Solid, pressed_into
+from som_widget.projection.solid import pressed_into
 from som_widget.som.estimator import SOM
 
 _SAMPLE_ROWS, _WIDE = 1000, 1000
@@ -53,7 +53,7 @@ class Recorder:
         som = SOM.from_codebook(units.reshape(*grid.shape, -1), grid.lattice, grid.toroidal)
         palette = palette_for("normal")
         lab = posed(oriented(units, self._basis), palette)
-        lab = pressed_into(Solid(palette.corner, palette.cell, palette.beyond), lab)
+        lab = pressed_into(solid_of(palette), lab)
         return Frame(
             epoch,
             sigma,

@@ -6,9 +6,9 @@ from scipy.spatial.distance import cdist
 from som_widget.base.arrays import Floats, Ints
 from som_widget.base.groups import group_means
 from som_widget.color.palettes import Palette
+from som_widget.coloring.orientation import solid_of
 from som_widget.grid import Grid, pair_distances
 from som_widget.projection.solid import (
-    Solid,
     bends_of,
     best_scale,
     excess_bending,
@@ -63,7 +63,7 @@ def emphasized(
     else:
         targets = own
     moved = targets[clusters] + (1 - emphasis) * (points - own[clusters])
-    pressed = pressed_into(Solid(palette.corner, palette.cell, palette.beyond), moved)
+    pressed = pressed_into(solid_of(palette), moved)
     return np.asarray(moved + min(1, emphasis / OPENING) * (pressed - moved))
 
 
@@ -74,7 +74,7 @@ def _variety(count: int, palette: Palette) -> float:
 def _between(centers: Floats, start: Floats, touching: Ints, palette: Palette) -> Floats:
     """Colors for the groups: as far apart as their centers, vivid, and none like a neighbor's."""
     count, is_full = len(centers), palette.dimensions == 3
-    solid = Solid(palette.corner, palette.cell, palette.beyond + 0.6 * _variety(count, palette))
+    solid = solid_of(palette, 0.6 * _variety(count, palette))
     others, wanted = ~np.eye(count, dtype=bool), cdist(centers, centers)
     wanted *= palette.spread / (wanted[others].mean() or 1)
     # Around their own middle, or a group that holds most rows would be gray, and of any hue.
@@ -117,10 +117,7 @@ def _within(
     units: Floats, start: Floats, edges: Ints, groups: Ints, weights: Floats, palette: Palette
 ) -> Floats:
     """Colors whose steps follow the data's along these edges, on one scale for all groups."""
-    lengths, solid = (
-        pair_distances(units, edges),
-        Solid(palette.corner, palette.cell, palette.beyond),
-    )
+    lengths, solid = pair_distances(units, edges), solid_of(palette)
     if not lengths.any():
         return start
     scale = best_scale(lengths, pair_distances(start, edges))

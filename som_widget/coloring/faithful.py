@@ -11,12 +11,12 @@ from som_widget.color.spaces import rgb_to_lab, rgb_to_oklab
 from som_widget.color.vision import VISIONS
 from som_widget.coloring.emphasis import OPENING, emphasized, two_levels
 from som_widget.coloring.inset import Inset
-from som_widget.coloring.orientation import oriented, posed, turned_to
+from som_widget.coloring.orientation import oriented, posed, solid_of, turned_to
 from som_widget.coloring.parameters import Choice, Number, checked
 from som_widget.coloring.result import Coloring, Watcher, from_rgb
 from som_widget.coloring.scores import units_in
 from som_widget.projection.layout import smooth_layout
-from som_widget.projection.solid import Solid, SolidFit
+from som_widget.projection.solid import SolidFit
 from som_widget.projection.stress import in_three_dimensions
 from som_widget.som.estimator import SOM, units_of
 from som_widget.som.memo import recall
@@ -91,8 +91,7 @@ def faithful(
         if not np.ptp(start, axis=0).any():
             return start
         watch(start)
-        solid = Solid(palette.corner, palette.cell, palette.beyond)
-        return SolidFit(grid, units, start, solid).run(palette.spread, watch)
+        return SolidFit(grid, units, start, solid_of(palette)).run(palette.spread, watch)
 
     points = recall(som, ("faithful", vision), fit)
     if clusters is None or clusters.n_clusters == 1 or not settings["emphasis"]:

@@ -5,7 +5,7 @@ import numpy as np
 from som_widget.base.arrays import Floats
 from som_widget.base.blas import serial_blas
 from som_widget.color.palettes import Palette
-from som_widget.projection.solid import mean_distance
+from som_widget.projection.solid import Solid, mean_distance
 from som_widget.projection.stress import in_three_dimensions
 
 # Principal axes swap and flip where two variances are close. A few rounds of the power method from
@@ -30,6 +30,13 @@ def oriented(units: Floats, basis: Floats | None = None) -> Floats:
             axes, sizes = np.linalg.qr(pulled + 1e-9 * (np.abs(pulled).max() or 1) * axes)
             axes *= np.where(np.diag(sizes) < 0, -1, 1)
         return in_three_dimensions(centered @ axes)
+
+
+def solid_of(palette: Palette, margin: float = 0.0) -> Solid:
+    """The palette's usable colors, less a margin along their walls."""
+    return Solid(
+        palette.corner, palette.cell, palette.beyond + margin if margin else palette.beyond
+    )
 
 
 def posed(scores: Floats, palette: Palette) -> Floats:

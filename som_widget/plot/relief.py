@@ -20,11 +20,12 @@ def draw_relief(ax: Any, picture: Picture) -> None:
     scene, frame = picture.scene, picture.frame
     field, raster = picture.field or scene.layers["u"], Raster(scene.ground.grid, frame, _SAMPLES)
     values = field.values.ravel().astype(np.float64)
-    heights = values.min() + np.ptp(values) * raster.shares(values)
+    shares = raster.shares(values)
+    heights = values.min() + np.ptp(values) * shares
     shown = heights
     if scene.regions and picture.veil:
         shown = np.where(raster.inside(scene.regions.coast, raster.x, raster.y), heights, np.nan)
-    lit = np.gradient(raster.shares(values))
+    lit = np.gradient(shares)
     faces = raster.surface(picture) / 255 * (0.95 + 0.2 * np.tanh(9 * sum(lit)))[..., None]
     x, y = np.meshgrid(raster.x, raster.y)
     grain = {"rstride": 1, "cstride": 1, "linewidth": 0.3, "shade": False, "rasterized": True}
