@@ -108,3 +108,13 @@ def test_a_smooth_layer_has_each_units_value_at_its_center(lattice):
 def test_beyond_20_000_rows_a_sample_is_marked():
     marks = scene_for(blobs(25_000, 3), shape=(10, 12), epochs=3)[0].ground.marks
     assert len(set(marks.rows)) == 20_000
+
+
+def test_a_name_that_moves_to_another_cluster_takes_its_title_along():
+    widget = sw.explore(blobs()).map
+    widget.n_clusters = 3
+    for cluster in (0, 1, 2, 0, 1, 2):
+        widget.rename_cluster(cluster, "Regulars")
+        briefs = widget._final_picture().scene.labels.titles[:6:2]
+        assert [title.lines[0].text for title in briefs].index("Regulars") == cluster
+        widget.rename_cluster(cluster, "")

@@ -8,7 +8,7 @@ from weakref import WeakKeyDictionary
 from som_widget.analysis.snapshot import Snapshot
 from som_widget.analysis.trained import TrainedMap
 from som_widget.base.arrays import Floats, Singles
-from som_widget.clustering.renaming import GivenNames
+from som_widget.clustering.renaming import GivenNames, with_given
 from som_widget.grid import Grid
 from som_widget.scene.labels import Labels, labels_of
 from som_widget.scene.layers import Layer, Planes, landscape_layers, planes_of, relief_of, shade_of
@@ -92,9 +92,10 @@ def scene_of(snapshot: Snapshot, given: GivenNames) -> Scene:
     if report or trained.rows is None:
         regions = _once(report or trained, "regions", lambda: regions_of(trained, report, marks))
     if report and regions and (rows := trained.rows) and marks:
+        names = given and with_given(report.clusters.names, given, report.clusters.labels)
         labels = _once(
             report,
-            f"labels {[(name, id(held)) for name, held in given.items()]}",
+            f"labels {names}",
             lambda: labels_of(rows, marks, regions, titles_of(rows, report, regions, given)),
         )
     ridges = density.u_star if density else trained.u
