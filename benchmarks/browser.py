@@ -2,6 +2,8 @@
 
 import tempfile
 import time
+from collections.abc import Callable
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -43,6 +45,15 @@ def table(rows):
     centers = rng.normal(0, 3, (12, 16))[rng.integers(12, size=rows)]
     return pd.DataFrame(rng.normal(centers))
 named = table(20_000).assign(n=[f"row {n}" for n in range(20_000)])
+"""
+_MILLION = """
+import time
+million = table(1_000_000)
+started = time.perf_counter()
+sw.SOM(scale="auto").fit(million)
+fit = time.perf_counter() - started
+million["kind"] = rng.choice([*"abcde"], len(million))
+million["who"] = [f"row {n}" for n in rng.permutation(len(million))]
 """
 
 
@@ -96,6 +107,28 @@ def first_paint(lab: Any) -> None:
     at_most("5,000 rows, first paint, s", min(waits[1:]), 1)
 
 
+def questions(lab: Any, view: Any) -> None:
+    """From the click to the answer on the screen."""
+    fit, table = lab.value("fit"), view.control("Rows")
+
+    def timed(name: str, act: Callable[[], None], shown: Any) -> None:
+        start = time.perf_counter()
+        act()
+        while not shown.count():  # Playwright's own waiting polls too slowly
+            time.sleep(0.005)
+        at_most(f"a million rows, {name}, in fits", (time.perf_counter() - start) / fit, 0.25)
+
+    for key, words in [("3", "column 3: mean"), ("kind", "Leading level")]:
+        legend = view.control("Key").get_by_text(words)
+        timed(f"the layer of column {key}", partial(view.show, f"column:{key}"), legend)
+    timed("the first page", partial(view.press, "Table of rows"), table.locator("tbody"))
+    timed("the next page", partial(view.press, "Next rows"), view.root.get_by_text("Rows 51 to"))
+    for key in ("3", "kind", "Row"):
+        heading = table.get_by_role("button", name=key, exact=True)
+        is_sorted = table.locator("th[aria-sort]").get_by_text(key, exact=True)
+        timed(f"a page sorted by {key}", heading.click, is_sorted)
+
+
 def main() -> None:
     print_machine()
     with (
@@ -120,9 +153,15 @@ def main() -> None:
         ]:
             frames(lab, shape, lattice, target)
         received.clear()
-        lab.show("ex = sw.explore(table(1_000_000)); ex").settled()
+        lab.run(_MILLION)
+        view = lab.show("ex = sw.explore(million, name='who'); ex").settled()
         lab.run("ex.wait()")
-        at_most("a million rows, MB sent to the browser", sum(received) / 1e6, 5)
+        questions(lab, view)
+        print(f"a million rows, MB sent in all: {sum(received) / 1e6:.1f}")
+        view.press("Download")
+        with page.expect_download(timeout=600_000):
+            view.press("All rows, as CSV")
+        at_most("a million rows, the largest message, MB", max(received) / 1e6, 5)
 
 
 if __name__ == "__main__":

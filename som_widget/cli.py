@@ -85,7 +85,7 @@ def _parser() -> argparse.ArgumentParser:
     ).add_argument
     add("--columns", nargs="+", metavar="COLUMN", help="train on these; text trains as categories")
     add("--name", metavar="COLUMN", help="the column that names the rows")
-    add("--label", metavar="COLUMN", help="the column of known classes")
+    add("--label", metavar="COLUMN", help="the column of known labels")
     add("--sep", type=lambda text: text.replace("\\t", "\t"), help="the character between cells")
     add("--decimal", choices=(".", ","), metavar="MARK", help="a point or a comma")
     add("--encoding", help="such as cp1250")
@@ -102,8 +102,9 @@ def _parser() -> argparse.ArgumentParser:
 
     add = parser.add_argument_group("the picture").add_argument
     add("--coloring", choices=METHODS, metavar="METHOD", help=f"one of {', '.join(METHODS)}")
-    add("--layer", help="coloring, clusters, u, p, u_star, hits, components or component:COLUMN")
+    add("--layer", help="coloring, clusters, u, p, u_star, hits, components or column:COLUMN")
     add("--view", help="tiled, single, island or 3d")
+    add("--with-rows", action="store_true", help="put the rows' own values into an .html page")
     return parser
 
 
@@ -139,15 +140,15 @@ def _run(options: dict[str, Any]) -> None:
                 print("Left out:", ", ".join(left_out))
         for treatment, labels in treatments(explorer.som.scaling_).items():
             print(f"{treatment}: {', '.join(labels)}")
-        _write(explorer.wait(), output, suffix, data.name)
+        _write(explorer.wait(), output, suffix, data.name, "with_rows" in options)
         print(f"Wrote {output}.")
     finally:
         explorer.close()
 
 
-def _write(explorer: Explorer, output: Path, suffix: str, title: str) -> None:
+def _write(explorer: Explorer, output: Path, suffix: str, title: str, rows: bool) -> None:
     if suffix == ".html":
-        explorer.map.to_html(output, title)
+        explorer.map.to_html(output, title, rows=rows)
     elif suffix == ".npz":
         explorer.save(output)
     elif suffix == ".csv":

@@ -83,3 +83,18 @@ def until(ready):
     while not ready():
         assert time.monotonic() < deadline, "It never came to pass."
         time.sleep(0.005)
+
+
+def borrowers(rows=600):
+    """Three kinds of borrower, with categories, dates and a few gaps. The young default most."""
+    rng, kind = np.random.default_rng(0), np.arange(rows) % 3
+    centers = np.array([[25, 30, 20], [45, 90, 40], [70, 40, 5]])[kind]
+    table = pd.DataFrame(rng.normal(centers, 3).round(1), columns=["age", "income", "debt"])
+    table.loc[10::97, "income"] = np.nan
+    homes = np.where(rng.random(rows) < 0.04, rng.integers(3, size=rows), kind)
+    table.insert(0, "who", [f"customer {n}" for n in range(rows)])
+    return table.assign(
+        home=np.array(["rent", "own", "family"])[homes],
+        status=np.where(rng.random(rows) < np.array([0.6, 0.1, 0.2])[kind], "bad", "good"),
+        joined=pd.Timestamp("2024") - pd.to_timedelta(900 * kind + np.arange(rows), unit="D"),
+    )

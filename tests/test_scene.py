@@ -9,6 +9,7 @@ from som_widget.grid import Grid, cell_pitch, cell_places, frame_of, shared_side
 from som_widget.landscape.island import island_cells
 from som_widget.plot.surface import Raster
 from som_widget.scene.borders import Territory
+from som_widget.scene.layers import Layer
 from tests.samples import blobs, customers, every_form
 
 
@@ -101,7 +102,9 @@ def test_a_smooth_layer_has_each_units_value_at_its_center(lattice):
     grid = Grid((6, 8), lattice)
     values, raster = np.random.default_rng(0).random(48), Raster(grid, frame_of(grid, 2, 27), 1600)
     x, y = grid.positions.T
-    shown = raster.shares(values)[np.searchsorted(raster.y, y), np.searchsorted(raster.x, x)]
+    shown = raster.shares(Layer("", "", "", "", values))[
+        np.searchsorted(raster.y, y), np.searchsorted(raster.x, x)
+    ]
     np.testing.assert_allclose(shown, (values - values.min()) / np.ptp(values), atol=0.02)
 
 

@@ -86,6 +86,11 @@ export function cssColor(rgb: Numbers, index: number): string {
   return `rgb(${rgb[3 * index]} ${rgb[3 * index + 1]} ${rgb[3 * index + 2]})`;
 }
 
+/** Of "#rrggbb". */
+export function bytesOf(color: string): number[] {
+  return [1, 3, 5].map((at) => Number.parseInt(color.slice(at, at + 2), 16));
+}
+
 /** From 0 to 1. */
 export function brightness(rgb: Numbers, index: number): number {
   return (0.3 * rgb[3 * index] + 0.59 * rgb[3 * index + 1] + 0.11 * rgb[3 * index + 2]) / 255;

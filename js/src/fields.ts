@@ -1,6 +1,7 @@
 /** The layers that show one number for each unit: a landscape, the hits, or a feature. */
 
-import { formatNumber, percent } from "./format.ts";
+import { bytesOf } from "./canvas.ts";
+import { formatIn, formatNumber, percent } from "./format.ts";
 import type { Field, Glyphs } from "./picture.ts";
 import type { Levels, Planes } from "./state.ts";
 import type { Store } from "./store.ts";
@@ -8,9 +9,11 @@ import { asPreviewed } from "./vision.ts";
 import type { Numbers } from "./wire.ts";
 
 export const COMPONENT = "component:";
+export const COLUMN = "column:";
 
 /** Null for a layer of colors. */
 export function fieldNamed(store: Store, name: string): Field | null {
+  if (name.startsWith(COLUMN)) return columnField(store);
   const feature = store.get("_map")?.planes.features.indexOf(name.slice(COMPONENT.length)) ?? -1;
   if (name.startsWith(COMPONENT)) return feature < 0 ? null : featureField(store, feature);
   const layer = store.get("_layers")?.[name];
@@ -18,6 +21,19 @@ export function fieldNamed(store: Store, name: string): Field | null {
   const [low, high] = extent(layer.values);
   const format = (value: number) => formatNumber(value, high - low);
   return { ...layer, palette: paletteOr(store, layer.palette), low, high, format };
+}
+
+function columnField(store: Store): Field | null {
+  const { field, fade } = store.get("_column") ?? {};
+  if (!field || !fade) return null;
+  const [low, high] = field.limits;
+  const format = (value: number) => formatIn(field.unit, value, high - low);
+  const palette = paletteOr(store, field.palette);
+  return { ...field, palette, low, high, format, fade: fading(store, fade) };
+}
+
+export function fading(store: Store, amounts: Numbers): NonNullable<Field["fade"]> {
+  return { amounts, rgb: bytesOf(store.get("_menus").style.unknown) };
 }
 
 export function featureField(store: Store, feature: number): Field | null {

@@ -23,3 +23,30 @@ export function counted(count: number, noun: string): string {
 export function percent(share: number): string {
   return `${Math.round(100 * Math.max(0, share))}%`;
 }
+
+export type Unit = "number" | "date" | "share";
+
+const DAY = 86_400_000; // milliseconds
+
+export function formatIn(unit: string, value: number, span = 0): string {
+  if (unit !== "date") return unit === "number" ? formatNumber(value, span) : formatShare(value);
+  const date = new Date(value);
+  if (Number.isNaN(date.getTime())) return "";
+  const [day, time] = date.toISOString().split("T");
+  return span > 5 * DAY || value % DAY === 0 ? day : `${day} ${time.slice(0, 5)}`;
+}
+
+/** A rare outcome keeps its digits. */
+function formatShare(share: number): string {
+  return share > 0 && share < 0.02 ? `${Number((100 * share).toPrecision(2))}%` : percent(share);
+}
+
+/** A row's own number, with the digits that it was given. */
+export function formatOwn(value: number, digits = 6): string {
+  const size = Math.abs(value);
+  if (size !== 0 && (size < 1e-4 || size >= 1e15)) return formatNumber(value);
+  const maximumSignificantDigits = Math.max(digits, Math.floor(Math.log10(size || 1)) + 1);
+  return value
+    .toLocaleString("en-US", { maximumSignificantDigits, useGrouping: size >= 1e4 })
+    .replace(/^-/, "−");
+}

@@ -1,7 +1,7 @@
 /** From the scene and the look to a `Picture`. `som_widget/plot/paint.py` is the mirror. */
 
-import { featureField, fieldNamed, glyphsOf } from "./fields.ts";
-import { fieldColors } from "./layers/cells.ts";
+import { COLUMN, fading, featureField, fieldNamed, glyphsOf } from "./fields.ts";
+import { faded, fieldColors } from "./layers/cells.ts";
 import type { Picture } from "./picture.ts";
 import type { State } from "./state.ts";
 import type { Store } from "./store.ts";
@@ -14,6 +14,9 @@ export const LOOK: (keyof State)[] = [
   "_map",
   "_layers",
   "_colors",
+  "_column",
+  "_pins",
+  "_spotlight",
   "_regions",
   "_labels",
   "_relief",
@@ -44,8 +47,9 @@ export function veilOf(store: Store): number {
 /** Their color, or null where the look draws none. */
 export function bordersOf(store: Store, paper: string): string | null {
   const [layer, isSmooth] = [store.get("layer"), store.get("cells") === "smooth"];
-  const { ink } = store.get("_menus").style;
+  const { ink, column_borders } = store.get("_menus").style;
   if (store.get("outlines") || (layer === "clusters" && !isSmooth)) return ink;
+  if (layer.startsWith(COLUMN)) return column_borders;
   return isSmooth && ["coloring", "clusters"].includes(layer) ? paper : null;
 }
 
@@ -82,6 +86,7 @@ export function pictureOf(store: Store, page: Pick<Picture, "paper" | "text">): 
     marks: null,
     labels: null,
     glyphs: null,
+    pins: null,
     selection: null,
   };
   if (frame || !map) return { ...bare, rgb: shaded(frame?.rgb) };
@@ -99,13 +104,16 @@ export function pictureOf(store: Store, page: Pick<Picture, "paper" | "text">): 
       )
     : store.get("_colors")?.rgb;
   const planes = map.planes.features.slice(0, layer === "components" ? bare.style.most_planes : 0);
+  const column = layer.startsWith(COLUMN) ? store.get("_column") : null;
+  const leading = column?.rgb && faded(asPreviewed(store, column.rgb), fading(store, column.fade));
+  const lit = store.get("_spotlight");
   const [units, marks] = [
-    store.get("_selected_units"),
+    lit ?? store.get("_selected_units"),
     store.get("markers") && !glyphs && map.marks,
   ];
   return {
     ...bare,
-    rgb: field ? fieldColors(field) : shaded(rgb),
+    rgb: field ? fieldColors(field) : leading || shaded(rgb),
     veil: regions ? veilOf(store) : 0,
     field,
     heights: field ?? fieldNamed(store, "u") ?? bare.heights,
@@ -117,6 +125,7 @@ export function pictureOf(store: Store, page: Pick<Picture, "paper" | "text">): 
     marks: marks ? { ...marks, offsets: (soft && regions ? regions : marks).offsets } : null,
     labels: store.get("names") ? store.get("_labels") : null,
     glyphs,
-    selection: units.length ? { units, marks: store.get("_selected_marks") } : null,
+    pins: store.get("_pins"),
+    selection: units.length ? { units, marks: lit ? null : store.get("_selected_marks") } : null,
   };
 }

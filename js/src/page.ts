@@ -1,11 +1,13 @@
 /** The entry point for an exported page, whose traits are embedded as JSON. */
 
 import { mount } from "./app.ts";
+import { offline } from "./offline.ts";
+import { type Model, Store } from "./store.ts";
 
 const state = JSON.parse(document.getElementById("som-state")?.textContent ?? "{}");
 const events = new EventTarget();
 
-mount(document.getElementById("som-map") ?? document.body, {
+const model: Model = {
   get: (key) => state[key],
   set(key, value) {
     state[key] = value;
@@ -14,4 +16,6 @@ mount(document.getElementById("som-map") ?? document.body, {
   save_changes() {},
   on: (event, callback) => events.addEventListener(event, callback),
   off: (event, callback) => events.removeEventListener(event, callback),
-});
+};
+
+mount(document.getElementById("som-map") ?? document.body, new Store(model, offline));

@@ -14,6 +14,10 @@ export interface Style {
   class_radius: [least: number, most: number];
   class_colors: string[];
   dimming: number;
+  unknown: string;
+  column_borders: string;
+  casing: number;
+  pins: Record<string, { color: string; radius: number; corners: number; meaning: string }>;
   most_ringed: number;
   glyph_pitch: number;
   glyph_share: number;
@@ -33,6 +37,15 @@ export interface Marks {
   shapes: Numbers;
   classes: string[];
   size: number;
+}
+
+/** In order of priority; only the first few have texts. */
+export interface Pins {
+  units: Numbers;
+  offsets: Numbers;
+  kinds: string[];
+  texts: string[];
+  unmarked: number;
 }
 
 export interface Line {
@@ -94,6 +107,8 @@ export interface Field {
   low: number;
   high: number;
   format: (value: number) => string;
+  /** From 0 to 255 for each unit, toward a color. */
+  fade?: { amounts: Numbers; rgb: number[] };
 }
 
 /** A part that is not to be drawn is null. */
@@ -120,6 +135,7 @@ export interface Picture {
   marks: Marks | null;
   labels: Labels | null;
   glyphs: Glyphs | null;
+  pins: Pins | null;
   /** Until the kernel says which marks, those of these units. */
   selection: { units: number[]; marks: Numbers | null } | null;
 }

@@ -23,8 +23,6 @@ export type Tool = (
   how: { shiftKey: boolean; pointerType: string },
 ) => Gesture | null;
 
-const MOST_HEIGHT = 560; // CSS pixels
-
 export class Stage {
   readonly canvas = h("canvas", { class: "som-canvas" });
   readonly element = h("div", { class: "som-stage" }, this.canvas);
@@ -45,6 +43,7 @@ export class Stage {
   #picture: Picture | null = null;
   #isStale = true;
   #width = 0;
+  #height = 0;
 
   constructor(store: Store) {
     this.#store = store;
@@ -56,7 +55,10 @@ export class Stage {
     };
     store.watch(LOOK, restage);
     const measure = () => {
-      this.#width = this.element.clientWidth;
+      // Rounded down, or the canvas would bring on a scroll bar.
+      const exact = this.element.getBoundingClientRect();
+      this.#width = Math.floor(Math.min(this.element.clientWidth, exact.width));
+      this.#height = Math.floor(Math.min(this.element.clientHeight, exact.height));
       this.redraw();
     };
     onResize(this.element, measure, store.signal);
@@ -92,6 +94,12 @@ export class Stage {
   move(change: (scene: Scene) => void): void {
     if (this.scene) change(this.scene);
     this.redraw();
+  }
+
+  /** Around the row that was looked for, so that it stays in view; else around the middle. */
+  zoomBy(factor: number): void {
+    const found = this.scene instanceof FlatScene && this.scene.found;
+    this.move((scene) => scene.zoomBy(factor, ...(found || [])));
   }
 
   /** A PNG of what is on show, with `scale` pixels for each CSS pixel. */
@@ -176,12 +184,13 @@ export class Stage {
   }
 
   #draw(): void {
-    if (this.#width === 0) return;
+    if (this.#width === 0 || this.#height === 0) return;
     this.#refresh();
     const { scene } = this;
     if (!scene) return;
-    const [width, height] = scene.fit(this.#width * pixelRatio(), MOST_HEIGHT * pixelRatio());
+    const [width, height] = scene.fit(this.#width * pixelRatio(), this.#height * pixelRatio());
     resize(this.canvas, width, height);
+    this.element.classList.toggle("som-scrolling", scene instanceof PlanesScene);
     this.canvas.classList.toggle("som-pannable", scene.canPan && !this.lassoing);
     const pen = context(this.canvas);
     pen.clearRect(0, 0, width, height);

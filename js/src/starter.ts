@@ -1,13 +1,9 @@
-/** The entry point for an empty `explore()`: pick a sample, upload a table, download the result. */
+/** The entry point for an empty `explore()`: pick a sample, or upload a table. */
 
+import { asking } from "./asking.ts";
 import { button, fold, menu, option } from "./controls/inputs.ts";
-import { download, fill, h } from "./dom.ts";
+import { fill, h } from "./dom.ts";
 import type { Model } from "./store.ts";
-
-interface Answer {
-  id: string;
-  error?: string;
-}
 
 const PIECE = 2 ** 20; // bytes; a message over 10 MB would drop the connection
 const ENCODINGS = [
@@ -23,19 +19,8 @@ const ENCODINGS = [
 ];
 
 function render({ model, el }: { model: Model; el: HTMLElement }): () => void {
-  const waiting = new Map<string, (answer: Answer, buffers: DataView<ArrayBuffer>[]) => void>();
-  const hear = (answer: unknown, buffers: unknown) =>
-    waiting.get((answer as Answer).id)?.(answer as Answer, buffers as DataView<ArrayBuffer>[]);
-  const ask = (request: object, buffers: ArrayBuffer[] = []) =>
-    new Promise<DataView<ArrayBuffer>[]>((resolve, reject) => {
-      const id = Math.random().toString(36);
-      waiting.set(id, ({ error }, received) => {
-        waiting.delete(id);
-        if (error) reject(new Error(error));
-        else resolve(received);
-      });
-      model.send?.({ ...request, id }, undefined, buffers);
-    });
+  const ending = new AbortController();
+  const ask = asking(model, ending.signal);
 
   const status = h("span", { class: "som-quiet", role: "status" });
   const error = h("div", { class: "som-error", role: "alert", hidden: "" });
@@ -66,11 +51,9 @@ function render({ model, el }: { model: Model; el: HTMLElement }): () => void {
       }
       for (let offset = 0; offset < file.size; offset += PIECE) {
         fill(status, `Uploading ${file.name}: ${Math.round((100 * offset) / file.size)}%`);
-        await ask({ type: "piece", offset }, [
-          await file.slice(offset, offset + PIECE).arrayBuffer(),
-        ]);
+        await ask("piece", { offset }, [await file.slice(offset, offset + PIECE).arrayBuffer()]);
       }
-      await ask({ type: "uploaded", name: file.name, size: file.size, ...reading });
+      await ask("uploaded", { name: file.name, size: file.size, ...reading });
     });
   };
   const setting = (name: keyof typeof reading, label: string, values: [string, string][]) => {
@@ -89,15 +72,8 @@ function render({ model, el }: { model: Model; el: HTMLElement }): () => void {
   });
   const samples = (model.get("_samples") as [string, string][]).map(([name, title]) =>
     button({ label: title, hint: "Explore this sample" }, () =>
-      attempt(`Opening ${title}`, () => ask({ type: "sample", name })),
+      attempt(`Opening ${title}`, () => ask("sample", { name })),
     ),
-  );
-  const save = button(
-    { label: "Download the result", hint: "Each row with its unit, cluster and color, as CSV" },
-    () =>
-      attempt("Preparing the file", async () =>
-        download(new Blob(await ask({ type: "download" })), "map.csv"),
-      ),
   );
   const own = button({ label: "Upload a table", hint: "CSV, TSV, xlsx or Parquet" }, () =>
     picker.click(),
@@ -112,8 +88,6 @@ function render({ model, el }: { model: Model; el: HTMLElement }): () => void {
       own,
       picker,
       h("span", { class: "som-quiet" }, "CSV, TSV, xlsx or Parquet; or drop it here"),
-      h("span", { class: "som-spacer" }),
-      save,
     ),
     h("div", { class: "som-chips" }, h("span", {}, "Or try a sample:"), ...samples),
     fold(
@@ -133,11 +107,18 @@ function render({ model, el }: { model: Model; el: HTMLElement }): () => void {
       ),
     ),
   );
+  // Once a table is on show, the choices make room for it.
+  const another = button(
+    { label: "Another table", hint: "Upload a table, or pick a sample" },
+    () => {
+      [choices.hidden, another.hidden] = [false, true];
+    },
+  );
   const root = h(
     "div",
     { class: "som-widget som-starter", "data-lm-suppress-shortcuts": "true" },
     choices,
-    status,
+    h("div", { class: "som-opened" }, status, another),
     error,
   );
   root.addEventListener("dragover", (event) => event.preventDefault());
@@ -148,15 +129,15 @@ function render({ model, el }: { model: Model; el: HTMLElement }): () => void {
 
   const showOpened = () => {
     const opened = model.get("_opened") as { name: string; notes: string[] } | null;
-    save.hidden = !opened;
+    choices.hidden = !!opened && !!error.hidden;
+    another.hidden = !choices.hidden;
     fill(status, opened && [`Showing ${opened.name}.`, ...opened.notes].join(" "));
   };
-  model.on("msg:custom", hear);
   model.on("change:_opened", showOpened);
   showOpened();
   el.append(root);
   return () => {
-    model.off("msg:custom", hear);
+    ending.abort();
     model.off("change:_opened", showOpened);
   };
 }

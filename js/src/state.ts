@@ -1,7 +1,9 @@
 /** The widget's traits, as `som_widget/ui/payloads.py` fills them. */
 
+import type { PageData, Values } from "./answers.ts";
+import type { Unit } from "./format.ts";
 import type { GridSpec } from "./geometry/lattice.ts";
-import type { Glyphs, Labels, Marks, Regions, Style } from "./picture.ts";
+import type { Glyphs, Labels, Marks, Pins, Regions, Style } from "./picture.ts";
 import type { Numbers, Shaped } from "./wire.ts";
 
 export interface Rows {
@@ -17,7 +19,11 @@ export interface Rows {
   labels: string[] | null;
   /** Whether the names are the user's, and not just row numbers. */
   named: boolean;
-  columns: [name: string, used: boolean][];
+  count: number;
+  /** Its name. */
+  label: string | null;
+  /** Those that can be layers. */
+  columns: string[];
 }
 
 /** A column of words. It is one feature if they are ordered, and else one for each, a share. */
@@ -55,6 +61,46 @@ export interface LayerData {
   hint: string;
   palette: Numbers;
   values: Numbers;
+}
+
+/** A mean or a share, as `field`; or else each unit's `leading` level, in `rgb`. */
+export interface ColumnLayer {
+  name: string;
+  column: string;
+  levels: string[];
+  level: string | null;
+  field: (LayerData & { limits: [number, number]; unit: Unit }) | null;
+  /** This and `shares` run from 0 to 255. */
+  fade: Numbers;
+  rgb: Numbers | null;
+  leading: Numbers | null;
+  shares: Numbers | null;
+  key: string[] | null;
+  colors: Numbers | null;
+}
+
+export interface Heading {
+  key: string;
+  name: string;
+  kind: "number" | "date" | "levels";
+}
+
+/** A column in one cluster: its mean, or the share of a level. */
+export interface Typical {
+  value: number | null;
+  overall: number | null;
+  level: string | null;
+  /** In standard deviations. */
+  difference: number;
+}
+
+/** Cells and shares have an entry for each cluster, and a last one for all rows. */
+export interface Summary {
+  columns: (Heading & { cells: Typical[] })[];
+  omitted: number;
+  traits: (Heading & Typical)[][];
+  classes: string[];
+  classShares: number[][];
 }
 
 export interface InsetData {
@@ -115,7 +161,7 @@ export type Border = [a: number, b: number, kind: "gap" | "dip" | "gradual", str
 export interface ClusterData {
   names: string[];
   sizes: number[];
-  traits: [feature: string, mean: number, overall: number, difference: number][][];
+  summary: Summary;
   found: number;
   most: number;
   levels: number[];
@@ -155,9 +201,15 @@ export interface State {
   playing: boolean;
   epoch: number | null;
   _image_id: string | null;
-  _classes: { selected: number; named: [string, number][]; canUndo: boolean } | null;
+  _classes: { selected: number; held: number; named: [string, number][]; canUndo: boolean } | null;
   _density: { radius: number; histogram: number[]; reach: number } | null;
   _clusters: ClusterData | null;
+  _column: ColumnLayer | null;
+  _pins: Pins | null;
+  /** Of the marked rows, unless they are too many. */
+  _values: Values | null;
+  /** Only in an exported page. */
+  _page: PageData | null;
   _regions: Regions | null;
   _labels: Labels | null;
   _relief: Numbers | null;
@@ -179,4 +231,9 @@ export interface State {
   _colors: Colors | null;
   _scores: Record<string, Score> | null;
   _status: { text: string; progress: number | null; error: string } | null;
+  /** These three belong to one view, and are only ever set by `guess`. */
+  _tab: string | undefined;
+  _drawer: string | undefined;
+  /** The units of a cluster that is pointed at. */
+  _spotlight: number[] | undefined;
 }

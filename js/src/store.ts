@@ -1,5 +1,7 @@
 /** Typed access to the traits for one view, whether a kernel is behind them or not. */
 
+import type { Questions } from "./answers.ts";
+import { asking } from "./asking.ts";
 import type { State } from "./state.ts";
 import { isPacked, unpack } from "./wire.ts";
 
@@ -13,14 +15,27 @@ export interface Model {
   send?(message: unknown, callbacks?: undefined, buffers?: ArrayBuffer[]): void;
 }
 
+export type Message = { type: string } & Record<string, unknown>;
+
+/** A kernel, or what an exported page has in its place. */
+export interface Backend {
+  send(message: Message): void;
+  ask(question: string, details: object): Promise<unknown>;
+}
+
 export class Store {
+  readonly #backend: Backend;
   readonly #model: Model;
   readonly #ending = new AbortController();
   readonly #guesses = new Map<keyof State, { value: unknown; instead: unknown }>();
   readonly #watchers: [(keyof State)[], () => void][] = [];
 
-  constructor(model: Model) {
+  constructor(model: Model, standIn?: (store: Store) => Backend) {
     this.#model = model;
+    this.#backend = standIn?.(this) ?? {
+      send: (message) => model.send?.(message),
+      ask: asking(model, this.signal),
+    };
   }
 
   get hasKernel(): boolean {
@@ -55,8 +70,12 @@ export class Store {
     this.#model.save_changes();
   }
 
-  send(message: { type: string } & Record<string, unknown>): void {
-    this.#model.send?.(message);
+  send(message: Message): void {
+    this.#backend.send(message);
+  }
+
+  ask<Q extends keyof Questions>(question: Q, details: Questions[Q][0]): Promise<Questions[Q][1]> {
+    return this.#backend.ask(question, details) as Promise<Questions[Q][1]>;
   }
 
   /** Calls `update` now, and after every change to one of `keys`. */

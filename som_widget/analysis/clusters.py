@@ -4,13 +4,13 @@ from dataclasses import dataclass
 
 import pandas as pd
 
+from som_widget.analysis.summary import Summary, summary_of
 from som_widget.analysis.trained import MappedRows
 from som_widget.base.arrays import Ints
 from som_widget.clustering.clusters import Clusters, source_for
 from som_widget.clustering.kept import KeptCut
 
-_TRAITS, _POLES = 3, 6
-_TELLING = 0.1  # standard deviations
+_POLES = 6
 
 
 @dataclass(frozen=True, eq=False)
@@ -18,7 +18,7 @@ class ClusterReport:
     clusters: Clusters
     levels: list[int]
     borders: pd.DataFrame
-    traits: pd.DataFrame  # the most telling lines of `describe`
+    summary: Summary
     outlier_units: Ints  # the unit of each outlier
     agreement: float | None  # with the known classes
     poles: Clusters | None  # where there is one cluster: regions of it, to name its extremes by
@@ -37,13 +37,11 @@ def report_on(
         found = last.clusters.cut(n_clusters)
     else:
         found = Clusters(source_for(rows.som, rows.encoded, method, table.hints, kept), n_clusters)
-    found.names  # noqa: B018 - here, and not on the thread that first shows them
-    profiles = found.describe()
     return ClusterReport(
         found,
         found.levels,
         found.borders,
-        profiles[profiles["difference"].abs() > _TELLING].groupby("cluster").head(_TRAITS),
+        summary_of(table, found.labels, found.names),
         rows.best[found.outliers],
         None if table.label is None else found.crosstab(table.frame[table.label]).adjusted_rand,
         _poles(found),

@@ -2,8 +2,9 @@
 
 import re
 import unicodedata
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from functools import cache
+from typing import NamedTuple
 
 KOSOVO = -2  # it has no ISO number; this is the world map's
 _FILLERS = {"the", "of", "and", "sar"}
@@ -15,10 +16,19 @@ _SHORT = {
     "sts": "states",
 }
 _OTHER_NAMES = {
+    "ARE": ["UAE"],
     "BHS": ["Bahamas"],
     "BRN": ["Brunei"],
     "CIV": ["Ivory Coast"],
-    "COD": ["DR Congo", "DRC", "Congo (Kinshasa)", "Congo, Dem. Rep.", "Zaire"],
+    "COD": [
+        "DR Congo",
+        "DRC",
+        "D.R. Congo",
+        "Congo (DRC)",
+        "Congo (Kinshasa)",
+        "Congo, Dem. Rep.",
+        "Zaire",
+    ],
     "COG": ["Congo (Brazzaville)"],
     "CPV": ["Cape Verde"],
     "EGY": ["Egypt, Arab Rep."],
@@ -26,32 +36,72 @@ _OTHER_NAMES = {
     "GBR": ["UK", "Britain", "Great Britain"],
     "GRC": ["EL"],
     "HKG": ["Hong Kong SAR, China"],
+    "KOR": ["Korea (ROK)"],
     "LAO": ["Lao PDR"],
     "MAC": ["Macao SAR, China", "Macau"],
     "MKD": ["Macedonia"],
     "MMR": ["Burma"],
-    "PRK": ["Korea, Dem. People's Rep."],
+    "NLD": ["Holland"],
+    "PRK": ["Korea, Dem. People's Rep.", "DPRK", "Korea (DPRK)"],
     "PSE": ["Palestine", "West Bank and Gaza"],
     "RUS": ["Russia"],
     "SWZ": ["Swaziland"],
     "TLS": ["East Timor"],
     "TUR": ["Turkey"],
-    "USA": ["U.S.", "U.S.A."],
+    "USA": ["U.S.", "U.S.A.", "America"],
+    "VGB": ["Virgin Islands (UK)"],
+    "VIR": ["Virgin Islands (US)"],
     "VAT": ["Holy See", "Vatican"],
 }
+# Australia, China, Congo, Denmark, Finland, France, the Netherlands, New Zealand, Norway, Serbia,
+# the United Kingdom and the United States: their names are written beside other places'.
+_WITH_PARTS = {36, 156, 178, 208, 246, 250, 528, 554, 578, 688, 826, 840}
+
+
+class Country(NamedTuple):
+    number: int | None
+    is_guess: bool = False  # from a part of the name alone, as in "Venezuela, RB"
 
 
 def country_numbers(values: Iterable[object]) -> list[int | None]:
     """None for a value that is no ISO-2, ISO-3 or numeric code, and no common name."""
-    return [_number(str(value).strip()) for value in values]
+    return [country_of(value).number for value in values]
 
 
-def _number(text: str) -> int | None:
-    known = _known()
+def looks_like_countries(distinct: Sequence[object], fewest: int = 6) -> bool:
+    found = country_numbers(distinct[:300])
+    return len(found) >= fewest and found.count(None) < 0.25 * len(found)
+
+
+def country_of(value: object) -> Country:
+    known, text = _known(), str(value).strip()
     if re.fullmatch(r"\d{1,3}(\.0)?", text):
-        return known.get(f"{int(float(text)):03}")
-    # "Venezuela, RB" and "Somalia (Federal Republic)" go by their first part.
-    return known.get(_key(text), known.get(_key(re.split(r"[,(]", text)[0])))
+        return Country(known.get(f"{int(float(text)):03}"))
+    if (number := known.get(_key(text))) is not None:
+        return Country(number)
+    head, *rest = (known.get(_key(part)) for part in re.split(r"[,(]", text, maxsplit=1))
+    tail = rest[0] if rest else None
+    if head is None or tail is None or head == tail:
+        return Country(head, head is not None and head != tail)
+    # Of two countries, one may only say whose the other is: "China, Taiwan", "Guam (US)".
+    parts = [number for number in (head, tail) if number not in _WITH_PARTS]
+    return Country(parts[0], True) if len(parts) == 1 else Country(None)
+
+
+def name_of(number: int) -> str:
+    import pycountry
+
+    country = pycountry.countries.get(numeric=f"{number:03}")
+    return "Kosovo" if country is None else str(getattr(country, "common_name", country.name))
+
+
+def spellings_of(numbers: Iterable[int]) -> dict[int, list[str]]:
+    """Codes and other names, each with its words in alphabetical order."""
+    spellings: dict[int, list[str]] = {number: [] for number in numbers if number}
+    for key, number in _known().items():
+        if number in spellings and not key.isdigit():
+            spellings[number].append(key)
+    return spellings
 
 
 def _key(name: str) -> str:

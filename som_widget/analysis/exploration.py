@@ -136,7 +136,7 @@ class Exploration:
             self._settle()
 
     def _make_map(self, job: Job, subject: Subject) -> None:
-        som, history = subject.som, None
+        som, history = subject.som, subject.history
         if subject.table is not None and not hasattr(som, "codebook_"):
             som, history = self._train(job, som, subject.table)
         trained = measure_map(som, subject.table)

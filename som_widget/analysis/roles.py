@@ -4,7 +4,7 @@ from collections.abc import Hashable
 
 import pandas as pd
 
-from som_widget.analysis.countries import country_numbers
+from som_widget.analysis.countries import looks_like_countries
 from som_widget.features.choosing import reasons_against
 from som_widget.features.mistyped import mistyped_cell
 
@@ -30,7 +30,6 @@ def guess_roles(frame: pd.DataFrame) -> dict[str, Hashable]:
     if few := [key for key in spare if 1 < kinds[key] <= MOST_CLASSES and key not in unique]:
         roles["label"] = few[0]
     for key, column in texts.items():
-        found = country_numbers(column.unique()[:300])
-        if len(found) > 5 and found.count(None) < 0.25 * len(found):
+        if looks_like_countries(column.unique()):
             roles.setdefault("country", key)
     return roles

@@ -9,7 +9,7 @@ import pandas as pd
 
 from som_widget.analysis.selection import positions
 from som_widget.analysis.snapshot import Kept, Settings, Snapshot, Subject
-from som_widget.analysis.table import Table, matrix_of
+from som_widget.analysis.table import ROLES, Table, matrix_of
 from som_widget.base.arrays import Floats, Ints
 from som_widget.clustering.kept import cut_from_plain, cut_to_plain
 from som_widget.coloring.methods import METHODS
@@ -21,8 +21,6 @@ from som_widget.io.atomic import PathLike
 from som_widget.io.parquet import parquet_bytes, read_parquet
 from som_widget.io.source import file_bytes
 from som_widget.som.estimator import SOM
-
-_ROLES = ("name", "label", "country")
 
 
 @dataclass(frozen=True, eq=False)
@@ -70,7 +68,7 @@ def save_exploration(snapshot: Snapshot, work: Work, path: PathLike) -> None:
         "columns": [key if isinstance(key, str | int | float) else str(key) for key in keys],
         "used": [place[key] for key in table.used],
         "left_out": [[place[key], reason] for key, reason in table.left_out.items()],
-        "roles": {r: place[key] for r in _ROLES if (key := getattr(table, r)) is not None},
+        "roles": {r: place[key] for r in ROLES if (key := getattr(table, r)) is not None},
         "classes": list(work.classes),
         "cluster_names": list(work.cluster_names),
         "traits": work.traits,
@@ -118,8 +116,11 @@ def read_exploration(path: PathLike) -> tuple[Subject, Work]:
 def _table(som: SOM, state: dict[str, Any], frame: pd.DataFrame) -> Table:
     frame.columns = keys = state["columns"]
     used = tuple(keys[place] for place in state["used"])
-    left_out = {keys[place]: str(reason) for place, reason in state["left_out"]}
-    roles = {role: keys[state["roles"][role]] for role in _ROLES if role in state["roles"]}
+    left_out = {
+        keys[place]: str(reason).replace("countrys", "countries")
+        for place, reason in state["left_out"]
+    }
+    roles = {role: keys[state["roles"][role]] for role in ROLES if role in state["roles"]}
     columns = som.scaling_.columns
     if not columns.layouts and not columns.kinds and names_in(frame) is None:
         # Version 1 did not keep where in an array the columns lay; its table still tells.

@@ -1,13 +1,11 @@
-"""Sets of rows: checking them, finding them by name, and keeping them as named classes."""
+"""Sets of rows: checking them, and keeping them under names as saved selections."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
-import pandas as pd
 
-from som_widget.analysis.table import Table
 from som_widget.base.arrays import Ints
 
 _MOST_UNDONE = 50
@@ -31,17 +29,6 @@ def positions(name: str, value: Any, count: int) -> list[int]:
     return list(np.unique(items).tolist())
 
 
-def rows_named(table: Table, text: str) -> Ints:
-    """Those with this very name, in any case; failing that, those whose name contains it."""
-    names, wanted = pd.Series(table.row_names(slice(None))).str.casefold(), text.strip().casefold()
-    exact = np.flatnonzero((names == wanted) | (names == f"#{wanted}"))
-    return (
-        exact
-        if len(exact) or not wanted
-        else np.flatnonzero(names.str.contains(wanted, regex=False))
-    )
-
-
 @dataclass(frozen=True, eq=False)
 class NamedClasses:
     """Each row is in one class at most. A change gives a new one, which knows the one `before`."""
@@ -55,7 +42,7 @@ class NamedClasses:
 
     def with_class(self, name: str, rows: list[int]) -> "NamedClasses":
         if not isinstance(name, str) or not 0 < len(name.strip()) <= _LONGEST_NAME:
-            raise ValueError(f"A class needs a name of 1 to {_LONGEST_NAME} characters.")
+            raise ValueError(f"A saved selection needs a name of 1 to {_LONGEST_NAME} characters.")
         if not rows:
             raise ValueError("No rows are selected. Select some, and then name them.")
         state = {other: np.setdiff1d(held, rows) for other, held in self.rows.items()}

@@ -59,6 +59,7 @@ class Subject:
     som: SOM
     table: Table | None
     kept: Kept | None = None
+    history: "History | None" = None  # of a map that is fitted
 
 
 @dataclass(frozen=True, eq=False)

@@ -1,8 +1,10 @@
 """The table being explored: which columns train the map, and which name and class its rows."""
 
+import math
 import os
-from collections.abc import Hashable, Iterable, Sequence
+from collections.abc import Hashable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
+from itertools import islice
 from typing import Any
 
 import numpy as np
@@ -14,6 +16,7 @@ from som_widget.base.caching import cached_property
 from som_widget.clustering.naming import Hints
 from som_widget.features import choosing
 from som_widget.features.columns import ABSENT, Columns
+from som_widget.features.facets import Facet, Facets, facet_of
 from som_widget.features.matrix import Matrix
 from som_widget.features.opening import MOST_SAMPLED, open_matrix
 from som_widget.features.reading import as_input, as_matrix, learn_columns, names_in, places_in
@@ -23,7 +26,10 @@ from som_widget.io.table import open_file
 from som_widget.som.estimator import SOM, units_of
 
 _TELLING = ("text", "categories", "not chosen", choosing.NO_WEIGHT)
+MUTE = ("ids", "row numbers", "empty", "lists", choosing.OUR_RESULTS)
+ROLES = {"name": "the names", "label": "the labels", "country": "the countries"}
 MOST_OFFERED = 10_000  # columns in a menu
+MOST_DESCRIBED = 1000  # columns; of more, an even spread
 
 
 @dataclass(frozen=True, eq=False)
@@ -46,18 +52,36 @@ class Table:
         by_index = pd.api.types.is_string_dtype(self.frame.index.dtype)
         return by_index or self.name is not None or self.country is not None
 
+    @property
+    def name_column(self) -> Hashable | None:
+        return self.country if self.name is None else self.name
+
     def row_names(self, rows: Ints | slice) -> list[str]:
         """From the name column, else the country column, else the index."""
-        column = self.country if self.name is None else self.name
-        index = self.frame.index[rows]
-        prefix = "#" if pd.api.types.is_integer_dtype(index.dtype) else ""
-        if column is None:
-            return [f"{prefix}{key}" for key in index]
-        names = self.frame[column].iloc[rows]
-        return [
-            f"{prefix}{key}" if missing else str(name)
-            for key, name, missing in zip(index, names, names.isna(), strict=True)
+        column = self.name_column
+        return names_in_rows(self.frame[[] if column is None else [column]].iloc[rows], column)
+
+    @cached_property
+    def facets(self) -> Facets:
+        return Facets(self.frame, self.label)
+
+    @cached_property
+    def described(self) -> list[Facet]:
+        """The columns to describe rows by, the label first: no ids, names or free text."""
+        spare = [key for key, why in self.left_out.items() if why not in MUTE]
+        keys = [
+            key for key in spare[:MOST_DESCRIBED] if key not in self.roles and self._varies(key)
         ]
+        step = math.ceil(len(self.used) / MOST_DESCRIBED)
+        wanted = {*self.used[::step], *keys[: MOST_DESCRIBED // 10]} - {self.label}
+        keys = self.frame.columns[self.frame.columns.isin(wanted)].tolist()
+        facets = (self.facets[key] for key in [self.label] * (self.label is not None) + keys)
+        return [facet for facet in facets if facet is not None]
+
+    def _varies(self, key: Hashable) -> bool:
+        head = self.frame[key].head(MOST_SAMPLED)
+        facet = facet_of(key, head)
+        return facet is not None and (facet.levels is None or choosing.has_levels(head))
 
     @property
     def hints(self) -> Hints:
@@ -71,6 +95,15 @@ class Table:
     @property
     def roles(self) -> tuple[Hashable, ...]:
         return tuple(key for key in (self.name, self.label, self.country) if key is not None)
+
+    def with_roles(self, roles: Mapping[str, Hashable | None]) -> "Table":
+        """The same columns train; one that has lost its role is now just not chosen."""
+        reserved = {key: ROLES[role] for role, key in roles.items() if key is not None}
+        left_out = {
+            key: reserved.get(key) or ("not chosen" if key in self.roles else why)
+            for key, why in self.left_out.items()
+        }
+        return replace(self, left_out=left_out, **roles)  # type: ignore[arg-type]
 
     def chosen_anew(self, columns: Iterable[Hashable] | None, recipe: Recipe) -> "Table":
         """With other columns, or with None the same ones, less those that now weigh nothing."""
@@ -101,7 +134,18 @@ class Table:
         return [
             key
             for key, column in self.frame.head(MOST_SAMPLED).items()
-            if key in sure or (key not in self.roles and choosing.has_levels(column))
+            if key in sure or choosing.has_levels(column)
+        ]
+
+    @cached_property
+    def mappable_columns(self) -> list[Hashable]:
+        """Those worth offering as layers, the label first."""
+        return [self.label] * (self.label is not None) + [
+            key
+            for key, dtype in self.frame.dtypes.iloc[:MOST_OFFERED].items()
+            if key != self.label
+            and self.left_out.get(key) != "empty"
+            and (dtype.kind in "iuf" or self._varies(key))
         ]
 
     @cached_property
@@ -128,11 +172,11 @@ def open_table(
 ) -> Table:
     """`roles` are the name, label and country columns. A fitted `som` dictates the columns."""
     source = data if is_remote(data) else None
-    frame = _as_frame(data if source is None else sampled_frame(partitions_of(data), MOST_SAMPLED))
+    frame = as_frame(data if source is None else sampled_frame(partitions_of(data), MOST_SAMPLED))
     for role, column in roles.items():
         if column is not None:
             _require(frame, [column], role)
-    reserved = {column: f"the {role}s" for role, column in roles.items() if column is not None}
+    reserved = {column: ROLES[role] for role, column in roles.items() if column is not None}
     if columns is None and som is not None:
         columns = _columns_of(som.scaling_.columns, frame, reserved)
     used, left_out = _choose(frame, columns, reserved, recipe.skipped if recipe else set())
@@ -143,6 +187,22 @@ def open_table(
     else:
         matrix = matrix_of(chosen, som.scaling_.columns)
     return Table(frame, matrix, tuple(used), left_out, source=source, **roles)
+
+
+def names_in_rows(rows: pd.DataFrame, column: Hashable | None) -> list[str]:
+    """A row with no name in `column` goes by its index."""
+    prefix = "#" if pd.api.types.is_integer_dtype(rows.index.dtype) else ""
+    if column is None:
+        return [f"{prefix}{key}" for key in rows.index]
+    return [
+        f"{prefix}{key}" if missing else str(name)
+        for key, name, missing in zip(rows.index, rows[column], rows[column].isna(), strict=True)
+    ]
+
+
+def free_name(name: str, frame: pd.DataFrame) -> str:
+    """For a column of ours: the user's own keeps its name."""
+    return free_name(f"som_{name}", frame) if name in frame.columns else name
 
 
 def matrix_of(chosen: pd.DataFrame, columns: Columns) -> Matrix:
@@ -168,6 +228,8 @@ def _choose(
         _require(frame, used, "columns")
         wanted = set(used)
         reasons = {k: reserved.get(k, "not chosen") for k in frame.columns if k not in wanted}
+        unchosen = frame[[key for key in islice(reasons, MOST_DESCRIBED) if key not in reserved]]
+        reasons |= {k: why for k, why in choosing.unfit_among(unchosen).items() if why in MUTE}
         for key, dtype in zip(frame.columns, frame.dtypes, strict=True):
             if key in wanted and dtype.kind == "O":
                 choosing.refuse_mistyped(key, frame[key])
@@ -185,7 +247,7 @@ def table_for(som: SOM, X: Any, name: Hashable | None, label: Hashable | None) -
     return None if X is None else open_table(X, som=som, name=name, label=label)
 
 
-def _as_frame(data: Any) -> pd.DataFrame:
+def as_frame(data: Any) -> pd.DataFrame:
     if isinstance(data, str | os.PathLike):
         data = open_file(data)
     elif not isinstance(data, pd.DataFrame) and hasattr(data, "to_pandas"):  # Polars, Arrow

@@ -16,14 +16,17 @@ from som_widget.som.plan import make_plans
 
 
 def changed(
-    subject: Subject, columns: Iterable[Hashable] | None, options: Mapping[str, Any]
+    subject: Subject,
+    columns: Iterable[Hashable] | None,
+    options: Mapping[str, Any],
+    roles: Mapping[str, Hashable | None],
 ) -> Subject:
     """The same table, to be trained on anew."""
     if subject.table is None:
         raise ValueError("Training needs rows. Pass them: MapWidget(som, X).")
-    som = clone(subject.som)
+    som, table = clone(subject.som), subject.table.with_roles(roles) if roles else subject.table
     checks.keywords("retrain", options, som.get_params())
-    table = subject.table.chosen_anew(columns, Recipe.of(som.get_params() | options))
+    table = table.chosen_anew(columns, Recipe.of(som.get_params() | options))
     if not isinstance(som.init, str) and (table is not subject.table or "shape" in options):
         som.set_params(init="auto")
     check_training(som.set_params(**options), table, options)

@@ -73,10 +73,8 @@ def faithful(
     watched: list[bool] = []
 
     def coloring(rgb: Floats, points: Floats) -> Coloring:
-        if palette.dimensions == 2:
-            inset = Inset("The net of units by chroma and lightness", points[:, [1, 0]])
-        else:
-            inset = Inset("The net of units by hue and chroma", points[:, 1:])
+        seen = points[:, [1, 0]] if palette.dimensions == 2 else points[:, 1:]
+        inset = Inset("Each dot is a spot on the map, placed by its color", seen)
         return from_rgb(som, rgb, points[:, : palette.dimensions], settings, inset)
 
     def watch(points: Floats) -> None:

@@ -83,7 +83,7 @@ def hue_projection(
         shown = _shrunk_into(region, points) * settings["scale"] if free else points
         ab = region.nearest(shown)
         positions = points / projection.stretch if free else ab
-        caption = f"The net of units among the colors of lightness {lightness:g}"
+        caption = "Each dot is a spot on the map, on the color that it gets"
         inset = Inset(caption, ab, slice_backdrop(lightness, region.hole))
         return from_lab(som, at_lightness(lightness, ab), positions, settings, inset)
 

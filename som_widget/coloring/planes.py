@@ -106,7 +106,7 @@ def plane_projection(
     def coloring(points: Floats, tau: float | None = None) -> Coloring:
         positions = _turned(points, units)
         places = stretched(positions, 1e-6 * np.ptp(positions))
-        inset = Inset("The projected units over the color plane", places, backdrop)
+        inset = Inset("Each dot is a spot on the map, on the color that it gets", places, backdrop)
         return from_lab(som, lab_at(places), positions, settings | {"tau": tau}, inset)
 
     def project() -> tuple[Floats, float | None]:

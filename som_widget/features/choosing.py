@@ -42,6 +42,13 @@ def reasons_against(frame: pd.DataFrame, set_aside: Mapping[Hashable, str]) -> d
     return reasons
 
 
+def unfit_among(frame: pd.DataFrame) -> dict[Hashable, str]:
+    """The same for columns of numbers that the user has passed over anyway."""
+    numbers = {key: column for key, column in frame.items() if column.dtype.kind in "iuf"}
+    reasons = {key: _unfit(key, own) if own.count() else "empty" for key, own in numbers.items()}
+    return {key: reason for key, reason in reasons.items() if reason is not None}
+
+
 def remembering(columns: Columns, frame: pd.DataFrame, left_out: Mapping[Hashable, str]) -> Columns:
     """`columns`, which were chosen from `frame`, able to read the arrays that a user makes of it:
     all of it, the numbers that could have trained, or all its numbers."""

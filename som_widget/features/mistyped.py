@@ -4,9 +4,42 @@ from collections.abc import Hashable
 
 import pandas as pd
 
+from som_widget.base.arrays import Bools
+
+_STRAY_SHARE, _STRAY_WORDS = 0.05, 3
+
 
 def mistyped_cell(key: Hashable, column: pd.Series) -> str | None:
     """Where the first such word is, if there is one."""
+    if (words := _words_among_numbers(column)) is None:
+        return None
+    row = int(words.argmax())
+    more = f" and {words.sum() - 1:,} more such cells" if words.sum() > 1 else ""
+    return (
+        f"Column {key!r} holds numbers, but also {column.iloc[row]!r} in data row {row + 1}{more}."
+    )
+
+
+def with_strays_as_gaps(frame: pd.DataFrame) -> tuple[pd.DataFrame, list[str]]:
+    """For a user who has no code to correct a table with; and what to tell them.
+
+    A column with many different words, as of tickets or postcodes, stays whole and is left out.
+    """
+    frame, notes = frame.copy(deep=False), []
+    for key, column in list(frame.items()):
+        if (words := _words_among_numbers(column)) is None:
+            continue
+        if words.sum() <= _STRAY_SHARE * column.count() or column[words].nunique() <= _STRAY_WORDS:
+            frame[key] = pd.to_numeric(column.mask(words), errors="coerce")
+            cure = "They count as missing." if words.sum() > 1 else "It counts as missing."
+        else:
+            frame.attrs["left_out"] = frame.attrs.get("left_out", {}) | {key: "numbers and words"}
+            cure = "It is kept as it is, and left out."
+        notes.append(f"{mistyped_cell(key, column)} {cure}")
+    return frame, notes
+
+
+def _words_among_numbers(column: pd.Series) -> Bools | None:
     if column.dtype.kind != "O" or isinstance(column.dtype, pd.CategoricalDtype):
         return None
     is_text = column.astype(object).map(lambda value: isinstance(value, str)).to_numpy(dtype=bool)
@@ -14,10 +47,4 @@ def mistyped_cell(key: Hashable, column: pd.Series) -> str | None:
         words = is_text  # the others are numbers already
     else:
         words = is_text & pd.to_numeric(column.where(is_text), errors="coerce").isna().to_numpy()
-    if not 0 < words.sum() < column.count() / 2:
-        return None
-    row = int(words.argmax())
-    more = f" and {words.sum() - 1:,} more such cells" if words.sum() > 1 else ""
-    return (
-        f"Column {key!r} holds numbers, but also {column.iloc[row]!r} in data row {row + 1}{more}."
-    )
+    return words if 0 < words.sum() < column.count() / 2 else None

@@ -5,6 +5,7 @@ import io
 import itertools
 import re
 from collections import Counter
+from collections.abc import Iterator
 from typing import Any
 
 import pandas as pd
@@ -13,6 +14,7 @@ from som_widget.base import limits
 
 _SEPARATORS = "\t;|,"  # among equals the earlier wins: a comma may be a decimal mark
 _HEAD_ROWS = 300
+_PIECE_CELLS = 500_000
 _FORMULA = re.compile(r"'*[=+\-@]|[\t\r]")
 
 
@@ -99,13 +101,17 @@ def _refuse_overlong_rows(cells: pd.DataFrame, sep: str) -> None:
         )
 
 
-def csv_bytes(frame: pd.DataFrame, sep: str) -> bytes:
+def csv_pieces(frame: pd.DataFrame, sep: str) -> Iterator[bytes]:
     """With a byte-order mark for Excel, and an apostrophe before text that is like a formula."""
     if frame.index.name is not None or not frame.index.equals(pd.RangeIndex(len(frame))):
         frame = frame.reset_index(allow_duplicates=True)
-    safe = pd.concat([_as_text(column) for _, column in frame.items()], axis=1)
-    safe.columns = [_guarded(str(name)) for name in frame.columns]
-    return str(safe.to_csv(sep=sep, index=False, lineterminator="\r\n")).encode("utf-8-sig")
+    step = max(1, _PIECE_CELLS // frame.shape[1])
+    for start in range(0, max(1, len(frame)), step):
+        rows = frame.iloc[start : start + step]
+        safe = pd.concat([_as_text(column) for _, column in rows.items()], axis=1)
+        safe.columns = [_guarded(str(name)) for name in frame.columns]
+        text = str(safe.to_csv(sep=sep, index=False, header=not start, lineterminator="\r\n"))
+        yield text.encode("utf-8" if start else "utf-8-sig", "replace")
 
 
 def _as_text(column: pd.Series) -> pd.Series:

@@ -38,7 +38,7 @@ _MISSING = [
     "#ref!",
     "#name?",
 ]
-GUARDED_FORMULA = r"^'('*[=+\-@])"  # as `csv_bytes` writes it; the group is the user's text
+GUARDED_FORMULA = r"^'('*[=+\-@])"  # as `csv_pieces` writes it; the group is the user's text
 _PLAIN = r"[+-]?(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][+-]?[0-9]+)?"
 _EXACT = r"[+-]?(?:[0-9]\.[0-9]+[eE][+-]?[0-9]+|[iI]nf(?:inity)?)"  # the same in every locale
 _UNITS = "(?:[%‰$€£¥₹₽₩₺₪]|US\\$|R\\$|USD|EUR|GBP|CHF|JPY|kr\\.?|zł|Kč)"

@@ -118,7 +118,7 @@ def write_table(table: Any, path: PathLike, *, shape: tuple[int, int] | None = N
     if suffix == ".parquet":
         data = parquet_bytes(frame)
     elif suffix in (".csv", ".tsv"):
-        data = delimited.csv_bytes(frame, "," if suffix == ".csv" else "\t")
+        data = b"".join(delimited.csv_pieces(frame, "," if suffix == ".csv" else "\t"))
     else:
         lines = _field_lines(frame, suffix, shape or getattr(table, "attrs", {}).get("shape"))
         data = "".join(f"{line}\n" for line in lines).encode()

@@ -12,7 +12,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from som_widget.plot.flat import draw_flat
-from som_widget.plot.lettering import literal
+from som_widget.plot.lettering import label_in_own_unit, literal
 from som_widget.plot.paint import Picture
 from som_widget.plot.relief import draw_relief
 from som_widget.scene.layers import COMPONENT, Layer
@@ -29,6 +29,10 @@ def draw(ax: Axes, picture: Picture) -> None:
         bar = ax.figure.colorbar(_scale(picture, field), ax.inset_axes((1.02, 0.15, 0.025, 0.7)))
         bar.set_label(literal(textwrap.fill(field.legend, 30)), size=8)
         bar.ax.tick_params(labelsize=8)
+        label_in_own_unit(bar.ax.yaxis, field)
+    elif (column := picture.scene.column) and column.key and column.colors is not None:
+        for name, color in zip(column.key, 0.2 + 0.8 * column.colors, strict=True):
+            ax.plot([], [], "s", color=color, label=literal(f"Mostly {name}"))
     if is_3d(picture):
         draw_relief(ax, picture)
         return
@@ -73,7 +77,7 @@ def _saved(figure: Figure, kind: str, dpi: float) -> bytes:
 
 
 def _scale(picture: Picture, field: Layer) -> cm.ScalarMappable:
-    limits = colors.Normalize(field.values.min(), field.values.max())
+    limits = colors.Normalize(*field.span)
     return cm.ScalarMappable(limits, colors.ListedColormap(picture.scale(field)))
 
 

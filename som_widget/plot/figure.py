@@ -61,7 +61,7 @@ def map(
     trained = measure_map(som, table_for(som, X, name, label))
     rows, features = trained.rows, trained.features
     look = Look(
-        check_layer(layer, features, X is not None),
+        check_layer(layer, features, trained.table),
         glyph=check_glyph(traits.get("glyph"), features),
         **{key: check(key, traits[key]) for key, check in LOOK_CHECKS.items() if key in traits},
     )
@@ -82,7 +82,7 @@ def map(
     snapshot = Snapshot(trained, measure_density(trained, radius, **scaling), report, colors)
     chosen = positions("selection", traits.get("selection", []), len(rows.best) if rows else 0)
     units = np.setdiff1d(rows.best[chosen], -1).tolist() if rows else []
-    picture = Picture(scene_of(snapshot, {}), look, units, chosen)
+    picture = Picture(scene_of(snapshot, {}, layer), look, units, chosen)
     if ax is None:
         from matplotlib import pyplot
 

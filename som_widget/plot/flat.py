@@ -11,7 +11,7 @@ from matplotlib.path import Path
 
 from som_widget.base.arrays import Floats, Ints
 from som_widget.grid import cell_block, cell_corners, cell_pitch, cell_places, units_near, wraps
-from som_widget.plot.lettering import POINTS, draw_glyphs, draw_labels, literal
+from som_widget.plot.lettering import POINTS, draw_glyphs, draw_labels, draw_pins, literal
 from som_widget.plot.paint import Picture
 from som_widget.plot.surface import Raster, shifts_into
 from som_widget.scene.layers import Layer
@@ -52,7 +52,7 @@ def draw_flat(ax: Axes, picture: Picture, pixels: int = 1500) -> None:
         _draw_marks(ax, picture, ground.marks, frame, cell)
     if regions and picture.veil:
         _draw_veil(ax, picture, regions, frame)
-    taken = draw_labels(ax, picture, frame, cell)
+    taken = draw_labels(ax, picture, frame, cell, draw_pins(ax, picture, frame, cell))
     if look.glyph:
         draw_glyphs(ax, picture, frame, cell, taken)
 
@@ -93,7 +93,7 @@ def _draw_cells(ax: Axes, picture: Picture, frame: Floats) -> None:
 
 def _draw_terrain(ax: Axes, raster: Raster, field: Layer, scale: Floats) -> None:
     raster = Raster(raster.grid, raster.frame, min(len(raster.x), 800))
-    heights = raster.shares(field.values.ravel().astype(np.float64))
+    heights = raster.shares(field)
     light = colors.LightSource(315, 50).hillshade(heights, 0.12 * min(heights.shape), fraction=1)
     rgb = scale[np.round(255 * heights).astype(np.int64)] * (0.6 + 0.5 * light[..., None])
     _show(ax, raster, np.clip(rgb, 0, 1), _TERRAIN)
@@ -103,12 +103,14 @@ def _draw_terrain(ax: Axes, raster: Raster, field: Layer, scale: Floats) -> None
 
 
 def _draw_borders(ax: Axes, picture: Picture, regions: Regions, frame: Floats) -> None:
-    grid = picture.scene.ground.grid
+    # Over a column the borders matter more than the marks, unless those show a selection.
+    on_top = picture.scene.column and not len(picture.selected_units)
+    grid, zorder = picture.scene.ground.grid, _MARKS + 0.5 if on_top else _BORDERS
 
     def stroke(lines: list[np.ndarray], width: float, **style: object) -> None:
         shifts = shifts_into(grid, frame, np.vstack([np.empty((0, 2)), *lines]))
         copies = [line + shift for shift in shifts for line in lines]
-        drawn = LineCollection(copies, linewidths=width * POINTS, zorder=_BORDERS)
+        drawn = LineCollection(copies, linewidths=width * POINTS, zorder=zorder)
         drawn.set(capstyle="round", joinstyle="round", **style)
         ax.add_collection(drawn, autolim=False)
 
@@ -119,7 +121,10 @@ def _draw_borders(ax: Axes, picture: Picture, regions: Regions, frame: Floats) -
     for kind, lines in regions.borders.items():
         line = STYLE.lines[kind]
         dashes = (0, [dash / line.width for dash in line.dashes]) if line.dashes else "solid"
-        color = STYLE.ink if picture.look.outlines else _paper(ax)
+        usual = STYLE.column_borders if picture.scene.column else _paper(ax)
+        color = STYLE.ink if picture.look.outlines else usual
+        if color == STYLE.column_borders:
+            stroke(list(lines), line.width + STYLE.casing, color="white")
         stroke(list(lines), line.width, color=color, linestyle=dashes)
         key: dict[str, Any] = {
             "linewidth": line.width * POINTS,

@@ -4,8 +4,9 @@ import math
 from typing import Any
 
 import numpy as np
-from matplotlib import colors, patheffects
+from matplotlib import colors, patheffects, ticker
 from matplotlib.axes import Axes
+from matplotlib.axis import Axis
 from matplotlib.backend_bases import RendererBase
 from matplotlib.backends.backend_agg import RendererAgg
 from matplotlib.collections import LineCollection
@@ -15,12 +16,15 @@ from som_widget.base.arrays import Floats
 from som_widget.grid import cell_places
 from som_widget.plot.paint import Picture
 from som_widget.plot.surface import shifts_into
+from som_widget.scene.layers import Layer
+from som_widget.scene.lettering import ems
 from som_widget.scene.scene import STYLE
 from som_widget.scene.titles import Line
 
 POINTS = 0.75  # in a CSS pixel
 _NARROWING = 0.92  # matplotlib's letters are broader than a browser's
 _ON_TOP = 5
+_DAYS = 5 * 86_400_000  # in milliseconds; a shorter span is told to the minute
 _FACES: dict[str, dict[str, Any]] = {
     "name": {"weight": "bold"},
     "pole": {"weight": "bold", "style": "italic"},
@@ -37,15 +41,54 @@ def text_style(line: Line) -> dict[str, Any]:
     return {"size": line.font * POINTS * _NARROWING, "color": STYLE.ink, **_FACES[line.style]}
 
 
-def draw_labels(ax: Axes, picture: Picture, frame: Floats, cell: float) -> list[Floats]:
+def label_in_own_unit(axis: Axis, field: Layer) -> None:
+    if field.unit == "share":
+        axis.set_major_formatter(ticker.PercentFormatter(1, 0))
+    elif field.unit == "date":
+        step: Any = "D" if np.ptp(field.span) > _DAYS else "m"
+        axis.set_major_formatter(
+            lambda at, _: str(np.datetime64(int(at), "ms").astype(f"M8[{step}]"))
+        )
+
+
+def draw_pins(ax: Axes, picture: Picture, frame: Floats, cell: float) -> list[Floats]:
+    """Returns the corners of the room that their names have taken."""
+    pins, regions, taken = picture.pins, picture.scene.regions, list[Floats]()
+    if pins is None or regions is None:
+        return taken
+    places = cell_places(picture.scene.ground.grid, regions.island[pins.units]) + pins.offsets
+    shown, spots = _copies(picture, frame, places, np.zeros((2, 2)))
+    for kind in dict.fromkeys(pins.kinds):
+        pin, own = STYLE.pins[kind], spots[[pins.kinds[at] == kind for at in shown]]
+        look: dict[str, Any] = {"marker": (pin.corners, 0, 0), "ms": 2 * pin.radius * POINTS}
+        look |= {"color": pin.color, "mec": "white", "mew": 1.5 * POINTS, "zorder": _ON_TOP + 2}
+        ax.plot(*own.T, " ", label=pin.meaning or None, scalex=False, scaley=False, **look)
+    for at, spot in sorted(zip(shown, spots, strict=True), key=lambda pair: pair[0]):
+        if at < len(pins.texts):
+            text, lift = pins.texts[at], 1.9 * STYLE.lift
+            size = [STYLE.font * ems(text) + 12, 1.7 * STYLE.font]
+            box = spot + (np.outer([-0.5, 0.5], size) - [0, lift]) / cell
+            if not _touches(box, taken):
+                taken.append(box)
+                tag = {"boxstyle": "round", "fc": STYLE.pins[pins.kinds[at]].color, "ec": "white"}
+                words = _write(ax, Line(text, STYLE.font, "name", size[0]), spot, lift, Annotation)
+                words.set(color="white", bbox=tag, zorder=_ON_TOP + 3)
+    return taken
+
+
+def draw_labels(
+    ax: Axes, picture: Picture, frame: Floats, cell: float, pinned: list[Floats]
+) -> list[Floats]:
     """Returns the corners of the room that each has taken. `cell` is a grid unit in CSS pixels."""
-    labels, taken = picture.scene.labels, list[Floats]()
+    labels, taken = picture.scene.labels, list(pinned)
     if labels is None or not picture.look.names:
         return taken
 
     def write(lines: list[Line], place: Floats, size: list[float], lift: float) -> None:
         box = (np.outer([-0.5, 0.5], size) - [0, lift]) / cell
         for spot in _copies(picture, frame, place[None], box)[1]:
+            if lift and _touches(spot + box, pinned):
+                continue
             taken.append(spot + box)
             above = lift + STYLE.leading * sum(line.font for line in lines) / 2
             for line in lines:
@@ -78,7 +121,7 @@ def draw_glyphs(
     curves = []
     for at, spot in zip(*_copies(picture, frame, places, box), strict=True):
         (left, top), (right, bottom) = own = spot + box
-        if any((own[0] < other[1]).all() and (other[0] < own[1]).all() for other in taken):
+        if _touches(own, taken):
             continue
         values = low + ground.planes.shares[units[at]] * (high - low)
         shares = ((values - low.min()) / (high.max() - low.min() or 1)).clip(0, 1)
@@ -95,6 +138,10 @@ def draw_glyphs(
     ax.add_collection(lines, autolim=False)
 
 
+def _touches(box: Floats, others: list[Floats]) -> bool:
+    return any((box[0] < other[1]).all() and (other[0] < box[1]).all() for other in others)
+
+
 def _copies(
     picture: Picture, frame: Floats, places: Floats, box: Floats
 ) -> tuple[list[int], Floats]:
@@ -107,14 +154,19 @@ def _copies(
     return (inside % max(len(places), 1)).tolist(), spots[inside]
 
 
-def _write(ax: Axes, line: Line, spot: Floats, lift: float) -> None:
+def _write(
+    ax: Axes, line: Line, spot: Floats, lift: float, kind: type[Annotation] | None = None
+) -> Annotation:
     placed: dict[str, Any] = {
         "textcoords": "offset points",
         "ha": "center",
         "va": "center_baseline",
     }
-    text = _HaloedText(literal(line.text), (spot[0], spot[1]), (0, lift * POINTS), **placed)
+    text = (kind or _HaloedText)(
+        literal(line.text), (spot[0], spot[1]), (0, lift * POINTS), **placed
+    )
     ax.add_artist(text).set(zorder=_ON_TOP + 1, in_layout=False, clip_on=False, **text_style(line))
+    return text
 
 
 class _HaloedText(Annotation):

@@ -6,11 +6,13 @@ from dataclasses import dataclass
 import numpy as np
 
 from som_widget.base.arrays import Floats
+from som_widget.color.spaces import from_hex
 from som_widget.color.vision import as_seen
 from som_widget.grid import frame_of
 from som_widget.scene.layers import COMPONENT, Layer, palette_colors
 from som_widget.scene.look import Look
-from som_widget.scene.scene import Scene
+from som_widget.scene.pins import Pins
+from som_widget.scene.scene import STYLE, Scene
 
 
 @dataclass(frozen=True, eq=False)
@@ -19,6 +21,7 @@ class Picture:
     look: Look
     selected_units: Sequence[int] = ()
     selected_rows: Sequence[int] = ()
+    pins: Pins | None = None
 
     @property
     def veil(self) -> float:
@@ -41,7 +44,7 @@ class Picture:
     @property
     def has_borders(self) -> bool:
         by_cluster = self.look.layer == "clusters" or (self.is_smooth and not self.field)
-        return self.look.outlines or by_cluster
+        return self.look.outlines or by_cluster or self.scene.column is not None
 
     @property
     def field(self) -> Layer | None:
@@ -49,7 +52,7 @@ class Picture:
         name, planes = self.look.layer, self.scene.ground.planes
         if name.startswith(COMPONENT) and name.removeprefix(COMPONENT) in planes.features:
             return planes.layer(name.removeprefix(COMPONENT))
-        return self.scene.layers.get(name)
+        return self.scene.column.field if self.scene.column else self.scene.layers.get(name)
 
     def scale(self, field: Layer) -> Floats:
         name = field.palette if self.look.palette == "auto" else self.look.palette
@@ -57,12 +60,17 @@ class Picture:
 
     def unit_colors(self) -> Floats:
         if field := self.field:
-            values = field.values.ravel()
-            levels = np.round(255 * (values - values.min()) / (np.ptp(values) or 1))
-            return np.asarray(self.scale(field)[levels.astype(np.int64)])
+            levels = np.round(255 * field.shares).astype(np.int64)
+            return faded(self.scale(field)[levels], field.fade)
+        if (column := self.scene.column) and (leading := column.rgb) is not None:
+            return faded(as_seen(leading, self.look.preview), column.fade)
         rgb, regions = np.asarray(self.scene.rgb), self.scene.regions
         if self.look.layer == "clusters" and regions:
             rgb = regions.colors[regions.units]
         shade = self.scene.relief if self.is_smooth else self.scene.ground.shade
         darker = self.look.ridges * shade[:, None]
         return as_seen(rgb - darker * np.where(darker > 0, rgb, 1 - rgb), self.look.preview)
+
+
+def faded(rgb: Floats, fade: Floats | None) -> Floats:
+    return rgb if fade is None else rgb + fade[..., None] * (from_hex([STYLE.unknown])[0] - rgb)

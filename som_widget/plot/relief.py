@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 from matplotlib import patheffects
 
-from som_widget.plot.lettering import literal, text_style
+from som_widget.plot.lettering import label_in_own_unit, literal, text_style
 from som_widget.plot.paint import Picture
 from som_widget.plot.surface import Raster
 
@@ -19,9 +19,8 @@ def draw_relief(ax: Any, picture: Picture) -> None:
         raise ValueError('view="3d" needs 3-D axes: plt.subplot(projection="3d"), or leave ax out.')
     scene, frame = picture.scene, picture.frame
     field, raster = picture.field or scene.layers["u"], Raster(scene.ground.grid, frame, _SAMPLES)
-    values = field.values.ravel().astype(np.float64)
-    shares = raster.shares(values)
-    heights = values.min() + np.ptp(values) * shares
+    (low, high), shares = field.span, raster.shares(field)
+    heights = low + (high - low) * shares
     shown = heights
     if scene.regions and picture.veil:
         shown = np.where(raster.inside(scene.regions.coast, raster.x, raster.y), heights, np.nan)
@@ -40,6 +39,7 @@ def draw_relief(ax: Any, picture: Picture) -> None:
         axis.pane.set_visible(False)
         axis.line.set_visible(axis is ax.zaxis)
     ax.locator_params("z", nbins=3)
+    label_in_own_unit(ax.zaxis, field)
     ax.tick_params("z", labelsize=8)
     ax.set_zlabel(literal(textwrap.fill(field.label, 22)), size=8)
     halo = [patheffects.withStroke(linewidth=2.2, foreground="white", alpha=0.7)]

@@ -9,7 +9,8 @@ from som_widget.base.arrays import Bools, Bytes, Floats, Ints, Singles
 from som_widget.base.blas import serial_blas
 from som_widget.color.spaces import to_bytes
 from som_widget.grid import Grid, cell_block, cell_pitch, resampled, units_near, wraps
-from som_widget.plot.paint import Picture
+from som_widget.plot.paint import Picture, faded
+from som_widget.scene.layers import Layer
 from som_widget.scene.scene import STYLE
 
 
@@ -26,8 +27,10 @@ class Raster:
     def surface(self, picture: Picture) -> Bytes:
         """Numbers run on over the whole map; colors are blended within a cluster only."""
         if field := picture.field:
-            levels = np.round(255 * self.shares(field.values.ravel().astype(np.float64)))
-            return np.asarray(to_bytes(picture.scale(field))[levels.astype(np.int64)])
+            levels = np.round(255 * self.shares(field)).astype(np.int64)
+            if field.fade is None:
+                return np.asarray(to_bytes(picture.scale(field))[levels])
+            return to_bytes(faded(picture.scale(field)[levels], self._spread(field.fade, _exact)))
         rgb, regions = picture.unit_colors(), picture.scene.regions
         image = to_bytes(np.dstack([self._spread(channel, _calm) for channel in rgb.T]))
         for patch in regions.patches if regions and regions.units.any() else ():
@@ -46,9 +49,9 @@ class Raster:
                         image[rows, cols, channel][inside] = to_bytes(own[inside].clip(0, 1))
         return image
 
-    def shares(self, values: Floats) -> Floats:
-        """From 0 at the least of the units' values to 1 at the most."""
-        return self._spread((values - values.min()) / (np.ptp(values) or 1), _exact)
+    def shares(self, field: Layer) -> Floats:
+        """From 0 at the palette's start to 1 at its end."""
+        return self._spread(field.shares, _exact)
 
     def dimming(self, selected: Ints) -> Floats:
         chosen = np.isin(np.arange(self.grid.n_units), selected).astype(np.float64)

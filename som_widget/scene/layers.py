@@ -43,6 +43,19 @@ class Layer:
     hint: str
     palette: str  # a matplotlib colormap
     values: Numbers
+    limits: tuple[float, float] | None = None  # of the palette; by default those of the values
+    unit: str = "number"  # or "share", or "date" in milliseconds since 1970
+    fade: Floats | None = None  # toward gray
+
+    @property
+    def span(self) -> tuple[float, float]:
+        return self.limits or (float(self.values.min()), float(self.values.max()))
+
+    @property
+    def shares(self) -> Floats:
+        """Each unit's place in the palette, from 0 to 1."""
+        low, high = self.span
+        return np.asarray(((self.values.ravel() - low) / (high - low or 1)).clip(0, 1), np.float64)
 
 
 @dataclass(frozen=True, eq=False)

@@ -6,8 +6,10 @@ from dataclasses import dataclass
 from functools import partial
 from typing import Any
 
+from som_widget.analysis.table import Table
 from som_widget.base import checks
 from som_widget.color.vision import VISIONS
+from som_widget.scene.columns import COLUMN, facet_in
 from som_widget.scene.layers import COMPONENT, LAYERS_OF_ROWS, PALETTES, layer_names
 
 Glyph = str | tuple[int, ...]  # "line", or the shape of an image
@@ -42,14 +44,22 @@ LOOK_CHECKS: dict[str, Callable[[str, Any], Any]] = {
 }
 
 
-def check_layer(layer: object, features: list[str], has_rows: bool) -> str:
-    allowed = layer_names(features, has_rows)
-    if layer in LAYERS_OF_ROWS and not has_rows:
+def check_layer(layer: object, features: list[str], table: Table | None) -> str:
+    allowed = layer_names(features, table is not None)
+    is_column = isinstance(layer, str) and layer.startswith(COLUMN)
+    if table is None and (is_column or layer in LAYERS_OF_ROWS):
         raise ValueError(
             f"The layer {layer!r} needs rows. Pass them as X, as in MapWidget(som, X)."
         )
-    if layer in features and layer not in allowed:
-        raise ValueError(f"To show that column, set layer to {COMPONENT + str(layer)!r}.")
+    if table is not None and is_column:
+        facet_in(table, str(layer))
+        return str(layer)
+    if layer not in allowed:
+        is_in_table = table is not None and table.facets.key_named(str(layer)) is not None
+        ways = [COLUMN] * is_in_table + [COMPONENT] * (layer in features)
+        if ways:
+            choices = " or ".join(repr(f"{way}{layer}") for way in ways[::-1])
+            raise ValueError(f"To show that column, set layer to {choices}.")
     return checks.choice("layer", layer, allowed)
 
 

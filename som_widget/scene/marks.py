@@ -3,11 +3,10 @@
 from dataclasses import dataclass, replace
 
 import numpy as np
-import pandas as pd
 
 from som_widget.analysis.roles import MOST_CLASSES
 from som_widget.analysis.trained import MappedRows
-from som_widget.base.arrays import Bytes, Ints, Numbers, Singles
+from som_widget.base.arrays import Bytes, Floats, Ints, Numbers, Singles
 from som_widget.base.text import clipped
 from som_widget.features.encoded import Encoded
 from som_widget.features.sampling import sample_of
@@ -74,12 +73,7 @@ class Marks:
 def marks_of(rows: MappedRows) -> Marks:
     placed = np.flatnonzero(rows.best >= 0)
     chosen, grid = placed[sample_of(len(placed), _MOST_MARKS)], rows.som.grid_
-    units, matrix = rows.best[chosen], rows.encoded.matrix
-    some = replace(matrix, values=matrix.values[chosen]) if len(chosen) < len(matrix) else matrix
-    offsets = np.empty((0, 2))
-    if len(chosen):
-        within = rows.som.transform(Encoded(some, rows.encoded.encoder))
-        offsets = cell_offsets(grid, np.asarray(within) - np.round(within))
+    units, offsets = rows.best[chosen], offsets_of(rows, chosen)
     shapes, classes = _classes(rows, chosen)
     # Together they cover about the same share of any map.
     size = float(np.sqrt((0.13 if classes else 0.045) / np.pi * grid.n_units / max(len(chosen), 1)))
@@ -87,14 +81,21 @@ def marks_of(rows: MappedRows) -> Marks:
     return Marks(chosen, units, offsets.astype(np.float32), shapes, classes, min(size, most))
 
 
+def offsets_of(rows: MappedRows, chosen: Ints) -> Floats:
+    """Of rows that have a unit, in ascending order."""
+    matrix = rows.encoded.matrix
+    if not len(chosen):
+        return np.empty((0, 2))
+    some = replace(matrix, values=matrix.values[chosen]) if len(chosen) < len(matrix) else matrix
+    within = np.asarray(rows.som.transform(Encoded(some, rows.encoded.encoder)))
+    return cell_offsets(rows.som.grid_, within - np.round(within))
+
+
 def _classes(rows: MappedRows, chosen: Ints) -> tuple[Bytes, list[str]]:
     """A row with no class has the number after the last shape's, and is a small dot."""
-    if rows.table.label is None:
+    label = None if rows.table.label is None else rows.table.facets[rows.table.label]
+    if label is None or label.levels is None:  # a measurement shows as a layer, not as shapes
         return np.zeros(len(chosen), np.uint8), []
-    codes, values = pd.factorize(rows.table.frame[rows.table.label])
-    order = np.argsort(-np.bincount(codes[codes >= 0]), kind="stable")
-    names = [clipped(values[index], LONGEST_TEXT) for index in order[:MOST_CLASSES]]
-    if len(order) > MOST_CLASSES:
-        names[-1] = f"{len(order) - MOST_CLASSES + 1:,} others"
-    shapes = np.append(np.minimum(np.argsort(order), MOST_CLASSES - 1), len(SHAPES))
-    return shapes[codes[chosen]].astype(np.uint8), names
+    shapes = np.nan_to_num(label.take(chosen).clip(0, MOST_CLASSES - 1), nan=len(SHAPES))
+    names = [clipped(name, LONGEST_TEXT) for name in label.first_labels(MOST_CLASSES)]
+    return shapes.astype(np.uint8), names

@@ -6,14 +6,16 @@ from typing import Any, TypeVar
 from weakref import WeakKeyDictionary
 
 from som_widget.analysis.snapshot import Snapshot
-from som_widget.analysis.trained import TrainedMap
+from som_widget.analysis.trained import MappedRows, TrainedMap
 from som_widget.base.arrays import Floats, Singles
 from som_widget.clustering.renaming import GivenNames, with_given
 from som_widget.grid import Grid
+from som_widget.scene.columns import COLUMN, ColumnLayer, column_layer
 from som_widget.scene.labels import Labels, labels_of
 from som_widget.scene.layers import Layer, Planes, landscape_layers, planes_of, relief_of, shade_of
 from som_widget.scene.lettering import FONT
 from som_widget.scene.marks import CLASS_COLORS, SHAPES, Marks, marks_of
+from som_widget.scene.pins import PINS, Pin
 from som_widget.scene.regions import Regions, regions_of
 from som_widget.scene.titles import LEADING, titles_of
 
@@ -49,6 +51,10 @@ class Style:
     class_colors: tuple[str, ...] = tuple(CLASS_COLORS)
     mark_opacity: float = 0.55
     dimming: float = 0.68  # of what is not selected, toward the page
+    unknown: str = "#c3c6cc"  # what a column's layer fades to, where few rows back it
+    column_borders: str = "#3a3d47"
+    casing: float = 2.5  # of white, around those
+    pins: dict[str, Pin] = field(default_factory=lambda: PINS)
     most_ringed: int = 12  # selected units
     glyph_pitch: float = 36  # the least, from one glyph to the next
     glyph_share: float = 0.68  # of that, which a glyph takes
@@ -82,9 +88,10 @@ class Scene:
     rgb: Floats | None  # of the coloring
     regions: Regions | None  # None while the clusters are being found
     labels: Labels | None
+    column: ColumnLayer | None  # the one on show
 
 
-def scene_of(snapshot: Snapshot, given: GivenNames) -> Scene:
+def scene_of(snapshot: Snapshot, given: GivenNames, layer: str) -> Scene:
     """It needs a trained map."""
     trained, report, colors = snapshot.ready(), snapshot.report, snapshot.colors
     ground, density = _once(trained, "ground", lambda: _ground_of(trained)), snapshot.density
@@ -106,7 +113,20 @@ def scene_of(snapshot: Snapshot, given: GivenNames) -> Scene:
         colors.coloring.rgb.reshape(-1, 3) if colors else None,
         regions,
         labels,
+        _column(trained.rows, layer) if trained.rows and layer.startswith(COLUMN) else None,
     )
+
+
+def _column(rows: MappedRows, layer: str) -> ColumnLayer | None:
+    """Only the last is kept. While a new map trains, the old one may lack the layer."""
+    parts = _parts.setdefault(rows, {})
+    made: ColumnLayer | None = parts.get("column")
+    if made is None or made.name != layer:
+        try:
+            made = parts["column"] = column_layer(rows, layer)
+        except ValueError:
+            return None
+    return made
 
 
 def _ground_of(trained: TrainedMap) -> Ground:

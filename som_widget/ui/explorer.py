@@ -11,8 +11,11 @@ import numpy as np
 import pandas as pd
 from sklearn.base import clone
 
+from som_widget.analysis.rows import nearest_rows, placed, with_results
 from som_widget.analysis.saving import read_exploration, save_exploration
+from som_widget.analysis.search import names_of
 from som_widget.analysis.snapshot import Subject
+from som_widget.analysis.summary import summary_frame
 from som_widget.analysis.table import open_table
 from som_widget.analysis.training import check_training
 from som_widget.base import checks
@@ -118,7 +121,7 @@ class Explorer:
         if isinstance(source, MapWidget):
             self._adopt(source)
         else:
-            self._starter = Starter(lambda *chosen: self._adopt(source(*chosen)), self.to_frame)
+            self._starter = Starter(lambda *chosen: self._adopt(source(*chosen)))
 
     @property
     def map(self) -> MapWidget:
@@ -166,30 +169,42 @@ class Explorer:
     def to_frame(self, *, interpolate: bool = False, names: bool = False) -> pd.DataFrame:
         """The input's rows, order and index, plus `unit`, `cluster`, `color` and `selected`.
 
-        Once rows have been put into named classes, there is `class` as well; and with `names`,
+        Once rows have been put into saved selections, there is `class` as well; and with `names`,
         `cluster_name`. If the input has a column of such a name, that is kept and ours gets the
         prefix `som_`. With `interpolate` each row gets a color of its own, between those of the
         nearest units.
         """
-        rows, report, colors = self.map._settled().finished()
-        frame, notes, coloring = rows.table.frame.copy(), self.map._notes, colors.coloring
-        found = report.clusters._named(notes.cluster_names)
-        added = {
-            "unit": rows.best.copy(),
-            "cluster": found.labels,
-            "color": coloring.interpolate(rows.som, rows.encoded)
-            if interpolate
-            else coloring.of(rows.best),
-            "selected": np.isin(np.arange(len(frame)), self.map.selection),
-        }
-        if notes.classes.rows:
-            added["class"] = notes.classes.of_each_row(len(frame))
-        if checks.flag("names", names):
-            added["cluster_name"] = list(np.array([*found.names, None], object)[found.labels])
-        for name, values in added.items():
-            while name in frame.columns:
-                name = f"som_{name}"
-            frame[name] = values
+        return self.map._result_frame(interpolate, checks.flag("names", names))
+
+    def summary(self) -> pd.DataFrame:
+        """For each cluster its `name`, its `rows`, and each column's mean or leading level.
+
+        Columns of names and of free text are left out.
+        """
+        rows, clusters = self.map._settled().finished()[0], self.map.clusters
+        return summary_frame(rows.table, clusters.labels, clusters.names)
+
+    def similar(self, row: int | str, n: int = 10) -> pd.DataFrame:
+        """The `n` rows nearest to the one at this position, or of this name, the nearest first.
+
+        Their `distance` is that by which the map was trained. The row itself is not among them.
+        """
+        rows = self.map._settled(only_map=True).ready().rows or self.map._settled().finished()[0]
+        if isinstance(row, str):
+            row = names_of(rows.table).row_named(row)
+        row = checks.integer("row, if it is no name,", row, 0, len(rows.best) - 1)
+        nearest, distances = nearest_rows(rows, row, checks.integer("n", n, 1))
+        return with_results(rows.table.frame.iloc[nearest], {"distance": distances})
+
+    def place(self, rows: Any) -> pd.DataFrame:
+        """Mark new rows on the map, in place of any earlier ones; with no rows, clear the marks.
+
+        Returns them with their `unit`, `cluster` and `color`, and whether each is an `outlier`,
+        which fits nowhere. The map and its table stay as they are.
+        """
+        mapped, report, colors = self.map._settled().finished()
+        frame, new_rows = placed(rows, mapped, report.clusters, colors.coloring)
+        self.map._note(new_rows=new_rows)
         return frame
 
     def to_styler(self, rows: Any = None) -> Any:

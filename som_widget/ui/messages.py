@@ -1,19 +1,18 @@
-"""What the browser sends. Nothing in it is trusted."""
+"""What the browser asks to be done. Nothing in it is trusted."""
 
 from collections.abc import Callable
-from typing import TYPE_CHECKING, Any, TypeVar
+from typing import TYPE_CHECKING
 
 import numpy as np
 
-from som_widget.analysis.selection import positions, rows_named
+from som_widget.analysis.selection import positions
 from som_widget.analysis.trained import TrainedMap
 from som_widget.base import checks
-from som_widget.features.recipe import Recipe
+from som_widget.ui import column_choices
+from som_widget.ui.wire import field_of
 
 if TYPE_CHECKING:
     from som_widget.ui.widget import MapWidget
-
-T = TypeVar("T")
 
 
 def carry_out(widget: "MapWidget", message: object) -> None:
@@ -24,26 +23,11 @@ def carry_out(widget: "MapWidget", message: object) -> None:
         _HANDLERS[kind](widget, trained, message)
 
 
-def field_of(message: object, name: str, kind: type[T]) -> T:
-    value = message.get(name) if isinstance(message, dict) else None
-    if not isinstance(value, kind):
-        raise TypeError(f"The page sent a message whose {name} is no {kind.__name__}. Reload it.")
-    return value
-
-
 def _select(widget: "MapWidget", trained: TrainedMap, message: object) -> None:
     units = positions("units", field_of(message, "units", list), trained.som.grid_.n_units)
     rows = np.flatnonzero(np.isin(trained.rows.best, units)).tolist() if trained.rows else []
     widget._note(picked=(trained, units, rows))
     widget.selection = rows
-
-
-def _find(widget: "MapWidget", trained: TrainedMap, message: object) -> None:
-    if trained.rows is not None:
-        asker = field_of(message, "asker", str)
-        rows = rows_named(trained.rows.table, field_of(message, "text", str))
-        widget.selection, units = rows, np.unique(trained.rows.best[rows])
-        widget.send({"type": "found", "asker": asker, "units": units[units >= 0][:1].tolist()})
 
 
 def _select_class(widget: "MapWidget", _: TrainedMap, message: object) -> None:
@@ -61,31 +45,27 @@ def _rename(widget: "MapWidget", _: TrainedMap, message: object) -> None:
         widget._rename(report.clusters, cluster, name)
 
 
-def _retrain(widget: "MapWidget", trained: TrainedMap, message: object) -> None:
-    offered = trained.table.trainable_columns if trained.table else []
-    ticked = positions("columns", field_of(message, "columns", list), len(offered))
-    chosen = [offered[at] for at in ticked]
-    if offered and not chosen:
-        raise ValueError("Choose at least one column to train on.")
-    options: dict[str, Any] = {
-        "shape": tuple(field_of(message, "shape", list)),
-        "lattice": field_of(message, "lattice", str),
-        "toroidal": field_of(message, "toroidal", bool),
-    }
-    recipe = Recipe.of(trained.som.get_params())
-    if recipe.skipped & set(map(str, chosen)):  # ticking a column overrules its weight of 0
-        weights = recipe.weights.items()
-        options["weights"] = {k: w for k, w in weights if w and k in set(map(str, chosen))}
-    widget.retrain(chosen or None, **options)
+def _retrain(widget: "MapWidget", _: TrainedMap, message: object) -> None:
+    widget.retrain(
+        shape=tuple(field_of(message, "shape", list)),
+        lattice=field_of(message, "lattice", str),
+        toroidal=field_of(message, "toroidal", bool),
+    )
+
+
+def _choose_columns(widget: "MapWidget", _: TrainedMap, message: object) -> None:
+    if (table := widget._subject.table) is not None:
+        column_choices.apply(widget, table, message)
 
 
 _HANDLERS: dict[str, Callable[["MapWidget", TrainedMap, object], object]] = {
     "select": _select,
-    "find": _find,
+    "hold": lambda widget, *_: widget._note(held=np.array(widget.selection, np.int64)),
     "name": lambda widget, _, message: widget.name_selection(field_of(message, "name", str)),
     "select-class": _select_class,
     "remove-class": _remove_class,
     "undo": lambda widget, *_: widget.undo(),
     "rename": _rename,
     "retrain": _retrain,
+    "columns": _choose_columns,
 }

@@ -3,10 +3,27 @@
 import base64
 import html
 import json
+from contextlib import suppress
+from itertools import islice
 from typing import Any
 
+import numpy as np
+
+from som_widget.analysis.clusters import ClusterReport
+from som_widget.analysis.countries import spellings_of
+from som_widget.analysis.roles import MOST_CLASSES
+from som_widget.analysis.search import names_of
+from som_widget.analysis.tallies import comparison
+from som_widget.analysis.trained import MappedRows
+from som_widget.base.arrays import Ints
+from som_widget.features.facets import Facet
 from som_widget.io.atomic import PathLike, replacing
+from som_widget.scene.columns import COLUMN, column_layer
+from som_widget.scene.marks import Marks
+from som_widget.ui import descriptions, payloads
 from som_widget.ui.bundle import asset
+from som_widget.ui.results import Notes
+from som_widget.ui.wire import Payload
 
 _TEMPLATE = """<!doctype html>
 <html lang="en">
@@ -30,6 +47,75 @@ _TEMPLATE = """<!doctype html>
 </html>
 """
 _POLICY = "default-src 'none'; script-src 'unsafe-inline'; style-src 'unsafe-inline'; img-src data:"
+_MOST_LAYER_BYTES = 1_500_000
+_MOST_PROFILED, _MOST_GROUPS = 60, 60  # columns; clusters, and saved selections
+_MOST_ROW_CELLS = 1_000_000
+_FEWEST_TALLIED = 3
+
+
+def page_extras(
+    rows: MappedRows,
+    marks: Marks,
+    report: ClusterReport,
+    notes: Notes,
+    selection: Ints,
+    with_rows: bool,
+) -> Payload:
+    """What a kernel would be asked for. `js/src/offline.ts` answers from it."""
+    table, labels = rows.table, report.clusters.labels
+    most = min(_MOST_PROFILED, _MOST_ROW_CELLS // max(1, len(marks.rows)))
+    # The columns that part the clusters most, in case there is no room for all.
+    facets = [each.facet for each in report.summary.columns[:most]]
+    groups = {
+        **{
+            f"cluster:{n}": np.flatnonzero(labels == n)
+            for n in range(min(report.clusters.n_clusters, _MOST_GROUPS))
+        },
+        **{
+            f"saved:{name}": held for name, held in islice(notes.classes.rows.items(), _MOST_GROUPS)
+        },
+        **({"opening": selection} if len(selection) else {}),
+        "nothing": selection[:0],
+    }
+    listed = payloads.listed_rows(rows)
+    named = marks.rows if with_rows else listed
+    countries = names_of(table).country_of(named)
+    return {
+        "layers": _layers(rows, [each.facet for each in report.summary.columns]),
+        "columns": descriptions.scales(facets),
+        "groups": {
+            name: {
+                "units": np.setdiff1d(rows.best[held], -1),
+                "marks": np.packbits(np.isin(marks.rows, held)),
+                "rows": len(held),
+                # The tally of very few rows is their values.
+                "tallies": comparison(facets, len(labels), held, None)
+                if with_rows or not 0 < min(len(held), len(labels) - len(held)) < _FEWEST_TALLIED
+                else None,
+            }
+            for name, held in groups.items()
+        },
+        "marks": np.where(np.isin(named, marks.rows), np.searchsorted(marks.rows, named), -1),
+        "countries": np.array(countries, np.int64),
+        "spellings": {str(number): names for number, names in spellings_of(countries).items()},
+        "values": descriptions.values(rows, marks.rows, facets, exact=True) if with_rows else None,
+    }
+
+
+def _layers(rows: MappedRows, facets: list[Facet]) -> list[Payload]:
+    """Each column first, and then the shares of single levels, for as long as there is room."""
+    names = [COLUMN + facet.key for facet in facets] + [
+        f"{COLUMN}{facet.key}={level}"
+        for facet in facets
+        for at, level in enumerate(facet.labels[:MOST_CLASSES])
+        if at != facet.outcome
+    ]
+    most = _MOST_LAYER_BYTES // (9 * rows.som.grid_.n_units + 2000)
+    layers = []
+    for name in names[:most]:
+        with suppress(ValueError):  # a column with nothing in it
+            layers.append(descriptions.column_layer(column_layer(rows, name)))
+    return layers
 
 
 def write_page(path: PathLike, state: dict[str, Any], title: str) -> None:

@@ -3,7 +3,6 @@
 from collections.abc import Mapping
 from dataclasses import replace
 from itertools import islice
-from typing import Any
 
 import numpy as np
 
@@ -11,6 +10,7 @@ from som_widget.analysis.clusters import ClusterReport
 from som_widget.analysis.history import Frame
 from som_widget.analysis.snapshot import Colors, History
 from som_widget.analysis.trained import Density, MappedRows, TrainedMap
+from som_widget.base.arrays import Ints
 from som_widget.base.text import clipped
 from som_widget.clustering.methods import METHODS as CLUSTER_METHODS
 from som_widget.clustering.renaming import GivenNames, with_given
@@ -32,6 +32,7 @@ from som_widget.scene.layers import (
 )
 from som_widget.scene.regions import Regions
 from som_widget.scene.scene import STYLE, Ground
+from som_widget.ui import descriptions
 from som_widget.ui.wire import Payload, as_payload
 
 _ROWS_PER_UNIT = 6
@@ -91,13 +92,10 @@ def regions(part: Regions) -> Payload:
 
 def clusters(report: ClusterReport, given: GivenNames) -> Payload:
     found = report.clusters
-    traits: list[list[Any]] = [[] for _ in found.sizes]
-    for (number, feature), *values in report.traits.itertuples():
-        traits[number].append([feature, *values])
     return {
         "names": with_given(found.names, given, found.labels),
         "sizes": found.sizes.tolist(),
-        "traits": traits,
+        "summary": descriptions.summary(report.summary),
         "found": found._source.cuts.natural,
         "most": found._source.cuts.most,
         "levels": report.levels,
@@ -162,12 +160,16 @@ def _grid(grid: Grid) -> Payload:
     return {"rows": rows, "cols": cols, "hex": grid.lattice == "hex", "toroidal": grid.toroidal}
 
 
-def _rows(rows: MappedRows) -> Payload:
+def listed_rows(rows: MappedRows) -> Ints:
     """The first few rows of each unit, so that the size does not grow with the table."""
-    table, order = rows.table, np.argsort(rows.best, kind="stable")
+    order = np.argsort(rows.best, kind="stable")
     units = rows.best[order]
     turns = np.arange(len(order)) - np.searchsorted(units, units)
-    listed, labels = order[(turns < _ROWS_PER_UNIT) & (units >= 0)], None
+    return order[(turns < _ROWS_PER_UNIT) & (units >= 0)]
+
+
+def _rows(rows: MappedRows) -> Payload:
+    table, listed, labels = rows.table, listed_rows(rows), None
     if table.label is not None:
         values = table.frame[table.label].iloc[listed]
         known = zip(values, values.notna(), strict=True)
@@ -182,5 +184,7 @@ def _rows(rows: MappedRows) -> Payload:
         "names": [clipped(name, LONGEST_TEXT) for name in table.row_names(listed)],
         "labels": labels,
         "named": table.has_names,
-        "columns": [[str(key), key not in table.left_out] for key in table.trainable_columns],
+        "count": len(rows.best),
+        "label": None if table.label is None else clipped(table.label, LONGEST_TEXT),
+        "columns": list(map(str, table.mappable_columns)),
     }

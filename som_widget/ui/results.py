@@ -8,18 +8,22 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from som_widget.analysis.rows import NewRows
 from som_widget.analysis.selection import NamedClasses
 from som_widget.analysis.snapshot import Snapshot
 from som_widget.analysis.trained import TrainedMap
+from som_widget.base.arrays import Ints
 from som_widget.clustering.renaming import GivenNames
-from som_widget.scene.scene import scene_of
-from som_widget.ui import payloads
+from som_widget.scene.pins import Pins, pins_of
+from som_widget.scene.scene import Scene, scene_of
+from som_widget.ui import descriptions, payloads
 from som_widget.ui.wire import Payload, as_payload, packed
 
 PARTS = (
     "_classes",
     "_clusters",
     "_colors",
+    "_column",
     "_density",
     "_frame",
     "_history",
@@ -27,12 +31,14 @@ PARTS = (
     "_layers",
     "_map",
     "_menus",
+    "_pins",
     "_regions",
     "_relief",
     "_scores",
     "_selected_marks",
     "_selected_units",
     "_status",
+    "_values",
     "_visions",
 )
 
@@ -44,6 +50,9 @@ class Notes:
     classes: NamedClasses = field(default_factory=NamedClasses)
     cluster_names: GivenNames = field(default_factory=dict)
     picked: tuple[TrainedMap, list[int], list[int]] | None = None  # units, and the rows in them
+    held: Ints | None = None  # a selection kept to compare others with
+    found: Ints | None = None  # rows that were looked for
+    new_rows: NewRows | None = None
     complaint: str = ""  # about a request from the browser
 
 
@@ -52,6 +61,7 @@ class Inputs(NamedTuple):
     notes: Notes
     selection: list[int]
     epoch: int | None
+    layer: str
     has_rows: bool
 
 
@@ -98,9 +108,9 @@ class Results:
 
 
 def _parts_for(inputs: Inputs, last: Mapping[str, _Part], version: int) -> dict[str, _Part]:
-    snapshot, notes, selection, epoch, has_rows = inputs
+    snapshot, notes, selection, epoch, layer, has_rows = inputs
     trained, parts = snapshot.trained, dict[str, _Part]()
-    scene = scene_of(snapshot, notes.cluster_names) if trained else None
+    scene = scene_of(snapshot, notes.cluster_names, layer) if trained else None
 
     def put(name: str, make: Callable[..., Any], *sources: Any) -> None:
         """The part is None where its first source is."""
@@ -112,6 +122,15 @@ def _parts_for(inputs: Inputs, last: Mapping[str, _Part], version: int) -> dict[
     put("_menus", payloads.menus, has_rows)
     put("_map", payloads.the_map, trained, scene and scene.ground)
     put("_layers", lambda *_: scene and payloads.layers(scene.layers), trained, snapshot.density)
+    put("_column", descriptions.column_layer, scene and scene.column)
+    put(
+        "_values",
+        descriptions.marked_values,
+        trained and trained.rows,
+        scene and scene.ground.marks,
+    )
+    pinned = scene and scene.regions, snapshot.report, notes.found, notes.new_rows
+    put("_pins", lambda *_: scene and _pins(pins_for(snapshot, scene, notes)), *pinned)
     put("_density", payloads.density, snapshot.density)
     put("_regions", payloads.regions, scene and scene.regions)
     put("_labels", as_payload, scene and scene.labels)
@@ -130,7 +149,7 @@ def _parts_for(inputs: Inputs, last: Mapping[str, _Part], version: int) -> dict[
     put("_selected_units", _selected_units, selection, trained, notes.picked)
     marks = scene.ground.marks if scene and selection else None
     put("_selected_marks", lambda *_: marks and np.isin(marks.rows, selection), marks, selection)
-    put("_classes", _classes, notes.classes, selection)
+    put("_classes", _classes, notes.classes, selection, notes.held)
     status = replace(snapshot.status, error=snapshot.status.error or notes.complaint)
     put("_status", lambda *_: as_payload(status), *as_payload(status).values())
     return parts
@@ -156,6 +175,21 @@ def _selected_units(
     return list(units[units >= 0].tolist())
 
 
-def _classes(classes: NamedClasses, selection: list[int]) -> Payload:
-    named = [[name, len(rows)] for name, rows in classes.rows.items()]
-    return {"selected": len(selection), "named": named, "canUndo": classes.before is not None}
+def _classes(classes: NamedClasses, selection: list[int], held: Ints | None) -> Payload:
+    return {
+        "selected": len(selection),
+        "held": 0 if held is None else len(held),
+        "named": [[name, len(rows)] for name, rows in classes.rows.items()],
+        "canUndo": classes.before is not None,
+    }
+
+
+def _pins(pins: Pins | None) -> Payload | None:
+    return None if pins is None else as_payload(pins)
+
+
+def pins_for(snapshot: Snapshot, scene: Scene, notes: Notes) -> Pins | None:
+    rows, marks, report = snapshot.ready().rows, scene.ground.marks, snapshot.report
+    if rows is None or marks is None or report is None or scene.regions is None:
+        return None
+    return pins_of(rows, marks, scene.regions, report.clusters, notes.found, notes.new_rows)

@@ -61,6 +61,7 @@ class MapTraits(anywidget.AnyWidget):
     _classes = Result()
     _clusters = Result()
     _colors = Result()
+    _column = Result()
     _density = Result()
     _frame = Result()
     _history = Result()
@@ -68,12 +69,14 @@ class MapTraits(anywidget.AnyWidget):
     _layers = Result()
     _map = Result()
     _menus = Result()
+    _pins = Result()
     _regions = Result()
     _relief = Result()
     _scores = Result()
     _selected_marks = Result()
     _selected_units = Result()
     _status = Result()
+    _values = Result()
     _visions = Result()
 
     def _notify_observers(self, event: Any) -> None:

@@ -8,9 +8,11 @@ from dataclasses import fields, replace
 from typing import Any, Self, TypeVar, cast
 
 import numpy as np
+import pandas as pd
 import traitlets as t
 
 from som_widget.analysis.exploration import Exploration
+from som_widget.analysis.rows import result_frame
 from som_widget.analysis.saving import Work
 from som_widget.analysis.selection import NamedClasses, positions
 from som_widget.analysis.snapshot import CLOSED, Settings, Snapshot, Subject
@@ -24,17 +26,18 @@ from som_widget.coloring.methods import METHODS
 from som_widget.coloring.result import Coloring
 from som_widget.io.atomic import PathLike
 from som_widget.plot.paint import Picture
-from som_widget.scene.layers import layer_names
 from som_widget.scene.look import LOOK_CHECKS, Glyph, Look, check_glyph, check_layer
-from som_widget.scene.scene import scene_of
+from som_widget.scene.scene import Scene, scene_of
 from som_widget.som.estimator import SOM
 from som_widget.ui import hosting, messages
 from som_widget.ui.bundle import asset
 from som_widget.ui.notebook_image import NotebookImage
-from som_widget.ui.page import write_page
-from som_widget.ui.results import PARTS, Inputs, Notes, Results
+from som_widget.ui.page import page_extras, write_page
+from som_widget.ui.questions import Questions
+from som_widget.ui.results import PARTS, Inputs, Notes, Results, pins_for
 from som_widget.ui.settings import PUBLIC_TRAITS, MapTraits, observers_shielded
 from som_widget.ui.traits import validator
+from som_widget.ui.wire import packed, reply
 
 T = TypeVar("T")
 _SETTINGS = [field.name for field in fields(Settings)]
@@ -62,7 +65,8 @@ class MapWidget(MapTraits):
     ------
     coloring : the name of a function in `som_widget.coloring`
     coloring_options : that function's keyword arguments; remembered for each coloring
-    layer : "coloring", "clusters", "u", "p", "u_star", "hits", "components", "component:<column>"
+    layer : "coloring", "clusters", "u", "p", "u_star", "hits", "components", "component:<column>";
+        or any column of `X`, as "column:<column>" or "column:<column>=<level>"
     view : "tiled", "single", "island" or "3d"; a sheet looks the same in the first three
     palette : for layers of numbers: "auto", "light" or "dark" valleys in gray, or "terrain"
     ridges : 0 to 1, how darkly the U-matrix shades the coloring
@@ -95,6 +99,7 @@ class MapWidget(MapTraits):
             subject = Subject(copy.deepcopy(som), table_for(som, X, name, label))
         self._exploration = Exploration(subject, _weakly(self._publish))
         self._results, self._notes = Results(_weakly(self._send_results)), Notes()
+        self._questions = Questions()
         self._image = NotebookImage(_weakly(self._picture))
         self._followers: list[Callable[[], None]] = []  # told after each change
         self._options_by_method: dict[str, dict[str, Any]] = {}
@@ -141,15 +146,15 @@ class MapWidget(MapTraits):
 
     @property
     def classes(self) -> dict[str, list[int]]:
-        """The row positions of each class that `name_selection` has made."""
+        """The row positions of each selection that `name_selection` has saved."""
         return {name: rows.tolist() for name, rows in self._notes.classes.rows.items()}
 
     def name_selection(self, name: str) -> None:
-        """Move the selected rows into the class of this name."""
+        """Save the selected rows under this name. A row is in one saved selection at most."""
         self._note(classes=self._notes.classes.with_class(name, self.selection))
 
     def undo(self) -> None:
-        """Take back the last change to the named classes."""
+        """Take back the last change to the saved selections."""
         self._note(classes=self._notes.classes.before or self._notes.classes)
 
     def rename_cluster(self, cluster: int, name: str) -> None:
@@ -161,29 +166,23 @@ class MapWidget(MapTraits):
 
         Settings that belong to the old map, such as `n_clusters` and `radius`, are reset.
         """
-        subject = changed(self._subject, columns, som_options)
-        with observers_shielded(), self.hold_trait_notifications():
-            for name, options in self._options_by_method.items():
-                tied = {each.name for each in METHODS[name].parameters if each.optional}
-                if tied & set(options):
-                    self._options_by_method[name] = {
-                        k: v for k, v in options.items() if k not in tied
-                    }
-            self._restore_options()
-            self.n_clusters = self.radius = self.epoch = None
-            features = shown_features(subject.som, subject.table)
-            if self.layer not in layer_names(features, True):
-                self.layer = "coloring"
-            if len(features) != len(self._features()) and self.glyph != "line":
-                self.glyph = None
-            self._exploration.request(self._settings(), subject)
-        self._publish()
+        self._retrain(columns, som_options, {})
 
-    def to_html(self, path: PathLike, title: str = "Self-organizing map") -> None:
-        """Write the widget as it is now to one file that needs no kernel and no network."""
-        self._settled()
+    def to_html(
+        self, path: PathLike, title: str = "Self-organizing map", *, rows: bool = False
+    ) -> None:
+        """Write the widget as it is now to one file that needs no kernel and no network.
+
+        It holds the rows' own values only with `rows=True`.
+        """
+        snapshot, with_rows = self._settled(), checks.flag("rows", rows)
         state = self.get_state(sorted(MapTraits.class_own_traits(sync=True)))
-        write_page(path, state | {"_history": None, "_frame": None, "_image_id": None}, title)
+        state |= dict.fromkeys(["_history", "_frame", "_image_id", "_values", "_page"])
+        if (mapped := snapshot.ready().rows) and (marks := self._scene(snapshot).ground.marks):
+            selection, report = np.array(self.selection, np.int64), snapshot.finished()[1]
+            extras = page_extras(mapped, marks, report, self._notes, selection, with_rows)
+            state["_page"] = packed(extras, 0)
+        write_page(path, state, title)
 
     def close(self) -> None:
         """Stop the work under way, and let go of the data."""
@@ -195,6 +194,7 @@ class MapWidget(MapTraits):
             if self._own_layout is not None:
                 self._own_layout.close()
             self._results, self._notes = Results(lambda _: None), Notes()
+            self._questions = Questions()
             self._tell_followers()
             self._followers = []
 
@@ -228,6 +228,37 @@ class MapWidget(MapTraits):
             raise RuntimeError(CLOSED)
         return subject
 
+    def _retrain(
+        self, columns: Iterable[Hashable] | None, options: dict[str, Any], roles: dict[str, Any]
+    ) -> None:
+        subject = changed(self._subject, columns, options, roles)
+        with observers_shielded(), self.hold_trait_notifications():
+            for name, own in self._options_by_method.items():
+                tied = {each.name for each in METHODS[name].parameters if each.optional}
+                if tied & set(own):
+                    self._options_by_method[name] = {k: v for k, v in own.items() if k not in tied}
+            self._restore_options()
+            self.n_clusters = self.radius = self.epoch = None
+            self._turn_to(subject)
+        self._publish()
+
+    def _give_roles(self, roles: dict[str, Any]) -> None:
+        snapshot, subject = self._settled(only_map=True), self._subject
+        table = subject.table and subject.table.with_roles(roles)
+        with observers_shielded(), self.hold_trait_notifications():
+            self._turn_to(Subject(snapshot.ready().som, table, subject.kept, snapshot.history))
+        self._publish()
+
+    def _turn_to(self, subject: Subject) -> None:
+        features = shown_features(subject.som, subject.table)
+        try:
+            check_layer(self.layer, features, subject.table)
+        except ValueError:
+            self.layer = "coloring"
+        if len(features) != len(self._features()) and self.glyph != "line":
+            self.glyph = None
+        self._exploration.request(self._settings(), subject)
+
     def _settings(self) -> Settings:
         return Settings(**{name: getattr(self, name) for name in _SETTINGS})
 
@@ -254,7 +285,7 @@ class MapWidget(MapTraits):
 
     @validator("layer")
     def _check_layer(self, layer: str) -> str:
-        return check_layer(layer, self._features(), self._has_rows)
+        return check_layer(layer, self._features(), self._subject.table)
 
     @validator("glyph")
     def _check_glyph(self, glyph: object) -> Glyph | None:
@@ -278,10 +309,13 @@ class MapWidget(MapTraits):
     def _look_changed(self, change: Any) -> None:
         if change.name == "layer" and self._started:
             self.epoch = None  # a past epoch has no layers
+            self._publish()
         self._image.refresh()
 
     @t.observe("epoch", "selection")
-    def _focus_changed(self, _: object) -> None:
+    def _focus_changed(self, change: Any) -> None:
+        if change.name == "selection":
+            self._note(found=np.array(change.new) if len(change.new) == 1 else None, quietly=True)
         self._publish()
 
     def _note(self, quietly: bool = False, **notes: Any) -> None:
@@ -299,6 +333,10 @@ class MapWidget(MapTraits):
             self._publish()
             self._results.resend(held if isinstance(held := message.get("held"), dict) else {})
             self.send({"type": "polled"})
+            return
+        if isinstance(message, dict) and message.get("type") == "ask":
+            with observers_shielded():
+                reply(self, message, lambda: self._questions.answer(self, message))
             return
         with self._refusals_shown():
             messages.carry_out(self, message)
@@ -326,7 +364,7 @@ class MapWidget(MapTraits):
 
     def _inputs(self) -> Inputs:
         snapshot = self._exploration.snapshot
-        return Inputs(snapshot, self._notes, self.selection, self.epoch, self._has_rows)
+        return Inputs(snapshot, self._notes, self.selection, self.epoch, self.layer, self._has_rows)
 
     def _publish(self) -> None:
         if not self._started or self.comm is None:
@@ -362,11 +400,16 @@ class MapWidget(MapTraits):
 
     def _picture_of(self, snapshot: Snapshot) -> Picture:
         look = Look(**{field.name: getattr(self, field.name) for field in fields(Look)})
-        scene, units = (
-            scene_of(snapshot, self._notes.cluster_names),
-            self._results["_selected_units"],
-        )
-        return Picture(scene, look, units, self.selection)
+        scene, units = self._scene(snapshot), self._results["_selected_units"]
+        return Picture(scene, look, units, self.selection, pins_for(snapshot, scene, self._notes))
+
+    def _scene(self, snapshot: Snapshot) -> Scene:
+        return scene_of(snapshot, self._notes.cluster_names, self.layer)
+
+    def _result_frame(self, interpolate: bool = False, names: bool = False) -> pd.DataFrame:
+        rows, report, colors = self._settled().finished()
+        found, saved = report.clusters._named(self._notes.cluster_names), self._notes.classes
+        return result_frame(rows, found, colors.coloring, self.selection, saved, interpolate, names)
 
     def _finish_for_saving(self) -> None:
         try:

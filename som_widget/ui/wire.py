@@ -4,13 +4,35 @@ All arrays of a result go in one buffer under one key, even if there are none: n
 path of every buffer that it has seen, and a saved notebook breaks if one of them leads nowhere.
 """
 
+from collections.abc import Callable
 from dataclasses import fields, is_dataclass
-from typing import Any
+from typing import Any, TypeVar
 
 import numpy as np
 
+T = TypeVar("T")
 Payload = dict[str, Any]
 _SENT_AS = {"b": "uint8", "i": "int32", "u": "int32"}
+
+
+def field_of(message: object, name: str, kind: type[T]) -> T:
+    value = message.get(name) if isinstance(message, dict) else None
+    if not isinstance(value, kind):
+        raise TypeError(f"The page sent a message whose {name} is no {kind.__name__}. Reload it.")
+    return value
+
+
+def reply(widget: Any, message: object, answer: Callable[[], object]) -> None:
+    """Every question gets one answer, if only an error, since the page waits for it."""
+    head = {"type": "answer", "id": message.get("id") if isinstance(message, dict) else None}
+    try:
+        content = packed(answer(), 0)
+    except Exception as error:
+        widget.send(head | {"error": str(error) or repr(error)})
+        if not isinstance(error, ImportError | RuntimeError | TypeError | ValueError):
+            raise
+    else:
+        widget.send(head | {"answer": content}, [content.pop("_bytes")])
 
 
 def as_payload(part: Any) -> Payload:

@@ -9,11 +9,13 @@ def test_codes_and_common_names():
         516: ["NA", "nam", 516, 516.0, "Namibia"],
         410: ["Korea, Rep.", "South Korea", "Republic of Korea"],
         408: ["Korea, Dem. People's Rep.", "North Korea"],
-        180: ["Congo, Dem. Rep.", "Democratic Republic of the Congo"],
+        180: ["Congo, Dem. Rep.", "Democratic Republic of the Congo", "Congo (DRC)"],
+        158: ["China, Taiwan", "Taiwan, China", "Taiwan"],
+        316: ["Guam (US)"],
         178: ["Congo, Rep.", "Congo"],
         384: ["Côte d'Ivoire", "Cote d'Ivoire", "Ivory Coast"],
         4: ["004", 4, " Afghanistan "],
-        None: ["Atlantis", "", "999", "World"],
+        None: ["Atlantis", "", "999", "World", "Chad, Mali"],
     }
     for number, names in same.items():
         assert country_numbers(names) == [number] * len(names)

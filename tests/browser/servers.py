@@ -60,5 +60,9 @@ def jupyter(folder, module="jupyterlab", app="LabApp"):
         "--LabApp.check_for_updates_class=jupyterlab.NeverCheckForUpdate",
         "--LabApp.extension_manager=readonly",
     ]
+    # Or a question about news would lie over the widget.
+    quiet = folder / ".jupyter/CONFIG_DIR/lab/user-settings/@jupyterlab/apputils-extension"
+    quiet.mkdir(parents=True, exist_ok=True)
+    (quiet / "notification.jupyterlab-settings").write_text('{"fetchNews": "false"}')
     with serving(folder, port, module, *options):
         yield lambda path: f"http://127.0.0.1:{port}/{path}?token={token}"

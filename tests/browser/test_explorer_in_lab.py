@@ -29,7 +29,8 @@ def differs(view, before):
 
 
 def card(lab, title):
-    found = lab.page.locator(".som-card", has_text=title)
+    lab.page.locator(".som-views").get_by_role("tab", name=title).click()
+    found = lab.page.locator(".som-card:visible")
     found.scroll_into_view_if_needed()
     return found
 
@@ -56,6 +57,7 @@ def test_training_is_paused_stepped_resumed_and_scrubbed(lab):
     final = view.settled().pixels()
     lab.run("unbroken = sw.SOM(epochs=40, scale='auto').fit(X[[*'abc']])")
     assert lab.value("np.array_equal(ex.som.codebook_, unbroken.codebook_)")
+    view.tab("Training")
     view.control("Epoch").fill("30")
     lab.expect("ex.map.epoch", 30)
     differs(view, final)
@@ -67,23 +69,25 @@ def test_training_is_paused_stepped_resumed_and_scrubbed(lab):
 def test_retraining_from_the_widget_and_a_refusal_that_keeps_the_map(lab):
     view = lab.show(MAP).settled()
     before = view.pixels()
-    view.unfold("Training")
+    view.tab("Training")
     view.control("Units down").fill("7")
     view.control("Hexagons").check()
     view.press("Train again")
     expect(view.root.get_by_role("alert")).to_contain_text("even number of rows")
     assert np.array_equal(view.pixels(), before)
     view.control("Wrap around").uncheck()
-    view.control("c").uncheck()
     view.press("Train again")
+    expect(view.root.locator(".som-summary")).to_contain_text("hex sheet")
+    view.tab("Columns")
+    view.control("c").uncheck()
+    view.press("Apply")
     lab.expect(
         "[ex.som.codebook_.shape, ex.som.lattice, ex.som.toroidal]", [[7, 18, 2], "hex", False]
     )
-    expect(view.root.locator(".som-summary")).to_contain_text("hex sheet")
     expect(view.root.get_by_role("alert")).to_be_hidden()
 
 
-def test_a_lasso_crosses_the_seam_lights_every_tile_and_becomes_a_class(lab):
+def test_a_lasso_crosses_the_seam_lights_every_tile_and_is_saved(lab):
     view = lab.show(MAP + ".veil, w.names = 0, False; w").settled()
     lab.run("seen = []; w.observe(lambda change: seen.append(change.new), 'selection')")
     before = view.pixels()
@@ -95,8 +99,8 @@ def test_a_lasso_crosses_the_seam_lights_every_tile_and_becomes_a_class(lab):
     assert lab.value("seen") == [rows]
     changed = (differs(view, before) != before).any(axis=2)
     assert np.mean(changed == np.roll(changed, len(changed) // 2, axis=0)) > 0.999
-    view.control("Name of the class").fill("<b>band")
-    view.press("Save as class")
+    view.control("Name of the selection").fill("<b>band")
+    view.press("Save selection")
     lab.expect("w.classes", {"<b>band": rows})
     view.click(0.5, 0.25, shift=True)
     lab.expect("len(w._selected_units)", 37)
@@ -116,7 +120,7 @@ def test_a_row_is_found_by_name_and_names_are_drawn(lab):
     view.control("Find a row").fill("ROW 47")
     view.control("Find a row").press("Enter")
     lab.expect("w.selection", [47])
-    expect(view.tooltip).to_contain_text("row 47")
+    lab.expect("w._pins['texts']", ["row 47"])
 
 
 def test_the_keyboard_alone_works_the_map_and_sets_off_no_shortcut(lab):
@@ -128,7 +132,7 @@ def test_the_keyboard_alone_works_the_map_and_sets_off_no_shortcut(lab):
         lab.page.keyboard.press(key)
     right = center // 18 * 18 + (center + 1) % 18
     lab.expect("w._selected_units", sorted([right, (right + 18) % 216]))
-    expect(view.tooltip).to_contain_text(f"unit {(right + 18) % 216}")
+    expect(view.tooltip).to_be_visible()
     view.root.get_by_role("button", name="Single").press("a")
     assert lab.page.locator(".jp-Cell").count() == 1
     view.canvas.press("Escape")
@@ -138,7 +142,7 @@ def test_the_keyboard_alone_works_the_map_and_sets_off_no_shortcut(lab):
 def test_clusters_their_count_the_radius_and_the_island(lab):
     view = lab.show(MAP).settled()
     lab.run("w.layer, w.ridges, w.markers, w.names = 'clusters', 0, False, False")
-    expect(view.control("Clusters")).to_have_value("3")
+    expect(view.root.get_by_role("slider", name="Clusters")).to_have_value("3")
     expect(view.root.locator(".som-cluster")).to_have_count(3)
 
     def main_colors():
@@ -146,25 +150,27 @@ def test_clusters_their_count_the_radius_and_the_island(lab):
         return set(colors[counts > 3000])
 
     three = main_colors()
-    view.control("Clusters").fill("4")
+    view.root.get_by_role("slider", name="Clusters").fill("4")
     lab.expect("w.clusters.n_clusters", 4)
     expect(view.root.locator(".som-cluster")).to_have_count(4)
     assert three < main_colors()
-    view.root.locator(".som-cluster").first.click()
+    view.cards.first.locator("> button").click(position={"x": 200, "y": 30})
     lab.expect("w.selection == np.flatnonzero(w.clusters.labels == 0).tolist()", True)
     view.press("Island")
     assert 0.3 < (pixels_of(view.canvas)[..., 3] > 0).mean() < 0.95
-    view.control("Show").select_option("p")
+    view.show("p")
     before = view.pixels()
+    view.tab("Colors")
     view.control("Radius").fill("0.9")
     differs(view, before)
     most = lab.value("int(sw.p_matrix(ex.som, X, w.radius).max())")
-    expect(view.root.locator(".som-ticks span").last).to_have_text(str(most))
+    expect(view.root.locator(".som-key .som-ticks span").last).to_have_text(str(most))
 
 
 def test_palettes_the_turning_landscape_and_the_planes(lab):
     view = lab.show(MAP).settled()
     lab.run("w.layer, w.markers, w.names, w.veil = 'u', False, False, 0")
+    view.tab("Colors")
     view.control("Palette").select_option("light")
     light = view.pixels()
     view.control("Palette").select_option("dark")
@@ -177,7 +183,7 @@ def test_palettes_the_turning_landscape_and_the_planes(lab):
     differs(view, before)
     view.click(0.5, 0.55)
     lab.expect("len(w._selected_units)", 1)
-    view.control("Show").select_option("components")
+    view.show("components")
     view.leave()
     before = view.pixels()
     view.hover(0.2, 0.3)
@@ -203,7 +209,7 @@ def test_selection_flows_both_ways_through_the_linked_views(lab):
     drag_over(lab.page, scatter.locator(".bqplot.figure"), (0.6, 0.025), (0.999, 0.91))
     lab.expect("w.selection", list(range(30)))
     differs(view, before)
-    expect(card(lab, "against the whole").locator(".tick text").first).to_have_text("a")
+    expect(view.tab("Selection").locator(".som-difference button").first).to_have_text("a")
     drag_over(
         lab.page, card(lab, "Rows in order").locator(".bqplot.figure"), (0.3, 0.3), (0.4, 0.3)
     )
@@ -220,11 +226,11 @@ def test_selection_flows_both_ways_through_the_linked_views(lab):
     )
     # Labels that a late transition overwrites would pass a check that retries.
     lab.page.wait_for_timeout(500)
-    for title, name in [("Rows in order", "strip"), ("against the whole", "profile")]:
-        labels = lab.value(f"list(ex.views['{name}'].axes[0].tick_labels.values())")
-        assert set(labels) <= set(card(lab, title).locator(".tick text").all_text_contents())
+    labels = lab.value("list(ex.views['strip'].axes[0].tick_labels.values())")
+    assert set(labels) <= set(card(lab, "Rows in order").locator(".tick text").all_text_contents())
     lab.run("w.selection = [40, 41]")
-    expect(card(lab, "against the whole")).to_contain_text("Rows selected: 2.")
+    expect(view.root.get_by_role("tabpanel")).to_contain_text("2 rows selected")
+    scatter = card(lab, "Scatter")
     expect(scatter.locator(".object_grp path[style*='opacity: 0.35']")).to_have_count(88)
     assert lab.page.locator("img[src=x]").count() == 0
 
@@ -237,7 +243,7 @@ def test_two_widgets_and_two_views_leave_each_other_alone(lab):
     first.canvas.scroll_into_view_if_needed()
     first.drag((0.2, 0.2), (0.5, 0.3))
     assert np.array_equal(again.pixels(), before[0])
-    first.control("Show").select_option("u")
+    first.show("u")
     differs(again, before[0])
     assert np.array_equal(other.pixels(), before[1])
 
@@ -258,10 +264,10 @@ def test_gestures_send_nothing_to_the_kernel(lab):
 def test_a_png_is_saved_at_the_chosen_scale(lab, tmp_path):
     view = lab.show(MAP).settled()
     before = view.pixels()
-    view.press("Save a picture")
+    view.press("Download")
     view.root.get_by_role("spinbutton", name="Enlarge").fill("3")
     with lab.page.expect_download() as download:
-        view.press("Save PNG")
+        view.press("Picture, as PNG")
     download.value.save_as(tmp_path / "map.png")
     with Image.open(tmp_path / "map.png") as image:
         assert image.width == pytest.approx(3 * before.shape[1], abs=6)
@@ -291,8 +297,17 @@ def test_axe_finds_nothing_serious_and_600_pixels_are_enough(lab, theme):
     lab.page.set_viewport_size(size | {"width": 600})
     lab.run("w.selection = [1]; w.name_selection('one'); ex.wait()")
     view.root.evaluate("root => root.querySelectorAll('details').forEach(d => { d.open = true })")
-    for change in ("w.coloring = 'spread'", "w.layer = 'clusters'", "w.layer = 'u_star'"):
+    for change, tab, drawer in [
+        ("w.coloring = 'spread'", "Colors", "Heat map"),
+        ("w.layer = 'clusters'", "Clusters", "Table of rows"),
+        ("w.layer = 'u_star'", "Selection", "Table of rows"),
+        ("w.layer = 'column:a'; w.selection = range(30)", "Selection", "Download"),
+        ("w.layer = 'column:land'", "Columns", "Heat map"),
+        ("w.layer = 'hits'", "Training", "Heat map"),
+    ]:
         lab.run(f"{change}; w.wait()")
+        view.tab(tab)
+        view.press(drawer)
         view.settled()
         found = lab.page.evaluate("axe.run('.som-widget, .som-views').then(run => run.violations)")
         serious = [

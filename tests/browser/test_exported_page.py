@@ -1,3 +1,5 @@
+import base64
+import json
 import re
 
 import numpy as np
@@ -7,7 +9,7 @@ from playwright.sync_api import expect
 import som_widget as sw
 from som_widget.cli import main
 from tests.browser.view import MapView
-from tests.samples import iris, random_map
+from tests.samples import borrowers, iris, random_map
 
 HOSTILE = "</script><img src=x onerror=alert(1)><!--"
 
@@ -24,7 +26,7 @@ def test_the_commands_page_works_offline_and_keeps_text_as_text(new_page, tmp_pa
     assert main([*map(str, arguments), "--shape", "2x2"]) == 0
     view = opened(new_page(offline=True), tmp_path / "map.html")
     colors = view.pixels()
-    view.control("Show").select_option(f"component:{HOSTILE}")
+    view.show(f"component:{HOSTILE}")
     expect(view.root.locator(".som-legend")).to_contain_text(HOSTILE)
     assert not np.array_equal(view.pixels(), colors)
     view.hover(0.5, 0.5)
@@ -74,3 +76,65 @@ def test_fingers_tap_pan_and_pinch_and_still_scroll_the_page(new_page, tmp_path)
     expect(view.tooltip).to_be_visible()
     swipe(((0.5, 0.8), (0, -0.4)))
     page.wait_for_function("() => scrollY > 20")
+
+
+@pytest.fixture(scope="module")
+def work():
+    table = borrowers().assign(secret=np.arange(600) * 1000 + 0.125, land="Chad")
+    table.loc[3, ["who", "land"]] = "Zoë Ångström", "United States"
+    options = {"name": "who", "label": "status", "country": "land", "shape": (24, 36)}
+    ex = sw.explore(table, columns=["age", "income", "debt"], **options)
+    ex.map.rename_cluster(0, HOSTILE)
+    ex.selection = np.flatnonzero(table["age"] > 68)
+    ex.map.name_selection("old")
+    ex.selection = []
+    return ex, table
+
+
+def test_the_page_keeps_cards_saved_selections_and_columns_but_no_rows(new_page, tmp_path, work):
+    ex, table = work
+    ex.map.to_html(path := tmp_path / "map.html")
+    state = json.loads(re.search(r'id="som-state">(.*?)</script>', path.read_text())[1])
+    held = b"".join(
+        base64.b64decode(v["_bytes"])
+        for v in state.values()
+        if isinstance(v, dict) and "_bytes" in v
+    )
+    assert not any(np.array(3000.125, kind).tobytes() in held for kind in ("<f4", "<f8"))
+    view = opened(new_page(offline=True), path)
+    expect(view.root).to_contain_text("This page holds no row's own values")
+    expect(view.cards.first).to_contain_text(HOSTILE)
+    before = view.pixels()
+    view.show("column:status")
+    view.control("Level").select_option(label="good")
+    assert not np.array_equal(view.pixels(), before)
+    panel, old = view.tab("Selection"), table[table["age"] > 68]
+    view.press(f"old ({len(old)})")
+    expect(panel.locator(".som-difference").first).to_contain_text(f"age{old['age'].mean():.1f} vs")
+    view.control("Against").select_option("cluster:0")
+    expect(panel).to_contain_text("200 other rows")
+    view.control("Against").select_option("rest")
+    for text in ("zoe angstrm", "USA"):
+        view.press("Clear")
+        view.control("Find a row").fill(text)
+        view.control("Find a row").press("Enter")
+        expect(view.control("Find a row")).to_have_value("Zoë Ångström")
+        expect(panel).to_contain_text("Smoothed values from the map")
+    assert view.page.locator("img").count() == 0
+
+
+def test_the_page_holds_rows_when_asked_to_and_says_so(new_page, tmp_path, work):
+    ex, table = work
+    ex.map.to_html(path := tmp_path / "map.html", rows=True)
+    view = opened(new_page(offline=True), path)
+    expect(view.root).to_contain_text("This page holds the values of 600 rows")
+    view.press("Table of rows")
+    view.control("Rows").get_by_role("button", name="secret").click()
+    expect(view.control("Rows").locator("tbody tr").first).to_contain_text("599,000.125")
+    view.control("Find a row").fill("customer 5")
+    view.control("Find a row").press("Enter")
+    expect(view.root.locator(".som-own", has_text="age")).to_have_text(f"age{table['age'][5]:g}")
+    view.control("Find a row").fill("customer 1")
+    view.root.get_by_role("option", name="All 111 rows").click()
+    mean = table["debt"][table["who"].str.contains("customer 1")].mean()
+    expect(view.root.locator(".som-difference", has_text="debt")).to_contain_text(f"{mean:.1f} vs")

@@ -128,5 +128,5 @@ def test_marimo(host_page, tmp_path):
         page.goto(f"http://127.0.0.1:{port}/")
         view = MapView(page)
         assert_alive(view)
-        view.control("Show").select_option("u")
+        view.show("u")
         expect(page.get_by_text("Python has the layer u.")).to_be_visible()

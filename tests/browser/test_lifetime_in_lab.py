@@ -51,15 +51,15 @@ def test_a_map_that_only_the_page_holds_stays_alive(lab):
 
 def test_a_layer_ends_the_scrubbing_and_a_past_epoch_shows_no_scores(lab):
     view = lab.show(MAP).settled()
-    view.control("Show").select_option("u")
+    view.show("u")
     u_matrix = view.pixels()
-    view.control("Show").select_option("coloring")
+    view.show("coloring")
     trust = view.root.locator("summary", has_text="Colors are")
     expect(trust).to_be_visible()
     view.control("Epoch").fill("3")
     lab.expect("w.epoch", 3)
     expect(trust).to_be_hidden()
-    view.control("Show").select_option("u")
+    view.show("u")
     lab.expect("w.epoch", None)
     view.leave()
     assert np.array_equal(view.pixels(), u_matrix)

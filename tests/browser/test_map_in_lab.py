@@ -107,7 +107,7 @@ def test_every_layer_has_its_own_picture_and_a_legend_in_the_users_units(lab):
     view = lab.show(IRIS).settled()
     pictures = {view.pixels().tobytes()}
     for layer in ("u", "p", "u_star", "hits", "component:petal length (cm)"):
-        view.control("Show").select_option(layer)
+        view.show(layer)
         lab.expect("ex.map.layer", layer)
         pictures.add(view.pixels().tobytes())
     assert len(pictures) == 6

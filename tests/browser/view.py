@@ -2,6 +2,7 @@
 
 import base64
 import io
+import json
 import time
 
 import numpy as np
@@ -39,6 +40,7 @@ class MapView:
         self.page = page
         self.root = page.locator(".som-widget:not(.som-starter)").nth(index)
         self.canvas = self.root.locator(".som-canvas")
+        self.cards = self.root.locator(".som-cluster")
         self.tooltip = self.root.get_by_role("tooltip")
 
     def settled(self):
@@ -80,6 +82,14 @@ class MapView:
 
     def press(self, name):
         self.root.get_by_role("button", name=name, exact=True).click()
+
+    def show(self, layer):
+        self.control("Show").click()
+        self.root.locator(f"[role=option][data-value={json.dumps(layer)}]").click()
+
+    def tab(self, name):
+        self.root.get_by_role("tab", name=name).click()
+        return self.root.get_by_role("tabpanel")
 
     def unfold(self, title):
         self.root.locator("summary").get_by_text(title, exact=True).click()

@@ -2,6 +2,7 @@
 
 import threading
 
+import numpy as np
 from ipywidgets.widgets.widget import _put_buffers
 
 
@@ -10,6 +11,7 @@ class Host:
 
     def __init__(self, widget, drops=False):
         self.widget, self.state, self.torn, self._drops = widget, {}, [], drops
+        self.heard = []
         widget.comm.send = self._hear
         widget.send_state()
 
@@ -18,6 +20,12 @@ class Host:
 
     def send(self, **content):
         self._tell({"method": "custom", "content": content})
+
+    def ask(self, question, **details):
+        self.send(type="ask", id="asked", question=question, **details)
+        reply = next(each for each in self.heard[::-1] if each.get("id") == "asked")
+        assert "error" not in reply, reply["error"]
+        return _unpacked(reply["answer"], reply["bytes"])
 
     def poll(self):
         self.send(type="poll", held={name: self.state[name]["_version"] for name in self.wanted})
@@ -31,11 +39,21 @@ class Host:
 
     def _hear(self, data=None, buffers=None, **_):
         lost = self._drops and threading.current_thread() is not threading.main_thread()
+        if data["method"] == "custom" and not lost:
+            self.heard.append(data["content"] | {"bytes": b"".join(buffers or [])})
         if data["method"] == "update" and not lost:
             _put_buffers(data["state"], data["buffer_paths"], buffers or [])
             self.state = self.state | data["state"]
             if not self._drops and "_versions" in self.state:
                 self.torn += tears_in(self.state)
+
+
+def _unpacked(value, data):
+    if isinstance(value, dict) and "span" in value:
+        return np.frombuffer(data[slice(*value["span"])], value["dtype"]).reshape(value["shape"])
+    if isinstance(value, dict):
+        return {key: _unpacked(item, data) for key, item in value.items()}
+    return [_unpacked(item, data) for item in value] if isinstance(value, list) else value
 
 
 def tears_in(state):

@@ -55,23 +55,16 @@ def test_retraining_keeps_the_selection_and_drops_what_no_longer_fits():
     assert widget._selected_units == [explorer.som.predict(iris())[3]]
 
 
+CHOICE = {"type": "columns", "columns": [0], "transforms": {}, "weights": {}, "roles": {}}
+
+
 @pytest.mark.parametrize(
     ("message", "cause"),
     [
-        (
-            {
-                "type": "retrain",
-                "shape": [5, 6],
-                "lattice": "hex",
-                "toroidal": True,
-                "columns": [0],
-            },
-            "even number",
-        ),
-        (
-            {"type": "retrain", "shape": [4, 6], "lattice": "hex", "toroidal": True, "columns": []},
-            "at least one",
-        ),
+        ({"type": "retrain", "shape": [5, 6], "lattice": "hex", "toroidal": True}, "even number"),
+        (CHOICE | {"columns": []}, "at least one"),
+        (CHOICE | {"weights": {"0": -1}}, "weight of 0"),
+        (CHOICE | {"roles": {"label": 99}}, "label must be"),
         ({"type": "select", "units": [10**9]}, "positions"),
         ({"type": "select", "units": "all"}, "units"),
         ({"type": "name", "name": "x"}, "No rows are selected"),

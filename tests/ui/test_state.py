@@ -138,6 +138,7 @@ TRAITS = st.sampled_from(
         {"coloring_options": {"centers": [[5, 5]]}},
         {"cluster_method": "ward"},
         {"radius": 0.7},
+        {"layer": "column:species"},
     ]
 )
 MESSAGES = st.sampled_from(
@@ -149,7 +150,17 @@ MESSAGES = st.sampled_from(
         {"type": "undo"},
         {"type": "step"},
         {"type": "poll"},
-        {"type": "retrain", "shape": [4, 4], "lattice": "hex", "toroidal": True, "columns": [0, 1]},
+        {"type": "retrain", "shape": [4, 4], "lattice": "hex", "toroidal": True},
+        {"type": "columns", "columns": [0, 1], "transforms": {}, "weights": {}, "roles": {}},
+        {
+            "type": "columns",
+            "columns": [0, 1, 2, 3],
+            "transforms": {},
+            "weights": {},
+            "roles": {"label": 4},
+        },
+        {"type": "ask", "question": "compare", "against": "cluster:1"},
+        {"type": "ask", "question": "find", "text": "1"},
     ]
 )
 

@@ -15,6 +15,21 @@ def test_a_large_table_is_sampled_and_says_so_but_a_box_selects_among_all_rows()
     assert explorer.selection == np.flatnonzero(X["b"] >= 0).tolist()
 
 
+def test_the_strip_has_a_tab_for_each_view_that_applies_and_tells_its_guesses():
+    X = pd.DataFrame(blobs(40, 4)).assign(land=["Venezuela, RB", "Peru"] * 20)
+    X[0] = 1.0
+    explorer = sw.explore(X, country="land", shape=(4, 6))
+    assert set(explorer.views) == {"world", "net", "scatter", "profile", "strip"}
+    linked = explorer._linked
+    assert linked.box.titles == ("World", "Scatter", "Rows in order")
+    assert linked.views["strip"].menu.value == (1,)
+    assert "Venezuela, RB as Venezuela." in linked.views["world"]._note.value
+    choice = {"columns": [1, 2], "transforms": {}, "weights": {}, "roles": {}}
+    explorer.map._receive({"type": "columns", **choice})
+    assert "world" not in explorer.views
+    assert linked.box.titles == ("The map among the rows", "Scatter", "Rows in order")
+
+
 def test_the_views_show_the_rows_colors_and_the_selection():
     X = pd.DataFrame(blobs(5, 2), columns=["a", "b"]).assign(
         land=["NA", "Chad", "Malta", "<b>Oz", None]

@@ -25,13 +25,14 @@ export function densityControls(store: Store): HTMLElement {
   );
   const factor = slider(
     {
-      label: "Most gain",
+      label: "Raise sparse ridges",
       hint: "How many times higher a sparse ridge may become",
       least: 1,
       most: 10,
       step: 0.5,
     },
     (value) => store.set("max_factor", value),
+    (value) => `up to ${value} times`,
   );
   const caption = h("p", { class: "som-quiet" }, "The bars are the distances between rows.");
   const element = h(

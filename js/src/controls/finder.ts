@@ -1,56 +1,43 @@
 /** Finding rows by name. */
 
-import { fill, h } from "../dom.ts";
-import { select } from "../interaction/selection.ts";
+import type { Line, Questions } from "../answers.ts";
+import { counted } from "../format.ts";
 import type { Stage } from "../stage.ts";
 import type { Store } from "../store.ts";
-
-const MOST_SUGGESTIONS = 1000;
+import { type Choice, combobox } from "./combobox.ts";
 
 export function finder(store: Store, stage: Stage): HTMLElement {
-  const asker = `som-names-${Math.random().toString(36).slice(2)}`;
-  const suggestions = h("datalist", { id: asker });
-  const input = h("input", {
-    type: "search",
-    placeholder: "Find a row",
-    list: asker,
-    "aria-label": "Find a row",
-    title: "A row's name, or a part of it; then Enter",
-  });
-  const arrive = (unit: number | undefined) => {
-    input.setCustomValidity(unit === undefined ? "No row on the map has such a name." : "");
-    input.reportValidity();
-    stage.move((scene) => {
-      stage.pointer = unit === undefined ? null : scene.reveal(unit);
+  const find = (wish: Questions["find"][0], first: Line) => () => {
+    goTo(store, stage, wish, first.unit);
+    if (!("text" in wish)) input.value = first.name;
+  };
+  const offer = async (text: string): Promise<Choice[] | null> => {
+    if (!text.trim()) return null;
+    const { matches, containing } = await store.ask("suggest", { text });
+    const [names, units] = [store.get("_clusters")?.names ?? [], store.get("_regions")?.units];
+    const choices = matches.map((match) => {
+      const cluster = names.length > 1 && units ? names[units[match.unit]] : "";
+      const detail =
+        match.rows > 1 ? counted(match.rows, "row") : match.unit < 0 ? "no values" : cluster;
+      return { label: match.name, detail, pick: find({ row: match.row, namesakes: true }, match) };
     });
+    if (!matches.length || containing <= matches[0].rows) return choices;
+    const label = `All ${counted(containing, "row")} with “${text.trim()}”`;
+    return [...choices, { label, pick: find({ text }, matches[0]) }];
   };
-  const find = () => {
-    const [text, rows] = [input.value.trim(), store.get("_map")?.rows];
-    if (!text || !rows) return;
-    if (store.hasKernel) return store.send({ type: "find", text, asker });
-    // An exported page knows only the first rows of each unit.
-    const matching = (test: (name: string) => boolean) =>
-      [...rows.units].filter((_, at) => test(rows.names[at].toLowerCase()));
-    const exact = matching((name) => name === text.toLowerCase());
-    const units = exact.length ? exact : matching((name) => name.includes(text.toLowerCase()));
-    select(store, units);
-    arrive(units[0]);
-  };
-  input.addEventListener("keydown", (event) => event.key === "Enter" && find());
-  input.addEventListener("input", (event) => {
-    input.setCustomValidity("");
-    const typed = event instanceof InputEvent && event.inputType !== "insertReplacementText";
-    if (!typed) find(); // picked from the suggestions
-  });
-  store.onMessage<{ asker: string; units: number[] }>("found", (answer) => {
-    if (answer.asker === asker) arrive(answer.units[0]);
-  });
-  const element = h("span", { class: "som-finder" }, input, suggestions);
+  const words = { label: "Find a row", hint: "A row's name, or a part of it" };
+  const { element, input } = combobox(words, offer, "No row has such a name.");
+  input.placeholder = words.label;
+  element.classList.add("som-finder", "som-live");
   store.watch(["_map"], () => {
-    const rows = store.get("_map")?.rows;
-    element.hidden = !rows;
-    const names = rows?.named && rows.names.length <= MOST_SUGGESTIONS ? rows.names.toSorted() : [];
-    fill(suggestions, ...names.map((value) => h("option", { value })));
+    element.hidden = !store.get("_map")?.rows;
   });
   return element;
+}
+
+/** Selects it, brings it into view, and shows its values. */
+export function goTo(store: Store, stage: Stage, wish: Questions["find"][0], unit: number): void {
+  store.ask("find", wish);
+  store.guess("_tab", "selection");
+  if (unit >= 0) stage.move((scene) => scene.reveal(unit));
 }

@@ -4,6 +4,7 @@ import { fill, h } from "../dom.ts";
 import { counted } from "../format.ts";
 import type { MapData } from "../state.ts";
 import type { Store } from "../store.ts";
+import { drawerSwitch } from "./drawer.ts";
 
 export function footer(store: Store): HTMLElement {
   const summary = h("div", { class: "som-summary" });
@@ -12,7 +13,7 @@ export function footer(store: Store): HTMLElement {
   const error = h("div", { class: "som-error", role: "alert" });
   store.watch(["_map"], () => {
     const map = store.get("_map");
-    if (map) fill(summary, describe(map));
+    if (map) fill(summary, describe(map, pageNote(store)));
   });
   store.watch(["_status"], () => {
     const now = store.get("_status");
@@ -23,13 +24,23 @@ export function footer(store: Store): HTMLElement {
     if (now?.progress == null) progress.removeAttribute("value");
     else progress.value = now.progress;
   });
-  return h("div", {}, error, h("div", { class: "som-footer" }, summary, status, progress));
+  const line = h("div", { class: "som-footer" }, drawerSwitch(store), summary, status, progress);
+  return h("div", {}, error, line);
 }
 
-function describe({ grid, rows, planes, treatments }: MapData): HTMLElement {
+function pageNote(store: Store): string {
+  const [page, rows] = [store.get("_page"), store.get("_map")?.rows];
+  if (!page || !rows) return "";
+  const held = page.values?.names.length;
+  if (!held) return "This page holds no row's own values";
+  return `This page holds the values of ${held < rows.count - rows.unplaced ? "a sample of " : ""}${counted(held, "row")}`;
+}
+
+function describe({ grid, rows, planes, treatments }: MapData, note: string): HTMLElement {
   const chain = grid.rows === 1;
   const form = grid.toroidal ? (chain ? "ring" : "torus") : chain ? "chain" : "sheet";
   const line = [
+    note,
     `${grid.rows} × ${grid.cols} ${grid.hex && !chain ? "hex " : ""}${form}`,
     rows?.summary ?? counted(planes.features.length, "column"),
     treatments.brief,

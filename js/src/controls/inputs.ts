@@ -1,8 +1,10 @@
 /** The few kinds of control. Each returns its element, and a way to show a value set elsewhere. */
 
+import { cssColor } from "../canvas.ts";
 import { fill, h, icon } from "../dom.ts";
 import { formatNumber } from "../format.ts";
 import type { Store } from "../store.ts";
+import { asPreviewed } from "../vision.ts";
 
 export interface Control<Value> {
   element: HTMLElement;
@@ -131,6 +133,18 @@ export function playButton(
   });
   show(false);
   return { element, show, playing: () => playing };
+}
+
+export function swatch(color: string): HTMLElement {
+  const element = h("span", { class: "som-swatch" });
+  element.style.background = color;
+  return element;
+}
+
+/** In a unit's similarity color; clear for -1. */
+export function unitSwatch(store: Store, unit: number): HTMLElement {
+  const rgb = store.get("_colors")?.rgb.slice(3 * unit, 3 * unit + 3);
+  return swatch(rgb && unit >= 0 ? cssColor(asPreviewed(store, rgb), 0) : "");
 }
 
 export function fold(title: string, content: HTMLElement): HTMLDetailsElement {

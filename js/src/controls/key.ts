@@ -1,12 +1,15 @@
-/** Under the map: what its lines and marks mean. */
+/** Under the map: what its colors, lines and marks mean. */
 
 import { fill, h, icon } from "../dom.ts";
+import { counted } from "../format.ts";
+import { cornersOf } from "../layers/pins.ts";
 import { bordersOf } from "../look.ts";
 import type { Store } from "../store.ts";
+import { legend } from "./legend.ts";
 
 export function mapKey(store: Store): HTMLElement {
-  const key = h("div", { class: "som-key", role: "group", "aria-label": "Key" });
-  const { shapes, class_colors, lines } = store.get("_menus").style;
+  const entries = h("div", { class: "som-entries" });
+  const { shapes, class_colors, lines, pins } = store.get("_menus").style;
   const entry = (drawing: SVGElement, words: string) =>
     h("span", {}, drawing, h("span", { class: "som-clip" }, words));
   const line = (kind: string) => {
@@ -21,23 +24,46 @@ export function mapKey(store: Store): HTMLElement {
     return entry(drawing, name);
   };
   const inOrder = new Intl.Collator("en", { numeric: true }).compare;
-  store.watch(["_map", "_regions", "markers", "glyph", "layer", "cells", "outlines"], () => {
-    const map = store.get("_map");
-    const isMarked =
-      store.get("markers") && !store.get("glyph") && store.get("layer") !== "components";
-    const isRound = store.get("cells") === "smooth" && bordersOf(store, "paper");
-    const classes = [...(isMarked ? (map?.marks?.classes ?? []) : []).entries()];
-    const [marked, placed] = [map?.marks?.units.length ?? 0, sum(map?.rows?.hits ?? [])];
-    fill(
-      key,
-      ...Object.keys((isRound && store.get("_regions")?.borders) || {}).map(line),
-      ...classes.sort(([, a], [, b]) => inOrder(a, b)).map(([at, name]) => mark(name, at)),
-      isMarked &&
-        marked < placed &&
-        h("span", {}, `Marks show density: one for about ${(placed / marked).toPrecision(2)} rows`),
+  const pin = (kind: string, count: number) => {
+    const { color, corners, meaning } = pins[kind];
+    const drawing = icon(
+      `M${cornersOf(corners)
+        .map(([x, y]) => `${8 + 7 * x} ${8 + 7 * y}`)
+        .join("L")}z`,
     );
-  });
-  return key;
+    Object.assign(drawing.style, { fill: color, stroke: "none" });
+    return entry(drawing, `${meaning} (${count.toLocaleString("en-US")})`);
+  };
+  const colors = legend(store);
+  store.watch(
+    ["_map", "_pins", "_regions", "markers", "glyph", "layer", "cells", "outlines"],
+    () => {
+      const map = store.get("_map");
+      const isMarked =
+        store.get("markers") && !store.get("glyph") && store.get("layer") !== "components";
+      const isRound = store.get("cells") === "smooth" && bordersOf(store, "paper");
+      const classes = [...(isMarked ? (map?.marks?.classes ?? []) : []).entries()];
+      const [marked, placed] = [map?.marks?.units.length ?? 0, sum(map?.rows?.hits ?? [])];
+      const { kinds = [], unmarked = 0 } = store.get("_pins") ?? {};
+      fill(
+        entries,
+        ...Object.keys((isRound && store.get("_regions")?.borders) || {}).map(line),
+        ...classes.sort(([, a], [, b]) => inOrder(a, b)).map(([at, name]) => mark(name, at)),
+        ...[...Map.groupBy(kinds, String)].map(
+          ([kind, own]) => pins[kind].meaning && pin(kind, own.length),
+        ),
+        unmarked > 0 && h("span", {}, `${counted(unmarked, "more new row")} not marked`),
+        isMarked &&
+          marked < placed &&
+          h(
+            "span",
+            {},
+            `Marks show density: one for about ${(placed / marked).toPrecision(2)} rows`,
+          ),
+      );
+    },
+  );
+  return h("div", { class: "som-key", role: "group", "aria-label": "Key" }, colors, entries);
 }
 
 function sum(values: Iterable<number>): number {

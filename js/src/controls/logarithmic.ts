@@ -5,6 +5,7 @@ import { formatNumber } from "../format.ts";
 import { optionValue } from "../options.ts";
 import type { ParameterOf } from "../state.ts";
 import type { Store } from "../store.ts";
+import type { Numbers } from "../wire.ts";
 import { type Control, playButton, slider } from "./inputs.ts";
 
 const LARGE_MAP = 1100; // units; beyond it a new magnitude takes too long to follow a drag
@@ -52,17 +53,30 @@ export function stepsControl(
   const play = playButton("the steps", (on) => {
     if (!on) return;
     change(0);
+    const contrasts = new Map<number, number>();
     const timer = setInterval(() => {
       const asked = optionValue(store, declared.name) as number;
       const colors = store.get("_colors");
       if (!play.playing() || !element.isConnected) return clearInterval(timer);
       if (colors?.settings[declared.name] !== asked) return; // not yet painted
-      const rgb = colors.rgb;
-      const allMet = rgb.every((level, index) => level === rgb[index % 3]);
-      if (allMet || levelOf(asked) >= most) play.show(false);
-      else change(steps(levelOf(asked) + 1));
+      const contrast = contrastOf(colors.rgb);
+      contrasts.set(asked, contrast);
+      if (contrast > 0 && levelOf(asked) < most) return change(steps(levelOf(asked) + 1));
+      // In the end all units have met, in one gray. The film stops on the last telling frame.
+      const vivid = Math.max(...contrasts.values()) / 2;
+      change(Math.max(...[...contrasts].flatMap(([count, own]) => (own >= vivid ? count : []))));
+      play.show(false);
     }, PLAY_INTERVAL);
   });
   const element = h("div", { class: "som-with-button" }, control.element, play.element);
   return { element, show: (count) => count !== undefined && control.show(levelOf(count)) };
+}
+
+/** How far the units' colors lie from their mean, in all. */
+function contrastOf(rgb: Numbers): number {
+  const means = [0, 0, 0];
+  rgb.forEach((level, at) => {
+    means[at % 3] += (3 * level) / rgb.length;
+  });
+  return [...rgb].reduce((sum, level, at) => sum + Math.round(Math.abs(level - means[at % 3])), 0);
 }

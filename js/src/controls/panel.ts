@@ -1,53 +1,103 @@
-/** The column beside the map: the key to the layer on show, and its settings. */
+/** The column beside the map, in tabs. */
 
 import { fill, h } from "../dom.ts";
+import type { Stage } from "../stage.ts";
 import type { Store } from "../store.ts";
-import { clusterCount, clusterList } from "./clusters.ts";
+import { clustersTab } from "./clusters.ts";
+import { columnsTab } from "./columns.ts";
 import { densityControls } from "./density.ts";
 import { displayControls } from "./display.ts";
-import { fold, live } from "./inputs.ts";
+import { button, fold, live } from "./inputs.ts";
 import { inset } from "./inset.ts";
-import { legend } from "./legend.ts";
+import { showLayer } from "./layer-menu.ts";
+import { paletteControls } from "./legend.ts";
 import { coloringControls } from "./parameters.ts";
+import { player } from "./player.ts";
+import { selectionTab } from "./profile.ts";
 import { retrainForm } from "./retrain.ts";
 import { trust } from "./trust.ts";
 
-export function panel(store: Store): HTMLElement {
-  const forColors = h(
+export function panel(store: Store, stage: Stage): HTMLElement {
+  const id = `som-tab-${Math.random().toString(36).slice(2)}`;
+  const contents = {
+    Clusters: clustersTab(store),
+    Selection: selectionTab(store, stage),
+    Colors: colorsTab(store),
+    Columns: live(store, columnsTab),
+    Training: live(store, trainingTab),
+  };
+  const tabs = Object.entries(contents).flatMap(([label, content]) => {
+    if (!content) return [];
+    const name = label.toLowerCase();
+    const tab = h("button", { type: "button", role: "tab", id: `${id}-${name}` }, label);
+    tab.addEventListener("click", () => store.guess("_tab", name));
+    const page = h("div", { role: "tabpanel", "aria-labelledby": tab.id }, content);
+    return [{ name, tab, page }];
+  });
+  const strip = h("div", { role: "tablist", "aria-label": "Panel" }, ...tabs.map(({ tab }) => tab));
+  strip.addEventListener("keydown", ({ key }) => {
+    const [open, step] = [
+      tabs.filter(({ tab }) => !tab.hidden),
+      { ArrowLeft: -1, ArrowRight: 1 }[key],
+    ];
+    if (!step) return;
+    const { tab } =
+      open[(open.findIndex(({ page }) => !page.hidden) + step + open.length) % open.length];
+    tab.click();
+    tab.focus();
+  });
+  store.watch(["_tab", "_map", "_history", "_classes"], () => {
+    const [map, isTraining] = [store.get("_map"), store.get("_history")?.running];
+    const offered = map ? (map.rows ? tabs.map(({ name }) => name) : ["colors"]) : ["training"];
+    // Until the user has chosen, the panel follows the work.
+    const wanted = store.get("_tab") ?? (isTraining ? "training" : "clusters");
+    const current = offered.includes(wanted) ? wanted : offered[0];
+    for (const { name, tab, page } of tabs) {
+      [tab.hidden, page.hidden] = [!offered.includes(name), name !== current];
+      [tab.ariaSelected, tab.tabIndex] = [`${name === current}`, name === current ? 0 : -1];
+    }
+    tabs[1].tab.classList.toggle("som-filled", !!store.get("_classes")?.selected);
+  });
+  return h("div", { class: "som-panel" }, strip, ...tabs.map(({ page }) => page));
+}
+
+function colorsTab(store: Store): HTMLElement {
+  const coloring = h(
     "div",
     { class: "som-colors" },
+    live(store, coloringControls),
+    trust(store),
     inset(store),
-    h("div", { class: "som-stack" }, trust(store), live(store, coloringControls)),
   );
-  const forLayer = h(
+  const back = button({ label: "Back to similarity colors", hint: "And their settings" }, () =>
+    showLayer(store, "coloring"),
+  );
+  const layer = h(
     "div",
     { class: "som-stack" },
-    forColors,
-    legend(store),
+    coloring,
+    paletteControls(store),
     live(store, densityControls),
-    live(store, clusterCount),
-    clusterList(store),
   );
-  const forEpoch = h("p", { class: "som-quiet som-epoch" });
-  const element = h(
-    "div",
-    { class: "som-panel" },
-    forEpoch,
-    forLayer,
-    fold("Display", displayControls(store)),
-    live(store, retrainForm),
-  );
-  store.watch(["_map", "_frame", "layer"], () => {
-    const frame = store.get("_frame");
-    forColors.hidden = store.get("layer") !== "coloring";
+  store.watch(["_frame", "layer"], () => {
     // The layers and their scores are of the finished map.
-    forLayer.hidden = !!frame || !store.get("_map");
-    forEpoch.hidden = !frame;
+    layer.hidden = !!store.get("_frame");
+    coloring.hidden = store.get("layer") !== "coloring";
+    back.hidden = !layer.hidden && !coloring.hidden;
+  });
+  return h("div", { class: "som-stack" }, layer, back, fold("Display", displayControls(store)));
+}
+
+function trainingTab(store: Store): HTMLElement {
+  const note = h("p", { class: "som-quiet som-epoch" });
+  store.watch(["_frame", "_map"], () => {
+    const frame = store.get("_frame");
+    note.hidden = !frame && !!store.get("_map");
     fill(
-      forEpoch,
-      h("strong", {}, `Epoch ${frame?.epoch}. `),
+      note,
+      h("strong", {}, frame ? `Epoch ${frame.epoch}. ` : "Preparing the map. "),
       "While a map learns, its colors show the rows' three main directions.",
     );
   });
-  return element;
+  return h("div", { class: "som-stack" }, player(store), note, retrainForm(store));
 }

@@ -78,16 +78,16 @@ export function player(store: Store): HTMLElement {
         history,
         history.quantization,
         now(),
-        "Distance",
-        "Quantization error: how far a row is from its unit",
+        "From a row to the map",
+        "Quantization error: how far a row is from its closest spot, on average",
         formatNumber,
       ),
       curve(
         history,
         history.topographic,
         now(),
-        "Torn",
-        "Topographic error: rows whose two best units are no neighbors",
+        "Rows where the map folds",
+        "Topographic error: rows whose two closest spots lie apart on the map",
         (share) => `${Math.round(100 * share)}%`,
       ),
     );
@@ -108,7 +108,8 @@ function curve(
   return h(
     "span",
     { class: "som-curve", title: hint },
-    h("span", { class: "som-quiet" }, `${label} ${format(values[epoch])}`),
+    h("span", {}, label),
+    h("span", { class: "som-number som-quiet" }, format(values[epoch])),
     plot(`M${points.join("L")}`, `M${points[epoch]}h0`),
   );
 }

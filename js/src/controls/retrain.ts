@@ -1,8 +1,8 @@
-/** Training again, with another size, lattice or choice of columns. */
+/** Training again, with another size or lattice. */
 
-import { fill, h } from "../dom.ts";
+import { h } from "../dom.ts";
 import type { Store } from "../store.ts";
-import { checkbox, fold, numberField } from "./inputs.ts";
+import { checkbox, numberField } from "./inputs.ts";
 
 export function retrainForm(store: Store): HTMLElement {
   const rows = numberField({ label: "Units down", hint: "1 makes a chain" }, 1, 1000);
@@ -13,16 +13,10 @@ export function retrainForm(store: Store): HTMLElement {
   );
   const hex = checkbox({ label: "Hexagons", hint: "Six neighbors for each unit" }, () => {});
   const torus = checkbox({ label: "Wrap around", hint: "A torus, with no borders" }, () => {});
-  const columns = h("div", {
-    class: "som-columns",
-    role: "group",
-    "aria-label": "Columns to train on",
-  });
   const form = h(
     "form",
     { class: "som-stack" },
     ...[rows, cols, hex, torus].map(({ element }) => element),
-    columns,
     h("button", { type: "submit" }, "Train again"),
   );
   const isOn = (element: Element) => element.querySelector("input")?.checked ?? false;
@@ -34,24 +28,16 @@ export function retrainForm(store: Store): HTMLElement {
       shape: [rows.value(), cols.value()],
       lattice: isOn(hex.element) ? "hex" : "rect",
       toroidal: isOn(torus.element),
-      columns: [...columns.children].flatMap((box, at) => (isOn(box) ? [at] : [])),
     });
   });
-  const element = fold("Training", form);
   store.watch(["_map"], () => {
     const map = store.get("_map");
-    element.hidden = !map?.rows;
+    form.hidden = !map?.rows;
     if (!map?.rows) return;
     rows.show(map.grid.rows);
     cols.show(map.grid.cols);
     hex.show(map.grid.hex);
     torus.show(map.grid.toroidal);
-    const boxes = map.rows.columns.map(([label, used]) => {
-      const box = checkbox({ label, hint: label }, () => {});
-      box.show(used);
-      return box.element;
-    });
-    fill(columns, ...boxes);
   });
-  return element;
+  return form;
 }

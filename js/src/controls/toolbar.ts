@@ -1,16 +1,14 @@
 /** The bar above the map: what to show, and how much of it. */
 
 import { h } from "../dom.ts";
-import { COMPONENT } from "../fields.ts";
 import { ZOOM_KEY } from "../interaction/gestures.ts";
 import { ZOOM_STEP } from "../interaction/keyboard.ts";
 import type { Stage } from "../stage.ts";
 import type { Store } from "../store.ts";
+import { downloadMenu } from "./download.ts";
 import { finder } from "./finder.ts";
-import { button, menu, option, segments } from "./inputs.ts";
-import { saveButton } from "./saving.ts";
-
-const EPOCH = "epoch"; // in the menu of layers, while one is shown instead
+import { button, segments } from "./inputs.ts";
+import { layerMenu } from "./layer-menu.ts";
 
 export function toolbar(store: Store, stage: Stage): HTMLElement {
   const bar = h(
@@ -22,44 +20,13 @@ export function toolbar(store: Store, stage: Stage): HTMLElement {
     finder(store, stage),
     lassoButton(stage),
     zoomButtons(stage),
-    saveButton(stage),
+    downloadMenu(store, stage),
+    document.fullscreenEnabled && fullScreenButton(),
   );
   store.watch(["_map"], () => {
     bar.inert = !store.get("_map");
   });
   return bar;
-}
-
-function layerMenu(store: Store): HTMLElement {
-  const control = menu({ label: "Show", hint: "What the cells' colors stand for" }, (layer) => {
-    if (store.hasKernel) store.set("epoch", null);
-    store.set("layer", layer);
-  });
-  store.watch(["_map", "_layers"], () => {
-    const landscapes = Object.entries(store.get("_layers") ?? {});
-    const features = store.get("_map")?.planes.features ?? [];
-    control.offer(
-      h("option", { value: EPOCH, hidden: "" }, "Training"),
-      option("coloring", "Similarity colors"),
-      ...(store.get("_map")?.rows ? [option("clusters", "Clusters")] : []),
-      h(
-        "optgroup",
-        { label: "Landscapes" },
-        ...landscapes.map(([name, l]) => option(name, l.label)),
-      ),
-      h(
-        "optgroup",
-        { label: "Columns" },
-        option("components", "All columns, side by side"),
-        ...features.map((name) => option(COMPONENT + name, name)),
-      ),
-    );
-  });
-  store.watch(["_map", "_layers", "_frame", "_history", "layer"], () => {
-    control.element.inert = store.get("_history")?.running ?? false;
-    control.show(store.get("_frame") ? EPOCH : store.get("layer"));
-  });
-  return control.element;
 }
 
 function viewSwitch(store: Store): HTMLElement {
@@ -104,7 +71,7 @@ function zoomButtons(stage: Stage): HTMLElement {
   const zoom = (label: string, factor: number, drawing: string) =>
     button(
       { label, hint: `${label} (${ZOOM_KEY} + scroll, or pinch)` },
-      () => stage.move((scene) => scene.zoomBy(factor)),
+      () => stage.zoomBy(factor),
       drawing,
     );
   return h(
@@ -115,7 +82,19 @@ function zoomButtons(stage: Stage): HTMLElement {
     button(
       { label: "Reset view", hint: "Show the whole map again" },
       () => stage.move((scene) => scene.reset()),
-      "M3 6V3h3M10 3h3v3M13 10v3h-3M6 13H3v-3",
+      "M2.5 8L8 3l5.5 5M4.2 6.8V13h7.6V6.8",
     ),
   );
+}
+
+function fullScreenButton(): HTMLElement {
+  const element = button(
+    { label: "Full screen", hint: "Fill the screen, or come back" },
+    () =>
+      element.closest(":fullscreen")
+        ? document.exitFullscreen()
+        : element.closest(".som-widget")?.requestFullscreen(),
+    "M3 6V3h3M10 3h3v3M13 10v3h-3M6 13H3v-3",
+  );
+  return element;
 }

@@ -20,7 +20,6 @@ export interface Home {
 }
 
 const FEWEST_CELLS_ACROSS = 5;
-const TALLEST = 0.72; // of its width, for a view around a home
 const clamp = (value: number, least: number, most: number) =>
   Math.min(Math.max(value, least), most);
 
@@ -86,7 +85,7 @@ export class Camera {
     if (this.#home) {
       const { low, high } = this.#home;
       this.#width = Math.floor(mostWidth);
-      this.#height = Math.floor(Math.min(mostHeight, TALLEST * mostWidth));
+      this.#height = Math.floor(mostHeight);
       const scale = Math.min(this.#width / (high[0] - low[0]), this.#height / (high[1] - low[1]));
       const { width, height } = this.lattice;
       this.#tiles = [this.#width / scale / width, this.#height / scale / height];

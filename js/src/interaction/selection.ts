@@ -13,6 +13,26 @@ export function select(store: Store, units: Iterable<number>): void {
   store.send({ type: "select", units: sorted });
 }
 
+/** Its profile comes forward, unless the user is busy with another tab than the first. */
+function selectOnMap(store: Store, units: number[]): void {
+  select(store, units);
+  if (units.length && (store.get("_tab") ?? "clusters") === "clusters" && store.get("_map")?.rows) {
+    store.guess("_tab", "selection");
+  }
+}
+
+export function unitsOf(store: Store, cluster: number): number[] {
+  const units = store.get("_regions")?.units ?? [];
+  return [...units.keys()].filter((unit) => units[unit] === cluster);
+}
+
+/** The cluster that is just what is selected, or -1. */
+export function selectedCluster(store: Store): number {
+  const units = store.get("_selected_units");
+  const cluster = store.get("_regions")?.units[units[0]] ?? -1;
+  return cluster >= 0 && `${unitsOf(store, cluster)}` === `${units}` ? cluster : -1;
+}
+
 export function attachSelection(store: Store, stage: Stage): void {
   let rope: Path2D | null = null;
   stage.listeners.push((pen) => {
@@ -48,7 +68,7 @@ export function attachSelection(store: Store, stage: Stage): void {
         const units = shiftKey ? [...store.get("_selected_units")] : [];
         const rings = [corners.flat()];
         stage.scene?.forEachUnit((unit, x, y) => encloses(rings, x, y) && units.push(unit));
-        select(store, units);
+        selectOnMap(store, units);
       },
     };
   });
@@ -60,5 +80,5 @@ function pick(store: Store, unit: number, extend: boolean): void {
   const others = before.filter((selected) => selected !== unit);
   const kept = extend ? others : [];
   const clears = unit < 0 || (before.includes(unit) && (extend || others.length === 0));
-  select(store, clears ? kept : [...kept, unit]);
+  selectOnMap(store, clears ? kept : [...kept, unit]);
 }

@@ -1,24 +1,22 @@
-/** The card beside the pointer: where the unit is, the rows it holds, and its values. */
+/** The card beside the pointer: a row's own values, or what is typical of that spot. */
 
-import { context, cssColor, pixelRatio, resize } from "../canvas.ts";
+import type { Values } from "../answers.ts";
+import { context, pixelRatio, resize } from "../canvas.ts";
+import { unitSwatch } from "../controls/inputs.ts";
 import { type Child, fill, h } from "../dom.ts";
-import {
-  COMPONENT,
-  featureShare,
-  featureValue,
-  fieldNamed,
-  glyphsOf,
-  levelsAt,
-} from "../fields.ts";
-import { counted, formatNumber, percent } from "../format.ts";
+import { COLUMN, COMPONENT, fieldNamed, glyphsOf } from "../fields.ts";
+import { counted, percent } from "../format.ts";
 import { drawGlyph, glyphSize } from "../layers/glyphs.ts";
+import { byUnit } from "../layers/markers.ts";
 import type { Glyphs } from "../picture.ts";
+import { FlatScene } from "../scenes/flat.ts";
 import type { Stage } from "../stage.ts";
-import type { MapData, Planes, Rows } from "../state.ts";
+import type { MapData, Rows } from "../state.ts";
 import type { Store } from "../store.ts";
+import { type Reading, rowReadings, unitReadings } from "./readings.ts";
 
 const GLYPH = 128; // CSS pixels
-const MOST_VALUES = 8;
+const REST = 250; // milliseconds on a mark, after which its values are worth a question
 const GAP = 16; // CSS pixels from the pointer
 
 export function attachTooltip(store: Store, stage: Stage, root: HTMLElement): void {
@@ -29,16 +27,34 @@ export function attachTooltip(store: Store, stage: Stage, root: HTMLElement): vo
     hidden: "",
   });
   root.append(card);
-  let described = -1;
-  store.watch(["_map", "_layers", "_colors", "_clusters", "layer", "glyph"], () => {
-    described = -1;
+  let [described, timer] = ["", 0];
+  let fetched: { mark: number; values: Values } | null = null;
+  store.watch(["_map", "_layers", "_colors", "_column", "_clusters", "layer", "glyph"], () => {
+    [described, fetched] = ["", null];
   });
+  const fetch = async (mark: number) => {
+    fetched = await store.ask("mark", { mark }).then(
+      (values) => ({ mark, values }),
+      () => null,
+    );
+    stage.redraw();
+  };
   stage.listeners.push(() => {
     const [unit, map] = [stage.hovered, store.get("_map")];
     card.hidden = unit < 0;
-    if (unit < 0 || !map || !stage.pointer) return;
-    if (unit !== described) fill(card, ...describe(store, map, unit, getComputedStyle(card).color));
-    described = unit;
+    if (unit < 0 || !map || !stage.pointer) return clearTimeout(timer);
+    const [mark, held] = [
+      markAt(stage, map, unit),
+      store.get("_values") ?? store.get("_page")?.values,
+    ];
+    const row: Row | null =
+      mark < 0 ? null : held ? [held, mark] : fetched?.mark === mark ? [fetched.values, 0] : null;
+    if (described !== `${unit} ${mark} ${!!row}`) {
+      described = `${unit} ${mark} ${!!row}`;
+      fill(card, ...describe(store, map, unit, row, getComputedStyle(card).color));
+      clearTimeout(timer);
+      if (mark >= 0 && !row && store.hasKernel) timer = setTimeout(fetch, REST, mark);
+    }
     const [canvas, frame] = [stage.canvas, root].map((element) => element.getBoundingClientRect());
     const x = canvas.left - frame.left + stage.pointer[0] / pixelRatio();
     const y = canvas.top - frame.top + stage.pointer[1] / pixelRatio();
@@ -48,45 +64,79 @@ export function attachTooltip(store: Store, stage: Stage, root: HTMLElement): vo
   });
 }
 
-function describe(store: Store, map: MapData, unit: number, ink: string): Child[] {
-  const { cols } = map.grid;
-  const swatch = h("span", { class: "som-swatch" });
-  const colors = store.get("_colors");
-  if (colors) swatch.style.background = cssColor(colors.rgb, unit);
-  const layer = store.get("layer");
-  const field = layer.startsWith(COMPONENT) || layer === "hits" ? null : fieldNamed(store, layer);
-  const shown = notableFeatures(map.planes, unit, layer);
+type Row = [values: Values, at: number];
+
+/** The one under the pointer; or that of the unit's only row. */
+function markAt({ scene, pointer }: Stage, { marks, rows }: MapData, unit: number): number {
+  if (marks && rows?.hits[unit] === 1) return byUnit(marks.units).get(unit)?.[0] ?? -1;
+  return scene instanceof FlatScene && pointer ? scene.markAt(pointer) : -1;
+}
+
+function describe(store: Store, map: MapData, unit: number, row: Row | null, ink: string): Child[] {
+  const [layer, glyphs] = [store.get("layer"), glyphsOf(store)];
   const [names, regions] = [store.get("_clusters")?.names ?? [], store.get("_regions")];
   const cluster = names.length > 1 && regions && names[regions.units[unit]];
-  const [count, glyphs] = [leadingFeatures(map.planes, unit).length, glyphsOf(store)];
+  const hasList = !glyphs && layer !== "components"; // there the values are on the map itself
+  const own = row && hasList ? rowReadings(...row, store.get("_column")?.column) : null;
+  const typical = !row && hasList ? unitReadings(map.planes, unit, layer) : null;
+  const [onShow, list] = [layerReading(store, unit), own ?? typical];
+  const others = (map.rows?.hits[unit] ?? 1) - 1;
   return [
     h(
       "header",
       {},
-      swatch,
-      h("strong", {}, `Row ${Math.floor(unit / cols)}, column ${unit % cols}`),
-      h("span", { class: "som-quiet" }, `unit ${unit}`),
+      unitSwatch(store, unit),
+      h("strong", {}, row ? row[0].names[row[1]] : cluster || "A spot on the map"),
+      !row && h("span", { class: "som-quiet" }, `unit ${unit}`),
     ),
-    cluster && h("p", {}, h("span", { class: "som-quiet" }, "In the cluster "), cluster),
-    map.rows && rowList(map.rows, unit),
-    glyphs && largeGlyph(glyphs, unit, ink),
-    !glyphs &&
-      layer !== "components" && // there the values are on the planes themselves
+    row && cluster && h("p", {}, h("span", { class: "som-quiet" }, "In the cluster "), cluster),
+    row && others > 0 && h("p", { class: "som-quiet" }, `${counted(others, "other row")} nearby`),
+    !row && map.rows && rowList(map.rows, unit),
+    own && readingList("Its own values", own.shown),
+    readingList(
+      "Typical here",
+      [...onShow, ...(typical?.shown ?? [])],
+      glyphs && largeGlyph(glyphs, unit, ink),
+    ),
+    list &&
+      list.count > list.shown.length &&
       h(
-        "div",
-        { class: "som-values" },
-        ...(field ? valueLine(field.label, field.values[unit], field.low, field.high) : []),
-        ...shown.flatMap((feature) => featureLine(map.planes, unit, feature)),
+        "p",
+        { class: "som-quiet" },
+        `The most unusual ${list.shown.length} of ${list.count} values`,
       ),
-    count > shown.length &&
-      !glyphs &&
-      layer !== "components" &&
-      h("p", { class: "som-quiet" }, `The most unusual ${shown.length} of ${count} values`),
   ];
 }
 
+function layerReading(store: Store, unit: number): Reading[] {
+  const [layer, column] = [store.get("layer"), store.get("_column")];
+  if (layer.startsWith(COLUMN) && column?.key && column.leading && column.shares) {
+    const share = column.shares[unit] / 255;
+    const text = `${column.key[column.leading[unit]]} ${percent(share)}`;
+    return [{ name: column.column, text, share }];
+  }
+  const field = layer.startsWith(COMPONENT) || layer === "hits" ? null : fieldNamed(store, layer);
+  if (!field) return [];
+  const [value, { label, low, high }] = [field.values[unit], field];
+  return [{ name: label, text: field.format(value), share: (value - low) / (high - low || 1) }];
+}
+
+function readingList(title: string, readings: Reading[], glyph?: Child): Child {
+  const lines = readings.flatMap(({ name, text, share }) => {
+    const bar = h("span", { class: share === null ? "" : "som-bar" });
+    bar.style.setProperty("--share", `${100 * (share ?? 0)}%`);
+    return [
+      h("span", { class: "som-clip" }, name),
+      h("span", { class: "som-number som-clip" }, text),
+      bar,
+    ];
+  });
+  const caption = h("span", { class: "som-quiet som-caption" }, title);
+  return (lines.length > 0 || glyph) && h("div", { class: "som-values" }, caption, ...lines, glyph);
+}
+
 function largeGlyph(glyphs: Glyphs, unit: number, ink: string): HTMLElement {
-  const canvas = h("canvas", { class: "som-glyph", role: "img", "aria-label": "Typical here" });
+  const canvas = h("canvas", { class: "som-glyph", role: "img", "aria-label": "Its shape" });
   const [width, height] = (glyphs.shape === "line" ? [1.6, 0.8] : glyphSize(glyphs)).map((share) =>
     Math.round(share * GLYPH * pixelRatio()),
   );
@@ -111,70 +161,4 @@ function rowList(rows: Rows, unit: number): HTMLElement {
     names.join(" · "),
     rest > 0 && h("span", { class: "som-quiet" }, ` and ${rest.toLocaleString("en-US")} more`),
   );
-}
-
-function featureLine(planes: Planes, unit: number, feature: number): HTMLElement[] {
-  const [value, levels] = [featureValue(planes, unit, feature), levelsAt(planes, feature)];
-  if (!levels)
-    return valueLine(planes.features[feature], value, planes.low[feature], planes.high[feature]);
-  const { column, labels, ordered } = levels;
-  if (ordered) return valueLine(column, value, 0, labels.length - 1, labels[Math.round(value)]);
-  return valueLine(column, value, 0, 1, `${labels[feature - levels.feature]} ${percent(value)}`);
-}
-
-function valueLine(
-  name: string,
-  value: number,
-  low: number,
-  high: number,
-  text = formatNumber(value, high - low),
-): HTMLElement[] {
-  const bar = h("span", { class: "som-bar" });
-  bar.style.setProperty("--share", `${high > low ? (100 * (value - low)) / (high - low) : 0}%`);
-  return [
-    h("span", { class: "som-clip" }, name),
-    h("span", { class: "som-number som-clip" }, text),
-    bar,
-  ];
-}
-
-const moments = new WeakMap<Planes, { mean: number; deviation: number }[]>();
-
-/** One for each column: of a category, the level on show, or else the unit's leading one. */
-function leadingFeatures(planes: Planes, unit: number, layer = ""): number[] {
-  const trailing = new Set<number>();
-  const rank = (f: number) =>
-    COMPONENT + planes.features[f] === layer ? 2 : featureValue(planes, unit, f);
-  for (const { feature, labels } of planes.levels.filter(({ ordered }) => !ordered)) {
-    const ranked = labels.map((_, at) => feature + at).sort((a, b) => rank(b) - rank(a));
-    for (const other of ranked.slice(1)) trailing.add(other);
-  }
-  return [...planes.features.keys()].filter((feature) => !trailing.has(feature));
-}
-
-/** All features if they are few; else the one on show, and those in which the unit stands out. */
-function notableFeatures(planes: Planes, unit: number, layer: string): number[] {
-  const all = leadingFeatures(planes, unit, layer);
-  if (all.length <= MOST_VALUES) return all;
-  const typical =
-    moments.get(planes) ?? planes.features.map((_, feature) => momentsOf(planes, feature));
-  moments.set(planes, typical);
-  const oddity = planes.features.map((name, f) =>
-    COMPONENT + name === layer
-      ? Number.MAX_VALUE
-      : Math.abs(featureShare(planes, unit, f) - typical[f].mean) / (typical[f].deviation || 1),
-  );
-  return all.sort((a, b) => oddity[b] - oddity[a]).slice(0, MOST_VALUES - 2);
-}
-
-function momentsOf(planes: Planes, feature: number): { mean: number; deviation: number } {
-  const units = planes.shares.length / planes.features.length;
-  let [sum, squares] = [0, 0];
-  for (let unit = 0; unit < units; unit++) {
-    const share = featureShare(planes, unit, feature);
-    sum += share;
-    squares += share * share;
-  }
-  const mean = sum / units;
-  return { mean, deviation: Math.sqrt(Math.max(0, squares / units - mean * mean)) };
 }

@@ -13,14 +13,23 @@ const SMALLEST_SHAPE = 5; // pixels; below that a brick looks the same, and is f
 
 const REST = 90; // milliseconds without a frame, after which a gesture counts as over
 
-export function fieldColors({ values, palette, low, high }: Field): Uint8Array {
-  const rgb = new Uint8Array(3 * values.length);
-  const last = palette.length / 3 - 1;
-  for (let unit = 0; unit < values.length; unit++) {
-    const at = high > low ? 3 * Math.round(((values[unit] - low) / (high - low)) * last) : 0;
-    for (let channel = 0; channel < 3; channel++) rgb[3 * unit + channel] = palette[at + channel];
-  }
-  return rgb;
+/** Each unit's place in the palette, from 0 to 255. */
+export function fieldLevels({ values, low, high }: Field): Float32Array {
+  const level = (value: number) => (255 * (value - low)) / (high - low || 1);
+  return Float32Array.from(values, (value) => Math.min(255, Math.max(0, level(value))));
+}
+
+export function fieldColors(field: Field): Uint8Array {
+  const levels = fieldLevels(field);
+  const color = (_: unknown, at: number) =>
+    field.palette[3 * Math.round(levels[Math.floor(at / 3)]) + (at % 3)];
+  return faded(Uint8Array.from({ length: 3 * levels.length }, color), field.fade);
+}
+
+export function faded(colors: Numbers, fade: Field["fade"]): Uint8Array {
+  return Uint8Array.from(colors, (own, at) =>
+    fade ? own + (fade.amounts[Math.floor(at / 3)] / 255) * (fade.rgb[at % 3] - own) + 0.5 : own,
+  );
 }
 
 /** Smooth cells are painted by a list of decorations, the first of which serves as a draft. */

@@ -17,12 +17,16 @@ export function roundBorders(
 ): Decoration {
   return (pen, view) => {
     pen.save();
-    Object.assign(pen, { lineCap: "round", lineJoin: "round", strokeStyle: color });
+    Object.assign(pen, { lineCap: "round", lineJoin: "round" });
     for (const [kind, lines] of Object.entries(borders)) {
       const [{ width, dashes }, { path, low, high }] = [style.lines[kind], outlineOf(lines)];
-      pen.lineWidth = width * pixelRatio();
-      pen.setLineDash(dashes.map((length) => length * pixelRatio()));
-      for (const copy of copiesOnCanvas(lattice, view, low, high)) pen.stroke(placed(path, copy));
+      const stroke = (strokeStyle: string, wide: number, pattern: number[]) => {
+        Object.assign(pen, { strokeStyle, lineWidth: wide * pixelRatio() });
+        pen.setLineDash(pattern.map((length) => length * pixelRatio()));
+        for (const copy of copiesOnCanvas(lattice, view, low, high)) pen.stroke(placed(path, copy));
+      };
+      if (color === style.column_borders) stroke("#fff", width + style.casing, []);
+      stroke(color, width, dashes);
     }
     pen.restore();
   };

@@ -13,8 +13,12 @@ export function groundOf(lattice: Lattice, picture: Picture): Cells {
   const { style, cells, field, regions, borders, outliers, selection, marks } = picture;
   const isSmooth = cells === "smooth";
   const isFew = selection && selection.units.length <= style.most_ringed;
+  const dots = marks && markers(lattice, marks, picture);
+  // Over a column the borders matter more than the marks, unless those show a selection.
+  const isUnder = borders === style.column_borders && !selection;
   const decorations = [
     picture.terrain && field && terrain(lattice, field, style),
+    isUnder && dots,
     borders &&
       regions &&
       (isSmooth
@@ -23,7 +27,7 @@ export function groundOf(lattice: Lattice, picture: Picture): Cells {
     selection && dimming(lattice, selection.units, picture),
     isFew && rings(lattice, selection.units, 0.75, style),
     outliers && rings(lattice, outliers, 0.4, style),
-    marks && markers(lattice, marks, picture),
+    !isUnder && dots,
   ].filter((each): each is Decoration => !!each);
   const discs = cells === "discs" ? { discs: style.disc } : null;
   const shape = isSmooth ? { smooth: surface(lattice, picture) } : discs;

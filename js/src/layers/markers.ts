@@ -1,6 +1,6 @@
 /** A mark for each row: a dot, or the shape and color of its class. */
 
-import { brightness, pixelRatio } from "../canvas.ts";
+import { brightness, bytesOf, pixelRatio } from "../canvas.ts";
 import { cellSize, forVisibleCells } from "../geometry/camera.ts";
 import type { Lattice } from "../geometry/lattice.ts";
 import type { Marks, Picture } from "../picture.ts";
@@ -26,12 +26,7 @@ export function markers(lattice: Lattice, marks: Marks, picture: Picture): Decor
   const [marksOf, selectedUnits] = [byUnit(marks.units), new Set(selection?.units)];
   const inkOn = (colors: Numbers, at: number) =>
     brightness(colors, at) < style.dark ? "#fff" : style.ink;
-  const rims = style.class_colors.map((color) =>
-    inkOn(
-      Uint8Array.from([1, 3, 5], (at) => Number.parseInt(color.slice(at, at + 2), 16)),
-      0,
-    ),
-  );
+  const rims = style.class_colors.map((color) => inkOn(Uint8Array.from(bytesOf(color)), 0));
   const usual = classes.length ? 1 : style.mark_opacity;
   const opacityOf = (mark: number, unit: number) => {
     if (!selection) return usual;

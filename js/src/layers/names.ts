@@ -73,15 +73,16 @@ export function overlap(a: Box, b: Box): boolean {
   return Math.abs(a[0] - b[0]) < a[2] + b[2] && Math.abs(a[1] - b[1]) < a[3] + b[3];
 }
 
-/** The painter returns the room that it has taken. */
+/** The painter leaves out rows' names that a pin's would cover, and returns the room taken. */
 export function names(lattice: Lattice, labels: Labels, onlyHome: boolean, style: Style) {
   const [lettering, { titles, texts, places, widths, scales }] = [new Lettering(style), labels];
-  return (pen: CanvasRenderingContext2D, view: View): Box[] => {
-    const [ratio, taken] = [pixelRatio(), [] as Box[]];
+  return (pen: CanvasRenderingContext2D, view: View, pinned: Box[]): Box[] => {
+    const [ratio, taken] = [pixelRatio(), [...pinned]];
     const scale = view.tileWidth / lattice.width / ratio;
     const write = (lines: Line[], place: Point, size: number[], lift: number) => {
       const pixels = size.map((length) => length * ratio);
       for (const box of boxesFor(lattice, view, onlyHome, place, pixels, lift * ratio)) {
+        if (lift && pinned.some((other) => overlap(box, other))) continue;
         lettering.write(pen, lines, box[0], box[1]);
         taken.push(box);
       }

@@ -6,7 +6,7 @@ import type { Lattice, Point } from "../geometry/lattice.ts";
 import { outlineOf, placed } from "../geometry/paths.ts";
 import type { Field, Patch, Picture } from "../picture.ts";
 import type { Numbers } from "../wire.ts";
-import type { Decoration } from "./cells.ts";
+import { type Decoration, fieldLevels } from "./cells.ts";
 
 /** Cells of the endless plane, from `first` on, with the unit that colors each. */
 type Block = Pick<Patch, "first"> & { units: ArrayLike<number>; rows: number; cols: number };
@@ -50,11 +50,19 @@ export function surface(lattice: Lattice, { rgb, field, regions }: Picture): Dec
   return [whole, parted];
 }
 
-export function fieldSurface(lattice: Lattice, { values, low, high, palette }: Field): Decoration {
-  const levels = Float32Array.from(values, (value) => (255 * (value - low)) / (high - low || 1));
-  const canvas = image(lattice, tileBlock(lattice), exact, levels, 1, (samples, at, pixels, to) => {
+export function fieldSurface(lattice: Lattice, field: Field): Decoration {
+  const [{ palette, fade }, levels] = [field, fieldLevels(field)];
+  const both = Float32Array.from({ length: 2 * levels.length }, (_, at) =>
+    at % 2 ? (fade?.amounts[at >> 1] ?? 0) / 255 : levels[at >> 1],
+  );
+  const gray = fade?.rgb ?? [0, 0, 0];
+  const canvas = image(lattice, tileBlock(lattice), exact, both, 2, (samples, at, pixels, to) => {
     const from = 3 * Math.round(Math.min(255, Math.max(0, samples[at])));
-    for (let channel = 0; channel < 3; channel++) pixels[to + channel] = palette[from + channel];
+    const amount = Math.min(1, Math.max(0, samples[at + 1]));
+    for (let channel = 0; channel < 3; channel++) {
+      const own = palette[from + channel];
+      pixels[to + channel] = own + amount * (gray[channel] - own);
+    }
   });
   return tiled(lattice, canvas);
 }

@@ -6,15 +6,18 @@ import { cellDrawnAt, homeCell, isHome } from "../geometry/island.ts";
 import type { Lattice, Point } from "../geometry/lattice.ts";
 import { glyphLayer } from "../layers/glyphs.ts";
 import { groundOf } from "../layers/ground.ts";
-import { names } from "../layers/names.ts";
+import { byUnit } from "../layers/markers.ts";
+import { boxesFor, names } from "../layers/names.ts";
 import { cursorAt, strokeEverywhere } from "../layers/outlines.ts";
+import { drawPins, placePins } from "../layers/pins.ts";
 import { veil } from "../layers/veil.ts";
-import type { Picture } from "../picture.ts";
+import type { Picture, Pins } from "../picture.ts";
 import type { Scene } from "./scene.ts";
 
 export type Overlay = (pen: CanvasRenderingContext2D, lattice: Lattice, view: View) => void;
 
 const THINNEST = 64; // CSS pixels
+const MARK_REACH = 6;
 
 export class FlatScene extends Camera implements Scene {
   readonly #overlays: Overlay[];
@@ -42,7 +45,7 @@ export class FlatScene extends Camera implements Scene {
   }
 
   show(picture: Picture): void {
-    const [{ lattice }, { style, regions, labels, glyphs }] = [this, picture];
+    const [{ lattice }, { style, regions, labels, glyphs, pins }] = [this, picture];
     const [ground, hasHome] = [groundOf(lattice, picture), picture.veil > 0];
     const cover = hasHome && regions ? veil(lattice, regions, picture) : null;
     const write = labels && names(lattice, labels, hasHome, style);
@@ -51,8 +54,11 @@ export class FlatScene extends Camera implements Scene {
     this.#paintMap = (pen, view) => {
       const isFinal = ground.draw(pen, view, this.#redraw);
       cover?.(pen, view);
-      const taken = write?.(pen, view) ?? [];
+      const placed = pins && regions && placePins(pen, pins, style, (at) => this.#spots(pins, at));
+      const pinned = placed?.tags.map(({ box }) => box) ?? [];
+      const taken = write?.(pen, view, pinned) ?? pinned;
       draw?.(pen, view, taken);
+      if (placed) drawPins(pen, placed, style);
       return isFinal;
     };
   }
@@ -80,11 +86,48 @@ export class FlatScene extends Camera implements Scene {
   }
 
   unitAt(point: Point): number {
+    const cell = this.#cellAt(point);
+    const unit = this.lattice.unitIn(...cell);
+    return this.#shows(unit, ...cell) ? unit : -1;
+  }
+
+  /** The mark under this point, or -1. */
+  markAt(point: Point): number {
+    const [{ lattice, view }, cell, marks] = [this, this.#cellAt(point), this.#picture?.marks];
+    if (!marks) return -1;
+    const [[x, y], [sx, sy]] = [lattice.cellCenter(...cell), cellSize(lattice, view)];
+    let [nearest, least] = [-1, MARK_REACH * pixelRatio()];
+    for (const mark of byUnit(marks.units).get(lattice.unitIn(...cell)) ?? []) {
+      const apart = Math.hypot(
+        view.left + (x + marks.offsets[2 * mark]) * sx - point[0],
+        view.top + (y + marks.offsets[2 * mark + 1]) * sy - point[1],
+      );
+      if (apart < least) [nearest, least] = [mark, apart];
+    }
+    return nearest;
+  }
+
+  /** Where the row that was looked for is, if it is in view. */
+  get found(): Point | undefined {
+    const pins = this.#picture?.pins;
+    return pins?.kinds[0] === "found" ? this.#spots(pins, 0)[0] : undefined;
+  }
+
+  #spots({ units, offsets }: Pins, at: number): Point[] {
+    const [{ lattice, view }, regions] = [this, this.#picture?.regions];
+    if (!regions || units[at] >= lattice.units) return [];
+    const [[x, y], [x0, y0]] = [
+      lattice.cellCenter(...homeCell(regions, units[at])),
+      lattice.origin,
+    ];
+    const place: Point = [x - x0 + offsets[2 * at], y - y0 + offsets[2 * at + 1]];
+    return boxesFor(lattice, view, !!this.#picture?.veil, place, [0, 0]).map(([x, y]) => [x, y]);
+  }
+
+  #cellAt(point: Point): Point {
     const [{ lattice }, place, regions] = [this, this.toPlane(...point), this.#picture?.regions];
     const isRound = regions && this.#picture?.cells === "smooth";
-    const cell = isRound ? cellDrawnAt(lattice, regions, place) : lattice.cellAt(...place);
-    const unit = lattice.unitIn(...cell);
-    return this.#shows(unit, ...cell) ? unit : -1;
+    return isRound ? cellDrawnAt(lattice, regions, place) : lattice.cellAt(...place);
   }
 
   reveal(unit: number): Point {

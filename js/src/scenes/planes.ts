@@ -9,6 +9,7 @@ import { cursorAt, strokeEverywhere } from "../layers/outlines.ts";
 import type { Field, Picture } from "../picture.ts";
 import type { Scene } from "./scene.ts";
 
+const NARROWEST = 100;
 const GAP = 8; // CSS pixels
 const TITLE = 17;
 
@@ -30,13 +31,18 @@ export class PlanesScene extends Camera implements Scene {
 
   override fit(mostWidth: number, mostHeight: number): Point {
     const [gap, title] = [GAP, TITLE].map((length) => Math.round(length * pixelRatio()));
-    const fitting = Math.max(1, Math.floor(mostWidth / (110 * pixelRatio())));
-    this.#across = Math.min(fitting, Math.ceil(Math.sqrt(this.#count)));
-    const [width, height] = super.fit(
-      (mostWidth + gap) / this.#across - gap,
-      mostHeight / 2,
-      gap * 3,
-    );
+    const fitting = Math.max(1, Math.floor(mostWidth / (NARROWEST * pixelRatio())));
+    const room = (across: number): Point => [
+      (mostWidth + gap) / across - gap,
+      (mostHeight + gap) / Math.ceil(this.#count / across) - title - gap,
+    ];
+    const widthWith = (across: number) =>
+      Math.min(room(across)[0], (room(across)[1] * this.lattice.width) / this.lattice.height);
+    const counts = Array.from({ length: Math.min(fitting, this.#count) }, (_, at) => at + 1);
+    this.#across = counts.reduce((a, b) => (widthWith(b) > widthWith(a) ? b : a), 1);
+    // Very many of them scroll, rather than shrink beyond reading.
+    const [wide, high] = room(this.#across);
+    const [width, height] = super.fit(wide, Math.max(high, 3 * title), gap * 3);
     this.#pitch = [width + gap, height + title + gap];
     const down = Math.ceil(this.#count / this.#across);
     return [this.#across * this.#pitch[0] - gap, down * this.#pitch[1] - gap];

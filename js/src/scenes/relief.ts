@@ -34,7 +34,7 @@ export class ReliefScene implements Scene {
 
   fit(mostWidth: number, mostHeight: number): Point {
     const size: Point = [Math.floor(mostWidth), Math.floor(Math.min(mostHeight, 0.66 * mostWidth))];
-    if (size[0] !== this.#size[0]) this.#model = null;
+    if (`${size}` !== `${this.#size}`) this.#model = null;
     this.#size = size;
     return size;
   }

@@ -29,19 +29,18 @@ class Link:
 
 
 class View(ABC):
-    """A card with a title, a figure and a note. Only `show` draws, and only on one thread."""
+    """A figure, with controls and a note beside it. Only `show` draws, and only on one thread."""
 
     def __init__(self, title: str, link: Link, figure: bq.Figure, *controls: Any) -> None:
-        self.figure, self._link = figure, link
+        self.title, self.figure, self._link = title, figure, link
         self.shown: MappedRows | None = None
         self.coloring: Coloring | None = None
         self.selection: Ints = np.empty(0, np.int64)
         self._stale = False
         self._drawing: int | None = None  # the thread that is changing the view
         self._note = ipy.HTML().add_class("som-card-note")
-        heading = ipy.HTML(f"<strong>{html.escape(title)}</strong>")
-        bar = ipy.HBox([heading, *controls]).add_class("som-card-bar")
-        self.card = ipy.VBox([bar, figure, self._note]).add_class("som-card")
+        side = ipy.VBox([*controls, self._note]).add_class("som-card-side")
+        self.card = ipy.HBox([figure, side]).add_class("som-card")
 
     def show(self, shown: MappedRows, coloring: Coloring | None, selection: Ints) -> None:
         stale, self._stale = self._stale, False

@@ -7,11 +7,12 @@ import ipywidgets as ipy
 import numpy as np
 
 from som_widget.analysis.history import Frame
+from som_widget.analysis.table import Table
 from som_widget.analysis.worker import Debouncer, Job
 from som_widget.scene.layers import COMPONENT
 from som_widget.ui import hosting
 from som_widget.ui.views.base import Link, View
-from som_widget.ui.views.net import NetView
+from som_widget.ui.views.net import NetView, has_net
 from som_widget.ui.views.profile import ProfileView
 from som_widget.ui.views.scatter import ScatterView
 from som_widget.ui.views.strip import StripView
@@ -26,18 +27,18 @@ class LinkedViews:
 
     def __init__(self, widget: MapWidget) -> None:
         self._widget, self._updating = weakref.ref(widget), Debouncer(self._update)
-        link = Link(self._select, self._show_feature, self._updating.request)
+        link = self._link = Link(self._select, self._show_feature, self._updating.request)
         self._net, table = NetView(link), widget._subject.table
         self._frame: Frame | None = None
         self.views: dict[str, View] = {
-            **({"world": WorldView(link)} if table and table.country is not None else {}),
             "net": self._net,
             "scatter": ScatterView(link),
-            "profile": ProfileView(link),
+            "profile": ProfileView(link),  # only for `Explorer.views`: the map has its own
             "strip": StripView(link),
         }
-        self.box = ipy.Box([view.card for view in self.views.values()]).add_class("som-views")
+        self.box = ipy.Tab().add_class("som-views")
         if table is not None:
+            self._arrange(table)
             self._net.follow(table, None)
         widget._followers.append(self._changed)
         hosting.finish_in_batch_runs(self, LinkedViews.finish)
@@ -45,6 +46,21 @@ class LinkedViews:
 
     def finish(self) -> None:
         self._updating.finish()
+
+    def _arrange(self, table: Table) -> None:
+        """One tab for each view that this table has."""
+        if (table.country is not None) != ("world" in self.views):
+            others = {name: view for name, view in self.views.items() if name != "world"}
+            gone = self.views.get("world")
+            self.views = others if gone else {"world": WorldView(self._link), **others}
+            _close_with_parts(gone and gone.card)
+        hidden = ["profile", *["net"] * (not has_net(table))]
+        shown = [view for name, view in self.views.items() if name not in hidden]
+        if list(self.box.children) != [view.card for view in shown]:
+            with self.box.hold_sync():
+                self.box.children = [view.card for view in shown]
+                self.box.titles = [view.title for view in shown]
+                self.box.selected_index = 0
 
     def _changed(self) -> None:
         widget = self._widget()
@@ -69,7 +85,8 @@ class LinkedViews:
         if snapshot.history and frame is not self._frame:
             self._frame = frame
             self._net.follow(snapshot.history.table, frame)
-        if rows:
+        if rows and self.views:
+            self._arrange(rows.table)
             for view in self.views.values():
                 job.check()
                 # Until the colors are final, a view keeps those that it has for this map.

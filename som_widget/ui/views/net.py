@@ -20,6 +20,10 @@ _MOST_EDGES = 2500
 _TILT = np.radians(25)
 
 
+def has_net(table: Table) -> bool:
+    return table.matrix.features in (2, 3)
+
+
 class NetView(View):
     def __init__(self, link: Link) -> None:
         scales = {"x": bq.LinearScale(min=-1.1, max=1.1), "y": bq.LinearScale(min=-1.1, max=1.1)}
@@ -39,12 +43,12 @@ class NetView(View):
         plot = figure(
             [self.lines, self.points],
             [],
-            300,
+            340,
             (0, 0, 0, 0),
             max_aspect_ratio=1.0,
             min_aspect_ratio=1.0,
         )
-        super().__init__("The net in data space", link, plot, self.turn)
+        super().__init__("The map among the rows", link, plot, self.turn)
         self.card.add_class("som-card-net")
         self._table: Table | None = None
         self._frame: Frame | None = None
@@ -62,7 +66,6 @@ class NetView(View):
         elif self.shown is not None:
             som, table = self.shown.som, self.shown.table
             self._net = som.grid_, typical_values(som)
-        self.card.layout.display = None if table.matrix.features in (2, 3) else "none"
         if self._net is not None and self._net[1].shape[1] == table.matrix.features:
             changed, self._table = table is not self._table, table
             self._project(changed)
@@ -72,11 +75,11 @@ class NetView(View):
         self.follow(table or shown.table, self._frame)
 
     def paint(self, shown: MappedRows) -> None:
-        if self._table is shown.table and self.card.layout.display is None:
+        if self._table is shown.table and has_net(shown.table):
             self.points.colors = self.colors_of(shown, self._rows)
 
     def mark(self, shown: MappedRows) -> None:
-        if self._table is shown.table and self.card.layout.display is None:
+        if self._table is shown.table and has_net(shown.table):
             self.points.selected = self.selected_among(self._rows)
 
     def _turned(self, _: object) -> None:
@@ -85,7 +88,7 @@ class NetView(View):
 
     def _project(self, with_points: bool) -> None:
         table = self._table
-        if table is None or self._net is None or self.card.layout.display is not None:
+        if table is None or self._net is None or not has_net(table):
             return
         if with_points:
             sample = table.matrix.sample(_MOST_POINTS)
@@ -97,7 +100,7 @@ class NetView(View):
                 self.points.x, self.points.y = self._flat(table.matrix.take(self._rows)).T
             self.turn.layout.display = None if table.matrix.features == 3 else "none"
             self.say(
-                "Lines join neighboring units. Axes: "
+                "Lines join neighboring spots of the map. Axes: "
                 + " · ".join(table.matrix.columns.feature_names)
             )
         grid, units = self._net

@@ -35,7 +35,7 @@ class ScatterView(View):
             axis(scales["y"], True),
         ]
         plot = figure(
-            [self.points], axes, 300, (6, 16, 26, 56), interaction=self.brush, padding_x=0.02
+            [self.points], axes, 340, (6, 16, 26, 56), interaction=self.brush, padding_x=0.02
         )
         super().__init__("Scatter", link, plot, *self.menus)
         self._rows: Ints = np.empty(0, np.int64)

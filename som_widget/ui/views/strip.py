@@ -14,6 +14,7 @@ from som_widget.features.sampling import sample_of
 from som_widget.ui.views.base import Link, View, axis, chooser, figure, name_ticks, offer
 
 _MOST_BARS = 600
+_MOST_TRIED = 500  # columns
 _HINT = "A color that breaks the run is a row unlike those ranked beside it. Drag to select."
 
 
@@ -23,15 +24,15 @@ class StripView(View):
             "x": bq.LinearScale(allow_padding=False),
             "y": bq.LinearScale(min=0, max=1, allow_padding=False),
         }
+        # The bars overlap, or rounding leaves white lines between them.
         self.bars = bq.Bars(
-            scales=self._scales, padding=0, stroke=None, unselected_style={"opacity": 0.4}
+            scales=self._scales, padding=-0.5, stroke=None, unselected_style={"opacity": 0.4}
         )
         self.brush = bq.interacts.BrushIntervalSelector(scale=self._scales["x"], color="gray")
         self.menu = chooser("by", "The column that orders the rows")
         self._axis = axis(self._scales["x"])
-        plot = figure([self.bars], [self._axis], 90, (2, 36, 26, 36), interaction=self.brush)
+        plot = figure([self.bars], [self._axis], 150, (2, 36, 26, 36), interaction=self.brush)
         super().__init__("Rows in order", link, plot, self.menu)
-        self.card.add_class("som-card-wide")
         self._order: Ints = np.empty(0, np.int64)
         self._ranks = self._order  # of the rows that are drawn
         self.menu.observe(self.redo, "value")
@@ -40,7 +41,10 @@ class StripView(View):
     def place(self, shown: MappedRows) -> None:
         frame = shown.table.frame
         keys = frame.columns[:MOST_OFFERED].tolist()
-        first = next((key for key in shown.table.used if key in keys), keys[0])
+        # The column with the most different values orders the rows most finely.
+        used = [key for key in keys[:_MOST_TRIED] if key not in shown.table.left_out]
+        head = frame[used].head(_MOST_BARS).select_dtypes("number")
+        first = head.nunique().idxmax() if head.shape[1] else (used or keys)[0]
         offer(self.menu, [(str(key), (key,)) for key in keys], keys.index(first))
         column = frame[self.menu.value[0]].reset_index(drop=True).dropna()
         ordered = (column.astype(str) if column.dtype == object else column).sort_values(

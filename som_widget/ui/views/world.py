@@ -6,7 +6,7 @@ import bqplot as bq
 import numpy as np
 import pandas as pd
 
-from som_widget.analysis.countries import country_numbers
+from som_widget.analysis.countries import country_of, name_of
 from som_widget.analysis.trained import MappedRows
 from som_widget.coloring.result import NO_DATA
 from som_widget.ui.views.base import INK, Link, View, figure
@@ -43,16 +43,24 @@ class WorldView(View):
         )
         plot = figure([self.world, self.outlines], [], None, (0, 0, 0, 0))
         super().__init__("World", link, plot)
-        self.card.add_class("som-card-wide").add_class("som-card-world")
+        self.card.add_class("som-card-world")
         self._numbers = np.empty(0, np.int64)  # each row's shape, or 0
         self.outlines.on_element_click(self._clicked)
 
     def place(self, shown: MappedRows) -> None:
         codes, values = pd.factorize(shown.table.frame[shown.table.country])
-        numbers = np.array([number or 0 for number in country_numbers(values)] + [0])
+        countries = [country_of(value) for value in values]
+        numbers = np.array([country.number or 0 for country in countries] + [0])
         drawn = np.isin(numbers, self._shapes)
         self._numbers = np.where(drawn, numbers, 0)[codes]
         notes = ["Dark gray: no data. Click a country to select it."]
+        guesses = [
+            f"{value} as {name_of(number)}"
+            for value, (number, is_guess) in zip(values, countries, strict=True)
+            if number and is_guess
+        ]
+        if guesses:
+            notes.append(f"Placed by a part of the name: {' · '.join(guesses[:_MOST_LISTED])}.")
         for reason, failed in [
             ("Not recognized", numbers[codes] == 0),
             ("Too small for this map", ~drawn[codes] & (numbers[codes] != 0)),

@@ -1,0 +1,102 @@
+/** One column of a profile: two histograms, the levels' shares, or one row among all. */
+
+import type { Scale } from "../answers.ts";
+import type { Difference, Side } from "../differences.ts";
+import { type Child, h, plot } from "../dom.ts";
+import { COLUMN } from "../fields.ts";
+import { formatIn, percent } from "../format.ts";
+import type { Store } from "../store.ts";
+import { button } from "./inputs.ts";
+import { hasLayer, showLayer } from "./layer-menu.ts";
+
+const MOST_LEVELS = 4;
+const NOTABLY_MISSING = 0.05;
+
+export function distribution(
+  store: Store,
+  difference: Difference,
+  hasThese: boolean,
+  hasThose: boolean,
+) {
+  const { column, these, those } = difference;
+  const pair = (text: (side: Side) => string) =>
+    h(
+      "span",
+      { class: "som-number" },
+      hasThese && h("strong", {}, text(these)),
+      hasThose && h("span", { class: "som-quiet" }, `${hasThese ? " vs " : ""}${text(those)}`),
+    );
+  const [low, , high] = column.ticks;
+  const span = Math.min(
+    high - low,
+    hasThese && hasThose ? 10 * Math.abs(these.mean - those.mean) || Infinity : Infinity,
+  );
+  const mean = ({ mean }: Side) =>
+    Number.isNaN(mean) ? "none" : formatIn(column.kind, mean, Math.max(span, (high - low) / 10));
+  const level = (words: string, shareOf: (side: Side) => number): Child[] => {
+    const bars = h("span", { class: "som-pair" });
+    bars.style.setProperty("--these", `${100 * shareOf(these)}%`);
+    bars.style.setProperty("--those", `${100 * shareOf(those)}%`);
+    return [h("span", { class: "som-clip" }, words), bars, pair((side) => percent(shareOf(side)))];
+  };
+  const apart = (bin: number) => Math.abs(these.shares[bin] - those.shares[bin]);
+  const bins = [...column.labels.keys()]
+    .sort((a, b) => apart(b) - apart(a) || 0)
+    .slice(0, MOST_LEVELS);
+  if (column.ordered || column.labels.length === 2) bins.sort((a, b) => a - b);
+  const lines = [
+    ...bins.flatMap((bin) => level(column.labels[bin], ({ shares }) => shares[bin])),
+    ...(Math.max(these.missing, those.missing) > NOTABLY_MISSING
+      ? level("no value", ({ missing }) => missing)
+      : []),
+  ];
+  const isNumbers = column.kind !== "levels";
+  const ticks = column.ticks.map((tick) => h("span", {}, formatIn(column.kind, tick, high - low)));
+  return h(
+    "div",
+    { class: "som-difference" },
+    h(
+      "div",
+      { class: "som-title", title: isNumbers ? "The means" : "" },
+      nameOf(store, column),
+      isNumbers && pair(mean),
+    ),
+    isNumbers &&
+      plot(
+        ...[those, these].map(({ shares }) =>
+          steps(shares, Math.max(...these.shares, ...those.shares)),
+        ),
+      ),
+    isNumbers && h("div", { class: "som-axis som-quiet" }, ...ticks),
+    lines.length > 0 && h("div", { class: "som-level-shares" }, ...lines),
+  );
+}
+
+export function ownValue(store: Store, { column, these, those }: Difference, text: string | null) {
+  const place = (these.shares.indexOf(1) + 0.5) / these.shares.length;
+  const others = steps(those.shares, Math.max(...those.shares));
+  return h(
+    "div",
+    { class: "som-own" },
+    nameOf(store, column),
+    h(
+      "span",
+      { class: `som-number som-clip ${text === null ? "som-quiet" : ""}`, title: text ?? "" },
+      text ?? "no value",
+    ),
+    column.kind === "levels" ? h("span") : plot(others, place > 0 ? `M${place} 0V1` : ""),
+  );
+}
+
+function nameOf(store: Store, { key, name }: Scale): HTMLElement {
+  const element = button({ label: name, hint: `Show ${name} on the map` }, () =>
+    showLayer(store, COLUMN + key),
+  );
+  element.disabled = !hasLayer(store, COLUMN + key);
+  return element;
+}
+
+function steps(shares: number[], most: number): string {
+  if (!shares.some(Boolean)) return "";
+  return `M0 1${shares.map((share, at) => `V${1 - share / most}H${(at + 1) / shares.length}`).join("")}V1`;
+}

@@ -1,0 +1,63 @@
+import assert from "node:assert/strict";
+import { test } from "node:test";
+import type { Scale } from "../src/answers.ts";
+import { differencesIn, tallyOf } from "../src/differences.ts";
+import { folded, likeliest } from "../src/search.ts";
+
+const scale = (key: string, kind: Scale["kind"]): Scale => {
+  return {
+    key,
+    name: key,
+    kind,
+    edges: [1, 2, 3],
+    ticks: [],
+    labels: [],
+    median: 0,
+    ordered: false,
+  };
+};
+
+test("columns are ranked by the one question that parts the two sets best", () => {
+  const columns = [
+    scale("same", "number"),
+    scale("level", "levels"),
+    scale("shifted", "number"),
+    scale("gaps", "number"),
+  ];
+  const tally = (values: number[][]) =>
+    tallyOf(columns, 4, (at, add) => {
+      for (const value of values[at]) add(value, 1);
+    });
+  const these = tally([
+    [0, 1, 2, 3],
+    [0, 0, 1, 1],
+    [0, 0, 1, 1],
+    [1, 1, 1, Number.NaN],
+  ]);
+  const those = tally([
+    [3, 2, 1, 0],
+    [2, 2, 3, 3],
+    [2, 2, 3, 3],
+    [1, 1, 1, 1],
+  ]);
+  const found = differencesIn({ columns, these, those, row: null });
+  assert.deepEqual(
+    found.map(({ column, size }) => [column.key, size]),
+    [
+      ["shifted", 1],
+      ["level", 0.5],
+      ["gaps", 0.25],
+      ["same", 0],
+    ],
+  );
+  assert.equal(found[2].these.mean, 1);
+});
+
+test("names match whatever their case and accents, and in spite of one typo", () => {
+  const names = ["Nigeria", "Niger", "Côte d'Ivoire", "Finland", "Łódź", "a+b"];
+  const first = (text: string) => names[likeliest(names.map(folded), text)[0]];
+  assert.deepEqual(
+    ["NIGER", "cote divoire", "Finlnad", "Fnland", "lodz", "a+", "Atlantis", "["].map(first),
+    ["Niger", "Côte d'Ivoire", "Finland", "Finland", "Łódź", "a+b", undefined, undefined],
+  );
+});

@@ -1,0 +1,119 @@
+"""The user's rows with what the map says of them: all, the most similar, or new ones."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from som_widget.analysis.selection import NamedClasses
+from som_widget.analysis.table import as_frame, free_name, names_in_rows
+from som_widget.analysis.trained import MappedRows
+from som_widget.base.arrays import Floats, Ints
+from som_widget.clustering.clusters import Clusters
+from som_widget.coloring.result import Coloring
+from som_widget.features.remote import is_remote
+from som_widget.features.sampling import sample_of
+from som_widget.som.estimator import units_of
+from som_widget.som.matching import filled_from
+
+_MOST_MARKED = 2000
+
+
+@dataclass(frozen=True, eq=False)
+class NewRows:
+    """Those of them that are marked on the map."""
+
+    frame: pd.DataFrame
+    names: list[str]
+    count: int  # of all
+
+
+def with_results(frame: pd.DataFrame, results: Mapping[str, Any]) -> pd.DataFrame:
+    frame = frame.copy()
+    for name, values in results.items():
+        frame[free_name(name, frame)] = values
+    return frame
+
+
+def result_frame(
+    rows: MappedRows,
+    clusters: Clusters,
+    coloring: Coloring,
+    selection: list[int],
+    saved: NamedClasses,
+    interpolate: bool,
+    names: bool,
+) -> pd.DataFrame:
+    frame, colors = rows.table.frame, coloring.of(rows.best)
+    results = {
+        "unit": rows.best.copy(),
+        "cluster": clusters.labels,
+        "color": coloring.interpolate(rows.som, rows.encoded) if interpolate else colors,
+        "selected": np.isin(np.arange(len(frame)), selection),
+    }
+    if saved.rows:
+        results["class"] = saved.of_each_row(len(frame))
+    if names:
+        results["cluster_name"] = list(np.array([*clusters.names, None], object)[clusters.labels])
+    return with_results(frame, results)
+
+
+def nearest_rows(rows: MappedRows, row: int, most: int) -> tuple[Ints, Floats]:
+    """Positions and distances, the nearest first. A gap takes the value of its row's unit."""
+    if rows.best[row] < 0:
+        raise ValueError(f"Row {row} has no value in any column that trains the map.")
+    units, encoded = units_of(rows.som), rows.encoded
+
+    def whole(part: slice) -> Floats:
+        block = encoded.take(part)
+        return filled_from(units, rows.best[part], block) if encoded.gaps else block
+
+    own, distances = whole(slice(row, row + 1)), np.empty(len(encoded))
+    for part in encoded.matrix.parts():
+        apart = whole(part) - own
+        distances[part] = np.sqrt(np.einsum("ij,ij->i", apart, apart))
+    others = np.flatnonzero((rows.best >= 0) & (np.arange(len(encoded)) != row))
+    if most < len(others):
+        others = others[distances[others] <= np.partition(distances[others], most)[most]]
+    nearest = others[np.argsort(distances[others], kind="stable")[:most]]
+    return nearest, distances[nearest]
+
+
+def placed(
+    data: Any, rows: MappedRows, clusters: Clusters, coloring: Coloring
+) -> tuple[pd.DataFrame, NewRows | None]:
+    if is_remote(data):
+        raise TypeError("place takes rows in memory. For a Dask table, use ex.som.predict.")
+    if data is None or (hasattr(data, "__len__") and len(data) == 0):
+        empty = data if isinstance(data, pd.DataFrame) else pd.DataFrame()
+        kinds = {"unit": int, "cluster": int, "color": object, "outlier": bool}
+        return with_results(empty, {name: np.empty(0, kind) for name, kind in kinds.items()}), None
+    frame = as_frame(_as_rows(data))
+    units, outliers = np.asarray(rows.som.predict(frame)), clusters.is_outlier(frame)
+    results = {
+        "unit": units,
+        "cluster": clusters._of(units),
+        "color": coloring.of(units),
+        "outlier": outliers,
+    }
+    misfits, others = np.flatnonzero(outliers), np.flatnonzero(~outliers & (units >= 0))
+    misfits = misfits[sample_of(len(misfits), _MOST_MARKED // 2)]
+    marked = frame.iloc[np.r_[misfits, others[sample_of(len(others), _MOST_MARKED - len(misfits))]]]
+    column = rows.table.name_column if rows.table.name_column in frame.columns else None
+    return with_results(frame, results), NewRows(marked, names_in_rows(marked, column), len(frame))
+
+
+def _as_rows(data: Any) -> Any:
+    """A Series, a dict of single values or a flat list is one row; a list of dicts is several."""
+    if isinstance(data, pd.Series):
+        return data.to_frame().T.infer_objects()
+    if isinstance(data, dict) and not any(map(pd.api.types.is_list_like, data.values())):
+        return pd.DataFrame([data])
+    if isinstance(data, list | tuple) and data and isinstance(data[0], dict):
+        return pd.DataFrame(data)
+    is_flat = isinstance(data, list | tuple | np.ndarray) and len(data) and np.isscalar(data[0])
+    return (
+        [data] if is_flat and getattr(getattr(data, "dtype", None), "names", None) is None else data
+    )

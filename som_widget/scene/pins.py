@@ -1,0 +1,81 @@
+"""Rows that are pointed out at every zoom: one that was looked for, and new ones."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from som_widget.analysis.rows import NewRows
+from som_widget.analysis.trained import MappedRows
+from som_widget.base.arrays import Floats, Ints
+from som_widget.base.text import clipped
+from som_widget.clustering.clusters import Clusters
+from som_widget.grid import cell_offsets
+from som_widget.scene.marks import Marks, offsets_of
+from som_widget.scene.regions import Regions
+
+_MOST_FOUND = 12
+_MOST_NAMED = 40
+_LONGEST = 40  # characters
+
+
+@dataclass(frozen=True)
+class Pin:
+    color: str
+    radius: float  # CSS pixels
+    corners: int  # of its outline
+    meaning: str
+
+
+PINS = {
+    "found": Pin("#101218", 5.5, 16, ""),
+    "new": Pin("#0b57d0", 6.5, 4, "New row"),
+    "misfit": Pin("#d3132a", 8, 3, "New row that fits nowhere"),
+}
+
+
+@dataclass(frozen=True, eq=False)
+class Pins:
+    """In order of priority for their names."""
+
+    units: Ints
+    offsets: Floats  # (pins, 2), as those of marks
+    kinds: list[str]
+    texts: list[str]  # of the first few
+    unmarked: int = 0  # new rows
+
+
+def pins_of(
+    rows: MappedRows,
+    marks: Marks,
+    regions: Regions,
+    clusters: Clusters,
+    found: Ints | None,
+    new: NewRows | None,
+) -> Pins | None:
+    found = rows.best[:0] if found is None else found[rows.best[found] >= 0][:_MOST_FOUND]
+    offsets = offsets_of(rows, found)
+    if len(found):  # right on its mark, if it has one
+        at = np.searchsorted(marks.rows, found).clip(0, len(marks.rows) - 1)
+        offsets = np.where((marks.rows[at] == found)[:, None], regions.offsets[at], offsets)
+    pins = Pins(rows.best[found], offsets, ["found"] * len(found), rows.table.row_names(found))
+    if new is not None and len(new.frame):
+        pins = _with_new(pins, rows, new, clusters)
+    texts = [clipped(text, _LONGEST) for text in pins.texts[:_MOST_NAMED]]
+    return replace(pins, texts=texts) if len(pins.units) else None
+
+
+def _with_new(pins: Pins, rows: MappedRows, new: NewRows, clusters: Clusters) -> Pins:
+    grid = rows.som.grid_
+    try:
+        units, within = np.asarray(rows.som.predict(new.frame)), rows.som.transform(new.frame)
+    except ValueError:  # the map has since been trained on columns that they lack
+        return pins
+    known, within = np.flatnonzero(units >= 0), np.asarray(within)[units >= 0]
+    kinds = np.where(clusters.is_outlier(new.frame)[known], "misfit", "new")
+    return Pins(
+        np.r_[pins.units, units[known]],
+        np.vstack([pins.offsets, cell_offsets(grid, within - np.round(within))]),
+        pins.kinds + kinds.tolist(),
+        pins.texts + [new.names[at] for at in known],
+        new.count - len(known),
+    )

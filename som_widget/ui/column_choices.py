@@ -1,0 +1,108 @@
+"""The Columns tab: what each column is taken for, and what the user makes of that."""
+
+from collections.abc import Hashable, Mapping
+from dataclasses import replace
+from typing import TYPE_CHECKING
+
+from som_widget.analysis.selection import positions
+from som_widget.analysis.table import MOST_OFFERED, MUTE, ROLES, Table
+from som_widget.analysis.trained import MappedRows
+from som_widget.base import checks
+from som_widget.base.text import clipped
+from som_widget.features.recipe import Recipe
+from som_widget.features.treatments import treatments
+from som_widget.scene.layers import LONGEST_TEXT
+from som_widget.ui.wire import Payload, field_of
+
+if TYPE_CHECKING:
+    from som_widget.ui.widget import MapWidget
+
+_TRANSFORMS = {"log": "log", "rank": "rank", "none": None}  # and "auto", which is no entry
+
+
+def choices(rows: MappedRows) -> Payload:
+    table, recipe = rows.table, Recipe.of(rows.som.get_params())
+    if table.frame.shape[1] > MOST_OFFERED:
+        return {"columns": [], "roles": {}}
+    treated: dict[str, list[str]] = {}
+    for treatment, labels in treatments(
+        replace(rows.som.scaling_, columns=table.matrix.columns)
+    ).items():
+        for label in labels if not treatment.startswith("Weight") else ():
+            treated.setdefault(label, []).append(treatment.lower())
+    trainable, numeric = set(table.trainable_columns), set(table.numeric_columns)
+    columns = []
+    for key, dtype in zip(table.frame.columns, table.frame.dtypes, strict=True):
+        is_number = key in numeric and dtype.kind != "b"
+        transform = recipe.transforms.get(str(key), "auto")
+        columns.append(
+            {
+                "name": clipped(key, LONGEST_TEXT),
+                "takenFor": _taken_for(table, key, is_number, key in trainable, treated),
+                "used": key not in table.left_out,
+                "trainable": key in trainable,
+                "isMute": table.left_out.get(key) in MUTE,
+                "transform": (transform or "none") if is_number else None,
+                "weight": recipe.weights.get(str(key)) or 1,
+            }
+        )
+    keys = table.frame.columns.tolist()
+    roles = {r: None if (key := getattr(table, r)) is None else keys.index(key) for r in ROLES}
+    return {"columns": columns, "roles": roles}
+
+
+def _taken_for(
+    table: Table, key: Hashable, is_number: bool, trainable: bool, treated: dict[str, list[str]]
+) -> str:
+    why = table.left_out.get(key)
+    if why is not None and why not in ("not chosen", "text", "categories"):
+        return why
+    if is_number:
+        return ", ".join(
+            ["numbers", *treated.get(key if isinstance(key, str) else f"column {key}", [])]
+        )
+    if (facet := table.facets[key]) is None:
+        return "vectors" if why is None else "lists"
+    if facet.levels is None:
+        return f"{facet.kind}s"
+    return f"categories, {len(facet.levels):,} levels" if trainable else "text"
+
+
+def apply(widget: "MapWidget", table: Table, message: object) -> None:
+    """The map is trained again only if more than the roles have changed."""
+    keys, recipe = table.frame.columns.tolist(), Recipe.of(widget._subject.som.get_params())
+    given = {name: field_of(message, name, dict) for name in ("transforms", "weights", "roles")}
+    ticked = positions("columns", field_of(message, "columns", list), len(keys))
+    ticked = [at for at in ticked if given["weights"].get(str(at)) != 0]
+    if not ticked:
+        raise ValueError("Tick at least one column to train on.")
+    chosen = [keys[at] for at in ticked]
+    transforms = {
+        keys[at]: _TRANSFORMS[checks.choice("A transform", name, _TRANSFORMS)]
+        for at in ticked
+        if (name := given["transforms"].get(str(at), "auto")) != "auto"
+    }
+    weights = {
+        keys[at]: checks.positive(f"The weight of {keys[at]!r}", weight)
+        for at in ticked
+        if (weight := given["weights"].get(str(at), 1)) != 1
+    }
+    roles = {
+        role: None
+        if (at := given["roles"].get(role)) is None
+        else keys[checks.integer(role, at, 0, len(keys) - 1)]
+        for role in ROLES
+    }
+    used = set(map(str, table.used))
+
+    def as_before(new: Mapping[Hashable, object], old: Mapping[str, object]) -> bool:
+        kept = {key: value for key, value in old.items() if key in used and value != 1}
+        return kept == {str(key): value for key, value in new.items()}
+
+    same = as_before(transforms, recipe.transforms) and as_before(weights, recipe.weights)
+    if same and set(map(str, chosen)) == used:
+        widget._give_roles(roles)
+    else:
+        widget._retrain(
+            chosen, {"transforms": transforms or None, "weights": weights or None}, roles
+        )

@@ -1,0 +1,187 @@
+"""What the browser asks for only when it is looked at. `js/src/answers.ts` has the types."""
+
+from collections.abc import Callable, Iterator
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from som_widget.analysis.paging import cell_texts, in_order, sort_keys
+from som_widget.analysis.rows import nearest_rows
+from som_widget.analysis.search import names_of
+from som_widget.analysis.tallies import comparison
+from som_widget.analysis.trained import MappedRows
+from som_widget.base import checks
+from som_widget.base.arrays import Ints
+from som_widget.base.text import clipped
+from som_widget.io.delimited import csv_pieces
+from som_widget.scene.layers import LONGEST_TEXT
+from som_widget.ui import column_choices, descriptions
+from som_widget.ui.wire import Payload, field_of
+
+if TYPE_CHECKING:
+    from som_widget.ui.widget import MapWidget
+
+_SUGGESTIONS, _SIMILAR = 8, 5
+_PAGE_ROWS, _PAGE_COLUMNS = 50, 40
+_PIECE = 2**21  # bytes
+
+
+class Questions:
+    """Of one widget, with what it must remember from one to the next."""
+
+    def __init__(self) -> None:
+        self._order: tuple[tuple[object, ...], Ints] | None = None  # and what it is of
+        self._files: dict[str, Iterator[bytes]] = {}
+
+    def answer(self, widget: "MapWidget", message: object) -> Payload:
+        answers: dict[str, Callable[[MapWidget, MappedRows, object], Payload]] = {
+            "suggest": _suggest,
+            "find": _find,
+            "point": _point,
+            "mark": _mark,
+            "compare": _compare,
+            "columns": lambda _, rows, __: column_choices.choices(rows),
+            "page": self._page,
+            "file": self._file,
+        }
+        question = checks.choice("A question", field_of(message, "question", str), answers)
+        trained = widget._exploration.snapshot.trained
+        if trained is None or trained.rows is None:
+            raise ValueError("There are no rows on the map yet.")
+        return answers[question](widget, trained.rows, message)
+
+    def _page(self, widget: "MapWidget", rows: MappedRows, message: object) -> Payload:
+        table = rows.table
+        keys = table.frame.columns.drop([table.name_column], errors="ignore")
+        sort = _optional(message, "sort", -1, len(keys) - 1)  # -1 is the names
+        selection = widget.selection if field_of(message, "selected", bool) else None
+        wanted = (table, selection, sort, field_of(message, "descending", bool))
+        if self._order is None or self._order[0] != wanted:
+            order = np.array(selection, np.int64) if selection else np.arange(len(table.frame))
+            if sort is not None:
+                ranks = sort_keys(table, None if sort < 0 else keys[sort])
+                order = in_order(order, ranks, wanted[-1])
+            self._order = wanted, order
+        order = self._order[1]
+        start = min(field_of(message, "page", int), (len(order) - 1) // _PAGE_ROWS)
+        first = min(field_of(message, "band", int), (len(keys) - 1) // _PAGE_COLUMNS)
+        start, first = max(start, 0) * _PAGE_ROWS, max(first, 0) * _PAGE_COLUMNS
+        shown, band = order[start : start + _PAGE_ROWS], keys[first : first + _PAGE_COLUMNS]
+        block = table.frame[band].iloc[shown]
+        return {
+            "rows": [len(order), start, _PAGE_ROWS],
+            "band": [len(keys), first, _PAGE_COLUMNS],
+            "columns": [
+                {
+                    "name": clipped(key, LONGEST_TEXT),
+                    "isNumber": column.dtype.kind in "iuf",
+                    "texts": cell_texts(column),
+                }
+                for key, column in block.items()
+            ],
+            "lines": _lines(rows, shown),
+        }
+
+    def _file(self, widget: "MapWidget", _: MappedRows, message: object) -> Payload:
+        """A piece at a time; an empty one is the last."""
+        ticket = field_of(message, "ticket", str)
+        if field_of(message, "first", bool):
+            self._files = dict(list(self._files.items())[-2:])  # others have been given up
+            self._files[ticket] = _pieces(widget, field_of(message, "content", str))
+        if ticket not in self._files:
+            raise ValueError("The download was interrupted. Try again.")
+        if not (piece := next(self._files[ticket], b"")):
+            del self._files[ticket]
+        return {"piece": np.frombuffer(piece, np.uint8)}
+
+
+def _compare(widget: "MapWidget", rows: MappedRows, message: object) -> Payload:
+    snapshot, notes = widget._exploration.snapshot, widget._notes
+    these, those = np.array(widget.selection, np.int64), None
+    kind, _, name = field_of(message, "against", str).partition(":")
+    if kind == "cluster" and snapshot.report is not None and name.isdecimal():
+        those = np.flatnonzero(snapshot.report.clusters.labels == int(name))
+    elif kind in ("saved", "held"):
+        those = notes.held if kind == "held" else notes.classes.rows.get(name)
+    facets = rows.table.described
+    answer: Payload = comparison(facets, len(rows.best), these, those) | {
+        "columns": descriptions.scales(facets),
+        "row": None,
+    }
+    if len(these) == 1:
+        frame, row = rows.table.frame.iloc[these], int(these[0])
+        nearest, distances = (
+            nearest_rows(rows, row, _SIMILAR) if rows.best[row] >= 0 else (these[:0], these[:0])
+        )
+        answer["row"] = {
+            "line": _lines(rows, these)[0],
+            "texts": [cell_texts(frame[rows.table.facets.key_named(f.key)])[0] for f in facets],
+            "similar": _lines(rows, nearest),
+            "distances": distances.tolist(),
+        }
+    return answer
+
+
+def _lines(rows: MappedRows, chosen: Ints) -> list[Payload]:
+    names = rows.table.row_names(chosen)
+    return [
+        {"row": int(row), "name": clipped(name, LONGEST_TEXT), "unit": int(rows.best[row])}
+        for row, name in zip(chosen, names, strict=True)
+    ]
+
+
+def _suggest(_: "MapWidget", rows: MappedRows, message: object) -> Payload:
+    names, text = names_of(rows.table), field_of(message, "text", str)
+    matches = [
+        {
+            "row": row,
+            "name": clipped(name, LONGEST_TEXT),
+            "rows": count,
+            "unit": int(rows.best[row]),
+        }
+        for name, row, count in names.matches(text, _SUGGESTIONS)
+    ]
+    return {"matches": matches, "containing": len(names.containing(text))}
+
+
+def _find(widget: "MapWidget", rows: MappedRows, message: object) -> Payload:
+    """Selects a row with its namesakes or alone; or, with no row, all whose names hold the text."""
+    names, row = names_of(rows.table), _optional(message, "row", 0, len(rows.best) - 1)
+    if row is None:
+        found = names.containing(field_of(message, "text", str))
+    else:
+        found = names.namesakes(row) if field_of(message, "namesakes", bool) else np.array([row])
+    if len(found):
+        widget.selection = found
+        widget._note(found=found)
+    return {}
+
+
+def _point(widget: "MapWidget", rows: MappedRows, message: object) -> Payload:
+    row = checks.integer("row", field_of(message, "row", int), 0, len(rows.best) - 1)
+    widget._note(found=np.array([row]))
+    return {}
+
+
+def _mark(widget: "MapWidget", rows: MappedRows, message: object) -> Payload:
+    marks = widget._scene(widget._exploration.snapshot).ground.marks
+    marked = rows.best[:0] if marks is None else marks.rows
+    mark = checks.integer("mark", field_of(message, "mark", int), 0, len(marked) - 1)
+    return descriptions.values(rows, marked[mark : mark + 1], rows.table.described, exact=True)
+
+
+def _pieces(widget: "MapWidget", content: str) -> Iterator[bytes]:
+    content = checks.choice("A download", content, ("rows", "selection", "pdf", "svg"))
+    if content in ("pdf", "svg"):
+        from som_widget.plot.drawing import file_bytes
+
+        wholes: Any = [file_bytes(widget._final_picture(), content)]
+    else:
+        frame = widget._result_frame(names=True)
+        wholes = csv_pieces(frame if content == "rows" else frame.iloc[widget.selection], ",")
+    return (whole[at : at + _PIECE] for whole in wholes for at in range(0, len(whole), _PIECE))
+
+
+def _optional(message: object, name: str, least: int, most: int) -> int | None:
+    value = message.get(name) if isinstance(message, dict) else None
+    return None if value is None else checks.integer(name, value, least, most)
