@@ -49,6 +49,7 @@ class Lab:
 
     def show(self, code):
         """Runs `code` as the notebook's only cell, and returns the first map that it shows."""
+        self.page.mouse.move(0, 0)
         self.command("notebook:clear-all-cell-outputs")
         script = f"(code) => {{ {_PANEL}.content.model.cells.get(0).sharedModel.source = code }}"
         self.page.evaluate(script, code)

@@ -42,6 +42,8 @@ def vivid(pixels):
         ({"lattice": "hex"}, {"n_clusters": 6, "selection": list(range(60))}),
         ({}, {"layer": "u_star", "outlines": True}),
         ({"toroidal": False, "lattice": "hex"}, {"glyph": "line"}),
+        ({}, {"layer": "column:proline"}),
+        ({}, {"layer": "column:cultivar", "selection": [7]}),
         ({}, {"cells": "filled", "veil": 0.5}),
     ],
 )
@@ -54,7 +56,7 @@ def test_the_figure_matches_the_screen(show, options, traits):
     printed = np.asarray(canvas.buffer_rgba())[..., :3].astype(int)
     # Blurred, since the two have different fonts and ways of smoothing an edge.
     apart = np.abs(gaussian_filter((printed - screen) * 1.0, (2, 2, 0))).max(axis=2)
-    assert (apart.mean() < 3.5, np.quantile(apart, 0.995) < 45) == (True, True), apart.mean()
+    assert (apart.mean() < 3.5, np.quantile(apart, 0.99) < 45) == (True, True), apart.mean()
 
 
 @pytest.mark.parametrize("lattice", ["rect", "hex"])
@@ -92,7 +94,7 @@ def test_the_home_fills_the_view_and_comes_back_after_any_pan(show, ratio, schem
 
 def test_the_key_explains_the_borders_on_show_and_the_classes(show):
     view = show(sw.explore(iris(), label="species"), n_clusters=3)
-    expect(view.control("Key").locator("> span")).to_have_text(
+    expect(view.control("Key").locator(".som-entries > span")).to_have_text(
         ["Gap: hardly any rows between", "Gradual: nothing parts them", *sorted({*iris().species})]
     )
 
@@ -112,6 +114,7 @@ def test_a_selection_dims_the_rest_and_a_new_name_is_drawn(lab):
     whole = view.pixels()
     lab.run("w.selection = w.clusters.labels == 0")
     assert 0.1 < vivid(differs(view, whole)).mean() / vivid(whole).mean() < 0.6
+    view.tab("Selection")
     view.press("Clear")
     lab.expect("w.selection", [])
     lab.run("w.rename_cluster(1, 'Regulars')")

@@ -65,7 +65,7 @@ def test_centers_are_added_dragged_recolored_and_removed(lab):
     assert lab.value("w.selection") == []
 
 
-def test_contraction_plays_until_all_have_met(lab):
+def test_contraction_plays_until_all_have_met_and_ends_in_color(lab):
     view = lab.show(SHEET.format("contraction")).settled()
     usual = lab.value("w.colors.settings['temperature']")
     view.control("Temperature").fill("1")
@@ -74,7 +74,11 @@ def test_contraction_plays_until_all_have_met(lab):
     view.press("Play the steps")
     expect(view.root.get_by_role("button", name="Play the steps")).to_be_visible()
     assert lab.value("seen[:5]") == [0, 1, 2, 4, 8]
-    assert np.ptp(view.pixels(), axis=(0, 1)).max() == 0
+    steps = lab.value("seen")
+    assert 0 < steps[-1] < max(steps)
+    assert np.ptp(view.settled().pixels(), axis=(0, 1)).max() > 100
+    lab.run(f"w.coloring_options = w.coloring_options | {{'steps': {max(steps)}}}; w.wait()")
+    assert np.ptp(view.settled().pixels(), axis=(0, 1)).max() == 0
 
 
 def test_a_plane_of_ones_own_on_spaced_discs(lab):

@@ -110,7 +110,7 @@ def test_the_page_keeps_cards_saved_selections_and_columns_but_no_rows(new_page,
     assert not np.array_equal(view.pixels(), before)
     panel, old = view.tab("Selection"), table[table["age"] > 68]
     view.press(f"old ({len(old)})")
-    expect(panel.locator(".som-difference").first).to_contain_text(f"age{old['age'].mean():.1f} vs")
+    expect(panel.locator(".som-difference").first).to_contain_text(f"age{old['age'].mean():.3g} vs")
     view.control("Against").select_option("cluster:0")
     expect(panel).to_contain_text("200 other rows")
     view.control("Against").select_option("rest")

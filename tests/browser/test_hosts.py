@@ -45,9 +45,11 @@ def host_page(browser):
 
 
 def assert_alive(view):
-    """Colored, and recolored by the kernel when asked."""
+    """Colored, described, and recolored by the kernel when asked."""
     faithful = view.settled().pixels()
     assert faithful.std(axis=(0, 1)).min() > 15
+    expect(view.tab("Selection").locator(".som-difference").first).to_be_visible()
+    view.tab("Colors")
     view.control("Method").select_option("grid")
     expect(view.root.locator("figcaption")).to_contain_text("by place on the grid")
     assert not np.array_equal(view.pixels(), faithful)
@@ -72,9 +74,7 @@ def test_notebook_7(host_page, tmp_path):
         page.goto(address("notebooks/start.ipynb"))
         Lab.at(page).command("notebook:run-all-cells")
         assert_alive(MapView(page))
-        expect(page.locator(".som-card", has_text="Scatter").locator(".object_grp")).to_have_count(
-            178
-        )
+        expect(page.locator(".som-card:visible").locator(".object_grp")).to_have_count(178)
 
 
 def test_the_app_in_voila_picks_uploads_and_downloads(host_page, tmp_path):
@@ -103,8 +103,9 @@ def test_the_app_in_voila_picks_uploads_and_downloads(host_page, tmp_path):
         expect(page.locator(".som-summary")).to_contain_text("150 rows")
         starter.locator("input[type=file]").set_input_files(tmp_path / "large.csv")
         expect(page.locator(".som-summary")).to_contain_text("9,000 rows", timeout=PATIENCE)
+        (view := MapView(page)).press("Download")
         with page.expect_download() as download:
-            page.get_by_role("button", name="Download the result").click()
+            view.press("All rows, as CSV")
         result = pd.read_csv(download.value.path())
     np.testing.assert_allclose(result[list("abc")], table[list("abc")])
     assert result["cluster"].nunique() > 1

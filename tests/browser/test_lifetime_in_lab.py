@@ -45,6 +45,7 @@ def test_a_map_that_only_the_page_holds_stays_alive(lab):
     view = lab.show(TABLE + "display(sw.explore(X).map)").settled()
     lab.run("import gc; gc.collect()")
     before = view.pixels()
+    view.tab("Colors")
     view.control("Method").select_option("grid")
     differs(view, before)
 
@@ -55,8 +56,11 @@ def test_a_layer_ends_the_scrubbing_and_a_past_epoch_shows_no_scores(lab):
     u_matrix = view.pixels()
     view.show("coloring")
     trust = view.root.locator("summary", has_text="Colors are")
+    view.tab("Colors")
     expect(trust).to_be_visible()
+    view.tab("Training")
     view.control("Epoch").fill("3")
+    view.tab("Colors")
     lab.expect("w.epoch", 3)
     expect(trust).to_be_hidden()
     view.show("u")
@@ -68,7 +72,7 @@ def test_a_layer_ends_the_scrubbing_and_a_past_epoch_shows_no_scores(lab):
 def test_the_browser_asks_for_what_a_host_holds_back(own_lab):
     own_lab.run(HOLDING_BACK)
     view = own_lab.show(MAP).settled()
-    expect(view.root.locator("summary", has_text="Colors are")).to_be_visible()
+    expect(view.tab("Colors").locator("summary", has_text="Colors are")).to_be_visible()
     before = view.pixels()
     view.control("Method").select_option("grid")
     expect(view.root.locator("figcaption")).to_contain_text("by place on the grid")

@@ -25,7 +25,7 @@ def color_of(lab, row, col):
     return lab.value(f"np.round(w.colors.rgb[{row}, {col}] * 255).tolist()")
 
 
-def test_marker_and_tooltip_name_the_same_unit_from_every_tile(lab):
+def test_marker_and_tooltip_name_the_same_row_from_every_tile(lab):
     view = lab.show(ONE_ROW).settled()
     view.drag((0.5, 0.5), (0.25, 0.25))
     view.leave()
@@ -34,11 +34,10 @@ def test_marker_and_tooltip_name_the_same_unit_from_every_tile(lab):
         assert view.color_at(across + 0.012, down + 0.012) == color
         assert view.color_at(across, down) != color
         view.hover(across, down)
-        expect(view.tooltip).to_contain_text("Row 2, column 9unit 31")
-        expect(view.tooltip).to_contain_text("1 row: <img src=x>")
-        expect(view.tooltip).to_contain_text(
-            f"mass{lab.value('X.mass[0]'):.3g}".replace("-", "\u2212")
-        )
+        own = f"<img src=x>Its own valuesmass{lab.value('X.mass[0]'):.6g}"
+        expect(view.tooltip).to_contain_text(own.replace("-", "\u2212"))
+    view.hover(0.5, 0.5)
+    expect(view.tooltip).to_contain_text("No rows hereTypical here")
     view.click(0.75, 0.75)
     lab.expect("w.selection", [0])
 
@@ -112,10 +111,11 @@ def test_every_layer_has_its_own_picture_and_a_legend_in_the_users_units(lab):
         pictures.add(view.pixels().tobytes())
     assert len(pictures) == 6
     lengths = np.array(lab.value("ex.som.scaling_.invert(ex.som.codebook_)[..., 2].tolist()"))
-    low, _, high = map(float, view.root.locator(".som-ticks span").all_inner_texts())
+    low, high = map(float, view.control("Key").locator(".som-ticks span").all_inner_texts())
     assert (low, high) == pytest.approx((lengths.min(), lengths.max()), abs=0.006)
     lab.run("ex.map.layer = 'coloring'; ex.map.ridges, ex.map.cells = 0, 'filled'")
     expect(view.control("Ridges")).to_have_value("0")
+    view.tab("Colors")
     view.unfold("Display")
     bright = view.pixels().mean()
     view.control("Ridges").fill("1")
@@ -125,6 +125,7 @@ def test_every_layer_has_its_own_picture_and_a_legend_in_the_users_units(lab):
 def test_the_projection_is_seen_converging_and_follows_its_controls(lab):
     view = lab.show(IRIS).settled()
     vivid, inset, frames = view.pixels().std(), view.root.locator(".som-inset canvas"), set()
+    view.tab("Colors")
     view.control("Scale").fill("0.4")
     expect(view.root.locator(".som-status")).not_to_be_empty()
     while view.root.locator(".som-status").inner_text():

@@ -37,10 +37,10 @@ def test_categories_train_and_are_shown_in_the_users_words(lab):
 
 def test_levels_are_marked_and_a_cluster_is_renamed(lab):
     view = lab.show(TENANTS + "ex = sw.explore(X); w = ex.map; w.layer = 'clusters'; w").settled()
-    cards = view.root.locator(".som-cluster strong")
+    cards = view.root.locator(".som-cluster .som-name")
     expect(cards).to_have_text(lab.value("w.clusters.names"))
-    expect(view.root.locator(".som-count")).to_contain_text("gaps")
-    view.root.get_by_role("button", name="Rename").first.click()
+    expect(view.root.get_by_role("tabpanel")).to_contain_text("gaps")
+    cards.first.click()
     view.control("Name of the cluster").fill("<i>Regulars")
     lab.page.keyboard.press("Enter")
     expect(cards.first).to_have_text("<i>Regulars")
@@ -55,7 +55,7 @@ def test_levels_are_marked_and_a_cluster_is_renamed(lab):
 
 def test_a_continuum_is_called_one_and_still_has_regions(lab):
     view = lab.show("sw.explore(np.random.default_rng(0).normal(size=(500, 4))).map").settled()
-    count = view.root.locator(".som-count")
+    count = view.root.get_by_role("tabpanel")
     expect(count).to_contain_text("No separate groups: the rows vary smoothly")
     view.control("Levels").get_by_role("button").last.click()
     expect(count).to_contain_text("regions of one continuum")

@@ -171,10 +171,11 @@ def test_an_upload_with_a_stray_cell_becomes_a_result_and_a_figure(lab, tmp_path
 
 
 def test_a_large_tables_row_is_fetched_for_the_tooltip(lab):
-    n = "np.arange(30_000)"
-    rows = f"pd.DataFrame({{'a': {n} * 2.0, 'b': {n} * 37 % 1001}})"
-    view = lab.show(f"ex = sw.explore({rows}, shape=(8, 12)); ex.map").settled()
+    code = "X = np.random.default_rng(0).integers(1000, size=(30_000, 6)); sw.explore(X).map"
+    view = lab.show(code).settled()
     view.hover(0.5, 0.5)
     expect(view.tooltip).to_contain_text("Its own values")
-    row, a, b = re.search(r"#(\d+).*valuesa([\d,]+)b(\d+)", view.tooltip.text_content()).groups()
-    assert (int(a.replace(",", "")), int(b)) == (2 * int(row), int(row) * 37 % 1001)
+    row = int(view.tooltip.locator("strong").inner_text()[1:])
+    expect(view.tooltip.locator(".som-number")).to_have_text(
+        list(map(str, lab.value(f"X[{row}].tolist()")))
+    )

@@ -242,3 +242,14 @@ def test_odd_columns_are_described_and_exported(tmp_path):
         assert ex.map._column["name"] == ex.map.layer
     assert len(host.ask("columns")["columns"]) == odd.shape[1]
     ex.map.to_html(tmp_path / "odd.html", rows=True)
+
+
+def test_a_page_stays_within_its_stated_size(tmp_path):
+    rng = np.random.default_rng(0)
+    numbers = pd.DataFrame(rng.normal(size=(25_000, 70))).add_prefix("a column of numbers ")
+    som = sw.SOM((50, 80), epochs=1).fit(numbers.iloc[:, :4])
+    table = numbers.assign(who=[f"Somebody Number {n}" for n in range(25_000)])
+    widget = sw.MapWidget(som, table, name="who", coloring="pca", n_clusters=60)
+    for rows, most in [(False, 6e6), (True, 6e6 + 11e6 + 0.5e6)]:
+        widget.to_html(tmp_path / "map.html", rows=rows)
+        assert (tmp_path / "map.html").stat().st_size < most + 5.4 * som.codebook_.size

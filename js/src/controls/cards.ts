@@ -59,10 +59,14 @@ export function clusterColors(store: Store): string[] {
 
 /** Pointing at the element lights the cluster on the map. */
 export function lightsUp(store: Store, element: HTMLElement, cluster: number): void {
-  element.addEventListener("pointerenter", ({ pointerType }) => {
-    if (pointerType !== "touch") store.guess("_spotlight", unitsOf(store, cluster));
+  // Not on entering: a card may just have appeared under a pointer at rest.
+  element.addEventListener("pointermove", ({ pointerType }) => {
+    if (pointerType !== "touch" && !store.get("_spotlight"))
+      store.guess("_spotlight", unitsOf(store, cluster));
   });
-  element.addEventListener("pointerleave", () => store.guess("_spotlight", undefined));
+  element.addEventListener("pointerleave", () => {
+    if (store.get("_spotlight")) store.guess("_spotlight", undefined);
+  });
 }
 
 export function toggleCluster(store: Store, cluster: number): void {

@@ -26,7 +26,8 @@ export function ownText({ kind, values, levels }: Values["columns"][number], at:
   const value = values[at];
   if (Number.isNaN(value)) return null;
   if (kind !== "number") return kind === "levels" ? levels[value] : formatIn(kind, value);
-  return formatOwn(value, values instanceof Float32Array ? 6 : 9);
+  const isTyped = values instanceof Float64Array && Number(value.toPrecision(13)) === value;
+  return formatOwn(value, isTyped ? 13 : 6);
 }
 
 /** All if they are few; else the first, the one on show, and those in which the row stands out. */

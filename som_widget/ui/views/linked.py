@@ -37,6 +37,8 @@ class LinkedViews:
             "strip": StripView(link),
         }
         self.box = ipy.Tab().add_class("som-views")
+        self._tabs: dict[View, ipy.Box] = {}
+        self.box.observe(self._open_tab, "selected_index")
         if table is not None:
             self._arrange(table)
             self._net.follow(table, None)
@@ -56,11 +58,25 @@ class LinkedViews:
             _close_with_parts(gone and gone.card)
         hidden = ["profile", *["net"] * (not has_net(table))]
         shown = [view for name, view in self.views.items() if name not in hidden]
-        if list(self.box.children) != [view.card for view in shown]:
+        if list(self._tabs) != shown:
+            old, self._tabs = (
+                self._tabs,
+                {view: self._tabs.get(view) or ipy.Box() for view in shown},
+            )
             with self.box.hold_sync():
-                self.box.children = [view.card for view in shown]
+                self.box.children = list(self._tabs.values())
                 self.box.titles = [view.title for view in shown]
                 self.box.selected_index = 0
+            self._open_tab()
+            for tab in set(old.values()) - set(self._tabs.values()):
+                tab.children = ()
+                _close_with_parts(tab)
+
+    def _open_tab(self, _: object = None) -> None:
+        """A figure is put in only when it is seen: a brush made out of sight selects wrongly."""
+        for at, (view, tab) in enumerate(self._tabs.items()):
+            if at == self.box.selected_index:
+                tab.children = [view.card]
 
     def _changed(self) -> None:
         widget = self._widget()
@@ -73,7 +89,7 @@ class LinkedViews:
     def _close(self) -> None:
         self._updating.cancel()
         _close_with_parts([self.box, *(view.card for view in self.views.values())])
-        self.views, self._frame = {}, None
+        self.views, self._tabs, self._frame = {}, {}, None
         self._net.shown = self._net._table = None
 
     def _update(self, job: Job) -> None:
