@@ -32,7 +32,7 @@ format: js/node_modules/.installed
 	$(NPM) run format
 
 bench: $(VENV)/.bench pictures js browser
-	for name in training kernels scale browser; do $(BIN)/python -m benchmarks.$$name; done
+	for name in training kernels scale reading browser; do $(BIN)/python -m benchmarks.$$name; done
 	for name in colorings legibility columns clustering; do $(BIN)/python -m benchmarks.$$name $(if $(DATA),--data $(DATA)); done
 
 pictures: js browser

@@ -9,7 +9,8 @@ from som_widget import coloring, datasets, plot
 from som_widget.clustering.clusters import Clusters, cluster
 from som_widget.grid import Grid
 from som_widget.io.maps import load
-from som_widget.io.table import read_table, write_table
+from som_widget.io.table import read_table
+from som_widget.io.writing import write_table
 from som_widget.landscape.density import p_matrix
 from som_widget.landscape.distance import u_matrix
 from som_widget.landscape.radius import pareto_radius

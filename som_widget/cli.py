@@ -1,6 +1,7 @@
 """The `som-widget` command."""
 
 import argparse
+import io
 import logging
 import re
 import sys
@@ -17,10 +18,12 @@ from som_widget.features.recipe import SCALES
 from som_widget.features.treatments import treatments
 from som_widget.grid import LATTICES
 from som_widget.io.atomic import replacing
-from som_widget.io.table import open_file, write_table
+from som_widget.io.layout import Options
+from som_widget.io.table import open_file
+from som_widget.io.writing import write_table
 from som_widget.ui.explorer import Explorer, explore
 
-_OUTPUTS = (".html", ".png", ".svg", ".pdf", ".csv", ".npz")
+_OUTPUTS = (".html", ".png", ".svg", ".pdf", ".csv", ".xlsx", ".npz")
 _READING = ("sep", "decimal", "encoding", "header", "worksheet")
 _TRAINING = (
     "columns",
@@ -42,6 +45,9 @@ class _Parser(argparse.ArgumentParser):
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
+    for stream in (sys.stdout, sys.stderr):  # a console's code page may lack a column's letters
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="backslashreplace")
     options = vars(_parser().parse_args(arguments))
     with warnings.catch_warnings():
         warnings.simplefilter("always", UserWarning)
@@ -61,7 +67,10 @@ def main(arguments: Sequence[str] | None = None) -> int:
 
 def _complain(message: object) -> None:
     """In one line, with Python's options as the flags that they are here."""
-    text = re.sub(rf"\b({'|'.join((*_READING, 'columns'))})=", r"--\1 ", str(message))
+    text = re.sub(
+        r"missing=\[(.*?)\]", lambda said: f"--missing {said[1].replace(',', '')}", str(message)
+    )
+    text = re.sub(rf"\b({'|'.join((*_READING, 'columns', 'missing'))})=", r"--\1 ", text)
     print("som-widget:", *text.replace(" .", ".").split(), file=sys.stderr)
 
 
@@ -73,7 +82,9 @@ def _parser() -> argparse.ArgumentParser:
         argument_default=argparse.SUPPRESS,
     )
     parser.add_argument(
-        "data", type=Path, help="CSV, TSV, xlsx, Parquet, .dat, .lrn; or a saved .npz"
+        "data",
+        type=Path,
+        help="CSV, TSV, xlsx, Parquet, ARFF, .dat, .lrn, packed or not; or a saved .npz",
     )
     parser.add_argument(
         "-o", "--output", type=Path, required=True, help=f"one of {' '.join(_OUTPUTS)}"
@@ -90,7 +101,8 @@ def _parser() -> argparse.ArgumentParser:
     add("--decimal", choices=(".", ","), metavar="MARK", help="a point or a comma")
     add("--encoding", help="such as cp1250")
     add("--header", type=_header, metavar="ROW", help="the row of names, from 1; or True or False")
-    add("--worksheet", metavar="NAME", help="the sheet of an xlsx file")
+    add("--worksheet", metavar="NAME", help="the sheet of an xlsx file, or the file in a zip")
+    add("--missing", nargs="+", action="extend", metavar="CODE", help="such as -200 or unknown")
 
     add = parser.add_argument_group("the map").add_argument
     add("--shape", type=_shape, metavar="ROWSxCOLS", help="such as 30x48 (default: from the rows)")
@@ -129,7 +141,10 @@ def _run(options: dict[str, Any]) -> None:
         {n: options[n] for n in names if n in options} for names in (_READING, _TRAINING, _LOOKING)
     )
     explorer = explore(
-        data if data.suffix.lower() == ".npz" else open_file(data, **reading), **training
+        data
+        if data.suffix.lower() == ".npz"
+        else open_file(data, Options(**reading), options.get("missing")),
+        **training,
     )
     try:
         for trait, value in looking.items():
@@ -151,7 +166,7 @@ def _write(explorer: Explorer, output: Path, suffix: str, title: str, rows: bool
         explorer.map.to_html(output, title, rows=rows)
     elif suffix == ".npz":
         explorer.save(output)
-    elif suffix == ".csv":
+    elif suffix in (".csv", ".xlsx"):
         write_table(explorer.to_frame(), output)
     else:
         from som_widget.plot.drawing import file_bytes

@@ -75,8 +75,9 @@ function render({ model, el }: { model: Model; el: HTMLElement }): () => void {
       attempt(`Opening ${title}`, () => ask("sample", { name })),
     ),
   );
-  const own = button({ label: "Upload a table", hint: "CSV, TSV, xlsx or Parquet" }, () =>
-    picker.click(),
+  const own = button(
+    { label: "Upload a table", hint: "CSV, text, xlsx, Parquet or ARFF, packed or not" },
+    () => picker.click(),
   );
   own.className = "som-primary";
   const choices = h(
@@ -87,7 +88,11 @@ function render({ model, el }: { model: Model; el: HTMLElement }): () => void {
       { class: "som-chips" },
       own,
       picker,
-      h("span", { class: "som-quiet" }, "CSV, TSV, xlsx or Parquet; or drop it here"),
+      h(
+        "span",
+        { class: "som-quiet" },
+        "CSV, text, xlsx, Parquet or ARFF, packed or not; or drop it here",
+      ),
     ),
     h("div", { class: "som-chips" }, h("span", {}, "Or try a sample:"), ...samples),
     fold(

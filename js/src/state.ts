@@ -19,6 +19,8 @@ export interface Rows {
   labels: string[] | null;
   /** Whether the names are the user's, and not just row numbers. */
   named: boolean;
+  /** What to say of likely codes for missing, if there are any. */
+  codes: string;
   count: number;
   /** Its name. */
   label: string | null;

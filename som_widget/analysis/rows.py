@@ -31,9 +31,13 @@ class NewRows:
 
 
 def with_results(frame: pd.DataFrame, results: Mapping[str, Any]) -> pd.DataFrame:
-    frame = frame.copy()
+    frame, blanks = frame.copy(), [""] * (frame.columns.nlevels - 1)
+    if blanks:  # a level of numbers or dates would refuse our names
+        frame.columns = frame.columns.set_levels(
+            [own.astype(object) for own in frame.columns.levels]
+        )
     for name, values in results.items():
-        frame[free_name(name, frame)] = values
+        frame[(free_name(name, frame), *blanks) if blanks else free_name(name, frame)] = values
     return frame
 
 

@@ -18,7 +18,8 @@ from som_widget.features.choosing import remembering
 from som_widget.features.reading import names_in
 from som_widget.io.archive import Arrays, read_archive, write_archive
 from som_widget.io.atomic import PathLike
-from som_widget.io.parquet import parquet_bytes, read_parquet
+from som_widget.io.frames import frame_from_plain, frame_to_plain
+from som_widget.io.parquet import read_parquet
 from som_widget.io.source import file_bytes
 from som_widget.som.estimator import SOM
 
@@ -49,10 +50,11 @@ def save_exploration(snapshot: Snapshot, work: Work, path: PathLike) -> None:
     som, table = rows.som, rows.table
     keys = table.frame.columns.tolist()
     place = {key: at for at, key in enumerate(keys)}
+    frame, frame_arrays = frame_to_plain(table.frame)
     cut, cut_arrays = cut_to_plain(report.clusters._kept())
     coloring, coloring_arrays = coloring_to_plain(colors.coloring)
     arrays: Arrays = {
-        "table": np.frombuffer(parquet_bytes(table.frame.set_axis(range(len(keys)), axis=1)), "u1"),
+        **frame_arrays,
         "selection": work.selection,
         **{f"class_{n}": held for n, held in enumerate(work.classes.values())},
         **{f"cluster_name_{n}": held for n, held in enumerate(work.cluster_names.values())},
@@ -65,7 +67,7 @@ def save_exploration(snapshot: Snapshot, work: Work, path: PathLike) -> None:
             points = METHODS[name].run(som, work.options[name], X=table.matrix).positions
             arrays[f"projection_{name}"] = np.reshape(np.asarray(points), (som.grid_.n_units, -1))
     state = {
-        "columns": [key if isinstance(key, str | int | float) else str(key) for key in keys],
+        "table": frame,
         "used": [place[key] for key in table.used],
         "left_out": [[place[key], reason] for key, reason in table.left_out.items()],
         "roles": {r: place[key] for r in ROLES if (key := getattr(table, r)) is not None},
@@ -83,7 +85,12 @@ def read_exploration(path: PathLike) -> tuple[Subject, Work]:
     som, state, arrays = read_archive(file_bytes(path))
     if state is None:
         raise ValueError("It holds a map and no table. Use explore(table, som=load(path)).")
-    table, traits = _table(som, state, read_parquet(arrays["table"].tobytes())), state["traits"]
+    frame = (
+        frame_from_plain(state["table"], arrays)
+        if "table" in state
+        else _first_table(state, arrays)
+    )
+    table, traits = _table(som, state, frame), state["traits"]
     traits.setdefault("veil", 0.0)  # version 1 was a plain tiling
     options = {
         name: METHODS[name].check(
@@ -113,8 +120,19 @@ def read_exploration(path: PathLike) -> tuple[Subject, Work]:
     return Subject(som, table, kept), Work(traits, options, rows_of("selection"), classes, names)
 
 
+def _first_table(state: dict[str, Any], arrays: Arrays) -> pd.DataFrame:
+    """Version 1 has it as Parquet. It trained on numbers alone, but saved sparse ones as text."""
+    frame = read_parquet(arrays["table"].tobytes())
+    for key in frame.columns[state["used"]]:
+        if pd.api.types.infer_dtype(frame[key]) == "string":
+            is_flag = frame[key].isin(["True", "False"]).all()
+            values = frame[key] == "True" if is_flag else pd.to_numeric(frame[key].astype(object))
+            frame[key] = values
+    return frame.set_axis(state["columns"], axis=1)
+
+
 def _table(som: SOM, state: dict[str, Any], frame: pd.DataFrame) -> Table:
-    frame.columns = keys = state["columns"]
+    keys = frame.columns.tolist()
     used = tuple(keys[place] for place in state["used"])
     left_out = {
         keys[place]: str(reason).replace("countrys", "countries")

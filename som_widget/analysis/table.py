@@ -18,6 +18,7 @@ from som_widget.features import choosing
 from som_widget.features.columns import ABSENT, Columns
 from som_widget.features.facets import Facet, Facets, facet_of
 from som_widget.features.matrix import Matrix
+from som_widget.features.missing import Codes, Marks, codes_in, marks_in, with_gaps
 from som_widget.features.opening import MOST_SAMPLED, open_matrix
 from som_widget.features.reading import as_input, as_matrix, learn_columns, names_in, places_in
 from som_widget.features.recipe import Recipe
@@ -96,6 +97,17 @@ class Table:
     def roles(self) -> tuple[Hashable, ...]:
         return tuple(key for key in (self.name, self.label, self.country) if key is not None)
 
+    @cached_property
+    def codes(self) -> Codes:
+        """Likely codes for missing, in the columns that train."""
+        return codes_in(self.frame[list(self.used[:MOST_DESCRIBED])])
+
+    def without_codes(self, recipe: Recipe) -> "Table":
+        data = self.frame if self.source is None else self.source
+        for code, keys in self.codes.items():
+            data = _with_gaps(data, Marks(numbers=(code,)), keys)
+        return self._reopened(data, self.used, recipe)
+
     def with_roles(self, roles: Mapping[str, Hashable | None]) -> "Table":
         """The same columns train; one that has lost its role is now just not chosen."""
         reserved = {key: ROLES[role] for role, key in roles.items() if key is not None}
@@ -112,9 +124,12 @@ class Table:
             columns = [*self.used, *idle]
             if [key for key in columns if str(key) in recipe.skipped] == idle:
                 return self
-        data = self.frame if self.source is None else self.source
-        roles = {"name": self.name, "label": self.label, "country": self.country}
-        return open_table(data, columns, None, recipe, **roles)
+        return self._reopened(self.frame if self.source is None else self.source, columns, recipe)
+
+    def _reopened(self, data: Any, columns: Iterable[Hashable], recipe: Recipe) -> "Table":
+        return open_table(
+            data, columns, None, recipe, **{role: getattr(self, role) for role in ROLES}
+        )
 
     @cached_property
     def numeric_columns(self) -> list[Hashable]:
@@ -245,6 +260,25 @@ def table_for(som: SOM, X: Any, name: Hashable | None, label: Hashable | None) -
     if X is None and (name is not None or label is not None):
         raise ValueError("name and label are columns of X, so they need X as well.")
     return None if X is None else open_table(X, som=som, name=name, label=label)
+
+
+def with_missing(data: Any, missing: Any) -> Any:
+    """`data`, with gaps where it has the user's marks for missing."""
+    if missing is None:
+        return data
+    if isinstance(data, str | os.PathLike):
+        return open_file(data, None, missing)
+    return _with_gaps(data if is_remote(data) else as_frame(data), marks_in(missing), None)
+
+
+def _with_gaps(data: Any, marks: Marks, keys: list[Hashable] | None) -> Any:
+    if not is_remote(data):
+        return with_gaps(data, marks, keys)
+    # Every partition must have the same types, whether it has a code or not.
+    data = data if hasattr(data, "columns") else data.to_dask_dataframe()
+    numbers = [key for key in keys or data.columns if data[key].dtype.kind in "iuf"]
+    data = data.astype({key: float for key in numbers if data[key].dtype.kind != "f"})
+    return data.map_partitions(with_gaps, marks, numbers, meta=data._meta)
 
 
 def as_frame(data: Any) -> pd.DataFrame:

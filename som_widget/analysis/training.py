@@ -33,6 +33,14 @@ def changed(
     return Subject(clone(som), table)  # with its own copies of the user's dicts
 
 
+def without_codes(subject: Subject) -> Subject:
+    """With the likely codes for missing as gaps, to be trained on anew."""
+    som = clone(subject.som)
+    if not isinstance(som.init, str):
+        som.set_params(init="auto")
+    return Subject(som, subject.table and subject.table.without_codes(Recipe.of(som.get_params())))
+
+
 def check_training(som: SOM, table: Table, fresh: Collection[str]) -> None:
     """Options that are not `fresh` may still name columns that an earlier map trained on."""
     options = som.get_params()

@@ -1,7 +1,7 @@
 """Checks of options. Each error names the option, what it got and what would do."""
 
 import math
-from collections.abc import Collection, Iterable
+from collections.abc import Collection, Iterable, Sequence
 from difflib import get_close_matches
 from numbers import Integral, Real
 from typing import TypeGuard, TypeVar
@@ -17,6 +17,12 @@ def listing(values: Iterable[object]) -> str:
     shown = [repr(value) for value in values]
     rest = len(shown) - _MOST_LISTED
     return ", ".join(shown[:_MOST_LISTED]) + (f" and {rest} more" if rest > 0 else "")
+
+
+def some_columns(keys: Sequence[object]) -> str:
+    """For a note that is told once, however many columns it is true of."""
+    shown, rest = ", ".join(map(repr, keys[:4])), len(keys) - 4
+    return f"column{'s' * (len(keys) > 1)} {shown}" + (f" and {rest:,} more" if rest > 0 else "")
 
 
 def suggestion(word: object, known: Iterable[object]) -> str:

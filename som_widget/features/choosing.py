@@ -82,7 +82,9 @@ def has_levels(column: pd.Series) -> bool:
 
 def refuse_mistyped(key: Hashable, column: pd.Series) -> None:
     if found := mistyped_cell(key, column):
-        raise ValueError(f"{found} Correct or empty them, or choose the others with columns=.")
+        raise ValueError(
+            f"{found} Correct them, name them in missing=, or choose the others with columns=."
+        )
 
 
 def _unfit(key: Hashable, column: pd.Series) -> str | None:

@@ -1,5 +1,6 @@
 """Any column as it is shown to people, whether it trains the map or not: numbers, dates, levels."""
 
+import re
 from collections.abc import Hashable
 from dataclasses import dataclass
 from typing import Any, Literal
@@ -12,6 +13,7 @@ from som_widget.base.caching import cached_property
 
 _MOST_NUMBERED_CLASSES = 20
 _NUMBERS = ("integer", "floating", "mixed-integer-float", "decimal")
+_ISO_DATE = re.compile(r"\d{4}-\d\d-\d\d([ T]\d\d:\d\d[-+:.\dZ]*)?")
 _MILLISECOND = np.timedelta64(1, "ms")
 
 
@@ -70,9 +72,13 @@ def facet_of(key: Hashable, column: pd.Series, is_label: bool = False) -> Facet 
         column = (
             column.astype(object).where(column.notna()).astype(float) if kind == "f" else column
         )
+    if kind == "O" and _are_written_dates(column):
+        kind = "M"
     if kind == "M":
         if column.dtype.kind != "M" or isinstance(column.dtype, pd.ArrowDtype):
-            column = pd.to_datetime(column.astype(object), errors="coerce", utc=True)
+            column = pd.to_datetime(
+                column.astype(object), errors="coerce", utc=True, format="ISO8601"
+            )
         return Facet(str(key), name, "date", column.dt.tz_localize(None).to_numpy())
     if kind == "m":
         return Facet(str(key), f"{name} (days)", "number", (column / pd.Timedelta(days=1)).array)
@@ -80,6 +86,14 @@ def facet_of(key: Hashable, column: pd.Series, is_label: bool = False) -> Facet 
         is_plain = isinstance(column.dtype, np.dtype)
         return Facet(str(key), name, "number", column.to_numpy() if is_plain else column.array)
     return _of_levels(str(key), name, column)
+
+
+def _are_written_dates(column: pd.Series) -> bool:
+    """As a CSV file has them."""
+    if isinstance(column.dtype, pd.CategoricalDtype):
+        return False
+    head = column.head(1000).dropna().head(50).tolist()
+    return bool(head) and all(isinstance(cell, str) and _ISO_DATE.fullmatch(cell) for cell in head)
 
 
 def _of_levels(key: str, name: str, column: pd.Series) -> Facet | None:

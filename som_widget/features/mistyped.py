@@ -5,7 +5,9 @@ from collections.abc import Hashable
 import pandas as pd
 
 from som_widget.base.arrays import Bools
+from som_widget.features.sampling import sample_of
 
+_SCREENED = 1000
 _STRAY_SHARE, _STRAY_WORDS = 0.05, 3
 
 
@@ -42,6 +44,10 @@ def with_strays_as_gaps(frame: pd.DataFrame) -> tuple[pd.DataFrame, list[str]]:
 def _words_among_numbers(column: pd.Series) -> Bools | None:
     if column.dtype.kind != "O" or isinstance(column.dtype, pd.CategoricalDtype):
         return None
+    if len(column) > 4 * _SCREENED:  # a long column of names need not be read to its end
+        some = column.iloc[sample_of(len(column), _SCREENED)].dropna().astype(object)
+        if pd.to_numeric(some, errors="coerce").count() < 0.3 * len(some) - 30:
+            return None
     is_text = column.astype(object).map(lambda value: isinstance(value, str)).to_numpy(dtype=bool)
     if column.dtype == object and not is_text.all(where=column.notna().to_numpy()):
         words = is_text  # the others are numbers already

@@ -44,6 +44,30 @@ def map_pieces(X: Any, work: Callable[[Any], Any]) -> Any:
     return X.rechunk({1: -1}).map_blocks(work, meta=X._meta)
 
 
+def assignable(array: Any, X: Any, work: Callable[[Any], Numbers]) -> Any:
+    """`array`, which `work` made of each piece of `X`, fit for `X.assign(name=array)`.
+
+    Dask pairs an array with a frame by position, which goes wrong where a partition is empty or
+    its rows have no fixed order. But it first asks whether the value is callable.
+    """
+    if not (is_remote(X) and hasattr(X, "columns")):
+        return array
+    import dask.array
+
+    column = X.map_partitions(partial(_as_column, work, array.dtype), meta=(None, array.dtype))
+
+    class Assignable(dask.array.Array):
+        def __call__(self, frame: Any) -> Any:
+            name = f"som-widget-{uuid.uuid4().hex}"
+            return frame.assign(**{name: column})[name]
+
+    return Assignable(array.dask, array.name, array.chunks, meta=array._meta)
+
+
+def _as_column(work: Callable[[Any], Numbers], dtype: Any, piece: pd.DataFrame) -> pd.Series:
+    return pd.Series(work(piece) if len(piece) else [], piece.index, dtype)
+
+
 def partitions_of(X: Any) -> "Partitions":
     import dask
 

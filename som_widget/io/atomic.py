@@ -18,6 +18,11 @@ def replacing(path: PathLike) -> Iterator[BinaryIO]:
         raise FileNotFoundError(f"Cannot write {path}: its folder does not exist. Create it first.")
     if target.is_dir():
         raise IsADirectoryError(f"Cannot write {path}: it is a folder. Give a file name.")
+    # By its mode as well, since an administrator may write anything.
+    if target.exists() and not (os.access(target, os.W_OK) and target.stat().st_mode & 0o222):
+        raise PermissionError(
+            f"Cannot write {path}: it is read-only. Give another name, or allow writing."
+        )
     draft = target.with_name(f".{secrets.token_hex(6)}.part")
     try:
         with draft.open("xb") as file:

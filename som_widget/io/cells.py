@@ -1,160 +1,147 @@
-"""Finding the table in a grid of cells: under its title, above its footnotes."""
+"""What each cell's text could be: a number as people write it, a mark for missing, or a word."""
 
-import re
 from collections import Counter
+from collections.abc import Collection
+from dataclasses import dataclass
 
 import numpy as np
-import pandas as pd
+import pyarrow as pa
+from numpy.typing import NDArray
+from pyarrow import compute as pc
 
-from som_widget.base import checks, limits
-from som_widget.base.arrays import Bools
-from som_widget.io.numbers import GUARDED_FORMULA, Cells, classify, looks_like_a_note, typed_columns
+from som_widget.base.arrays import Bools, Ints
 
-_BLANKS = " \t\n\u00a0\u202f\u2009\u200b\u3000"
-_SUMMARY = re.compile(r"(?i)(grand )?totals?:?|sum|mean|average")
+# Bits. The first two tell with which decimal mark a cell reads as a number.
+POINT, COMMA, EXACT, EMPTY, MISSING, SUPPRESSED, FLAGGED, BELOW, ABOVE = (1 << n for n in range(9))
+NUMBER, GAP = POINT | COMMA, EMPTY | MISSING | SUPPRESSED
+
+BLANKS = " \t\r\n\u00a0\u202f\u2009\u200b\u3000"
+MISSING_MARKS = [
+    *["na", "n/a", "n.a.", "nan", "null", "none", "nil", "missing", "<na>", "\\n"],
+    *[".", "..", "...", "…", ":", "-", "--", "\u2013", "\u2014", "?"],
+    *["#n/a", "#div/0!", "#value!", "#num!", "#null!", "#ref!", "#name?"],
+]
+_SUPPRESSED = (
+    r"(?i)\*+|-{3,}|#+|[x~\x{d7}]|\[(?:[xczuw]|na|low)\]|(?-i:\((?:[DXSZLH]|NA|ND)\))"
+    r"|(?::|\.\.+) ?[a-z@]{1,4}"
+    r"|n[./]?d\.?|bdl|< ?(?:lod|loq|m?dl)|suppressed|confidential|not (?:available|applicable)"
+)
+# Statistical offices' letters, as in "2620 e"; but no k, m, g, l, t, h or bn, which are units.
+_FLAG = (
+    r"(?: ?[*†‡§¹²³⁰⁴-⁹ᵃ-ᶻ]+| ?\[[a-z0-9,]{1,5}\]| ?\([a-zA-Z]{1,2}\)| \([0-9]\)"
+    r"| [a-fijn-su-zAC-FPR]| [bd][deipu]{1,2}| e[ip]| p[eu]| u[ep])"
+)
+_UNITS = r"(?:[%‰$€£¥₹₽₩₺₪]|US\$|R\$|USD|EUR|GBP|CHF|JPY|kr\.?|zł|Kč)"
+_OWN_UNIT = r"^[-+0-9.,]*[0-9](?P<unit> \pL[^\s\d]{0,5}| ?°[CF]?)$"
+_SPACES = "[ '\u2019]"
+_GROUPED = "[1-9][0-9]{0,2}(?:[,][0-9]{2,3})*[,][0-9]{3}"
+_WITH_POINT = f"[+-]?(?:(?:{_GROUPED}|[0-9]+)(?:[.][0-9]*)?|[.][0-9]+)(?:[eE][+-]?[0-9]+)?"
+_WITH_COMMA = (
+    _WITH_POINT.translate(str.maketrans(".,", ",."))
+    .replace("{0.2}", "{0,2}")
+    .replace("{2.3}", "{2,3}")
+)
+_EXACT = r"[+-]?(?:[0-9]\.[0-9]+[eE][+-]?[0-9]+|[iI]nf(?:inity)?)"  # the same in every locale
 
 
-def table_in(
-    grid: pd.DataFrame,
-    header: int | bool | None,
-    decimal: str | None,
-    usual: str | None,
-    notes: list[str],
-) -> pd.DataFrame:
-    """`grid` is all text. `header` is a row's number from 1, False for none, or None to find it."""
-    limits.enforce(
-        "The number of columns",
-        grid.shape[1],
-        limits.MOST_FEATURES,
-        "Are rows and columns swapped?",
+@dataclass(frozen=True, eq=False)
+class Cells:
+    text: pa.Array
+    bare: pa.Array  # of a number: without units, flags and spaces
+    kinds: NDArray[np.uint16]
+
+    def __len__(self) -> int:
+        return len(self.kinds)
+
+    def __getitem__(self, which: slice | Ints) -> "Cells":
+        if isinstance(which, slice):
+            return Cells(self.text[which], self.bare[which], self.kinds[which])
+        return Cells(self.text.take(which), self.bare.take(which), self.kinds[which])
+
+    def are(self, kinds: int) -> Bools:
+        """Any of these."""
+        return np.asarray(self.kinds & kinds > 0)
+
+    @property
+    def words(self) -> Bools:
+        return ~self.are(NUMBER | GAP)
+
+    def first(self, which: Bools) -> str:
+        return str(self.text[int(which.argmax())].as_py())
+
+
+def matching(texts: pa.Array, pattern: str) -> Bools:
+    """Whole texts only."""
+    flags, pattern = ("(?i)", pattern[4:]) if pattern.startswith("(?i)") else ("", pattern)
+    found = pc.match_substring_regex(texts, f"{flags}^(?:{pattern})$")
+    return np.asarray(found.to_numpy(zero_copy_only=False))
+
+
+def classify(texts: pa.Array, missing: Collection[str] = ()) -> Cells:
+    """`missing` are the user's own marks."""
+    text = bare = pc.utf8_trim(texts, BLANKS)
+    kinds = _as_numbers(text)
+    kinds[pc.binary_length(text).to_numpy() == 0] = EMPTY
+    if len(odd := np.flatnonzero(kinds == 0)):
+        distinct = text.take(odd).dictionary_encode()
+        cleaned, found = _read_closely(distinct.dictionary)
+        bare = pc.replace_with_mask(text, pa.array(kinds == 0), cleaned.take(distinct.indices))
+        kinds[odd] = found[distinct.indices.to_numpy()]
+    if missing:
+        kinds[_among(text, missing)] = EMPTY
+    return Cells(text, bare, kinds)
+
+
+def without_common_unit(column: Cells) -> Cells:
+    """A cell such as 5.1 cm is a number where most of its column has that same unit."""
+    odd = np.flatnonzero(column.words | column.are(FLAGGED))
+    if len(odd) <= len(column) / 2:
+        return column
+    found = pc.extract_regex(column.text.take(odd[:1000]), _OWN_UNIT).drop_null().field("unit")
+    if not len(found):
+        return column
+    unit = Counter(found.to_pylist()).most_common(1)[0][0]
+    has_it = pc.ends_with(column.text, unit)
+    if pc.sum(has_it).as_py() <= len(column) / 2:
+        return column
+    read = classify(
+        pc.if_else(has_it, pc.utf8_slice_codeunits(column.text, 0, -len(unit)), column.text)
     )
-    grid = pd.DataFrame(
-        {key: column.astype(str).str.strip(_BLANKS) for key, column in grid.items()}
-    )
-    filled = (grid != "").to_numpy(dtype=bool)
-    grid = grid.loc[filled.any(axis=1), filled.any(axis=0)]
-    if grid.empty:
-        raise ValueError("It is empty.")
-    layout = _Layout(grid)
-    head, start = layout.top(header, notes)
-    body = layout.body(head, start, notes)
-    if not body.any():
-        raise ValueError("It has no rows below its header. If it has no header, say header=False.")
-    names = _names(grid.iloc[head].tolist() if head is not None else None, grid.shape[1])
-    kept = layout.filled[body].any(axis=0) | (head is not None and layout.filled[head])
-    columns = {
-        name: cells.rows(body)
-        for name, cells, keep in zip(names, layout.columns, kept, strict=True)
-        if keep
-    }
-    return typed_columns(columns, decimal, usual)
+    kept = np.where(has_it.to_numpy(zero_copy_only=False), read.kinds, column.kinds)
+    return Cells(column.text, read.bare, kept)
 
 
-class _Layout:
-    def __init__(self, grid: pd.DataFrame) -> None:
-        self.grid = grid
-        self.columns: list[Cells] = [classify(column) for _, column in grid.items()]
-        self.filled = (grid != "").to_numpy(dtype=bool)
-        # At least as many numbers as words, leaving one word for the header.
-        measured = [c for c in self.columns if c.numeric.sum() >= max(1, c.words.sum() - 1)]
-        none = np.zeros(len(grid), np.int64)
-        self.numbers = sum((cells.numeric.to_numpy(dtype=bool) for cells in measured), none)
-        self.words = sum((cells.words.to_numpy(dtype=bool) for cells in measured), none)
-        self.measured = measured
-
-    def top(self, header: int | bool | None, notes: list[str]) -> tuple[int | None, int]:
-        """The header's place, if there is one, and where the rows start."""
-        if header is not None and not isinstance(header, bool):
-            place = int(np.searchsorted(self.grid.index, checks.integer("header", header, 1) - 1))
-            if place == len(self.grid):
-                raise ValueError(f"header is {header}, but it has no such row.")
-            return place, place + 1
-        counts = self.filled.sum(axis=1)
-        wide = counts > min(np.median(counts), counts[:50].max()) / 2
-        wide &= counts >= min(2, counts.max())
-        data = np.flatnonzero(wide & (self.numbers > self.words))
-        first = int(data[0]) if len(data) else len(counts)
-        above = np.flatnonzero(wide[:first])
-        if header is False:
-            return None, int(wide.argmax())
-        years = first < len(counts) and self._counts_up(first)
-        if len(above) and not (years and counts[first] > counts[above].max()):
-            head = int(above[counts[above].argmax()])
-        elif years or header:
-            head = first
-        else:
-            notes.append(
-                "Its first row looks like data, not names. If it is the header, say header=True."
-            )
-            return None, first
-        return head, head + 1
-
-    def body(self, head: int | None, start: int, notes: list[str]) -> Bools:
-        grid, body = self.grid, np.arange(len(self.grid)) >= start
-        if not self.measured:
-            return body
-        idle = body & (self.numbers == 0)
-        for row in np.flatnonzero(idle).tolist():
-            repeated = head is not None and grid.iloc[row].equals(grid.iloc[head])
-            body[row] = not (
-                repeated or (self._first_text(row).startswith("#") and self.filled[row].sum() == 1)
-            )
-        wide = self.filled.sum(axis=1) > max(1, grid.shape[1] / 2)
-        last = int(
-            np.flatnonzero(body & (self.numbers > self.words) & (wide | (self.words == 0))).max(
-                initial=start
-            )
-        )
-        for row in range(last + 1, len(grid)):
-            parted = grid.index[row] > grid.index[row - 1] + 1
-            in_the_way = (
-                self.words[row] > 0
-                and self.numbers[row] == 0
-                and len(self._first_text(row).split()) > 1
-            )
-            noted = (
-                (parted and not wide[row]) or in_the_way or looks_like_a_note(self._first_text(row))
-            )
-            if noted and not (wide[row] and self.numbers[row]):
-                body[row:] = False
-                break
-        if last > start + 1 and _SUMMARY.fullmatch(label := self._first_text(last)):
-            notes.append(
-                f"Its last row, {label!r}, is left out as a summary. Rename it to keep it."
-            )
-            body[last] = False
-        return body
-
-    def _first_text(self, row: int) -> str:
-        return str(self.grid.iat[row, int(self.filled[row].argmax())])
-
-    def _counts_up(self, row: int) -> bool:
-        """Names such as 0, 1, 2 or 2019, 2020, which no row of measurements resembles."""
-        texts = [cells.text.iloc[row] for cells in self.measured if cells.numeric.iloc[row]]
-        if len(texts) < 2 or not all(re.fullmatch("[0-9]{1,6}", text) for text in texts):
-            return False
-        values = np.array(texts, dtype=np.int64)
-        years = ((values >= 1800) & (values <= 2200)).all() and len(set(values)) == len(values)
-        return bool(years or (len(values) > 2 and np.array_equal(values, np.arange(len(values)))))
+def _as_numbers(texts: pa.Array) -> NDArray[np.uint16]:
+    point, comma = matching(texts, _WITH_POINT), matching(texts, _WITH_COMMA)
+    kinds = (POINT * point + COMMA * comma).astype(np.uint16)
+    kinds[matching(texts, _EXACT)] = NUMBER | EXACT
+    return kinds
 
 
-def _names(texts: list[str] | None, count: int) -> list[str]:
-    if texts is None:
-        return [f"column {index}" for index in range(count)]
-    names = [
-        re.sub(GUARDED_FORMULA, r"\1", " ".join(text.split())) or f"Unnamed: {index}"
-        for index, text in enumerate(texts)
-    ]
-    return distinct(names)
+def _read_closely(texts: pa.Array) -> tuple[pa.Array, NDArray[np.uint16]]:
+    def swap(pattern: str, replacement: str) -> pa.Array:
+        return pc.replace_substring_regex(bare, pattern, replacement)
+
+    # Flags first, or a raised 2 would become a digit.
+    bare = pc.replace_substring_regex(texts, "[\u00a0\u202f\u2009]", " ")
+    unflagged = swap(f"([0-9%])(?:{_FLAG})+$|([.,][0-9]+)[epr]$", r"\1\2")
+    notes = FLAGGED * pc.not_equal(unflagged, bare).to_numpy(zero_copy_only=False)
+    bare = pc.utf8_normalize(unflagged, "NFKC")  # full-width digits
+    notes |= BELOW * matching(bare, "[<≤].*") | ABOVE * matching(bare, "[>≥].*")
+    bare = swap("^[<>≤≥]=? ?", "")
+    bare = swap("[\u2212\u2013]", "-")
+    bare = swap(r"^\((.*)\)$", r"-\1")  # an accountant's minus
+    bare = swap(f"^([+-]?){_UNITS}{_SPACES}*|{_SPACES}*{_UNITS}$", r"\1")
+    bare = swap("^([0-9.,]+)-$", r"-\1")
+    is_grouped = matching(bare, f"[+-]?[0-9]{{1,3}}(?:{_SPACES}[0-9]{{3}})+(?:[.,][0-9]*)?")
+    bare = pc.if_else(is_grouped, swap(_SPACES, ""), bare)
+    kinds = _as_numbers(bare)
+    kinds |= (notes * (kinds > 0)).astype(np.uint16)
+    kinds[matching(texts, _SUPPRESSED)] = SUPPRESSED
+    kinds[_among(pc.utf8_lower(texts), MISSING_MARKS)] = MISSING
+    return bare, kinds
 
 
-def distinct(names: list[str]) -> list[str]:
-    """A repeated name becomes "name (2)", "name (3)" and so on."""
-    taken, seen, result = set(names), Counter[str](), []
-    for name in names:
-        seen[name] += 1
-        while seen[name] > 1 and f"{name} ({seen[name]})" in taken:
-            seen[name] += 1
-        result.append(name if seen[name] == 1 else f"{name} ({seen[name]})")
-        taken.add(result[-1])
-    return result
+def _among(texts: pa.Array, some: Collection[str]) -> Bools:
+    found = pc.is_in(texts, pa.array(list(some), texts.type))
+    return np.asarray(found.to_numpy(zero_copy_only=False))

@@ -1,24 +1,29 @@
 """The files of the Databionic ESOM Tools, as those, R and somoclu write them."""
 
 import re
+from collections.abc import Iterable
 
 import numpy as np
 import pandas as pd
 
 from som_widget.base import limits
-from som_widget.io.cells import distinct
+from som_widget.io.headers import distinct
 from som_widget.io.plain import (
     Line,
     MapFile,
     cell,
     counts_in,
     expect_rows,
+    facts_in,
     number_lines,
     numbers_in,
+    our_note,
     split_rows,
+    word,
 )
 
 _KEY, _DATA, _IGNORED, _CLASS = 9, 1, 0, 3
+_FROM_ZERO = "# Rows and columns count from 0. In R, read this with ESOMjavaTool = TRUE."
 
 
 def read_lrn(lines: list[Line]) -> pd.DataFrame:
@@ -27,6 +32,8 @@ def read_lrn(lines: list[Line]) -> pd.DataFrame:
     kinds = _counts(head[2], 1)  # not the count above it, from which somoclu leaves out the key
     limits.enforce_codebook(1, len(kinds))
     names = _names(head[3], len(kinds)) if len(head) > 3 else None
+    spelled = facts_in(lines).get("names", {})
+    names = names and distinct([str(spelled.get(name, name)) for name in names])
     values = numbers_in(body, split_rows(body, len(kinds)), len(kinds))
     frame = pd.DataFrame(values, columns=names or [f"column {n}" for n in range(len(kinds))])
     roles = dict(zip(frame.columns, kinds, strict=True))
@@ -71,16 +78,18 @@ def read_bm(lines: list[Line]) -> pd.DataFrame:
     expect_rows(_counts(head[1], 1)[0], body)
     values = numbers_in(body, split_rows(body, 3), 3)
     cells = np.column_stack([_keys(values[:, 1]), _keys(values[:, 2])])
-    if cells.min() > 0 and (
-        torus or (cells == (rows, cols)).any()
-    ):  # R writes the flag, and from 1
-        cells -= 1
+    notes = []
+    if cells.min() > 0 and all(line.text != _FROM_ZERO for line in lines):
+        if torus or (cells == (rows, cols)).any():  # R writes the flag, and from 1
+            cells -= 1
+        else:
+            notes.append("It does not show whether its units count from 0 or 1; 0 is assumed.")
     for row in np.flatnonzero(((cells < 0) | (cells >= (rows, cols))).any(axis=1))[:1]:
         raise ValueError(
             f"Line {body[row].number} names a unit that is off the {rows} x {cols} map."
         )
     frame = pd.DataFrame(cells, _keys(values[:, 0]), ["row", "col"])
-    frame.attrs["shape"] = (rows, cols)
+    frame.attrs |= {"shape": (rows, cols), "notes": notes}
     return frame
 
 
@@ -150,12 +159,19 @@ def keyed_lines(frame: pd.DataFrame, head: list[str], rows: list[str]) -> list[s
 def lrn_lines(numbers: pd.DataFrame) -> list[str]:
     width = numbers.shape[1]
     kinds = "\t".join(map(str, [_KEY] + [_DATA] * width))
-    names = "\t".join(
-        distinct([*map(cell, numbers.columns), "Key"])[-1:]
-        + [cell(name) for name in numbers.columns]
-    )
+    names = _one_word_each(numbers.columns)
+    heading = "\t".join([distinct([*names, "Key"])[-1], *names])
     rows = number_lines(numbers.to_numpy(np.float64, na_value=np.nan), "\t", "NaN")
-    return keyed_lines(numbers, [str(len(numbers)), str(width + 1), kinds, names], rows)
+    spelled = {
+        own: cell(key) for own, key in zip(names, numbers.columns, strict=True) if own != cell(key)
+    }
+    head = [str(len(numbers)), str(width + 1), kinds, heading]
+    return [our_note({"names": spelled})] * bool(spelled) + keyed_lines(numbers, head, rows)
+
+
+def _one_word_each(names: Iterable[object]) -> list[str]:
+    """R's DataIO splits names on spaces."""
+    return list(map(word, distinct(list(map(word, names)))))
 
 
 def cls_lines(frame: pd.DataFrame) -> list[str]:
@@ -206,7 +222,7 @@ def bm_lines(frame: pd.DataFrame, shape: tuple[int, int] | None) -> list[str]:
             f"A .bm file needs a unit on the {shape} map for every row. Drop the rows with -1."
         )
     rows = [f"{row}\t{col}" for row, col in zip(*cells, strict=True)]
-    return keyed_lines(frame, [f"{shape[0]} {shape[1]}", str(len(frame))], rows)
+    return [_FROM_ZERO, *keyed_lines(frame, [f"{shape[0]} {shape[1]}", str(len(frame))], rows)]
 
 
 def umx_lines(heights: pd.DataFrame) -> list[str]:
@@ -220,10 +236,10 @@ def wts_lines(file: MapFile, note: str) -> list[str]:
     rows, cols, features = file.codebook.shape
     grid = f"# g = databionics.esom.grid.{'Toroid' if file.toroidal else 'Planar'}EuclideanGrid"
     head = [
-        f"{rows} {cols}",
+        f"{rows} {cols} {int(bool(file.toroidal))}",  # R looks here, and Java at `grid`
         str(features),
         "\t".join("1" * features),
-        *(["\t".join(map(cell, file.names))] if file.names else []),
+        *(["\t".join(_one_word_each(file.names))] if file.names else []),
     ]
     return [
         note,

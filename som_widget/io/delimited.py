@@ -1,52 +1,56 @@
-"""CSV and TSV."""
+"""CSV, TSV and their like, read cell by cell. `bulk` is the quick way for a large file."""
 
-import csv
 import io
-import itertools
 import re
-from collections import Counter
-from collections.abc import Iterator
-from typing import Any
 
+import numpy as np
 import pandas as pd
+import pyarrow as pa
 
 from som_widget.base import limits
+from som_widget.io.dialect import Dialect, lacks_first_name, prepared
+from som_widget.io.layout import Options, table_in
+from som_widget.io.sheet import Sheet
 
-_SEPARATORS = "\t;|,"  # among equals the earlier wins: a comma may be a decimal mark
-_HEAD_ROWS = 300
-_PIECE_CELLS = 500_000
-_FORMULA = re.compile(r"'*[=+\-@]|[\t\r]")
+ROW_NAMES = "\x01"  # as a column's name, which no file has
 
 
-def cells_of(text: str, sep: str | None) -> tuple[pd.DataFrame, str]:
-    """Every cell as text, one row for each line; and the separator."""
-    text = re.sub(
-        r"\A\s*```\w*\n(.*\n)```\s*\Z", r"\n\1", text, flags=re.DOTALL
-    )  # pasted from a chat
-    if declared := re.match(r'"?sep=(.)"?\n', text):
-        text, sep = text[declared.end() - 1 :], sep or declared[1]
-    if sep is None:
-        sep = max(_SEPARATORS, key=lambda each: _regularity(_widths(text, each)))
-        if _regularity(_widths(text, sep)) < 0.5:
-            spaced = _regularity(_widths(text, " ")) > 0.8 and re.search(
-                r"[0-9] +[-0-9]", text[:5000]
-            )
-            sep = " " if spaced else "\t"
-    elif not isinstance(sep, str) or len(sep) != 1 or sep in '\n"':
-        raise ValueError(f"sep must be one character, such as ';'; got {sep!r}.")
-    width = max(_widths(text, sep), default=1)
+def read_text(text: str, options: Options, notes: list[str]) -> pd.DataFrame:
+    sheet, dialect = sheet_of(text, options, notes)
+    return with_row_names(table_in(sheet, options, dialect.usual_decimal, notes))
+
+
+def with_row_names(frame: pd.DataFrame) -> pd.DataFrame:
+    return frame.set_index(ROW_NAMES).rename_axis(None) if ROW_NAMES in frame.columns[:1] else frame
+
+
+def sheet_of(text: str, options: Options, notes: list[str]) -> tuple[Sheet, Dialect]:
+    text, dialect = prepared(text, options.sep, options.header)
+    rows, sep = dialect.rows(text), dialect.sep
+    text, width = dialect.evened(text), max(map(len, rows), default=1)
+    if options.header is not False and lacks_first_name(rows):
+        start = len(text) - len(text.lstrip())
+        text = f"{text[:start]}{ROW_NAMES}{sep}{text[start:]}"
+        notes.append("The header is one name short: its first column names the rows.")
     limits.enforce("The number of columns", width, limits.MOST_FEATURES, "Are its line ends lost?")
     # Room for a footnote with separators in it, and no more than the lines can hold.
     width = max([width, *(line.count(sep) + 1 for line in text[-3000:].split("\n")[1:])])
     limits.enforce(
         "The number of cells", width * text.count("\n"), limits.MOST_CELLS, "Take a sample."
     )
+    columns = _columns_in(text, sep, width)
+    sheet = Sheet(columns, np.arange(len(columns[0])), options.marks)
+    _refuse_overlong_rows(sheet, sep)
+    return sheet, dialect
+
+
+def _columns_in(text: str, sep: str, width: int) -> list[pa.Array]:
     try:
         cells = pd.read_csv(
-            io.StringIO(",".join(["x"] * width).replace(",", sep) + "\n" + text),
+            io.StringIO(sep.join(["x"] * width) + "\n" + text),
             sep=sep,
             header=None,
-            dtype=str,
+            dtype=object,
             na_filter=False,
             skip_blank_lines=False,
             skipinitialspace=True,
@@ -60,63 +64,21 @@ def cells_of(text: str, sep: str | None) -> tuple[pd.DataFrame, str]:
         raise ValueError(
             f"{where}. Look there for a stray {sep!r} or quote, or name the sep=."
         ) from None
-    cells = cells.iloc[1:].reset_index(drop=True)
-    _refuse_overlong_rows(cells, sep)
-    return cells, sep
+    return [pa.array(column, pa.large_string()) for column in cells.to_numpy()[1:].T]
 
 
-def _widths(text: str, sep: str) -> list[int]:
-    head = text[: limits.LONGEST_LINE + 1].split("\n", _HEAD_ROWS)[:_HEAD_ROWS]
-    lines = (line.strip(" ") + "\n" for line in head if line.strip())
-    widths = []
-    try:
-        for row in itertools.islice(
-            csv.reader(lines, delimiter=sep, skipinitialspace=True), _HEAD_ROWS
-        ):
-            widths.append(len(row))
-    except csv.Error:  # a huge field, as when this is not the separator
-        pass
-    return widths
-
-
-def _regularity(widths: list[int]) -> float:
-    """The share of the lines that have the commonest width above 1."""
-    counts = Counter(width for width in widths if width > 1)
-    return max(counts.values(), default=0) / max(1, len(widths))
-
-
-def _refuse_overlong_rows(cells: pd.DataFrame, sep: str) -> None:
+def _refuse_overlong_rows(sheet: Sheet, sep: str) -> None:
     """An unquoted separator inside a cell shifts all that follow into the wrong columns."""
-    filled = (cells != "").to_numpy(dtype=bool)
-    full = filled.sum(axis=1) > cells.shape[1] / 2
+    full = sheet.filled.sum(axis=1) > len(sheet.columns) / 2
     if full.sum() < 3:
         return
-    named = filled.shape[1] - int(filled[full.argmax(), ::-1].argmax())
-    overlong = full & filled[:, named:].any(axis=1)
-    numeric = cells[overlong].apply(lambda row: row.str.fullmatch("[-+.,0-9]+").sum() > 1, axis=1)
-    if 0 < overlong.sum() < full.sum() / 2 and numeric.any():
+    heads = sheet.filled[: max(full.argmax() + 1, (full & (sheet.numbers > 0)).argmax())]
+    named = len(sheet.columns) - int(heads.any(axis=0)[::-1].argmax())
+    overlong = full & sheet.filled[:, named:].any(axis=1)
+    is_shifted = sheet.numeric[:, named:].any(axis=1) | (sheet.words > 0)
+    suspect = overlong & is_shifted & (sheet.numeric.sum(axis=1) > 1)
+    if overlong.sum() < full.sum() / 2 and suspect.any():
         raise ValueError(
-            f"Line {numeric.idxmax() + 1} has more cells than the first row. Put quotes around "
-            f"text that contains {sep!r}, or name the header= row."
+            f"Line {sheet.lines[suspect.argmax()] + 1} has more cells than the first row. Put "
+            f"quotes around text that contains {sep!r}, or name the header= row."
         )
-
-
-def csv_pieces(frame: pd.DataFrame, sep: str) -> Iterator[bytes]:
-    """With a byte-order mark for Excel, and an apostrophe before text that is like a formula."""
-    if frame.index.name is not None or not frame.index.equals(pd.RangeIndex(len(frame))):
-        frame = frame.reset_index(allow_duplicates=True)
-    step = max(1, _PIECE_CELLS // frame.shape[1])
-    for start in range(0, max(1, len(frame)), step):
-        rows = frame.iloc[start : start + step]
-        safe = pd.concat([_as_text(column) for _, column in rows.items()], axis=1)
-        safe.columns = [_guarded(str(name)) for name in frame.columns]
-        text = str(safe.to_csv(sep=sep, index=False, header=not start, lineterminator="\r\n"))
-        yield text.encode("utf-8" if start else "utf-8-sig", "replace")
-
-
-def _as_text(column: pd.Series) -> pd.Series:
-    return column if column.dtype.kind in "biufmM" else column.astype(object).map(_guarded)
-
-
-def _guarded(cell: Any) -> Any:
-    return f"'{cell}" if isinstance(cell, str) and _FORMULA.match(cell.lstrip(" ")) else cell

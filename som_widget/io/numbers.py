@@ -1,175 +1,143 @@
-"""Numbers as people write them: decimal commas, thousands, signs, and marks for missing."""
+"""From columns of cells to columns of numbers or text, telling each assumption once."""
 
-import re
-from typing import NamedTuple
+from collections.abc import Collection, Mapping
+from typing import Any
 
 import numpy as np
 import pandas as pd
+import pyarrow as pa
+from pyarrow import compute as pc
 
+from som_widget.base import checks
 from som_widget.base.arrays import Bools
+from som_widget.io.cells import (
+    ABOVE,
+    BELOW,
+    COMMA,
+    EMPTY,
+    EXACT,
+    FLAGGED,
+    GAP,
+    MISSING,
+    NUMBER,
+    POINT,
+    SUPPRESSED,
+    Cells,
+    matching,
+)
 
-_MISSING = [
-    "",
-    "na",
-    "n/a",
-    "n.a.",
-    "nan",
-    "null",
-    "none",
-    "nil",
-    "missing",
-    "<na>",
-    "\\n",
-    ".",
-    "..",
-    "...",
-    "…",
-    ":",
-    "-",
-    "--",
-    "\u2013",
-    "\u2014",
-    "?",
-    "#n/a",
-    "#div/0!",
-    "#value!",
-    "#num!",
-    "#null!",
-    "#ref!",
-    "#name?",
-]
 GUARDED_FORMULA = r"^'('*[=+\-@])"  # as `csv_pieces` writes it; the group is the user's text
-_PLAIN = r"[+-]?(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][+-]?[0-9]+)?"
-_EXACT = r"[+-]?(?:[0-9]\.[0-9]+[eE][+-]?[0-9]+|[iI]nf(?:inity)?)"  # the same in every locale
-_UNITS = "(?:[%‰$€£¥₹₽₩₺₪]|US\\$|R\\$|USD|EUR|GBP|CHF|JPY|kr\\.?|zł|Kč)"
-_FULL_WIDTH = {code: code - 0xFEE0 for code in range(0xFF01, 0xFF5F)}
-_SPACES = "[ \u00a0\u202f\u2009'\u2019]"
-_GROUPED = "[1-9][0-9]{0,2}(?:[,][0-9]{2,3})*[,][0-9]{3}"
-_WITH_POINT = f"[+-]?(?:(?:{_GROUPED}|[0-9]+)(?:[.][0-9]*)?|[.][0-9]+)(?:[eE][+-]?[0-9]+)?"
-_WRITTEN = {
-    ".": _WITH_POINT,
-    ",": re.sub(r"\[[.,]\]", lambda mark: "[,]" if mark[0] == "[.]" else "[.]", _WITH_POINT),
+MARKS = {".": POINT, ",": COMMA}
+_ANNOTATED = FLAGGED | BELOW | ABOVE
+_ASSUMED = {
+    FLAGGED: "Flags after numbers, as in {}, are passed over",
+    SUPPRESSED: "Marks such as {} count as missing",
+    BELOW: "A value under a limit, such as {}, is read as half of that limit",
+    ABOVE: "A value over a limit, such as {}, is read as that limit",
 }
 
 
-class Cells(NamedTuple):
-    """One column's texts, and what each could be."""
-
-    text: pd.Series
-    bare: pd.Series  # without units and spaces
-    missing: pd.Series
-    fits: dict[str, pd.Series]  # for each decimal mark, whether it reads as a number
-
-    @property
-    def numeric(self) -> pd.Series:
-        return self.fits["."] | self.fits[","]
-
-    @property
-    def words(self) -> pd.Series:
-        return ~(self.numeric | self.missing)
-
-    @property
-    def is_numbers(self) -> bool:
-        return bool(self.numeric.sum() > self.words.sum() or not self.words.any())
-
-    def rows(self, which: Bools) -> "Cells":
-        fits = {mark: each.iloc[which] for mark, each in self.fits.items()}
-        return Cells(self.text.iloc[which], self.bare.iloc[which], self.missing.iloc[which], fits)
-
-    def votes(self) -> dict[str, int]:
-        """The cells that only one decimal mark explains."""
-        dot, comma = self.fits["."], self.fits[","]
-        return {".": int((dot & ~comma).sum()), ",": int((comma & ~dot).sum())}
-
-
-def classify(text: pd.Series) -> Cells:
-    bare, odd = text.copy(), ~text.str.fullmatch(_PLAIN)
-    bare[odd] = (
-        _without_unit(text[odd].str.translate(_FULL_WIDTH), len(text))
-        .str.replace("[\u2212\u2013]", "-", regex=True)
-        .str.replace(r"^\((.*)\)$", r"-\1", regex=True)  # an accountant's minus
-        .str.replace(f"^([+-]?){_UNITS}{_SPACES}*|{_SPACES}*{_UNITS}$", r"\1", regex=True)
-        .str.replace(r"^([0-9.,]+)-$", r"-\1", regex=True)
-    )
-    grouped = odd & bare.str.fullmatch(f"[+-]?[0-9]{{1,3}}(?:{_SPACES}[0-9]{{3}})+(?:[.,][0-9]*)?")
-    bare[grouped] = bare[grouped].str.replace(_SPACES, "", regex=True)
-    exact = bare.str.fullmatch(_EXACT)
-    fits = {mark: exact | bare.str.fullmatch(pattern) for mark, pattern in _WRITTEN.items()}
-    return Cells(text, bare, odd & text.str.lower().isin(_MISSING), fits)
-
-
-def _without_unit(odd: pd.Series, count: int) -> pd.Series:
-    """A cell such as 5.1 cm is a number where most of the column has that same unit."""
-    units = (
-        odd.head(1000)
-        .str.extract(r"^[-+0-9.,]*[0-9]( [^\W\d_][^\s\d]{0,5}| ?°[CF]?)$")[0]
-        .value_counts()
-    )
-    common = len(units) and odd.str.endswith(units.index[0]).sum() > count / 2
-    return odd.str.removesuffix(units.index[0]) if common else odd
-
-
 def typed_columns(
-    columns: dict[str, Cells], decimal: str | None, usual: str | None
-) -> pd.DataFrame:
-    """`usual` is the decimal mark to take where nothing in the file tells; None to refuse then."""
-    votes = [cells.votes() for cells in columns.values() if cells.is_numbers]
-    voted = [mark for mark in ".," if any(each[mark] for each in votes)]
+    columns: Mapping[str, Cells],
+    decimal: str | None,
+    usual: str | None,
+    notes: list[str],
+    voted: Collection[str] = (),
+) -> dict[str, Any]:
+    """`usual` is the decimal mark to take where nothing in the file tells; None to refuse then.
+    Other columns of the file may have `voted` for a mark."""
+    is_flagged = (
+        sum(
+            cells.are(FLAGGED).any() and cells.are(NUMBER).sum() > cells.words.sum()
+            for cells in columns.values()
+        )
+        > 2
+    )
+    numeric = {
+        name: cells for name, cells in columns.items() if are_numbers(cells, bool(is_flagged))
+    }
+    votes = {name: mark for name, cells in numeric.items() if (mark := vote_of(cells))}
+    agreed = marks.pop() if len(marks := {*voted, *votes.values()}) == 1 else None
     typed = {}
     for name, cells in columns.items():
-        if not cells.is_numbers or _are_codes(cells):
-            typed[name] = _as_text(cells.text)
-            continue
-        own = cells.votes()
-        mark = decimal or (max(own, key=own.__getitem__) if any(own.values()) else None)
-        mark = mark or (voted[0] if len(voted) == 1 else _undisputed(name, cells, usual))
-        typed[name] = _as_numbers(cells, mark)
-    return pd.DataFrame(typed).reset_index(drop=True)
+        if name in numeric:
+            mark = decimal or votes.get(name) or agreed or _undisputed(name, cells, usual)
+            typed[name] = _as_numbers(cells, mark)
+        else:
+            typed[name] = as_text(cells.text, cells.are(EMPTY))
+    for kind, words in _ASSUMED.items():
+        if names := [name for name, cells in numeric.items() if cells.are(kind).any()]:
+            example = repr(numeric[names[0]].first(numeric[names[0]].are(kind)))
+            notes.append(f"{words.format(example)}, in {checks.some_columns(names)}.")
+    return typed
+
+
+def are_numbers(cells: Cells, is_flagged: bool = False) -> bool:
+    """`is_flagged` is for a file in which flags are the custom."""
+    numbers, words = cells.are(NUMBER), cells.words
+    if not numbers.any():  # a column of ticks or stars is text
+        return not words.any() and not matching(cells.text, r"[xX*]+").any()
+    # Seats such as "12 A" and classes such as "<30" have no bare number among them.
+    is_measured = (numbers & ~cells.are(_ANNOTATED)).any() or (
+        is_flagged and cells.are(FLAGGED).any()
+    )
+    return bool(numbers.sum() > words.sum() and is_measured and not _are_codes(cells))
+
+
+def vote_of(cells: Cells) -> str | None:
+    """The decimal mark that explains more of the cells which only one explains."""
+    votes = {mark: int((cells.kinds & NUMBER == bit).sum()) for mark, bit in MARKS.items()}
+    return max(votes, key=votes.__getitem__) if any(votes.values()) else None
+
+
+def as_text(text: pa.Array, is_empty: Bools) -> pd.Series:
+    """Marks for missing count only among numbers, so that Namibia's code "NA" stays a code."""
+    known = pc.if_else(is_empty, pa.scalar(None, text.type), text)
+    if all(
+        matching(some, "(?i)true|false").all()
+        for some in (known.drop_null()[:9], known.drop_null())
+    ):
+        return pc.equal(pc.utf8_lower(known), "true").to_pandas().astype("boolean")
+    if pc.any(pc.starts_with(known, "'")).as_py():
+        known = pc.replace_substring_regex(known, GUARDED_FORMULA, r"\1")
+    return known.to_pandas()
 
 
 def _undisputed(name: str, cells: Cells, usual: str | None) -> str:
-    open_to_doubt = cells.numeric & ~cells.bare.str.fullmatch(_EXACT)
-    doubtful = open_to_doubt & cells.bare.str.contains("," if usual == "." else "[.,]")
+    doubtful = cells.are(NUMBER) & ~cells.are(EXACT)
+    doubtful &= matching(cells.bare, ".*,.*" if usual == "." else ".*[.,].*")
     if doubtful.any():
-        row = int(doubtful.to_numpy().argmax())
         raise ValueError(
-            f"{cells.text.iloc[row]!r} in column {name!r}, data row {row + 1}, could have a "
-            'decimal mark or a thousands separator. Say which is the decimal="." or decimal=",".'
+            f"{cells.first(doubtful)!r} in column {name!r}, data row {doubtful.argmax() + 1}, "
+            'could have a decimal mark or a thousands separator. Say which is the decimal="." or '
+            'decimal=",".'
         )
     return "."
 
 
 def _are_codes(cells: Cells) -> bool:
     """Digits that a number would change: a leading zero, or more than a float can hold."""
-    digits = cells.text[~cells.missing]
-    return bool(
-        digits.str.fullmatch("[0-9]+").all() and digits.str.fullmatch("0[0-9]+|[0-9]{17,}").any()
-    )
+    known = ~cells.are(EMPTY | MISSING)
+    if (known & (cells.kinds != NUMBER)).any():
+        return False
+    digits = matching(cells.text, "[0-9]+")[known].all()
+    return bool(digits and matching(cells.text, "0[0-9]+|[0-9]{17,}")[known].any())
 
 
-def _as_numbers(cells: Cells, mark: str) -> pd.Series:
-    fits = cells.fits[mark]
-    digits = cells.bare[fits]
+def _as_numbers(cells: Cells, mark: str) -> Any:
+    fits = cells.are(MARKS[mark])
+    digits = cells.bare.filter(fits)
     if mark == ",":
-        digits = digits.where(
-            digits.str.fullmatch(_EXACT), digits.str.replace(".", "").str.replace(",", ".")
-        )
-    values = digits.str.replace(",", "").astype(np.float64).reindex(cells.text.index)
-    if (misfits := ~(fits | cells.missing)).any():
-        return values.astype(object).mask(misfits, cells.text.astype(object))
-    whole = fits.all() and bool(((values % 1 == 0) & (values.abs() < 2**53)).all())
-    return values.astype(np.int64) if whole and not digits.str.contains("[.eE]").any() else values
-
-
-def _as_text(text: pd.Series) -> pd.Series:
-    known = text[text != ""]
-    if known.str.lower().isin(["true", "false"]).all():
-        return (known.str.lower() == "true").astype("boolean").reindex(text.index)
-    # Marks for missing count only among numbers, so that Namibia's code "NA" stays a code.
-    return known.str.replace(GUARDED_FORMULA, r"\1", regex=True).reindex(text.index)
-
-
-def looks_like_a_note(text: str) -> bool:
-    return len(text) > 50 or bool(
-        re.match(r"(?i)[*#†©(\[]|(notes?|sources?|data|last updated)\b", text)
-    )
+        swapped = pc.replace_substring(pc.replace_substring(digits, ".", ""), ",", ".")
+        digits = pc.if_else(cells.are(EXACT)[fits], digits, swapped)
+    else:
+        digits = pc.replace_substring(digits, ",", "")
+    values = np.full(len(cells), np.nan)
+    values[fits] = pc.utf8_ltrim(digits, "+").cast(pa.float64()).to_numpy()
+    values[cells.are(BELOW) & (values > 0)] /= 2
+    if (misfits := ~(fits | cells.are(GAP))).any():
+        mixed = values.astype(object)
+        mixed[misfits] = cells.text.filter(misfits).to_pylist()
+        return mixed
+    is_whole = fits.all() and not cells.are(BELOW).any() and np.abs(values).max() < 2**53
+    return values.astype(np.int64) if is_whole and matching(digits, "[+-]?[0-9]+").all() else values

@@ -1,13 +1,14 @@
 """SOM_PAK's data (`.dat`) and codebook (`.cod`) files."""
 
 import re
+from collections.abc import Hashable, Mapping
 
 import numpy as np
 import pandas as pd
 
 from som_widget.base import limits
 from som_widget.base.arrays import Floats
-from som_widget.io.cells import distinct
+from som_widget.io.headers import distinct
 from som_widget.io.plain import (
     Line,
     MapFile,
@@ -20,6 +21,7 @@ from som_widget.io.plain import (
 )
 
 _LATTICES = {"hexa": "hex", "rect": "rect"}
+_QUALIFIERS = {"weight": "the file's row weights", "fixed": "the file's fixed units"}
 
 
 def is_dat(text: str) -> bool:
@@ -33,8 +35,20 @@ def read_dat(lines: list[Line]) -> pd.DataFrame:
     _, names, values, labels = _parse(lines)
     names = names or [f"column {index}" for index in range(values.shape[1])]
     frame = pd.DataFrame(values, columns=names)
+    frame.attrs["left_out"] = {}
+    for qualifier, meaning in _QUALIFIERS.items():
+        mark = f"{qualifier}="
+        given = [
+            next((w.removeprefix(mark) for w in words if w.startswith(mark)), None)
+            for words in labels
+        ]
+        labels = [[w for w in words if not w.startswith(mark)] for words in labels]
+        if any(given):
+            name = distinct([*frame.columns, qualifier])[-1]
+            frame[name] = [float(own or 1) for own in given] if qualifier == "weight" else given
+            frame.attrs["left_out"][name] = meaning
     if any(labels):
-        label = distinct([*names, "label"])[-1]
+        label = distinct([*frame.columns, "label"])[-1]
         frame[label] = [" ".join(words) or None for words in labels]
     return frame
 
@@ -63,7 +77,18 @@ def _parse(lines: list[Line]) -> tuple[Line, list[str] | None, Floats, list[list
     return body[0], names, numbers_in(body[1:], rows, features), [row[features:] for row in rows]
 
 
-def dat_lines(numbers: pd.DataFrame, texts: pd.DataFrame) -> list[str]:
+def dat_lines(
+    numbers: pd.DataFrame, texts: pd.DataFrame, roles: Mapping[Hashable, str]
+) -> list[str]:
+    """`roles` tells the columns that were read as qualifiers."""
+    for qualifier, meaning in _QUALIFIERS.items():
+        for key in [
+            key
+            for key, role in roles.items()
+            if role == meaning and (key in numbers or key in texts)
+        ]:
+            values = numbers.pop(key) if key in numbers else texts.pop(key)
+            texts[key] = values.map(f"{qualifier}={{}}".format, na_action="ignore")
     rows = number_lines(numbers.to_numpy(np.float64, na_value=np.nan), " ", "x")
     labels = ([word(text) for text in row if pd.notna(text)] for row in texts.to_numpy(object))
     labelled = (" ".join([row, *words]) for row, words in zip(rows, labels, strict=True))

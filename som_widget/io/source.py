@@ -1,6 +1,7 @@
 """What all readers share: the file's bytes, its text, and how trouble with it is told."""
 
 import codecs
+import re
 import warnings
 import zipfile
 from collections.abc import Iterator
@@ -13,7 +14,6 @@ from som_widget.io.atomic import PathLike
 _MARKS = {
     codecs.BOM_UTF32_LE: "utf-32",
     codecs.BOM_UTF32_BE: "utf-32",
-    codecs.BOM_UTF8: "utf-8-sig",
     codecs.BOM_UTF16_LE: "utf-16",
     codecs.BOM_UTF16_BE: "utf-16",
 }
@@ -57,11 +57,15 @@ def reading(name: PathLike, kind: str) -> Iterator[None]:
 
 
 def file_bytes(path: PathLike) -> bytes:
+    return existing_file(path).read_bytes()
+
+
+def existing_file(path: PathLike) -> Path:
     file = Path(path).expanduser()
     if not file.is_file():
         raise FileNotFoundError(f"There is no file {path}. Check the name and the folder.")
     enforce_unpacked(file.stat().st_size)
-    return file.read_bytes()
+    return file
 
 
 def enforce_unpacked(size: int) -> None:
@@ -75,7 +79,7 @@ def check_archive(archive: zipfile.ZipFile) -> None:
 
 def decode(data: bytes, encoding: str | None, notes: list[str]) -> str:
     """The text, with plain line ends. A guess at a code page is added to `notes`."""
-    encoding = encoding or _detected(data, notes)
+    encoding = encoding or wide_encoding(data) or detected_encoding(data, notes)
     try:
         text = data.decode(encoding)
     except LookupError:
@@ -92,15 +96,21 @@ def decode(data: bytes, encoding: str | None, notes: list[str]) -> str:
     return text
 
 
-def _detected(data: bytes, notes: list[str]) -> str:
+def wide_encoding(data: bytes, given: str | None = None) -> str | None:
+    """UTF-16 or UTF-32, in which not even a line's end is the byte that it is in ASCII."""
+    if given is not None:
+        return given if re.match(r"(?i)u(tf)?[-_]?(16|32)", given) else None
     for mark, encoding in _MARKS.items():
         if data.startswith(mark):
             return encoding
     head = data[:2000]
-    for encoding, zeros in [("utf-16-le", head[1::2]), ("utf-16-be", head[::2])]:
-        if zeros.count(0) > len(head) / 4:
-            return encoding
-    if data.isascii() or _decodes(data, "utf-8") or b"\0" in head:
+    halves = [("utf-16-le", head[1::2]), ("utf-16-be", head[::2])]
+    return next((name for name, half in halves if half.count(0) > len(head) / 4), None)
+
+
+def detected_encoding(data: bytes, notes: list[str]) -> str:
+    is_marked = data.startswith(codecs.BOM_UTF8)
+    if is_marked or data.isascii() or _decodes(data, "utf-8") or b"\0" in data[:2000]:
         return "utf-8"
     damaged = data[:1_000_000].decode("utf-8", "replace")
     if 0 < 5 * damaged.count("\ufffd") < len(damaged) - len(damaged.encode("ascii", "ignore")):

@@ -1,7 +1,7 @@
 """The self-organizing map, as a scikit-learn estimator."""
 
 import os
-from collections.abc import Hashable, Mapping
+from collections.abc import Callable, Hashable, Mapping
 from functools import partial
 from typing import Any, Self
 
@@ -20,7 +20,7 @@ from som_widget.features.encoder import Encoder
 from som_widget.features.learning import learn_encoder
 from som_widget.features.opening import open_for_training, open_matrix
 from som_widget.features.recipe import Recipe
-from som_widget.features.remote import is_remote, map_pieces
+from som_widget.features.remote import assignable, is_remote, map_pieces
 from som_widget.grid import Grid
 from som_widget.som import quality
 from som_widget.som.imputing import imputed
@@ -160,10 +160,10 @@ class SOM(TransformerMixin, BaseEstimator):
     def predict(self, X: Any) -> Ints:
         """Each row's best unit, `row * cols + col`; -1 for a row with nothing known.
 
-        For a Dask table the result is a Dask array.
+        For a Dask table the result is a Dask array, which the table's `assign` takes.
         """
         search = partial(best_units, units_of(self), self.n_jobs)
-        best: Ints = rows_for(self, X).per_row(search, np.empty(0, np.int64))
+        best: Ints = _for_each_row(self, X, search, np.empty(0, np.int64))
         return best
 
     def fit_predict(self, X: Any, y: object = None, sample_weight: ArrayLike | None = None) -> Ints:
@@ -188,7 +188,7 @@ class SOM(TransformerMixin, BaseEstimator):
     def score_samples(self, X: Any) -> Floats:
         """Minus each row's distance to its best unit, in scaled space; NaN with nothing known."""
         score = partial(scores_of, units_of(self), self.n_jobs)
-        scores: Floats = rows_for(self, X).per_row(score, np.empty(0))
+        scores: Floats = _for_each_row(self, X, score, np.empty(0))
         return scores
 
     def impute(self, X: Any) -> Any:
@@ -271,6 +271,15 @@ def rows_for(som: SOM, X: Any) -> Encoded:
     units_of(som)
     matrix = X.matrix if isinstance(X, Encoded) else open_matrix(X, som.scaling_.columns)
     return Encoded(matrix, som.scaling_)
+
+
+def _for_each_row(som: SOM, X: Any, work: Callable[[Encoded], Numbers], like: Numbers) -> Any:
+    on_piece = partial(_on_piece, work, som.scaling_)
+    return assignable(rows_for(som, X).per_row(work, like), X, on_piece)
+
+
+def _on_piece(work: Callable[[Encoded], Numbers], encoder: Encoder, piece: Any) -> Numbers:
+    return work(Encoded(open_matrix(piece, encoder.columns), encoder))
 
 
 def matcher_for(som: SOM, X: Any) -> Matcher:

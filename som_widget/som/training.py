@@ -7,6 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from som_widget.base.arrays import Floats
+from som_widget.base.progress import ProgressBar
 from som_widget.features.encoded import Encoded
 from som_widget.features.remote import RemoteMatrix
 from som_widget.som import quality
@@ -14,7 +15,6 @@ from som_widget.som.batch import BatchTrainer
 from som_widget.som.online import OnlineTrainer
 from som_widget.som.packing import Packing
 from som_widget.som.plan import Plan
-from som_widget.som.progress import ProgressBar
 from som_widget.som.remote import RemoteRows
 from som_widget.som.rows import LocalRows, Rows
 from som_widget.som.start import pca_start, sampled_start
@@ -62,7 +62,7 @@ class Training:
         seed = rng.integers(2**63)  # every plan meets the rows in the same order
         total = sum(plan.epochs for plan in self._plans)
         outcomes, done, stopped = [], 0, False
-        with closing(ProgressBar(total, progress)) as bar:
+        with closing(ProgressBar("Training", "epoch", total, progress)) as bar:
             for plan in self._plans:
                 kind = BatchTrainer if plan.algorithm == "batch" else OnlineTrainer
                 trainer = kind(plan, self._rows, start, np.random.default_rng(seed), self._confine)

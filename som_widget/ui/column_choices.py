@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING
 from som_widget.analysis.selection import positions
 from som_widget.analysis.table import MOST_OFFERED, MUTE, ROLES, Table
 from som_widget.analysis.trained import MappedRows
+from som_widget.analysis.training import changed
 from som_widget.base import checks
 from som_widget.base.text import clipped
 from som_widget.features.recipe import Recipe
@@ -103,6 +104,5 @@ def apply(widget: "MapWidget", table: Table, message: object) -> None:
     if same and set(map(str, chosen)) == used:
         widget._give_roles(roles)
     else:
-        widget._retrain(
-            chosen, {"transforms": transforms or None, "weights": weights or None}, roles
-        )
+        options = {"transforms": transforms or None, "weights": weights or None}
+        widget._retrain(changed(widget._subject, chosen, options, roles))

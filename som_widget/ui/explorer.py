@@ -16,7 +16,7 @@ from som_widget.analysis.saving import read_exploration, save_exploration
 from som_widget.analysis.search import names_of
 from som_widget.analysis.snapshot import Subject
 from som_widget.analysis.summary import summary_frame
-from som_widget.analysis.table import open_table
+from som_widget.analysis.table import open_table, with_missing
 from som_widget.analysis.training import check_training
 from som_widget.base import checks
 from som_widget.features.recipe import Recipe
@@ -44,6 +44,7 @@ def explore(
     country: Hashable | None = None,
     som: SOM | None = None,
     glyph: Glyph | None = None,
+    missing: Any = None,
     **som_options: Any,
 ) -> "Explorer":
     """Train a map of a table and color it, in the background. Display the result to watch.
@@ -57,6 +58,7 @@ def explore(
     label, name, country : columns with the rows' known classes, their names, and their countries
     som : a fitted map to show as it is, or an unfitted one to train a copy of
     glyph : draw the prototypes as images of this shape, such as (8, 8), or as "line"s
+    missing : numbers and texts that stand for a missing value, such as [-999, "unknown"]
     **som_options : any argument of `SOM`; here `scale` is "auto" by default
     """
     checks.keywords("explore", som_options, [*SOM().get_params(), *(explore.__kwdefaults__ or ())])
@@ -74,12 +76,13 @@ def explore(
         if key is not None
     }
     if isinstance(data, str | os.PathLike) and Path(data).suffix.lower() == ".npz":
-        if roles or som_options or any(each is not None for each in (columns, som, glyph)):
+        if roles or som_options or any(each is not None for each in (columns, som, glyph, missing)):
             raise ValueError("A saved exploration opens as it was. Pass its path alone.")
         with reading(data, "saved exploration"):
             return Explorer(widget_of(*read_exploration(data)))
 
     def start(data: Any, guessed: dict[str, Hashable]) -> MapWidget:
+        data = with_missing(data, missing)
         if fitted is not None:
             table = open_table(data, columns, fitted, None, **guessed | roles)
             return widget_of(Subject(copy.deepcopy(fitted), table), glyph=glyph)
@@ -173,6 +176,8 @@ class Explorer:
         `cluster_name`. If the input has a column of such a name, that is kept and ours gets the
         prefix `som_`. With `interpolate` each row gets a color of its own, between those of the
         nearest units.
+
+        Of a Dask table it has only the sample on show; `som.predict` labels every row.
         """
         return self.map._result_frame(interpolate, checks.flag("names", names))
 

@@ -7,6 +7,7 @@ import numpy as np
 
 from som_widget.analysis.selection import positions
 from som_widget.analysis.trained import TrainedMap
+from som_widget.analysis.training import without_codes
 from som_widget.base import checks
 from som_widget.ui import column_choices
 from som_widget.ui.wire import field_of
@@ -67,5 +68,6 @@ _HANDLERS: dict[str, Callable[["MapWidget", TrainedMap, object], object]] = {
     "undo": lambda widget, *_: widget.undo(),
     "rename": _rename,
     "retrain": _retrain,
+    "missing": lambda widget, *_: widget._retrain(without_codes(widget._subject)),
     "columns": _choose_columns,
 }

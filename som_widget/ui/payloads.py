@@ -20,6 +20,7 @@ from som_widget.coloring.methods import METHODS
 from som_widget.coloring.plain import plain_options
 from som_widget.coloring.scores import Fidelity
 from som_widget.features import treatments
+from som_widget.features.missing import codes_in_words
 from som_widget.grid import Grid
 from som_widget.scene.layers import (
     COMPONENT_PALETTE,
@@ -184,6 +185,7 @@ def _rows(rows: MappedRows) -> Payload:
         "names": [clipped(name, LONGEST_TEXT) for name in table.row_names(listed)],
         "labels": labels,
         "named": table.has_names,
+        "codes": codes_in_words(table.codes) if table.codes else "",
         "count": len(rows.best),
         "label": None if table.label is None else clipped(table.label, LONGEST_TEXT),
         "columns": list(map(str, table.mappable_columns)),

@@ -13,7 +13,7 @@ from som_widget.analysis.trained import MappedRows
 from som_widget.base import checks
 from som_widget.base.arrays import Ints
 from som_widget.base.text import clipped
-from som_widget.io.delimited import csv_pieces
+from som_widget.io.writing import pieces_of
 from som_widget.scene.layers import LONGEST_TEXT
 from som_widget.ui import column_choices, descriptions
 from som_widget.ui.wire import Payload, field_of
@@ -171,14 +171,15 @@ def _mark(widget: "MapWidget", rows: MappedRows, message: object) -> Payload:
 
 
 def _pieces(widget: "MapWidget", content: str) -> Iterator[bytes]:
-    content = checks.choice("A download", content, ("rows", "selection", "pdf", "svg"))
+    content = checks.choice("A download", content, ("rows", "selection", "xlsx", "pdf", "svg"))
     if content in ("pdf", "svg"):
         from som_widget.plot.drawing import file_bytes
 
         wholes: Any = [file_bytes(widget._final_picture(), content)]
     else:
         frame = widget._result_frame(names=True)
-        wholes = csv_pieces(frame if content == "rows" else frame.iloc[widget.selection], ",")
+        frame = frame.iloc[widget.selection] if content == "selection" else frame
+        wholes = pieces_of(frame, ".xlsx" if content == "xlsx" else ".csv")
     return (whole[at : at + _PIECE] for whole in wholes for at in range(0, len(whole), _PIECE))
 
 

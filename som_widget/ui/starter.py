@@ -1,5 +1,6 @@
 """What an empty `explore()` shows: sample tables, and an upload."""
 
+import io
 from collections.abc import Callable
 from typing import Any
 
@@ -11,6 +12,7 @@ from som_widget.analysis.roles import guess_roles
 from som_widget.base import limits
 from som_widget.datasets import catalog
 from som_widget.features.mistyped import with_strays_as_gaps
+from som_widget.io.layout import Options
 from som_widget.io.table import parse_table
 from som_widget.ui import hosting
 from som_widget.ui.bundle import asset
@@ -49,7 +51,7 @@ class Starter(anywidget.AnyWidget):
             options: dict[str, Any] = {
                 option: field_of(message, option, str) or None for option in _READING_OPTIONS
             }
-            self._open(name, parse_table(data, name, **options))
+            self._open(name, parse_table(io.BytesIO(data), name, Options(**options)))
         elif kind == "sample":
             name = field_of(message, "name", str)
             self._open(name, catalog.load(name))

@@ -166,7 +166,7 @@ class MapWidget(MapTraits):
 
         Settings that belong to the old map, such as `n_clusters` and `radius`, are reset.
         """
-        self._retrain(columns, som_options, {})
+        self._retrain(changed(self._subject, columns, som_options, {}))
 
     def to_html(
         self, path: PathLike, title: str = "Self-organizing map", *, rows: bool = False
@@ -228,10 +228,7 @@ class MapWidget(MapTraits):
             raise RuntimeError(CLOSED)
         return subject
 
-    def _retrain(
-        self, columns: Iterable[Hashable] | None, options: dict[str, Any], roles: dict[str, Any]
-    ) -> None:
-        subject = changed(self._subject, columns, options, roles)
+    def _retrain(self, subject: Subject) -> None:
         with observers_shielded(), self.hold_trait_notifications():
             for name, own in self._options_by_method.items():
                 tied = {each.name for each in METHODS[name].parameters if each.optional}

@@ -179,3 +179,14 @@ def test_a_large_tables_row_is_fetched_for_the_tooltip(lab):
     expect(view.tooltip.locator(".som-number")).to_have_text(
         list(map(str, lab.value(f"X[{row}].tolist()")))
     )
+
+
+def test_a_code_for_missing_is_pointed_out_and_a_click_makes_it_a_gap(lab):
+    code = "X = sw.datasets.load('iris'); X.iloc[::9, 1] = -999; ex = sw.explore(X); ex.map"
+    view = lab.show(code).settled()
+    notice = view.root.get_by_text("-999 in column 'sepal width (cm)'")
+    expect(notice).to_be_visible()
+    assert view.root.bounding_box()["height"] <= 620
+    view.press("Treat as missing")
+    expect(view.root.locator(".som-summary")).to_contain_text("3% missing")
+    expect(notice).to_be_hidden()

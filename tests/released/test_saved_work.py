@@ -78,3 +78,11 @@ def test_an_exploration_of_an_array_opens():
     explorer = sw.explore(FOLDER / "array.npz")
     assert explorer.to_frame()["unit"].tolist() == ANSWERS["array"]
     assert explorer.som.predict(NUMBERS.to_numpy()[:, [2, 0]]).tolist() == ANSWERS["array"]
+
+
+def test_sparse_columns_which_that_release_saved_as_text_open():
+    """`sparse.npz` is `explore(table, shape=(3, 4)).save` at 4623a1b, which could not reopen it."""
+    table = sw.explore(FOLDER / "sparse.npz").to_frame()
+    assert table["c_a"].tolist() == [True, False, False] * 10
+    np.testing.assert_array_equal(table[["s", "i"]][:3], [[0, 0], [1.5, 0], [np.nan, 7]])
+    assert table["unit"].tolist() == sw.load(FOLDER / "sparse.npz").predict(table).tolist()

@@ -117,3 +117,24 @@ def test_a_worker_killed_in_the_middle_changes_nothing(client, table):
         sw.SOM((6, 8), epochs=4, progress=False).fit(table[1], callback=kill).codebook_, wanted
     )
     assert holders[0] not in client.nthreads()
+
+
+@on_a_cluster
+@pytest.mark.parametrize("step", ["filter", "merge", "set_index", "shuffle"])
+def test_predictions_are_assigned_to_their_own_rows(client, step):
+    frame = pd.DataFrame(blobs(400, 3), columns=list("abc")).assign(
+        n=range(400), k=np.arange(400) % 7
+    )
+    som, remote = sw.SOM((6, 8), epochs=2).fit(frame[list("abc")]), dd.from_pandas(frame, 4)
+    remote = {
+        "filter": lambda: remote[remote["n"] >= 150],
+        "merge": lambda: remote.merge(dd.from_pandas(pd.DataFrame({"k": range(7), "z": 1}), 3)),
+        "set_index": lambda: remote.set_index("k"),
+        "shuffle": lambda: remote.shuffle("k"),
+    }[step]()
+    units = som.predict(remote)
+    assert isinstance(units, da.Array)
+    result = remote.assign(u=units, s=som.score_samples(remote[list("abc")])).compute()
+    assert len(result) == len(remote)
+    assert np.array_equal(result["u"], som.predict(result))
+    np.testing.assert_allclose(result["s"], som.score_samples(result))

@@ -165,7 +165,7 @@ def test_tallies_count_the_rows_against_the_rest_or_a_second_selection(ex, table
 
 def test_a_download_comes_in_pieces_and_keeps_text_as_text(table, monkeypatch):
     monkeypatch.setattr("som_widget.ui.questions._PIECE", 5000)
-    monkeypatch.setattr("som_widget.io.delimited._PIECE_CELLS", 1000)
+    monkeypatch.setattr("som_widget.io.writing._PIECE_CELLS", 1000)
     ex = sw.explore(table.assign(who="=1+1"), shape=(4, 6)).wait()
     ex.selection, host = [3, 9], Host(ex.map)
 

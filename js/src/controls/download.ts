@@ -37,6 +37,7 @@ export function downloadMenu(store: Store, stage: Stage): HTMLElement {
     { class: "som-stack" },
     offer("All rows, as CSV", results, "rows", "map.csv"),
     selected,
+    offer("All rows, for Excel", "Each filled with its color", "xlsx", "map.xlsx"),
     offer("Figure, as PDF", "With vector borders and text", "pdf", "map.pdf"),
     offer("Figure, as SVG", "With vector borders and text", "svg", "map.svg"),
   );

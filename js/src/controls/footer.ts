@@ -5,6 +5,7 @@ import { counted } from "../format.ts";
 import type { MapData } from "../state.ts";
 import type { Store } from "../store.ts";
 import { drawerSwitch } from "./drawer.ts";
+import { button, live } from "./inputs.ts";
 
 export function footer(store: Store): HTMLElement {
   const summary = h("div", { class: "som-summary" });
@@ -25,7 +26,27 @@ export function footer(store: Store): HTMLElement {
     else progress.value = now.progress;
   });
   const line = h("div", { class: "som-footer" }, drawerSwitch(store), summary, status, progress);
-  return h("div", {}, error, line);
+  return h("div", {}, error, codesNotice(store), line);
+}
+
+function codesNotice(store: Store): HTMLElement {
+  let dismissed = "";
+  const words = h("span");
+  const accept = live(store, () =>
+    button({ label: "Treat as missing", hint: "Make them gaps, and train again" }, () => {
+      store.send({ type: "missing" });
+      element.hidden = true;
+    }),
+  );
+  const dismiss = button({ label: "They are real", hint: "Keep them as values" }, () => {
+    [dismissed, element.hidden] = [words.textContent, true];
+  });
+  const element = h("div", { class: "som-error som-notice som-codes" }, words, accept, dismiss);
+  store.watch(["_map"], () => {
+    fill(words, store.get("_map")?.rows?.codes);
+    element.hidden = !words.textContent || words.textContent === dismissed;
+  });
+  return element;
 }
 
 function pageNote(store: Store): string {

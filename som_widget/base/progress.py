@@ -1,4 +1,4 @@
-"""A progress bar that appears only once a fit has proved to be long."""
+"""A progress bar that appears only once the work has proved to be long."""
 
 import time
 from typing import Any
@@ -7,8 +7,8 @@ _PATIENCE_SECONDS = 2.0
 
 
 class ProgressBar:
-    def __init__(self, total: int, enabled: bool) -> None:
-        self._total, self._enabled = total, enabled
+    def __init__(self, doing: str, step: str, total: int, enabled: bool = True) -> None:
+        self._words, self._total, self._enabled = {"desc": doing, "unit": step}, total, enabled
         self._since: float | None = None
         self._bar: Any = None
 
@@ -16,15 +16,13 @@ class ProgressBar:
         if self._bar is not None:
             self._bar.update(done - self._bar.n)
         elif self._since is None:
-            self._since = time.monotonic()  # the first epoch may have gone to compiling
+            self._since = time.monotonic()  # the first step may have gone to compiling
         elif self._enabled and done < self._total:
-            expected = (time.monotonic() - self._since) / (done - 1) * self._total
+            expected = (time.monotonic() - self._since) / max(1, done - 1) * self._total
             if expected > _PATIENCE_SECONDS:
                 from tqdm.auto import tqdm
 
-                self._bar = tqdm(
-                    desc="Training", total=self._total, initial=done, unit="epoch", leave=False
-                )
+                self._bar = tqdm(total=self._total, initial=done, leave=False, **self._words)
 
     def close(self) -> None:
         if self._bar is not None:

@@ -1,0 +1,95 @@
+"""Writing a table, by its file's suffix."""
+
+import re
+from collections.abc import Iterable, Iterator
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from som_widget.base import checks
+from som_widget.io import databionic, som_pak
+from som_widget.io.atomic import PathLike, replacing
+from som_widget.io.parquet import parquet_bytes
+from som_widget.io.source import tell
+from som_widget.io.spreadsheet import workbook_bytes
+
+_WRITTEN = (".csv", ".tsv", ".xlsx", ".parquet", ".dat", ".lrn", ".cls", ".names", ".bm", ".umx")
+_FORMULA = re.compile(r"'*[=+\-@]|[\t\r]")
+_PIECE_CELLS = 500_000
+
+
+def write_table(table: Any, path: PathLike, *, shape: tuple[int, int] | None = None) -> None:
+    """Write .csv, .tsv, .xlsx, .parquet, .dat, .lrn, .cls, .names, .bm or .umx, atomically.
+
+    A .cls or .names file takes the first column. A .bm file takes `unit` with the map's `shape`,
+    or what `read_table` gave. Spreadsheets show text as text, formula or not, and an .xlsx file
+    has each row filled with its `color`.
+    """
+    suffix = checks.choice("The file's suffix", Path(path).suffix.lower(), _WRITTEN)
+    if hasattr(table, "to_pandas") and not isinstance(table, pd.DataFrame):  # Polars, Arrow
+        table = table.to_pandas()
+    frame = pd.DataFrame(table)
+    frame.attrs = dict(getattr(table, "attrs", {}))
+    if frame.empty:
+        raise ValueError("The table is empty, so there is nothing to write.")
+    with replacing(path) as file:
+        file.writelines(pieces_of(frame, suffix, shape))
+
+
+def pieces_of(
+    frame: pd.DataFrame, suffix: str, shape: tuple[int, int] | None = None
+) -> Iterable[bytes]:
+    if suffix == ".parquet":
+        return [parquet_bytes(frame)]
+    if suffix == ".xlsx":
+        return [workbook_bytes(_flat(frame))]
+    if suffix in (".csv", ".tsv"):
+        return _csv_pieces(_flat(frame), "," if suffix == ".csv" else "\t")
+    lines = _field_lines(frame, suffix, shape or frame.attrs.get("shape"))
+    return ["".join(f"{line}\n" for line in lines).encode()]
+
+
+def _flat(frame: pd.DataFrame) -> pd.DataFrame:
+    """An index that says anything becomes the first columns, and each name one text."""
+    if frame.index.name is not None or not frame.index.equals(pd.RangeIndex(len(frame))):
+        frame = frame.set_axis(frame.columns.to_flat_index().astype(object), axis=1).reset_index(
+            allow_duplicates=True
+        )
+    parts = (key if isinstance(key, tuple) else (key,) for key in frame.columns)
+    return frame.set_axis([" ".join(filter(None, map(str, own))) for own in parts], axis=1)
+
+
+def _csv_pieces(frame: pd.DataFrame, sep: str) -> Iterator[bytes]:
+    """With a byte-order mark for Excel, and an apostrophe before text that is like a formula."""
+    step = max(1, _PIECE_CELLS // frame.shape[1])
+    for start in range(0, max(1, len(frame)), step):
+        rows = frame.iloc[start : start + step]
+        safe = pd.concat([_as_text(column) for _, column in rows.items()], axis=1)
+        safe.columns = [_guarded(name) for name in frame.columns]
+        text = str(safe.to_csv(sep=sep, index=False, header=not start, lineterminator="\r\n"))
+        yield text.encode("utf-8" if start else "utf-8-sig", "replace")
+
+
+def _as_text(column: pd.Series) -> pd.Series:
+    return column if column.dtype.kind in "biufmM" else column.astype(object).map(_guarded)
+
+
+def _guarded(cell: Any) -> Any:
+    return f"'{cell}" if isinstance(cell, str) and _FORMULA.match(cell.lstrip(" ")) else cell
+
+
+def _field_lines(frame: pd.DataFrame, suffix: str, shape: tuple[int, int] | None) -> list[str]:
+    if suffix == ".bm":
+        return databionic.bm_lines(frame, shape)
+    if suffix in (".cls", ".names"):
+        return databionic.cls_lines(frame) if suffix == ".cls" else databionic.names_lines(frame)
+    numbers = frame.select_dtypes(["number", "bool"])
+    texts = frame.drop(columns=numbers.columns)
+    if numbers.empty:
+        raise ValueError(f"A {suffix} file needs numeric columns, and the table has none.")
+    if suffix == ".dat":
+        return som_pak.dat_lines(numbers, texts, frame.attrs.get("left_out", {}))
+    if texts.shape[1]:
+        tell(f"A {suffix} file holds only numbers; {checks.listing(texts.columns)} are left out.")
+    return databionic.lrn_lines(numbers) if suffix == ".lrn" else databionic.umx_lines(numbers)
