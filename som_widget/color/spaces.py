@@ -1,9 +1,9 @@
-"""Conversions between sRGB (0..1), CIELab (D65), OKLab and hex text, on colour-science."""
+"""Conversions between sRGB (0..1), CIELab (D65), OKLab and hex text.
 
-import threading
-import warnings
+They are tested against colour-science, which takes too long to import to be used here.
+"""
+
 from collections.abc import Iterable
-from functools import cache
 from typing import Any
 
 import numpy as np
@@ -11,34 +11,54 @@ from numpy.typing import ArrayLike
 
 from som_widget.base.arrays import Bytes, Floats
 
-_import_lock = threading.Lock()
+# IEC 61966-2-1 gives both directions, each rounded to four places.
+_RGB_TO_XYZ = np.array([[4124, 3576, 1805], [2126, 7152, 722], [193, 1192, 9505]]) / 1e4
+_XYZ_TO_RGB = np.array([[32406, -15372, -4986], [-9689, 18758, 415], [557, -2040, 10570]]) / 1e4
+_WHITE = np.array([0.3127, 0.3290, 1 - 0.3127 - 0.3290]) / 0.3290
+_ROOTS_TO_LAB = np.array([[0.0, 116, 0], [500, -500, 0], [0, 200, -200]])
+_BLACK = np.array([16.0, 0, 0])
+_TOE = 6 / 29  # below this, CIELab's cube root is a line
+# Ottosson (2020)
+_XYZ_TO_CONES = np.array(
+    [
+        [0.8189330101, 0.3618667424, -0.1288597137],
+        [0.0329845436, 0.9293118715, 0.0361456387],
+        [0.0482003018, 0.2643662691, 0.6338517070],
+    ]
+)
+_CONES_TO_OKLAB = np.array(
+    [
+        [0.2104542553, 0.7936177850, -0.0040720468],
+        [1.9779984951, -2.4285922050, 0.4505937099],
+        [0.0259040371, 0.7827717662, -0.8086757660],
+    ]
+)
+_LAB_TO_ROOTS, _CONES_TO_XYZ, _OKLAB_TO_CONES = map(
+    np.linalg.inv, (_ROOTS_TO_LAB, _XYZ_TO_CONES, _CONES_TO_OKLAB)
+)
 
 
-@cache
-def colour_science() -> Any:
-    """The library, imported on first use: it takes seconds, and alters numpy's print options."""
-    with _import_lock, np.printoptions(), warnings.catch_warnings():
-        import colour
-    return colour
+def mixed(matrix: Floats, colors: ArrayLike) -> Floats:
+    """`matrix` times each color, with the same bits however many colors there are."""
+    return np.asarray(np.einsum("ab,...b->...a", matrix, np.asarray(colors, np.float64)))
 
 
 def lab_to_linear(lab: ArrayLike) -> Floats:
     """Linear sRGB; outside 0..1 for a color that a screen cannot show."""
-    colour = colour_science()
-    with colour.domain_range_scale("reference"):
-        return np.asarray(colour.XYZ_to_sRGB(colour.Lab_to_XYZ(lab), apply_cctf_encoding=False))
+    roots = mixed(_LAB_TO_ROOTS, np.asarray(lab) + _BLACK)
+    shares = np.where(roots > _TOE, roots * roots * roots, 3 * _TOE**2 * (roots - 4 / 29))
+    return mixed(_XYZ_TO_RGB, shares * _WHITE)
 
 
 def linear_to_rgb(linear: Floats) -> Floats:
-    colour = colour_science()
-    with colour.domain_range_scale("reference"):
-        return np.asarray(np.clip(colour.models.eotf_inverse_sRGB(np.clip(linear, 0, 1)), 0, 1))
+    linear = np.clip(linear, 0, 1)
+    return np.where(linear <= 0.0031308, 12.92 * linear, 1.055 * linear ** (1 / 2.4) - 0.055)
 
 
-def rgb_to_linear(rgb: Floats) -> Floats:
-    colour = colour_science()
-    with colour.domain_range_scale("reference"):
-        return np.asarray(colour.models.eotf_sRGB(rgb))
+def rgb_to_linear(rgb: ArrayLike) -> Floats:
+    rgb = np.asarray(rgb, np.float64)
+    curved = ((np.abs(rgb) + 0.055) / 1.055) ** 2.4
+    return np.asarray(np.where(rgb <= 0.04045, rgb / 12.92, curved))
 
 
 def lab_to_rgb(lab: ArrayLike) -> Floats:
@@ -47,22 +67,24 @@ def lab_to_rgb(lab: ArrayLike) -> Floats:
 
 
 def rgb_to_lab(rgb: ArrayLike) -> Floats:
-    colour = colour_science()
-    with colour.domain_range_scale("reference"):
-        return np.asarray(colour.XYZ_to_Lab(colour.sRGB_to_XYZ(rgb)))
+    return _xyz_to_lab(mixed(_RGB_TO_XYZ, rgb_to_linear(rgb)))
 
 
 def rgb_to_oklab(rgb: ArrayLike) -> Floats:
     """Times 100, so that lightness runs from 0 to 100."""
-    colour = colour_science()
-    with colour.domain_range_scale("reference"):
-        return np.asarray(100 * colour.XYZ_to_Oklab(colour.sRGB_to_XYZ(rgb)))
+    cones = mixed(_XYZ_TO_CONES, mixed(_RGB_TO_XYZ, rgb_to_linear(rgb)))
+    return 100 * mixed(_CONES_TO_OKLAB, np.cbrt(cones))
 
 
 def oklab_to_lab(oklab: Floats) -> Floats:
-    colour = colour_science()
-    with colour.domain_range_scale("reference"):
-        return np.asarray(colour.XYZ_to_Lab(colour.Oklab_to_XYZ(oklab / 100)))
+    roots = mixed(_OKLAB_TO_CONES, oklab / 100)
+    return _xyz_to_lab(mixed(_CONES_TO_XYZ, roots * roots * roots))
+
+
+def _xyz_to_lab(xyz: Floats) -> Floats:
+    shares = xyz / _WHITE
+    roots = np.where(shares > _TOE**3, np.cbrt(shares), shares / (3 * _TOE**2) + 4 / 29)
+    return np.asarray(mixed(_ROOTS_TO_LAB, roots) - _BLACK)
 
 
 def to_bytes(rgb: Floats) -> Bytes:

@@ -138,12 +138,7 @@ def _parts_for(inputs: Inputs, last: Mapping[str, _Part], version: int) -> dict[
     put("_clusters", payloads.clusters, snapshot.report, notes.cluster_names)
     put("_colors", payloads.colors, snapshot.colors)
     put("_scores", payloads.scores, snapshot.scores)
-    # Not before the scores, since the library behind both takes seconds to import.
-    put(
-        "_visions",
-        lambda _: payloads.visions(),
-        bool(snapshot.scores or last["_visions"].value) or None,
-    )
+    put("_visions", lambda _: payloads.visions(), True)
     put("_history", payloads.history, snapshot.history)
     put("_frame", payloads.frame, snapshot.frame_at(epoch))
     put("_selected_units", _selected_units, selection, trained, notes.picked)
