@@ -19,14 +19,15 @@ from som_widget.analysis.snapshot import Colors, History, Kept, Settings, Snapsh
 from som_widget.analysis.table import Table
 from som_widget.analysis.trained import MappedRows, TrainedMap, measure_density, measure_map
 from som_widget.analysis.worker import Debouncer, Job, Worker
-from som_widget.base.arrays import Floats
 from som_widget.base.jit import telling_of_compiles
 from som_widget.color.vision import VISIONS
 from som_widget.coloring.methods import METHODS
 from som_widget.coloring.result import Coloring
 from som_widget.coloring.scores import fidelity
-from som_widget.som.estimator import SOM, rows_for
-from som_widget.som.plan import make_plans
+from som_widget.features.encoded import Encoded
+from som_widget.grid import Grid
+from som_widget.som.estimator import SOM
+from som_widget.som.training import Epoch
 
 _FRAME_SECONDS = 1 / 30
 _EPOCH_SECONDS = 1 / 24
@@ -111,17 +112,19 @@ class Exploration:
                 cut = wanted.n_clusters, wanted.cluster_method
                 self._start_if_due("clusters", self._make_clusters, trained.rows, *cut, kept)
             needs_clusters = METHODS[wanted.coloring].takes("clusters")
+            coloring = wanted.coloring, wanted.coloring_options
             if not (needs_clusters and self._workers["clusters"].busy):
                 report = self.snapshot.report if needs_clusters else None
-                coloring = wanted.coloring, wanted.coloring_options
                 self._start_if_due("colors", self._make_colors, trained, *coloring, report, kept)
+            elif self._hurried() and self.snapshot.colors is None and kept is None:
+                self._start_if_due("colors", _prepare_colors, trained, *coloring)
         self.snapshot = replace(self.snapshot, status=self._status())
         self._lock.notify_all()
         self._telling.request()
 
     def _start_if_due(self, step: str, make: Callable[..., None], *inputs: Any) -> None:
         last = self._inputs.get(step)
-        if last is None or not all(map(_same, last, inputs)):
+        if last is None or len(last) != len(inputs) or not all(map(_same, last, inputs)):
             self._inputs[step] = inputs
             self._workers[step].submit(partial(self._run, make, inputs))
 
@@ -148,14 +151,17 @@ class Exploration:
             self._settle()
 
     def _train(self, job: Job, template: SOM, table: Table) -> tuple[SOM, History]:
-        matrix, som = table.training_rows, clone(template).set_params(progress=False)
-        plans = make_plans(som.get_params(), len(matrix), matrix.features)
-        total = sum(plan.epochs for plan in plans)
-        start = clone(som).set_params(epochs=0, sigma=plans[0].sigma).fit(matrix)
-        recorder, frames = Recorder(rows_for(start, matrix), start.grid_), list[Frame]()
+        som, frames = clone(template).set_params(progress=False), list[Frame]()
+        recorder: Recorder
+        total = 0
 
-        def show(number: int, sigma: float, codebook: Floats) -> None:
-            frames.append(recorder.frame(number, sigma, codebook))
+        def begin(rows: Encoded, grid: Grid, start: Epoch) -> None:
+            nonlocal recorder, total
+            recorder, total = Recorder(rows, grid), start.total
+            show(start)
+
+        def show(epoch: Epoch) -> None:
+            frames.append(recorder.frame(epoch))
             job.pace(min(_EPOCH_SECONDS, _RUN_SECONDS / max(1, total)), self._hurried)
             self._publish(job, history=History(tuple(frames), total, table, True))
             # Pausing is only waiting here, so it cannot change a bit of the result.
@@ -165,8 +171,7 @@ class Exploration:
                 )
                 self._steps = max(0, self._steps - 1)
 
-        show(0, plans[0].sigma[0], start.codebook_)
-        som.fit(matrix, callback=lambda epoch: show(epoch.number, epoch.sigma, epoch.codebook))
+        som._fit(table.training_rows, None, show, begin)
         history = History(tuple(frames), total, table, False)
         return som.set_params(progress=template.progress), history
 
@@ -201,7 +206,11 @@ class Exploration:
         else:
             X = trained.rows.encoded if trained.rows else None
             coloring = METHODS[method].run(
-                trained.som, options, X=X, clusters=clusters, callback=show
+                trained.som,
+                options,
+                X=X,
+                clusters=clusters,
+                callback=None if self._hurried() else show,
             )
         self._publish(job, colors=Colors(method, coloring), scores=None)
         scores = {}
@@ -228,6 +237,12 @@ class Exploration:
         if self._compiling:
             text = "Compiling, on first use only"
         return Status(text, progress, next(errors, ""))
+
+
+def _prepare_colors(job: Job, trained: TrainedMap, method: str, options: dict[str, Any]) -> None:
+    """The slow part of a coloring needs no clusters, and is remembered, so it need not wait."""
+    unready = {each.name for each in METHODS[method].parameters if each.needs_rows}
+    METHODS[method].run(trained.som, {k: v for k, v in options.items() if k not in unready})
 
 
 def _same(a: object, b: object) -> bool:

@@ -2,9 +2,8 @@
 
 from dataclasses import dataclass
 
-import numpy as np
-
 from som_widget.base.arrays import Floats
+from som_widget.base.axes import principal_components
 from som_widget.base.blas import serial_blas
 from som_widget.color.palettes import palette_for
 from som_widget.coloring.orientation import oriented, posed, solid_of
@@ -12,9 +11,11 @@ from som_widget.features.encoded import Encoded
 from som_widget.grid import Grid
 from som_widget.landscape.distance import u_matrix
 from som_widget.projection.solid import pressed_into
+from som_widget.som import quality
 from som_widget.som.estimator import SOM
+from som_widget.som.training import Epoch
 
-_SAMPLE_ROWS, _WIDE = 1000, 1000
+_SAMPLE_ROWS, _COMPONENTS = 1000, 48
 _MOST_NET_FEATURES = 3
 
 
@@ -33,34 +34,34 @@ class Frame:
 class Recorder:
     """Colors come from the data's main directions, as the final ones start, so they do not jump.
 
-    Both errors are measured on one sample of the rows.
+    The topographic error is measured on a sample of the rows. Wide rows are seen in its
+    principal components, where the units, being means of rows, nearly lie.
     """
 
     def __init__(self, encoded: Encoded, grid: Grid) -> None:
         self._encoder, self._grid = encoded.encoder, grid
-        self._rows, self._basis = encoded.sample(_SAMPLE_ROWS), None
-        if encoded.features > max(_WIDE, 2 * len(self._rows)) and not encoded.gaps:
-            # Units are means of rows, so they lie in the far smaller space that the rows span.
-            with serial_blas():
-                self._basis, reduced = np.linalg.qr(self._rows.T)
-            self._rows = np.ascontiguousarray(reduced.T)
+        rows, self._basis = encoded.sample(_SAMPLE_ROWS), None
+        if encoded.features > 2 * _COMPONENTS and not encoded.gaps:
+            self._basis = principal_components(rows - rows.mean(axis=0), _COMPONENTS, 2)[1].T
+        self._rows = Encoded.of_points(self._reduced(rows))
 
-    def frame(self, epoch: int, sigma: float, codebook: Floats) -> Frame:
-        grid, units = self._grid, codebook.reshape(self._grid.n_units, -1)
-        if self._basis is not None:
-            with serial_blas():
-                units = units @ self._basis
+    def frame(self, epoch: Epoch) -> Frame:
+        grid, units = self._grid, self._reduced(epoch.codebook.reshape(self._grid.n_units, -1))
         som = SOM.from_codebook(units.reshape(*grid.shape, -1), grid.lattice, grid.toroidal)
         palette = palette_for("normal")
         lab = posed(oriented(units, self._basis), palette)
         lab = pressed_into(solid_of(palette), lab)
         return Frame(
-            epoch,
-            sigma,
-            som.quantization_error(self._rows),
-            som.topographic_error(self._rows),
+            epoch.number,
+            epoch.sigma,
+            epoch.quantization_error,
+            quality.mean_of(quality.topographic_error, self._rows, grid, units, None),
             grid,
             palette.to_rgb(lab),
             u_matrix(som),
-            self._encoder.invert(units) if codebook.shape[-1] <= _MOST_NET_FEATURES else None,
+            self._encoder.invert(units) if units.shape[1] <= _MOST_NET_FEATURES else None,
         )
+
+    def _reduced(self, points: Floats) -> Floats:
+        with serial_blas():
+            return points if self._basis is None else points @ self._basis

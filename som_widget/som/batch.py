@@ -5,23 +5,48 @@ from numpy.lib.stride_tricks import sliding_window_view
 
 from som_widget.base.arrays import Floats
 from som_widget.base.blas import serial_blas
+from som_widget.base.caching import cached_property
 from som_widget.base.jit import kernel
+from som_widget.base.parallel import for_chunks
 from som_widget.grid import axis_gaps
 from som_widget.som.neighborhood import LEAST_WEIGHT, gaussian, offset_weights
+from som_widget.som.rough import RoughSearch
+from som_widget.som.rows import Tally
 from som_widget.som.trainer import Trainer
 
 _MOST_WEIGHTS = 2**20
+_BLOCK_FEATURES = 64  # smoothed at a time, so that they stay in the cache
+_EXACT_EPOCHS = 3
 
 
 class BatchTrainer(Trainer):
+    _next_epoch = 0
+
     def advance(self, epoch: int) -> None:
         features, totals = self.rows.features, self.tally().totals
         self.sigma = self.plan.sigma_at(epoch / max(1, self.plan.epochs - 1))
-        smooth = self._smoothed(totals.reshape(*self.grid.shape, -1), self.sigma)
-        sums, weights = np.hsplit(smooth.reshape(totals.shape), [features])
-        # Far from every hit the weights vanish; such a unit stays where it is.
-        reached = weights > LEAST_WEIGHT * 1e20
-        self.move_to(np.divide(sums, weights, out=self.units.copy(), where=reached))
+        moved = np.empty_like(self.units)
+
+        def move(part: slice) -> None:
+            counts = totals[:, features:]
+            block = np.hstack([totals[:, part], counts[:, part] if self.rows.gaps else counts])
+            smooth = self._smoothed(block.reshape(*self.grid.shape, -1), self.sigma)
+            sums, weights = np.hsplit(smooth.reshape(block.shape), [part.stop - part.start])
+            # Far from every hit the weights vanish; such a unit stays where it is.
+            reached = weights > LEAST_WEIGHT * 1e20
+            moved[:, part] = np.divide(sums, weights, out=self.units[:, part].copy(), where=reached)
+
+        for_chunks(move, features, _BLOCK_FEATURES, self.plan.n_jobs)
+        self._next_epoch = epoch + 1
+        self.move_to(moved)
+
+    def _search(self) -> Tally:
+        is_early = self._next_epoch < self.plan.epochs - _EXACT_EPOCHS
+        return self.rows.tally(self.units, self._rough if is_early else None)
+
+    @cached_property
+    def _rough(self) -> RoughSearch | None:
+        return self.rows.rough_search(self.grid.n_units)
 
     def _smoothed(self, totals: Floats, sigma: float) -> Floats:
         if self.plan.neighborhood != "gaussian":

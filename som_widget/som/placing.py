@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from som_widget.base.arrays import Floats
+from som_widget.base.arrays import Floats, Ints
 from som_widget.features.encoded import Encoded
 from som_widget.grid import Grid, axis_neighbors
 from som_widget.som.matching import best_units
@@ -11,8 +11,11 @@ _REACH = 0.499  # of a cell; short of half, so that rounding gives the unit
 
 
 def places_of(grid: Grid, units: Floats, n_jobs: int | None, part: Encoded) -> Floats:
+    return places_within(grid, units, best_units(units, n_jobs, part), part)
+
+
+def places_within(grid: Grid, units: Floats, best: Ints, part: Encoded) -> Floats:
     """(rows, 2). Along each axis a row moves by its residual's share of the codebook's slope."""
-    best = best_units(units, n_jobs, part)
     places = np.column_stack(np.divmod(best, grid.shape[1])).astype(np.float64)
     axes = axis_neighbors(grid)
     for block in part.matrix.parts():

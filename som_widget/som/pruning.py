@@ -14,13 +14,24 @@ from som_widget.base.parallel import for_chunks
 from som_widget.base.simd import LANES, Lanes
 from som_widget.grid import Grid, patches
 from som_widget.som.boxes import Sums, bound, fit_boxes, four_sums
-from som_widget.som.search import aligned, closer, four_distances, record
+from som_widget.som.search import Search, aligned, closer, four_distances, record
 
 _CHUNK_WORK = 2**26  # differences that a dense search of one chunk would take
 _SKETCH_AXES = 23
 _LEAST_SKETCHED = 100  # features
 _SKETCH_ROUNDING = 2e-3  # of a row's length; more than float32 can lose in its sketch
-BOUND_COST = 3.5 / LANES  # the bounds' work, as a share of a dense search
+_BOUND_COST = 3.5 / LANES  # the bounds' work, as a share of a dense search
+# Below these, bounds cost more than they save, or are not worth compiling.
+_LEAST_UNITS = 256
+_LEAST_WORK = 2**24
+
+
+def worth_pruning(grid: Grid, numbers: int) -> bool:
+    return grid.n_units >= _LEAST_UNITS and numbers * grid.n_units >= _LEAST_WORK
+
+
+def saves_work(share_searched: float) -> bool:
+    return share_searched + _BOUND_COST <= 0.8
 
 
 class _Tables(NamedTuple):
@@ -79,6 +90,12 @@ class PatchSearch:
             fit_boxes(sketches, self._members, part.start, part.stop, tables.boxes, tables.sizes)
 
         for_chunks(fill, len(self._members), max(1, 2**17 // tables.panels[0].size), n_jobs)
+
+    def guess(self, sketches: Singles, units: Floats, n_jobs: int | None) -> Ints:
+        """For rows with no last winners: the nearest of one unit from each patch."""
+        members = self._members.max(axis=1)
+        few = Search(self.sketch(units[members], n_jobs))
+        return np.asarray(members[few.nearest(sketches, self._gaps, n_jobs)[0]])
 
     def order(self, last: Ints) -> Ints:
         """Rows go four at a time, ordered by their `last` winners, to need the same patches."""

@@ -8,9 +8,15 @@ import numpy as np
 from som_widget.base.arrays import Floats, Ints, Singles
 from som_widget.features.encoded import Encoded
 from som_widget.features.remote import Partitions
+from som_widget.features.sampling import sample_of
+from som_widget.grid import Grid
 from som_widget.som.packing import Packing
+from som_widget.som.pruning import PatchSearch, saves_work, worth_pruning
+from som_widget.som.rough import RoughSearch
 from som_widget.som.rows import Rows, Tally, add_to_tally, new_totals
 from som_widget.som.search import Search
+
+_TRIED_ONE_IN = 64
 
 
 class _Packed(NamedTuple):
@@ -21,12 +27,12 @@ class _Packed(NamedTuple):
 class RemoteRows(Rows):
     """Packed once and kept on the workers, which make a lost partition again from its source."""
 
-    def __init__(self, encoded: Encoded, held: Partitions, packing: Packing) -> None:
+    def __init__(self, encoded: Encoded, held: Partitions, packing: Packing, grid: Grid) -> None:
         import dask
 
         parts = dask.persist(*held.each(encoded.on_part(partial(_packed, packing))))
         lengths, weights = zip(*dask.compute(*map(dask.delayed(_facts), parts)), strict=True)
-        self._held = Partitions(parts, lengths)
+        self._held, self._grid = Partitions(parts, lengths), grid
         super().__init__(
             encoded, sum(lengths), None if weights[0] is None else np.concatenate(weights)
         )
@@ -34,8 +40,9 @@ class RemoteRows(Rows):
     def _take(self, rows: Ints) -> Singles:
         return self._held.take(rows, _rows_at)
 
-    def tally(self, units: Floats) -> Tally:
-        return self._held.fold(partial(_tally, units.astype(np.float32), self.gaps), Tally.plus)
+    def tally(self, units: Floats, rough: RoughSearch | None = None) -> Tally:
+        work = partial(_tally, self._grid, units.astype(np.float32), self.gaps, rough)
+        return self._held.fold(work, Tally.plus)
 
 
 def _packed(packing: Packing, part: Encoded) -> _Packed:
@@ -52,7 +59,33 @@ def _rows_at(part: _Packed, positions: Ints) -> Singles:
     return part.rows[positions]
 
 
-def _tally(units: Singles, gaps: bool, part: _Packed) -> Tally:
-    totals = new_totals(len(units), part.rows.shape[1], gaps)
-    winners, squares = Search(units).nearest(part.rows, gaps, 1)  # Dask runs the threads
-    return Tally(totals, add_to_tally(part.rows, part.weights, winners, squares, gaps, totals, 1))
+def _tally(
+    grid: Grid, units: Singles, gaps: bool, rough: RoughSearch | None, part: _Packed
+) -> Tally:
+    """On one thread, since Dask runs the threads."""
+    rows, totals = part.rows, new_totals(len(units), part.rows.shape[1], gaps)
+    found = None
+    if rough is not None:
+        found = rough.nearest(rows, rough.reduced(rows, 1), units.astype(np.float64), 1)
+    elif len(units) == grid.n_units and worth_pruning(grid, rows.size):
+        found = _pruned(grid, units.astype(np.float64), gaps, rows)
+    winners, squares = found or Search(units).nearest(rows, gaps, 1)
+    return Tally(totals, add_to_tally(rows, part.weights, winners, squares, gaps, totals, 1))
+
+
+def _pruned(grid: Grid, units: Floats, gaps: bool, rows: Singles) -> tuple[Ints, Singles] | None:
+    """A worker remembers no earlier epoch, so a trial on some rows tells whether pruning pays."""
+    patches = PatchSearch(grid, rows[sample_of(len(rows), 128)], gaps)
+    patches.aim(units, 1)
+    sketches = patches.sketch(rows, 1)
+    guesses = patches.guess(sketches, units, 1)
+    order = patches.order(guesses)
+    # Whole runs of four, as the search itself takes them.
+    tried = order[: len(order) // 4 * 4].reshape(-1, 4)[::_TRIED_ONE_IN].ravel()
+    if not len(tried) or not saves_work(
+        patches.nearest(rows[tried], sketches[tried], guesses[tried], 1)[2]
+    ):
+        return None
+    winners, squares, _ = patches.nearest(rows, sketches, guesses, 1)
+    squares[order] = squares.copy()
+    return winners, squares

@@ -15,13 +15,11 @@ from som_widget.features.encoded import Encoded
 from som_widget.features.sampling import Repeats, sample_of
 from som_widget.grid import Grid
 from som_widget.som.packing import Packing
-from som_widget.som.pruning import BOUND_COST, PatchSearch
+from som_widget.som.pruning import PatchSearch, saves_work, worth_pruning
+from som_widget.som.rough import SAMPLE_ROWS, RoughSearch, pays
 from som_widget.som.search import Search
 
 _BLOCK_NUMBERS = 2**23
-# Below these, bounds cost more than they save, or are not worth compiling.
-_LEAST_PRUNED_UNITS = 256
-_LEAST_PRUNED_WORK = 2**24
 _REST_EPOCHS = 8
 
 
@@ -52,7 +50,12 @@ class Rows(ABC):
     def _take(self, rows: Ints) -> Singles: ...
 
     @abstractmethod
-    def tally(self, units: Floats) -> Tally: ...
+    def tally(self, units: Floats, rough: RoughSearch | None = None) -> Tally: ...
+
+    def rough_search(self, n_units: int) -> RoughSearch | None:
+        if self.gaps or not pays(self.count, self.features, n_units):
+            return None
+        return RoughSearch(self.take(sample_of(self.count, SAMPLE_ROWS)))
 
     def mean(self) -> Floats:
         sums, counts = np.split(self.tally(np.zeros((1, self.features))).totals[0], [self.features])
@@ -69,10 +72,11 @@ class LocalRows(Rows):
             weights = weights[self._known]
         super().__init__(encoded, len(encoded if self._known is None else self._known), weights)
         self._packed = None if encoded.matrix.streamed else self._pack(slice(None))
-        self._grid, self._patches = grid, None
-        work = self.stored * self.features * grid.n_units
-        if grid.n_units >= _LEAST_PRUNED_UNITS and work >= _LEAST_PRUNED_WORK:
+        self._grid = grid
+        self._patches = None
+        if worth_pruning(grid, self.stored * self.features):
             self._patches = PatchSearch(grid, self.take(sample_of(self.count, 128)), self.gaps)
+        self._scores: dict[tuple[RoughSearch, int], Singles] = {}
         self._winners: list[Ints] = []  # of each block, in the last epoch
         self._sketches: dict[int, Singles] = {}
         self._poor = 0  # epochs in a row in which pruning has not paid
@@ -81,7 +85,24 @@ class LocalRows(Rows):
     def _take(self, rows: Ints) -> Singles:
         return self._pack(rows) if self._packed is None else self._packed[rows]
 
-    def tally(self, units: Floats) -> Tally:
+    def tally(self, units: Floats, rough: RoughSearch | None = None) -> Tally:
+        return self._exact_tally(units) if rough is None else self._rough_tally(units, rough)
+
+    def _rough_tally(self, units: Floats, rough: RoughSearch) -> Tally:
+        totals, distance, self._winners = new_totals(len(units), self.features, False), 0.0, []
+        for index, (rows, weights) in enumerate(self._blocks()):
+            scores = self._scores.get((rough, index))
+            if scores is None:
+                scores = rough.reduced(rows, self._n_jobs)
+                if self._packed is not None:
+                    self._scores[rough, index] = scores
+            best, squares = rough.nearest(rows, scores, units, self._n_jobs)
+            distance += add_to_tally(rows, weights, best, squares, False, totals, self._n_jobs)
+            self._winners.append(best)
+        return Tally(totals, distance)
+
+    def _exact_tally(self, units: Floats) -> Tally:
+        self._scores.clear()
         of_the_map = len(units) == self._grid.n_units
         patches = self._patches if of_the_map and self._winners and self._rest <= 0 else None
         if patches:
@@ -113,7 +134,7 @@ class LocalRows(Rows):
         if of_the_map:
             self._winners = winners
             # One poor epoch proves nothing: the first follows the winners of an unordered start.
-            self._poor = self._poor + 1 if shares and np.mean(shares) + BOUND_COST > 0.8 else 0
+            self._poor = self._poor + 1 if shares and not saves_work(float(np.mean(shares))) else 0
             self._rest = _REST_EPOCHS if self._poor == 2 else self._rest - 1
         return Tally(totals, distance)
 

@@ -36,5 +36,8 @@ class Trainer(ABC):
     def tally(self) -> Tally:
         """Kept, so that reporting an epoch's error costs no search of its own."""
         if self._tally is None:
-            self._tally = self.rows.tally(self.units)
+            self._tally = self._search()
         return self._tally
+
+    def _search(self) -> Tally:
+        return self.rows.tally(self.units)

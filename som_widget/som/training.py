@@ -10,6 +10,7 @@ from som_widget.base.arrays import Floats
 from som_widget.base.progress import ProgressBar
 from som_widget.features.encoded import Encoded
 from som_widget.features.remote import RemoteMatrix
+from som_widget.grid import Grid
 from som_widget.som import quality
 from som_widget.som.batch import BatchTrainer
 from som_widget.som.online import OnlineTrainer
@@ -33,6 +34,7 @@ class Epoch:
 
 
 Callback = Callable[[Epoch], object]
+AtStart = Callable[[Encoded, Grid, Epoch], None]
 
 
 @dataclass(frozen=True, eq=False)
@@ -50,22 +52,30 @@ class Training:
         if not isinstance(encoded.matrix, RemoteMatrix):
             self._rows = LocalRows(encoded, self._packing, plans[0].grid, plans[0].n_jobs)
         elif plans[0].algorithm == "batch":
-            self._rows = RemoteRows(encoded, encoded.matrix.held, self._packing)
+            self._rows = RemoteRows(encoded, encoded.matrix.held, self._packing, plans[0].grid)
         else:
             raise ValueError(
                 'Online training takes one row at a time. For a Dask table use "batch".'
             )
 
-    def run(self, rng: np.random.Generator, callback: Callback | None, progress: bool) -> Outcome:
+    def run(
+        self,
+        rng: np.random.Generator,
+        callback: Callback | None,
+        progress: bool,
+        at_start: AtStart | None = None,
+    ) -> Outcome:
         """The outcome of the only plan, or of the one with the best goodness."""
         start = self._start(self._plans[0], rng)
         seed = rng.integers(2**63)  # every plan meets the rows in the same order
         total = sum(plan.epochs for plan in self._plans)
-        outcomes, done, stopped = [], 0, False
+        outcomes, done, stopped = list[Outcome](), 0, False
         with closing(ProgressBar("Training", "epoch", total, progress)) as bar:
             for plan in self._plans:
                 kind = BatchTrainer if plan.algorithm == "batch" else OnlineTrainer
                 trainer = kind(plan, self._rows, start, np.random.default_rng(seed), self._confine)
+                if at_start is not None and not outcomes:
+                    at_start(self._encoded, plan.grid, self._report(trainer, 0, total))
                 epoch = 0
                 while epoch < plan.epochs and not stopped:
                     trainer.advance(epoch)

@@ -11,6 +11,7 @@ from benchmarks.legibility import least_apart, share_of_mud
 from som_widget.analysis.history import Recorder
 from som_widget.color.spaces import rgb_to_oklab
 from som_widget.som.estimator import rows_for
+from som_widget.som.training import Epoch
 from tests.samples import flat
 
 SQUARE = datasets.make_blobs(600, centers=[[0, 0], [0, 10], [10, 0], [10, 10]], random_state=0)[0]
@@ -85,7 +86,7 @@ def test_splitting_a_cluster_keeps_the_others_colors():
 @pytest.mark.parametrize("name", TABLES)
 def test_no_frame_from_the_last_epoch_to_the_final_colors_jumps_in_hue(name):
     som = sw.SOM(scale="auto", progress=False).fit(X := TABLES[name])
-    shown = [Recorder(rows_for(som, X), som.grid_).frame(20, 1, som.codebook_).rgb]
+    shown = [Recorder(rows_for(som, X), som.grid_).frame(Epoch(20, 20, 1, 0, som.codebook_)).rgb]
     final = sw.coloring.faithful(som, X, 0.4, callback=lambda each: shown.append(flat(each.rgb)))
     hues = rgb_to_oklab([*shown, flat(final.rgb)])[..., 1:] @ [1, 1j]
     assert np.degrees(np.median(np.abs(np.angle(hues[1:] / hues[:-1])), axis=1)).max() < 12

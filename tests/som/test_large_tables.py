@@ -34,8 +34,16 @@ def test_a_mapped_file_is_never_copied_whole_and_gives_the_same_bits(
     assert np.array_equal(som.codebook_, wanted)
 
 
+@pytest.fixture
+def interruptible():
+    """A shell starts its background jobs deaf to Ctrl-C."""
+    before = signal.signal(signal.SIGINT, signal.default_int_handler)
+    yield
+    signal.signal(signal.SIGINT, before)
+
+
 @pytest.mark.parametrize("algorithm", ["batch", "online"])
-def test_ctrl_c_stops_a_fit_in_the_middle_of_an_epoch(algorithm):
+def test_ctrl_c_stops_a_fit_in_the_middle_of_an_epoch(algorithm, interruptible):
     X = np.random.default_rng(0).normal(size=(300_000, 48)).astype(np.float32)
     epochs, som = [], sw.SOM((200, 250), algorithm=algorithm, scale=None)
     threading.Timer(0.5, _thread.interrupt_main).start()

@@ -1,8 +1,9 @@
+import dask.array as da
 import numpy as np
 import pytest
 
 import som_widget as sw
-from som_widget.som import rows
+from som_widget.som import pruning
 from som_widget.som.pruning import PatchSearch
 from tests import plain
 from tests.samples import blobs, flat
@@ -47,7 +48,23 @@ def test_pruning_skips_patches_and_trains_the_same_map(monkeypatch, features, mi
     assert len(shares) == 5
     # A row's own blob, a third of the map, is too round in 120 dimensions for any bound.
     assert np.median(shares) < (0.6 if features > 100 else 0.45)
-    monkeypatch.setattr(rows, "_LEAST_PRUNED_UNITS", np.inf)
+    monkeypatch.setattr(pruning, "_LEAST_UNITS", np.inf)
     np.testing.assert_allclose(
         pruned.codebook_, sw.SOM((30, 40), epochs=6).fit(X).codebook_, atol=1e-9
     )
+
+
+@pytest.mark.parametrize(("features", "missing"), [(8, 0), (8, 0.1), (120, 0)])
+def test_dask_prunes_and_trains_the_same_map(monkeypatch, features, missing):
+    X, searched, real = blobs(6000, features, missing=missing), [], PatchSearch.nearest
+    som = sw.SOM((30, 40), epochs=5, progress=False)
+    local = som.fit(X).codebook_
+
+    def spy(self, rows, *arguments):
+        searched.append(len(rows))
+        return real(self, rows, *arguments)
+
+    monkeypatch.setattr(PatchSearch, "nearest", spy)
+    remote = som.fit(da.from_array(X, chunks=(3000, features))).codebook_
+    assert searched.count(3000) >= 4
+    np.testing.assert_allclose(remote, local, atol=1e-4)

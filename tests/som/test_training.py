@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 import som_widget as sw
-from som_widget.som import progress
+from som_widget.base import progress
 from tests import plain
 from tests.samples import blobs, every_form, flat, random_map
 

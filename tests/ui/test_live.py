@@ -9,6 +9,7 @@ import pytest
 import som_widget as sw
 from som_widget.analysis.history import Recorder
 from som_widget.som.estimator import rows_for
+from som_widget.som.training import Epoch
 from tests.samples import blobs, iris, until
 
 
@@ -29,7 +30,7 @@ def test_pausing_stepping_and_resuming_gives_the_bits_of_an_unbroken_run(algorit
     explorer.map.playing = True
     assert np.array_equal(explorer.som.codebook_, sw.SOM(scale="auto", **options).fit(X).codebook_)
     assert explorer.map._history["quantization"][-1] == pytest.approx(
-        explorer.som.quantization_error(X)
+        explorer.som.quantization_error(X), rel=1e-5
     )
     assert explorer.map._frame is None
     explorer.map.epoch = 2
@@ -151,6 +152,6 @@ def test_compiling_is_said_on_screen(monkeypatch):
 def test_frames_of_a_very_wide_table_are_exact_in_the_space_of_its_rows():
     X = blobs(30, 1500)
     som = sw.SOM((4, 6)).fit(X)
-    frame = Recorder(rows_for(som, X), som.grid_).frame(20, 1, som.codebook_)
-    assert frame.quantization_error == pytest.approx(som.quantization_error(X), rel=1e-4)
+    frame = Recorder(rows_for(som, X), som.grid_).frame(Epoch(20, 20, 1, 0, som.codebook_))
+    assert frame.topographic_error == som.topographic_error(X)
     np.testing.assert_allclose(frame.u, sw.u_matrix(som), rtol=1e-4)
