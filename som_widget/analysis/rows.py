@@ -10,15 +10,17 @@ import pandas as pd
 from som_widget.analysis.selection import NamedClasses
 from som_widget.analysis.table import as_frame, free_name, names_in_rows
 from som_widget.analysis.trained import MappedRows
-from som_widget.base.arrays import Floats, Ints
+from som_widget.base.arrays import Bools, Floats, Ints
 from som_widget.clustering.clusters import Clusters
 from som_widget.coloring.result import Coloring
 from som_widget.features.remote import is_remote
 from som_widget.features.sampling import sample_of
-from som_widget.som.estimator import units_of
+from som_widget.features.statistics import known_extent
+from som_widget.som.estimator import rows_for, units_of
 from som_widget.som.matching import filled_from
 
 _MOST_MARKED = 2000
+_RANGE_MARGIN = 1.0  # of a column's range; a long tail's next record seldom doubles the last
 
 
 @dataclass(frozen=True, eq=False)
@@ -95,7 +97,7 @@ def placed(
         kinds = {"unit": int, "cluster": int, "color": object, "outlier": bool}
         return with_results(empty, {name: np.empty(0, kind) for name, kind in kinds.items()}), None
     frame = as_frame(_as_rows(data))
-    units, outliers = np.asarray(rows.som.predict(frame)), clusters.is_outlier(frame)
+    units, outliers = np.asarray(rows.som.predict(frame)), fit_nowhere(frame, rows, clusters)
     results = {
         "unit": units,
         "cluster": clusters._of(units),
@@ -107,6 +109,21 @@ def placed(
     marked = frame.iloc[np.r_[misfits, others[sample_of(len(others), _MOST_MARKED - len(misfits))]]]
     column = rows.table.name_column if rows.table.name_column in frame.columns else None
     return with_results(frame, results), NewRows(marked, names_in_rows(marked, column), len(frame))
+
+
+def fit_nowhere(frame: pd.DataFrame, rows: MappedRows, clusters: Clusters) -> Bools:
+    return np.asarray(clusters.is_outlier(frame) | _far_out_of_range(frame, rows))
+
+
+def _far_out_of_range(frame: pd.DataFrame, rows: MappedRows) -> Bools:
+    """The scaling draws extremes in, so one absurd value among many need not be far from a unit."""
+    if rows.encoded.on_sphere:  # only directions count
+        return np.zeros(len(frame), bool)
+    new = rows_for(rows.som, frame).matrix
+    low, high = known_extent(rows.encoded.matrix)
+    margin = np.where(high > low, _RANGE_MARGIN * (high - low), np.inf)
+    blocks = (new.take(part) for part in new.parts())
+    return np.concatenate([((b < low - margin) | (b > high + margin)).any(axis=1) for b in blocks])
 
 
 def _as_rows(data: Any) -> Any:

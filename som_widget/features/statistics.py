@@ -16,13 +16,19 @@ _QUARTERS = np.array([0.25, 0.5, 0.75])
 _THOUSANDTHS = np.linspace(0, 1, 1001)
 
 
-def extent(matrix: Matrix) -> Floats:
-    """(2, features): the lowest and the highest value. A column with none is refused."""
+def known_extent(matrix: Matrix) -> Floats:
+    """(2, features): the lowest and the highest value; NaN for a column with none."""
     low, negated_high = matrix.fold(_lows, np.fmin)
-    for empty in np.flatnonzero(np.isnan(low))[:1]:
+    return np.array([low, -negated_high])
+
+
+def extent(matrix: Matrix) -> Floats:
+    """The same, but a column with no value is refused."""
+    ends = known_extent(matrix)
+    for empty in np.flatnonzero(np.isnan(ends[0]))[:1]:
         where = matrix.columns.where(int(matrix.columns.of_features[empty]))
         raise ValueError(f"Every value in {where} of X is missing. Drop it.")
-    return np.array([low, -negated_high])
+    return ends
 
 
 def moments(matrix: Matrix, transforms: Transforms, low: Floats) -> tuple[Floats, Floats]:

@@ -4,7 +4,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from som_widget.analysis.rows import NewRows
+from som_widget.analysis.rows import NewRows, fit_nowhere
 from som_widget.analysis.trained import MappedRows
 from som_widget.base.arrays import Floats, Ints
 from som_widget.base.text import clipped
@@ -71,7 +71,7 @@ def _with_new(pins: Pins, rows: MappedRows, new: NewRows, clusters: Clusters) ->
     except ValueError:  # the map has since been trained on columns that they lack
         return pins
     known, within = np.flatnonzero(units >= 0), np.asarray(within)[units >= 0]
-    kinds = np.where(clusters.is_outlier(new.frame)[known], "misfit", "new")
+    kinds = np.where(fit_nowhere(new.frame, rows, clusters)[known], "misfit", "new")
     return Pins(
         np.r_[pins.units, units[known]],
         np.vstack([pins.offsets, cell_offsets(grid, within - np.round(within))]),

@@ -89,6 +89,15 @@ def test_new_rows_are_placed_flagged_drawn_and_follow_a_retraining(ex, table):
     assert ex.map._pins is None
 
 
+def test_one_absurd_value_among_many_columns_fits_nowhere():
+    X = np.random.default_rng(0).uniform(size=(400, 30))
+    new = X[:3].copy()
+    new[:, 7] = 1.2, 2.5, -1.5
+    ex = sw.explore(X, shape=(6, 8))
+    assert ex.place(new)["outlier"].tolist() == [False, True, True]
+    assert ex.map._pins["kinds"] == ["misfit", "misfit", "new"]
+
+
 NAMES = ["Côte d'Ivoire", "United States", "Niger", "Nigeria", "Finland", "Łódź", "(.*)+", "Mali"]
 
 
