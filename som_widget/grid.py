@@ -12,6 +12,7 @@ from som_widget.base import checks
 from som_widget.base.arrays import Bools, Floats, Ints, Numbers
 from som_widget.base.caching import cached_property
 from som_widget.base.groups import groups_after
+from som_widget.base.jit import summing_kernel
 
 LATTICES = ("rect", "hex")
 _A = TypeVar("_A", bound=Numbers)
@@ -289,12 +290,20 @@ def edge_graph(grid: Grid, lengths: Floats) -> csr_matrix:
 
 def pair_distances(points: Floats, pairs: Ints) -> Floats:
     """The distance between the two rows of `points` that each pair names."""
-    distances = np.empty(len(pairs))
-    step = max(1, 2**20 // points.shape[1])
-    for start in range(0, len(pairs), step):
-        a, b = pairs[start : start + step].T
-        distances[start : start + step] = np.linalg.norm(points[a] - points[b], axis=1)
-    return distances
+    squares = np.empty(len(pairs))
+    _pair_squares(
+        np.require(points, np.float64, ["C", "W"]), np.require(pairs, np.int64, ["C", "W"]), squares
+    )
+    return np.sqrt(squares)
+
+
+@summing_kernel
+def _pair_squares(points: Floats, pairs: Ints, squares: Floats) -> None:
+    for index in range(len(pairs)):
+        a, b, total = points[pairs[index, 0]], points[pairs[index, 1]], 0.0
+        for f in range(len(a)):
+            total += (a[f] - b[f]) * (a[f] - b[f])
+        squares[index] = total
 
 
 def neighbor_distances(grid: Grid, points: Floats) -> Floats:

@@ -18,9 +18,11 @@ def as_points(rows: Floats) -> tuple[Singles, float]:
     return np.ascontiguousarray(np.clip(rows.T / size, -_FARTHEST, _FARTHEST), np.float32), size
 
 
-def nearest_neighbors(points: Singles, count: int, n_jobs: int | None) -> tuple[Ints, Floats]:
-    """Each point's `count` nearest others, the nearest first, and their distances."""
-    found = np.zeros((points.shape[1], count), np.int64)
+def nearest_neighbors(
+    points: Singles, count: int, n_jobs: int | None, leading: int | None = None
+) -> tuple[Ints, Floats]:
+    """For each point, or the `leading` ones: its `count` nearest others in order, and how far."""
+    found = np.zeros((points.shape[1] if leading is None else leading, count), np.int64)
     squares = np.full(found.shape, np.inf, np.float32)
 
     def search(part: slice) -> None:

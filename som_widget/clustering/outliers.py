@@ -6,6 +6,7 @@ import numpy as np
 
 from som_widget.base.arrays import Bools, Floats, Ints
 from som_widget.base.blas import serial_blas
+from som_widget.base.parallel import for_chunks
 from som_widget.features.encoded import Encoded
 from som_widget.som.matching import Matcher, best_units, filled_from
 
@@ -54,9 +55,12 @@ def _reach(matcher: Matcher) -> Floats:
     middle, company = np.median(rows, axis=0), min(_COMPANY, len(rows)) - 1
     rows, reach = rows - middle, np.empty(len(units))
     lengths, step = (rows**2).sum(axis=1), max(1, 2**19 // max(rows.shape))
+
+    def measure(some: slice) -> None:
+        part = units[some] - middle
+        chosen = np.argpartition(lengths - 2 * part @ rows.T, company, axis=1)[:, company]
+        reach[some] = np.linalg.norm(part - rows[chosen], axis=1)
+
     with serial_blas():
-        for start in range(0, len(units), step):
-            part = units[start : start + step] - middle
-            chosen = np.argpartition(lengths - 2 * part @ rows.T, company, axis=1)[:, company]
-            reach[start : start + step] = np.linalg.norm(part - rows[chosen], axis=1)
+        for_chunks(measure, len(units), step, matcher.n_jobs)
     return reach

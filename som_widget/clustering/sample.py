@@ -94,8 +94,10 @@ def _telling_rows(values: Floats, steps: Floats) -> Ints:
         return np.arange(len(values))
     once = np.round(counts / counts.min()).astype(np.int64)  # if the table is stacked on itself
     in_steps = np.nan_to_num((values[first] - values[first[0]]) / np.where(steps > 0, steps, 1))
-    points, size = as_points(in_steps)
-    crowded = nearest_neighbors(points, 1, None)[1][:, 0] * size <= _NEXT_STEP
+    asked = (once > 1) | (len(first) <= _FEW_IN_STEPS)  # for the others it changes nothing
+    points, size = as_points(np.vstack([in_steps[asked], in_steps[~asked]]))
+    crowded = np.zeros(len(first), bool)
+    crowded[asked] = nearest_neighbors(points, 1, None, asked.sum())[1][:, 0] * size <= _NEXT_STEP
     heavy = once >= max(8, _HEAVY * once.sum())
     copies = counts if len(first) <= _FEW_IN_STEPS and crowded.all() else once
     return np.sort(np.repeat(first, np.where(crowded | heavy, copies, 1)))

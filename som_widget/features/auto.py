@@ -31,6 +31,7 @@ def without_accidents(sample: Floats) -> Floats:
 
     A logarithm would bring them near enough to pass for a tail, which they are not.
     """
+    sample = np.asfortranarray(sample)  # each column in one piece sorts faster
     apart, fences = _apart_and_fences(np.sort(sample, axis=0), sample)
     ordered = np.sort(apart, axis=0)
     leaps = (ordered[1:] > fences) & (ordered[1:] > _LEAP * ordered[:-1])

@@ -6,11 +6,13 @@ Each step is a gap in the rows, yet no one would call the five answers to a ques
 import numpy as np
 
 from som_widget.base.arrays import Floats
+from som_widget.base.parallel import for_chunks
 from som_widget.features.columns import Columns
 from som_widget.features.kinds import Categories
 
 _COMMON = (0.02, 0.04, 0.08)  # shares of the rows
 _MOSTLY = 0.6
+_BLOCK_NUMBERS = 2**16  # sorted at a time, within the cache
 
 
 def steps_of(values: Floats) -> Floats:
@@ -18,6 +20,16 @@ def steps_of(values: Floats) -> Floats:
 
     Where most rows have round values, the few between them do not make the step smaller.
     """
+    steps = np.empty(values.shape[1])
+
+    def fill(part: slice) -> None:
+        steps[part] = _steps(np.asfortranarray(values[:, part]))
+
+    for_chunks(fill, len(steps), max(1, _BLOCK_NUMBERS // max(1, len(values))), None)
+    return steps
+
+
+def _steps(values: Floats) -> Floats:
     ordered = np.sort(values, axis=0)
     steps, known = _small_gaps(ordered), (~np.isnan(values)).sum(axis=0)
     for share in _COMMON:

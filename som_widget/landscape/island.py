@@ -81,7 +81,9 @@ def _assembled(grid: Grid, cells: Ints, pieces: Ints, middle: int) -> Ints:
         moves = np.column_stack(
             [pieces[b[shore]], cells[a[shore]] + steps[shore] - cells[b[shore]]]
         )
-        moves, contacts = np.unique(moves, axis=0, return_counts=True)
+        keys = np.ravel_multi_index(tuple((moves - moves.min(axis=0)).T), np.ptp(moves, axis=0) + 1)
+        _, firsts, contacts = np.unique(keys, return_index=True, return_counts=True)
+        moves = moves[firsts]
         away = np.linalg.norm((centers[moves[:, 0]] + moves[:, 1:]) / grid.shape, axis=1)
         piece, *shift = moves[(away - 0.7 * (contacts / rims[moves[:, 0]]) ** 2).argmin()]
         cells[pieces == piece] += shift

@@ -137,7 +137,7 @@ def landscape_layers(trained: TrainedMap, density: Density | None) -> dict[str, 
         "u": Layer(
             "Distance (U)",
             f"Mean distance to neighbors, in {units}",
-            "Light valleys are clusters; dark ridges part them.",
+            "Valleys are clusters; ridges part them.",
             "bone_r",
             trained.u,
         )

@@ -12,6 +12,8 @@ from som_widget.features.encoded import Encoded
 from som_widget.features.sampling import sample_of
 from som_widget.grid import cell_offsets
 from som_widget.scene.layers import LONGEST_TEXT
+from som_widget.som.estimator import units_of
+from som_widget.som.placing import places_within
 
 _MOST_MARKS = 20_000  # beyond, a sample of the rows shows their density
 
@@ -87,7 +89,8 @@ def offsets_of(rows: MappedRows, chosen: Ints) -> Floats:
     if not len(chosen):
         return np.empty((0, 2))
     some = replace(matrix, values=matrix.values[chosen]) if len(chosen) < len(matrix) else matrix
-    within = np.asarray(rows.som.transform(Encoded(some, rows.encoded.encoder)))
+    encoded = Encoded(some, rows.encoded.encoder)
+    within = places_within(rows.som.grid_, units_of(rows.som), rows.best[chosen], encoded)
     return cell_offsets(rows.som.grid_, within - np.round(within))
 
 

@@ -1,5 +1,7 @@
 """The whole scene. A part is made once for each result, whichever painter asks first."""
 
+import os
+import threading
 from collections.abc import Callable
 from dataclasses import dataclass, field
 from typing import Any, TypeVar
@@ -142,5 +144,7 @@ def _ground_of(trained: TrainedMap) -> Ground:
 
 def _once(result: object, part: str, make: Callable[[], T]) -> T:
     parts = _parts.setdefault(result, {})
-    made: T = parts[part] if part in parts else parts.setdefault(part, make())
+    # A second asker waits for the first; not in a forked child, where the first is gone.
+    with parts.setdefault(f"making {part} in {os.getpid()}", threading.Lock()):
+        made: T = parts[part] if part in parts else parts.setdefault(part, make())
     return made
