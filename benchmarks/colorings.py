@@ -91,9 +91,8 @@ def first_and_last(color: Callable[..., object], som: sw.SOM) -> tuple[float, fl
 def speed(som: sw.SOM) -> None:
     spread = partial(sw.coloring.spread, som, [(6 * n, 10 * n) for n in range(8)])
     at_most("spreading from eight centers, ms", 1000 * best_seconds(spread), 30)
-    print(
-        f"A new temperature: {best_seconds(partial(sw.coloring.contraction, som), 1, False):.2g} s"
-    )
+    new_temperature = best_seconds(partial(sw.coloring.contraction, som), 1, False)
+    at_most("a new temperature, s", new_temperature, 0.65)
     changes = (partial(sw.coloring.contraction, som, steps=2**level) for level in range(0, 41, 4))
     at_most(
         "the slowest change of steps, ms",

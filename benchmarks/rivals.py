@@ -25,7 +25,7 @@ def hdbscan(X: Floats, size: int) -> Ints:
     return np.asarray(labels)
 
 
-def umap_layout(X: Floats, seed: int) -> Floats:
+def umap_layout(X: Floats, seed: int | None) -> Floats:
     from umap import UMAP
 
     with warnings.catch_warnings(action="ignore"):  # that a seed costs it its threads

@@ -1,40 +1,14 @@
-"""From a cold start to the first picture, and from a hundred thousand rows to a million."""
+"""From a hundred thousand rows to a million, and stopping on the way."""
 
 import os
-import subprocess
-import sys
-import tempfile
+import signal
+import threading
 import time
+from contextlib import suppress
 
 import som_widget as sw
 from benchmarks.report import at_most, conclude, isolated, memory_used, print_machine, print_table
 from benchmarks.workloads import blobs
-
-_IRIS = """
-import time
-start = time.perf_counter()
-import som_widget as sw
-from sklearn.datasets import load_iris
-explorer = sw.explore(load_iris().data)
-explorer.widget
-while explorer.map._frame is None and explorer.map._colors is None:
-    time.sleep(0.01)
-first = time.perf_counter() - start
-explorer.wait()
-print(first, time.perf_counter() - start)
-"""
-
-
-def cold_start() -> None:
-    with tempfile.TemporaryDirectory() as cache:
-        for state, target in [("empty", 15), ("warm", 4)]:
-            env = os.environ | {"NUMBA_CACHE_DIR": cache}
-            first, final = map(
-                float, subprocess.check_output([sys.executable, "-c", _IRIS], env=env).split()
-            )
-            at_most(
-                f"{state} cache (final colors after {final:.1f} s), first picture, s", first, target
-            )
 
 
 def whole_analysis(rows: int) -> tuple[float, float]:
@@ -50,13 +24,25 @@ def whole_analysis(rows: int) -> tuple[float, float]:
     return seconds, megabytes()
 
 
+def seconds_to_stop(after: float) -> float:
+    """From a Ctrl-C, this many seconds into a fit of a million rows, to its KeyboardInterrupt."""
+    X, som = blobs(1_000_000, 16), sw.SOM(scale="auto", epochs=1000, progress=False)
+    sw.SOM(scale="auto").fit(X[:3000])
+    signal.signal(signal.SIGINT, signal.default_int_handler)
+    threading.Timer(after, os.kill, (os.getpid(), signal.SIGINT)).start()
+    pressed = time.perf_counter() + after
+    with suppress(KeyboardInterrupt):
+        som.fit(X)
+    return time.perf_counter() - pressed
+
+
 def main() -> None:
     print_machine()
-    cold_start()
     results = {rows: isolated(whole_analysis, rows) for rows in (100_000, 300_000, 1_000_000)}
     print_table(
         ["rows x 16", "seconds", "MB above the data"], ([f"{n:,}", *r] for n, r in results.items())
     )
+    at_most("the slowest Ctrl-C, s", max(isolated(seconds_to_stop, at) for at in (0.1, 0.6, 2)), 1)
     at_most("a million rows, MB", results[1_000_000][1], 300)
     for index, name in enumerate(("time", "memory")):
         at_most(

@@ -1,0 +1,63 @@
+"""From a real table to its picture and clusters: `explore(...).wait()` against UMAP with HDBSCAN.
+
+Both are warm and have all cores; UMAP gets no seed, since that would cost it its threads.
+"""
+
+from functools import partial
+from pathlib import Path
+
+import pandas as pd
+
+import som_widget as sw
+from benchmarks import rivals, workloads
+from benchmarks.datasets import data_folder, labelled
+from benchmarks.report import at_least, best_seconds, conclude, isolated, print_machine, print_table
+
+_LONG_SECONDS = 20  # a run this long is not repeated
+TARGETS = {"digits": 3, "pendigits": 6, "cytometry": 6, "patches": 2, "large digits": 2}
+
+
+def tables(folder: Path | None) -> dict[str, pd.DataFrame]:
+    public = {each.name: each.table for each in labelled(folder, "labelled")} if folder else {}
+    return {
+        "digits": pd.DataFrame(workloads.digits(2000, 64)),
+        **{name: public[name] for name in ("pendigits", "cytometry") if name in public},
+        "patches": pd.DataFrame(workloads.patches(5000)),
+        "large digits": pd.DataFrame(workloads.large_digits(5000)),
+    }
+
+
+def ours(table: pd.DataFrame) -> None:
+    sw.explore(table).wait().close()
+
+
+def theirs(table: pd.DataFrame) -> None:
+    rivals.hdbscan(rivals.umap_layout(rivals.prepared(table, True), None), len(table) // 100)
+
+
+def measure(is_ours: bool, folder: Path | None) -> dict[str, float]:
+    job, all_tables, seconds = ours if is_ours else theirs, tables(folder), {}
+    for name in ("digits", "large digits"):  # UMAP compiles another search for larger tables
+        job(all_tables[name])
+    for name, table in all_tables.items():
+        seconds[name] = best_seconds(partial(job, table), 1, warm=False)
+        if seconds[name] < _LONG_SECONDS:
+            seconds[name] = min(seconds[name], best_seconds(partial(job, table), 1, warm=False))
+    return seconds
+
+
+def main() -> None:
+    folder = data_folder(__doc__)
+    print_machine()
+    own, other = (isolated(measure, is_ours, folder) for is_ours in (True, False))
+    print_table(
+        ["table", "som_widget, s", "UMAP + HDBSCAN, s", "times as fast"],
+        ([name, own[name], other[name], other[name] / own[name]] for name in own),
+    )
+    for name in own:
+        at_least(f"{name}, times as fast", other[name] / own[name], TARGETS[name])
+
+
+if __name__ == "__main__":
+    main()
+    conclude()
