@@ -25,20 +25,24 @@ class BatchTrainer(Trainer):
     def advance(self, epoch: int) -> None:
         features, totals = self.rows.features, self.tally().totals
         self.sigma = self.plan.sigma_at(epoch / max(1, self.plan.epochs - 1))
-        moved = np.empty_like(self.units)
+        moved, counts = self.units.copy(), totals[:, features:]
 
         def move(part: slice) -> None:
-            counts = totals[:, features:]
-            block = np.hstack([totals[:, part], counts[:, part] if self.rows.gaps else counts])
-            smooth = self._smoothed(block.reshape(*self.grid.shape, -1), self.sigma)
-            sums, weights = np.hsplit(smooth.reshape(block.shape), [part.stop - part.start])
-            # Far from every hit the weights vanish; such a unit stays where it is.
-            reached = weights > LEAST_WEIGHT * 1e20
-            moved[:, part] = np.divide(sums, weights, out=self.units[:, part].copy(), where=reached)
+            own_counts = counts[:, part] if self.rows.gaps else counts
+            self._move(moved[:, part], np.hstack([totals[:, part], own_counts]))
 
-        for_chunks(move, features, _BLOCK_FEATURES, self.plan.n_jobs)
+        if features <= 2 * _BLOCK_FEATURES:
+            self._move(moved, totals)
+        else:
+            for_chunks(move, features, _BLOCK_FEATURES, self.plan.n_jobs)
         self._next_epoch = epoch + 1
         self.move_to(moved)
+
+    def _move(self, units: Floats, totals: Floats) -> None:
+        smooth = self._smoothed(totals.reshape(*self.grid.shape, -1), self.sigma)
+        sums, weights = np.hsplit(smooth.reshape(totals.shape), [units.shape[1]])
+        # Far from every hit the weights vanish; such a unit stays where it is.
+        np.divide(sums, weights, out=units, where=weights > LEAST_WEIGHT * 1e20)
 
     def _search(self) -> Tally:
         is_early = self._next_epoch < self.plan.epochs - _EXACT_EPOCHS
@@ -56,8 +60,11 @@ class BatchTrainer(Trainer):
         # The Gaussian is separable, on hex once the even and the odd rows are kept apart.
         down, across = (gaussian(gaps, sigma) for gaps in axis_gaps(self.grid))
         phases = len(across)
-        smooth, lines = np.zeros_like(totals), totals.reshape(len(totals), -1)
+        lines = totals.reshape(len(totals), -1)
         with serial_blas():
+            if phases == 1:
+                return _convolved(_convolved(lines, down).reshape(totals.shape), across[0, 0])
+            smooth = np.zeros_like(totals)
             for source in range(phases):
                 vertical = _convolved(lines, down, slice(source, None, phases)).reshape(
                     totals.shape
