@@ -74,7 +74,8 @@ def test_notebook_7(host_page, tmp_path):
         page.goto(address("notebooks/start.ipynb"))
         Lab.at(page).command("notebook:run-all-cells")
         assert_alive(MapView(page))
-        expect(page.locator(".som-card:visible").locator(".object_grp")).to_have_count(178)
+        wines = page.locator(".som-card:visible").first
+        expect(wines.locator(".object_grp")).to_have_count(178)
 
 
 def test_the_app_in_voila_picks_uploads_and_downloads(host_page, tmp_path):
