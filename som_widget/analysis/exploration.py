@@ -153,17 +153,16 @@ class Exploration:
     def _train(self, job: Job, template: SOM, table: Table) -> tuple[SOM, History]:
         som, frames = clone(template).set_params(progress=False), list[Frame]()
         recorder: Recorder
-        total = 0
 
         def begin(rows: Encoded, grid: Grid, start: Epoch) -> None:
-            nonlocal recorder, total
-            recorder, total = Recorder(rows, grid), start.total
+            nonlocal recorder
+            recorder = Recorder(rows, grid)
             show(start)
 
         def show(epoch: Epoch) -> None:
             frames.append(recorder.frame(epoch))
-            job.pace(min(_EPOCH_SECONDS, _RUN_SECONDS / max(1, total)), self._hurried)
-            self._publish(job, history=History(tuple(frames), total, table, True))
+            job.pace(min(_EPOCH_SECONDS, _RUN_SECONDS / max(1, epoch.total)), self._hurried)
+            self._publish(job, history=History(tuple(frames), epoch.total, table, True))
             # Pausing is only waiting here, so it cannot change a bit of the result.
             with self._lock:
                 job.wait_until(
@@ -172,7 +171,7 @@ class Exploration:
                 self._steps = max(0, self._steps - 1)
 
         som._fit(table.training_rows, None, show, begin)
-        history = History(tuple(frames), total, table, False)
+        history = History(tuple(frames), frames[-1].epoch, table, False)
         return som.set_params(progress=template.progress), history
 
     def _make_density(self, job: Job, trained: TrainedMap, *options: Any) -> None:

@@ -11,7 +11,6 @@ from som_widget.features.encoded import Encoded
 from som_widget.grid import Grid
 from som_widget.landscape.distance import u_matrix
 from som_widget.projection.solid import pressed_into
-from som_widget.som import quality
 from som_widget.som.estimator import SOM
 from som_widget.som.training import Epoch
 
@@ -43,7 +42,7 @@ class Recorder:
         rows, self._basis = encoded.sample(_SAMPLE_ROWS), None
         if encoded.features > 2 * _COMPONENTS and not encoded.gaps:
             self._basis = principal_components(rows - rows.mean(axis=0), _COMPONENTS, 2)[1].T
-        self._rows = Encoded.of_points(self._reduced(rows))
+        self._rows = self._reduced(rows)
 
     def frame(self, epoch: Epoch) -> Frame:
         grid, units = self._grid, self._reduced(epoch.codebook.reshape(self._grid.n_units, -1))
@@ -55,7 +54,7 @@ class Recorder:
             epoch.number,
             epoch.sigma,
             epoch.quantization_error,
-            quality.mean_of(quality.topographic_error, self._rows, grid, units, None),
+            som.topographic_error(self._rows),
             grid,
             palette.to_rgb(lab),
             u_matrix(som),

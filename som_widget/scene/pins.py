@@ -12,6 +12,8 @@ from som_widget.clustering.clusters import Clusters
 from som_widget.grid import cell_offsets
 from som_widget.scene.marks import Marks, offsets_of
 from som_widget.scene.regions import Regions
+from som_widget.som.estimator import rows_for, units_of
+from som_widget.som.placing import places_within
 
 _MOST_FOUND = 12
 _MOST_NAMED = 40
@@ -65,12 +67,14 @@ def pins_of(
 
 
 def _with_new(pins: Pins, rows: MappedRows, new: NewRows, clusters: Clusters) -> Pins:
-    grid = rows.som.grid_
+    som, grid = rows.som, rows.som.grid_
     try:
-        units, within = np.asarray(rows.som.predict(new.frame)), rows.som.transform(new.frame)
+        encoded = rows_for(som, new.frame)
+        units = np.asarray(som.predict(encoded))
     except ValueError:  # the map has since been trained on columns that they lack
         return pins
-    known, within = np.flatnonzero(units >= 0), np.asarray(within)[units >= 0]
+    known = np.flatnonzero(units >= 0)
+    within = places_within(grid, units_of(som), units, encoded)[known]
     kinds = np.where(fit_nowhere(new.frame, rows, clusters)[known], "misfit", "new")
     return Pins(
         np.r_[pins.units, units[known]],

@@ -30,7 +30,7 @@ def test_pausing_stepping_and_resuming_gives_the_bits_of_an_unbroken_run(algorit
     explorer.map.playing = True
     assert np.array_equal(explorer.som.codebook_, sw.SOM(scale="auto", **options).fit(X).codebook_)
     assert explorer.map._history["quantization"][-1] == pytest.approx(
-        explorer.som.quantization_error(X), rel=1e-5
+        explorer.som.quantization_error(X)
     )
     assert explorer.map._frame is None
     explorer.map.epoch = 2
