@@ -147,7 +147,9 @@ class Exploration:
             job.check()
             for step in ("density", "clusters", "colors"):
                 self._workers[step].cancel()
-            self.snapshot, self._before = Snapshot(trained, history=history), (subject, history)
+            # The status stays, since readers take no lock, and a blank one would mean done.
+            self.snapshot = Snapshot(trained, history=history, status=self.snapshot.status)
+            self._before = subject, history
             self._settle()
 
     def _train(self, job: Job, template: SOM, table: Table) -> tuple[SOM, History]:
