@@ -1,13 +1,14 @@
 """Which things end up together when pairs of them are joined."""
 
+from typing import Any
+
 import numpy as np
-from scipy.sparse import coo_matrix, csr_matrix
-from scipy.sparse.csgraph import connected_components
 
 from som_widget.base.arrays import Floats, Ints
+from som_widget.base.jit import inlined, kernel, summing_kernel
 
 
-def head_of(above: list[int], leaf: int) -> int:
+def head_of(above: Any, leaf: int) -> int:
     """The leaf that heads this one's group. It shortens the way up in `above` as it goes."""
     while above[leaf] != leaf:
         above[leaf] = above[above[leaf]]
@@ -17,11 +18,44 @@ def head_of(above: list[int], leaf: int) -> int:
 
 def groups_after(merges: Ints | list[tuple[int, int]], count: int) -> Ints:
     """The group, numbered from 0, that each of `count` leaves ends up in."""
-    pairs = np.reshape(merges, (-1, 2)).astype(np.int64)
-    graph = coo_matrix((np.ones(len(pairs)), tuple(pairs.T)), (count, count))
-    return np.asarray(connected_components(graph, directed=False)[1], dtype=np.int64)
+    return _groups(np.array(merges, np.int64, order="C").reshape(-1, 2), count)
+
+
+compiled_head_of = inlined(head_of)
+
+
+@kernel
+def _groups(pairs: Ints, count: int) -> Ints:
+    above, found = np.arange(count), 0
+    for pair in pairs:
+        a, b = compiled_head_of(above, pair[0]), compiled_head_of(above, pair[1])
+        above[max(a, b)] = min(a, b)
+    for leaf in range(count):  # those above it come before it, and hold their groups by now
+        is_head = above[leaf] == leaf
+        above[leaf] = found if is_head else above[above[leaf]]
+        found += is_head
+    return above
 
 
 def group_means(points: Floats, groups: Ints, weights: Floats) -> Floats:
-    members = csr_matrix((weights, (groups, np.arange(len(groups)))))
-    return np.asarray(members @ points / np.bincount(groups, weights)[:, None])
+    totals = np.bincount(groups, weights)
+    return np.asarray(group_sums(points, groups, weights, len(totals)) / totals[:, None])
+
+
+def group_sums(points: Floats, groups: Ints, weights: Floats, count: int) -> Floats:
+    sums = np.zeros((count, points.shape[1]))
+    _add_up(
+        np.require(points, np.float64, ["C", "W"]),
+        np.require(groups, np.int64, ["C", "W"]),
+        np.require(weights, np.float64, ["C", "W"]),
+        sums,
+    )
+    return sums
+
+
+@summing_kernel
+def _add_up(points: Floats, groups: Ints, weights: Floats, sums: Floats) -> None:
+    for index in range(len(groups)):
+        point, total, weight = points[index], sums[groups[index]], weights[index]
+        for f in range(len(point)):
+            total[f] += weight * point[f]
