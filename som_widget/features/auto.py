@@ -4,8 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from som_widget.base.arrays import Bools, Floats
-from som_widget.features.statistics import quantiles_of
+from som_widget.base.arrays import Bools, Floats, Ints
+from som_widget.features.statistics import by_columns, known_mean, quantiles_of
 from som_widget.features.transforms import Transforms
 
 LIMIT = 2.5  # spreads from the center, beyond which a value is drawn in
@@ -31,21 +31,35 @@ def without_accidents(sample: Floats) -> Floats:
 
     A logarithm would bring them near enough to pass for a tail, which they are not.
     """
-    sample = np.asfortranarray(sample)  # each column in one piece sorts faster
-    apart, fences = _apart_and_fences(np.sort(sample, axis=0), sample)
-    ordered = np.sort(apart, axis=0)
-    leaps = (ordered[1:] > fences) & (ordered[1:] > _LEAP * ordered[:-1])
-    first = np.where(leaps, ordered[1:], np.inf).min(axis=0, initial=np.inf)
-    return np.where(apart >= first, np.nan, sample)
+    cleaned = np.empty(sample.shape, order="F")
+
+    def clean(block: Floats, part: slice) -> None:
+        apart, ordered, fences = _apart_and_fences(np.sort(block, axis=0), block)
+        cleaned[:, part] = block
+        if (wild := ordered[1:] > fences).any():
+            leaps = wild & (ordered[1:] > _LEAP * ordered[:-1])
+            first = np.where(leaps, ordered[1:], np.inf).min(axis=0)
+            cleaned[:, part][apart >= first] = np.nan
+
+    by_columns(clean, sample)
+    return cleaned
 
 
 def straightening(sample: Floats, free: Bools) -> Transforms:
     """A logarithm for each `free` feature with a long tail that one makes about symmetric."""
+    found = by_columns(lambda block, part: _logarithms(block, free[part], part.start), sample)
+    features, origins, knees = map(np.concatenate, zip(*found, strict=True))
+    return Transforms(features, origins, knees)
+
+
+def _logarithms(sample: Floats, free: Bools, first: int) -> tuple[Ints, Floats, Floats]:
     features = np.flatnonzero(free)
     ordered = _without_wild(sample[:, features])
     skews = _skewness(ordered)
-    distinct = (np.diff(ordered, axis=0) > 0).sum(axis=0) + 1
+    distinct = (ordered[1:] > ordered[:-1]).sum(axis=0) + 1
     kept = (np.abs(skews) > _SKEWED) & (distinct > _FEWEST_VALUES)
+    if not kept.any():
+        return features[kept], skews[kept], skews[kept]
     features, ordered, skews = features[kept], ordered[:, kept], skews[kept]
     # The tail's other end, which may be a ceiling, as 100% is.
     low, high = quantiles_of(ordered, [0, 1])
@@ -55,19 +69,25 @@ def straightening(sample: Floats, free: Bools) -> Transforms:
     usual = quantiles_of(np.sort(np.where(away > 0, away, np.nan), axis=0), [0.5])[0]
     knees, left = np.ones(len(features)), np.full(len(features), np.inf)
     for factor in _KNEES:
-        open_ = left > _STRAIGHT
+        if not (open_ := left > _STRAIGHT).any():
+            break
         knees[open_] = factor * usual[open_]
         left[open_] = _skewness(np.arcsinh(away[:, open_] / knees[open_]))
     at_end = (away == 0).sum(axis=0) / (~np.isnan(away)).sum(axis=0)
     helps = (left < np.abs(skews) / 2) & (at_end < _MOST_AT_END)
-    return Transforms(features[helps], origins[helps], knees[helps])
+    return (first + features[helps], origins[helps], knees[helps])
 
 
 def robust_spreads(sample: Floats) -> Spreads:
     """Without the wild values. Where the others seldom vary, their range sets the spread."""
+    found = by_columns(lambda block, _: _spreads(block), sample)
+    return Spreads(*map(np.concatenate, zip(*found, strict=True)))
+
+
+def _spreads(sample: Floats) -> Spreads:
     ordered = _without_wild(sample)
-    centers = _mean(ordered)
-    deviations = np.sqrt(_mean((ordered - centers) ** 2))
+    centers = known_mean(ordered)
+    deviations = np.sqrt(known_mean((ordered - centers) ** 2))
     low, high = quantiles_of(ordered, [0.001, 0.999])
     first, last = quantiles_of(ordered, [0, 1])
     span = np.where(high > low, high - low, last - first)
@@ -77,27 +97,23 @@ def robust_spreads(sample: Floats) -> Spreads:
 def _without_wild(sample: Floats) -> Floats:
     """Each column sorted, with its gaps and its wild values as NaN at the end."""
     ordered = np.sort(sample, axis=0)
-    apart, fences = _apart_and_fences(ordered, ordered)
+    apart, _, fences = _apart_and_fences(ordered, ordered)
     wild = apart > fences
     return np.sort(np.where(wild, np.nan, ordered), axis=0) if wild.any() else ordered
 
 
-def _apart_and_fences(ordered: Floats, values: Floats) -> tuple[Floats, Floats]:
-    """How far the values lie from their medians, and how far is wild."""
+def _apart_and_fences(ordered: Floats, values: Floats) -> tuple[Floats, Floats, Floats]:
+    """How far the values lie from their medians, the same sorted, and how far is wild."""
     apart = np.abs(values - quantiles_of(ordered, [0.5]))
+    ascending = np.sort(apart, axis=0)
     # Among the rows that differ at all, or the few values of a sparse column would all be wild.
-    typical = quantiles_of(np.sort(np.where(apart > 0, apart, np.nan), axis=0), [0.5])
-    most = quantiles_of(np.sort(apart, axis=0), [1 - _MOST_WILD])
-    return apart, np.maximum(_WILD * typical, 2 * most)
-
-
-def _mean(values: Floats) -> Floats:
-    """Like `nanmean`, but 0 and silent for a column with nothing known."""
-    return np.asarray(np.nansum(values, axis=0) / np.maximum((~np.isnan(values)).sum(axis=0), 1))
+    typical = quantiles_of(ascending, [0.5], (ascending == 0).sum(axis=0))
+    most = quantiles_of(ascending, [1 - _MOST_WILD])
+    return apart, ascending, np.maximum(_WILD * typical, 2 * most)
 
 
 def _skewness(values: Floats) -> Floats:
-    centered = values - _mean(values)
-    deviations = np.sqrt(_mean(centered**2))
+    centered = values - known_mean(values)
+    deviations = np.sqrt(known_mean(centered**2))
     centered /= np.where(deviations > 0, deviations, 1)
-    return _mean(centered * centered * centered)
+    return known_mean(centered * centered * centered)

@@ -15,6 +15,7 @@ from som_widget.features.columns import Columns
 from som_widget.features.reading import as_matrix, names_in
 from som_widget.features.transforms import Transforms, draw_in, let_out
 
+_BLOCK_NUMBERS = 2**16  # encoded at a time, within the cache
 _DISTANCE_UNITS = {
     "auto": "typical spreads",
     "standard": "standard deviations",
@@ -121,6 +122,12 @@ class Encoder:
 
     def encode(self, rows: Floats) -> Floats:
         """In place, for (rows, features). A row with no direction has nothing known."""
+        step = max(1, _BLOCK_NUMBERS // rows.shape[1])
+        for start in range(0, len(rows), step):
+            self._encode(rows[start : start + step])
+        return rows
+
+    def _encode(self, rows: Floats) -> None:
         self.transforms.apply(rows)
         if self._scales:
             rows -= self.offsets
@@ -132,7 +139,6 @@ class Encoder:
         if self.length is not None:
             lengths = full_lengths(rows)
             rows /= np.where(lengths > 0, lengths, np.nan)[:, None]
-        return rows
 
     def decode(self, rows: Floats) -> Floats:
         """In place, for (rows, features)."""

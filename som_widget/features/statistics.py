@@ -1,17 +1,21 @@
 """Each feature's center and spread over all rows, by the classic rules, with the rows' weights."""
 
 import operator
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from functools import partial
+from typing import TypeVar
 
 import numpy as np
 
-from som_widget.base.arrays import Floats
+from som_widget.base.arrays import Floats, Ints
+from som_widget.base.parallel import for_chunks
 from som_widget.features.matrix import Matrix
 from som_widget.features.remote import RemoteMatrix
 from som_widget.features.sampling import Repeats
 from som_widget.features.transforms import Transforms
 
+T = TypeVar("T")
+_BLOCK_NUMBERS = 2**16
 _QUARTERS = np.array([0.25, 0.5, 0.75])
 _THOUSANDTHS = np.linspace(0, 1, 1001)
 
@@ -49,13 +53,39 @@ def quartiles(matrix: Matrix) -> Floats:
     return np.asarray(np.quantile(values, _QUARTERS, 0, weights=weights, method="inverted_cdf"))
 
 
-def quantiles_of(ordered: Floats, shares: Floats | list[float]) -> Floats:
-    """(shares, features), of columns that are sorted already and end in their gaps."""
-    last = np.maximum((~np.isnan(ordered)).sum(axis=0) - 1, 0)
-    places = np.outer(shares, last)
+def quantiles_of(ordered: Floats, shares: Floats | list[float], first: Ints | int = 0) -> Floats:
+    """(shares, features), of columns that are sorted and end in their gaps, from `first` on."""
+    has_gaps = np.isnan(ordered[-1]).any()
+    counts = (
+        (~np.isnan(ordered)).sum(axis=0) if has_gaps else np.full(ordered.shape[1], len(ordered))
+    )
+    last, columns = np.maximum(counts - 1, 0), np.arange(ordered.shape[1])
+    places = np.outer(shares, np.maximum(last - first, 0))
     below = places.astype(np.int64)
-    low, high = (np.take_along_axis(ordered, at, 0) for at in (below, np.minimum(below + 1, last)))
-    return np.asarray(low + (places - below) * (high - low))
+    low, high = (ordered[np.minimum(at + first, last), columns] for at in (below, below + 1))
+    return np.where(first < counts, low + (places - below) * (high - low), np.nan)
+
+
+def known_mean(values: Floats) -> Floats:
+    """Like `nanmean`, but 0 and silent for a column with nothing known."""
+    sums = values.sum(axis=0)
+    if not np.isnan(sums).any():
+        return np.asarray(sums / max(len(values), 1))
+    return np.asarray(np.nansum(values, axis=0) / np.maximum((~np.isnan(values)).sum(axis=0), 1))
+
+
+def by_columns(work: Callable[[Floats, slice], T], values: Floats) -> list[T]:
+    """`work` on a few columns at a time, so that its many passes stay in the cache.
+
+    It is given each column in one piece, which sorts faster, and told which they are.
+    """
+    step, found = max(1, _BLOCK_NUMBERS // max(1, len(values))), dict[int, T]()
+
+    def fill(part: slice) -> None:
+        found[part.start] = work(np.asfortranarray(values[:, part]), part)
+
+    for_chunks(fill, values.shape[1], step, None)
+    return [found[start] for start in sorted(found)]
 
 
 def _weighted_blocks(matrix: Matrix) -> Iterator[tuple[Floats, Floats | None]]:

@@ -6,13 +6,12 @@ Each step is a gap in the rows, yet no one would call the five answers to a ques
 import numpy as np
 
 from som_widget.base.arrays import Floats
-from som_widget.base.parallel import for_chunks
 from som_widget.features.columns import Columns
 from som_widget.features.kinds import Categories
+from som_widget.features.statistics import by_columns, known_mean
 
 _COMMON = (0.02, 0.04, 0.08)  # shares of the rows
 _MOSTLY = 0.6
-_BLOCK_NUMBERS = 2**16  # sorted at a time, within the cache
 
 
 def steps_of(values: Floats) -> Floats:
@@ -20,13 +19,7 @@ def steps_of(values: Floats) -> Floats:
 
     Where most rows have round values, the few between them do not make the step smaller.
     """
-    steps = np.empty(values.shape[1])
-
-    def fill(part: slice) -> None:
-        steps[part] = _steps(np.asfortranarray(values[:, part]))
-
-    for_chunks(fill, len(steps), max(1, _BLOCK_NUMBERS // max(1, len(values))), None)
-    return steps
+    return np.concatenate(by_columns(lambda block, _: _steps(block), values))
 
 
 def _steps(values: Floats) -> Floats:
@@ -34,33 +27,42 @@ def _steps(values: Floats) -> Floats:
     steps, known = _small_gaps(ordered), (~np.isnan(values)).sum(axis=0)
     for share in _COMMON:
         run = max(1, round(share * len(values)))
-        common = np.sort(np.where(ordered[run:] == ordered[:-run], ordered[run:], np.nan), axis=0)
-        kinds = (np.diff(common, axis=0) > 0).sum(axis=0) + 1
-        covered = (~np.isnan(common)).sum(axis=0) + run * kinds
-        steps = np.where((kinds > 2) & (covered >= _MOSTLY * known), _small_gaps(common), steps)
+        is_common = ordered[run:] == ordered[:-run]
+        kinds = is_common[:1].sum(axis=0) + (is_common[1:] > is_common[:-1]).sum(axis=0)
+        mostly = (kinds > 2) & (is_common.sum(axis=0) + run * kinds >= _MOSTLY * known)
+        if mostly.any():
+            common = np.where(is_common[:, mostly], ordered[run:, mostly], np.nan)
+            steps[mostly] = _small_gaps(np.sort(common, axis=0))
     return steps
 
 
 def _small_gaps(ordered: Floats) -> Floats:
-    gaps = np.diff(ordered, axis=0, prepend=np.nan, append=np.nan)
-    gaps = np.sort(np.where(gaps > 0, gaps, np.nan), axis=0)
-    tenth = np.maximum((~np.isnan(gaps)).sum(axis=0) - 1, 0) // 10
-    return np.asarray(np.nan_to_num(gaps[tenth, np.arange(ordered.shape[1])]))
+    """The gap a tenth of the way up among each column's gaps above 0."""
+    gaps = np.zeros_like(ordered)
+    np.fmax(ordered[1:] - ordered[:-1], 0, out=gaps[1:])
+    gaps.sort(axis=0)
+    count = np.count_nonzero(gaps, axis=0)
+    tenth = np.minimum(len(gaps) - count + np.maximum(count - 1, 0) // 10, len(gaps) - 1)
+    return np.asarray(gaps[tenth, np.arange(ordered.shape[1])])
 
 
 def smeared(values: Floats, steps: Floats, columns: Columns, rng: np.random.Generator) -> Floats:
     """Features in the user's units, each moved to anywhere nearer to its value than to the next."""
     if len(columns) == 1 and isinstance(columns.kinds.get(0), Categories):
         return values.copy()  # its levels are all that there is to find
-    known = np.maximum((~np.isnan(values)).sum(axis=0), 1)
-    variances = np.nansum((values - np.nansum(values, axis=0) / known) ** 2, axis=0) / known
     # At most as loud as the feature itself, or a rare flag would drown all others.
-    widths = np.minimum(steps, np.sqrt(12 * variances))
-    moved = values + widths * rng.uniform(-0.5, 0.5, values.shape)
+    widths = np.minimum(steps, np.sqrt(12 * np.concatenate(by_columns(_variances, values))))
+    moved = rng.uniform(-0.5, 0.5, values.shape)
+    moved *= widths
+    moved += values
     for run in columns.runs:
         if isinstance(run.kind, Categories) and run.kind.features > 1:
             moved[:, run.features] = _smeared_levels(values[:, run.features], rng)
     return np.asarray(moved)
+
+
+def _variances(values: Floats, _: slice) -> Floats:
+    return known_mean((values - known_mean(values)) ** 2)
 
 
 def _smeared_levels(levels: Floats, rng: np.random.Generator) -> Floats:

@@ -1,11 +1,13 @@
 """The curves that straighten a feature before it is scaled, and that draw in its extremes."""
 
+import math
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 
 import numpy as np
 
 from som_widget.base.arrays import Floats, Ints
+from som_widget.base.jit import lean_kernel
 
 _MOST_KNOTS = 512
 _SOFTNESS = 0.5  # beyond the limit, a tenfold excess adds about one spread
@@ -74,17 +76,20 @@ def _knots(column: Floats) -> Floats:
     return np.array([values, ends - counts / counts.sum() / 2])[:, kept]
 
 
+@lean_kernel
 def draw_in(scaled: Floats, limits: Floats) -> None:
     """In place: beyond its feature's limit, a value grows only as a logarithm."""
-    far = np.nonzero(np.abs(scaled) > limits)
-    values, limit = scaled[far], limits[far[1]]
-    excess = _SOFTNESS * np.log1p((np.abs(values) - limit) / _SOFTNESS)
-    scaled[far] = np.copysign(limit + excess, values)
+    for row in scaled:
+        for f in range(len(row)):
+            excess = abs(row[f]) - limits[f]
+            if excess > 0:
+                size = limits[f] + _SOFTNESS * math.log1p(excess / _SOFTNESS)
+                row[f] = math.copysign(size, row[f])
 
 
 def let_out(scaled: Floats, limits: Floats) -> None:
     """The inverse of `draw_in`."""
-    far = np.nonzero(np.abs(scaled) > limits)
+    far = np.divmod(np.flatnonzero(np.abs(scaled) > limits), len(limits))
     values, limit = scaled[far], limits[far[1]]
     excess = _SOFTNESS * np.expm1(np.minimum((np.abs(values) - limit) / _SOFTNESS, 300))
     scaled[far] = np.copysign(limit + excess, values)
