@@ -65,9 +65,7 @@ class Grid:
     @cached_property
     def edges(self) -> Ints:
         """(edges, 2): each pair of units that share a side, once, the lower number first."""
-        others = self._reached_by(_HEX_STEPS if self.lattice == "hex" else _RECT_STEPS[:4])
-        unit, slot = np.nonzero(others > np.arange(self.n_units)[:, None])
-        return _read_only(np.column_stack([unit, others[unit, slot]]))
+        return _pairs_in(self._reached_by(_HEX_STEPS if self.lattice == "hex" else _RECT_STEPS[:4]))
 
     def distance(self, a: Ints | int, b: Ints | int) -> Floats:
         """The distance on the grid between units, the short way round on a torus."""
@@ -75,6 +73,10 @@ class Grid:
         rows, cols = self.shape
         across = self._short_way(gap[..., 0], cols)
         return np.asarray(np.hypot(across, self._short_way(gap[..., 1], rows * self._row_pitch)))
+
+    @cached_property
+    def _neighbor_pairs(self) -> Ints:
+        return _pairs_in(self.neighbors)
 
     @property
     def _staggered(self) -> bool:
@@ -280,7 +282,7 @@ def cell_corners(grid: Grid) -> Floats:
 def pieces_of(grid: Grid, labels: Ints) -> Ints:
     """A number for each unit, shared by those of one label that hang together."""
     a, b = grid.edges.T
-    return groups_after(grid.edges[labels[a] == labels[b]], grid.n_units)
+    return groups_after(grid.edges.compress(labels[a] == labels[b], axis=0), grid.n_units)
 
 
 def edge_graph(grid: Grid, lengths: Floats) -> csr_matrix:
@@ -312,6 +314,16 @@ def neighbor_distances(grid: Grid, points: Floats) -> Floats:
     distances = np.zeros(grid.neighbors.shape)
     distances[unit, slot] = pair_distances(points, np.c_[unit, grid.neighbors[unit, slot]])
     return distances
+
+
+def neighbor_pairs(grid: Grid) -> Ints:
+    """As `edges`, but with the units that share only a corner."""
+    return grid._neighbor_pairs
+
+
+def _pairs_in(others: Ints) -> Ints:
+    unit, slot = np.nonzero(others > np.arange(len(others))[:, None])
+    return _read_only(np.column_stack([unit, others[unit, slot]]))
 
 
 def _read_only(array: _A) -> _A:

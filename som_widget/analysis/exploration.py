@@ -5,7 +5,9 @@ the colors. Each step has a worker, and runs whenever its inputs differ from tho
 The lock guards only the swapping of values: nothing computes, and no listener runs, under it.
 """
 
+import math
 import threading
+import time
 from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
@@ -19,6 +21,7 @@ from som_widget.analysis.snapshot import Colors, History, Kept, Settings, Snapsh
 from som_widget.analysis.table import Table
 from som_widget.analysis.trained import MappedRows, TrainedMap, measure_density, measure_map
 from som_widget.analysis.worker import Debouncer, Job, Worker
+from som_widget.base.arrays import Floats
 from som_widget.base.jit import telling_of_compiles
 from som_widget.color.vision import VISIONS
 from som_widget.coloring.methods import METHODS
@@ -31,6 +34,7 @@ from som_widget.som.training import Epoch
 
 _FRAME_SECONDS = 1 / 30
 _EPOCH_SECONDS = 1 / 24
+_HURRIED_SECONDS = 0.2  # between the epochs that are shown while someone waits
 _RUN_SECONDS = 2.0  # the most that a whole training is slowed to
 _DOING = {
     "map": "Preparing the map",
@@ -154,17 +158,18 @@ class Exploration:
 
     def _train(self, job: Job, template: SOM, table: Table) -> tuple[SOM, History]:
         som, frames = clone(template).set_params(progress=False), list[Frame]()
-        recorder: Recorder
+        shown_at = -math.inf
 
-        def begin(rows: Encoded, grid: Grid, start: Epoch) -> None:
-            nonlocal recorder
-            recorder = Recorder(rows, grid)
-            show(start)
+        def watch(rows: Encoded, grid: Grid, axes: Floats | None) -> Callable[[Epoch], None]:
+            return partial(show, Recorder(rows, grid, axes))
 
-        def show(epoch: Epoch) -> None:
+        def show(recorder: Recorder, epoch: Epoch) -> None:
+            nonlocal shown_at
             frames.append(recorder.frame(epoch))
             job.pace(min(_EPOCH_SECONDS, _RUN_SECONDS / max(1, epoch.total)), self._hurried)
-            self._publish(job, history=History(tuple(frames), epoch.total, table, True))
+            if not self._hurried() or time.monotonic() > shown_at + _HURRIED_SECONDS:
+                shown_at = time.monotonic()
+                self._publish(job, history=History(tuple(frames), epoch.total, table, True))
             # Pausing is only waiting here, so it cannot change a bit of the result.
             with self._lock:
                 job.wait_until(
@@ -172,7 +177,7 @@ class Exploration:
                 )
                 self._steps = max(0, self._steps - 1)
 
-        som._fit(table.training_rows, None, show, begin)
+        som._fit(table.training_rows, None, None, watch)
         history = History(tuple(frames), frames[-1].epoch, table, False)
         return som.set_params(progress=template.progress), history
 

@@ -5,16 +5,20 @@ from dataclasses import dataclass
 from som_widget.base.arrays import Floats
 from som_widget.base.axes import principal_components
 from som_widget.base.blas import serial_blas
+from som_widget.base.caching import cached_property
 from som_widget.color.palettes import palette_for
 from som_widget.coloring.orientation import oriented, posed, solid_of
 from som_widget.features.encoded import Encoded
 from som_widget.grid import Grid
-from som_widget.landscape.distance import u_matrix
+from som_widget.landscape.distance import mean_steps
 from som_widget.projection.solid import pressed_into
-from som_widget.som.estimator import SOM
+from som_widget.som.packing import Packing
+from som_widget.som.quality import are_apart
+from som_widget.som.ranking import nearest_few
+from som_widget.som.search import Search
 from som_widget.som.training import Epoch
 
-_SAMPLE_ROWS, _COMPONENTS = 1000, 48
+_SAMPLE_ROWS, _COMPONENTS = 500, 48
 _MOST_NET_FEATURES = 3
 
 
@@ -25,39 +29,46 @@ class Frame:
     quantization_error: float
     topographic_error: float
     grid: Grid
-    rgb: Floats
+    scores: Floats  # along the data's three main directions
     u: Floats
     net: Floats | None  # the units in the user's units, where there are few enough to draw
 
+    @cached_property
+    def rgb(self) -> Floats:
+        """As the final colors start, so that they do not jump."""
+        palette = palette_for("normal")
+        return palette.to_rgb(pressed_into(solid_of(palette), posed(self.scores, palette)))
+
 
 class Recorder:
-    """Colors come from the data's main directions, as the final ones start, so they do not jump.
-
-    The topographic error is measured on a sample of the rows. Wide rows are seen in its
+    """The topographic error is measured on a sample of the rows. Wide rows are seen in its
     principal components, where the units, being means of rows, nearly lie.
+
+    With `axes`, the epochs' codebooks are scores on those already.
     """
 
-    def __init__(self, encoded: Encoded, grid: Grid) -> None:
-        self._encoder, self._grid = encoded.encoder, grid
-        rows, self._basis = encoded.sample(_SAMPLE_ROWS), None
-        if encoded.features > 2 * _COMPONENTS and not encoded.gaps:
+    def __init__(self, encoded: Encoded, grid: Grid, axes: Floats | None = None) -> None:
+        self._encoder, self._grid, self._gaps = encoded.encoder, grid, encoded.gaps
+        rows, self._basis, self._given = encoded.sample(_SAMPLE_ROWS), axes, axes is not None
+        if axes is None and encoded.features > 2 * _COMPONENTS and not encoded.gaps:
             self._basis = principal_components(rows - rows.mean(axis=0), _COMPONENTS, 2)[1].T
-        self._rows = self._reduced(rows)
+        rows = self._reduced(rows)
+        self._packing = Packing.around(rows)
+        self._rows = self._packing.singles(rows)
 
     def frame(self, epoch: Epoch) -> Frame:
-        grid, units = self._grid, self._reduced(epoch.codebook.reshape(self._grid.n_units, -1))
-        som = SOM.from_codebook(units.reshape(*grid.shape, -1), grid.lattice, grid.toroidal)
-        palette = palette_for("normal")
-        lab = posed(oriented(units, self._basis), palette)
-        lab = pressed_into(solid_of(palette), lab)
+        units = epoch.codebook.reshape(self._grid.n_units, -1)
+        units = units if self._given else self._reduced(units)
+        search, count = Search(self._packing.singles(units)), min(2, len(units))
+        nearest = nearest_few(search, self._rows, count, self._gaps, None)[0]
         return Frame(
             epoch.number,
             epoch.sigma,
             epoch.quantization_error,
-            som.topographic_error(self._rows),
-            grid,
-            palette.to_rgb(lab),
-            u_matrix(som),
+            float(are_apart(self._grid, nearest[:, 0], nearest[:, -1]).mean()),
+            self._grid,
+            oriented(units, self._basis),
+            mean_steps(self._grid, units),
             self._encoder.invert(units) if units.shape[1] <= _MOST_NET_FEATURES else None,
         )
 

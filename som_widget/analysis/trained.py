@@ -6,11 +6,11 @@ from som_widget.analysis.table import Table
 from som_widget.base.arrays import Floats, Ints
 from som_widget.features.encoded import Encoded
 from som_widget.grid import smoothed
-from som_widget.landscape.density import Counts, counts_within, settle_radius
+from som_widget.landscape.density import Counts, counts_at_rows, counts_within, settle_radius
 from som_widget.landscape.distance import u_matrix
 from som_widget.landscape.radius import distance_histogram
 from som_widget.landscape.u_star import MAX_FACTOR, scale_factors
-from som_widget.som.estimator import SOM, count_hits, rows_for
+from som_widget.som.estimator import SOM, count_hits, matcher_for, rows_for
 from som_widget.som.memo import best_units_of, recall
 
 _MOST_SHOWN_NUMBERS = 2**25
@@ -62,9 +62,10 @@ def measure_map(som: SOM, table: Table | None) -> TrainedMap:
     if table is None:  # with no rows to count, the flattest place stands in for the densest
         return TrainedMap(som, u, int(smoothed(som.grid_, u.reshape(-1, 1)).argmin()))
     encoded = rows_for(som, table.matrix)
-    best = best_units_of(som, encoded)
+    _, found, p = _best_and_p(som, encoded)
+    best = best_units_of(som, encoded, found)
     rows = MappedRows(som, table, encoded, best, count_hits(best, som.grid_))
-    return TrainedMap(som, u, int(_counts(rows, None)[1].at_units.argmax()), rows)
+    return TrainedMap(som, u, int(p.argmax()), rows)
 
 
 def measure_density(
@@ -83,9 +84,25 @@ def measure_density(
     return Density(radius, counts.at_units, u_star, distances)
 
 
-def _counts(rows: MappedRows, radius: float | None) -> tuple[float, Counts]:
-    def count() -> tuple[float, Counts]:
-        settled = settle_radius(rows.encoded, radius)
-        return settled, counts_within(rows.som, rows.encoded, settled)
+def _best_and_p(som: SOM, rows: Encoded) -> tuple[float, Ints, Ints]:
+    """With the default radius, which comes first."""
 
-    return recall(rows.som, "counts", count, (rows.encoded.fingerprint, radius))
+    def match() -> tuple[float, Ints, Ints]:
+        radius = settle_radius(rows, None)
+        best, p = matcher_for(som, rows).nearest_and_counts(radius)
+        return radius, best, p.reshape(som.grid_.shape)
+
+    return recall(som, "best and p", match, rows.fingerprint)
+
+
+def _counts(rows: MappedRows, radius: float | None) -> tuple[float, Counts]:
+    som, encoded = rows.som, rows.encoded
+
+    def count() -> tuple[float, Counts]:
+        if radius is not None:
+            settled = settle_radius(encoded, radius)
+            return settled, counts_within(som, encoded, settled)
+        settled, _, p = _best_and_p(som, encoded)
+        return settled, Counts(p, counts_at_rows(som, encoded, settled))
+
+    return recall(som, "counts", count, (encoded.fingerprint, radius))

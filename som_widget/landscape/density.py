@@ -12,7 +12,8 @@ from som_widget.landscape.radius import default_radius
 from som_widget.som.estimator import SOM, rows_for, units_of
 from som_widget.som.matching import rows_within
 
-_MOST_CENTERS = 2048
+_MOST_CENTERS = (512, 2048)  # of wide rows, and of narrow ones
+_MOST_NUMBERS = 2**18
 
 
 def p_matrix(som: SOM, X: Any, radius: float | None = None) -> Ints:
@@ -38,8 +39,12 @@ class Counts(NamedTuple):
 
 
 def counts_within(som: SOM, rows: Encoded, radius: float) -> Counts:
-    at_rows = _count(som, rows, rows.sample(_MOST_CENTERS), radius)
-    return Counts(p_matrix(som, rows, radius), at_rows)
+    return Counts(p_matrix(som, rows, radius), counts_at_rows(som, rows, radius))
+
+
+def counts_at_rows(som: SOM, rows: Encoded, radius: float) -> Ints:
+    most = int(np.clip(_MOST_NUMBERS // rows.features, *_MOST_CENTERS))
+    return _count(som, rows, rows.sample(most), radius)
 
 
 def _count(som: SOM, rows: Encoded, centers: Floats, radius: float) -> Ints:

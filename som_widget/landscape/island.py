@@ -1,12 +1,16 @@
 """Cutting a torus open along its ridges, so that each unit shows once and clusters stay whole."""
 
+import math
+from collections.abc import Iterator
+from typing import NamedTuple
+
 import numpy as np
-from scipy.sparse import csr_matrix
-from scipy.sparse.csgraph import dijkstra
-from scipy.stats import rankdata
 
 from som_widget.base.arrays import Floats, Ints
 from som_widget.base.groups import group_means
+from som_widget.base.jit import kernel
+from som_widget.base.paths import Ways
+from som_widget.base.ranks import ranks_of
 from som_widget.grid import Grid, cell_pitch, cell_steps, pieces_of, smoothed, thinned
 
 # Times as slow as the lowest valley, that the highest ridge is to cross. The first follows the
@@ -26,24 +30,28 @@ def island_cells(grid: Grid, heights: Floats, clusters: Ints) -> Ints:
         return _addresses(grid)
     a, b = grid.edges.T
     pieces, level = pieces_of(grid, clusters.ravel()), smoothed(grid, heights.reshape(-1, 1))[:, 0]
-    inner, ranks = pieces[a] == pieces[b], rankdata(level[a] + level[b]) / len(a)
-    graphs = [
-        csr_matrix((steepness ** (ranks[inner] ** 2), (a[inner], b[inner])), (len(pieces),) * 2)
-        for steepness in _STEEPNESSES
-    ]
+    inner, ranks = pieces[a] == pieces[b], ranks_of(level[a] + level[b]) / len(a)
+    ranks, (a, b) = ranks[inner], grid.edges[inner].T
+    graphs = [Ways(len(pieces), grid.edges[inner], each ** (ranks**2)) for each in _STEEPNESSES]
+    steps, shores = cell_steps(grid, a, b).T, _shores(grid, pieces)
 
     def cost(cells: Ints) -> float:
-        torn = inner & (cells[b] - cells[a] != cell_steps(grid, a, b)).any(axis=1)
-        size = ((np.ptp(cells, axis=0) + 1) * cell_pitch(grid)[::-1] / _VIEW).max()
+        rows, cols = cells.T
+        torn = (rows[b] - rows[a] != steps[0]) | (cols[b] - cols[a] != steps[1])
+        size = (np.add([np.ptp(rows), np.ptp(cols)], 1) * cell_pitch(grid)[::-1] / _VIEW).max()
         return float(size * (1 + _OFF_RIDGE * (1 - ranks[torn].mean() if torn.any() else 0)))
 
-    tries = np.clip(_MOST_WORK // (len(pieces) * (pieces.max() + 10)), 1, _MOST_MIDDLES)
-    islands = (
-        _assembled(grid, _unrolled(grid, graph, pieces, middle), pieces, middle)
-        for middle in thinned(grid, int(tries))[0]
-        for graph in graphs
-    )
-    return min(islands, key=cost)
+    def islands() -> Iterator[Ints]:
+        tries = np.clip(_MOST_WORK // (len(pieces) * (pieces.max() + 10)), 1, _MOST_MIDDLES)
+        for middle in thinned(grid, int(tries))[0]:
+            roots = _nearest_of_each(pieces, grid.distance(np.arange(len(pieces)), middle))
+            for graph in graphs:
+                cells = _unrolled(graph.from_nearest(roots)[1], *grid.shape)
+                centers = group_means(cells - cells[middle], pieces, np.ones(len(pieces)))
+                shifts = _shifts(cells, centers, shores, pieces[middle], *grid.shape)
+                yield cells + shifts.take(pieces, axis=0)
+
+    return min(islands(), key=cost)
 
 
 def keeps_whole(grid: Grid, cells: Ints, clusters: Ints) -> bool:
@@ -55,37 +63,83 @@ def _addresses(grid: Grid) -> Ints:
     return np.column_stack(np.divmod(np.arange(grid.n_units), grid.shape[1]))
 
 
-def _unrolled(grid: Grid, graph: csr_matrix, pieces: Ints, middle: int) -> Ints:
-    """Each piece laid flat from its unit nearest to the middle. One that circles the torus tears
-    where the ways round meet, and they are slowest, and so tend to meet, on a ridge."""
-    units = np.arange(grid.n_units)
-    order = np.argsort(grid.distance(units, middle), kind="stable")
-    roots = order[np.unique(pieces[order], return_index=True)[1]]
-    before = dijkstra(graph, False, roots, True, min_only=True)[1]
-    before = np.where(before < 0, units, before)
-    ways = cell_steps(grid, before, units)
-    while (before != before[before]).any():  # each round doubles the way that is known
-        ways, before = ways + ways[before], before[before]
-    return np.asarray(_addresses(grid)[before] + ways)
+def _nearest_of_each(pieces: Ints, distances: Floats) -> Ints:
+    least = np.full(pieces.max() + 1, np.inf)
+    np.minimum.at(least, pieces, distances)
+    nearest = np.flatnonzero(distances == least[pieces])
+    return nearest[np.unique(pieces[nearest], return_index=True)[1]]
 
 
-def _assembled(grid: Grid, cells: Ints, pieces: Ints, middle: int) -> Ints:
-    """Each piece in turn is laid against the others where it lies near the middle and fits well."""
-    a, b = np.vstack([grid.edges, grid.edges[:, ::-1]]).T
-    a, b = a[pieces[a] != pieces[b]], b[pieces[a] != pieces[b]]
-    steps, rims = cell_steps(grid, a, b), np.bincount(pieces[b])
-    centers = group_means(cells.astype(np.float64), pieces, np.ones(len(pieces))) - cells[middle]
-    placed = pieces == pieces[middle]
-    while not placed.all():
-        shore = placed[a] & ~placed[b]
-        moves = np.column_stack(
-            [pieces[b[shore]], cells[a[shore]] + steps[shore] - cells[b[shore]]]
-        )
-        keys = np.ravel_multi_index(tuple((moves - moves.min(axis=0)).T), np.ptp(moves, axis=0) + 1)
-        _, firsts, contacts = np.unique(keys, return_index=True, return_counts=True)
-        moves = moves[firsts]
-        away = np.linalg.norm((centers[moves[:, 0]] + moves[:, 1:]) / grid.shape, axis=1)
-        piece, *shift = moves[(away - 0.7 * (contacts / rims[moves[:, 0]]) ** 2).argmin()]
-        cells[pieces == piece] += shift
-        placed |= pieces == piece
+@kernel
+def _unrolled(before: Ints, rows: int, cols: int) -> Ints:
+    """Each piece laid flat along the ways from its root. One that circles the torus tears where
+    the ways round meet, and they are slowest, and so tend to meet, on a ridge."""
+    cells, laid = np.empty((len(before), 2), np.int64), np.zeros(len(before), np.bool_)
+    trail = np.empty(len(before), np.int64)
+    for unit in range(len(before)):
+        length = 0
+        while unit >= 0 and not laid[unit]:
+            trail[length], length, unit = unit, length + 1, before[unit]
+        for at in range(length - 1, -1, -1):
+            own = trail[at]
+            laid[own], (row, col) = True, divmod(own, cols)
+            if before[own] >= 0:
+                down, across = row - before[own] // cols, col - before[own] % cols
+                row = cells[before[own], 0] + down - rows * ((down > 1) - (down < -1))
+                col = cells[before[own], 1] + across - cols * ((across > 1) - (across < -1))
+            cells[own, 0], cells[own, 1] = row, col
     return cells
+
+
+class _Shores(NamedTuple):
+    """The sides between pieces, from each of their two units, in the order of the first's piece."""
+
+    starts: Ints  # of each piece's
+    here: Ints
+    there: Ints
+    beyond: Ints  # the piece there
+    steps: Ints
+
+
+def _shores(grid: Grid, pieces: Ints) -> _Shores:
+    a, b = np.vstack([grid.edges, grid.edges[:, ::-1]]).T
+    parted = np.flatnonzero(pieces[a] != pieces[b])
+    parted = parted[np.argsort(pieces[a[parted]], kind="stable")]
+    a, b = a[parted], b[parted]
+    starts = np.searchsorted(pieces[a], np.arange(pieces.max() + 2))
+    return _Shores(starts, a, b, pieces[b], cell_steps(grid, a, b))
+
+
+@kernel
+def _shifts(
+    cells: Ints, centers: Floats, shores: _Shores, piece: int, rows: int, cols: int
+) -> Ints:
+    """From this piece on, each is laid against the others where it is near and fits well."""
+    shifts, placed = np.zeros((len(centers), 2), np.int64), np.zeros(len(centers), np.bool_)
+    moves, known = np.zeros((len(shores.here), 4), np.int64), 0  # piece, down, across, contacts
+    for _ in range(len(centers) - 1):
+        placed[piece] = True
+        for side in range(shores.starts[piece], shores.starts[piece + 1]):
+            here, there, other = shores.here[side], shores.there[side], shores.beyond[side]
+            if not placed[other]:
+                down = cells[here, 0] + shifts[piece, 0] + shores.steps[side, 0] - cells[there, 0]
+                across = cells[here, 1] + shifts[piece, 1] + shores.steps[side, 1] - cells[there, 1]
+                at = 0
+                while at < known and (
+                    moves[at, 0] != other or moves[at, 1] != down or moves[at, 2] != across
+                ):
+                    at += 1
+                moves[at, 0], moves[at, 1], moves[at, 2] = other, down, across
+                moves[at, 3], known = moves[at, 3] + 1, max(known, at + 1)
+        best, least = 0, np.inf
+        for at in range(known):
+            other = moves[at, 0]
+            away = math.hypot(
+                (centers[other, 0] + moves[at, 1]) / rows, (centers[other, 1] + moves[at, 2]) / cols
+            )
+            fit = moves[at, 3] / (shores.starts[other + 1] - shores.starts[other])
+            if not placed[other] and away - 0.7 * fit**2 < least:
+                best, least = at, away - 0.7 * fit**2
+        piece = moves[best, 0]
+        shifts[piece, 0], shifts[piece, 1] = moves[best, 1], moves[best, 2]
+    return shifts

@@ -4,10 +4,10 @@ import math
 from typing import Any
 
 import numpy as np
-from scipy.spatial.distance import pdist, squareform
 
 from som_widget.base import checks
 from som_widget.base.arrays import Floats, Ints
+from som_widget.base.distances import distances_between
 from som_widget.base.jit import kernel
 from som_widget.features.encoded import Encoded
 from som_widget.features.opening import open_for_training
@@ -46,14 +46,16 @@ def distance_histogram(rows: Encoded, bins: int = 48) -> tuple[Ints, float]:
 
 
 def _all_distances(points: Floats) -> Floats:
-    return _partial_distances(points) if np.isnan(points).any() else squareform(pdist(points))
+    has_gaps = np.isnan(points).any()
+    return _partial_distances(points) if has_gaps else distances_between(points, points)
 
 
 def _radius_holding(points: Floats, share: float) -> float:
     distances = _all_distances(points)
     # A sphere holds its own center, and in a small table still a few other rows.
     held = min(max(math.ceil(share * len(distances)), 4), len(distances))
-    radii = np.partition(distances, held - 1, axis=1)[:, held - 1]
+    distances.partition(held - 1, axis=1)
+    radii = distances[:, held - 1]
     radii = radii[np.isfinite(radii)]
     if len(radii) and (radius := float(np.median(radii))) > 0:
         return radius

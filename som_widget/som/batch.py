@@ -5,52 +5,46 @@ from numpy.lib.stride_tricks import sliding_window_view
 
 from som_widget.base.arrays import Floats
 from som_widget.base.blas import serial_blas
-from som_widget.base.caching import cached_property
 from som_widget.base.jit import kernel
 from som_widget.base.parallel import for_chunks
 from som_widget.grid import axis_gaps
 from som_widget.som.neighborhood import LEAST_WEIGHT, gaussian, offset_weights
-from som_widget.som.rough import RoughSearch
-from som_widget.som.rows import Tally
 from som_widget.som.trainer import Trainer
 
 _MOST_WEIGHTS = 2**20
 _BLOCK_FEATURES = 64  # smoothed at a time, so that they stay in the cache
-_EXACT_EPOCHS = 3
 
 
 class BatchTrainer(Trainer):
-    _next_epoch = 0
-
     def advance(self, epoch: int) -> None:
-        features, totals = self.rows.features, self.tally().totals
-        self.sigma = self.plan.sigma_at(epoch / max(1, self.plan.epochs - 1))
-        moved, counts = self.units.copy(), totals[:, features:]
+        self.sigma = self._sigma_of(epoch)
+        self.move_to(self._moved(self.units, self.tally().totals, self.sigma)[0])
+
+    def _sigma_of(self, epoch: int) -> float:
+        return self.plan.sigma_at(epoch / max(1, self.plan.epochs - 1))
+
+    def _moved(self, units: Floats, totals: Floats, sigma: float) -> tuple[Floats, bool]:
+        """The units after one epoch, and whether the rows reached all of them."""
+        features, moved, reached = units.shape[1], units.copy(), list[bool]()
+        counts = totals[:, features:]
 
         def move(part: slice) -> None:
             own_counts = counts[:, part] if self.rows.gaps else counts
-            self._move(moved[:, part], np.hstack([totals[:, part], own_counts]))
+            own = np.hstack([totals[:, part], own_counts])
+            reached.append(self._move(moved[:, part], own, sigma))
 
         if features <= 2 * _BLOCK_FEATURES:
-            self._move(moved, totals)
-        else:
-            for_chunks(move, features, _BLOCK_FEATURES, self.plan.n_jobs)
-        self._next_epoch = epoch + 1
-        self.move_to(moved)
+            return moved, self._move(moved, totals, sigma)
+        for_chunks(move, features, _BLOCK_FEATURES, self.plan.n_jobs)
+        return moved, all(reached)
 
-    def _move(self, units: Floats, totals: Floats) -> None:
-        smooth = self._smoothed(totals.reshape(*self.grid.shape, -1), self.sigma)
+    def _move(self, units: Floats, totals: Floats, sigma: float) -> bool:
+        smooth = self._smoothed(totals.reshape(*self.grid.shape, -1), sigma)
         sums, weights = np.hsplit(smooth.reshape(totals.shape), [units.shape[1]])
         # Far from every hit the weights vanish; such a unit stays where it is.
-        np.divide(sums, weights, out=units, where=weights > LEAST_WEIGHT * 1e20)
-
-    def _search(self) -> Tally:
-        is_early = self._next_epoch < self.plan.epochs - _EXACT_EPOCHS
-        return self.rows.tally(self.units, self._rough if is_early else None)
-
-    @cached_property
-    def _rough(self) -> RoughSearch | None:
-        return self.rows.rough_search(self.grid.n_units)
+        reached = weights > LEAST_WEIGHT * 1e20
+        np.divide(sums, weights, out=units, where=bool(reached.all()) or reached)
+        return bool(reached.all())
 
     def _smoothed(self, totals: Floats, sigma: float) -> Floats:
         if self.plan.neighborhood != "gaussian":

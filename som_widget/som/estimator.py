@@ -27,7 +27,7 @@ from som_widget.som.imputing import imputed
 from som_widget.som.matching import Matcher, best_units, hits_of, scores_of
 from som_widget.som.placing import places_of
 from som_widget.som.plan import as_codebook, make_plans
-from som_widget.som.training import AtStart, Callback, Training
+from som_widget.som.training import Callback, Training, Watch
 
 
 class SOM(TransformerMixin, BaseEstimator):
@@ -147,16 +147,14 @@ class SOM(TransformerMixin, BaseEstimator):
         X: Any,
         sample_weight: ArrayLike | None,
         callback: Callback | None,
-        at_start: AtStart | None = None,
+        watch: Watch | None = None,
     ) -> Self:
         recipe = Recipe.of(self.get_params())
         matrix = open_for_training(X, recipe, sample_weight).collapsed()
         plans = make_plans(self.get_params(), matrix.count, matrix.features)
         encoder = learn_encoder(matrix, recipe)
         rng = checks.generator(self.random_state)
-        outcome = Training(Encoded(matrix, encoder), plans).run(
-            rng, callback, self.progress, at_start
-        )
+        outcome = Training(Encoded(matrix, encoder), plans).run(rng, callback, self.progress, watch)
         # Only now, so that a fit that fails or is interrupted leaves the last one whole.
         self._adopt(outcome.units, outcome.plan.grid, encoder)
         self.sigma_, self.n_epochs_ = outcome.plan.sigma, outcome.epochs

@@ -7,7 +7,7 @@ import numpy as np
 from som_widget.base.arrays import Floats, Ints, Singles
 from som_widget.features.encoded import Encoded
 from som_widget.som.packing import Packing
-from som_widget.som.search import Search
+from som_widget.som.search import Counted, Search
 
 _PART_NUMBERS = 2**21
 
@@ -18,7 +18,7 @@ class Matcher:
     def __init__(self, rows: Encoded, units: Floats, n_jobs: int | None) -> None:
         self.rows, self.units, self.n_jobs = rows, units, n_jobs
         self._packing = Packing.around(units)
-        self._search = Search(self._packing.pack(units))
+        self._search = Search(self._packing.singles(units))
 
     def nearest(self, barred: Ints | None = None) -> Ints:
         """Each row's nearest unit other than `barred`; -1 for a row with nothing known."""
@@ -30,12 +30,24 @@ class Matcher:
                 found[part][np.isnan(rows).all(axis=1)] = -1
         return found
 
+    def nearest_and_counts(self, radius: float) -> tuple[Ints, Ints]:
+        """`nearest` and `count_within`, in one pass where there are no gaps."""
+        if self.rows.gaps:
+            return self.nearest(), self.count_within(radius)
+        found = np.empty(len(self.rows), np.int64)
+        counted = Counted(radius / self._packing.step, np.zeros(len(self.units), np.int64))
+        for part, rows in self._parts():
+            found[part], _ = self._search.nearest(rows, False, self.n_jobs, counted=counted)
+        return found, counted.counts
+
     def distances(self, units: Ints) -> Floats:
         """From each row to the given unit, over the features that the row has."""
         distances = np.empty(len(self.rows))
         for part in self.rows.matrix.parts():
-            gaps = self.rows.take(part) - self.units[units[part]]
-            distances[part] = np.sqrt(np.nansum(gaps**2, axis=1))
+            gaps = self.rows.take(part)
+            gaps -= self.units[units[part]]
+            gaps[np.isnan(gaps)] = 0
+            distances[part] = np.sqrt(np.einsum("rf,rf->r", gaps, gaps))
         return distances
 
     def count_within(self, radius: float) -> Ints:

@@ -1,7 +1,6 @@
 """Keeps the slow part of a method, so that moving a slider redoes only the quick part."""
 
 import copy
-import hashlib
 import os
 import threading
 import weakref
@@ -10,7 +9,8 @@ from typing import Any, TypeVar
 
 import numpy as np
 
-from som_widget.base.arrays import Ints
+from som_widget.base.arrays import Ints, Numbers
+from som_widget.base.jit import lean_kernel
 from som_widget.features.encoded import Encoded
 from som_widget.som.estimator import SOM, units_of
 
@@ -34,9 +34,11 @@ def frozen_copy(som: SOM) -> SOM:
     return twin
 
 
-def best_units_of(som: SOM, rows: Encoded) -> Ints:
-    """`som.predict`, for the several steps that need it. Do not change the result."""
-    return recall(som, "best", lambda: som.predict(rows), rows.fingerprint)
+def best_units_of(som: SOM, rows: Encoded, found: Ints | None = None) -> Ints:
+    """`som.predict`, unless they were `found` already. Several steps share the result."""
+    return recall(
+        som, "best", lambda: som.predict(rows) if found is None else found, rows.fingerprint
+    )
 
 
 def recall(som: SOM, key: Hashable, compute: Callable[[], T], version: Hashable = None) -> T:
@@ -44,8 +46,8 @@ def recall(som: SOM, key: Hashable, compute: Callable[[], T], version: Hashable 
 
     Only one `version` is kept for each key, for results too large to keep several of.
     """
-    digest = hashlib.sha1(np.ascontiguousarray(units_of(som)).data, usedforsecurity=False).digest()
-    stamp = (digest, som.grid_, version)
+    words = np.require(units_of(som), None, ["C", "W"]).ravel().view(np.uint64)
+    stamp = (_checksum(words), som.grid_, version)
     with _lock:
         results = _kept.setdefault(som, {})
         entry = results.pop(key, None)
@@ -58,3 +60,16 @@ def recall(som: SOM, key: Hashable, compute: Callable[[], T], version: Hashable 
             del results[next(iter(results))]
     result: T = entry[1]
     return result
+
+
+@lean_kernel
+def _checksum(words: Numbers) -> int:
+    """Each word is scrambled with its place, as in SplitMix64. A digest would take ten times as
+    long, and a wide codebook is checked dozens of times."""
+    total = np.uint64(len(words))
+    for at in range(len(words)):
+        word = words[at] + np.uint64(at) * np.uint64(0x9E3779B97F4A7C15)
+        word = (word ^ (word >> np.uint64(30))) * np.uint64(0xBF58476D1CE4E5B9)
+        word = (word ^ (word >> np.uint64(27))) * np.uint64(0x94D049BB133111EB)
+        total += word ^ (word >> np.uint64(31))
+    return int(total)

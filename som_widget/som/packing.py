@@ -24,7 +24,8 @@ class Packing:
         ordered = np.sort(points[:: max(1, len(points) // 128)], axis=0)
         middle = (~np.isnan(ordered)).sum(axis=0) // 2
         origin = np.nan_to_num(ordered[middle, np.arange(points.shape[1])])
-        extent = np.fmax.reduce(np.abs(points - origin), axis=None, initial=0.0)
+        ends = np.array([np.fmin.reduce(points), np.fmax.reduce(points)])
+        extent = np.fmax.reduce(np.abs(ends - origin), axis=None, initial=0.0)
         return cls(origin, float(np.ldexp(1.0, np.frexp(extent)[1] - 16)))
 
     def pack(self, scaled: Floats, out: Floats | None = None) -> Floats:
@@ -32,8 +33,17 @@ class Packing:
         packed *= 1 / self.step
         return np.clip(packed, -_FARTHEST, _FARTHEST, out=packed)
 
+    def singles(self, scaled: Floats) -> Singles:
+        """`pack`, a block at a time."""
+        packed, step = np.empty(scaled.shape, np.float32), max(1, 2**16 // scaled.shape[1])
+        for start in range(0, len(scaled), step):
+            packed[start : start + step] = self.pack(scaled[start : start + step])
+        return packed
+
     def unpack(self, packed: Floats) -> Floats:
-        return packed * self.step + self.origin
+        scaled = packed * self.step
+        scaled += self.origin
+        return scaled
 
     def rows(
         self, encoded: Encoded, n_jobs: int | None, which: slice | Ints = slice(None)

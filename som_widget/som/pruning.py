@@ -104,7 +104,7 @@ class PatchSearch:
     def nearest(
         self, rows: Singles, sketches: Singles, last: Ints, n_jobs: int | None
     ) -> tuple[Ints, Singles, float]:
-        """The winners, their squared distances in `order`, and the share of patches searched."""
+        """The winners, their squared distances, and the share of patches searched."""
         tables, order = self._tables, self.order(last)
         # Filled in that order too: threads that wrote all over one array would fight for its lines.
         units, squares = np.zeros(len(rows), np.int64), np.full(len(rows), np.inf, np.float32)
@@ -128,9 +128,8 @@ class PatchSearch:
             )
 
         for_chunks(search, len(rows), size, n_jobs)
-        winners = np.empty_like(units)
-        winners[order] = units
-        return winners, squares, float(4 * searched.sum() / len(rows) / count)
+        units[order], squares[order] = units.copy(), squares.copy()
+        return units, squares, float(4 * searched.sum() / len(rows) / count)
 
 
 @lean_kernel

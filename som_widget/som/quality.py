@@ -37,11 +37,12 @@ def quantization_error(matcher: Matcher, grid: Grid, best: Ints) -> Numbers:
 
 
 def topographic_error(matcher: Matcher, grid: Grid, best: Ints) -> Numbers:
-    second = matcher.nearest(barred=best)
-    apart = second != best  # a map of one unit has no second
-    for neighbor in grid.neighbors.T:
-        apart &= neighbor[best] != second
-    return np.asarray(apart)
+    return are_apart(grid, best, matcher.nearest(barred=best))
+
+
+def are_apart(grid: Grid, best: Ints, second: Ints) -> Numbers:
+    """A map of one unit has no second, and so no error."""
+    return np.asarray((second != best) & (grid.neighbors[best] != second[:, None]).all(axis=1))
 
 
 def goodness(matcher: Matcher, grid: Grid, best: Ints) -> Numbers:

@@ -12,8 +12,8 @@ from som_widget.features.sampling import sample_of
 from som_widget.grid import Grid
 from som_widget.som.packing import Packing
 from som_widget.som.pruning import PatchSearch, saves_work, worth_pruning
-from som_widget.som.rough import RoughSearch
-from som_widget.som.rows import Rows, Tally, add_to_tally, new_totals
+from som_widget.som.rough import Components
+from som_widget.som.rows import Rows, Tally, add_roughly, add_to_tally, new_totals
 from som_widget.som.search import Search
 
 _TRIED_ONE_IN = 64
@@ -40,9 +40,15 @@ class RemoteRows(Rows):
     def _take(self, rows: Ints) -> Singles:
         return self._held.take(rows, _rows_at)
 
-    def tally(self, units: Floats, rough: RoughSearch | None = None) -> Tally:
-        work = partial(_tally, self._grid, units.astype(np.float32), self.gaps, rough)
+    def tally(self, units: Floats) -> Tally:
+        work = partial(_tally, self._grid, units.astype(np.float32), self.gaps)
         return self._held.fold(work, Tally.plus)
+
+    def rough_tally(
+        self, components: Components, sketches: Floats, units: Floats | None = None
+    ) -> Tally:
+        whole = None if units is None else units.astype(np.float32)
+        return self._held.fold(partial(_rough_tally, components, sketches, whole), Tally.plus)
 
 
 def _packed(packing: Packing, part: Encoded) -> _Packed:
@@ -59,15 +65,20 @@ def _rows_at(part: _Packed, positions: Ints) -> Singles:
     return part.rows[positions]
 
 
-def _tally(
-    grid: Grid, units: Singles, gaps: bool, rough: RoughSearch | None, part: _Packed
+def _rough_tally(
+    components: Components, sketches: Floats, units: Singles | None, part: _Packed
 ) -> Tally:
+    totals = new_totals(len(sketches), (sketches if units is None else units).shape[1], False)
+    own, search = components.sketch(part.rows, 1), Search(sketches)
+    whole = None if units is None else units.astype(np.float64)
+    return Tally(totals, add_roughly(part.rows, own, part.weights, search, whole, totals, 1)[1])
+
+
+def _tally(grid: Grid, units: Singles, gaps: bool, part: _Packed) -> Tally:
     """On one thread, since Dask runs the threads."""
     rows, totals = part.rows, new_totals(len(units), part.rows.shape[1], gaps)
     found = None
-    if rough is not None:
-        found = rough.nearest(rows, rough.reduced(rows, 1), units.astype(np.float64), 1)
-    elif len(units) == grid.n_units and worth_pruning(grid, rows.size):
+    if len(units) == grid.n_units and worth_pruning(grid, rows.size):
         found = _pruned(grid, units.astype(np.float64), gaps, rows)
     winners, squares = found or Search(units).nearest(rows, gaps, 1)
     return Tally(totals, add_to_tally(rows, part.weights, winners, squares, gaps, totals, 1))
@@ -86,6 +97,4 @@ def _pruned(grid: Grid, units: Floats, gaps: bool, rows: Singles) -> tuple[Ints,
         patches.nearest(rows[tried], sketches[tried], guesses[tried], 1)[2]
     ):
         return None
-    winners, squares, _ = patches.nearest(rows, sketches, guesses, 1)
-    squares[order] = squares.copy()
-    return winners, squares
+    return patches.nearest(rows, sketches, guesses, 1)[:2]

@@ -1,16 +1,15 @@
-"""The search of wide rows by their principal components alone.
+"""Wide rows by their principal components alone.
 
 While sigma is wide, a row that picks its best unit's neighbor changes almost nothing.
 """
 
 import numpy as np
 
-from som_widget.base.arrays import Floats, Ints, Numbers, Singles
+from som_widget.base.arrays import Ints, Numbers, Singles
 from som_widget.base.axes import principal_components
 from som_widget.base.blas import serial_blas
 from som_widget.base.jit import summing_kernel
 from som_widget.base.parallel import for_chunks
-from som_widget.som.search import Search
 
 SAMPLE_ROWS = 512
 _COMPONENTS = 32
@@ -23,36 +22,41 @@ def pays(rows: int, features: int, units: int) -> bool:
     return features >= _LEAST_FEATURES and rows * features * units >= _LEAST_WORK
 
 
-class RoughSearch:
-    def __init__(self, sample: Singles) -> None:
-        centered = sample - sample.mean(axis=0, dtype=np.float64)
-        self._axes = principal_components(centered, _COMPONENTS, 2)[1].T.astype(np.float32)
+class Components:
+    """A sketch is a point's scores on the `axes`, and then the length of what they leave out."""
 
-    def reduced(self, points: Numbers, n_jobs: int | None) -> Singles:
-        scores = np.empty((len(points), _COMPONENTS), np.float32)
+    def __init__(self, sample: Singles) -> None:
+        self.center = sample.mean(axis=0, dtype=np.float64)
+        self.axes = principal_components(sample - self.center, _COMPONENTS, 2)[1].T
+
+    def sketch(self, points: Numbers, n_jobs: int | None) -> Singles:
+        sketches = np.empty((len(points), _COMPONENTS + 1), np.float32)
+        center, axes = self.center.astype(np.float32), self.axes.astype(np.float32)
 
         def fill(part: slice) -> None:
-            scores[part] = points[part].astype(np.float32, copy=False) @ self._axes
+            centered = points[part].astype(np.float32, copy=False) - center
+            scores = sketches[part, :-1] = centered @ axes
+            left = np.vecdot(centered, centered) - np.vecdot(scores, scores)
+            sketches[part, -1] = np.sqrt(np.maximum(left, 0))
 
         with serial_blas():
             for_chunks(fill, len(points), _CHUNK_ROWS, n_jobs)
-        return scores
+        return sketches
 
-    def nearest(
-        self, rows: Singles, scores: Singles, units: Floats, n_jobs: int | None
-    ) -> tuple[Ints, Singles]:
-        """The winners by the rows' `scores`, and the true squared distances to them."""
-        winners, squares = Search(self.reduced(units, n_jobs)).nearest(scores, False, n_jobs)
 
-        def measure(part: slice) -> None:
-            _squares_to(rows[part], units, winners[part], squares[part])
+def squares_to(rows: Singles, units: Numbers, winners: Ints, n_jobs: int | None) -> Singles:
+    """From each row to its winner, in all features."""
+    squares = np.empty(len(rows), np.float32)
 
-        for_chunks(measure, len(rows), _CHUNK_ROWS, n_jobs)
-        return winners, squares
+    def measure(part: slice) -> None:
+        _squares_to(rows[part], units, winners[part], squares[part])
+
+    for_chunks(measure, len(rows), _CHUNK_ROWS, n_jobs)
+    return squares
 
 
 @summing_kernel
-def _squares_to(rows: Singles, units: Floats, winners: Ints, squares: Singles) -> None:
+def _squares_to(rows: Singles, units: Numbers, winners: Ints, squares: Singles) -> None:
     for index in range(len(rows)):
         row, unit, total = rows[index], units[winners[index]], 0.0
         for f in range(len(row)):

@@ -16,7 +16,7 @@ from som_widget.features.sampling import Repeats, sample_of
 from som_widget.grid import Grid
 from som_widget.som.packing import Packing
 from som_widget.som.pruning import PatchSearch, saves_work, worth_pruning
-from som_widget.som.rough import SAMPLE_ROWS, RoughSearch, pays
+from som_widget.som.rough import SAMPLE_ROWS, Components, pays, squares_to
 from som_widget.som.search import Search
 
 _BLOCK_NUMBERS = 2**23
@@ -50,12 +50,19 @@ class Rows(ABC):
     def _take(self, rows: Ints) -> Singles: ...
 
     @abstractmethod
-    def tally(self, units: Floats, rough: RoughSearch | None = None) -> Tally: ...
+    def tally(self, units: Floats) -> Tally: ...
 
-    def rough_search(self, n_units: int) -> RoughSearch | None:
+    @abstractmethod
+    def rough_tally(
+        self, components: Components, sketches: Floats, units: Floats | None = None
+    ) -> Tally:
+        """With winners by the units' `sketches`: of the rows' sketches; given `units`, of rows."""
+
+    def components(self, n_units: int) -> Components | None:
+        """None where rough epochs would not pay."""
         if self.gaps or not pays(self.count, self.features, n_units):
             return None
-        return RoughSearch(self.take(sample_of(self.count, SAMPLE_ROWS)))
+        return Components(self.take(sample_of(self.count, SAMPLE_ROWS)))
 
     def mean(self) -> Floats:
         sums, counts = np.split(self.tally(np.zeros((1, self.features))).totals[0], [self.features])
@@ -76,7 +83,7 @@ class LocalRows(Rows):
         self._patches = None
         if worth_pruning(grid, self.stored * self.features):
             self._patches = PatchSearch(grid, self.take(sample_of(self.count, 128)), self.gaps)
-        self._scores: dict[tuple[RoughSearch, int], Singles] = {}
+        self._rough_sketches: dict[int, Singles] = {}
         self._winners: list[Ints] = []  # of each block, in the last epoch
         self._sketches: dict[int, Singles] = {}
         self._poor = 0  # epochs in a row in which pruning has not paid
@@ -85,24 +92,24 @@ class LocalRows(Rows):
     def _take(self, rows: Ints) -> Singles:
         return self._pack(rows) if self._packed is None else self._packed[rows]
 
-    def tally(self, units: Floats, rough: RoughSearch | None = None) -> Tally:
-        return self._exact_tally(units) if rough is None else self._rough_tally(units, rough)
-
-    def _rough_tally(self, units: Floats, rough: RoughSearch) -> Tally:
-        totals, distance, self._winners = new_totals(len(units), self.features, False), 0.0, []
+    def rough_tally(
+        self, components: Components, sketches: Floats, units: Floats | None = None
+    ) -> Tally:
+        totals = new_totals(len(sketches), (sketches if units is None else units).shape[1], False)
+        search, distance, self._winners = Search(sketches), 0.0, []
         for index, (rows, weights) in enumerate(self._blocks()):
-            scores = self._scores.get((rough, index))
-            if scores is None:
-                scores = rough.reduced(rows, self._n_jobs)
+            own = self._rough_sketches.get(index)
+            if own is None:
+                own = components.sketch(rows, self._n_jobs)
                 if self._packed is not None:
-                    self._scores[rough, index] = scores
-            best, squares = rough.nearest(rows, scores, units, self._n_jobs)
-            distance += add_to_tally(rows, weights, best, squares, False, totals, self._n_jobs)
+                    self._rough_sketches[index] = own
+            best, summed = add_roughly(rows, own, weights, search, units, totals, self._n_jobs)
+            distance += summed
             self._winners.append(best)
         return Tally(totals, distance)
 
-    def _exact_tally(self, units: Floats) -> Tally:
-        self._scores.clear()
+    def tally(self, units: Floats) -> Tally:
+        self._rough_sketches.clear()
         of_the_map = len(units) == self._grid.n_units
         patches = self._patches if of_the_map and self._winners and self._rest <= 0 else None
         if patches:
@@ -125,8 +132,6 @@ class LocalRows(Rows):
                     rows, sketches, self._winners[index], self._n_jobs
                 )
                 shares.append(share)
-                if weights is not None:  # the squares must be in the weights' order
-                    squares[patches.order(self._winners[index])] = squares.copy()
             elif dense:
                 best, squares = dense.nearest(rows, self.gaps, self._n_jobs)
             distance += add_to_tally(rows, weights, best, squares, self.gaps, totals, self._n_jobs)
@@ -152,6 +157,22 @@ class LocalRows(Rows):
 
 def new_totals(units: int, features: int, gaps: bool) -> Floats:
     return np.zeros((units, features + (features if gaps else 1)))
+
+
+def add_roughly(
+    rows: Singles,
+    sketches: Singles,
+    weights: Floats | None,
+    search: Search,
+    units: Floats | None,
+    totals: Floats,
+    n_jobs: int | None,
+) -> tuple[Ints, float]:
+    """One block's share of `Rows.rough_tally`: its winners, and their summed distance."""
+    winners, squares = search.nearest(sketches, False, n_jobs)
+    if units is not None:
+        sketches, squares = rows, squares_to(rows, units, winners, n_jobs)
+    return winners, add_to_tally(sketches, weights, winners, squares, False, totals, n_jobs)
 
 
 def add_to_tally(

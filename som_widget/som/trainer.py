@@ -17,7 +17,7 @@ class Trainer(ABC):
         rows: Rows,
         units: Floats,
         rng: np.random.Generator,
-        confine: Callable[[Floats], Floats],
+        confine: Callable[[Floats], Floats] | None,
     ) -> None:
         """`confine` brings units back to where the metric needs them."""
         self._confine = confine
@@ -25,12 +25,16 @@ class Trainer(ABC):
         self.sigma = plan.sigma[0]
         self.move_to(units)
 
+    @property
+    def units(self) -> Floats:
+        return self._units
+
     @abstractmethod
     def advance(self, epoch: int) -> None:
         """Train for one epoch, counted from 0, and leave in `sigma` the last width used."""
 
     def move_to(self, units: Floats) -> None:
-        self.units = self._confine(units)
+        self._units = units if self._confine is None else self._confine(units)
         self._tally: Tally | None = None
 
     def tally(self) -> Tally:

@@ -18,6 +18,7 @@ from som_widget.som.packing import Packing
 from som_widget.som.plan import Plan
 from som_widget.som.remote import RemoteRows
 from som_widget.som.rows import LocalRows, Rows
+from som_widget.som.sketched import EXACT_EPOCHS, SketchedTrainer
 from som_widget.som.start import pca_start, sampled_start
 from som_widget.som.trainer import Trainer
 
@@ -34,7 +35,9 @@ class Epoch:
 
 
 Callback = Callable[[Epoch], object]
-AtStart = Callable[[Encoded, Grid, Epoch], None]
+# Given the rows, the grid and any axes (features, fewer), it gives whom to show the start and each
+# epoch. With axes, the codebooks are scores on them: cheaper than a callback's, for wide rows.
+Watch = Callable[[Encoded, Grid, Floats | None], Callable[[Epoch], None]]
 
 
 @dataclass(frozen=True, eq=False)
@@ -57,30 +60,35 @@ class Training:
             raise ValueError(
                 'Online training takes one row at a time. For a Dask table use "batch".'
             )
+        may_sketch = plans[0].algorithm == "batch" and plans[0].epochs > EXACT_EPOCHS
+        self._components = self._rows.components(plans[0].grid.n_units) if may_sketch else None
 
     def run(
         self,
         rng: np.random.Generator,
         callback: Callback | None,
         progress: bool,
-        at_start: AtStart | None = None,
+        watch: Watch | None = None,
     ) -> Outcome:
         """The outcome of the only plan, or of the one with the best goodness."""
         start = self._start(self._plans[0], rng)
         seed = rng.integers(2**63)  # every plan meets the rows in the same order
         total = sum(plan.epochs for plan in self._plans)
         outcomes, done, stopped = list[Outcome](), 0, False
+        axes = self._components.axes if self._components else None
+        show = watch(self._encoded, self._plans[0].grid, axes) if watch else None
         with closing(ProgressBar("Training", "epoch", total, progress)) as bar:
             for plan in self._plans:
-                kind = BatchTrainer if plan.algorithm == "batch" else OnlineTrainer
-                trainer = kind(plan, self._rows, start, np.random.default_rng(seed), self._confine)
-                if at_start is not None and not outcomes:
-                    at_start(self._encoded, plan.grid, self._report(trainer, 0, total))
+                trainer = self._trainer(plan, start, np.random.default_rng(seed))
+                if show is not None and not outcomes:
+                    show(self._glimpse(trainer, 0, total))
                 epoch = 0
                 while epoch < plan.epochs and not stopped:
                     trainer.advance(epoch)
                     done += 1
                     bar.show(done)
+                    if show is not None:
+                        show(self._glimpse(trainer, done, total))
                     if callback is not None:
                         answer = callback(self._report(trainer, done, total))
                         stopped = answer is True or answer is np.True_  # not just anything truthy
@@ -96,18 +104,38 @@ class Training:
         start = pca_start if plan.init == "pca" else sampled_start
         return start(plan.grid, self._rows, rng)
 
+    def _trainer(self, plan: Plan, start: Floats, rng: np.random.Generator) -> Trainer:
+        confine = self._confine if self._encoded.on_sphere else None
+        if self._components is not None:
+            return SketchedTrainer(plan, self._rows, start, rng, confine, self._components)
+        kind = BatchTrainer if plan.algorithm == "batch" else OnlineTrainer
+        return kind(plan, self._rows, start, rng, confine)
+
     def _confine(self, units: Floats) -> Floats:
         """Among units of length 1, the nearest is the one at the smallest angle."""
-        if not self._encoded.on_sphere:
-            return units
         scaled = self._packing.unpack(units)
         lengths = np.linalg.norm(scaled, axis=1, keepdims=True)
         return self._packing.pack(scaled / np.where(lengths > 0, lengths, 1))
 
     def _report(self, trainer: Trainer, done: int, total: int) -> Epoch:
-        error = trainer.tally().distance / self._rows.total_weight * self._packing.step
-        codebook = self._packing.unpack(trainer.units).reshape(*trainer.grid.shape, -1)
-        return Epoch(done, total, trainer.sigma, float(error), codebook)
+        units, distance = self._packing.unpack(trainer.units), trainer.tally().distance
+        return self._epoch(trainer, done, total, units, distance)
+
+    def _glimpse(self, trainer: Trainer, done: int, total: int) -> Epoch:
+        if not (self._components and isinstance(trainer, SketchedTrainer)):
+            return self._report(trainer, done, total)
+        (scores, distance), center = (
+            trainer.glimpse(),
+            self._packing.unpack(self._components.center),
+        )
+        scores = scores * self._packing.step + np.einsum("f,fa->a", center, self._components.axes)
+        return self._epoch(trainer, done, total, scores, distance)
+
+    def _epoch(
+        self, trainer: Trainer, done: int, total: int, units: Floats, distance: float
+    ) -> Epoch:
+        error = float(distance / self._rows.total_weight * self._packing.step)
+        return Epoch(done, total, trainer.sigma, error, units.reshape(*trainer.grid.shape, -1))
 
     def _goodness(self, outcome: Outcome) -> float:
         plan, units = outcome.plan, outcome.units

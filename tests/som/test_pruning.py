@@ -30,9 +30,7 @@ def test_the_pruned_search_is_exact(seed):
     winners, squares, _ = search.nearest(X, search.sketch(X, None), last, None)
     apart = plain.distances(X.astype(float), units)
     np.testing.assert_allclose(apart[np.arange(len(X)), winners], apart.min(axis=1), rtol=2e-6)
-    np.testing.assert_allclose(
-        np.sort(squares), np.sort(apart.min(axis=1)) ** 2, rtol=1e-5, atol=1e-3
-    )
+    np.testing.assert_allclose(squares, apart.min(axis=1) ** 2, rtol=1e-5, atol=1e-3)
 
 
 @pytest.mark.parametrize(("features", "missing"), [(8, 0), (8, 0.1), (120, 0)])

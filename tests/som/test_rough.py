@@ -4,8 +4,12 @@ import pytest
 from scipy.ndimage import gaussian_filter1d
 
 import som_widget as sw
+from som_widget.clustering import outliers
 from som_widget.som import rough
+from som_widget.som.estimator import matcher_for
+from som_widget.som.rows import Rows
 from tests import plain
+from tests.samples import flat
 
 
 def curves(rows=1200, features=160):
@@ -15,33 +19,76 @@ def curves(rows=1200, features=160):
 
 @pytest.fixture
 def searches(monkeypatch):
-    made, real = [], rough.RoughSearch.nearest
+    made, real = [], rough.Components.sketch
     monkeypatch.setattr(rough, "_LEAST_WORK", 0)
-    monkeypatch.setattr(rough.RoughSearch, "nearest", lambda *a: made.append(1) or real(*a))
+    monkeypatch.setattr(rough.Components, "sketch", lambda *a: made.append(1) or real(*a))
     return made
 
 
-def test_the_winner_is_nearest_in_the_components_and_its_distance_is_true():
-    X, units = curves(300).astype(np.float32), curves(400)[300:]
-    search = rough.RoughSearch(X)
-    scores = search.reduced(X, None)
-    winners, squares = search.nearest(X, scores, units, None)
-    apart = plain.distances(scores.astype(float), search.reduced(units, None).astype(float))
-    np.testing.assert_allclose(apart[np.arange(300), winners], apart.min(axis=1), rtol=1e-5)
-    np.testing.assert_allclose(squares, ((X - units[winners]) ** 2).sum(axis=1), rtol=1e-5)
-
-
-def test_early_epochs_are_rough_the_last_exact_and_the_error_within_a_percent(
-    searches, monkeypatch
+@pytest.mark.parametrize(("neighborhood", "sigma"), [("gaussian", (3, 1)), ("bubble", (1.2, 0.5))])
+def test_an_early_epoch_is_a_plain_one_with_winners_by_the_components(
+    searches, monkeypatch, neighborhood, sigma
 ):
+    X, epochs, found, real = curves(150), [], [], Rows.components
+    monkeypatch.setattr(Rows, "components", lambda *a: found.append(real(*a)) or found[-1])
+    start = curves(342)[150:].reshape(12, 16, -1)
+    som = sw.SOM((12, 16), epochs=8, sigma=sigma, init=start, scale=None, neighborhood=neighborhood)
+    watched = som.fit(X, callback=epochs.append).codebook_
+    assert np.array_equal(watched, som.fit(X).codebook_)
+
+    def winners(units):
+        return plain.distances(X @ found[0].axes, units @ found[0].axes).argmin(axis=1)
+
+    units = flat(start)
+    for epoch in epochs[:4]:
+        apart = som.grid_.distance(np.arange(192)[:, None], winners(units))
+        pulls = np.exp(-0.5 * (apart / epoch.sigma) ** 2)
+        pulls = pulls if neighborhood == "gaussian" else 1.0 * (apart <= epoch.sigma)
+        totals = pulls.sum(axis=1, keepdims=True)
+        units = np.divide(pulls @ X, totals, out=units.copy(), where=totals > 0)
+        np.testing.assert_allclose(flat(epoch.codebook), units, atol=1e-5)
+        error = np.linalg.norm(X - units[winners(units)], axis=1).mean()
+        assert epoch.quantization_error == pytest.approx(error, rel=1e-4)
+    assert totals.all() == (neighborhood == "gaussian")
+
+
+@pytest.mark.parametrize("metric", ["euclidean", "cosine"])
+def test_the_last_epochs_are_exact_and_the_error_within_a_percent(searches, monkeypatch, metric):
     X, epochs = curves(), []
-    som = sw.SOM((12, 16)).fit(X, callback=epochs.append)
-    assert len(searches) == 17
+    som = sw.SOM((12, 16), metric=metric).fit(X, callback=epochs.append)
+    assert searches
     error = som.quantization_error(X)
     assert epochs[-1].quantization_error == pytest.approx(error, rel=1e-5)
-    assert np.array_equal(som.codebook_, sw.SOM((12, 16), n_jobs=1).fit(X).codebook_)
+    assert np.array_equal(som.codebook_, sw.SOM((12, 16), n_jobs=1, metric=metric).fit(X).codebook_)
     monkeypatch.setattr(rough, "_LEAST_WORK", np.inf)
-    assert error == pytest.approx(sw.SOM((12, 16)).fit(X).quantization_error(X), rel=0.01)
+    exact = sw.SOM((12, 16), metric=metric).fit(X)
+    assert error == pytest.approx(exact.quantization_error(X), rel=0.01)
+
+
+def test_a_fit_that_is_stopped_early_keeps_the_units_of_that_epoch(searches):
+    epochs = []
+    som = sw.SOM((6, 8)).fit(curves(200), callback=lambda e: epochs.append(e) or e.number == 4)
+    assert np.array_equal(som.codebook_, epochs[3].codebook)
+
+
+def test_the_explorer_trains_the_same_map_and_its_frames_are_near_the_truth(searches):
+    X, epochs = curves(400), []
+    explorer = sw.explore(X, shape=(8, 10)).wait()
+    som = sw.SOM((8, 10), scale="auto").fit(X, callback=epochs.append)
+    assert np.array_equal(explorer.som.codebook_, som.codebook_)
+    frames = explorer.map._settled().history.frames
+    shown, true = ([each.quantization_error for each in run] for run in (frames[1:], epochs))
+    np.testing.assert_allclose(shown, true, rtol=0.02)
+    np.testing.assert_allclose(frames[-1].u, sw.u_matrix(som), rtol=0.05)
+    explorer.close()
+
+
+@pytest.mark.parametrize(("features", "tolerance"), [(20, 1e-6), (160, 0.01)])
+def test_a_units_reach_is_the_distance_to_its_sixth_row(searches, features, tolerance):
+    X = curves(600, features)
+    som = sw.SOM((10, 12), scale=None).fit(X)
+    wanted = np.sort(plain.distances(flat(som.codebook_), X), axis=1)[:, 5]
+    np.testing.assert_allclose(outliers._reach(matcher_for(som, X)), wanted, rtol=tolerance)
 
 
 def test_weights_and_dask_give_the_same_map(searches):

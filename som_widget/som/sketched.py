@@ -1,0 +1,91 @@
+"""Batch training of wide rows, whose early epochs move only the units' sketches.
+
+A unit is a weighted mean of rows, so its scores are that mean of their scores. Its features are
+worked out only when someone asks, and asking changes nothing.
+"""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from som_widget.base.arrays import Floats
+from som_widget.som.batch import BatchTrainer
+from som_widget.som.plan import Plan
+from som_widget.som.rough import Components
+from som_widget.som.rows import Rows, Tally
+
+EXACT_EPOCHS = 3
+
+
+class SketchedTrainer(BatchTrainer):
+    _owed: tuple[Floats, float] | None  # the sketches and sigma of a move not yet made in full
+    _sketches: Floats | None
+    _rough_tally: Tally | None
+
+    def __init__(
+        self,
+        plan: Plan,
+        rows: Rows,
+        units: Floats,
+        rng: np.random.Generator,
+        confine: Callable[[Floats], Floats] | None,
+        components: Components,
+    ) -> None:
+        self._components, self._done = components, 0
+        super().__init__(plan, rows, units, rng, confine)
+
+    @property
+    def units(self) -> Floats:
+        if self._owed is not None:
+            (sketches, sigma), self._owed = self._owed, None
+            totals = self.rows.rough_tally(self._components, sketches, self._units).totals
+            self._units = self._moved(self._units, totals, sigma)[0]
+        return self._units
+
+    def advance(self, epoch: int) -> None:
+        if not self._is_early:
+            super().advance(epoch)
+            return
+        sigma, before = self._sigma_of(epoch), self._sketched()
+        after, all_moved = self._moved(before, self._tally_of_sketches().totals, sigma)
+        if not all_moved:  # those that stay need their last places
+            self._units = self.units
+        self.sigma, self._done, self._owed = sigma, epoch + 1, (before, sigma)
+        self._sketches, self._tally, self._rough_tally = _flat(after), None, None
+        if self._confine is not None or not self._is_early:
+            self.move_to(self.units)
+
+    def move_to(self, units: Floats) -> None:
+        super().move_to(units)
+        self._owed = self._sketches = self._rough_tally = None
+
+    def glimpse(self) -> tuple[Floats, float]:
+        """The units' scores, and the rows' summed distance. Early on that is to the sketches."""
+        tally = self._tally_of_sketches() if self._is_early else self.tally()
+        return self._sketched()[:, :-1], tally.distance
+
+    @property
+    def _is_early(self) -> bool:
+        return self._done < self.plan.epochs - EXACT_EPOCHS
+
+    def _sketched(self) -> Floats:
+        if self._sketches is None:
+            sketches = self._components.sketch(self._units, self.plan.n_jobs)
+            self._sketches = _flat(sketches.astype(np.float64))
+        return self._sketches
+
+    def _tally_of_sketches(self) -> Tally:
+        if self._rough_tally is None:
+            self._rough_tally = self.rows.rough_tally(self._components, self._sketched())
+        return self._rough_tally
+
+    def _search(self) -> Tally:
+        if self._is_early:
+            return self.rows.rough_tally(self._components, self._sketched(), self.units)
+        return super()._search()
+
+
+def _flat(sketches: Floats) -> Floats:
+    """What the scores leave out of a row adds alike to its distance from every unit."""
+    sketches[:, -1] = 0
+    return sketches
