@@ -1,9 +1,9 @@
 """Which two groups to join next: the most firmly linked for their sizes."""
 
 import numpy as np
-from scipy.spatial.distance import cdist
 
 from som_widget.base.arrays import Floats, Ints
+from som_widget.base.distances import distances_between
 from som_widget.clustering.graph import Graph, between
 from som_widget.features.sampling import sample_of
 
@@ -28,11 +28,13 @@ class Affinities:
 
     def ranked(self, most: int) -> list[tuple[int, int, float]]:
         """Pairs with their costs, the cheapest first."""
-        a, b = np.nonzero(self._allowed)
+        a, b = np.divmod(np.flatnonzero(self._allowed), len(self._allowed))
         # Nearly the smaller size, so that a small group does not keep a place from a large one.
         size = self._sizes[a] * self._sizes[b] / (self._sizes[a] + self._sizes[b])
         costs = size**self._power / (self._links[a, b] + _UNLINKED * self._nearness[a, b])
-        cheapest = np.argsort(costs, kind="stable")[:most]
+        bound = np.partition(costs, most - 1)[most - 1] if len(costs) > most else np.inf
+        cheap = np.flatnonzero(costs <= bound)
+        cheapest = cheap[np.argsort(costs[cheap], kind="stable")[:most]]
         return [(int(a[at]), int(b[at]), float(costs[at])) for at in cheapest]
 
     def merge(self, a: int, b: int) -> None:
@@ -48,7 +50,10 @@ def _nearness(graph: Graph, groups: Ints, count: int) -> Floats:
     members = [own[sample_of(len(own), max(10, _MOST_MEASURED // count))] for own in members]
     sizes = np.array([len(own) for own in members])
     points, starts = graph.points[np.concatenate(members)], (sizes.cumsum() - sizes)[sizes > 0]
-    gaps = np.minimum.reduceat(np.minimum.reduceat(cdist(points, points), starts), starts, axis=1)
+    gaps = np.zeros((len(starts), len(starts)))
+    for at, (start, size) in enumerate(zip(starts, sizes[sizes > 0], strict=True)):
+        nearest = distances_between(points[start : start + size], points[start:]).min(axis=0)
+        gaps[at, at:] = gaps[at:, at] = np.minimum.reduceat(nearest, starts[at:] - start)
     nearness, reach = np.zeros((count, count)), np.median(graph.reach)
     nearness[np.ix_(sizes > 0, sizes > 0)] = (reach / np.maximum(gaps, reach)) ** 2
     return nearness + 1e-100

@@ -1,6 +1,5 @@
 """How firmly the data part two linked groups: by a neck in the graph, or by a dip between them."""
 
-import heapq
 import math
 from typing import NamedTuple
 
@@ -8,6 +7,8 @@ import numpy as np
 
 from som_widget.base.arrays import Floats, Ints
 from som_widget.base.jit import kernel
+from som_widget.base.paths import pop, push
+from som_widget.base.ranks import median_of
 from som_widget.clustering.graph import SMALLEST, Graph
 
 FLAT = 2.4  # the local dimension below which groups may well curve, and fool a straight line
@@ -17,6 +18,7 @@ _NECK, _NECK_IN_A_LINE = 1.15, 3.0
 _LINE_WIDTH = 0.15  # times the neighbors squared: the links across points on a line
 _LONG = 2  # times as long as wide, from which a group is a band
 _NECK_ALONE = 1.5  # the level from which a neck needs no dip to back it
+_PLACES = 32  # between two groups, at which the density is measured
 _CHANCE_LINKS = 1.0  # added to both sides of a neck, since a few links prove nothing
 _SOME_DIP, _SURE_DIP = 2.0, 4.5  # standard errors; chance reaches 4 among a large cloud's pairs
 _DIP_IN_A_BAND = 3.0
@@ -42,7 +44,7 @@ def evidence_between(graph: Graph, a: Ints, b: Ints) -> Evidence:
     level = _neck_level(across / width, dimension)
     if min(len(a), len(b)) < SMALLEST or level <= 0:
         return Evidence(dimension, 0.0)
-    dip = dip_between(graph.points[a], graph.points[b])
+    dip = dip_between(graph.points.take(a, 0), graph.points.take(b, 0))
     if dimension < FLAT or (dimension < MEASURABLE and _is_band(graph, a, b, width)):
         # A band that is one neighborhood wide has the chance necks of a line, but no dip.
         spread = 1 + math.log2(max(1, width / (_LINE_WIDTH * graph.neighbors**2)))
@@ -87,34 +89,75 @@ def _across_and_width(graph: Graph, a: Ints, b: Ints) -> tuple[float, float]:
     sides[a], sides[b] = 1, 2
     links, widths = graph.links, []
     for members in (a, b):
-        flux = np.zeros(len(members))
+        flux = np.zeros(3 * len(members) // 4 + 1)
         across = _sweep(
             links.indptr, links.indices, links.data, graph.lengths, sides, members, flux
         )
-        widths.append(float(np.median(flux[len(flux) // 4 : 3 * len(flux) // 4 + 1])))
+        widths.append(median_of(flux[len(members) // 4 :]))
     return across + _CHANCE_LINKS, min(widths) + _CHANCE_LINKS
 
 
 def dip_between(a: Floats, b: Floats) -> Dip:
     """The deepest valley of the density along the line that best tells the two apart."""
     count, features = len(a) + len(b), a.shape[1]
-    within = np.vstack([a - a.mean(axis=0), b - b.mean(axis=0)])
+    within, apart = _about_their_means(a, b)
     covariance = within.T @ within / count
     # With few rows for each feature, some direction would part any two halves.
     shrinkage = min(1, 0.2 + 2 * features / count)
     size = np.trace(covariance) / features or 1
     covariance = (1 - shrinkage) * covariance / size + shrinkage * np.eye(features)
-    direction = np.linalg.solve(covariance, b.mean(axis=0) - a.mean(axis=0))
+    direction = np.linalg.solve(covariance, apart)
     first, second = a @ direction, b @ direction
-    pooled = (within @ direction).std()
-    bandwidth = 1.2 * count**-0.2 * max(min(first.std(), second.std()), pooled / 2) or 1
-    places, scores = np.linspace(np.median(first), np.median(second), 32), np.r_[first, second]
-    heights = np.exp(-0.5 * ((scores[:, None] - places) / bandwidth) ** 2).sum(axis=0)
+    spreads = first.std(), second.std()
+    pooled = math.hypot(spreads[0] * len(a) ** 0.5, spreads[1] * len(b) ** 0.5) / count**0.5
+    bandwidth = 1.2 * count**-0.2 * max(min(spreads), pooled / 2) or 1.0
+    start, scores = median_of(first), np.concatenate([first, second])
+    step = (median_of(second) - start) / (_PLACES - 1)
+    heights = _bells((scores - start) / bandwidth, step / bandwidth)
     peaks = np.minimum(np.maximum.accumulate(heights), np.maximum.accumulate(heights[::-1])[::-1])
     errors = (peaks - heights) / np.sqrt(0.707 * (peaks + heights) + 1e-12)
     valley = errors.argmax()
     depth = 1 - heights[valley] / peaks[valley] if errors[valley] > 0 else 0.0
-    return Dip(float(depth), float(errors[valley]), scores - places[valley])
+    return Dip(float(depth), float(errors[valley]), scores - (start + valley * step))
+
+
+@kernel
+def _about_their_means(a: Floats, b: Floats) -> tuple[Floats, Floats]:
+    """All points, each less its group's mean; and the way from the first mean to the second."""
+    within, means = np.empty((len(a) + len(b), a.shape[1])), np.zeros((2, a.shape[1]))
+    for side, points in enumerate((a, b)):
+        mean = means[side]
+        for point in points:
+            for f in range(len(mean)):
+                mean[f] += point[f] * (1 / len(points))
+        for at, point in enumerate(points, side * len(a)):
+            for f in range(len(mean)):
+                within[at, f] = point[f] - mean[f]
+    for f in range(a.shape[1]):
+        means[1, f] -= means[0, f]
+    return within, means[1]
+
+
+@kernel
+def _bells(scores: Floats, step: float) -> Floats:
+    """The sum of a bell around each score, at even steps from 0.
+
+    From one step to the next a bell falls by a factor that itself falls evenly, which spares most
+    of the exponentials.
+    """
+    heights, falling = np.zeros(_PLACES), math.exp(-step * step)
+    for score in scores:
+        nearest = int(min(max(score / step + 0.5, 0), _PLACES - 1)) if step else 0
+        gap = score - nearest * step
+        top = math.exp(-0.5 * gap * gap)
+        heights[nearest] += top
+        for way in (-1, 1):
+            at, height, factor = nearest + way, top, math.exp(step * (way * gap - step / 2))
+            while 0 <= at < _PLACES and height > 1e-20:
+                height, factor = height * factor, factor * falling
+                heights[at] += height
+                at += way
+    return heights
 
 
 @kernel
@@ -131,25 +174,31 @@ def _sweep(
     leaves in `flux` the links between the points that it has passed and those still ahead."""
     side, across, front = sides[members[0]], 0.0, 0.0
     ways, passed = np.full(len(sides), np.inf), np.zeros(len(sides), np.bool_)
-    queue = [(np.inf, members[0])]
+    room = len(members) + len(ends)
+    keys, queue, size = np.empty(room), np.empty(room, np.int64), 0
     for point in members:
         for link in range(starts[point], starts[point + 1]):
             if sides[ends[link]] == 3 - side:
                 across += weights[link]
                 ways[point] = 0
-        heapq.heappush(queue, (ways[point], point))
-    done = 0
-    while queue:
-        way, point = heapq.heappop(queue)
+        if ways[point] == 0:
+            size = push(keys, queue, size, 0.0, point)
+    done = unreached = 0
+    while done < len(flux):
+        if size:
+            way, point = keys[0], queue[0]
+            size = pop(keys, queue, size)
+        else:
+            way, point, unreached = 0.0, members[unreached], unreached + 1
         if passed[point]:
             continue
-        passed[point], way = True, way if way < np.inf else 0.0
+        passed[point] = True
         for link in range(starts[point], starts[point + 1]):
             other = np.int64(ends[link])
             if sides[other] == side:
                 front += -weights[link] if passed[other] else weights[link]
                 if not passed[other] and way + lengths[link] < ways[other]:
                     ways[other] = way + lengths[link]
-                    heapq.heappush(queue, (ways[other], other))
+                    size = push(keys, queue, size, ways[other], other)
         flux[done], done = max(front, 0.0), done + 1
     return across

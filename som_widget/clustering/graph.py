@@ -8,8 +8,11 @@ from scipy.sparse.csgraph import connected_components
 
 from som_widget.base.arrays import Floats, Ints
 from som_widget.base.caching import cached_property
+from som_widget.base.jit import kernel
+from som_widget.base.ranks import median_of
 from som_widget.clustering.neighbors import as_points, nearest_neighbors
 from som_widget.clustering.strands import strands_of
+from som_widget.grid import pair_distances
 
 SMALLEST = 8  # rows in a cluster; fewer are outliers
 _NEIGHBORS = 15
@@ -40,7 +43,7 @@ class Graph:
 
     def dimension(self, members: Ints) -> float:
         """How many directions the points around these spread in (Levina and Bickel)."""
-        return 1 / max(float(np.median(self.growth[members])), 1e-3)
+        return 1 / max(median_of(self.growth[members]), 1e-3)
 
 
 def graph_of(points: Floats, n_jobs: int | None) -> Graph:
@@ -56,7 +59,7 @@ def graph_of(points: Floats, n_jobs: int | None) -> Graph:
     one_way = csr_matrix((_overlaps(neighbors)[kept], (starts[kept], ends[kept])), (count, count))
     links = (one_way + one_way.T).tocsr()
     links.sort_indices()
-    lengths = np.linalg.norm(points[links.tocoo().row] - points[links.indices], axis=1)
+    lengths = pair_distances(points, np.column_stack([links.tocoo().row, links.indices]))
     growth = np.log(distances[:, -1:] / distances).sum(axis=1) / max(1, k - 1)
     return Graph(points, k, links, lengths, distances[:, -1], growth)
 
@@ -67,11 +70,18 @@ def between(links: csr_matrix, groups: Ints) -> csr_matrix:
     return (member.T @ links @ member).tocsr()
 
 
+@kernel
 def _overlaps(neighbors: Ints) -> Floats:
     """For each point and neighbor, the Jaccard index of their neighborhoods with themselves."""
-    circles = np.column_stack([np.arange(len(neighbors)), neighbors]).astype(np.int16)
-    shared = np.empty(neighbors.shape)
-    for slot in range(neighbors.shape[1]):
-        both = np.sort(np.hstack([circles, circles[neighbors[:, slot]]]), axis=1)
-        shared[:, slot] = (both[:, 1:] == both[:, :-1]).sum(axis=1)
-    return np.asarray((shared / (2 * circles.shape[1] - shared)).ravel())
+    count, k = neighbors.shape
+    near, overlaps = np.full(count, -1), np.empty(count * k)  # the last point that each is near
+    for point in range(count):
+        near[point] = point
+        for other in neighbors[point]:
+            near[other] = point
+        for slot, other in enumerate(neighbors[point]):
+            shared = 1
+            for further in neighbors[other]:
+                shared += near[further] == point
+            overlaps[point * k + slot] = shared / (2 * k + 2 - shared)
+    return overlaps

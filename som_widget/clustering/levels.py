@@ -1,9 +1,10 @@
 """A few sensible counts of clusters, from coarse to fine."""
 
 import numpy as np
-from scipy.spatial.distance import cdist
 
 from som_widget.base.arrays import Floats, Ints
+from som_widget.base.distances import distances_between
+from som_widget.base.groups import group_sums
 from som_widget.clustering.hierarchy import Cuts
 from som_widget.clustering.partition import Partition
 from som_widget.features.sampling import sample_of
@@ -20,7 +21,7 @@ def levels_of(cuts: Cuts, partition: Partition) -> list[int]:
     top = min(cuts.most, len(sample.points) - 1, max(found + 6, round(1.5 * found)))
     tried = np.unique(np.round(np.geomspace(2, max(top, 2), _MOST_TRIED)).astype(np.int64))
     chosen = sample_of(len(sample.points), _MOST_SCORED)
-    distances = cdist(sample.points[chosen], sample.points[chosen])
+    distances = distances_between(sample.points[chosen], sample.points[chosen])
     scores = {
         count: _silhouette(distances, cuts.cut(count)[sample.units[chosen]])
         for count in tried[tried <= top].tolist()
@@ -40,8 +41,8 @@ def _silhouette(distances: Floats, labels: Ints) -> float:
     _, labels, sizes = np.unique(labels, return_inverse=True, return_counts=True)
     if len(sizes) == 1:
         return 0.0
-    order, points = np.argsort(labels, kind="stable"), np.arange(len(labels))
-    sums = np.add.reduceat(distances[order], sizes.cumsum() - sizes).T
+    points = np.arange(len(labels))
+    sums = group_sums(distances, labels, np.ones(len(labels)), len(sizes)).T
     own, means = sums[points, labels] / np.maximum(sizes[labels] - 1, 1), sums / sizes
     means[points, labels] = np.inf
     other = means.min(axis=1)

@@ -5,36 +5,40 @@ import numpy as np
 from som_widget.base.arrays import Floats, Ints, Singles
 from som_widget.base.jit import summing_kernel
 from som_widget.base.parallel import for_chunks
+from som_widget.som.ranking import nearest_few
+from som_widget.som.search import Search
 
 _CHUNK_ROWS = 256
 _FARTHEST = 1e15  # sums of squares stay finite in float32
 
 
 def as_points(rows: Floats) -> tuple[Singles, float]:
-    """(features, rows) for the kernels, and the size that they were divided by."""
-    rows = rows - np.median(rows, axis=0)
-    lengths = np.abs(rows).max(axis=1)
+    """For the kernels, and the size that they were divided by."""
+    some = rows[:: max(1, len(rows) // 256)]
+    middle = np.median(some, axis=0)
+    lengths = np.abs(some - middle).max(axis=1)
+    lengths = lengths if lengths.any() else np.abs(rows - middle).max(axis=1)
     size = float(np.median(lengths[lengths > 0])) if lengths.any() else 1.0
-    return np.ascontiguousarray(np.clip(rows.T / size, -_FARTHEST, _FARTHEST), np.float32), size
+    points = np.empty(rows.shape, np.float32)
+
+    def fill(part: slice) -> None:
+        np.clip((rows[part] - middle) / size, -_FARTHEST, _FARTHEST, out=points[part])
+
+    for_chunks(fill, len(rows), max(1, 2**16 // rows.shape[1]), 1)
+    return points, size
 
 
 def nearest_neighbors(
     points: Singles, count: int, n_jobs: int | None, leading: int | None = None
 ) -> tuple[Ints, Floats]:
     """For each point, or the `leading` ones: its `count` nearest others in order, and how far."""
-    found = np.zeros((points.shape[1] if leading is None else leading, count), np.int64)
-    squares = np.full(found.shape, np.inf, np.float32)
-
-    def search(part: slice) -> None:
-        _nearest(points, part.start, found[part], squares[part])
-
-    for_chunks(search, len(found), _CHUNK_ROWS, n_jobs)
+    found, squares = nearest_few(Search(points), points[:leading], count, False, n_jobs, True)
     return found, np.sqrt(squares, dtype=np.float64) + 1e-12
 
 
 def densities(points: Singles, radii: Floats, n_jobs: int | None) -> Floats:
     """(points, radii): the sum of `1 - (distance / radius)²` over the points within each radius."""
-    sums = np.empty((points.shape[1], len(radii)))
+    sums, points = np.empty((len(points), len(radii))), np.ascontiguousarray(points.T)
     inverses = (1 / radii**2).astype(np.float32)
     for_chunks(
         lambda part: _sum_up(points, part.start, inverses, sums[part]),
@@ -54,22 +58,6 @@ def _squares_from(points: Singles, origin: int, squares: Singles) -> None:
         for other in range(len(squares)):
             gap = values[other] - own
             squares[other] += gap * gap
-
-
-@summing_kernel
-def _nearest(points: Singles, first: int, found: Ints, least: Singles) -> None:
-    squares, last = np.empty(points.shape[1], np.float32), found.shape[1] - 1
-    for row in range(len(found)):
-        _squares_from(points, first + row, squares)
-        worst = least[row, last]
-        for other in range(len(squares)):
-            if squares[other] < worst and other != first + row:
-                slot = last
-                while slot > 0 and least[row, slot - 1] > squares[other]:
-                    least[row, slot], found[row, slot] = least[row, slot - 1], found[row, slot - 1]
-                    slot -= 1
-                least[row, slot], found[row, slot] = squares[other], other
-                worst = least[row, last]
 
 
 @summing_kernel

@@ -5,12 +5,16 @@ from dataclasses import dataclass
 import numpy as np
 
 from som_widget.base.arrays import Bools, Floats, Ints
-from som_widget.base.blas import serial_blas
-from som_widget.base.parallel import for_chunks
 from som_widget.features.encoded import Encoded
+from som_widget.features.sampling import sample_of
 from som_widget.som.matching import Matcher, best_units, filled_from
+from som_widget.som.packing import Packing
+from som_widget.som.ranking import nearest_few
+from som_widget.som.rough import SAMPLE_ROWS, Components, pays, squares_to
+from som_widget.som.search import Search
 
 _COMPANY = 6
+_LIKELY = 3  # times as many wide rows are measured in full
 _FENCE = 3.0  # interquartile ranges above the third quartile: Tukey's "far out"
 _LEAST_FACTOR = 2.5  # of the median; with many features the quartiles nearly coincide
 _BORROWED = 50  # rows' worth of the other clusters' spread, as quartiles of few rows are rough
@@ -52,15 +56,16 @@ def _reach(matcher: Matcher) -> Floats:
     units, rows = matcher.units, matcher.rows.sample(_MOST_ROWS)
     if matcher.rows.gaps:
         rows = filled_from(units, best_units(units, matcher.n_jobs, Encoded.of_points(rows)), rows)
-    middle, company = np.median(rows, axis=0), min(_COMPANY, len(rows)) - 1
-    rows, reach = rows - middle, np.empty(len(units))
-    lengths, step = (rows**2).sum(axis=1), max(1, 2**19 // max(rows.shape))
-
-    def measure(some: slice) -> None:
-        part = units[some] - middle
-        chosen = np.argpartition(lengths - 2 * part @ rows.T, company, axis=1)[:, company]
-        reach[some] = np.linalg.norm(part - rows[chosen], axis=1)
-
-    with serial_blas():
-        for_chunks(measure, len(units), step, matcher.n_jobs)
-    return reach
+    packing, company = Packing.around(units), min(_COMPANY, len(rows))
+    points, asking = packing.singles(rows), packing.singles(units)
+    if not pays(len(rows), units.shape[1], len(units)):
+        chosen = nearest_few(Search(points), asking, company, False, matcher.n_jobs)[0][:, -1]
+        return np.asarray(np.linalg.norm(rows[chosen] - units, axis=1))
+    # The units lie nearly within their own components, so those pick out the likely rows.
+    components = Components(asking[sample_of(len(asking), SAMPLE_ROWS)])
+    of_rows, of_units = (components.sketch(each, matcher.n_jobs) for each in (points, asking))
+    of_units[:, -1] = 0
+    count = min(_LIKELY * company, len(rows))
+    likely = nearest_few(Search(of_rows), of_units, count, False, matcher.n_jobs)[0]
+    squares = [squares_to(asking, points, np.array(each), matcher.n_jobs) for each in likely.T]
+    return np.asarray(np.sqrt(np.sort(squares, axis=0)[company - 1], dtype=float) * packing.step)

@@ -9,6 +9,7 @@ from scipy.sparse import triu
 from som_widget.base.arrays import Floats, Ints
 from som_widget.base.blas import serial_blas
 from som_widget.base.groups import groups_after
+from som_widget.base.jit import kernel
 from som_widget.clustering.communities import communities
 from som_widget.clustering.evidence import (
     FLAT,
@@ -94,12 +95,21 @@ def _straighten(graph: Graph, exact: Floats, groups: Ints, a: int, b: int) -> No
     first, second = (np.flatnonzero(groups == group) for group in (a, b))
     if min(len(first), len(second)) < SMALLEST:
         return
-    both, dip = np.r_[first, second], dip_between(exact[first], exact[second])
+    both, dip = np.r_[first, second], dip_between(exact.take(first, 0), exact.take(second, 0))
     sides = np.where(dip.scores < 0, a, b)
     if (sides == groups[both]).mean() >= _STRAIGHT:
-        across = graph.links[first][:, second]
-        at_border = np.r_[across.getnnz(axis=1), across.getnnz(axis=0)] > 1
+        at_border = _links_across(graph.links.indptr, graph.links.indices, groups, both, a + b) > 1
         groups[both[at_border]] = sides[at_border]
+
+
+@kernel
+def _links_across(starts: Ints, ends: Ints, groups: Ints, members: Ints, summed: int) -> Ints:
+    """Of each member of two groups, whose numbers are given `summed`."""
+    counts = np.zeros(len(members), np.int64)
+    for at, point in enumerate(members):
+        for other in ends[starts[point] : starts[point + 1]]:
+            counts[at] += groups[point] + groups[other] == summed
+    return counts
 
 
 def _without_crumbs(graph: Graph, groups: Ints) -> Ints:

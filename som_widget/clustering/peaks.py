@@ -7,6 +7,7 @@ import numpy as np
 from scipy.sparse import csr_matrix
 
 from som_widget.base.arrays import Floats, Ints
+from som_widget.base.groups import compiled_head_of
 from som_widget.base.jit import kernel
 from som_widget.clustering.graph import SMALLEST, Graph
 from som_widget.clustering.neighbors import as_points, densities
@@ -47,14 +48,6 @@ def _basins(links: csr_matrix, heights: Floats, sure: float) -> tuple[Ints, floa
 
 
 @kernel
-def _summit_of(above: Ints, point: int) -> int:
-    while above[point] != point:
-        above[point] = above[above[point]]
-        point = above[point]
-    return point
-
-
-@kernel
 def _flood(
     starts: Ints,
     ends: Ints,
@@ -72,12 +65,12 @@ def _flood(
         for link in range(starts[point], starts[point + 1]):
             other = ends[link]
             if above[other] >= 0 and weights[link] * heights[other] > steepest:
-                own, steepest = _summit_of(above, other), weights[link] * heights[other]
+                own, steepest = compiled_head_of(above, other), weights[link] * heights[other]
         above[point] = own
         sizes[own] += 1
         for link in range(starts[point], starts[point + 1]):
             if above[ends[link]] >= 0:
-                low, high = _summit_of(above, point), _summit_of(above, ends[link])
+                low, high = compiled_head_of(above, point), compiled_head_of(above, ends[link])
                 if heights[low] > heights[high]:
                     low, high = high, low
                 if low != high:
@@ -89,5 +82,5 @@ def _flood(
                         above[low] = high
                         sizes[high] += sizes[low]
     for point in order:
-        above[point] = _summit_of(above, point)
+        above[point] = compiled_head_of(above, point)
     return clearest

@@ -1,10 +1,9 @@
 """Clusters as regions of the map: every unit in one, and no speck of one inside another."""
 
 import numpy as np
-from scipy.sparse import csr_matrix
-from scipy.sparse.csgraph import dijkstra
 
 from som_widget.base.arrays import Bools, Floats, Ints
+from som_widget.base.paths import Ways
 from som_widget.grid import Grid, pair_distances, pieces_of
 
 _SPECK = 0.1  # of its cluster's rows
@@ -22,10 +21,10 @@ class Regions:
 
     def flooded(self, labels: Ints, within: Bools) -> Ints:
         """A unit `within` with no label takes the one that reaches it over the lowest ground."""
-        inside, size = within[self.grid.edges].all(axis=1), self.grid.n_units
-        graph = csr_matrix((self._costs[inside], tuple(self.grid.edges[inside].T)), (size, size))
-        sources = np.flatnonzero(labels >= 0)
-        reached_from = dijkstra(graph, False, sources, True, min_only=True)[2]
+        a, b = self.grid.edges.T
+        inside, sources = within[a] & within[b], np.flatnonzero(labels >= 0)
+        ways = Ways(self.grid.n_units, self.grid.edges[inside], self._costs[inside])
+        reached_from = ways.from_nearest(sources)[0]
         commonest = np.bincount(labels[sources]).argmax()
         return np.where(
             within, np.where(reached_from >= 0, labels[np.maximum(reached_from, 0)], commonest), -1
@@ -42,10 +41,9 @@ class Regions:
     def specks(self, labels: Ints) -> tuple[Ints, Ints]:
         """Each unit's connected piece, and the pieces that are specks, the smallest first."""
         pieces = pieces_of(self.grid, labels)
-        held, owners = (
-            np.bincount(pieces, self.hits),
-            labels[np.unique(pieces, return_index=True)[1]],
-        )
+        held = np.bincount(pieces, self.hits)
+        owners = np.empty(len(held), np.int64)
+        owners[pieces] = labels
         totals = np.bincount(labels + 1, self.hits)[owners + 1]
         small = (owners >= 0) & ((held < _SPECK * totals) | (held == 0))
         found = np.flatnonzero(small & (np.bincount(pieces, self.spared) == 0))
@@ -54,10 +52,12 @@ class Regions:
     def without_specks(self, labels: Ints) -> Ints:
         """Each speck joins the cluster that it is least walled off from."""
         labels = labels.copy()
-        a, b = np.vstack([self.grid.edges, self.grid.edges[:, ::-1]]).T
+        a, b = np.hstack([self.grid.edges.T, self.grid.edges.T[::-1]])
         openness = np.tile(self._costs**-0.5, 2)
         while True:
             pieces, specks = self.specks(labels)
+            if not len(specks):
+                return labels
             border = np.flatnonzero((labels[a] != labels[b]) & (labels[b] >= 0))
             touched = np.zeros(pieces.max() + 1, bool)  # by a change in this round
             # A cluster's other pieces may be specks no more once the first few have gone.

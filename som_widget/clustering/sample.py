@@ -16,6 +16,7 @@ from som_widget.som.matching import best_units, filled_from
 _MOST_ROWS = 5000
 _MOST_NUMBERS = 2**24
 _MOST_FEATURES, _COMPONENTS = 50, 40  # beyond, distances are mostly noise, and components serve
+_FOR_THE_MIDDLE = 256  # rows
 _FEW_KINDS = 12  # of row; so few are what the table is about, however often each stands
 _FEW_IN_STEPS = 32  # and so are a few more, if each is a step from the next
 _HEAVY = 0.02  # of the rows; so many equal ones are a group of their own making
@@ -50,8 +51,9 @@ def sample_for(rows: Encoded, codebook: Floats, best: Ints) -> Sample:
     steps = steps_of(values)
     kept = _telling_rows(values, steps)
     units = best[chosen[kept]]
-    points = rows.encoder.encode(smeared(values[kept], steps, rows.matrix.columns, rng))
-    exact = rows.encoder.encode(values[kept])
+    values = values[kept]
+    points = rows.encoder.encode(smeared(values, steps, rows.matrix.columns, rng))
+    exact = rows.encoder.encode(values)
     if (gaps := np.isnan(exact)).any():
         # Filled values scatter as the known ones do, or each unit's would clump.
         known = (~gaps).sum(axis=0)
@@ -62,12 +64,17 @@ def sample_for(rows: Encoded, codebook: Floats, best: Ints) -> Sample:
         points, exact, codebook = (each * known / len(gaps) for each in (points, exact, codebook))
     if points.shape[1] <= _MOST_FEATURES:
         points = exact + (points - exact) * _smearing_needed(exact, rows.matrix.columns.of_features)
-    middle = np.median(points, axis=0)
-    points, exact, codebook = points - middle, exact - middle, codebook - middle
-    if points.shape[1] > _MOST_FEATURES:
-        axes = principal_components(points - points.mean(axis=0), _COMPONENTS, 3)[1]
+    middle = np.median(points[:: max(1, len(points) // _FOR_THE_MIDDLE)], axis=0)
+    if points.shape[1] <= _MOST_FEATURES:
+        points, exact, codebook = points - middle, exact - middle, codebook - middle
+    else:
+        mean = points.mean(axis=0)
+        points -= mean
+        exact -= middle
+        axes = principal_components(points, _COMPONENTS, 3)[1].T
         with serial_blas():
-            points, exact, codebook = (each @ axes.T for each in (points, exact, codebook))
+            points, exact = points @ axes + (mean - middle) @ axes, exact @ axes
+            codebook = (codebook - middle) @ axes
     # Rows that are still equal must not be at distance 0.
     points = points + rng.normal(size=points.shape) * 1e-5 * (np.median(np.abs(points)) or 1)
     return Sample(points, exact, units, codebook)
@@ -87,17 +94,30 @@ def _smearing_needed(exact: Floats, columns: Ints) -> Floats:
 
 def _telling_rows(values: Floats, steps: Floats) -> Ints:
     """Equal rows are more evidence only where values come in steps, and so meet by chance."""
-    filled = np.ascontiguousarray(np.nan_to_num(values, nan=np.inf) + 0.0)
-    whole_rows = filled.view(f"V{filled[0].nbytes}").ravel()
-    _, first, counts = np.unique(whole_rows, return_index=True, return_counts=True)
+    first, counts = _distinct_rows(values)
     if len(first) == len(values) or len(first) <= _FEW_KINDS:
         return np.arange(len(values))
     once = np.round(counts / counts.min()).astype(np.int64)  # if the table is stacked on itself
-    in_steps = np.nan_to_num((values[first] - values[first[0]]) / np.where(steps > 0, steps, 1))
     asked = (once > 1) | (len(first) <= _FEW_IN_STEPS)  # for the others it changes nothing
-    points, size = as_points(np.vstack([in_steps[asked], in_steps[~asked]]))
     crowded = np.zeros(len(first), bool)
-    crowded[asked] = nearest_neighbors(points, 1, None, asked.sum())[1][:, 0] * size <= _NEXT_STEP
+    if asked.any():
+        in_steps = values[np.r_[first[asked], first[~asked]]]
+        in_steps -= values[first[0]]
+        in_steps /= np.where(steps > 0, steps, 1)
+        in_steps[np.isnan(in_steps)] = 0
+        points, size = as_points(in_steps)
+        nearest = nearest_neighbors(points, 1, None, asked.sum())[1][:, 0]
+        crowded[asked] = nearest * size <= _NEXT_STEP
     heavy = once >= max(8, _HEAVY * once.sum())
     copies = counts if len(first) <= _FEW_IN_STEPS and crowded.all() else once
     return np.sort(np.repeat(first, np.where(crowded | heavy, copies, 1)))
+
+
+def _distinct_rows(values: Floats) -> tuple[Ints, Ints]:
+    """Where each first stands, and how often it does. Gaps equal each other."""
+    firsts: dict[bytes, int] = {}
+    step, first_of = max(1, 2**16 // values.shape[1]), list[int]()
+    for start in range(0, len(values), step):
+        block = np.fmin(values[start : start + step], np.inf) + 0.0  # one NaN, and one zero
+        first_of += [firsts.setdefault(row.tobytes(), at) for at, row in enumerate(block, start)]
+    return np.unique(first_of, return_counts=True)

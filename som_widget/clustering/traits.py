@@ -6,7 +6,6 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.stats import rankdata
 
 from som_widget.base.arrays import Bools, Floats
 from som_widget.base.text import clipped
@@ -105,15 +104,14 @@ def _of_numbers(
     noun: str, values: Floats, weights: Floats, is_flag: bool, is_rate: bool, worth: float
 ) -> Iterator[Subject]:
     known = ~np.isnan(values)
-    distinct = np.unique(values[known])
+    distinct, of_value = np.unique(values[known], return_inverse=True)
     if is_flag or distinct.tolist() == [0, 1]:
         yield Subject(noun, values, (f"with {noun}",), True, worth)
         yield Subject(noun, 1 - values, (f"no {noun}",), True, worth)
     elif len(distinct) > 1:
-        of_value = rankdata(values[known], "dense") - 1
-        shares = np.bincount(of_value.astype(np.int64), weights[known]) / weights[known].sum()
+        shares = np.bincount(of_value, weights[known]) / weights[known].sum()
         ranks = np.full(len(values), np.nan)
-        ranks[known] = (shares.cumsum() - shares / 2)[of_value.astype(np.int64)]
+        ranks[known] = (shares.cumsum() - shares / 2)[of_value]
         counted = re.search(r"(?i)[^siu\W\d]s$", noun) and not (distinct % 1).any()
         many = is_rate or (counted and 0 <= distinct[0] <= distinct[-1] <= 100)
         grades = ("many", "few", "some") if many else ("high", "low", "medium")

@@ -12,6 +12,7 @@ import numpy as np
 
 T = TypeVar("T")
 Payload = dict[str, Any]
+_SCALARS = {str, int, float, bool, type(None)}
 _SENT_AS = {"b": "uint8", "i": "int32", "u": "int32"}
 
 
@@ -45,6 +46,8 @@ def packed(result: object, version: int) -> Payload:
     buffer = bytearray(1)
 
     def plain(value: Any) -> Any:
+        if type(value) in _SCALARS:
+            return value
         if isinstance(value, np.ndarray):
             is_byte = value.itemsize == 1 and value.dtype.kind != "b"
             dtype = value.dtype.name if is_byte else _SENT_AS.get(value.dtype.kind)
@@ -55,7 +58,9 @@ def packed(result: object, version: int) -> Payload:
             value = as_payload(value)
         if isinstance(value, dict):
             return {key: plain(item) for key, item in value.items()}
-        return [plain(item) for item in value] if isinstance(value, list | tuple) else value
+        if not isinstance(value, list | tuple):
+            return value
+        return list(value) if _SCALARS.issuperset(map(type, value)) else list(map(plain, value))
 
     content = plain(result)
     content = content if isinstance(content, dict) else {"_value": content}
