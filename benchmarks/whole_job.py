@@ -13,7 +13,6 @@ from benchmarks import rivals, workloads
 from benchmarks.datasets import data_folder, labelled
 from benchmarks.report import at_least, best_seconds, conclude, isolated, print_machine, print_table
 
-_LONG_SECONDS = 20  # a run this long is not repeated
 TARGETS = {"digits": 3, "pendigits": 6, "cytometry": 6, "patches": 2, "large digits": 2}
 
 
@@ -36,14 +35,8 @@ def theirs(table: pd.DataFrame) -> None:
 
 
 def measure(is_ours: bool, folder: Path | None) -> dict[str, float]:
-    job, all_tables, seconds = ours if is_ours else theirs, tables(folder), {}
-    for name in ("digits", "large digits"):  # UMAP compiles another search for larger tables
-        job(all_tables[name])
-    for name, table in all_tables.items():
-        seconds[name] = best_seconds(partial(job, table), 1, warm=False)
-        if seconds[name] < _LONG_SECONDS:
-            seconds[name] = min(seconds[name], best_seconds(partial(job, table), 1, warm=False))
-    return seconds
+    job = ours if is_ours else theirs
+    return {name: best_seconds(partial(job, table), 2) for name, table in tables(folder).items()}
 
 
 def main() -> None:

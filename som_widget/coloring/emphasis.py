@@ -8,6 +8,7 @@ from som_widget.base.groups import group_means
 from som_widget.color.palettes import Palette
 from som_widget.coloring.orientation import solid_of
 from som_widget.grid import Grid, pair_distances
+from som_widget.projection.descent import descend
 from som_widget.projection.solid import (
     bends_of,
     best_scale,
@@ -15,7 +16,7 @@ from som_widget.projection.solid import (
     gamut_penalty,
     pressed_into,
 )
-from som_widget.projection.stress import descend, pair_stress
+from som_widget.projection.stress import pair_stress
 
 OPENING = 0.4  # the emphasis from which the two levels have wholly replaced the one
 # Lengths are in the palette's units.

@@ -5,11 +5,11 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 from scipy.spatial.distance import pdist
-from scipy.stats import rankdata
 
 from som_widget.base import checks
 from som_widget.base.arrays import Floats, Ints
 from som_widget.base.groups import group_means
+from som_widget.base.ranks import ranks_of
 from som_widget.clustering.clusters import Clusters
 from som_widget.color.spaces import rgb_to_lab, rgb_to_oklab, to_bytes
 from som_widget.color.vision import VISIONS, as_seen
@@ -60,7 +60,7 @@ def fidelity(
         if clusters.n_clusters >= _FEWEST_RANKED:
             weights = np.asarray(clusters._hits + 1e-9, np.float64)
             means = (group_means(each, of, weights) for each in (units_of(som), oklab))
-            score.between = _correlation(*(rankdata(pdist(each)) for each in means))
+            score.between = _correlation(*(ranks_of(pdist(each)) for each in means))
     return score
 
 
@@ -83,7 +83,7 @@ class _Judge:
             first, onward = np.random.default_rng(0).integers([0, 1], count, (_PAIRS, 2)).T
             self.pairs = np.column_stack([first, (first + onward) % count])
         self.near, far = pair_distances(units, self.edges), pair_distances(units, self.pairs)
-        self.ranks = rankdata(far)
+        self.ranks = ranks_of(far)
         self.farther = far > np.median(far) if len(far) else far > 0
         self.roughness = self._roughness(units, self.near)
 
@@ -91,7 +91,7 @@ class _Judge:
         near, far = pair_distances(lab, self.edges), pair_distances(lab, self.pairs)
         return Fidelity(
             local=_correlation(self.near, near),
-            overall=_correlation(self.ranks, rankdata(far)),
+            overall=_correlation(self.ranks, ranks_of(far)),
             twins=_ratio((far[self.farther] < _ALIKE).sum(), self.farther.sum()),
             contrast=_ratio(far.sum(), len(far)),
             speckle=_ratio(self._roughness(lab, near), self.roughness),

@@ -1,11 +1,14 @@
 """A quick, smooth layout of a map's units, for slower methods to start from."""
 
+import math
+
 import numpy as np
-from scipy.spatial.distance import cdist
 
 from som_widget.base.arrays import Floats
 from som_widget.base.axes import principal_components
 from som_widget.base.blas import serial_blas
+from som_widget.base.distances import distances_between
+from som_widget.base.jit import summing_kernel
 from som_widget.grid import Grid, smoothed
 
 _LANDMARKS = 160
@@ -21,18 +24,38 @@ def smooth_layout(grid: Grid, units: Floats, dimensions: int = 2) -> Floats:
     centered = units - units.mean(axis=0)
     flat = principal_components(centered, dimensions)[0]
     landmarks = np.random.default_rng(0).permutation(len(units))[:_LANDMARKS]
-    wanted = cdist(centered, centered[landmarks])
+    wanted = distances_between(centered, centered[landmarks])
     points = flat
     with serial_blas():
         for _ in range(_ROUNDS):
-            ratios = cdist(points, points[landmarks])
-            np.divide(wanted, ratios, out=ratios, where=ratios > 1e-9 * wanted)
-            points = points * ratios.sum(axis=1, keepdims=True) - ratios @ points[landmarks]
-            points /= len(landmarks)
+            points = _majorized(points, np.ascontiguousarray(points[landmarks].T), wanted)
         linear = flat @ np.linalg.lstsq(flat, points, rcond=1e-9)[0]
     # Left rough, the correction flings single units across the middle, which shows as speckle.
     points = linear + smoothed(grid, points - linear, passes=2)
     return np.ascontiguousarray(points - points.mean(axis=0))
+
+
+@summing_kernel
+def _majorized(points: Floats, landmarks: Floats, wanted: Floats) -> Floats:
+    """Guttman's transform against landmarks, which come as (dimensions, landmarks)."""
+    moved, ratios = np.empty(points.shape), np.empty(landmarks.shape[1])
+    for i in range(len(points)):
+        lengths = wanted[i]
+        for a in range(len(ratios)):
+            ratios[a] = 0
+        for axis in range(len(landmarks)):
+            own, theirs = points[i, axis], landmarks[axis]
+            for a in range(len(ratios)):
+                ratios[a] += (own - theirs[a]) ** 2
+        for a in range(len(ratios)):
+            shown = math.sqrt(ratios[a])
+            ratios[a] = lengths[a] / shown if shown > 1e-9 * lengths[a] else 0.0
+        for axis in range(len(landmarks)):
+            own, theirs, total = points[i, axis], landmarks[axis], 0.0
+            for a in range(len(ratios)):
+                total += ratios[a] * (own - theirs[a])
+            moved[i, axis] = total / len(ratios)
+    return moved
 
 
 def ordered_layout(grid: Grid, units: Floats) -> Floats:

@@ -10,10 +10,10 @@ from sklearn.neighbors import NearestNeighbors, kneighbors_graph
 from som_widget.base.arrays import Floats, Ints, Singles
 from som_widget.base.axes import principal_components
 from som_widget.grid import pair_distances
+from som_widget.projection.descent import descend
 from som_widget.projection.stress import (
     anchor_distances,
     anchor_stress,
-    descend,
     in_three_dimensions,
     pair_stress,
 )

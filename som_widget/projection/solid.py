@@ -5,12 +5,13 @@ from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
-from scipy.spatial.distance import pdist
 
 from som_widget.base.arrays import Floats, Ints, Numbers
+from som_widget.base.distances import distances_between
 from som_widget.base.jit import inlined, kernel
 from som_widget.grid import Grid, pair_distances
-from som_widget.projection.stress import anchor_distances, anchor_stress, descend, pair_stress
+from som_widget.projection.descent import descend
+from som_widget.projection.stress import anchor_distances, anchor_stress, pair_stress
 
 _ANCHORS = 96
 _STAGES = 10
@@ -105,7 +106,7 @@ def _is_flat(solid: Solid) -> bool:
 
 def mean_distance(points: Floats, most: int = 600) -> float:
     sample = points[np.random.default_rng(0).permutation(len(points))[:most]]
-    return float(pdist(sample).mean()) if len(sample) > 1 else 0.0
+    return float(distances_between(sample, sample).sum()) / max(1, len(sample) * (len(sample) - 1))
 
 
 def best_scale(wanted: Numbers, shown: Numbers) -> float:

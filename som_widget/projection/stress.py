@@ -1,31 +1,24 @@
-"""Costs over the pairs of each point with some anchor points, and the optimizer for them."""
+"""Costs over the pairs of each point with some anchor points."""
 
 import math
-from collections.abc import Callable
 
 import numpy as np
-from scipy.optimize import OptimizeResult, minimize
-from scipy.spatial.distance import cdist
 
 from som_widget.base.arrays import Floats, Ints, Singles
-from som_widget.base.blas import serial_blas
+from som_widget.base.distances import distances_between
 from som_widget.base.jit import summing_kernel
 from som_widget.base.parallel import for_chunks
 
 _CHUNK_PAIRS = 2**19
-_WATCH_EVERY = 5  # iterations
-
-# Points to their cost and its gradient.
-Objective = Callable[[Floats], tuple[float, Floats]]
 
 
 def anchor_distances(units: Floats, anchors: Floats) -> Singles:
-    wanted = np.empty((len(units), len(anchors)), np.float32)
-
-    def fill(part: slice) -> None:
-        wanted[part] = cdist(units[part], anchors)
-
-    for_chunks(fill, len(units), max(1, _CHUNK_PAIRS // len(anchors)), None)
+    wanted, step = (
+        np.empty((len(units), len(anchors)), np.float32),
+        _CHUNK_PAIRS // len(anchors) + 1,
+    )
+    for start in range(0, len(units), step):
+        wanted[start : start + step] = distances_between(units[start : start + step], anchors)
     return wanted
 
 
@@ -101,36 +94,6 @@ def pair_stress(points: Floats, pairs: Ints, wanted: Floats, gradient: Floats) -
             gradient[i, axis] += pull * along
             gradient[j, axis] -= pull * along
     return cost
-
-
-def descend(
-    objective: Objective,
-    start: Floats,
-    stiffness: Floats,
-    iterations: int,
-    watch: Callable[[Floats], object] | None = None,
-) -> tuple[Floats, float]:
-    """L-BFGS, in coordinates scaled by each point's `stiffness`."""
-    scale = 1 / np.sqrt(stiffness)[:, None]
-
-    def scaled(flat: Floats) -> tuple[float, Floats]:
-        cost, gradient = objective(flat.reshape(start.shape) * scale)
-        return cost, (gradient * scale).ravel()
-
-    flat, done = (start / scale).ravel(), 0
-
-    def report(intermediate_result: OptimizeResult) -> None:
-        nonlocal done
-        done += 1
-        if watch is not None and done % _WATCH_EVERY == 0:
-            watch(intermediate_result.x.reshape(start.shape) * scale)
-
-    options = {"maxiter": iterations, "ftol": 1e-10, "gtol": 1e-9, "maxcor": 8}
-    with serial_blas():
-        result = minimize(
-            scaled, flat, jac=True, method="L-BFGS-B", callback=report, options=options
-        )
-    return result.x.reshape(start.shape) * scale, float(result.fun)
 
 
 def in_three_dimensions(points: Floats) -> Floats:
