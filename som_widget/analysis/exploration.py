@@ -2,6 +2,7 @@
 
 A subject gives a trained map. From that come the density and the clusters, and from the clusters
 the colors. Each step has a worker, and runs whenever its inputs differ from those of its last run.
+The rows' own groups need no map, and are found while it trains.
 The lock guards only the swapping of values: nothing computes, and no listener runs, under it.
 """
 
@@ -9,6 +10,7 @@ import math
 import threading
 import time
 from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import replace
 from functools import partial
 from typing import Any
@@ -23,6 +25,9 @@ from som_widget.analysis.trained import MappedRows, TrainedMap, measure_density,
 from som_widget.analysis.worker import Debouncer, Job, Worker
 from som_widget.base.arrays import Floats
 from som_widget.base.jit import telling_of_compiles
+from som_widget.clustering.methods import partition_for
+from som_widget.clustering.partition import Grouping, grouping_of
+from som_widget.clustering.sample import cloud_of
 from som_widget.color.vision import VISIONS
 from som_widget.coloring.methods import METHODS
 from som_widget.coloring.result import Coloring
@@ -38,6 +43,7 @@ _HURRIED_SECONDS = 0.2  # between the epochs that are shown while someone waits
 _RUN_SECONDS = 2.0  # the most that a whole training is slowed to
 _DOING = {
     "map": "Preparing the map",
+    "groups": "Finding clusters",
     "density": "Measuring density",
     "clusters": "Finding clusters",
     "colors": "Fitting the colors",
@@ -55,6 +61,7 @@ class Exploration:
         self._inputs: dict[str, tuple[Any, ...]] = {}  # of each step's last run
         self._requested = Settings()
         self._before: tuple[Subject, History | None] | None = None  # to go back to, on failure
+        self._grouped: tuple[Encoded, Grouping] | None = None  # for the newest map
         self._waiting = self._steps = self._compiling = 0
 
     def request(self, settings: Settings, subject: Subject | None = None) -> None:
@@ -96,6 +103,7 @@ class Exploration:
             for worker in self._workers.values():
                 worker.cancel()
             self.subject, self.snapshot, self._before, self._inputs = None, Snapshot(), None, {}
+            self._grouped = None
             self._telling.cancel()
 
     def _settle(self) -> None:
@@ -161,6 +169,10 @@ class Exploration:
         shown_at = -math.inf
 
         def watch(rows: Encoded, grid: Grid, axes: Floats | None) -> Callable[[Epoch], None]:
+            if not (whole := Encoded(table.matrix, rows.encoder)).gaps:
+                with self._lock:
+                    job.check()
+                    self._start_if_due("groups", self._make_groups, whole, som.n_jobs)
             return partial(show, Recorder(rows, grid, axes))
 
         def show(recorder: Recorder, epoch: Epoch) -> None:
@@ -181,6 +193,16 @@ class Exploration:
         history = History(tuple(frames), frames[-1].epoch, table, False)
         return som.set_params(progress=template.progress), history
 
+    def _make_groups(self, job: Job, rows: Encoded, n_jobs: int | None) -> None:
+        # What goes wrong here does so again among the clusters, which tell of it.
+        with suppress(Exception):
+            cloud = cloud_of(rows)
+            job.check()
+            grouping = grouping_of(cloud, n_jobs)
+            with self._lock:
+                job.check()
+                self._grouped = rows, grouping
+
     def _make_density(self, job: Job, trained: TrainedMap, *options: Any) -> None:
         self._publish(job, density=measure_density(trained, *options))
 
@@ -188,6 +210,9 @@ class Exploration:
         self, job: Job, rows: MappedRows, count: int | None, method: str, kept: Kept | None
     ) -> None:
         cut = kept.cut if kept and kept.settings.cluster_method == method else None
+        job.wait_until(lambda: not self._workers["groups"].busy)
+        if (grouped := self._grouped) and grouped[0].encoder is rows.encoded.encoder:
+            partition_for(rows.som, rows.encoded, grouped[1])
         last = self.snapshot.report
         job.check()  # or `last` might be of a newer map
         self._publish(job, report=report_on(rows, count, method, last, cut))

@@ -1,6 +1,8 @@
 """A small picture of each epoch of training, to watch as it comes and to look back on."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
+from functools import cache, partial
 
 from som_widget.base.arrays import Floats
 from som_widget.base.axes import principal_components
@@ -20,6 +22,7 @@ from som_widget.som.training import Epoch
 
 _SAMPLE_ROWS, _COMPONENTS = 500, 48
 _MOST_NET_FEATURES = 3
+_MOST_KEPT_NUMBERS = 2**21
 
 
 @dataclass(frozen=True, eq=False)
@@ -29,15 +32,18 @@ class Frame:
     quantization_error: float
     topographic_error: float
     grid: Grid
-    scores: Floats  # along the data's three main directions
-    u: Floats
+    drawn: Callable[[], tuple[Floats, Floats]]  # see `_drawn`
     net: Floats | None  # the units in the user's units, where there are few enough to draw
+
+    @property
+    def u(self) -> Floats:
+        return self.drawn()[0]
 
     @cached_property
     def rgb(self) -> Floats:
         """As the final colors start, so that they do not jump."""
         palette = palette_for("normal")
-        return palette.to_rgb(pressed_into(solid_of(palette), posed(self.scores, palette)))
+        return palette.to_rgb(pressed_into(solid_of(palette), posed(self.drawn()[1], palette)))
 
 
 class Recorder:
@@ -52,7 +58,7 @@ class Recorder:
         rows, self._basis, self._given = encoded.sample(_SAMPLE_ROWS), axes, axes is not None
         if axes is None and encoded.features > 2 * _COMPONENTS and not encoded.gaps:
             self._basis = principal_components(rows - rows.mean(axis=0), _COMPONENTS, 2)[1].T
-        rows = self._reduced(rows)
+        rows, self._room = self._reduced(rows), _MOST_KEPT_NUMBERS
         self._packing = Packing.around(rows)
         self._rows = self._packing.singles(rows)
 
@@ -67,11 +73,23 @@ class Recorder:
             epoch.quantization_error,
             float(are_apart(self._grid, nearest[:, 0], nearest[:, -1]).mean()),
             self._grid,
-            oriented(units, self._basis),
-            mean_steps(self._grid, units),
+            self._drawing(units),
             self._encoder.invert(units) if units.shape[1] <= _MOST_NET_FEATURES else None,
         )
+
+    def _drawing(self, units: Floats) -> Callable[[], tuple[Floats, Floats]]:
+        """Most frames are never looked at, so the units are kept instead, while they fit."""
+        self._room -= units.size
+        if self._room >= 0:
+            return cache(partial(_drawn, self._grid, units, self._basis))
+        drawn = _drawn(self._grid, units, self._basis)
+        return lambda: drawn
 
     def _reduced(self, points: Floats) -> Floats:
         with serial_blas():
             return points if self._basis is None else points @ self._basis
+
+
+def _drawn(grid: Grid, units: Floats, basis: Floats | None) -> tuple[Floats, Floats]:
+    """The U-matrix, and the units' places along their three main directions."""
+    return mean_steps(grid, units), oriented(units, basis)

@@ -18,7 +18,8 @@ BORDER_TYPES = {"a": np.int64, "b": np.int64, "kind": str, "strength": np.float6
 
 def borders_of(grid: Grid, labels: Ints, partition: Partition) -> pd.DataFrame:
     """`labels` has each unit's cluster. A border within one natural group is always gradual."""
-    pairs = np.unique(np.sort(labels[grid.edges], axis=1), axis=0)
+    sides = labels[grid.edges]
+    pairs = np.unique(np.sort(sides[sides[:, 0] != sides[:, 1]], axis=1), axis=0)
     graph, count = partition.graph, labels.max() + 1
     own = labels[partition.sample.units]
     shared = np.zeros((count, partition.groups.max() + 1))
@@ -27,7 +28,7 @@ def borders_of(grid: Grid, labels: Ints, partition: Partition) -> pd.DataFrame:
     holds = (shared > shared.sum(axis=0) / 2) | (shared == shared.max(axis=1, keepdims=True))
     links, found = between(graph.links, own), []
     with serial_blas():
-        for a, b in pairs[pairs[:, 0] != pairs[:, 1]].tolist():
+        for a, b in pairs.tolist():
             first, second = np.flatnonzero(own == a), np.flatnonzero(own == b)
             kind, strength = "gradual", 0.0
             if len(first) and len(second):

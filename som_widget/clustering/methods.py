@@ -6,9 +6,9 @@ from dataclasses import dataclass
 from som_widget.base.arrays import Ints
 from som_widget.clustering.hierarchy import Cuts
 from som_widget.clustering.ladder import Ladder
-from som_widget.clustering.partition import Partition, partition_of
+from som_widget.clustering.partition import Grouping, Partition, grouping_of
 from som_widget.clustering.regions import Regions
-from som_widget.clustering.sample import sample_for
+from som_widget.clustering.sample import cloud_of
 from som_widget.clustering.unit_graph import UnitGraph
 from som_widget.clustering.ward import ward_hierarchy
 from som_widget.clustering.watershed import watershed_hierarchy
@@ -30,9 +30,12 @@ def cuts_for(som: SOM, rows: Encoded, method: str) -> Cuts:
     return recall(som, ("cuts", method), lambda: METHODS[method].build(som, rows), rows.fingerprint)
 
 
-def partition_for(som: SOM, rows: Encoded) -> Partition:
+def partition_for(som: SOM, rows: Encoded, grouping: Grouping | None = None) -> Partition:
+    """The `grouping` of these rows may have been found while the map was training."""
+
     def find() -> Partition:
-        return partition_of(sample_for(rows, units_of(som), best_units_of(som, rows)), som.n_jobs)
+        mapped = units_of(som), best_units_of(som, rows)
+        return (grouping or grouping_of(cloud_of(rows, mapped), som.n_jobs)).on_map(*mapped)
 
     return recall(som, "partition", find, rows.fingerprint)
 

@@ -1,8 +1,9 @@
 """A short name for each cluster, from what tells it from the others."""
 
+import operator
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
-from functools import partial
+from functools import partial, reduce
 from itertools import combinations
 from string import ascii_lowercase
 
@@ -108,8 +109,9 @@ class _Judge:
         self._balance = inside / inside.sum() - rivals / rivals.sum()
 
     def __call__(self, *traits: Trait) -> float:
-        holds = np.logical_and.reduce([trait.holds for trait in traits])
-        return float(self._balance[holds].sum() * np.mean([trait.worth for trait in traits]))
+        holds = reduce(operator.and_, (trait.holds for trait in traits))
+        worth = sum(trait.worth for trait in traits) / len(traits)
+        return float(self._balance.compress(holds).sum() * worth)
 
 
 def _offers(judge: _Judge, traits: list[Trait], lead: str | None, is_alone: bool) -> Iterator[str]:

@@ -22,7 +22,7 @@ from som_widget.clustering.evidence import (
 from som_widget.clustering.graph import SMALLEST, Graph, between, graph_of
 from som_widget.clustering.hierarchy import agglomerate
 from som_widget.clustering.peaks import split_at_saddles
-from som_widget.clustering.sample import Sample
+from som_widget.clustering.sample import Cloud, Sample
 
 _ROWS_PER_RESOLUTION = 600  # so that communities are of a like size in any table
 _STRAIGHT = 0.9  # of two groups' rows, that a flat border must keep on their sides to be used
@@ -35,9 +35,21 @@ class Partition:
     groups: Ints  # for each point
 
 
-def partition_of(sample: Sample, n_jobs: int | None) -> Partition:
-    graph = graph_of(sample.points, n_jobs)
-    return Partition(sample, graph, natural_groups(graph, sample.exact, n_jobs))
+@dataclass(frozen=True, eq=False)
+class Grouping:
+    """A partition, before it is on a map."""
+
+    cloud: Cloud
+    graph: Graph
+    groups: Ints
+
+    def on_map(self, codebook: Floats, best: Ints) -> Partition:
+        return Partition(self.cloud.on_map(codebook, best), self.graph, self.groups)
+
+
+def grouping_of(cloud: Cloud, n_jobs: int | None) -> Grouping:
+    graph = graph_of(cloud.points, n_jobs)
+    return Grouping(cloud, graph, natural_groups(graph, cloud.exact, n_jobs))
 
 
 def natural_groups(graph: Graph, exact: Floats, n_jobs: int | None) -> Ints:

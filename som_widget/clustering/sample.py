@@ -39,8 +39,28 @@ class Sample:
         return best_units(points, 1, Encoded.of_points(self.prototypes[units]))
 
 
-def sample_for(rows: Encoded, codebook: Floats, best: Ints) -> Sample:
-    placed = np.flatnonzero(best >= 0)
+@dataclass(frozen=True, eq=False)
+class Cloud:
+    """A sample, before it is on a map."""
+
+    rows: Ints
+    points: Floats
+    exact: Floats
+    known: Floats  # the share of each feature
+    middle: Floats
+    axes: Floats | None
+
+    def on_map(self, codebook: Floats, best: Ints) -> Sample:
+        prototypes = codebook * self.known
+        prototypes -= self.middle
+        with serial_blas():
+            prototypes = prototypes if self.axes is None else prototypes @ self.axes
+        return Sample(self.points, self.exact, best[self.rows], prototypes)
+
+
+def cloud_of(rows: Encoded, mapped: tuple[Floats, Ints] | None = None) -> Cloud:
+    """Only rows with gaps need to be `mapped`: a codebook, and each row's best unit."""
+    placed = np.arange(len(rows)) if mapped is None else np.flatnonzero(mapped[1] >= 0)
     if len(placed) == 0:
         raise ValueError("Every value in X is missing, so there is nothing to cluster.")
     chosen = placed[
@@ -50,23 +70,24 @@ def sample_for(rows: Encoded, codebook: Floats, best: Ints) -> Sample:
     values, rng = rows.matrix.take(chosen), np.random.default_rng(0)
     steps = steps_of(values)
     kept = _telling_rows(values, steps)
-    units = best[chosen[kept]]
-    values = values[kept]
+    chosen, values, shares = chosen[kept], values[kept], np.ones(rows.features)
     points = rows.encoder.encode(smeared(values, steps, rows.matrix.columns, rng))
     exact = rows.encoder.encode(values)
-    if (gaps := np.isnan(exact)).any():
+    if mapped is not None and (gaps := np.isnan(exact)).any():
+        codebook, units = mapped[0], mapped[1][chosen]
         # Filled values scatter as the known ones do, or each unit's would clump.
         known = (~gaps).sum(axis=0)
         scatter = np.sqrt(np.nansum((points - codebook[units]) ** 2, axis=0) / np.maximum(known, 1))
         points = filled_from(codebook, units, points) + gaps * rng.normal(0, scatter, gaps.shape)
         exact = filled_from(codebook, units, exact)
         # A feature counts only as much as it is known.
-        points, exact, codebook = (each * known / len(gaps) for each in (points, exact, codebook))
+        shares = known / len(gaps)
+        points, exact = points * shares, exact * shares
     if points.shape[1] <= _MOST_FEATURES:
         points = exact + (points - exact) * _smearing_needed(exact, rows.matrix.columns.of_features)
     middle = np.median(points[:: max(1, len(points) // _FOR_THE_MIDDLE)], axis=0)
     if points.shape[1] <= _MOST_FEATURES:
-        points, exact, codebook = points - middle, exact - middle, codebook - middle
+        points, exact, axes = points - middle, exact - middle, None
     else:
         mean = points.mean(axis=0)
         points -= mean
@@ -74,10 +95,9 @@ def sample_for(rows: Encoded, codebook: Floats, best: Ints) -> Sample:
         axes = principal_components(points, _COMPONENTS, 3)[1].T
         with serial_blas():
             points, exact = points @ axes + (mean - middle) @ axes, exact @ axes
-            codebook = (codebook - middle) @ axes
     # Rows that are still equal must not be at distance 0.
     points = points + rng.normal(size=points.shape) * 1e-5 * (np.median(np.abs(points)) or 1)
-    return Sample(points, exact, units, codebook)
+    return Cloud(chosen, points, exact, shares, middle, axes)
 
 
 def _smearing_needed(exact: Floats, columns: Ints) -> Floats:

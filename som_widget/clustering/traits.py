@@ -56,17 +56,18 @@ class Subject:
         own, others = values[inside & known], ~inside & known
         if len(own) < inside.sum() / 2 or not others.any():
             return
-        lead = own.mean() - np.average(values[others], weights=weights[others])
+        rest, weights = values[others], weights[others]
+        total = weights.sum()
+        lead = own.mean() - (rest * weights).sum() / total
         if self.is_level:
             if own.mean() >= _MOSTLY and lead > _CLEAR:
                 yield Trait(self.words[0], self, values == 1, self.worth)
             return
-        low, middle, high = np.quantile(own, [_TAIL, 0.5, 1 - _TAIL])
+        own.sort()
+        places = np.array([_TAIL, 0.5, 1 - _TAIL]) * (len(own) - 1)
+        low, middle, high = np.interp(places, np.arange(len(own)), own)
         # Sharing the top with a larger cluster is still being high.
-        above, below = (
-            np.average(beyond, weights=weights[others])
-            for beyond in (values[others] > own.max(), values[others] < own.min())
-        )
+        above, below = ((weights * far).sum() / total for far in (rest > own[-1], rest < own[0]))
         if lead > _CLEAR or (below > _CLEAR and above < _TAIL / 2 and lead > 0):
             yield Trait(self.words[0], self, values >= low, self.worth)
         elif lead < -_CLEAR or (above > _CLEAR and below < _TAIL / 2 and lead < 0):

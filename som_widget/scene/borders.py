@@ -11,8 +11,9 @@ import numpy as np
 from contourpy import contour_generator
 from scipy.ndimage import distance_transform_edt
 
-from som_widget.base.arrays import Bools, Floats, Ints, Singles
+from som_widget.base.arrays import Bools, Floats, Ints, Numbers, Singles
 from som_widget.base.blas import serial_blas
+from som_widget.base.jit import lean_kernel
 from som_widget.grid import (
     Grid,
     cell_block,
@@ -113,18 +114,8 @@ class Territory:
             self._strengths = [self._strength_of(units, bumps) for units in self.pieces]
         self._best = np.zeros((2, *self._period))
         self._owners = np.full((2, *self._period), -1, np.int32)
-        (height, width), (best, second) = self._period, self._best
         for units, (start, strength) in zip(self.pieces, self._strengths, strict=True):
-            own = self._clusters[units[0]]
-            # In laps, since a piece that circles the torus is its own rival.
-            for top, left in product(*map(range, (0, 0), strength.shape, self._period)):
-                part = strength[top : top + height, left : left + width]
-                at = self._window(np.add(start, [top, left]), part.shape)
-                wins, places, owner = part > best[at], part > second[at], self._owners[0][at]
-                self._owners[1][at] = np.select([wins, places], [owner, own], self._owners[1][at])
-                self._owners[0][at] = np.where(wins, own, owner)
-                second[at] = np.maximum(second[at], np.minimum(part, best[at]))
-                best[at] = np.maximum(best[at], part)
+            _enter(strength, start[0], start[1], self._clusters[units[0]], self._best, self._owners)
 
     def _strength_of(self, units: Ints, bumps: Floats) -> tuple[Ints, Floats]:
         first, last = self._box_of(units)
@@ -165,6 +156,21 @@ class Territory:
     def _window(self, start: Ints, shape: tuple[int, ...]) -> tuple[Ints, ...]:
         spans = zip(start, shape, self._period, strict=True)
         return np.ix_(*((at + np.arange(length)) % period for at, length, period in spans))
+
+
+@lean_kernel
+def _enter(strength: Floats, top: int, left: int, own: int, best: Floats, owners: Numbers) -> None:
+    """A piece that circles the torus comes by twice, and is its own rival."""
+    _, height, width = best.shape
+    for down in range(len(strength)):
+        row, col = (top + down) % height, left % width
+        for value in strength[down]:
+            if value > best[0, row, col]:
+                best[1, row, col], owners[1, row, col] = best[0, row, col], owners[0, row, col]
+                best[0, row, col], owners[0, row, col] = value, own
+            elif value > best[1, row, col]:
+                best[1, row, col], owners[1, row, col] = value, own
+            col = col + 1 if col + 1 < width else 0
 
 
 @dataclass(frozen=True)
