@@ -1,5 +1,6 @@
 """What a new process waits for: iris, and each lesson as a Binder visitor meets it."""
 
+import compileall
 import os
 import subprocess
 import sys
@@ -75,6 +76,7 @@ def lessons() -> None:
 
 def main() -> None:
     print_machine()
+    compileall.compile_dir(_ROOT / "som_widget", quiet=1)  # as pip has done for the libraries
     cold_start()
     against_the_libraries()
     lessons()

@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 
 from som_widget.base.arrays import Floats, Ints
-from som_widget.base.jit import inlined, kernel, summing_kernel
+from som_widget.base.jit import inlined, lean_kernel, summing_kernel
 
 
 def head_of(above: Any, leaf: int) -> int:
@@ -18,23 +18,24 @@ def head_of(above: Any, leaf: int) -> int:
 
 def groups_after(merges: Ints | list[tuple[int, int]], count: int) -> Ints:
     """The group, numbered from 0, that each of `count` leaves ends up in."""
-    return _groups(np.array(merges, np.int64, order="C").reshape(-1, 2), count)
+    groups = np.arange(count)
+    _join(np.array(merges, np.int64, order="C").reshape(-1, 2), groups)
+    return groups
 
 
 compiled_head_of = inlined(head_of)
 
 
-@kernel
-def _groups(pairs: Ints, count: int) -> Ints:
-    above, found = np.arange(count), 0
-    for pair in pairs:
-        a, b = compiled_head_of(above, pair[0]), compiled_head_of(above, pair[1])
-        above[max(a, b)] = min(a, b)
-    for leaf in range(count):  # those above it come before it, and hold their groups by now
+@lean_kernel
+def _join(pairs: Ints, above: Ints) -> None:
+    for at in range(len(pairs)):
+        a, b = compiled_head_of(above, pairs[at, 0]), compiled_head_of(above, pairs[at, 1])
+        above[a] = above[b] = a if a < b else b
+    found = 0
+    for leaf in range(len(above)):  # those above it come before it, and hold their groups by now
         is_head = above[leaf] == leaf
         above[leaf] = found if is_head else above[above[leaf]]
         found += is_head
-    return above
 
 
 def group_means(points: Floats, groups: Ints, weights: Floats) -> Floats:

@@ -4,7 +4,7 @@ over, scipy spends longer on checking them than on the search."""
 import numpy as np
 
 from som_widget.base.arrays import Floats, Ints
-from som_widget.base.jit import inlined, kernel
+from som_widget.base.jit import inlined, lean_kernel
 
 
 class Ways:
@@ -18,16 +18,24 @@ class Ways:
     def from_nearest(self, sources: Ints) -> tuple[Ints, Ints]:
         """Each node's cheapest source, and the node before it on the way; -1 for none."""
         origins, before = np.full((2, len(self._starts) - 1), -1)
-        _spread(self._starts, self._ends, self._costs, sources, origins, before)
+        ways, heap = np.full(len(origins), np.inf), new_heap(len(self._ends) + len(sources))
+        _spread(self._starts, self._ends, self._costs, sources, ways, origins, before, *heap)
         return origins, before
 
 
-@kernel
+@lean_kernel
 def _spread(
-    starts: Ints, ends: Ints, costs: Floats, sources: Ints, origins: Ints, before: Ints
+    starts: Ints,
+    ends: Ints,
+    costs: Floats,
+    sources: Ints,
+    ways: Floats,
+    origins: Ints,
+    before: Ints,
+    keys: Floats,
+    nodes: Ints,
 ) -> None:
-    ways, room = np.full(len(origins), np.inf), len(ends) + len(sources)
-    keys, nodes, size = np.empty(room), np.empty(room, np.int64), 0
+    size = 0
     for source in sources:
         ways[source], origins[source] = 0.0, source
         size = push(keys, nodes, size, 0.0, source)
@@ -41,6 +49,10 @@ def _spread(
                     ways[other] = way + costs[link]
                     origins[other], before[other] = origins[node], node
                     size = push(keys, nodes, size, ways[other], other)
+
+
+def new_heap(room: int) -> tuple[Floats, Ints]:
+    return np.empty(room), np.empty(room, np.int64)
 
 
 @inlined

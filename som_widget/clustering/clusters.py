@@ -8,7 +8,6 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
-from sklearn.metrics import adjusted_rand_score, rand_score
 
 from som_widget.base import checks
 from som_widget.base.arrays import Bools, Ints
@@ -162,6 +161,8 @@ class Clusters:
 
     def crosstab(self, classes: ArrayLike) -> Agreement:
         """Against each row's known class. Rows with no class or no cluster are left out."""
+        from sklearn.metrics import adjusted_rand_score, rand_score  # slow to import
+
         known = pd.Series(classes).reset_index(drop=True)
         if len(known) != len(self.labels):
             raise ValueError(

@@ -6,8 +6,8 @@ from typing import NamedTuple
 import numpy as np
 
 from som_widget.base.arrays import Floats, Ints
-from som_widget.base.jit import kernel
-from som_widget.base.paths import pop, push
+from som_widget.base.jit import kernel, lean_kernel
+from som_widget.base.paths import new_heap, pop, push
 from som_widget.base.ranks import median_of
 from som_widget.clustering.graph import SMALLEST, Graph
 
@@ -90,8 +90,9 @@ def _across_and_width(graph: Graph, a: Ints, b: Ints) -> tuple[float, float]:
     links, widths = graph.links, []
     for members in (a, b):
         flux = np.zeros(3 * len(members) // 4 + 1)
+        scratch = np.full(len(graph), np.inf), *new_heap(len(members) + links.nnz)
         across = _sweep(
-            links.indptr, links.indices, links.data, graph.lengths, sides, members, flux
+            links.indptr, links.indices, links.data, graph.lengths, sides, members, flux, scratch
         )
         widths.append(median_of(flux[len(members) // 4 :]))
     return across + _CHANCE_LINKS, min(widths) + _CHANCE_LINKS
@@ -100,13 +101,15 @@ def _across_and_width(graph: Graph, a: Ints, b: Ints) -> tuple[float, float]:
 def dip_between(a: Floats, b: Floats) -> Dip:
     """The deepest valley of the density along the line that best tells the two apart."""
     count, features = len(a) + len(b), a.shape[1]
-    within, apart = _about_their_means(a, b)
+    within, means = np.empty((count, features)), np.zeros((2, features))
+    _center(a, means[0], within[: len(a)])
+    _center(b, means[1], within[len(a) :])
     covariance = within.T @ within / count
     # With few rows for each feature, some direction would part any two halves.
     shrinkage = min(1, 0.2 + 2 * features / count)
     size = np.trace(covariance) / features or 1
     covariance = (1 - shrinkage) * covariance / size + shrinkage * np.eye(features)
-    direction = np.linalg.solve(covariance, apart)
+    direction = np.linalg.solve(covariance, means[1] - means[0])
     first, second = a @ direction, b @ direction
     spreads = first.std(), second.std()
     pooled = math.hypot(spreads[0] * len(a) ** 0.5, spreads[1] * len(b) ** 0.5) / count**0.5
@@ -121,21 +124,14 @@ def dip_between(a: Floats, b: Floats) -> Dip:
     return Dip(float(depth), float(errors[valley]), scores - (start + valley * step))
 
 
-@kernel
-def _about_their_means(a: Floats, b: Floats) -> tuple[Floats, Floats]:
-    """All points, each less its group's mean; and the way from the first mean to the second."""
-    within, means = np.empty((len(a) + len(b), a.shape[1])), np.zeros((2, a.shape[1]))
-    for side, points in enumerate((a, b)):
-        mean = means[side]
-        for point in points:
-            for f in range(len(mean)):
-                mean[f] += point[f] * (1 / len(points))
-        for at, point in enumerate(points, side * len(a)):
-            for f in range(len(mean)):
-                within[at, f] = point[f] - mean[f]
-    for f in range(a.shape[1]):
-        means[1, f] -= means[0, f]
-    return within, means[1]
+@lean_kernel
+def _center(points: Floats, mean: Floats, centered: Floats) -> None:
+    for at in range(len(points)):
+        for f in range(len(mean)):
+            mean[f] += points[at, f] * (1 / len(points))
+    for at in range(len(points)):
+        for f in range(len(mean)):
+            centered[at, f] = points[at, f] - mean[f]
 
 
 @kernel
@@ -160,7 +156,7 @@ def _bells(scores: Floats, step: float) -> Floats:
     return heights
 
 
-@kernel
+@lean_kernel
 def _sweep(
     starts: Ints,
     ends: Ints,
@@ -169,13 +165,12 @@ def _sweep(
     sides: Ints,
     members: Ints,
     flux: Floats,
+    scratch: tuple[Floats, Floats, Ints],
 ) -> float:
     """Returns the links that cross the border. Goes through one side by the way from there, and
     leaves in `flux` the links between the points that it has passed and those still ahead."""
     side, across, front = sides[members[0]], 0.0, 0.0
-    ways, passed = np.full(len(sides), np.inf), np.zeros(len(sides), np.bool_)
-    room = len(members) + len(ends)
-    keys, queue, size = np.empty(room), np.empty(room, np.int64), 0
+    (ways, keys, queue), size = scratch, 0  # the way of a point that is passed is -1
     for point in members:
         for link in range(starts[point], starts[point + 1]):
             if sides[ends[link]] == 3 - side:
@@ -190,15 +185,15 @@ def _sweep(
             size = pop(keys, queue, size)
         else:
             way, point, unreached = 0.0, members[unreached], unreached + 1
-        if passed[point]:
+        if ways[point] < 0:
             continue
-        passed[point] = True
+        ways[point] = -1
         for link in range(starts[point], starts[point + 1]):
             other = np.int64(ends[link])
             if sides[other] == side:
-                front += -weights[link] if passed[other] else weights[link]
-                if not passed[other] and way + lengths[link] < ways[other]:
+                front += -weights[link] if ways[other] < 0 else weights[link]
+                if way + lengths[link] < ways[other]:
                     ways[other] = way + lengths[link]
                     size = push(keys, queue, size, ways[other], other)
-        flux[done], done = max(front, 0.0), done + 1
+        flux[done], done = front if front > 0 else 0.0, done + 1
     return across

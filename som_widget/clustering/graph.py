@@ -56,7 +56,9 @@ def graph_of(points: Floats, n_jobs: int | None) -> Graph:
     starts, ends = np.repeat(np.arange(count), k), neighbors.ravel()
     strands = strands_of(points, neighbors, distances)
     kept = strands[starts] == strands[ends]
-    one_way = csr_matrix((_overlaps(neighbors)[kept], (starts[kept], ends[kept])), (count, count))
+    one_way = csr_matrix(
+        (_overlaps(neighbors, np.full(count, -1))[kept], (starts[kept], ends[kept])), (count, count)
+    )
     links = (one_way + one_way.T).tocsr()
     links.sort_indices()
     lengths = pair_distances(points, np.column_stack([links.tocoo().row, links.indices]))
@@ -71,12 +73,12 @@ def between(links: csr_matrix, groups: Ints) -> csr_matrix:
 
 
 @kernel
-def _overlaps(neighbors: Ints) -> Floats:
+def _overlaps(neighbors: Ints, near: Ints) -> Floats:
     """For each point and neighbor, the Jaccard index of their neighborhoods with themselves."""
     count, k = neighbors.shape
-    near, overlaps = np.full(count, -1), np.empty(count * k)  # the last point that each is near
+    overlaps = np.empty(count * k)
     for point in range(count):
-        near[point] = point
+        near[point] = point  # the last point that each was near
         for other in neighbors[point]:
             near[other] = point
         for slot, other in enumerate(neighbors[point]):

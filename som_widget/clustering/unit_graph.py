@@ -7,7 +7,6 @@ net in many dimensions passes through one cluster many times.
 import numpy as np
 from scipy.sparse import coo_matrix, csr_matrix, triu
 from scipy.spatial.distance import cdist
-from sklearn.neighbors import NearestNeighbors
 
 from som_widget.base.arrays import Floats, Ints
 from som_widget.base.blas import serial_blas
@@ -59,6 +58,8 @@ class UnitGraph:
         )
 
     def _linked_rows(self) -> coo_matrix:
+        from sklearn.neighbors import NearestNeighbors  # slow to import
+
         graph = csr_matrix((1, 1))
         if self.neighbors:
             with serial_blas():

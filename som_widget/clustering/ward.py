@@ -1,7 +1,6 @@
 """Ward's method on the codebook."""
 
 import numpy as np
-from sklearn.cluster import ward_tree
 
 from som_widget.base.arrays import Floats, Ints
 from som_widget.clustering.hierarchy import Hierarchy, merges_of
@@ -11,6 +10,8 @@ _MOST_FREE = 8000  # units; beyond, only grid neighbors merge, to spare a units-
 
 
 def ward_hierarchy(grid: Grid, units: Floats, hits: Ints, natural: int) -> Hierarchy:
+    from sklearn.cluster import ward_tree  # slow to import
+
     linked = None if grid.n_units <= _MOST_FREE else edge_graph(grid, np.ones(len(grid.edges)))
     children = ward_tree(units, connectivity=linked)[0] if grid.n_units > 1 else np.empty((0, 2))
     return Hierarchy.of(np.arange(grid.n_units), hits, merges_of(children), natural)

@@ -4,7 +4,6 @@ import operator
 from collections.abc import Iterator
 
 import numpy as np
-from scipy.cluster.hierarchy import linkage
 from scipy.sparse.csgraph import dijkstra
 
 from som_widget.base.arrays import Bools, Floats, Ints
@@ -126,6 +125,8 @@ def _ascended(heights: Floats, pairs: Ints) -> Ints:
 
 def _joining_the_rest(graph: UnitGraph, units: Floats, merges: list[Merge]) -> list[Merge]:
     """Groups with no link at all merge last, by Ward's method on their centers."""
+    from scipy.cluster.hierarchy import linkage  # slow to import
+
     groups = groups_after(merges, graph.count)
     leaf = np.unique(groups, return_index=True)[1]
     if len(leaf) == 1:

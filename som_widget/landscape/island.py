@@ -8,7 +8,7 @@ import numpy as np
 
 from som_widget.base.arrays import Floats, Ints
 from som_widget.base.groups import group_means
-from som_widget.base.jit import kernel
+from som_widget.base.jit import kernel, lean_kernel
 from som_widget.base.paths import Ways
 from som_widget.base.ranks import ranks_of
 from som_widget.grid import Grid, cell_pitch, cell_steps, pieces_of, smoothed, thinned
@@ -46,7 +46,8 @@ def island_cells(grid: Grid, heights: Floats, clusters: Ints) -> Ints:
         for middle in thinned(grid, int(tries))[0]:
             roots = _nearest_of_each(pieces, grid.distance(np.arange(len(pieces)), middle))
             for graph in graphs:
-                cells = _unrolled(graph.from_nearest(roots)[1], *grid.shape)
+                cells = _addresses(grid)
+                _unroll(graph.from_nearest(roots)[1], cells, np.empty_like(pieces), *grid.shape)
                 centers = group_means(cells - cells[middle], pieces, np.ones(len(pieces)))
                 shifts = _shifts(cells, centers, shores, pieces[middle], *grid.shape)
                 yield cells + shifts.take(pieces, axis=0)
@@ -70,25 +71,20 @@ def _nearest_of_each(pieces: Ints, distances: Floats) -> Ints:
     return nearest[np.unique(pieces[nearest], return_index=True)[1]]
 
 
-@kernel
-def _unrolled(before: Ints, rows: int, cols: int) -> Ints:
-    """Each piece laid flat along the ways from its root. One that circles the torus tears where
+@lean_kernel
+def _unroll(before: Ints, cells: Ints, trail: Ints, rows: int, cols: int) -> None:
+    """Lays each piece flat along the ways from its root. One that circles the torus tears where
     the ways round meet, and they are slowest, and so tend to meet, on a ridge."""
-    cells, laid = np.empty((len(before), 2), np.int64), np.zeros(len(before), np.bool_)
-    trail = np.empty(len(before), np.int64)
     for unit in range(len(before)):
         length = 0
-        while unit >= 0 and not laid[unit]:
+        while before[unit] >= 0:
             trail[length], length, unit = unit, length + 1, before[unit]
         for at in range(length - 1, -1, -1):
             own = trail[at]
-            laid[own], (row, col) = True, divmod(own, cols)
-            if before[own] >= 0:
-                down, across = row - before[own] // cols, col - before[own] % cols
-                row = cells[before[own], 0] + down - rows * ((down > 1) - (down < -1))
-                col = cells[before[own], 1] + across - cols * ((across > 1) - (across < -1))
-            cells[own, 0], cells[own, 1] = row, col
-    return cells
+            last, before[own] = before[own], -1  # laid, and so as good as a root
+            down, across = own // cols - last // cols, own % cols - last % cols
+            cells[own, 0] = cells[last, 0] + down - rows * ((down > 1) - (down < -1))
+            cells[own, 1] = cells[last, 1] + across - cols * ((across > 1) - (across < -1))
 
 
 class _Shores(NamedTuple):
@@ -115,7 +111,7 @@ def _shifts(
     cells: Ints, centers: Floats, shores: _Shores, piece: int, rows: int, cols: int
 ) -> Ints:
     """From this piece on, each is laid against the others where it is near and fits well."""
-    shifts, placed = np.zeros((len(centers), 2), np.int64), np.zeros(len(centers), np.bool_)
+    shifts, placed = np.zeros((len(centers), 2), np.int64), np.zeros(len(centers))
     moves, known = np.zeros((len(shores.here), 4), np.int64), 0  # piece, down, across, contacts
     for _ in range(len(centers) - 1):
         placed[piece] = True
@@ -130,7 +126,7 @@ def _shifts(
                 ):
                     at += 1
                 moves[at, 0], moves[at, 1], moves[at, 2] = other, down, across
-                moves[at, 3], known = moves[at, 3] + 1, max(known, at + 1)
+                moves[at, 3], known = moves[at, 3] + 1, known + (at == known)
         best, least = 0, np.inf
         for at in range(known):
             other = moves[at, 0]

@@ -3,7 +3,6 @@
 import numpy as np
 from scipy.linalg import eigh
 from scipy.spatial.distance import cdist
-from sklearn.neighbors import NearestNeighbors
 
 from som_widget.base.arrays import Floats, Ints
 
@@ -53,6 +52,8 @@ class Contraction:
 
 
 def _step_to(landmarks: Floats, units: Floats, temperature: float) -> tuple[Ints, Floats]:
+    from sklearn.neighbors import NearestNeighbors  # slow to import
+
     finder = NearestNeighbors(n_neighbors=min(_LANDMARKS_PER_UNIT, len(landmarks)))
     distances, nearest = finder.fit(landmarks - units[0]).kneighbors(units - units[0])
     weights = np.exp((distances[:, :1] ** 2 - distances**2) / temperature)

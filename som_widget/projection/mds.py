@@ -5,7 +5,6 @@ from collections.abc import Callable
 import numpy as np
 from scipy.sparse import csr_matrix, triu
 from scipy.sparse.csgraph import connected_components
-from sklearn.neighbors import NearestNeighbors, kneighbors_graph
 
 from som_widget.base.arrays import Floats, Ints, Singles
 from som_widget.base.axes import principal_components
@@ -51,6 +50,8 @@ def metric(units: Floats, sammon: bool, watch: Watch) -> Floats:
 def local(units: Floats, k: int, tau: float | None, watch: Watch) -> tuple[Floats, float]:
     """Chen and Buja's (2009) local MDS, and its tau: by default the one that keeps most of each
     point's `k` nearest."""
+    from sklearn.neighbors import kneighbors_graph  # slow to import
+
     centered, size = _normalized(units)
     wanted = anchor_distances(centered, centered)
     nearest = kneighbors_graph(centered, min(k, len(units) - 1))
@@ -77,6 +78,8 @@ def local(units: Floats, k: int, tau: float | None, watch: Watch) -> tuple[Float
 
 def interpolator(units: Floats, landmarks: Ints) -> Callable[[Floats], Floats]:
     """From the landmarks' points to all units', each placed among the landmarks nearest to it."""
+    from sklearn.neighbors import NearestNeighbors  # slow to import
+
     if len(landmarks) == len(units):
         return lambda points: points
     finder = NearestNeighbors(n_neighbors=min(5, len(landmarks))).fit(units[landmarks] - units[0])
