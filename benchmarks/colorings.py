@@ -8,7 +8,8 @@ from pathlib import Path
 from unittest.mock import patch
 
 import numpy as np
-from scipy.spatial.distance import pdist
+from scipy.linalg import eigh
+from scipy.spatial.distance import pdist, squareform
 from sklearn.manifold import MDS
 
 import som_widget as sw
@@ -91,15 +92,18 @@ def first_and_last(color: Callable[..., object], som: sw.SOM) -> tuple[float, fl
 def speed(som: sw.SOM) -> None:
     spread = partial(sw.coloring.spread, som, [(6 * n, 10 * n) for n in range(8)])
     at_most("spreading from eight centers, ms", 1000 * best_seconds(spread), 30)
-    new_temperature = best_seconds(partial(sw.coloring.contraction, som), 1, False)
-    at_most("a new temperature, s", new_temperature, 0.65)
+    fresh = best_seconds(lambda: sw.coloring.contraction(deepcopy(som)), 2)
+    units = som.codebook_.reshape(som.grid_.n_units, -1)
+    heat = sw.coloring.contraction(som).settings["temperature"]
+    similar = np.exp(-np.minimum(squareform(pdist(units, "sqeuclidean")) / heat, 100))
+    whole = best_seconds(partial(eigh, similar, driver="evd"), 1, False)
+    at_most(f"a new temperature ({fresh:.2f} s), over eigh ({whole:.2f} s)", fresh / whole, 0.1)
     changes = (partial(sw.coloring.contraction, som, steps=2**level) for level in range(0, 41, 4))
     at_most(
         "the slowest change of steps, ms",
         1000 * max(best_seconds(change) for change in changes),
         30,
     )
-    units = som.codebook_.reshape(som.grid_.n_units, -1)
     theirs = best_seconds(
         partial(MDS(n_init=1, init="random", random_state=0).fit, units), 1, False
     )

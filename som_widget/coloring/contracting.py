@@ -52,7 +52,7 @@ def contraction(
     temperature : T in `exp(-d ** 2 / T)`; by default from the distances between neighbors
     steps : 0 to 2 ** 40; by default the number at which clusters show best
     plane : "rgb" (the paper's) or "lab"; an open chain gets gray levels
-    callback : given a quick approximation first, where the exact result takes seconds
+    callback : given a quick approximation first, where the exact result may take a second
     """
     units, grid = units_of(som), som.grid_
     settings = checked(PARAMETERS, temperature=temperature, steps=steps, plane=plane)

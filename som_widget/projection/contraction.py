@@ -1,17 +1,21 @@
 """Himberg's (2000) contraction: points that move, step by step, to the mean of those like them."""
 
 import numpy as np
-from scipy.linalg import eigh
-from scipy.spatial.distance import cdist
 
 from som_widget.base.arrays import Floats, Ints
+from som_widget.base.blas import serial_blas
+from som_widget.base.distances import distances_between
+from som_widget.base.parallel import for_chunks
+from som_widget.projection.envelope import Envelope, narrow_order, spans_of
+from som_widget.projection.modes import all_modes, modes_for
 
 _NEGLIGIBLE = 1e-17
 _LANDMARKS_PER_UNIT = 12
+_MOST_DECOMPOSED = 800  # units; for more, finding only the modes that matter is faster
 
 
 class Contraction:
-    """`S ** steps @ start` for any number of steps, from the eigenvectors of S.
+    """`S ** steps @ start` for any number of steps, from modes of S.
 
     With fewer `landmarks` than units the process runs among those alone, and each unit takes its
     last step to the landmarks nearest to it.
@@ -20,21 +24,17 @@ class Contraction:
     def __init__(self, units: Floats, start: Floats, temperature: float, landmarks: Ints) -> None:
         self._start = start
         chosen = units[landmarks]
-        similar = cdist(chosen, chosen, "sqeuclidean")
-        similar /= -temperature
-        np.exp(np.maximum(similar, -100, out=similar), out=similar)  # subnormals are slow
-        roots = np.sqrt(similar.sum(axis=1))
-        # S is similar to this symmetric matrix. The mode of the common mean is taken out exactly.
-        similar /= roots[:, None]
-        similar /= roots
-        resting = roots / np.linalg.norm(roots)
-        similar -= np.outer(resting, resting)
-        values, vectors = eigh(similar.T, overwrite_a=True, check_finite=False, driver="evd")
-        self._mean = resting**2 @ start[landmarks]
-        self._decay = np.log(np.clip(values, 1e-300, 1))
-        self._loadings = vectors.T @ (roots[:, None] * (start[landmarks] - self._mean))
-        vectors /= roots[:, None]
-        self._modes = vectors.T
+        with serial_blas():
+            order, laplacian, roots = _laplacian(chosen, temperature)
+            resting, places = roots / np.linalg.norm(roots), start[landmarks[order]]
+            self._mean = resting**2 @ places
+            apart = np.ascontiguousarray((places - self._mean).T * roots)
+            if len(order) <= _MOST_DECOMPOSED:
+                rates, vectors = all_modes(laplacian, resting)
+            else:
+                rates, vectors = modes_for(laplacian, resting, apart)
+            self._decay = np.log1p(-rates.clip(0, 1 - 1e-16))
+            self._loadings, self._modes = vectors @ apart.T, (vectors / roots)[:, np.argsort(order)]
         self._last_step = (
             None if len(chosen) == len(units) else _step_to(chosen, units, temperature)
         )
@@ -43,12 +43,47 @@ class Contraction:
         if steps == 0:
             return self._start
         factors = np.exp(self._decay * (steps - (self._last_step is not None)))
-        first = int(np.searchsorted(factors, _NEGLIGIBLE))
-        moved = ((factors[first:, None] * self._loadings[first:]).T @ self._modes[first:]).T
+        left = slice(np.count_nonzero(factors > _NEGLIGIBLE))
+        with serial_blas():
+            moved = ((factors[left, None] * self._loadings[left]).T @ self._modes[left]).T
         if self._last_step is not None:
             nearest, weights = self._last_step
             moved = np.einsum("ij,ijk->ik", weights, moved[nearest])
         return np.asarray(self._mean + moved)
+
+
+def _laplacian(units: Floats, temperature: float) -> tuple[Ints, Envelope, Floats]:
+    """An order of the units; in that order, the symmetric matrix to which `1 - S` is similar; and
+    the roots of the rows' sums, by which it is."""
+    reach, linked = np.sqrt(-np.log(_NEGLIGIBLE) * temperature), np.empty((len(units),) * 2, bool)
+
+    def link(part: slice) -> None:
+        near = distances_between(units[: part.stop], units[part]) <= reach
+        linked[: part.stop, part], linked[part, : part.stop] = near, near.T
+
+    for_chunks(link, len(units), 128, None)
+    order = narrow_order(linked)
+    spans, units = spans_of(linked, order), units[order]
+    similar = Envelope(spans, [np.empty(0)] * len(spans))
+
+    def weigh(part: slice) -> None:
+        rows, cols = spans[part.start]
+        panel = similar.panels[part.start] = distances_between(units[rows], units[cols])
+        np.minimum(panel, np.sqrt(100 * temperature), out=panel)  # subnormals are slow
+        panel *= panel
+        panel /= -temperature
+        np.exp(panel, out=panel)
+        np.fill_diagonal(panel[:, rows.start - cols.start :], 0)
+
+    for_chunks(weigh, len(spans), 1, None)
+    # Summed apart from a unit's own 1, beside which the weakest links would be rounded away.
+    others = similar.times(np.ones((1, len(units))))[0]
+    roots = np.sqrt(1 + others)
+    for (rows, cols), panel in zip(spans, similar.panels, strict=True):
+        panel *= -1 / roots[rows, None]
+        panel *= 1 / roots[cols]
+        np.fill_diagonal(panel[:, rows.start - cols.start :], (others / (1 + others))[rows])
+    return order, similar, roots
 
 
 def _step_to(landmarks: Floats, units: Floats, temperature: float) -> tuple[Ints, Floats]:

@@ -28,6 +28,33 @@ def test_positions_match_the_dense_formula(shape, lattice, toroidal, temperature
         np.testing.assert_allclose(positions, dense(som, temperature, steps), atol=tolerance)
 
 
+@pytest.mark.parametrize(
+    ("shape", "toroidal", "features", "heat"),
+    [
+        *(((24, 36), True, 8, heat) for heat in (1 / 30, 1, 30, 100)),
+        ((30, 30), False, 2, 0.3),
+        ((1, 850), False, 3, 5),
+    ],
+)
+def test_large_maps_match_it_too_at_any_temperature(shape, toroidal, features, heat):
+    som = sw.SOM(shape, toroidal=toroidal).fit(blobs(900, features))
+    units, start = flat(som.codebook_), flat(contraction(som, steps=0).positions)
+    temperature = heat * contracting._usual_temperature(som.grid_, units)
+    power = np.exp(-(plain.distances(units, units) ** 2) / temperature)
+    for level in range(33):
+        power = np.maximum(power / power.sum(axis=1, keepdims=True), 1e-100)
+        positions = flat(contraction(som, temperature, 2**level).positions)
+        np.testing.assert_allclose(positions, power @ start, atol=1e-4 * max(shape))
+        power = power @ power
+
+
+@pytest.mark.parametrize(("step", "moves"), [(0, True), (100, False)])
+def test_a_large_map_whose_units_are_all_alike_or_all_alone(step, moves):
+    som = sw.SOM.from_codebook(step * np.arange(900.0).reshape(30, 30, 1))
+    start, end = (contraction(som, 1.0, steps).positions for steps in (0, 2**20))
+    np.testing.assert_allclose(end, 0 * start + 14.5 if moves else start, atol=1e-6)
+
+
 def test_colors_are_the_papers_rgb_slice():
     som = iris_map()
     assert contraction(som, steps=0).of([0, 13, 126, 139]) == [
