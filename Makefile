@@ -20,11 +20,12 @@ demo: $(VENV)/.demo $(BUNDLE)
 
 test: lint js browser
 	$(NPM) test
-	$(BIN)/python -m pytest $(PYTEST_OPTIONS)
+	$(BIN)/python -m pytest -n auto --maxprocesses 4 --ignore tests/browser $(PYTEST_OPTIONS)
+	$(BIN)/python -m pytest tests/browser $(PYTEST_OPTIONS)
 
 quick: lint js
 	$(NPM) test
-	$(BIN)/python -m pytest $(SLOW_TESTS:%=--ignore tests/%) $(PYTEST_OPTIONS)
+	$(BIN)/python -m pytest -n auto --maxprocesses 4 $(SLOW_TESTS:%=--ignore tests/%) $(PYTEST_OPTIONS)
 
 test-browsers: js $(VENV)/.browsers
 	xvfb-run --auto-servernum $(BIN)/python -m pytest tests/browser/other_browsers.py -W ignore $(PYTEST_OPTIONS)

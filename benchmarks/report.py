@@ -28,6 +28,12 @@ def best_seconds(work: Callable[[], object], repeats: int = 3, warm: bool = True
     return min(times)
 
 
+def best_in_turns(works: Sequence[Callable[[], object]], repeats: int) -> list[float]:
+    """The best seconds of each, warm. Taking turns, they share whatever else the machine does."""
+    rounds = [[best_seconds(work, 1, False) for work in works] for _ in range(1 + repeats)]
+    return [min(times) for times in zip(*rounds[1:], strict=True)]
+
+
 def print_machine() -> None:
     info = Path("/proc/cpuinfo")
     model = re.search(r"model name\s*: (.*)", info.read_text()) if info.exists() else None

@@ -12,7 +12,7 @@ from pathlib import Path
 import nbformat
 from nbclient import NotebookClient
 
-from benchmarks.report import at_most, best_seconds, conclude, isolated, print_machine, print_table
+from benchmarks.report import at_most, best_in_turns, conclude, isolated, print_machine, print_table
 
 _ROOT = Path(__file__).parents[1]
 _LIBRARIES = "import numba, pandas, sklearn, anywidget, bqplot"
@@ -47,9 +47,9 @@ def cold_start() -> None:
 
 
 def against_the_libraries() -> None:
-    theirs, ours = (
-        best_seconds(partial(subprocess.run, [sys.executable, "-c", code], check=True))
-        for code in (_LIBRARIES, _FINISHED)
+    commands = ([sys.executable, "-c", code] for code in (_LIBRARIES, _FINISHED))
+    theirs, ours = best_in_turns(
+        [partial(subprocess.run, each, check=True) for each in commands], 5
     )
     at_most(f"iris finished in {ours:.2f} s, over the imports' {theirs:.2f} s", ours / theirs, 1.7)
 

@@ -11,7 +11,7 @@ import pandas as pd
 import som_widget as sw
 from benchmarks import rivals, workloads
 from benchmarks.datasets import data_folder, labelled
-from benchmarks.report import at_least, best_seconds, conclude, isolated, print_machine, print_table
+from benchmarks.report import at_least, best_in_turns, conclude, print_machine, print_table
 
 TARGETS = {"digits": 3, "pendigits": 6, "cytometry": 6, "patches": 2, "large digits": 2}
 
@@ -34,15 +34,12 @@ def theirs(table: pd.DataFrame) -> None:
     rivals.hdbscan(rivals.umap_layout(rivals.prepared(table, True), None), len(table) // 100)
 
 
-def measure(is_ours: bool, folder: Path | None) -> dict[str, float]:
-    job = ours if is_ours else theirs
-    return {name: best_seconds(partial(job, table), 2) for name, table in tables(folder).items()}
-
-
 def main() -> None:
     folder = data_folder(__doc__)
     print_machine()
-    own, other = (isolated(measure, is_ours, folder) for is_ours in (True, False))
+    own, other = dict[str, float](), dict[str, float]()
+    for name, table in tables(folder).items():
+        own[name], other[name] = best_in_turns([partial(ours, table), partial(theirs, table)], 3)
     print_table(
         ["table", "som_widget, s", "UMAP + HDBSCAN, s", "times as fast"],
         ([name, own[name], other[name], other[name] / own[name]] for name in own),

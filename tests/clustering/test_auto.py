@@ -10,9 +10,9 @@ from sklearn.datasets import load_digits, load_wine, make_blobs
 import som_widget as sw
 from benchmarks.clustering import specks
 from benchmarks.datasets import clouds
-from som_widget.clustering import neighbors
+from som_widget.clustering import methods, neighbors
 from som_widget.clustering.communities import communities
-from som_widget.clustering.evidence import neck_between
+from som_widget.clustering.evidence import dip_between, neck_between
 from som_widget.clustering.graph import graph_of
 from tests.samples import blobs, every_form
 
@@ -56,6 +56,35 @@ def test_links_and_necks_match_the_plain_formulas():
         widths.append(np.median(flux[len(own) // 4 : 3 * len(own) // 4 + 1]))
     wanted = (links[np.ix_(*sides)].sum() + 1) / (min(widths) + 1)
     assert neck_between(graph, *sides) == pytest.approx(wanted)
+
+
+@pytest.mark.parametrize("apart", [0, 1, 4, 30, 1e4])
+def test_the_dip_matches_the_plain_formula(apart):
+    rng = np.random.default_rng(0)
+    a, b = rng.normal(size=(90, 1)), rng.normal(apart, 2, (140, 1))
+    pooled = np.r_[a - a.mean(), b - b.mean()].std()
+    bandwidth = 1.2 * 230**-0.2 * max(min(a.std(), b.std()), pooled / 2)
+    places = np.linspace(np.median(a), np.median(b), 32)
+    heights = np.exp(-0.5 * ((np.r_[a, b] - places) / bandwidth) ** 2).sum(axis=0)
+    peaks = np.array([min(heights[: at + 1].max(), heights[at:].max()) for at in range(32)])
+    errors = (peaks - heights) / np.sqrt(0.707 * (peaks + heights))
+    dip = dip_between(a, b)
+    assert dip.sureness == pytest.approx(errors.max())
+    assert dip.depth == pytest.approx((1 - heights / peaks)[errors.argmax()])
+
+
+@pytest.mark.parametrize("missing", [0, 0.1])
+def test_groups_found_during_training_are_those_found_after_it(monkeypatch, missing):
+    X, found, real = blobs(500, 60, missing=missing), [], methods.grouping_of
+    monkeypatch.setattr(methods, "grouping_of", lambda *a: found.append(1) or real(*a))
+    explorer = sw.explore(X).wait()
+    assert len(found) == bool(missing)
+    later = sw.cluster(sw.SOM(scale="auto").fit(X), X)
+    assert np.array_equal(explorer.map.clusters.labels, later.labels)
+    assert explorer.map.clusters.borders.equals(later.borders)
+    explorer.map.retrain(columns=[0, 1])
+    later = sw.cluster(sw.SOM(scale="auto").fit(X[:, :2]), X[:, :2])
+    assert np.array_equal(explorer.map.clusters.labels, later.labels)
 
 
 def test_no_two_communities_would_gain_by_joining():

@@ -136,3 +136,9 @@ def test_a_bad_weight_transform_or_name_is_refused_by_name(options, cause):
     for start in (sw.SOM(**options).fit, lambda X: sw.explore(X, **options)):
         with pytest.raises(ValueError, match=cause):
             start(TABLE)
+
+
+def test_a_column_is_treated_alike_alone_and_among_many():
+    wide = encoder(np.tile(TABLE.to_numpy(), 12)).apply(np.tile(TABLE.to_numpy(), 12))
+    alone = np.hstack([encoder(TABLE[[name]]).apply(TABLE[[name]]) for name in TABLE])
+    np.testing.assert_allclose(wide, np.tile(alone, 12), atol=1e-9)

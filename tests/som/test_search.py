@@ -1,7 +1,13 @@
+import itertools
+
 import numpy as np
 import pytest
 
 import som_widget as sw
+from som_widget.som.estimator import matcher_for
+from som_widget.som.memo import recall
+from som_widget.som.ranking import nearest_few
+from som_widget.som.search import Search
 from tests import plain
 from tests.samples import blobs, flat, random_map
 
@@ -39,3 +45,30 @@ def test_close_units_far_from_the_center_are_told_apart():
     codebook[2:] += 1e4
     codebook[0, 0] = 1e12
     assert sw.SOM.from_codebook(codebook).predict(flat(codebook)).tolist() == list(range(32))
+
+
+@pytest.mark.parametrize("seed", range(8))
+def test_one_pass_gives_the_nearest_few_and_the_counts_within_a_radius(seed):
+    rng = np.random.default_rng(seed)
+    features = int(rng.choice([2, 7, 900]))
+    som = random_map(rng.integers(2, 15, 2), features=features, seed=seed)
+    X = rng.normal(size=(rng.integers(1, 300), features))
+    apart = plain.distances(X, flat(som.codebook_))
+    best, counts = matcher_for(som, X).nearest_and_counts(radius := 1.001 * np.median(apart))
+    assert np.array_equal(best, apart.argmin(axis=1))
+    assert np.array_equal(counts, (apart <= radius).sum(axis=0))
+    X[::3, 0] = np.nan
+    search = Search(flat(som.codebook_))
+    found, squares = nearest_few(search, X.astype(np.float32), 3, True, None)
+    wanted = np.nansum((X[:, None] - flat(som.codebook_)) ** 2, axis=2)
+    np.testing.assert_allclose(squares, np.sort(wanted, axis=1)[:, :3], rtol=1e-4, atol=1e-6)
+    np.testing.assert_allclose(np.take_along_axis(wanted, found, 1), squares, rtol=1e-4, atol=1e-6)
+
+
+def test_what_is_remembered_of_a_map_is_dropped_when_any_number_changes():
+    som, made = random_map((5, 7)), itertools.count()
+    assert [recall(som, "key", made.__next__) for _ in range(2)] == [0, 0]
+    som.codebook_[0, :2] *= -1
+    assert recall(som, "key", made.__next__) == 1
+    som.codebook_[:] = som.codebook_[::-1].copy()
+    assert recall(som, "key", made.__next__) == 2

@@ -7,6 +7,7 @@ import numpy as np
 import pytest
 
 import som_widget as sw
+from som_widget.analysis.exploration import Exploration
 from som_widget.analysis.history import Recorder
 from som_widget.som.estimator import rows_for
 from som_widget.som.training import Epoch
@@ -155,3 +156,23 @@ def test_frames_of_a_very_wide_table_are_exact_in_the_space_of_its_rows():
     frame = Recorder(rows_for(som, X), som.grid_).frame(Epoch(20, 20, 1, 0, som.codebook_))
     assert frame.topographic_error == som.topographic_error(X)
     np.testing.assert_allclose(frame.u, sw.u_matrix(som), rtol=1e-4)
+
+
+def test_frames_look_the_same_whether_they_are_drawn_at_once_or_when_asked(monkeypatch):
+    def frames():
+        return sw.explore(blobs(), shape=(4, 5)).wait().map._settled().history.frames
+
+    late = frames()
+    monkeypatch.setattr("som_widget.analysis.history._MOST_KEPT_NUMBERS", 0)
+    for a, b in zip(late, frames(), strict=True):
+        assert np.array_equal(a.u, b.u)
+        assert np.array_equal(a.rgb, b.rgb)
+
+
+def test_the_status_is_never_blank_before_the_work_is_done(monkeypatch):
+    seen, settle = [], Exploration._settle
+    monkeypatch.setattr(Exploration, "_settle", lambda e: seen.append(e.snapshot) or settle(e))
+    sw.explore(blobs(), shape=(4, 5)).wait()
+    unfinished = [each for each in seen if each.trained and not each.scores]
+    assert unfinished
+    assert all(each.status.text for each in unfinished)
