@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 
 from som_widget.base.arrays import Floats, Ints
-from som_widget.base.jit import inlined, lean_kernel, summing_kernel
+from som_widget.base.jit import brief_kernel, inlined, summing_kernel
 
 
 def head_of(above: Any, leaf: int) -> int:
@@ -26,7 +26,7 @@ def groups_after(merges: Ints | list[tuple[int, int]], count: int) -> Ints:
 compiled_head_of = inlined(head_of)
 
 
-@lean_kernel
+@brief_kernel
 def _join(pairs: Ints, above: Ints) -> None:
     for at in range(len(pairs)):
         a, b = compiled_head_of(above, pairs[at, 0]), compiled_head_of(above, pairs[at, 1])

@@ -13,6 +13,7 @@ from numba.core.compiler_lock import global_compiler_lock
 
 F = TypeVar("F", bound=Callable[..., Any])
 _OPTIONS: dict[str, Any] = {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True}
+_REGROUPING = {"reassoc", "contract", "nsz"}
 
 
 class _ForgivingCache(FunctionCache):
@@ -33,7 +34,7 @@ class _ForgivingCache(FunctionCache):
 
 
 def kernel(function: F, **options: Any) -> F:
-    compiled = njit(**_OPTIONS, **options)(function)
+    compiled = njit(**_OPTIONS | options)(function)
     with suppress(RuntimeError, OSError):  # numba found no folder that it may write to
         compiled._cache = _ForgivingCache(function)
     return cast(F, compiled)
@@ -46,7 +47,12 @@ def lean_kernel(function: F) -> F:
 
 def summing_kernel(function: F) -> F:
     """A kernel whose sums may be regrouped, so that they vectorize."""
-    return kernel(function, fastmath={"reassoc", "contract", "nsz"})
+    return kernel(function, fastmath=_REGROUPING)
+
+
+def brief_kernel(function: F) -> F:
+    """A lean summing kernel that keeps the GIL: handing it over would take longer than the work."""
+    return kernel(function, _nrt=False, fastmath=_REGROUPING, nogil=False)
 
 
 def inlined(function: F) -> F:

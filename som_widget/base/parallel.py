@@ -24,7 +24,14 @@ def thread_count(n_jobs: object) -> int:
 
 def for_chunks(work: Callable[[slice], object], total: int, size: int, n_jobs: int | None) -> None:
     """Call `work` on each slice of `size` out of `total`. The calling thread takes part."""
-    starts = iter(range(0, total, size))
+    starts, threads = (
+        iter(range(0, total, size)),
+        min(thread_count(n_jobs), math.ceil(total / size)),
+    )
+    if threads <= 1:
+        for start in starts:
+            work(slice(start, min(start + size, total)))
+        return
     abandoned = threading.Event()
 
     def drain() -> None:
@@ -37,7 +44,6 @@ def for_chunks(work: Callable[[slice], object], total: int, size: int, n_jobs: i
             abandoned.set()
             raise
 
-    threads = min(thread_count(n_jobs), math.ceil(total / size))
     helpers = [_pool().submit(drain) for _ in range(threads - 1)]
     try:
         drain()

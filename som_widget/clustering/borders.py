@@ -5,7 +5,8 @@ import pandas as pd
 
 from som_widget.base.arrays import Ints
 from som_widget.base.blas import serial_blas
-from som_widget.clustering.evidence import USUAL_NECK, dip_between, neck_between
+from som_widget.clustering.dips import dip_between
+from som_widget.clustering.evidence import USUAL_NECK, neck_between
 from som_widget.clustering.graph import between
 from som_widget.clustering.partition import Partition
 from som_widget.grid import Grid

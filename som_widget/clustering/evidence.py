@@ -6,9 +6,10 @@ from typing import NamedTuple
 import numpy as np
 
 from som_widget.base.arrays import Floats, Ints
-from som_widget.base.jit import kernel, lean_kernel
+from som_widget.base.jit import lean_kernel
 from som_widget.base.paths import new_heap, pop, push
 from som_widget.base.ranks import median_of
+from som_widget.clustering.dips import dip_between
 from som_widget.clustering.graph import SMALLEST, Graph
 
 FLAT = 2.4  # the local dimension below which groups may well curve, and fool a straight line
@@ -18,18 +19,11 @@ _NECK, _NECK_IN_A_LINE = 1.15, 3.0
 _LINE_WIDTH = 0.15  # times the neighbors squared: the links across points on a line
 _LONG = 2  # times as long as wide, from which a group is a band
 _NECK_ALONE = 1.5  # the level from which a neck needs no dip to back it
-_PLACES = 32  # between two groups, at which the density is measured
 _CHANCE_LINKS = 1.0  # added to both sides of a neck, since a few links prove nothing
 _SOME_DIP, _SURE_DIP = 2.0, 4.5  # standard errors; chance reaches 4 among a large cloud's pairs
 _DIP_IN_A_BAND = 3.0
 _FEW_ROWS, _DIP_AMONG_FEW = 600, 2.5  # a small table has few pairs for chance to work on
 _SHALLOWEST_DIP = 0.5  # that counts with no neck; the ends of a bent group make shallower ones
-
-
-class Dip(NamedTuple):
-    depth: float  # the share of the lower peak's density that the valley lacks
-    sureness: float  # in standard errors
-    scores: Floats  # the points along the line, less the valley's place; the first group's first
 
 
 class Evidence(NamedTuple):
@@ -96,64 +90,6 @@ def _across_and_width(graph: Graph, a: Ints, b: Ints) -> tuple[float, float]:
         )
         widths.append(median_of(flux[len(members) // 4 :]))
     return across + _CHANCE_LINKS, min(widths) + _CHANCE_LINKS
-
-
-def dip_between(a: Floats, b: Floats) -> Dip:
-    """The deepest valley of the density along the line that best tells the two apart."""
-    count, features = len(a) + len(b), a.shape[1]
-    within, means = np.empty((count, features)), np.zeros((2, features))
-    _center(a, means[0], within[: len(a)])
-    _center(b, means[1], within[len(a) :])
-    covariance = within.T @ within / count
-    # With few rows for each feature, some direction would part any two halves.
-    shrinkage = min(1, 0.2 + 2 * features / count)
-    size = np.trace(covariance) / features or 1
-    covariance = (1 - shrinkage) * covariance / size + shrinkage * np.eye(features)
-    direction = np.linalg.solve(covariance, means[1] - means[0])
-    first, second = a @ direction, b @ direction
-    spreads = first.std(), second.std()
-    pooled = math.hypot(spreads[0] * len(a) ** 0.5, spreads[1] * len(b) ** 0.5) / count**0.5
-    bandwidth = 1.2 * count**-0.2 * max(min(spreads), pooled / 2) or 1.0
-    start, scores = median_of(first), np.concatenate([first, second])
-    step = (median_of(second) - start) / (_PLACES - 1)
-    heights = _bells((scores - start) / bandwidth, step / bandwidth)
-    peaks = np.minimum(np.maximum.accumulate(heights), np.maximum.accumulate(heights[::-1])[::-1])
-    errors = (peaks - heights) / np.sqrt(0.707 * (peaks + heights) + 1e-12)
-    valley = errors.argmax()
-    depth = 1 - heights[valley] / peaks[valley] if errors[valley] > 0 else 0.0
-    return Dip(float(depth), float(errors[valley]), scores - (start + valley * step))
-
-
-@lean_kernel
-def _center(points: Floats, mean: Floats, centered: Floats) -> None:
-    for at in range(len(points)):
-        for f in range(len(mean)):
-            mean[f] += points[at, f] * (1 / len(points))
-    for at in range(len(points)):
-        for f in range(len(mean)):
-            centered[at, f] = points[at, f] - mean[f]
-
-
-@kernel
-def _bells(scores: Floats, step: float) -> Floats:
-    """The sum of a bell around each score, at even steps from 0.
-
-    From one step to the next a bell falls by a factor that itself falls evenly, which spares most
-    of the exponentials.
-    """
-    heights, falling = np.zeros(_PLACES), math.exp(-step * step)
-    for score in scores:
-        nearest = int(min(max(score / step + 0.5, 0), _PLACES - 1)) if step else 0
-        gap = score - nearest * step
-        top = math.exp(-0.5 * gap * gap)
-        heights[nearest] += top
-        for way in (-1, 1):
-            at, height, factor = nearest + way, top, math.exp(step * (way * gap - step / 2))
-            while 0 <= at < _PLACES and height > 1e-20:
-                height, factor = height * factor, factor * falling
-                heights[at] += height
-                at += way
-    return heights
 
 
 @lean_kernel

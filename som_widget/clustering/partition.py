@@ -11,11 +11,11 @@ from som_widget.base.blas import serial_blas
 from som_widget.base.groups import groups_after
 from som_widget.base.jit import kernel
 from som_widget.clustering.communities import communities
+from som_widget.clustering.dips import dip_between
 from som_widget.clustering.evidence import (
     FLAT,
     MEASURABLE,
     Evidence,
-    dip_between,
     evidence_between,
     is_one_shape,
 )

@@ -1,22 +1,25 @@
 """Colors that are true on two levels: between clusters, and within each."""
 
+import math
+
 import numpy as np
 from scipy.spatial.distance import cdist
 
 from som_widget.base.arrays import Floats, Ints
 from som_widget.base.groups import group_means
+from som_widget.base.jit import brief_kernel
 from som_widget.color.palettes import Palette
 from som_widget.coloring.orientation import solid_of
 from som_widget.grid import Grid, pair_distances
 from som_widget.projection.descent import descend
 from som_widget.projection.solid import (
+    Net,
     bends_of,
     best_scale,
-    excess_bending,
     gamut_penalty,
+    net_cost,
     pressed_into,
 )
-from som_widget.projection.stress import pair_stress
 
 OPENING = 0.4  # the emphasis from which the two levels have wholly replaced the one
 # Lengths are in the palette's units.
@@ -91,27 +94,56 @@ def _between(centers: Floats, start: Floats, touching: Ints, palette: Palette) -
     # A yellow as dark as the others would be olive.
     usual = palette.middle[0] + _LIGHTER_YELLOW * np.exp(-(((np.degrees(hues) - 100) / 30) ** 2))
 
+    vivid = is_full * _VIVID
+
     def objective(colors: Floats) -> tuple[float, Floats]:
-        gaps = colors[:, None] - colors
-        apart = np.sqrt((gaps**2).sum(axis=2) + 1e-12)
-        misfit, crowding = (apart - wanted) * others, np.maximum(room - apart, 0)
-        pulls = (4 * _TRUTH * misfit / count - 4 * _CROWDING * crowding) / apart
-        gradient = (pulls[..., None] * gaps).sum(axis=1) + 2 * _STAYING * (colors - start)
-        cost = _TRUTH * (misfit**2).sum() / count + _CROWDING * (crowding**2).sum()
-        cost += _STAYING * ((colors - start) ** 2).sum()
-        chroma = np.sqrt((colors[:, 1:] ** 2).sum(axis=1) + 1e-12)
-        pale, lighter = is_full * np.maximum(_VIVID - chroma, 0), colors[:, 0] - usual
-        gradient[:, 1:] -= (2 * pale / chroma)[:, None] * colors[:, 1:]
-        gradient[:, 0] += 2 * level * lighter
-        cost += (pale**2).sum() + level * (lighter**2).sum()
-        turned = (colors * sideways).sum(axis=1)
-        cost, gradient = cost + (turned**2).sum(), gradient + 2 * turned[:, None] * sideways
-        gradient /= _CROWDING  # so that crowding presses no color far through a wall
-        return float(cost) / _CROWDING + gamut_penalty(colors, solid, gradient), gradient
+        gradient = np.empty(colors.shape)
+        cost = _placing(colors, (wanted, room, start, sideways), usual, level, vivid, gradient)
+        return cost + gamut_penalty(colors, solid, gradient), gradient
 
     # Clusters around one center, such as a core and its shell, need a first push to part.
     nudges = np.random.default_rng(0).normal(0, 0.1, start.shape) * [1, 1, is_full]
     return descend(objective, start + nudges, np.ones(count), 200)[0]
+
+
+@brief_kernel
+def _placing(
+    colors: Floats,
+    aims: tuple[Floats, Floats, Floats, Floats],
+    usual: Floats,
+    level: float,
+    vivid: float,
+    gradient: Floats,
+) -> float:
+    """The cost that `_between` lowers, over that of crowding, which must not outdo the walls."""
+    (wanted, room, start, sideways), cost = aims, 0.0
+    for own in range(len(colors)):
+        color, slope = colors[own], gradient[own]
+        turned, lighter = 0.0, color[0] - usual[own]
+        for axis in range(3):
+            turned += color[axis] * sideways[own, axis]
+        chroma = math.sqrt(color[1] ** 2 + color[2] ** 2 + 1e-12)
+        pale = vivid - chroma if chroma < vivid else 0.0
+        cost += pale**2 + level * lighter**2 + turned**2
+        for axis in range(3):
+            strayed = color[axis] - start[own, axis]
+            cost += _STAYING * strayed**2
+            slope[axis] = 2 * (_STAYING * strayed + turned * sideways[own, axis])
+            slope[axis] += -2 * pale / chroma * color[axis] if axis else 2 * level * lighter
+        for other in range(len(colors)):
+            apart = 1e-12
+            for axis in range(3):
+                apart += (color[axis] - colors[other, axis]) ** 2
+            apart = math.sqrt(apart)
+            misfit, truth = apart - wanted[own, other], _TRUTH / len(colors)
+            crowding = room[own, other] - apart if apart < room[own, other] else 0.0
+            cost += truth * misfit**2 + _CROWDING * crowding**2
+            pull = 4 * (truth * misfit - _CROWDING * crowding) / apart
+            for axis in range(3):
+                slope[axis] += pull * (color[axis] - colors[other, axis])
+        for axis in range(3):
+            slope[axis] /= _CROWDING
+    return cost / _CROWDING
 
 
 def _within(
@@ -124,14 +156,36 @@ def _within(
     scale = best_scale(lengths, pair_distances(start, edges))
     degrees = np.maximum(np.bincount(edges.ravel(), minlength=len(units)), 1).astype(np.float64)
     allowed = _BEND * scale * np.linalg.norm(bends_of(units, edges, degrees), axis=1)
-    weights = weights * (np.bincount(groups) / np.bincount(groups, weights))[groups]
+    sizes, start = np.bincount(groups), np.ascontiguousarray(start)
+    weights = weights * (sizes / np.bincount(groups, weights))[groups]
+    net = Net(edges, scale * lengths, degrees, allowed, start, _TIES)
 
     def objective(colors: Floats) -> tuple[float, Floats]:
-        strayed = colors - start
-        drift = group_means(strayed, groups, weights)[groups]
-        gradient = 2 * (_TIES * strayed + weights[:, None] * drift)
-        cost = float((_TIES * strayed**2 + drift**2).sum()) + gamut_penalty(colors, solid, gradient)
-        cost += pair_stress(colors, edges, scale * lengths, gradient)
-        return cost + excess_bending(colors, edges, degrees, allowed, gradient), gradient
+        gradient = np.empty(colors.shape)
+        cost = _drifting(colors, start, groups, weights, np.empty((len(sizes), 4)), gradient)
+        return cost + net_cost(colors, net, solid, gradient), gradient
 
     return descend(objective, start, degrees, 50)[0]
+
+
+@brief_kernel
+def _drifting(
+    colors: Floats, start: Floats, groups: Ints, weights: Floats, drifts: Floats, gradient: Floats
+) -> float:
+    """The cost of each group's mean leaving its start. A group's weights sum to its size.
+
+    `drifts` is room for each group's three sums and its size.
+    """
+    cost = 0.0
+    for group in range(len(drifts)):
+        for axis in range(4):
+            drifts[group, axis] = 0
+    for unit in range(len(groups)):
+        drifts[groups[unit], 3] += 1
+        for axis in range(3):
+            drifts[groups[unit], axis] += weights[unit] * (colors[unit, axis] - start[unit, axis])
+    for unit in range(len(groups)):
+        for axis in range(3):
+            drift = drifts[groups[unit], axis] / drifts[groups[unit], 3]
+            cost, gradient[unit, axis] = cost + drift * drift, 2 * weights[unit] * drift
+    return cost

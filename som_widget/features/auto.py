@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from som_widget.base.arrays import Bools, Floats, Ints
+from som_widget.base.arrays import Bools, Floats, Ints, Numbers
 from som_widget.features.statistics import by_columns, known_mean, quantiles_of
 from som_widget.features.transforms import Transforms
 
@@ -26,35 +26,50 @@ class Spreads(NamedTuple):
     deviations: Floats  # of the values that are not wild
 
 
-def without_accidents(sample: Floats) -> Floats:
-    """With NaN for the wild values that a wide gap parts from all others.
+class Survey(NamedTuple):
+    sample: Floats  # without its accidents
+    logarithms: Transforms
+    spreads: Spreads  # before any transform
+
+
+def survey(sample: Floats, free: Bools) -> Survey:
+    """Only the `free` features may get a logarithm."""
+    cleaned = np.empty(sample.shape, order="F")
+
+    def look(block: Floats, part: slice) -> tuple[Numbers, ...]:
+        cleaned[:, part], ordered = _without_accidents(block)
+        features, origins, knees = _logarithms(cleaned[:, part], ordered, free[part])
+        return part.start + features, origins, knees, *_spreads(ordered)
+
+    features, origins, knees, *spreads = map(
+        np.concatenate, zip(*by_columns(look, sample), strict=True)
+    )
+    return Survey(cleaned, Transforms(features, origins, knees), Spreads(*spreads))
+
+
+def _without_accidents(sample: Floats) -> tuple[Floats, Floats]:
+    """With NaN for the wild values that a wide gap parts from all others; and `_without_wild`.
 
     A logarithm would bring them near enough to pass for a tail, which they are not.
     """
-    cleaned = np.empty(sample.shape, order="F")
-
-    def clean(block: Floats, part: slice) -> None:
-        apart, ordered, fences = _apart_and_fences(np.sort(block, axis=0), block)
-        cleaned[:, part] = block
-        if (wild := ordered[1:] > fences).any():
-            leaps = wild & (ordered[1:] > _LEAP * ordered[:-1])
-            first = np.where(leaps, ordered[1:], np.inf).min(axis=0)
-            cleaned[:, part][apart >= first] = np.nan
-
-    by_columns(clean, sample)
-    return cleaned
-
-
-def straightening(sample: Floats, free: Bools) -> Transforms:
-    """A logarithm for each `free` feature with a long tail that one makes about symmetric."""
-    found = by_columns(lambda block, part: _logarithms(block, free[part], part.start), sample)
-    features, origins, knees = map(np.concatenate, zip(*found, strict=True))
-    return Transforms(features, origins, knees)
+    ordered = np.sort(sample, axis=0)
+    apart, ascending, fences = _apart_and_fences(ordered)
+    if not (wild := ascending[1:] > fences).any():
+        return sample, ordered
+    leaps = wild & (ascending[1:] > _LEAP * ascending[:-1])
+    first = np.where(leaps, ascending[1:], np.inf).min(axis=0)
+    calm, own = _without(ordered, apart > fences), np.flatnonzero(leaps.any(axis=0))
+    if len(own):
+        far = np.abs(sample - quantiles_of(ordered, [0.5])) >= first
+        sample = np.where(far, np.nan, sample)
+        calm[:, own] = _without_wild(sample[:, own])
+    return sample, calm
 
 
-def _logarithms(sample: Floats, free: Bools, first: int) -> tuple[Ints, Floats, Floats]:
+def _logarithms(sample: Floats, ordered: Floats, free: Bools) -> tuple[Ints, Floats, Floats]:
+    """For each feature with a long tail that one makes about symmetric."""
     features = np.flatnonzero(free)
-    ordered = _without_wild(sample[:, features])
+    ordered = ordered[:, features]
     skews = _skewness(ordered)
     distinct = (ordered[1:] > ordered[:-1]).sum(axis=0) + 1
     kept = (np.abs(skews) > _SKEWED) & (distinct > _FEWEST_VALUES)
@@ -75,17 +90,16 @@ def _logarithms(sample: Floats, free: Bools, first: int) -> tuple[Ints, Floats, 
         left[open_] = _skewness(np.arcsinh(away[:, open_] / knees[open_]))
     at_end = (away == 0).sum(axis=0) / (~np.isnan(away)).sum(axis=0)
     helps = (left < np.abs(skews) / 2) & (at_end < _MOST_AT_END)
-    return (first + features[helps], origins[helps], knees[helps])
+    return features[helps], origins[helps], knees[helps]
 
 
 def robust_spreads(sample: Floats) -> Spreads:
     """Without the wild values. Where the others seldom vary, their range sets the spread."""
-    found = by_columns(lambda block, _: _spreads(block), sample)
+    found = by_columns(lambda block, _: _spreads(_without_wild(block)), sample)
     return Spreads(*map(np.concatenate, zip(*found, strict=True)))
 
 
-def _spreads(sample: Floats) -> Spreads:
-    ordered = _without_wild(sample)
+def _spreads(ordered: Floats) -> Spreads:
     centers = known_mean(ordered)
     deviations = np.sqrt(known_mean((ordered - centers) ** 2))
     low, high = quantiles_of(ordered, [0.001, 0.999])
@@ -97,14 +111,19 @@ def _spreads(sample: Floats) -> Spreads:
 def _without_wild(sample: Floats) -> Floats:
     """Each column sorted, with its gaps and its wild values as NaN at the end."""
     ordered = np.sort(sample, axis=0)
-    apart, _, fences = _apart_and_fences(ordered, ordered)
-    wild = apart > fences
-    return np.sort(np.where(wild, np.nan, ordered), axis=0) if wild.any() else ordered
+    apart, _, fences = _apart_and_fences(ordered)
+    return _without(ordered, apart > fences)
 
 
-def _apart_and_fences(ordered: Floats, values: Floats) -> tuple[Floats, Floats, Floats]:
+def _without(ordered: Floats, wild: Bools) -> Floats:
+    ordered, own = ordered.copy("K"), np.flatnonzero(wild.any(axis=0))
+    ordered[:, own] = np.sort(np.where(wild[:, own], np.nan, ordered[:, own]), axis=0)
+    return ordered
+
+
+def _apart_and_fences(ordered: Floats) -> tuple[Floats, Floats, Floats]:
     """How far the values lie from their medians, the same sorted, and how far is wild."""
-    apart = np.abs(values - quantiles_of(ordered, [0.5]))
+    apart = np.abs(ordered - quantiles_of(ordered, [0.5]))
     ascending = np.sort(apart, axis=0)
     # Among the rows that differ at all, or the few values of a sparse column would all be wild.
     typical = quantiles_of(ascending, [0.5], (ascending == 0).sum(axis=0))

@@ -110,10 +110,11 @@ def _automatic(
     columns, levels = encoder.columns, _of_categories(encoder.columns)
     free = ~levels
     free[settled] = False
-    sample = auto.without_accidents(sample)
-    transforms = encoder.transforms.plus(auto.straightening(sample, free))
+    sample, logarithms, (centers, spreads, deviations) = auto.survey(sample, free)
+    transforms = encoder.transforms.plus(logarithms)
     sample, ends = transforms.apply(sample), transforms.apply(ends)
-    centers, spreads, deviations = auto.robust_spreads(sample)
+    if bent := [*transforms.logged, *transforms.ranked]:
+        centers[bent], spreads[bent], deviations[bent] = auto.robust_spreads(sample[:, bent])
     # What the sample missed is rare, and must stay quiet.
     spreads = np.where(spreads > 0, spreads, (ends[1] - ends[0]) / auto.WIDEST_STEP)
     centers = np.where(np.isnan(sample).all(axis=0), ends.mean(axis=0), centers)

@@ -9,12 +9,18 @@ from som_widget.base import checks
 from som_widget.base.arrays import Floats, Ints
 from som_widget.base.distances import distances_between
 from som_widget.base.jit import kernel
+from som_widget.base.ranks import median_of
 from som_widget.features.encoded import Encoded
 from som_widget.features.opening import open_for_training
 from som_widget.features.recipe import Recipe
+from som_widget.grid import pair_distances
+from som_widget.som.packing import Packing
+from som_widget.som.ranking import nearest_few
+from som_widget.som.search import Search
 
 PARETO_SHARE = 0.2013
 _SAMPLE_ROWS = 1000
+_FEW = 40  # rows in a sphere; so few are quicker to rank than all distances are to measure
 _BY_CLUSTERS = (1.0, 0.674, 0.540, 0.448, 0.381, 0.326, 0.287, 0.250, 0.226, 0.203)
 _DEFAULT_SHARE = PARETO_SHARE / 6
 
@@ -51,9 +57,14 @@ def _all_distances(points: Floats) -> Floats:
 
 
 def _radius_holding(points: Floats, share: float) -> float:
-    distances = _all_distances(points)
     # A sphere holds its own center, and in a small table still a few other rows.
-    held = min(max(math.ceil(share * len(distances)), 4), len(distances))
+    held = min(max(math.ceil(share * len(points)), 4), len(points))
+    if held <= _FEW and not np.isnan(points).any():
+        packed = Packing.around(points).singles(points)
+        last = nearest_few(Search(packed), packed, held, False, None)[0][:, -1]
+        if radius := median_of(pair_distances(points, np.c_[np.arange(len(points)), last])):
+            return radius
+    distances = _all_distances(points)
     distances.partition(held - 1, axis=1)
     radii = distances[:, held - 1]
     radii = radii[np.isfinite(radii)]

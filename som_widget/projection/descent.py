@@ -7,7 +7,7 @@ import numpy as np
 
 from som_widget.base.arrays import Floats
 from som_widget.base.blas import serial_blas
-from som_widget.base.jit import summing_kernel
+from som_widget.base.jit import brief_kernel, summing_kernel
 
 _MEMORY = 8  # steps
 _WATCH_EVERY = 5  # iterations
@@ -29,23 +29,22 @@ def descend(
 ) -> tuple[Floats, float]:
     """The points and their cost. The stiffer a point, the less it is moved by a given slope."""
     give = np.repeat(1 / np.asarray(stiffness, np.float64), start.shape[1])
-    steps, changes = np.empty((2, _MEMORY, start.size))
-    points, kept = np.array(start, np.float64, order="C"), 0
+    steps, changes = np.empty((2, _MEMORY + 1, start.size))
+    points, heading, kept = np.array(start, np.float64, order="C"), np.empty(start.shape), 0
     with serial_blas():
         cost, gradient = objective(points)
+        last = points, gradient
         for done in range(1, iterations + 1):
-            heading = _heading(gradient.ravel(), give, steps, changes, kept).reshape(start.shape)
-            slope = float(np.vdot(gradient, heading))
+            now = points.ravel(), gradient.ravel()
+            before = last[0].ravel(), last[1].ravel()
+            kept, slope = _aim(now, before, give, steps, changes, kept, heading.ravel())
             if not slope < -(_LEAST_SLOPE**2):
                 break
             length = 1.0 if kept else _FIRST_LENGTH
             if (found := _along(objective, points, cost, heading, slope, length)) is None:
                 break
-            step, change, gain = found[0] - points, found[2] - gradient, cost - found[1]
+            last, gain = (points, gradient), cost - found[1]
             points, cost, gradient = found
-            if np.vdot(step, change) > 0:  # else the cost curves the wrong way, and would mislead
-                steps[kept % _MEMORY], changes[kept % _MEMORY] = step.ravel(), change.ravel()
-                kept += 1
             if watch is not None and done % _WATCH_EVERY == 0:
                 watch(points)
             if gain <= _LEAST_GAIN * max(abs(cost), 1):
@@ -59,11 +58,12 @@ def _along(
     """Points that cost enough less, where the slope has flattened; their cost and gradient."""
     short, long, best = 0.0, math.inf, None
     for _ in range(_MOST_TRIED):
-        moved = points + length * heading
+        moved = np.empty(points.shape)
+        _step(points.ravel(), length, heading.ravel(), moved.ravel())
         reached, gradient = objective(moved)
         if reached <= cost + _ENOUGH * length * slope:
             short, best = length, (moved, reached, gradient)
-            if np.vdot(gradient, heading) >= _FLATTER * slope:
+            if _dot(gradient.ravel(), heading.ravel()) >= _FLATTER * slope:
                 break
             length = min(4 * length, (short + long) / 2)
         else:  # to the bottom of a parabola, within reason
@@ -73,37 +73,58 @@ def _along(
     return best
 
 
+@brief_kernel
+def _dot(a: Floats, b: Floats) -> float:
+    total = 0.0
+    for i in range(len(a)):
+        total += a[i] * b[i]
+    return total
+
+
+@brief_kernel
+def _step(start: Floats, length: float, heading: Floats, end: Floats) -> None:
+    for i in range(len(start)):
+        end[i] = start[i] + length * heading[i]
+
+
 @summing_kernel
-def _heading(gradient: Floats, give: Floats, steps: Floats, changes: Floats, kept: int) -> Floats:
-    """Minus the gradient, times the inverse curvature that the last steps have shown."""
-    size, count = len(gradient), min(kept, _MEMORY)
-    heading, shares, curves = np.empty(size), np.empty(count), np.empty(count)
-    for i in range(size):
-        heading[i] = -gradient[i]
+def _aim(
+    now: tuple[Floats, Floats],
+    before: tuple[Floats, Floats],
+    give: Floats,
+    steps: Floats,
+    changes: Floats,
+    kept: int,
+    heading: Floats,
+) -> tuple[int, float]:
+    """Notes the last step, and heads against the gradient, by the curvature that the steps show.
+
+    It is given points with their gradients, and returns the steps kept so far and the slope.
+    """
+    slots, gradient = len(steps), now[1]
+    step, change, curve = steps[kept % slots], changes[kept % slots], 0.0
+    for i in range(len(step)):
+        step[i], change[i] = now[0][i] - before[0][i], gradient[i] - before[1][i]
+        curve, heading[i] = curve + step[i] * change[i], -gradient[i]
+    kept += curve > 0  # else the cost curves the wrong way, and would mislead
+    count = kept if kept < slots else slots - 1
+    shares, curves, scale = np.empty(count), np.empty(count), 1.0
     for age in range(count):
-        step, change = steps[(kept - 1 - age) % _MEMORY], changes[(kept - 1 - age) % _MEMORY]
-        along = curve = 0.0
-        for i in range(size):
+        step, change = steps[(kept - 1 - age) % slots], changes[(kept - 1 - age) % slots]
+        along = curve = squares = 0.0
+        for i in range(len(step)):
             along += step[i] * heading[i]
             curve += step[i] * change[i]
-        share = shares[age] = along / curve
-        curves[age] = curve
-        for i in range(size):
-            heading[i] -= share * change[i]
-    scale = 1.0
-    if count:
-        change, squares = changes[(kept - 1) % _MEMORY], 0.0
-        for i in range(size):
             squares += change[i] * change[i] * give[i]
-        scale = curves[0] / squares
-    for i in range(size):
+        share = shares[age] = along / curve
+        curves[age], scale = curve, scale if age else curve / squares
+        for i in range(len(step)):
+            heading[i] -= share * change[i]
+    for i in range(len(give)):
         heading[i] *= scale * give[i]
     for age in range(count - 1, -1, -1):
-        step, change = steps[(kept - 1 - age) % _MEMORY], changes[(kept - 1 - age) % _MEMORY]
-        along = 0.0
-        for i in range(size):
-            along += change[i] * heading[i]
-        share = shares[age] - along / curves[age]
-        for i in range(size):
+        step, change = steps[(kept - 1 - age) % slots], changes[(kept - 1 - age) % slots]
+        share = shares[age] - _dot(change, heading) / curves[age]
+        for i in range(len(step)):
             heading[i] += share * step[i]
-    return heading
+    return kept, _dot(gradient, heading)

@@ -40,6 +40,15 @@ class Solid(NamedTuple):
     beyond: Floats  # on a regular grid from `corner`: the distance outside; negative inside
 
 
+class Net(NamedTuple):
+    edges: Ints
+    lengths: Floats  # that they should have
+    degrees: Floats
+    bends: Floats  # that are free
+    start: Floats
+    ties: Floats  # to it, along each axis
+
+
 class SolidFit:
     """The cost of a layout, for neighbors, far pairs, bending, leaving the gamut and straying."""
 
@@ -64,7 +73,7 @@ class SolidFit:
         self._far *= best_scale(self._far, anchor_distances(start, start[copied]))
         variety = float(self._near.var() + 0.1 * (self._near**2).mean()) / float(self._far.var())
         self._far_weight = balance.far * variety / len(copied)
-        self._both, self._start = np.vstack([start, start[copied]]), start
+        self._both, self._start = np.vstack([start, start[copied]]), np.ascontiguousarray(start)
 
     def run(self, least_spread: float, watch: Callable[[Floats], object]) -> Floats:
         """The fitted points. `watch` is given them on the way."""
@@ -89,15 +98,14 @@ class SolidFit:
         return self._both[:count]
 
     def objective(self, both: Floats) -> tuple[float, Floats]:
-        points, anchors = both[: self._count], both[self._count :]
-        cost, gradient, at_anchors = anchor_stress(points, anchors, self._far, self._far_weight)
-        cost += pair_stress(points, self._edges, self._near, gradient)
-        cost += excess_bending(points, self._edges, self._degrees, self._bend, gradient)
-        cost += gamut_penalty(points, self._solid, gradient)
-        tie = _TIE * self._far_weight * len(anchors)
-        cost += tie * float(((points - self._start) ** 2).sum())
-        gradient += 2 * tie * (points - self._start)
-        return cost, np.vstack([gradient, at_anchors])
+        points, anchors, gradient = both[: self._count], both[self._count :], np.empty(both.shape)
+        own = gradient[: self._count]
+        cost, _, gradient[self._count :] = anchor_stress(
+            points, anchors, self._far, self._far_weight, at_points=own
+        )
+        ties = np.full(3, _TIE * self._far_weight * len(anchors))
+        net = Net(self._edges, self._near, self._degrees, self._bend, self._start, ties)
+        return cost + net_cost(points, net, self._solid, own), gradient
 
 
 def _is_flat(solid: Solid) -> bool:
@@ -127,17 +135,25 @@ def bends_of(points: Floats, edges: Ints, degrees: Floats) -> Floats:
 
 
 @kernel
-def excess_bending(
-    points: Floats, edges: Ints, degrees: Floats, allowed: Floats, gradient: Floats
-) -> float:
-    """Only bending beyond the map's own costs anything, so ridges stay crisp and plains calm."""
-    pulls, cost = bends_of(points, edges, degrees), 0.0
+def net_cost(points: Floats, net: Net, solid: Solid, gradient: Floats) -> float:
+    """For stretching, bending, straying and leaving the solid. Adds its gradient to `gradient`.
+
+    Only bending beyond the map's own costs anything, so ridges stay crisp and plains calm.
+    """
+    edges, degrees, allowed = net.edges, net.degrees, net.bends
+    pulls = bends_of(points, edges, degrees)
+    cost = pair_stress(points, edges, net.lengths, gradient) + gamut_penalty(
+        points, solid, gradient
+    )
     for i in range(len(points)):
         size = math.sqrt(pulls[i, 0] ** 2 + pulls[i, 1] ** 2 + pulls[i, 2] ** 2 + 1e-24)
         excess = max(size - allowed[i], 0.0)
         cost += _BEND_WEIGHT * excess * excess
         for axis in range(3):
             pulls[i, axis] *= 2 * _BEND_WEIGHT * excess / size / degrees[i]
+            strayed = points[i, axis] - net.start[i, axis]
+            cost += net.ties[axis] * strayed * strayed
+            gradient[i, axis] += 2 * net.ties[axis] * strayed
     for index in range(len(edges)):
         i, j = edges[index, 0], edges[index, 1]
         for axis in range(3):

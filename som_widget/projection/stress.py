@@ -29,13 +29,15 @@ def anchor_stress(
     plain: float = 0.0,
     relative: float = 0.0,
     repulsion: float = 0.0,
+    at_points: Floats | None = None,
 ) -> tuple[float, Floats, Floats]:
     """The sum of `(plain + relative / d) * (d - d') ** 2 - repulsion * d'`, with its gradients at
     the points and at the anchors. Both have three coordinates; pairs with d = 0 have no 1 / d."""
     size = max(1, _CHUNK_PAIRS // len(anchors))
     chunks = math.ceil(len(points) / size)
     costs, at_anchors = np.zeros(chunks), np.zeros((chunks, 3, len(anchors)))
-    at_points, planar = np.empty_like(points), np.ascontiguousarray(anchors.T)
+    planar = np.ascontiguousarray(anchors.T)
+    at_points = np.empty_like(points) if at_points is None else at_points
     weights = (float(plain), float(relative), float(repulsion))
 
     def add(part: slice) -> None:

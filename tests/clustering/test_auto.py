@@ -12,7 +12,8 @@ from benchmarks.clustering import specks
 from benchmarks.datasets import clouds
 from som_widget.clustering import methods, neighbors
 from som_widget.clustering.communities import communities
-from som_widget.clustering.evidence import dip_between, neck_between
+from som_widget.clustering.dips import dip_between
+from som_widget.clustering.evidence import neck_between
 from som_widget.clustering.graph import graph_of
 from tests.samples import blobs, every_form
 

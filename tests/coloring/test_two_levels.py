@@ -10,6 +10,7 @@ import som_widget as sw
 from benchmarks.legibility import least_apart, share_of_mud
 from som_widget.analysis.history import Recorder
 from som_widget.color.spaces import rgb_to_oklab
+from som_widget.coloring import emphasis
 from som_widget.som.estimator import rows_for
 from som_widget.som.training import Epoch
 from tests.samples import flat
@@ -90,3 +91,17 @@ def test_no_frame_from_the_last_epoch_to_the_final_colors_jumps_in_hue(name):
     final = sw.coloring.faithful(som, X, 0.4, callback=lambda each: shown.append(flat(each.rgb)))
     hues = rgb_to_oklab([*shown, flat(final.rgb)])[..., 1:] @ [1, 1j]
     assert np.degrees(np.median(np.abs(np.angle(hues[1:] / hues[:-1])), axis=1)).max() < 12
+
+
+@pytest.mark.parametrize("vision", ["normal", "protanopia"])
+def test_both_levels_descend_along_the_true_slopes_of_their_costs(monkeypatch, vision):
+    calls, real = [], emphasis.descend
+    monkeypatch.setattr(emphasis, "descend", lambda *a: calls.append(a) or real(*a))
+    som, rng = sw.SOM((8, 10)).fit(SQUARE), np.random.default_rng(0)
+    sw.coloring.faithful(som, SQUARE, 0.4, vision)
+    assert len(calls) == 2
+    for objective, start, *_ in calls:
+        for size in (1, 15):
+            points, way = start + rng.normal(0, size, start.shape), rng.normal(size=start.shape)
+            rise = objective(points + 1e-6 * way)[0] - objective(points - 1e-6 * way)[0]
+            assert rise / 2e-6 == pytest.approx((objective(points)[1] * way).sum(), rel=1e-4)
