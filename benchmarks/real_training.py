@@ -22,6 +22,7 @@ from som_widget.base.arrays import Singles
 
 WIDE = {"patches": workloads.patches, "large digits": workloads.large_digits}
 _LEAST_ROWS = 1000
+_TARGETS = dict.fromkeys(WIDE, 3.0) | {"digits": 1.0}  # the other tables are narrow
 
 
 def loads(folder: Path | None) -> dict[str, workloads.Workload]:
@@ -64,7 +65,7 @@ def main() -> None:
         ([name, own[name], theirs[name], theirs[name] / own[name]] for name in own),
     )
     for name in own:
-        at_least(f"{name}, times as fast", theirs[name] / own[name], 3 if name in WIDE else 1)
+        at_least(f"{name}, times as fast", theirs[name] / own[name], _TARGETS.get(name, 2.8))
     for name, load in loads(None).items():
         at_most(f"{name}, error over that of exact epochs", error_over_exact(load), 1.01)
 

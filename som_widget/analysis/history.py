@@ -11,6 +11,7 @@ from som_widget.base.caching import cached_property
 from som_widget.color.palettes import palette_for
 from som_widget.coloring.orientation import oriented, posed, solid_of
 from som_widget.features.encoded import Encoded
+from som_widget.features.sampling import sample_of
 from som_widget.grid import Grid
 from som_widget.landscape.distance import mean_steps
 from som_widget.projection.solid import pressed_into
@@ -20,7 +21,8 @@ from som_widget.som.ranking import nearest_few
 from som_widget.som.search import Search
 from som_widget.som.training import Epoch
 
-_SAMPLE_ROWS, _COMPONENTS = 500, 48
+_SAMPLE_ROWS, _COMPONENTS = 1000, 48
+_FEWEST_ROWS, _MOST_NUMBERS = 250, 2**14  # that are searched in every epoch
 _MOST_NET_FEATURES = 3
 _MOST_KEPT_NUMBERS = 2**21
 
@@ -59,6 +61,7 @@ class Recorder:
         if axes is None and encoded.features > 2 * _COMPONENTS and not encoded.gaps:
             self._basis = principal_components(rows - rows.mean(axis=0), _COMPONENTS, 2)[1].T
         rows, self._room = self._reduced(rows), _MOST_KEPT_NUMBERS
+        rows = rows[sample_of(len(rows), max(_FEWEST_ROWS, _MOST_NUMBERS // rows.shape[1]))]
         self._packing = Packing.around(rows)
         self._rows = self._packing.singles(rows)
 

@@ -114,7 +114,8 @@ def _typical(facet: Facet, groups: Ints, count: int) -> Typical:
         sums[-1], sizes[-1] = sums.sum(), sizes.sum()
         means = sums / sizes
         deviation = np.sqrt(np.square(values).sum() / sizes[-1] - means[-1] ** 2)
-        differences = np.nan_to_num((means - means[-1]) / deviation, posinf=0, neginf=0)
+        differences = (means - means[-1]) / deviation
+        differences[~np.isfinite(differences)] = 0
         return Typical(facet, means + origin, np.full(count + 1, means[-1] + origin), differences)
 
 

@@ -68,8 +68,10 @@ def graph_of(points: Floats, n_jobs: int | None) -> Graph:
 
 def between(links: csr_matrix, groups: Ints) -> csr_matrix:
     """The links summed for each pair of groups; on the diagonal, those within one."""
-    member = csr_matrix((np.ones(len(groups)), (np.arange(len(groups)), groups)))
-    return (member.T @ links @ member).tocsr()
+    member = csr_matrix((np.ones(len(groups)), groups, np.arange(len(groups) + 1)))
+    summed = member.T.tocsr() @ (links @ member)
+    summed.sort_indices()
+    return summed
 
 
 @kernel

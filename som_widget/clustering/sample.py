@@ -14,7 +14,7 @@ from som_widget.features.steps import smeared, steps_of
 from som_widget.som.matching import best_units, filled_from
 
 _MOST_ROWS = 5000
-_MOST_NUMBERS = 2**24
+_MOST_NUMBERS, _STEP_NUMBERS = 2**24, 2**20  # in the sample, and in the part that shows its steps
 _MOST_FEATURES, _COMPONENTS = 50, 40  # beyond, distances are mostly noise, and components serve
 _FOR_THE_MIDDLE = 256  # rows
 _FEW_KINDS = 12  # of row; so few are what the table is about, however often each stands
@@ -68,7 +68,7 @@ def cloud_of(rows: Encoded, mapped: tuple[Floats, Ints] | None = None) -> Cloud:
     ]
     chosen = np.repeat(chosen, 1 + (len(chosen) == 1))  # a graph needs two
     values, rng = rows.matrix.take(chosen), np.random.default_rng(0)
-    steps = steps_of(values)
+    steps = steps_of(values[sample_of(len(values), max(1000, _STEP_NUMBERS // rows.features))])
     kept = _telling_rows(values, steps)
     chosen, values, shares = chosen[kept], values[kept], np.ones(rows.features)
     points = rows.encoder.encode(smeared(values, steps, rows.matrix.columns, rng))

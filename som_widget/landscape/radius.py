@@ -46,8 +46,9 @@ def default_radius(rows: Encoded) -> float:
 def distance_histogram(rows: Encoded, bins: int = 48) -> tuple[Ints, float]:
     """Counts of the distances between rows, in even bins from 0 to the second value."""
     distances = _all_distances(rows.sample(_SAMPLE_ROWS // 2))
-    distances = distances[np.isfinite(distances) & (distances > 0)]
-    reach = float(np.quantile(distances, 0.9)) if len(distances) else 1.0
+    once = np.tri(len(distances), k=-1, dtype=bool)
+    distances = np.sort(distances[once & np.isfinite(distances) & (distances > 0)])
+    reach = float(distances[int(0.9 * len(distances))]) if len(distances) else 1.0
     return np.histogram(distances, bins, (0, reach))[0], reach
 
 

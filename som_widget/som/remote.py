@@ -12,8 +12,8 @@ from som_widget.features.sampling import sample_of
 from som_widget.grid import Grid
 from som_widget.som.packing import Packing
 from som_widget.som.pruning import PatchSearch, saves_work, worth_pruning
-from som_widget.som.rough import Components
-from som_widget.som.rows import Rows, Tally, add_roughly, add_to_tally, new_totals
+from som_widget.som.rough import Candidates, Components
+from som_widget.som.rows import Rows, Tally, add_roughly, add_to_tally, new_totals, rough_totals
 from som_widget.som.search import Search
 
 _TRIED_ONE_IN = 64
@@ -45,10 +45,10 @@ class RemoteRows(Rows):
         return self._held.fold(work, Tally.plus)
 
     def rough_tally(
-        self, components: Components, sketches: Floats, units: Floats | None = None
+        self, components: Components, candidates: Candidates, units: Floats | None = None
     ) -> Tally:
         whole = None if units is None else units.astype(np.float32)
-        return self._held.fold(partial(_rough_tally, components, sketches, whole), Tally.plus)
+        return self._held.fold(partial(_rough_tally, components, candidates, whole), Tally.plus)
 
 
 def _packed(packing: Packing, part: Encoded) -> _Packed:
@@ -66,12 +66,12 @@ def _rows_at(part: _Packed, positions: Ints) -> Singles:
 
 
 def _rough_tally(
-    components: Components, sketches: Floats, units: Singles | None, part: _Packed
+    components: Components, candidates: Candidates, units: Singles | None, part: _Packed
 ) -> Tally:
-    totals = new_totals(len(sketches), (sketches if units is None else units).shape[1], False)
-    own, search = components.sketch(part.rows, 1), Search(sketches)
+    totals = rough_totals(candidates, units)
+    own = components.sketch(part.rows, 1)
     whole = None if units is None else units.astype(np.float64)
-    return Tally(totals, add_roughly(part.rows, own, part.weights, search, whole, totals, 1)[1])
+    return Tally(totals, add_roughly(part.rows, own, part.weights, candidates, whole, totals, 1)[1])
 
 
 def _tally(grid: Grid, units: Singles, gaps: bool, part: _Packed) -> Tally:

@@ -3,9 +3,11 @@
 While sigma is wide, a row that picks its best unit's neighbor changes almost nothing.
 """
 
+from typing import NamedTuple
+
 import numpy as np
 
-from som_widget.base.arrays import Ints, Numbers, Singles
+from som_widget.base.arrays import Floats, Ints, Numbers, Singles
 from som_widget.base.axes import principal_components
 from som_widget.base.blas import serial_blas
 from som_widget.base.jit import summing_kernel
@@ -20,6 +22,14 @@ _CHUNK_ROWS = 256
 
 def pays(rows: int, features: int, units: int) -> bool:
     return features >= _LEAST_FEATURES and rows * features * units >= _LEAST_WORK
+
+
+class Candidates(NamedTuple):
+    """The units that may win."""
+
+    units: Ints
+    sketches: Floats
+    among: int  # all units
 
 
 class Components:

@@ -16,7 +16,7 @@ from som_widget.features.sampling import Repeats, sample_of
 from som_widget.grid import Grid
 from som_widget.som.packing import Packing
 from som_widget.som.pruning import PatchSearch, saves_work, worth_pruning
-from som_widget.som.rough import SAMPLE_ROWS, Components, pays, squares_to
+from som_widget.som.rough import SAMPLE_ROWS, Candidates, Components, pays, squares_to
 from som_widget.som.search import Search
 
 _BLOCK_NUMBERS = 2**23
@@ -54,9 +54,9 @@ class Rows(ABC):
 
     @abstractmethod
     def rough_tally(
-        self, components: Components, sketches: Floats, units: Floats | None = None
+        self, components: Components, candidates: Candidates, units: Floats | None = None
     ) -> Tally:
-        """With winners by the units' `sketches`: of the rows' sketches; given `units`, of rows."""
+        """With winners by their sketches. It is of the rows' sketches; given `units`, of rows."""
 
     def components(self, n_units: int) -> Components | None:
         """None where rough epochs would not pay."""
@@ -93,17 +93,17 @@ class LocalRows(Rows):
         return self._pack(rows) if self._packed is None else self._packed[rows]
 
     def rough_tally(
-        self, components: Components, sketches: Floats, units: Floats | None = None
+        self, components: Components, candidates: Candidates, units: Floats | None = None
     ) -> Tally:
-        totals = new_totals(len(sketches), (sketches if units is None else units).shape[1], False)
-        search, distance, self._winners = Search(sketches), 0.0, []
+        totals = rough_totals(candidates, units)
+        distance, self._winners = 0.0, []
         for index, (rows, weights) in enumerate(self._blocks()):
             own = self._rough_sketches.get(index)
             if own is None:
                 own = components.sketch(rows, self._n_jobs)
                 if self._packed is not None:
                     self._rough_sketches[index] = own
-            best, summed = add_roughly(rows, own, weights, search, units, totals, self._n_jobs)
+            best, summed = add_roughly(rows, own, weights, candidates, units, totals, self._n_jobs)
             distance += summed
             self._winners.append(best)
         return Tally(totals, distance)
@@ -159,17 +159,23 @@ def new_totals(units: int, features: int, gaps: bool) -> Floats:
     return np.zeros((units, features + (features if gaps else 1)))
 
 
+def rough_totals(candidates: Candidates, units: Floats | Singles | None) -> Floats:
+    summed = candidates.sketches if units is None else units
+    return new_totals(candidates.among, summed.shape[1], False)
+
+
 def add_roughly(
     rows: Singles,
     sketches: Singles,
     weights: Floats | None,
-    search: Search,
+    candidates: Candidates,
     units: Floats | None,
     totals: Floats,
     n_jobs: int | None,
 ) -> tuple[Ints, float]:
     """One block's share of `Rows.rough_tally`: its winners, and their summed distance."""
-    winners, squares = search.nearest(sketches, False, n_jobs)
+    nearest, squares = Search(candidates.sketches).nearest(sketches, False, n_jobs)
+    winners = candidates.units[nearest]
     if units is not None:
         sketches, squares = rows, squares_to(rows, units, winners, n_jobs)
     return winners, add_to_tally(sketches, weights, winners, squares, False, totals, n_jobs)

@@ -9,16 +9,18 @@ from collections.abc import Callable
 import numpy as np
 
 from som_widget.base.arrays import Floats
+from som_widget.grid import thinned
 from som_widget.som.batch import BatchTrainer
 from som_widget.som.plan import Plan
-from som_widget.som.rough import Components
+from som_widget.som.rough import Candidates, Components
 from som_widget.som.rows import Rows, Tally
 
 EXACT_EPOCHS = 3
+_WIDE_SIGMA = 4  # from which the next unit is as good as the best, so that every other will do
 
 
 class SketchedTrainer(BatchTrainer):
-    _owed: tuple[Floats, float] | None  # the sketches and sigma of a move not yet made in full
+    _owed: tuple[Candidates, float] | None  # with its sigma: a move not yet made in full
     _sketches: Floats | None
     _rough_tally: Tally | None
 
@@ -37,8 +39,8 @@ class SketchedTrainer(BatchTrainer):
     @property
     def units(self) -> Floats:
         if self._owed is not None:
-            (sketches, sigma), self._owed = self._owed, None
-            totals = self.rows.rough_tally(self._components, sketches, self._units).totals
+            (candidates, sigma), self._owed = self._owed, None
+            totals = self.rows.rough_tally(self._components, candidates, self._units).totals
             self._units = self._moved(self._units, totals, sigma)[0]
         return self._units
 
@@ -46,8 +48,8 @@ class SketchedTrainer(BatchTrainer):
         if not self._is_early:
             super().advance(epoch)
             return
-        sigma, before = self._sigma_of(epoch), self._sketched()
-        after, all_moved = self._moved(before, self._tally_of_sketches().totals, sigma)
+        sigma, before = self._sigma_of(epoch), self._candidates()
+        after, all_moved = self._moved(self._sketched(), self._tally_of_sketches().totals, sigma)
         if not all_moved:  # those that stay need their last places
             self._units = self.units
         self.sigma, self._done, self._owed = sigma, epoch + 1, (before, sigma)
@@ -74,14 +76,20 @@ class SketchedTrainer(BatchTrainer):
             self._sketches = _flat(sketches.astype(np.float64))
         return self._sketches
 
+    def _candidates(self) -> Candidates:
+        count = self.grid.n_units
+        is_wide = self._sigma_of(self._done) >= _WIDE_SIGMA
+        units = thinned(self.grid, max(1, count - is_wide))[0]
+        return Candidates(units, self._sketched()[units], count)
+
     def _tally_of_sketches(self) -> Tally:
         if self._rough_tally is None:
-            self._rough_tally = self.rows.rough_tally(self._components, self._sketched())
+            self._rough_tally = self.rows.rough_tally(self._components, self._candidates())
         return self._rough_tally
 
     def _search(self) -> Tally:
         if self._is_early:
-            return self.rows.rough_tally(self._components, self._sketched(), self.units)
+            return self.rows.rough_tally(self._components, self._candidates(), self.units)
         return super()._search()
 
 
