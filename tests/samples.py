@@ -98,3 +98,13 @@ def borrowers(rows=600):
         status=np.where(rng.random(rows) < np.array([0.6, 0.1, 0.2])[kind], "bad", "good"),
         joined=pd.Timestamp("2024") - pd.to_timedelta(900 * kind + np.arange(rows), unit="D"),
     )
+
+
+def mutations(whole, pieces, count, most=4, cuts=(0, 1, 9)):
+    """Copies of a file's bytes, in each of which up to `most` places have one of the pieces."""
+    rng = np.random.default_rng(0)
+    for _ in range(count):
+        data = whole
+        for at in rng.integers(len(whole), size=rng.integers(1, most + 1)):
+            data = data[:at] + pieces[rng.integers(len(pieces))] + data[at + rng.choice(cuts) :]
+        yield data

@@ -18,7 +18,7 @@ export interface Difference {
   size: number;
 }
 
-export const BINS = 20;
+const BINS = 20;
 
 /** The largest first. */
 export function differencesIn({ columns, these, those }: Comparison): Difference[] {

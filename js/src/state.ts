@@ -137,7 +137,6 @@ interface Declared {
   label: string;
   hint: string;
   advanced: boolean;
-  optional: boolean;
   default: unknown;
 }
 

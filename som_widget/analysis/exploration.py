@@ -169,10 +169,10 @@ class Exploration:
         shown_at = -math.inf
 
         def watch(rows: Encoded, grid: Grid, axes: Floats | None) -> Callable[[Epoch], None]:
-            if not (whole := Encoded(table.matrix, rows.encoder)).gaps:
-                with self._lock:
-                    job.check()
-                    self._start_if_due("groups", self._make_groups, whole, som.n_jobs)
+            with self._lock:
+                job.check()
+                self._grouped, whole = None, Encoded(table.matrix, rows.encoder)
+                self._start_if_due("groups", self._make_groups, whole, som.n_jobs)
             return partial(show, Recorder(rows, grid, axes))
 
         def show(recorder: Recorder, epoch: Epoch) -> None:
@@ -194,6 +194,8 @@ class Exploration:
         return som.set_params(progress=template.progress), history
 
     def _make_groups(self, job: Job, rows: Encoded, n_jobs: int | None) -> None:
+        if rows.gaps:  # they are filled from the map
+            return
         # What goes wrong here does so again among the clusters, which tell of it.
         with suppress(Exception):
             cloud = cloud_of(rows)

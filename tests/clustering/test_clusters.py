@@ -9,6 +9,7 @@ from benchmarks import datasets
 from som_widget.base.groups import groups_after
 from som_widget.landscape.island import island_cells
 from som_widget.scene.regions import cluster_colors
+from tests.clustering.cases import made_up, unstructured
 from tests.samples import blobs, every_form, flat, iris, public_data
 
 
@@ -29,16 +30,16 @@ def groups():
     return pd.DataFrame(X, columns=["width", "mass", "noise"]), classes
 
 
-@pytest.mark.parametrize("kind", range(6), ids=[data.name for data in datasets.made_up(0)])
+@pytest.mark.parametrize("kind", range(6), ids=[data.name for data in made_up(0)])
 def test_shapes_densities_and_dimensions(kind):
-    draws = [list(datasets.made_up(seed))[kind] for seed in (7, 8, 9)]
+    draws = [list(made_up(seed))[kind] for seed in (7, 8, 9)]
     count, found = len(set(draws[0].classes)), [clustered(data.X) for data in draws]
     for data, each in zip(draws, found, strict=True):
         assert adjusted_rand_score(data.classes, each.cut(count).labels) > 0.9
     assert np.median([each.n_clusters for each in found]) == count
 
 
-@pytest.mark.parametrize("data", list(datasets.unstructured(7)), ids=lambda data: data.name)
+@pytest.mark.parametrize("data", list(unstructured(7)), ids=lambda data: data.name)
 def test_data_without_structure_is_one_cluster(data):
     assert clustered(data.X).n_clusters == 1
 
@@ -148,7 +149,7 @@ def test_mistakes_are_named(groups):
     ("shape", "lattice"), [((16, 24), "rect"), ((16, 24), "hex"), ((1, 40), "rect")]
 )
 def test_the_island_shows_each_unit_once_and_keeps_clusters_whole(shape, lattice):
-    X = next(data.X for data in datasets.made_up(0) if data.name == "50 features")
+    X = next(data.X for data in made_up(0) if data.name == "50 features")
     som = sw.SOM(shape, lattice).fit(X)
     labels, edges = sw.cluster(som, X).units.ravel(), som.grid_.edges
     cells = island_cells(som.grid_, sw.u_matrix(som), labels)
@@ -163,7 +164,7 @@ def test_the_island_shows_each_unit_once_and_keeps_clusters_whole(shape, lattice
 
 
 def test_emphasis_moves_smoothly_to_one_distinct_color_for_each_cluster():
-    rings = next(data for data in datasets.made_up(0) if data.name == "rings")
+    rings = next(data for data in made_up(0) if data.name == "rings")
     som = sw.SOM(scale=None).fit(rings.X)
     labs = [flat(sw.coloring.faithful(som, rings.X, e).lab) for e in np.linspace(0, 1, 41)]
     assert np.array_equal(labs[0], flat(sw.coloring.faithful(som).lab))

@@ -10,6 +10,7 @@ from som_widget.io import bulk
 from som_widget.io.delimited import read_text
 from som_widget.io.layout import Options
 from som_widget.io.source import decode
+from tests.samples import mutations
 
 RNG = np.random.default_rng(0)
 TABLE = pd.DataFrame(
@@ -91,7 +92,7 @@ def test_the_users_marks_and_irregular_rows():
 
 
 def test_a_mutated_file_is_read_alike_or_given_up():
-    whole, rng, read = written().encode(), np.random.default_rng(0), 0
+    whole, read = written().encode(), 0
     pieces = [
         b"",
         b"\n",
@@ -108,8 +109,6 @@ def test_a_mutated_file_is_read_alike_or_given_up():
         b"\r",
         b"*",
     ]
-    for _ in range(150):
-        at = rng.integers(len(whole))
-        data = whole[:at] + pieces[rng.integers(len(pieces))] + whole[at + rng.integers(3) :]
+    for data in mutations(whole, pieces, 150, 1, (0, 1, 2)):
         read += both_ways(data) is not None
     assert 50 < read < 150

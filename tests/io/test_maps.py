@@ -12,7 +12,7 @@ from sklearn.decomposition import KernelPCA
 
 import som_widget as sw
 from som_widget.io.source import FileError
-from tests.samples import blobs, every_form, iris, public_data
+from tests.samples import blobs, every_form, iris, mutations, public_data
 
 VERSION_1 = Path(__file__).with_name("version_1.npz")
 MEASURES = iris().iloc[:, :4]
@@ -260,7 +260,7 @@ def test_a_mutated_file_gives_a_result_or_our_own_error(tmp_path, suffix):
         sw.SOM((2, 3)).fit(MEASURES).save(path)
     else:
         sw.write_table(iris().head(6).assign(unit=range(6)).iloc[:, ::-1], path, shape=(2, 3))
-    whole, rng, outcomes = path.read_bytes(), np.random.default_rng(0), set()
+    whole, outcomes = path.read_bytes(), set()
     pieces = [
         b"",
         b"\n",
@@ -276,14 +276,7 @@ def test_a_mutated_file_gives_a_result_or_our_own_error(tmp_path, suffix):
         b"\xff",
         b"x",
     ]
-    for _ in range(120):
-        data = whole
-        for at in rng.integers(len(whole), size=rng.integers(1, 4)):
-            data = (
-                data[:at]
-                + pieces[rng.integers(len(pieces))]
-                + data[at + rng.choice([0, 1, 3, 10**6], p=[0.3, 0.4, 0.25, 0.05]) :]
-            )
+    for data in mutations(whole, pieces, 120, 3, [0, 1, 3] * 6 + [10**6]):
         path.write_bytes(data)
         try:
             outcomes.add((sw.load if is_map else sw.read_table)(path) is not None)

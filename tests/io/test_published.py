@@ -18,7 +18,7 @@ import som_widget as sw
 from som_widget.base import limits
 from som_widget.cli import main
 from som_widget.io.source import FileError
-from tests.samples import public_data
+from tests.samples import mutations, public_data
 from tests.ui.host import Host
 
 NAN = np.nan
@@ -302,7 +302,7 @@ def test_missing_is_an_argument_a_flag_and_a_click(read, tmp_path, capsys):
 
 @pytest.mark.parametrize("kind", LAYOUTS)
 def test_a_mutated_file_gives_a_result_or_our_own_error(read, kind):
-    whole, rng = LAYOUTS[kind][0], np.random.default_rng(0)
+    whole = LAYOUTS[kind][0]
     whole = whole.encode() if isinstance(whole, str) else whole
     pieces = [
         b"",
@@ -320,12 +320,7 @@ def test_a_mutated_file_gives_a_result_or_our_own_error(read, kind):
         b"\xff",
         b"*",
     ]
-    for _ in range(40):
-        data = whole
-        for at in rng.integers(len(whole), size=rng.integers(1, 5)):
-            data = (
-                data[:at] + pieces[rng.integers(len(pieces))] + data[at + rng.choice([0, 1, 9]) :]
-            )
+    for data in mutations(whole, pieces, 40):
         try:
             assert len(read(data)[0])
         except FileError as error:

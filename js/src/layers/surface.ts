@@ -50,7 +50,7 @@ export function surface(lattice: Lattice, { rgb, field, regions }: Picture): Dec
   return [whole, parted];
 }
 
-export function fieldSurface(lattice: Lattice, field: Field): Decoration {
+function fieldSurface(lattice: Lattice, field: Field): Decoration {
   const [{ palette, fade }, levels] = [field, fieldLevels(field)];
   const both = Float32Array.from({ length: 2 * levels.length }, (_, at) =>
     at % 2 ? (fade?.amounts[at >> 1] ?? 0) / 255 : levels[at >> 1],
