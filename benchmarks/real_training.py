@@ -43,7 +43,10 @@ def _load_of(data: Singles) -> workloads.Workload:
 
 def seconds(trainer: str, folder: Path | None) -> dict[str, float]:
     train = peers.TRAINERS[trainer]
-    return {name: best_seconds(partial(train, load), 2) for name, load in loads(folder).items()}
+    return {
+        name: best_seconds(partial(train, load), 2 if name in WIDE else 7)
+        for name, load in loads(folder).items()
+    }
 
 
 def error_over_exact(load: workloads.Workload) -> float:

@@ -4,6 +4,8 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cache, partial
 
+import numpy as np
+
 from som_widget.base.arrays import Floats
 from som_widget.base.axes import principal_components
 from som_widget.base.blas import serial_blas
@@ -12,6 +14,7 @@ from som_widget.color.palettes import palette_for
 from som_widget.coloring.orientation import oriented, posed, solid_of
 from som_widget.features.encoded import Encoded
 from som_widget.features.sampling import sample_of
+from som_widget.features.statistics import known_mean
 from som_widget.grid import Grid
 from som_widget.landscape.distance import mean_steps
 from som_widget.projection.solid import pressed_into
@@ -60,6 +63,8 @@ class Recorder:
         rows, self._basis, self._given = encoded.sample(_SAMPLE_ROWS), axes, axes is not None
         if axes is None and encoded.features > 2 * _COMPONENTS and not encoded.gaps:
             self._basis = principal_components(rows - rows.mean(axis=0), _COMPONENTS, 2)[1].T
+        if self._basis is not None and self._gaps:
+            rows, self._gaps = np.where(np.isnan(rows), known_mean(rows), rows), False
         rows, self._room = self._reduced(rows), _MOST_KEPT_NUMBERS
         rows = rows[sample_of(len(rows), max(_FEWEST_ROWS, _MOST_NUMBERS // rows.shape[1]))]
         self._packing = Packing.around(rows)

@@ -48,7 +48,9 @@ class RemoteRows(Rows):
         self, components: Components, candidates: Candidates, units: Floats | None = None
     ) -> Tally:
         whole = None if units is None else units.astype(np.float32)
-        return self._held.fold(partial(_rough_tally, components, candidates, whole), Tally.plus)
+        return self._held.fold(
+            partial(_rough_tally, components, candidates, whole, self.gaps), Tally.plus
+        )
 
 
 def _packed(packing: Packing, part: Encoded) -> _Packed:
@@ -66,9 +68,9 @@ def _rows_at(part: _Packed, positions: Ints) -> Singles:
 
 
 def _rough_tally(
-    components: Components, candidates: Candidates, units: Singles | None, part: _Packed
+    components: Components, candidates: Candidates, units: Singles | None, gaps: bool, part: _Packed
 ) -> Tally:
-    totals = rough_totals(candidates, units)
+    totals = rough_totals(candidates, units, gaps)
     own = components.sketch(part.rows, 1)
     whole = None if units is None else units.astype(np.float64)
     return Tally(totals, add_roughly(part.rows, own, part.weights, candidates, whole, totals, 1)[1])

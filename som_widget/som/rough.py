@@ -12,12 +12,14 @@ from som_widget.base.axes import principal_components
 from som_widget.base.blas import serial_blas
 from som_widget.base.jit import summing_kernel
 from som_widget.base.parallel import for_chunks
+from som_widget.features.statistics import known_mean
 
 SAMPLE_ROWS = 512
 _COMPONENTS = 32
 _LEAST_FEATURES = 4 * _COMPONENTS
 _LEAST_WORK = 2**30  # differences in one exact search; fewer are not worth finding the axes for
 _CHUNK_ROWS = 256
+MOST_MISSING = 0.2  # of the values; with more, a sketch would be mostly a guess
 
 
 def pays(rows: int, features: int, units: int) -> bool:
@@ -36,8 +38,8 @@ class Components:
     """A sketch is a point's scores on the `axes`, and then the length of what they leave out."""
 
     def __init__(self, sample: Singles) -> None:
-        self.center = sample.mean(axis=0, dtype=np.float64)
-        self.axes = principal_components(sample - self.center, _COMPONENTS, 2)[1].T
+        self.center = known_mean(sample.astype(np.float64))
+        self.axes = principal_components(np.nan_to_num(sample - self.center), _COMPONENTS, 2)[1].T
 
     def sketch(self, points: Numbers, n_jobs: int | None) -> Singles:
         sketches = np.empty((len(points), _COMPONENTS + 1), np.float32)
@@ -45,6 +47,9 @@ class Components:
 
         def fill(part: slice) -> None:
             centered = points[part].astype(np.float32, copy=False) - center
+            if len(gaps := np.flatnonzero(np.isnan(centered))):
+                centered.put(gaps, 0)
+                centered.put(gaps, (centered @ axes @ axes.T).take(gaps))  # as the rest suggest
             scores = sketches[part, :-1] = centered @ axes
             left = np.vecdot(centered, centered) - np.vecdot(scores, scores)
             sketches[part, -1] = np.sqrt(np.maximum(left, 0))
@@ -55,7 +60,7 @@ class Components:
 
 
 def squares_to(rows: Singles, units: Numbers, winners: Ints, n_jobs: int | None) -> Singles:
-    """From each row to its winner, in all features."""
+    """From each row to its winner, in all features that it has."""
     squares = np.empty(len(rows), np.float32)
 
     def measure(part: slice) -> None:
@@ -70,5 +75,5 @@ def _squares_to(rows: Singles, units: Numbers, winners: Ints, squares: Singles) 
     for index in range(len(rows)):
         row, unit, total = rows[index], units[winners[index]], 0.0
         for f in range(len(row)):
-            total += (row[f] - unit[f]) ** 2
+            total += (row[f] - unit[f]) ** 2 if row[f] == row[f] else 0.0
         squares[index] = total

@@ -16,7 +16,7 @@ from som_widget.features.sampling import Repeats, sample_of
 from som_widget.grid import Grid
 from som_widget.som.packing import Packing
 from som_widget.som.pruning import PatchSearch, saves_work, worth_pruning
-from som_widget.som.rough import SAMPLE_ROWS, Candidates, Components, pays, squares_to
+from som_widget.som.rough import MOST_MISSING, SAMPLE_ROWS, Candidates, Components, pays, squares_to
 from som_widget.som.search import Search
 
 _BLOCK_NUMBERS = 2**23
@@ -60,9 +60,10 @@ class Rows(ABC):
 
     def components(self, n_units: int) -> Components | None:
         """None where rough epochs would not pay."""
-        if self.gaps or not pays(self.count, self.features, n_units):
+        if not pays(self.count, self.features, n_units):
             return None
-        return Components(self.take(sample_of(self.count, SAMPLE_ROWS)))
+        sample = self.take(sample_of(self.count, SAMPLE_ROWS))
+        return Components(sample) if np.isnan(sample).mean() <= MOST_MISSING else None
 
     def mean(self) -> Floats:
         sums, counts = np.split(self.tally(np.zeros((1, self.features))).totals[0], [self.features])
@@ -95,7 +96,7 @@ class LocalRows(Rows):
     def rough_tally(
         self, components: Components, candidates: Candidates, units: Floats | None = None
     ) -> Tally:
-        totals = rough_totals(candidates, units)
+        totals = rough_totals(candidates, units, self.gaps)
         distance, self._winners = 0.0, []
         for index, (rows, weights) in enumerate(self._blocks()):
             own = self._rough_sketches.get(index)
@@ -159,9 +160,9 @@ def new_totals(units: int, features: int, gaps: bool) -> Floats:
     return np.zeros((units, features + (features if gaps else 1)))
 
 
-def rough_totals(candidates: Candidates, units: Floats | Singles | None) -> Floats:
+def rough_totals(candidates: Candidates, units: Floats | Singles | None, gaps: bool) -> Floats:
     summed = candidates.sketches if units is None else units
-    return new_totals(candidates.among, summed.shape[1], False)
+    return new_totals(candidates.among, summed.shape[1], gaps and units is not None)
 
 
 def add_roughly(
@@ -178,7 +179,8 @@ def add_roughly(
     winners = candidates.units[nearest]
     if units is not None:
         sketches, squares = rows, squares_to(rows, units, winners, n_jobs)
-    return winners, add_to_tally(sketches, weights, winners, squares, False, totals, n_jobs)
+    gaps = totals.shape[1] > sketches.shape[1] + 1
+    return winners, add_to_tally(sketches, weights, winners, squares, gaps, totals, n_jobs)
 
 
 def add_to_tally(

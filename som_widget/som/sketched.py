@@ -21,6 +21,7 @@ _WIDE_SIGMA = 4  # from which the next unit is as good as the best, so that ever
 
 class SketchedTrainer(BatchTrainer):
     _owed: tuple[Candidates, float] | None  # with its sigma: a move not yet made in full
+    _base: Floats  # what that move starts from, whether or not the units were asked for since
     _sketches: Floats | None
     _rough_tally: Tally | None
 
@@ -40,8 +41,8 @@ class SketchedTrainer(BatchTrainer):
     def units(self) -> Floats:
         if self._owed is not None:
             (candidates, sigma), self._owed = self._owed, None
-            totals = self.rows.rough_tally(self._components, candidates, self._units).totals
-            self._units = self._moved(self._units, totals, sigma)[0]
+            totals = self.rows.rough_tally(self._components, candidates, self._base).totals
+            self._units = self._moved(self._base, totals, sigma)[0]
         return self._units
 
     def advance(self, epoch: int) -> None:
@@ -51,7 +52,7 @@ class SketchedTrainer(BatchTrainer):
         sigma, before = self._sigma_of(epoch), self._candidates()
         after, all_moved = self._moved(self._sketched(), self._tally_of_sketches().totals, sigma)
         if not all_moved:  # those that stay need their last places
-            self._units = self.units
+            self._base = self.units
         self.sigma, self._done, self._owed = sigma, epoch + 1, (before, sigma)
         self._sketches, self._tally, self._rough_tally = _flat(after), None, None
         if self._confine is not None or not self._is_early:
@@ -59,6 +60,7 @@ class SketchedTrainer(BatchTrainer):
 
     def move_to(self, units: Floats) -> None:
         super().move_to(units)
+        self._base = self._units
         self._owed = self._sketches = self._rough_tally = None
 
     def glimpse(self) -> tuple[Floats, float]:

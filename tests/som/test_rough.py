@@ -102,8 +102,28 @@ def test_weights_and_dask_give_the_same_map(searches):
     np.testing.assert_allclose(som.fit(remote).codebook_, wanted, atol=1e-5)
 
 
-def test_rows_with_gaps_are_searched_exactly(searches):
-    X = curves(200)
-    X[0, 0] = np.nan
-    sw.SOM((6, 8)).fit(X)
+def with_gaps(X, share):
+    return np.where(np.random.default_rng(2).random(X.shape) < share, np.nan, X)
+
+
+def test_rows_with_many_gaps_are_searched_exactly(searches):
+    sw.SOM((6, 8)).fit(with_gaps(curves(200), 0.3))
     assert not searches
+
+
+@pytest.mark.parametrize("neighborhood", ["gaussian", "bubble"])
+def test_rows_with_some_gaps_end_as_well_however_they_are_watched(
+    searches, monkeypatch, neighborhood
+):
+    X, som = with_gaps(curves(), 0.1), sw.SOM((12, 16), scale=None, neighborhood=neighborhood)
+    X[X[:, 100] > -0.3, :12] = np.nan  # so that some units are reached by no value of these
+    codebook, error = som.fit(X).codebook_, som.quantization_error(X)
+    assert searches
+    assert np.array_equal(som.fit(X, callback=lambda _: None).codebook_, codebook)
+    explorer = sw.explore(X, som=sw.SOM(**som.get_params())).wait()
+    assert np.array_equal(explorer.som.codebook_, codebook)
+    assert explorer.map._history["topographic"][-1] < 0.5 < explorer.map._history["topographic"][0]
+    remote = som.fit(da.from_array(X, chunks=(512, -1)))
+    assert remote.quantization_error(X) == pytest.approx(error, rel=0.01)
+    monkeypatch.setattr(rough, "_LEAST_WORK", np.inf)
+    assert error == pytest.approx(som.fit(X).quantization_error(X), rel=0.01)
