@@ -6,10 +6,11 @@ from dataclasses import dataclass
 import numpy as np
 
 from som_widget.base.arrays import Floats
+from som_widget.color.ramps import palette_colors
 from som_widget.color.spaces import from_hex
 from som_widget.color.vision import as_seen
 from som_widget.grid import frame_of
-from som_widget.scene.layers import COMPONENT, Layer, palette_colors
+from som_widget.scene.layers import COMPONENT, Layer
 from som_widget.scene.look import Look
 from som_widget.scene.pins import Pins
 from som_widget.scene.scene import STYLE, Scene

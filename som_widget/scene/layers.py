@@ -1,7 +1,6 @@
 """The layers that a map can show besides its coloring, each with its words and its palette."""
 
 from dataclasses import dataclass
-from functools import cache
 
 import numpy as np
 
@@ -18,22 +17,7 @@ _DARKEST = 0.85
 COMPONENT = "component:"
 LAYERS_OF_ROWS = ("clusters", "p", "u_star", "hits")
 COMPONENT_PALETTE = "viridis"
-# Besides "auto", which is each layer's own: a matplotlib colormap, or colors from low to high.
-PALETTES: dict[str, str | list[str]] = {
-    "light": "gray_r",
-    "dark": "gray",
-    "terrain": [
-        "#2f6db5",
-        "#79b8d9",
-        "#6fae6a",
-        "#b7cf7e",
-        "#e3cf8e",
-        "#b98d5c",
-        "#8d6a55",
-        "#d9d2cc",
-        "#ffffff",
-    ],
-}
+PALETTES = ("light", "dark", "terrain")  # besides "auto", which is each layer's own
 
 
 @dataclass(frozen=True, eq=False)
@@ -41,7 +25,7 @@ class Layer:
     label: str
     legend: str
     hint: str
-    palette: str  # a matplotlib colormap
+    palette: str  # see `color.ramps`
     values: Numbers
     limits: tuple[float, float] | None = None  # of the palette; by default those of the values
     unit: str = "number"  # or "share", or "date" in milliseconds since 1970
@@ -165,17 +149,3 @@ def landscape_layers(trained: TrainedMap, density: Density | None) -> dict[str, 
             trained.rows.hits,
         )
     return layers
-
-
-@cache
-def palette_colors(name: str) -> Floats:
-    """(256, 3), sRGB from low to high, for one of `PALETTES` or a matplotlib colormap."""
-    from matplotlib import colormaps, colors
-
-    source = PALETTES.get(name, name)
-    scale = (
-        colormaps[source]
-        if isinstance(source, str)
-        else colors.LinearSegmentedColormap.from_list(name, source)
-    )
-    return np.asarray(scale(np.linspace(0, 1, 256))[:, :3])

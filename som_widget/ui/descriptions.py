@@ -10,10 +10,11 @@ from som_widget.analysis.tallies import bins_of
 from som_widget.analysis.trained import MappedRows
 from som_widget.base.arrays import Floats, Ints
 from som_widget.base.text import clipped
+from som_widget.color.ramps import palette_colors
 from som_widget.color.spaces import to_bytes
 from som_widget.features.facets import Facet
 from som_widget.scene.columns import ColumnLayer
-from som_widget.scene.layers import LONGEST_TEXT, palette_colors
+from som_widget.scene.layers import LONGEST_TEXT
 from som_widget.scene.marks import Marks
 from som_widget.ui.wire import Payload, as_payload
 

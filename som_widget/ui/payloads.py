@@ -14,6 +14,7 @@ from som_widget.base.arrays import Ints
 from som_widget.base.text import clipped
 from som_widget.clustering.methods import METHODS as CLUSTER_METHODS
 from som_widget.clustering.renaming import GivenNames, with_given
+from som_widget.color.ramps import palette_colors
 from som_widget.color.spaces import to_bytes
 from som_widget.color.vision import VISIONS, vision_matrix
 from som_widget.coloring.methods import METHODS
@@ -27,7 +28,6 @@ from som_widget.scene.layers import (
     LONGEST_TEXT,
     PALETTES,
     Layer,
-    palette_colors,
     relief_of,
     shade_of,
 )

@@ -1,8 +1,10 @@
 import numpy as np
 import pytest
+from matplotlib import colormaps
 from numpy.testing import assert_allclose
 
 from som_widget.color import spaces
+from som_widget.color.ramps import palette_colors
 from som_widget.color.vision import vision_matrix
 from tests.plain import colour_science
 
@@ -29,3 +31,9 @@ def test_colors_beyond_the_screen_convert_as_in_colour_science():
 def test_the_visions_are_machados(kind):
     wanted = colour.CVD_MATRICES_MACHADO2010[f"{kind.title()}anomaly"][1.0]
     assert_allclose(vision_matrix(f"{kind}anopia"), wanted, atol=1e-12)
+
+
+@pytest.mark.parametrize("name", ["viridis", "magma", "bone_r", "YlGnBu", "YlOrRd"])
+def test_the_ramps_are_matplotlibs(name):
+    wanted = colormaps[name](np.arange(256))[:, :3]
+    np.testing.assert_allclose(palette_colors(name), wanted, atol=1.5 / 255)
