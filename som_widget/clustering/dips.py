@@ -91,7 +91,8 @@ def _add_bells(scores: Floats, start: float, width: float, step: float, heights:
     falling = math.exp(-step * step)
     for score in scores:
         gap = (score - start) / width
-        nearest = int(min(max(gap / step + 0.5, 0.0), _PLACES - 1.0)) if step else 0
+        place = gap / step + 0.5 if step else 0.0
+        nearest = int(min(place, _PLACES - 1.0)) if place > 0 else 0  # within bounds, even for NaN
         gap -= nearest * step
         top = math.exp(-0.5 * gap * gap)
         heights[nearest] += top
