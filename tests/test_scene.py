@@ -121,3 +121,12 @@ def test_a_name_that_moves_to_another_cluster_takes_its_title_along():
         briefs = widget._final_picture().scene.labels.titles[:6:2]
         assert [title.lines[0].text for title in briefs].index("Regulars") == cluster
         widget.rename_cluster(cluster, "")
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_every_cluster_of_a_ring_is_named_at_an_ordinary_zoom(seed):
+    X = sw.datasets.load("five_gaussians")[["x", "y"]]
+    widget = sw.MapWidget(sw.SOM((1, 40), scale=None, random_state=seed).fit(X), X).wait()
+    titles = widget._scene(widget._settled()).labels.titles
+    shown = [title for title in titles if title.scales[0] <= 30 < title.scales[1]]
+    assert len(shown) >= widget.clusters.n_clusters

@@ -12,7 +12,7 @@ from som_widget.analysis.trained import MappedRows
 from som_widget.base.arrays import Bools, Floats, Ints
 from som_widget.base.text import clipped
 from som_widget.clustering.renaming import GivenNames, with_given
-from som_widget.grid import Grid, cell_places, pieces_of, smoothed
+from som_widget.grid import Grid, cell_places, pieces_of, smoothed, wraps
 from som_widget.scene.lettering import FONT, Room, ems
 from som_widget.scene.regions import Regions
 from som_widget.som.estimator import units_of
@@ -98,6 +98,7 @@ def _placed(grid: Grid, frame: Floats, subjects: list[_Subject]) -> list[Title]:
     ) -> Floats:
         inside = _size(lines) / 2 / np.minimum(spots - frame[0], frame[1] - spots).clip(1e-6)
         inside[:, 1] *= grid.shape[0] > 1  # a chain is stretched to its height
+        inside *= ~wraps(grid) | wraps(grid).all()  # a ring's frame is not around its island
         return np.asarray(np.maximum(room.least_scales(spots, _size(lines), but), inside.max(1)))
 
     # The small ones choose first, since they have the fewest spots.
