@@ -8,6 +8,9 @@ from concurrent.futures import ThreadPoolExecutor, wait
 from functools import cache
 from numbers import Integral
 from pathlib import Path
+from typing import TypeVar
+
+T = TypeVar("T")
 
 
 def thread_count(n_jobs: object) -> int:
@@ -24,10 +27,8 @@ def thread_count(n_jobs: object) -> int:
 
 def for_chunks(work: Callable[[slice], object], total: int, size: int, n_jobs: int | None) -> None:
     """Call `work` on each slice of `size` out of `total`. The calling thread takes part."""
-    starts, threads = (
-        iter(range(0, total, size)),
-        min(thread_count(n_jobs), math.ceil(total / size)),
-    )
+    starts = iter(range(0, total, size))
+    threads = min(thread_count(n_jobs), math.ceil(total / size))
     if threads <= 1:
         for start in starts:
             work(slice(start, min(start + size, total)))
@@ -53,6 +54,17 @@ def for_chunks(work: Callable[[slice], object], total: int, size: int, n_jobs: i
         wait(started)
     for helper in started:
         helper.result()
+
+
+def map_chunks(work: Callable[[slice], T], total: int, size: int, n_jobs: int | None) -> list[T]:
+    """`for_chunks`, with what `work` returns, in the order of the slices."""
+    found = dict[int, T]()
+
+    def keep(part: slice) -> None:
+        found[part.start] = work(part)
+
+    for_chunks(keep, total, size, n_jobs)
+    return [found[start] for start in range(0, total, size)]
 
 
 def cpu_quota(root: Path = Path("/sys/fs/cgroup")) -> float:

@@ -19,6 +19,7 @@ from som_widget.features.encoded import Encoded
 from som_widget.features.kinds import level_key
 from som_widget.features.reading import as_matrix, learn_columns
 from som_widget.features.sampling import sample_of
+from som_widget.features.statistics import known_mean
 
 LONGEST = 40
 _MOST_ROWS, _LEAST_EACH = 4000, 30
@@ -209,7 +210,7 @@ def _after_a_row(rows: Encoded, members: Ints, hints: Hints, lead: str | None) -
     members = members[sample_of(len(members), max(_LEAST_EACH, 2**21 // rows.features))]
     points = rows.take(members)
     known = ~np.isnan(points)
-    mean = np.nansum(points, axis=0) / np.maximum(known.sum(axis=0), 1)
+    mean = known_mean(points)
     typical = members[[(np.nansum((points - mean) ** 2, axis=1) / known.sum(axis=1) ** 2).argmin()]]
     name = hints.row_names(typical)[0] if hints.row_names else f"row {typical[0]}"
     return clipped(f"{lead}, like {name}" if lead else f"Like {name}", LONGEST)

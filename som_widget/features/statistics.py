@@ -8,7 +8,7 @@ from typing import TypeVar
 import numpy as np
 
 from som_widget.base.arrays import Floats, Ints
-from som_widget.base.parallel import for_chunks
+from som_widget.base.parallel import map_chunks
 from som_widget.features.matrix import Matrix
 from som_widget.features.remote import RemoteMatrix
 from som_widget.features.sampling import Repeats
@@ -79,13 +79,10 @@ def by_columns(work: Callable[[Floats, slice], T], values: Floats) -> list[T]:
 
     It is given each column in one piece, which sorts faster, and told which they are.
     """
-    step, found = max(1, _BLOCK_NUMBERS // max(1, len(values))), dict[int, T]()
-
-    def fill(part: slice) -> None:
-        found[part.start] = work(np.asfortranarray(values[:, part]), part)
-
-    for_chunks(fill, values.shape[1], step, None)
-    return [found[start] for start in sorted(found)]
+    step = max(1, _BLOCK_NUMBERS // max(1, len(values)))
+    return map_chunks(
+        lambda part: work(np.asfortranarray(values[:, part]), part), values.shape[1], step, None
+    )
 
 
 def _weighted_blocks(matrix: Matrix) -> Iterator[tuple[Floats, Floats | None]]:

@@ -5,7 +5,7 @@ import numpy as np
 from som_widget.base.arrays import Floats, Ints
 from som_widget.base.blas import serial_blas
 from som_widget.base.distances import distances_between
-from som_widget.base.parallel import for_chunks
+from som_widget.base.parallel import for_chunks, map_chunks
 from som_widget.projection.envelope import Envelope, narrow_order, spans_of
 from som_widget.projection.modes import all_modes, modes_for
 
@@ -64,18 +64,18 @@ def _laplacian(units: Floats, temperature: float) -> tuple[Ints, Envelope, Float
     for_chunks(link, len(units), 128, None)
     order = narrow_order(linked)
     spans, units = spans_of(linked, order), units[order]
-    similar = Envelope(spans, [np.empty(0)] * len(spans))
 
-    def weigh(part: slice) -> None:
+    def weigh(part: slice) -> Floats:
         rows, cols = spans[part.start]
-        panel = similar.panels[part.start] = distances_between(units[rows], units[cols])
+        panel = distances_between(units[rows], units[cols])
         np.minimum(panel, np.sqrt(100 * temperature), out=panel)  # subnormals are slow
         panel *= panel
         panel /= -temperature
         np.exp(panel, out=panel)
         np.fill_diagonal(panel[:, rows.start - cols.start :], 0)
+        return panel
 
-    for_chunks(weigh, len(spans), 1, None)
+    similar = Envelope(spans, map_chunks(weigh, len(spans), 1, None))
     # Summed apart from a unit's own 1, beside which the weakest links would be rounded away.
     others = similar.times(np.ones((1, len(units))))[0]
     roots = np.sqrt(1 + others)

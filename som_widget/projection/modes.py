@@ -11,7 +11,7 @@ import numpy as np
 from scipy.linalg import qr
 
 from som_widget.base.arrays import Floats
-from som_widget.base.parallel import for_chunks
+from som_widget.base.parallel import map_chunks
 from som_widget.projection.envelope import Envelope, Factor
 
 # Two at a time, for two cores. The last is about one over the most steps.
@@ -57,15 +57,12 @@ def modes_for(laplacian: Envelope, resting: Floats, start: Floats) -> Modes:
 def _inverse_powers(
     laplacian: Envelope, shifts: tuple[float, ...], known: Floats
 ) -> list[tuple[Factor, Floats]]:
-    found = dict[int, tuple[Factor, Floats]]()
-
-    def find(part: slice) -> None:
+    def find(part: slice) -> tuple[Factor, Floats]:
         shift = shifts[part.start]
         factor = laplacian.factor(shift, np.float32 if shift >= _LEAST_SINGLE else np.float64)
-        found[part.start] = factor, _powers(factor.solve, known, known[1:])
+        return factor, _powers(factor.solve, known, known[1:])
 
-    for_chunks(find, len(shifts), 1, None)
-    return [found[at] for at in sorted(found)]
+    return map_chunks(find, len(shifts), 1, None)
 
 
 def _powers(apply: Callable[[Floats], Floats], known: Floats, last: Floats) -> Floats:

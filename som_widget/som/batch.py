@@ -6,7 +6,7 @@ from numpy.lib.stride_tricks import sliding_window_view
 from som_widget.base.arrays import Floats
 from som_widget.base.blas import serial_blas
 from som_widget.base.jit import kernel
-from som_widget.base.parallel import for_chunks
+from som_widget.base.parallel import map_chunks
 from som_widget.grid import axis_gaps
 from som_widget.som.neighborhood import LEAST_WEIGHT, gaussian, offset_weights
 from som_widget.som.trainer import Trainer
@@ -25,26 +25,26 @@ class BatchTrainer(Trainer):
 
     def _moved(self, units: Floats, totals: Floats, sigma: float) -> tuple[Floats, bool]:
         """The units after one epoch, and whether the rows reached all of them."""
-        features, moved, reached = units.shape[1], units.copy(), list[bool]()
+        features, moved = units.shape[1], units.copy()
         counts = totals[:, features:]
 
-        def move(part: slice) -> None:
+        def move(part: slice) -> bool:
             own_counts = counts[:, part] if self.rows.gaps else counts
             own = np.hstack([totals[:, part], own_counts])
-            reached.append(self._move(moved[:, part], own, sigma))
+            return self._move(moved[:, part], own, sigma)
 
         if features <= 2 * _BLOCK_FEATURES:
             return moved, self._move(moved, totals, sigma)
-        for_chunks(move, features, _BLOCK_FEATURES, self.plan.n_jobs)
-        return moved, all(reached)
+        return moved, all(map_chunks(move, features, _BLOCK_FEATURES, self.plan.n_jobs))
 
     def _move(self, units: Floats, totals: Floats, sigma: float) -> bool:
         smooth = self._smoothed(totals.reshape(*self.grid.shape, -1), sigma)
         sums, weights = np.hsplit(smooth.reshape(totals.shape), [units.shape[1]])
         # Far from every hit the weights vanish; such a unit stays where it is.
         reached = weights > LEAST_WEIGHT * 1e20
-        np.divide(sums, weights, out=units, where=bool(reached.all()) or reached)
-        return bool(reached.all())
+        all_reached = bool(reached.all())
+        np.divide(sums, weights, out=units, where=all_reached or reached)  # a mask slows it
+        return all_reached
 
     def _smoothed(self, totals: Floats, sigma: float) -> Floats:
         if self.plan.neighborhood != "gaussian":
