@@ -32,7 +32,7 @@ class Survey(NamedTuple):
     spreads: Spreads  # before any transform
 
 
-def survey(sample: Floats, free: Bools) -> Survey:
+def survey(sample: Floats, free: Bools, n_jobs: int | None) -> Survey:
     """Only the `free` features may get a logarithm."""
     cleaned = np.empty(sample.shape, order="F")
 
@@ -42,7 +42,7 @@ def survey(sample: Floats, free: Bools) -> Survey:
         return part.start + features, origins, knees, *_spreads(ordered)
 
     features, origins, knees, *spreads = map(
-        np.concatenate, zip(*by_columns(look, sample), strict=True)
+        np.concatenate, zip(*by_columns(look, sample, n_jobs), strict=True)
     )
     return Survey(cleaned, Transforms(features, origins, knees), Spreads(*spreads))
 
@@ -93,9 +93,9 @@ def _logarithms(sample: Floats, ordered: Floats, free: Bools) -> tuple[Ints, Flo
     return features[helps], origins[helps], knees[helps]
 
 
-def robust_spreads(sample: Floats) -> Spreads:
+def robust_spreads(sample: Floats, n_jobs: int | None) -> Spreads:
     """Without the wild values. Where the others seldom vary, their range sets the spread."""
-    found = by_columns(lambda block, _: _spreads(_without_wild(block)), sample)
+    found = by_columns(lambda block, _: _spreads(_without_wild(block)), sample, n_jobs)
     return Spreads(*map(np.concatenate, zip(*found, strict=True)))
 
 

@@ -20,7 +20,7 @@ _QUIET = 0.4  # of its spread, the deviation under which a column is said to be 
 _EXTREME = 2  # times the limit, beyond which it is worth telling that values were drawn in
 
 
-def learn_encoder(matrix: Matrix, recipe: Recipe) -> Encoder:
+def learn_encoder(matrix: Matrix, recipe: Recipe, n_jobs: int | None = None) -> Encoder:
     """Entries of the recipe for columns that the matrix lacks are passed over."""
     columns, cosine = matrix.columns, recipe.metric == "cosine"
     scale = None if cosine else recipe.scale  # centering a row would turn it
@@ -32,7 +32,8 @@ def learn_encoder(matrix: Matrix, recipe: Recipe) -> Encoder:
         transforms = learn_transforms(sample, logged, ranked)
     encoder = replace(Encoder.linear(columns, scale), transforms=transforms)
     if scale == "auto" and ends is not None:
-        encoder = _automatic(encoder, matrix, sample, ends, np.r_[logged, ranked, as_is], as_is)
+        settled = np.r_[logged, ranked, as_is]
+        encoder = _automatic(encoder, matrix, sample, ends, settled, as_is, n_jobs)
     elif scale and ends is not None:
         encoder = _classic(encoder, matrix, ends)
     elif not cosine:
@@ -104,17 +105,25 @@ def _classic(encoder: Encoder, matrix: Matrix, ends: Floats) -> Encoder:
 
 
 def _automatic(
-    encoder: Encoder, matrix: Matrix, sample: Floats, ends: Floats, settled: Ints, as_is: Ints
+    encoder: Encoder,
+    matrix: Matrix,
+    sample: Floats,
+    ends: Floats,
+    settled: Ints,
+    as_is: Ints,
+    n_jobs: int | None,
 ) -> Encoder:
     """The user has chosen the transform of the `settled` features, and none for those `as_is`."""
     columns, levels = encoder.columns, _of_categories(encoder.columns)
     free = ~levels
     free[settled] = False
-    sample, logarithms, (centers, spreads, deviations) = auto.survey(sample, free)
+    sample, logarithms, (centers, spreads, deviations) = auto.survey(sample, free, n_jobs)
     transforms = encoder.transforms.plus(logarithms)
     sample, ends = transforms.apply(sample), transforms.apply(ends)
     if bent := [*transforms.logged, *transforms.ranked]:
-        centers[bent], spreads[bent], deviations[bent] = auto.robust_spreads(sample[:, bent])
+        centers[bent], spreads[bent], deviations[bent] = auto.robust_spreads(
+            sample[:, bent], n_jobs
+        )
     # What the sample missed is rare, and must stay quiet.
     spreads = np.where(spreads > 0, spreads, (ends[1] - ends[0]) / auto.WIDEST_STEP)
     centers = np.where(np.isnan(sample).all(axis=0), ends.mean(axis=0), centers)

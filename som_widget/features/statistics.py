@@ -74,14 +74,16 @@ def known_mean(values: Floats) -> Floats:
     return np.asarray(np.nansum(values, axis=0) / np.maximum((~np.isnan(values)).sum(axis=0), 1))
 
 
-def by_columns(work: Callable[[Floats, slice], T], values: Floats) -> list[T]:
+def by_columns(
+    work: Callable[[Floats, slice], T], values: Floats, n_jobs: int | None = None
+) -> list[T]:
     """`work` on a few columns at a time, so that its many passes stay in the cache.
 
     It is given each column in one piece, which sorts faster, and told which they are.
     """
     step = max(1, _BLOCK_NUMBERS // max(1, len(values)))
     return map_chunks(
-        lambda part: work(np.asfortranarray(values[:, part]), part), values.shape[1], step, None
+        lambda part: work(np.asfortranarray(values[:, part]), part), values.shape[1], step, n_jobs
     )
 
 

@@ -152,7 +152,7 @@ class SOM(TransformerMixin, BaseEstimator):
         recipe = Recipe.of(self.get_params())
         matrix = open_for_training(X, recipe, sample_weight).collapsed()
         plans = make_plans(self.get_params(), matrix.count, matrix.features)
-        encoder = learn_encoder(matrix, recipe)
+        encoder = learn_encoder(matrix, recipe, self.n_jobs)
         rng = checks.generator(self.random_state)
         outcome = Training(Encoded(matrix, encoder), plans).run(rng, callback, self.progress, watch)
         # Only now, so that a fit that fails or is interrupted leaves the last one whole.

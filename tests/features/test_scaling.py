@@ -142,3 +142,8 @@ def test_a_column_is_treated_alike_alone_and_among_many():
     wide = encoder(np.tile(TABLE.to_numpy(), 12)).apply(np.tile(TABLE.to_numpy(), 12))
     alone = np.hstack([encoder(TABLE[[name]]).apply(TABLE[[name]]) for name in TABLE])
     np.testing.assert_allclose(wide, np.tile(alone, 12), atol=1e-9)
+
+
+def test_a_fit_on_one_thread_learns_its_scaling_on_one_too(monkeypatch):
+    monkeypatch.setattr("som_widget.base.parallel._pool", lambda: pytest.fail("A thread was used."))
+    assert encoder(np.tile(TABLE.to_numpy(), 40), n_jobs=1).transforms
