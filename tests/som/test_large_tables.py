@@ -56,7 +56,7 @@ def test_ctrl_c_stops_a_fit_in_the_middle_of_an_epoch(algorithm, interruptible):
 def client():
     options = {"n_workers": 2, "threads_per_worker": 1, "host": "127.0.0.1", "scheduler_port": 0}
     with (
-        LocalCluster(dashboard_address=None, silence_logs=50, **options) as cluster,
+        LocalCluster(dashboard_address="127.0.0.1:0", silence_logs=50, **options) as cluster,
         Client(cluster) as made,
     ):
         yield made
