@@ -1,5 +1,6 @@
 """Keeps all views in step with one map widget."""
 
+import threading
 import weakref
 from typing import Any
 
@@ -30,6 +31,7 @@ class LinkedViews:
         link = self._link = Link(self._select, self._show_feature, self._updating.request)
         self._net, table = NetView(link), widget._subject.table
         self._frame: Frame | None = None
+        self._closing = threading.Lock()  # taken once, and never given back
         self.views: dict[str, View] = {
             "net": self._net,
             "scatter": ScatterView(link),
@@ -87,6 +89,9 @@ class LinkedViews:
             self._updating.request(0 if is_new else _PAUSE_SECONDS)
 
     def _close(self) -> None:
+        """The thread that publishes may notice the end as well, and a widget closes only once."""
+        if not self._closing.acquire(blocking=False):
+            return
         self._updating.cancel()
         _close_with_parts([self.box, *(view.card for view in self.views.values())])
         self.views, self._tabs, self._frame = {}, {}, None
