@@ -42,11 +42,15 @@ class Components:
         self.axes = principal_components(np.nan_to_num(sample - self.center), _COMPONENTS, 2)[1].T
 
     def sketch(self, points: Numbers, n_jobs: int | None) -> Singles:
-        sketches = np.empty((len(points), _COMPONENTS + 1), np.float32)
-        center, axes = self.center.astype(np.float32), self.axes.astype(np.float32)
+        """Equal points get equal sketches, so that a tie between them goes the same way.
+
+        BLAS rounds a row differently by its place in a block. In float64, that is lost again in
+        the rounding to float32.
+        """
+        sketches, axes = np.empty((len(points), _COMPONENTS + 1), np.float32), self.axes
 
         def fill(part: slice) -> None:
-            centered = points[part].astype(np.float32, copy=False) - center
+            centered = points[part] - self.center
             if len(gaps := np.flatnonzero(np.isnan(centered))):
                 centered.put(gaps, 0)
                 centered.put(gaps, (centered @ axes @ axes.T).take(gaps))  # as the rest suggest

@@ -91,6 +91,16 @@ def test_a_units_reach_is_the_distance_to_its_sixth_row(searches, features, tole
     np.testing.assert_allclose(outliers._reach(matcher_for(som, X)), wanted, rtol=tolerance)
 
 
+def test_equal_rows_have_equal_sketches_wherever_they_stand():
+    """Or rounding would decide between two units that start on copies of one row."""
+    X = curves(300).astype(np.float32)
+    components, chosen = rough.Components(X), np.random.default_rng(0).integers(300, size=701)
+    alone = np.vstack([components.sketch(row[None], 1) for row in X])
+    assert np.array_equal(components.sketch(X[chosen], None), alone[chosen])
+    scores = (X - X.mean(axis=0, dtype=float)) @ components.axes
+    np.testing.assert_allclose(alone[:, :-1], scores, atol=1e-6)
+
+
 def test_weights_and_dask_give_the_same_map(searches):
     X, som = curves(300), sw.SOM((6, 8), epochs=6, scale=None)
     weights = np.random.default_rng(1).integers(1, 4, len(X))
