@@ -8,35 +8,19 @@ from typing import Any, TypeVar, cast
 
 from numba import njit
 from numba.core import event
-from numba.core.caching import FunctionCache
 from numba.core.compiler_lock import global_compiler_lock
+
+from som_widget.base.kernel_cache import KernelCache
 
 F = TypeVar("F", bound=Callable[..., Any])
 _OPTIONS: dict[str, Any] = {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True}
 _REGROUPING = {"reassoc", "contract", "nsz"}
 
 
-class _ForgivingCache(FunctionCache):
-    """A kernel runs even if it cannot be saved, as on a full disk, or if what an older release
-    saved cannot be read."""
-
-    def load_overload(self, signature: object, context: object) -> Any:
-        try:
-            return super().load_overload(signature, context)
-        except Exception:
-            with suppress(OSError):
-                self.flush()
-            return None
-
-    def save_overload(self, signature: object, data: object) -> None:
-        with suppress(Exception):
-            super().save_overload(signature, data)
-
-
 def kernel(function: F, **options: Any) -> F:
     compiled = njit(**_OPTIONS | options)(function)
     with suppress(RuntimeError, OSError):  # numba found no folder that it may write to
-        compiled._cache = _ForgivingCache(function)
+        compiled._cache = KernelCache(function)
     return cast(F, compiled)
 
 
