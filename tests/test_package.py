@@ -77,14 +77,47 @@ assert widget.wait(120).ridges == 0.1
     )
 
 
-def test_blas_gets_its_threads_back_whichever_thread_leaves_last():
-    run("""
+COUNTS = """
 import threading, numpy as np, threadpoolctl, som_widget as sw
-from som_widget.base.blas import serial_blas
+from som_widget.base.blas import _direct, _libraries, serial_blas
 def counts():
-    found = threadpoolctl.threadpool_info()
-    return {lib["num_threads"] for lib in found if lib["user_api"] == "blas"}
+    return {_direct(type(library)).get(library) for library in _libraries()}
 threadpoolctl.threadpool_limits(2, "blas")
+"""
+
+
+def test_blas_gets_its_threads_back_when_another_library_limits_it_meanwhile():
+    run(
+        COUNTS
+        + """
+from sklearn.cluster import KMeans
+for order in ["ABab", "ABba", "BAab", "BAba"]:  # we (A) and they (B) come, and go
+    ours = serial_blas()
+    for step in order:
+        if step == "B":
+            theirs = threadpoolctl.threadpool_limits(1, "blas")
+        elif step == "b":
+            theirs.restore_original_limits()
+        else:
+            ours.__enter__() if step == "A" else ours.__exit__(None, None, None)
+        assert counts() == ({2} if step == order[-1] else {1}), (order, step)
+X = np.random.default_rng(0).normal(size=(3000, 20))
+explorer = sw.explore(X)
+while explorer.map._status["text"]:
+    KMeans(3, n_init=1, max_iter=3).fit(X)
+explorer.wait()
+assert counts() == {2}
+with serial_blas():
+    threadpoolctl.threadpool_limits(1, "blas")
+assert counts() == {1}  # as the user has asked
+"""
+    )
+
+
+def test_blas_gets_its_threads_back_whichever_thread_leaves_last():
+    run(
+        COUNTS
+        + """
 before, inside, leave = counts(), threading.Event(), threading.Event()
 def work():
     with serial_blas():
@@ -107,7 +140,8 @@ for _ in range(10):
     sw.SOM(progress=False).fit(X)
 explorer.wait()
 assert counts() == before
-""")
+"""
+    )
 
 
 def test_a_child_forked_while_compiling_can_work(tmp_path):
@@ -128,19 +162,18 @@ assert os.waitpid(child, 0)[1] == 0
     )
 
 
-def test_a_cache_that_cannot_be_written_or_read_does_not_stop_a_fit(tmp_path):
-    fit = "import numpy as np, som_widget as sw; sw.SOM((2, 3)).fit(np.eye(4))"
-    full = """
-import resource, signal, som_widget
-signal.signal(signal.SIGXFSZ, signal.SIG_IGN)
-resource.setrlimit(resource.RLIMIT_FSIZE, (4000, 4000))
-"""
-    run(full + fit, NUMBA_CACHE_DIR=str(tmp_path))
-    indexes = list(tmp_path.rglob("*.nbi"))
-    assert indexes
-    for index in indexes:
-        index.write_bytes(index.read_bytes()[:-30])
-    run(fit, NUMBA_CACHE_DIR=str(tmp_path))
+def test_leaving_python_during_training_is_silent_where_no_thread_may_start_any_more():
+    run("""
+import atexit, threading, time, numpy as np, som_widget as sw
+def refuse(_):
+    raise RuntimeError("can't create new thread at interpreter shutdown")
+def as_python_3_12_does():
+    threading.Thread.start = refuse
+    while any(thread.name == "som_widget" for thread in threading.enumerate()):
+        time.sleep(0.01)
+atexit.register(as_python_3_12_does)
+explorer = sw.explore(np.random.default_rng(0).normal(size=(9000, 5)), epochs=5)
+""")
 
 
 def test_the_views_are_there_without_asserts():

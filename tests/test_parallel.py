@@ -1,4 +1,5 @@
 import math
+from concurrent.futures import ThreadPoolExecutor
 
 import pytest
 
@@ -36,3 +37,10 @@ def test_the_container_quota_is_read(tmp_path, files, cores):
 
 def test_a_kernel_with_nowhere_to_cache_still_runs():
     assert jit.kernel(eval("lambda x: x + 1"))(1) == 2
+
+
+def test_the_caller_does_all_chunks_where_the_pool_takes_no_more_work(monkeypatch):
+    monkeypatch.setattr(parallel, "_cores", lambda: 4)
+    (closed := ThreadPoolExecutor(1)).shutdown()
+    monkeypatch.setattr(parallel, "_pool", lambda: closed)
+    assert parallel.map_chunks(lambda part: part.stop, 10, 4, None) == [4, 8, 10]

@@ -22,7 +22,7 @@ from som_widget.analysis.history import Frame, Recorder
 from som_widget.analysis.snapshot import Colors, History, Kept, Settings, Snapshot, Status, Subject
 from som_widget.analysis.table import Table
 from som_widget.analysis.trained import MappedRows, TrainedMap, measure_density, measure_map
-from som_widget.analysis.worker import Debouncer, Job, Worker
+from som_widget.analysis.worker import Debouncer, Job, Worker, wait_for
 from som_widget.base.arrays import Floats
 from som_widget.base.jit import telling_of_compiles
 from som_widget.clustering.methods import partition_for
@@ -41,6 +41,7 @@ _FRAME_SECONDS = 1 / 30
 _EPOCH_SECONDS = 1 / 24
 _HURRIED_SECONDS = 0.2  # between the epochs that are shown while someone waits
 _RUN_SECONDS = 2.0  # the most that a whole training is slowed to
+_NOT_STARTED = (object(),)  # in place of the inputs of a step that got no thread: it stays due
 _DOING = {
     "map": "Preparing the map",
     "groups": "Finding clusters",
@@ -86,7 +87,9 @@ class Exploration:
             self._waiting += 1
             self._lock.notify_all()
             try:
-                done = self._lock.wait_for(lambda: not any(w.busy for w in workers), timeout)
+                if any(inputs is _NOT_STARTED for inputs in self._inputs.values()):
+                    self._settle()
+                done = wait_for(self._lock, lambda: not any(w.busy for w in workers), timeout)
             finally:
                 self._waiting -= 1
             if not done:
@@ -137,8 +140,8 @@ class Exploration:
     def _start_if_due(self, step: str, make: Callable[..., None], *inputs: Any) -> None:
         last = self._inputs.get(step)
         if last is None or len(last) != len(inputs) or not all(map(_same, last, inputs)):
-            self._inputs[step] = inputs
-            self._workers[step].submit(partial(self._run, make, inputs))
+            is_started = self._workers[step].submit(partial(self._run, make, inputs))
+            self._inputs[step] = inputs if is_started else _NOT_STARTED
 
     def _run(self, make: Callable[..., None], inputs: tuple[Any, ...], job: Job) -> None:
         with telling_of_compiles(self._count_compiling):

@@ -1,14 +1,31 @@
 """Background work in which the newest request wins."""
 
 import atexit
+import contextvars
 import logging
+import math
 import threading
 import time
 import weakref
 from collections.abc import Callable
 
+import numpy as np
+
 log = logging.getLogger("som_widget")
 _workers: "weakref.WeakSet[Worker]" = weakref.WeakSet()
+_WAKE_SECONDS = 0.1
+
+
+def wait_for(
+    lock: threading.Condition, ready: Callable[[], bool], seconds: float | None = None
+) -> bool:
+    """`lock.wait_for` in short spells, since on Windows Ctrl-C cannot interrupt one."""
+    deadline = time.monotonic() + (math.inf if seconds is None else seconds)
+    while not ready():
+        if (left := deadline - time.monotonic()) <= 0:
+            return False
+        lock.wait(min(left, _WAKE_SECONDS))
+    return True
 
 
 class CancelledError(Exception):
@@ -44,13 +61,16 @@ Task = Callable[[Job], None]
 class Worker:
     """Runs one task at a time, outside the lock, on a thread that lives only while there is work.
 
-    `on_idle` runs under the lock, so it may only note that the work has ended.
+    `on_idle` runs under the lock, so it may only note that the work has ended. A task sees the
+    context variables of whoever made the worker, and beneath them those of whoever submitted it:
+    a later retraining must find the Dask client that `explore` was called under.
     """
 
     def __init__(
         self, lock: threading.Condition, on_idle: Callable[[], None] | None = None
     ) -> None:
         self._lock, self._on_idle = lock, on_idle
+        self._context = contextvars.copy_context()
         self._next: Task | None = None
         self._job: Job | None = None
         self._thread: threading.Thread | None = None
@@ -66,13 +86,25 @@ class Worker:
     def is_current(self) -> bool:
         return self._thread is threading.current_thread()
 
-    def submit(self, task: Task) -> None:
+    def submit(self, task: Task) -> bool:
+        """Returns False, and sets `error`, if no thread could be started for the task."""
+        context = contextvars.copy_context()
+        for variable, value in self._context.items():
+            context.run(variable.set, value)
         with self._lock:
             self.cancel()
-            self._next = task
+            self._next = lambda job: context.run(_with_default_errstate, task, job)
             if not self.busy:
                 self._thread = threading.Thread(target=self._run, name="som_widget", daemon=True)
-                self._thread.start()
+                try:
+                    self._thread.start()
+                except RuntimeError as error:
+                    self._thread = self._next = None
+                    self.error = RuntimeError(
+                        f"The work could not be started ({error}). Close other programs or "
+                        "notebooks, and try again."
+                    )
+            return self.error is None
 
     def cancel(self) -> None:
         with self._lock:
@@ -83,7 +115,7 @@ class Worker:
 
     def join(self) -> None:
         with self._lock:
-            self._lock.wait_for(lambda: self.is_current or not self.busy)
+            wait_for(self._lock, lambda: self.is_current or not self.busy)
 
     def _run(self) -> None:
         while True:
@@ -102,11 +134,28 @@ class Worker:
     def _attempt(self, task: Task, job: Job) -> None:
         try:
             task(job)
-        except Exception as error:
+        except BaseException as raised:
+            error = _as_exception(raised)
             with self._lock:
                 self.error = None if job.cancelled else error
-            if not job.cancelled:
+            # Once Python is exiting, libraries refuse work that nobody is waiting for anyway.
+            if not job.cancelled and threading.main_thread().is_alive():
                 log.exception("som_widget's work in the background failed: %s", error)
+
+
+def _with_default_errstate(task: Task, job: Job) -> None:
+    """`np.seterr` is a context variable too, but is meant for the user's own arithmetic."""
+    with np.errstate(all="warn", under="ignore"):
+        task(job)
+
+
+def _as_exception(raised: BaseException) -> Exception:
+    """Raised again by `wait`, a `SystemExit` would end the user's program."""
+    if isinstance(raised, Exception):
+        return raised
+    error = RuntimeError(f"Code that ran in the background raised {raised!r}. Remove that call.")
+    error.__cause__ = raised
+    return error
 
 
 @atexit.register
@@ -125,17 +174,19 @@ class Debouncer:
     def __init__(self, work: Task) -> None:
         self._lock, self._work = threading.Condition(), work
         self._worker = Worker(self._lock)
-        self._rushing = 0
+        self._rushing, self._is_owed = 0, False
 
     def request(self, pause: float = 0.0) -> None:
         def task(job: Job) -> None:
             job.wait_until(lambda: self._rushing > 0, pause)
             self._work(job)
 
-        self._worker.submit(task)
+        self._is_owed = not self._worker.submit(task)
 
     def finish(self) -> None:
         """Do now what has been requested, and raise what that raises."""
+        if self._is_owed:
+            self.request()
         with self._lock:
             self._rushing += 1
             self._lock.notify_all()
@@ -147,4 +198,5 @@ class Debouncer:
                 raise self._worker.error
 
     def cancel(self) -> None:
+        self._is_owed = False
         self._worker.cancel()

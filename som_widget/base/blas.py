@@ -1,31 +1,36 @@
-"""Holding BLAS to one thread: its sums differ in the last bits with its thread count."""
+"""Holding BLAS to one thread: its sums differ in the last bits with its thread count.
+
+The count is one setting for the whole process, which scikit-learn also saves, lowers and restores,
+through threadpoolctl. Had it saved our 1, it would restore that for good. So while we hold BLAS,
+threadpoolctl reads and writes the count that will apply once we let go.
+"""
 
 import os
 import threading
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from functools import cache
-from typing import Any
+from typing import Any, NamedTuple
 
 from threadpoolctl import ThreadpoolController
 
 _lock = threading.Lock()
-_depths: Counter[int] = Counter()  # of each thread that is inside
-_original: list[int] = []  # of each library, before the first thread came in
+_depths: Counter[int] = Counter()  # how deeply each thread is inside `serial_blas`
+_deferred: dict[str, int] = {}  # the count to restore, by library file; empty unless held
 
 
 @contextmanager
 def serial_blas() -> Iterator[None]:
-    """Threads may come and go in any order. The last to leave restores what the first found."""
+    """Run a block with BLAS on one thread. Threads may enter and leave in any order."""
     libraries, thread = _libraries(), threading.get_ident()
     with _lock:
         if not _depths:
-            _original[:] = [library.get_num_threads() for library in libraries]
+            _deferred.update({each.filepath: _direct(each.__class__).get(each) for each in libraries})
         _depths[thread] += 1
         if _depths[thread] == 1:
             for library in libraries:
-                _set(library, 1)
+                _direct(library.__class__).set(library, 1)
     try:
         yield
     finally:
@@ -37,15 +42,43 @@ def serial_blas() -> Iterator[None]:
 
 
 def _restore() -> None:
-    for library, count in zip(_libraries(), _original, strict=True):
-        shared = library.internal_api == "openblas" and library.threading_layer != "openmp"
-        if not (shared and _depths):
-            _set(library, count)
+    for library in _libraries():
+        if not (_depths and _is_process_wide(library)):
+            _direct(library.__class__).set(library, _deferred[library.filepath])
+    if not _depths:
+        _deferred.clear()
 
 
-def _set(library: Any, count: int) -> None:
+def _is_process_wide(library: Any) -> bool:
+    return bool(library.internal_api == "openblas" and library.threading_layer != "openmp")
+
+
+class _Accessors(NamedTuple):
+    get: Callable[[Any], int]
+    set: Callable[[Any, int], object]
+
+
+@cache
+def _direct(controller: Any) -> _Accessors:
+    """A threadpoolctl class's own accessors. The first call puts deferring ones in their place."""
     # From 3.8 on, the public setter obeys only the thread that called it first.
-    getattr(library, "_real_set_num_threads", library.set_num_threads)(count)
+    setter = next(n for n in ("_real_set_num_threads", "set_num_threads") if hasattr(controller, n))
+    direct = _Accessors(controller.get_num_threads, getattr(controller, setter))
+
+    def get_count(library: Any) -> int:
+        with _lock:
+            return _deferred.get(library.filepath) or direct.get(library)
+
+    def set_count(library: Any, count: int) -> None:
+        with _lock:
+            if is_held := library.filepath in _deferred:
+                _deferred[library.filepath] = count
+            if not (is_held and _is_process_wide(library)):
+                direct.set(library, count)
+
+    controller.get_num_threads = get_count
+    setattr(controller, setter, set_count)
+    return direct
 
 
 @cache

@@ -4,7 +4,8 @@ import math
 import os
 import threading
 from collections.abc import Callable
-from concurrent.futures import ThreadPoolExecutor, wait
+from concurrent.futures import Future, ThreadPoolExecutor, wait
+from contextlib import suppress
 from functools import cache
 from numbers import Integral
 from pathlib import Path
@@ -45,7 +46,7 @@ def for_chunks(work: Callable[[slice], object], total: int, size: int, n_jobs: i
             abandoned.set()
             raise
 
-    helpers = [_pool().submit(drain) for _ in range(threads - 1)]
+    helpers = [_in_pool(drain) for _ in range(threads - 1)]
     try:
         drain()
     finally:
@@ -54,6 +55,26 @@ def for_chunks(work: Callable[[slice], object], total: int, size: int, n_jobs: i
         wait(started)
     for helper in started:
         helper.result()
+
+
+def _in_pool(work: Callable[[], None]) -> Future[None]:
+    """`submit`, but where no thread can be started, as at exit, the future just stays pending.
+
+    The future is our own, since a `submit` that raises may have queued the work all the same.
+    """
+    future = Future[None]()
+
+    def run() -> None:
+        if future.set_running_or_notify_cancel():
+            try:
+                work()
+                future.set_result(None)
+            except BaseException as error:
+                future.set_exception(error)
+
+    with suppress(RuntimeError):
+        _pool().submit(run)
+    return future
 
 
 def map_chunks(work: Callable[[slice], T], total: int, size: int, n_jobs: int | None) -> list[T]:

@@ -146,3 +146,17 @@ def test_predictions_are_assigned_to_their_own_rows(client, step):
     assert len(result) == len(remote)
     assert np.array_equal(result["u"], som.predict(result))
     np.testing.assert_allclose(result["s"], som.score_samples(result))
+
+
+def test_explore_uses_the_client_that_is_current_even_for_a_later_retraining():
+    X = blobs(600)
+    with (
+        LocalCluster(n_workers=1, processes=False, dashboard_address="127.0.0.1:0") as cluster,
+        Client(cluster, set_as_default=False) as client,
+    ):
+        with client.as_current():
+            explorer = sw.explore(client.persist(da.from_array(X, (200, 4))), shape=(4, 5)).wait()
+        assert explorer.som.hits(X).sum() == 600
+        explorer.map.retrain(shape=(3, 4))
+        assert explorer.som.grid_.shape == (3, 4)
+        explorer.close()
