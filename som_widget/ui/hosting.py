@@ -4,15 +4,17 @@ import gc
 import os
 import sys
 import weakref
+from collections import UserDict
 from collections.abc import Callable
 from contextlib import suppress
 from typing import Any
 
 import ipywidgets
-from ipywidgets.widgets.widget import _instances
+from ipywidgets.widgets import widget as widget_module
 
 _shown: dict[str | None, list[object]] = {}  # by cell; None is for outputs that belong to none
 _counts: dict[str | None, list[int]] = {}  # the numbers in `Out` of each cell's runs
+_weakly_held: "weakref.WeakValueDictionary[str, Any]" = weakref.WeakValueDictionary()
 _finishers: "weakref.WeakKeyDictionary[Any, Callable[[Any], None]]" = weakref.WeakKeyDictionary()
 
 
@@ -22,11 +24,33 @@ def let_go(widget: ipywidgets.Widget) -> None:
         return  # another host, whose outputs we cannot follow
     receive = weakref.WeakMethod(widget._handle_msg)
     widget.comm.on_msg(lambda message: (handle := receive()) and handle(message))
-    _instances[widget.model_id] = weakref.proxy(widget)
+    if type(widget_module._instances) is dict:
+        widget_module._instances = _Registry(widget_module._instances)
+    _weakly_held[widget.model_id] = widget
+    widget_module._instances[widget.model_id] = weakref.proxy(widget)
+
+
+class _Registry(UserDict[str, Any]):
+    """ipywidgets' table of open widgets, made safe to walk while widgets come and go.
+
+    It walks the table to answer a page reload, and at any moment the garbage collector may close
+    a widget that was let go, or a worker open one.
+    """
+
+    def __init__(self, instances: dict[str, Any]) -> None:
+        self.data = instances
+
+    def values(self) -> Any:
+        """A list, which keeps the widgets alive for as long as it is in use."""
+        widgets = [
+            _weakly_held.get(key) if type(entry) in weakref.ProxyTypes else entry
+            for key, entry in self.data.copy().items()
+        ]
+        return [widget for widget in widgets if widget is not None]
 
 
 def keep_while_shown(*things: object) -> None:
-    """Until the cell that is running now is run again, or deleted."""
+    """Until the cell that is running now is run again or deleted; for good, if it has no id."""
     if shell := _shell():
         cell = _cell(_request(shell))
         _shown.setdefault(cell, []).extend(things)
@@ -53,7 +77,9 @@ def _request(shell: Any) -> dict[str, Any]:
 
 
 def _cell(request: dict[str, Any]) -> str | None:
-    return (request and (request["metadata"].get("cellId") or request["content"]["code"])) or None
+    """None where the host gives cells no ids, as Voila. Their text is none: two may share it."""
+    metadata = request.get("metadata", {})
+    return metadata.get("cellId") or metadata.get("colab", {}).get("cell_id") or None
 
 
 def _listen(shell: Any) -> None:

@@ -10,7 +10,8 @@ class OptionError(t.TraitError, ValueError):
     """traitlets rolls a change back only for a TraitError; users expect a ValueError."""
 
 
-def _checking(check: Callable[..., Any], *args: Any) -> Any:
+def as_trait_error(check: Callable[..., Any], *args: Any) -> Any:
+    """Run a check, and raise what it raises as an `OptionError`."""
     try:
         return check(*args)
     except (TypeError, ValueError) as error:
@@ -26,7 +27,7 @@ class Checked(t.TraitType[Any, Any]):
         self.tag(sync=True)
 
     def validate(self, owner: Any, value: Any) -> Any:
-        return _checking(self._check, self.name, value, *self._limits)
+        return as_trait_error(self._check, self.name, value, *self._limits)
 
 
 class Result(t.TraitType[Any, Any]):
@@ -44,6 +45,8 @@ def validator(name: str) -> Callable[[Callable[[Any, Any], Any]], Any]:
     """For a check that needs the widget: decorates `method(self, value)`."""
 
     def decorate(method: Callable[[Any, Any], Any]) -> Any:
-        return t.validate(name)(lambda self, proposal: _checking(method, self, proposal["value"]))
+        return t.validate(name)(
+            lambda self, proposal: as_trait_error(method, self, proposal["value"])
+        )
 
     return decorate

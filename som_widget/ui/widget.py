@@ -36,7 +36,7 @@ from som_widget.ui.page import page_extras, write_page
 from som_widget.ui.questions import Questions
 from som_widget.ui.results import PARTS, Inputs, Notes, Results, pins_for
 from som_widget.ui.settings import PUBLIC_TRAITS, MapTraits, observers_shielded
-from som_widget.ui.traits import validator
+from som_widget.ui.traits import as_trait_error, validator
 from som_widget.ui.wire import packed, reply
 
 T = TypeVar("T")
@@ -211,10 +211,19 @@ class MapWidget(MapTraits):
         allowed = {name: value for name, value in sync_data.items() if name in PUBLIC_TRAITS}
         allowed.pop("selection", None)
         with self._refusals_shown(refused=list(allowed)):
-            if "coloring" in allowed and "coloring_options" in allowed:
-                # First, or the options that it had before would come back.
-                super().set_state({"coloring": allowed.pop("coloring")})
             super().set_state(allowed)
+
+    @contextmanager
+    def hold_trait_notifications(self) -> Iterator[None]:
+        """As in traitlets. Options that are set together with a coloring belong to that one."""
+        coloring, options = self.coloring, self.coloring_options
+        with super().hold_trait_notifications():
+            yield
+            if self.coloring != coloring:
+                if self.coloring_options is not options:
+                    given = as_trait_error(METHODS[self.coloring].check, self.coloring_options)
+                    self._options_by_method[self.coloring] = given
+                self._restore_options()
 
     def _ipython_display_(self) -> None:
         hosting.keep_while_shown(self)

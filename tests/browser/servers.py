@@ -66,3 +66,12 @@ def jupyter(folder, module="jupyterlab", app="LabApp"):
     (quiet / "notification.jupyterlab-settings").write_text('{"fetchNews": "false"}')
     with serving(folder, port, module, *options):
         yield lambda path: f"http://127.0.0.1:{port}/{path}?token={token}"
+
+
+@contextmanager
+def voila(folder, notebook):
+    """Yields the page's address."""
+    port = free_port()
+    options = ["--no-browser", f"--port={port}", "--Voila.ip=127.0.0.1"]
+    with serving(folder, port, "voila", notebook, *options):
+        yield f"http://127.0.0.1:{port}/"

@@ -10,7 +10,7 @@ import pytest
 from playwright.sync_api import expect
 
 from tests.browser.lab import Lab
-from tests.browser.servers import free_port, jupyter, serving
+from tests.browser.servers import free_port, jupyter, serving, voila
 from tests.browser.view import PATIENCE, MapView
 from tests.samples import ROOT, blobs
 
@@ -84,18 +84,9 @@ def test_the_app_in_voila_picks_uploads_and_downloads(host_page, tmp_path):
     table = pd.DataFrame(blobs(9000, 3), columns=list("abc")).assign(note="=1+1" + "x" * 1300)
     table.to_csv(tmp_path / "large.csv", index=False)
     (tmp_path / "unclear.csv").write_text("a;b\n1.234;5\n2.500;7\n")
-    port = free_port()
-    with serving(
-        tmp_path,
-        port,
-        "voila",
-        "app.ipynb",
-        "--no-browser",
-        f"--port={port}",
-        "--Voila.ip=127.0.0.1",
-    ):
+    with voila(tmp_path, "app.ipynb") as address:
         page = host_page
-        page.goto(f"http://127.0.0.1:{port}/")
+        page.goto(address)
         page.get_by_role("button", name="Iris").click()
         assert_alive(MapView(page))
         starter = page.locator(".som-starter")
@@ -111,6 +102,19 @@ def test_the_app_in_voila_picks_uploads_and_downloads(host_page, tmp_path):
     np.testing.assert_allclose(result[list("abc")], table[list("abc")])
     assert result["cluster"].nunique() > 1
     assert result["note"][0].startswith("'=1+1")
+
+
+def test_two_cells_with_the_same_text_keep_their_own_maps_in_voila(host_page, tmp_path):
+    cells = ["import som_widget as sw"]
+    for name in ("iris", "wine"):
+        cells += [f"ex = sw.explore(sw.datasets.load({name!r}))", "ex"]
+    notebook = nbformat.v4.new_notebook(cells=list(map(nbformat.v4.new_code_cell, cells)))
+    nbformat.write(notebook, tmp_path / "two.ipynb")
+    with voila(tmp_path, "two.ipynb") as address:
+        host_page.goto(address)
+        for index, rows in enumerate(["150 rows", "178 rows"]):
+            assert_alive(view := MapView(host_page, index))
+            expect(view.root.locator(".som-summary")).to_contain_text(rows)
 
 
 def test_marimo(host_page, tmp_path):

@@ -4,9 +4,12 @@ import contextlib
 import gc
 import json
 import tempfile
+import threading
 import weakref
 from pathlib import Path
+from types import SimpleNamespace
 
+import ipywidgets
 import numpy as np
 import pandas as pd
 import pytest
@@ -71,6 +74,26 @@ def test_an_exploration_that_nobody_holds_is_released():
     assert widget.clusters.n_clusters == 3
     del widget
     until(lambda: gc.collect() >= 0 and table() is None and len(_instances) <= before)
+
+
+def test_a_reload_is_answered_while_a_dropped_explorer_is_collected(monkeypatch):
+    class Collecting(ipywidgets.Widget):
+        def get_state(self, *arguments, **options):
+            gc.collect()
+            return super().get_state(*arguments, **options)
+
+    first, replies = Collecting(), []
+    explorer = sw.explore(blobs(), shape=(4, 5))
+    box, kept = weakref.ref(explorer.widget), sw.MapWidget(explorer.wait().som)
+    until(lambda: "som_widget" not in {thread.name for thread in threading.enumerate()})
+    del explorer
+    page = SimpleNamespace(send=lambda data, buffers: replies.append(data["states"]))
+    monkeypatch.setattr(ipywidgets.Widget, "_control_comm", page)
+    request = {"content": {"data": {"method": "request_states"}}}
+    ipywidgets.Widget._handle_control_comm_msg(request)
+    assert {first.model_id, kept.model_id} <= set(replies[0])
+    first.close()
+    until(lambda: gc.collect() >= 0 and box() is None)
 
 
 def test_a_past_epoch_gives_way_to_a_layer_and_scores_go_with_their_colors():

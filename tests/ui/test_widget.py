@@ -1,3 +1,5 @@
+import itertools
+
 import numpy as np
 import pytest
 
@@ -75,3 +77,29 @@ def test_a_failed_export_leaves_the_old_file_whole(widget, tmp_path, monkeypatch
     with pytest.raises(OSError, match="No space"):
         widget.to_html(tmp_path / "map.html")
     assert [file.read_text() for file in tmp_path.iterdir()] == ["old"]
+
+
+@pytest.mark.parametrize("order", list(itertools.permutations(range(3))))
+@pytest.mark.parametrize("options", [{"steps": 4}, {}])
+def test_options_that_are_set_with_their_coloring_are_kept(widget, order, options):
+    widget.coloring = "contraction"
+    widget.coloring_options = {"steps": 99}
+    widget.coloring = "grid"
+    changes = [("coloring", "contraction"), ("coloring_options", options), ("n_clusters", 2)]
+    with widget.hold_trait_notifications():
+        for at in order:
+            setattr(widget, *changes[at])
+    assert widget.coloring_options == options
+    assert widget.colors.settings == sw.coloring.contraction(iris_map(), **options).settings
+
+
+def test_a_held_coloring_gets_its_own_options_back_and_bad_ones_undo_it(widget):
+    widget.coloring_options = {"scale": 0.5}
+    with widget.hold_trait_notifications():
+        widget.n_clusters, widget.coloring = 2, "grid"
+    assert widget.wait().coloring_options == {}
+    with pytest.raises(ValueError, match="scale must be"), widget.hold_trait_notifications():
+        widget.coloring, widget.coloring_options = "hue_projection", {"scale": 9}
+    assert (widget.coloring, widget.coloring_options) == ("grid", {})
+    widget.coloring = "hue_projection"
+    assert widget.coloring_options == {"scale": 0.5}
