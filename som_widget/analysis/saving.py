@@ -1,5 +1,6 @@
 """A whole exploration in one file: the map, the table, the results and the user's own work."""
 
+import io
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from typing import Any
@@ -122,7 +123,7 @@ def read_exploration(path: PathLike) -> tuple[Subject, Work]:
 
 def _first_table(state: dict[str, Any], arrays: Arrays) -> pd.DataFrame:
     """Version 1 has it as Parquet. It trained on numbers alone, but saved sparse ones as text."""
-    frame = read_parquet(arrays["table"].tobytes())
+    frame = read_parquet(io.BytesIO(arrays["table"].tobytes()))
     for key in frame.columns[state["used"]]:
         if pd.api.types.infer_dtype(frame[key]) == "string":
             is_flag = frame[key].isin(["True", "False"]).all()

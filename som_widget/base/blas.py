@@ -26,7 +26,9 @@ def serial_blas() -> Iterator[None]:
     libraries, thread = _libraries(), threading.get_ident()
     with _lock:
         if not _depths:
-            _deferred.update({each.filepath: _direct(each.__class__).get(each) for each in libraries})
+            _deferred.update(
+                {each.filepath: _direct(each.__class__).get(each) for each in libraries}
+            )
         _depths[thread] += 1
         if _depths[thread] == 1:
             for library in libraries:

@@ -4,14 +4,22 @@ MOST_UNITS = 1_000_000
 MOST_FEATURES = 1_000_000
 MOST_CODEBOOK_NUMBERS = 250_000_000
 MOST_CELLS = 500_000_000  # of a table in a file
-LONGEST_LINE = 16 * 2**20  # characters
+MOST_PADDING = 10_000_000  # empty cells that a file implies but does not hold
+LONGEST_LINE = 16 * 2**20  # bytes
 MOST_UPLOAD_BYTES = 200 * 2**20
 MOST_UNPACKED_BYTES = 4 * 2**30
 
 
 def enforce(what: str, count: int, most: int, cure: str) -> None:
     if count > most:
-        raise ValueError(f"{what} would be {count:,}, and the limit is {most:,}. {cure}")
+        raise ValueError(f"{what} would reach {count:,}, and the limit is {most:,}. {cure}")
+
+
+def enforce_cells(cells: int, held: int) -> None:
+    """For a grid of `cells`, of which the file spells out at most `held`."""
+    enforce("The number of cells", cells, MOST_CELLS, "Take a sample.")
+    cure = "Look for stray cells far to the right of the table, and delete them."
+    enforce("The number of empty cells", cells - held, MOST_PADDING + 10 * held, cure)
 
 
 def enforce_codebook(units: int, features: int) -> None:

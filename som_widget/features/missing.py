@@ -10,6 +10,7 @@ import pandas as pd
 
 from som_widget.base import checks
 from som_widget.base.arrays import Floats
+from som_widget.tables.ids import nullable, to_numeric
 
 Codes = Mapping[float, list[Hashable]]  # each with the columns that it is in
 _MOST_COLUMNS = 2000
@@ -59,7 +60,7 @@ def with_gaps(
         else:
             continue
         if found.any():
-            frame[key] = _as_plain(column.mask(found))
+            frame[key] = _as_plain(nullable(column).mask(found))
     return frame
 
 
@@ -69,7 +70,7 @@ def _as_plain(column: pd.Series) -> pd.Series:
         return column.cat.remove_unused_categories()
     if column.dtype.kind != "O" or column.astype(str).str.fullmatch(r"0\d+").any():
         return column
-    numbers = pd.to_numeric(column, errors="coerce")
+    numbers = to_numeric(column)
     return numbers if numbers.count() == column.count() else column
 
 

@@ -6,6 +6,7 @@ import pandas as pd
 
 from som_widget.base.arrays import Bools
 from som_widget.features.sampling import sample_of
+from som_widget.tables.ids import to_numeric
 
 _SCREENED = 1000
 _STRAY_SHARE, _STRAY_WORDS = 0.05, 3
@@ -32,7 +33,7 @@ def with_strays_as_gaps(frame: pd.DataFrame) -> tuple[pd.DataFrame, list[str]]:
         if (words := _words_among_numbers(column)) is None:
             continue
         if words.sum() <= _STRAY_SHARE * column.count() or column[words].nunique() <= _STRAY_WORDS:
-            frame[key] = pd.to_numeric(column.mask(words), errors="coerce")
+            frame[key] = to_numeric(column.mask(words))
             cure = "They count as missing." if words.sum() > 1 else "It counts as missing."
         else:
             frame.attrs["left_out"] = frame.attrs.get("left_out", {}) | {key: "numbers and words"}

@@ -9,6 +9,7 @@ import pandas as pd
 from som_widget.base import limits
 from som_widget.io.headers import distinct
 from som_widget.io.plain import Line
+from som_widget.tables.ids import to_numeric
 
 _QUOTED = r"""'(?:[^'\\]|\\.)*'|"(?:[^"\\]|\\.)*\""""
 _ATTRIBUTE = re.compile(rf"(?i)@attribute\s+({_QUOTED}|[^\s{{]+)\s*(.+)")
@@ -98,7 +99,7 @@ def _typed(name: str, kind: Any, cells: tuple[str | None, ...], lines: list[Line
         return dates if dates.count() == column.count() else column
     if kind == "string":
         return column
-    values = pd.to_numeric(column, errors="coerce")
+    values = to_numeric(column)
     for row in np.flatnonzero(values.isna() & column.notna())[:1]:
         raise ValueError(f"Line {lines[row].number} has {cells[row]!r} for the number {name!r}.")
     return values

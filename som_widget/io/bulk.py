@@ -37,10 +37,12 @@ from som_widget.io.cells import (
     without_common_unit,
 )
 from som_widget.io.delimited import sheet_of, with_row_names
-from som_widget.io.dialect import Dialect, without_comments
+from som_widget.io.dialect import Dialect, rows_among, without_comments
 from som_widget.io.layout import FOOTNOTE_MARKS, Options, layout_of
 from som_widget.io.numbers import are_numbers, as_text, typed_columns, vote_of
 from som_widget.io.source import decode, detected_encoding
+from som_widget.io.ticks import ticks_in
+from som_widget.tables.ids import LONG
 
 T = TypeVar("T")
 SMALLEST = 2**19  # bytes; a smaller file is quick anyway
@@ -66,7 +68,7 @@ class _Plan:
     names: list[str | None]  # of each field; None for one that is left out
     types: list[pa.DataType]
     decimal: str
-    voted: set[str]
+    votes: dict[str, str]  # the decimal mark that a column shows in the two ends
     encoding: str | None  # None while all has been ASCII
 
 
@@ -92,21 +94,23 @@ def _plan_for(file: BinaryIO, options: Options, notes: list[str]) -> _Plan:
     _require(first < len(head) <= last and len(layout.rows) == np.ptp(layout.rows) + 1)
     span = sum(map(len, head[:first])), size - sum(map(len, tail[last + 1 - len(head) :]))
     columns = layout.columns(sheet)
-    votes = {name: vote_of(cells) for name, cells in columns.items() if are_numbers(cells)}
-    voted = [vote for vote in votes.values() if vote]
-    decimal = options.decimal or max(".,", key=voted.count)
-    is_sure = bool(options.decimal or voted or dialect.usual_decimal)
+    numeric = {
+        name for name, cells in columns.items() if are_numbers(cells) and not ticks_in(cells)
+    }
+    votes = {name: mark for name in numeric if (mark := vote_of(columns[name]))}
+    decimal = options.decimal or max(".,", key=list(votes.values()).count)
+    is_sure = bool(options.decimal or votes or dialect.usual_decimal)
     width = len(dialect.rows(decode(head[first], encoding, []))[0])
     names: list[str | None] = [None] * width
     types = [_TEXT] * width
     for place, (name, cells) in zip(sheet.places[layout.kept], columns.items(), strict=True):
         names[place] = name
-        if is_sure and name in votes and votes[name] in (None, decimal):
+        if is_sure and name in numeric and votes.get(name, decimal) == decimal:
             types[place] = _type_of(cells, decimal)
     main = layout.header.main
     header = b"" if main is None else head[sheet.lines[main]]
     rows = int(1.2 * size * len(head + tail) / len(data))
-    return _Plan(dialect, span, rows, header, names, types, decimal, set(voted), encoding)
+    return _Plan(dialect, span, rows, header, names, types, decimal, votes, encoding)
 
 
 def _ends_of(file: BinaryIO, size: int) -> tuple[list[bytes], list[bytes]]:
@@ -209,7 +213,10 @@ class _Reader:
                     careful[name] = without_common_unit(classify(text, self._options.marks))
             own.clear()
         usual, decimal = plan.dialect.usual_decimal, self._options.decimal
-        typed |= typed_columns(careful, decimal, usual, self._notes, plan.voted)
+        # A column that is read with care votes anew, by all its cells.
+        voted = {mark for name, mark in plan.votes.items() if name not in careful}
+        typed |= typed_columns(careful, decimal, usual, self._notes, voted)
+        _require(all(typed[name].dtype != "category" for name in plan.votes if name in careful))
         return {name: typed[name] for name in plan.names if name is not None}
 
     def _tables(self) -> Iterator[pa.Table]:
@@ -240,8 +247,10 @@ class _Reader:
             return kind
         mark = re.escape(self._plan.decimal)
         plain = f"-?(?:[0-9]+{mark}?[0-9]*|{mark}[0-9]+)(?:[eE][-+]?[0-9]+)?"
-        are_codes = kind == pa.int64() and matching(known, "[0-9]+").all()
-        return pa.float64() if not are_codes and matching(known, plain).all() else _TEXT
+        may_be_codes = kind == pa.int64() and (
+            matching(known, "-?[0-9]+").all() or ticks_in(classify(known))
+        )
+        return pa.float64() if not may_be_codes and matching(known, plain).all() else _TEXT
 
     def _parsed(self, block: bytes, types: list[Any], wanted: list[str] | None = None) -> pa.Table:
         return csv.read_csv(
@@ -290,7 +299,9 @@ class _Reader:
             plan.encoding = plan.encoding or detected_encoding(block, self._notes)
             block = block.decode(plan.encoding).replace("\ufeff", "").encode()
         if plan.dialect.runs or b"#" in block:
-            block = plan.dialect.evened(without_comments(block.decode())).encode()
+            text, comments = without_comments(block.decode())
+            _require(not rows_among(comments, plan.dialect, len(plan.names)))
+            block = plan.dialect.evened(text).encode()
         if plan.dialect.sep.encode() in firsts:
             block = re.sub(rb"(?m)^(?:" + sep + rb")+\r?$", b"", block)
         return block
@@ -317,7 +328,7 @@ def _trimmed(text: pa.Array) -> pa.Array:
 def _may_hold_codes(block: bytes, decimal: str, counts: list[pa.ChunkedArray]) -> bool:
     """pyarrow reads 007 and 0x7 as 7, and whole numbers that no float holds."""
     ends = (pc.min_max(column).as_py().values() for column in counts)
-    if any(abs(end or 0) >= 10**15 for both in ends for end in both):
+    if any(abs(end or 0) >= LONG for both in ends for end in both):
         return True
     data = np.frombuffer(b"\n" + block + b"\n", np.uint8)
     is_digit = data - np.uint8(ord("0")) < 10

@@ -1,5 +1,6 @@
 """What each cell's text could be: a number as people write it, a mark for missing, or a word."""
 
+import re
 from collections import Counter
 from collections.abc import Collection
 from dataclasses import dataclass
@@ -12,7 +13,8 @@ from pyarrow import compute as pc
 from som_widget.base.arrays import Bools, Ints
 
 # Bits. The first two tell with which decimal mark a cell reads as a number.
-POINT, COMMA, EXACT, EMPTY, MISSING, SUPPRESSED, FLAGGED, BELOW, ABOVE = (1 << n for n in range(9))
+POINT, COMMA, EXACT, EMPTY, MISSING, SUPPRESSED = (1 << n for n in range(6))
+FLAGGED, BELOW, ABOVE, WITH_UNIT = (1 << n for n in range(6, 10))
 NUMBER, GAP = POINT | COMMA, EMPTY | MISSING | SUPPRESSED
 
 BLANKS = " \t\r\n\u00a0\u202f\u2009\u200b\u3000"
@@ -33,6 +35,7 @@ _FLAG = (
 )
 _UNITS = r"(?:[%‰$€£¥₹₽₩₺₪]|US\$|R\$|USD|EUR|GBP|CHF|JPY|kr\.?|zł|Kč)"
 _OWN_UNIT = r"^[-+0-9.,]*[0-9](?P<unit> \pL[^\s\d]{0,5}| ?°[CF]?)$"
+_SAME_UNIT = {"US$": "$", "USD": "$", "EUR": "€", "GBP": "£", "JPY": "¥", "kr.": "kr"}
 _SPACES = "[ '\u2019]"
 _GROUPED = "[1-9][0-9]{0,2}(?:[,][0-9]{2,3})*[,][0-9]{3}"
 _WITH_POINT = f"[+-]?(?:(?:{_GROUPED}|[0-9]+)(?:[.][0-9]*)?|[.][0-9]+)(?:[eE][+-]?[0-9]+)?"
@@ -77,15 +80,29 @@ def matching(texts: pa.Array, pattern: str) -> Bools:
     return np.asarray(found.to_numpy(zero_copy_only=False))
 
 
-def classify(texts: pa.Array, missing: Collection[str] = ()) -> Cells:
-    """`missing` are the user's own marks."""
+def replaced(texts: pa.Array, which: Bools, others: pa.Array) -> pa.Array:
+    """`texts`, with `others` in turn in the places of `which`.
+
+    pyarrow's `if_else` would do, but before version 24 it corrupts slices (Arrow GH-49410).
+    """
+    if not which.any():
+        return texts
+    places = np.arange(len(texts))
+    places[which] = len(texts) + np.arange(len(others))
+    return pa.concat_arrays([texts, others]).take(places)
+
+
+def classify(texts: pa.Array, missing: Collection[str] = (), exact: Bools | None = None) -> Cells:
+    """`missing` are the user's own marks. The `exact` cells are floats as Python writes them."""
     text = bare = pc.utf8_trim(texts, BLANKS)
     kinds = _as_numbers(text)
+    if exact is not None:
+        kinds[exact] = NUMBER | EXACT
     kinds[pc.binary_length(text).to_numpy() == 0] = EMPTY
     if len(odd := np.flatnonzero(kinds == 0)):
         distinct = text.take(odd).dictionary_encode()
         cleaned, found = _read_closely(distinct.dictionary)
-        bare = pc.replace_with_mask(text, pa.array(kinds == 0), cleaned.take(distinct.indices))
+        bare = replaced(text, kinds == 0, cleaned.take(distinct.indices))
         kinds[odd] = found[distinct.indices.to_numpy()]
     if missing:
         kinds[_among(text, missing)] = EMPTY
@@ -101,14 +118,30 @@ def without_common_unit(column: Cells) -> Cells:
     if not len(found):
         return column
     unit = Counter(found.to_pylist()).most_common(1)[0][0]
-    has_it = pc.ends_with(column.text, unit)
-    if pc.sum(has_it).as_py() <= len(column) / 2:
+    has_it = pc.ends_with(column.text, unit).to_numpy(zero_copy_only=False)
+    if has_it.sum() <= len(column) / 2:
         return column
-    read = classify(
-        pc.if_else(has_it, pc.utf8_slice_codeunits(column.text, 0, -len(unit)), column.text)
-    )
-    kept = np.where(has_it.to_numpy(zero_copy_only=False), read.kinds, column.kinds)
-    return Cells(column.text, read.bare, kept)
+    read = classify(pc.utf8_slice_codeunits(column.text.filter(has_it), 0, -len(unit)))
+    kinds = column.kinds.copy()
+    kinds[has_it] = np.where(read.are(NUMBER), read.kinds | WITH_UNIT, read.kinds)
+    return Cells(column.text, replaced(column.bare, has_it, read.bare), kinds)
+
+
+def units_in(column: Cells) -> list[str]:
+    """The distinct units and currencies of its numbers.
+
+    A letter such as the s of "1.6 s" may be a flag. It counts only beside a unit that is none.
+    """
+    if not column.are(WITH_UNIT).any():
+        return []
+    # Each number becomes a 0, so that only a few texts are left to look at.
+    texts = pc.utf8_normalize(column.text.filter(~column.are(GAP)), "NFKC")
+    forms = pc.unique(pc.replace_substring_regex(texts, "[0-9](?:[0-9.,' ]*[0-9])?", "0"))
+    signs = pc.extract_regex(forms.filter(matching(forms, ".*0.*")), f"(?P<unit>{_UNITS})")
+    own = pc.extract_regex(forms, _OWN_UNIT).drop_null().field("unit").to_pylist()
+    own = [] if all(re.fullmatch(_FLAG, unit) for unit in own) else own
+    found = (unit.strip() for unit in [*signs.drop_null().field("unit").to_pylist(), *own])
+    return list(dict.fromkeys(_SAME_UNIT.get(unit, unit) for unit in found))
 
 
 def _as_numbers(texts: pa.Array) -> NDArray[np.uint16]:
@@ -131,10 +164,12 @@ def _read_closely(texts: pa.Array) -> tuple[pa.Array, NDArray[np.uint16]]:
     bare = swap("^[<>≤≥]=? ?", "")
     bare = swap("[\u2212\u2013]", "-")
     bare = swap(r"^\((.*)\)$", r"-\1")  # an accountant's minus
-    bare = swap(f"^([+-]?){_UNITS}{_SPACES}*|{_SPACES}*{_UNITS}$", r"\1")
+    unitless = swap(f"^([+-]?){_UNITS}{_SPACES}*|{_SPACES}*{_UNITS}$", r"\1")
+    notes |= WITH_UNIT * pc.not_equal(unitless, bare).to_numpy(zero_copy_only=False)
+    bare = unitless
     bare = swap("^([0-9.,]+)-$", r"-\1")
     is_grouped = matching(bare, f"[+-]?[0-9]{{1,3}}(?:{_SPACES}[0-9]{{3}})+(?:[.,][0-9]*)?")
-    bare = pc.if_else(is_grouped, swap(_SPACES, ""), bare)
+    bare = replaced(bare, is_grouped, swap(_SPACES, "").filter(is_grouped))
     kinds = _as_numbers(bare)
     kinds |= (notes * (kinds > 0)).astype(np.uint16)
     kinds[matching(texts, _SUPPRESSED)] = SUPPRESSED

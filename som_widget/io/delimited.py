@@ -25,7 +25,7 @@ def with_row_names(frame: pd.DataFrame) -> pd.DataFrame:
 
 
 def sheet_of(text: str, options: Options, notes: list[str]) -> tuple[Sheet, Dialect]:
-    text, dialect = prepared(text, options.sep, options.header)
+    text, dialect = prepared(text, options.sep, options.header, notes)
     rows, sep = dialect.rows(text), dialect.sep
     text, width = dialect.evened(text), max(map(len, rows), default=1)
     if options.header is not False and lacks_first_name(rows):
@@ -35,9 +35,7 @@ def sheet_of(text: str, options: Options, notes: list[str]) -> tuple[Sheet, Dial
     limits.enforce("The number of columns", width, limits.MOST_FEATURES, "Are its line ends lost?")
     # Room for a footnote with separators in it, and no more than the lines can hold.
     width = max([width, *(line.count(sep) + 1 for line in text[-3000:].split("\n")[1:])])
-    limits.enforce(
-        "The number of cells", width * text.count("\n"), limits.MOST_CELLS, "Take a sample."
-    )
+    limits.enforce_cells(width * text.count("\n"), len(text))
     columns = _columns_in(text, sep, width)
     sheet = Sheet(columns, np.arange(len(columns[0])), options.marks)
     _refuse_overlong_rows(sheet, sep)
@@ -56,6 +54,8 @@ def _columns_in(text: str, sep: str, width: int) -> list[pa.Array]:
             skipinitialspace=True,
         )
     except pd.errors.ParserError as error:
+        if "out of memory" in str(error):
+            raise MemoryError from error
         where = re.sub(
             r"line (\d+)",
             lambda found: f"line {int(found[1]) - 1}",

@@ -51,7 +51,9 @@ class Dialect:
         return rows
 
 
-def prepared(text: str, sep: str | None, header: int | bool | None) -> tuple[str, Dialect]:
+def prepared(
+    text: str, sep: str | None, header: int | bool | None, notes: list[str]
+) -> tuple[str, Dialect]:
     """The text with its comments emptied, so that all lines keep their numbers."""
     if text.lstrip(" \n")[:3] == "```":  # pasted from a chat
         text = re.sub(r"\A\s*```\w*\n(.*\n)```\s*\Z", r"\n\1", text, flags=re.DOTALL)
@@ -60,7 +62,7 @@ def prepared(text: str, sep: str | None, header: int | bool | None) -> tuple[str
     if sep is not None and (not isinstance(sep, str) or len(sep) != 1 or sep in '\n"'):
         raise ValueError(f"sep must be one character, such as ';'; got {sep!r}.")
     comments, rest = _opening_comments(text)
-    rest = without_comments(rest)
+    rest, later = without_comments(rest)
     dialect = _dialect_of(rest) if sep is None else Dialect(sep)
     if sep == " ":
         dialect = Dialect("\t", "blanks")
@@ -68,23 +70,44 @@ def prepared(text: str, sep: str | None, header: int | bool | None) -> tuple[str
         named = [] if header is False else _names_among(comments, dialect, dialect.rows(rest))
     else:
         named = [header - 1]
+    unnamed = [line for at, line in enumerate(comments) if at not in named]
+    if unnamed or later:
+        width = _commonest_width(dialect.rows(rest))
+        for line in rows_among(unnamed + later, dialect, width)[:1]:
+            notes.append(
+                f"Lines such as {line.strip()[:40]!r} are left out as comments. To keep one as a "
+                "row, put its first cell in quotes."
+            )
     lines = [_uncommented(line, dialect) if at in named else "" for at, line in enumerate(comments)]
     return "".join(f"{line}\n" for line in lines) + rest, dialect
 
 
-def without_comments(text: str) -> str:
-    """Of those among the rows. A line inside a quoted cell is none."""
+def rows_among(comments: list[str], dialect: Dialect, width: int) -> list[str]:
+    """The comments that may be rows: as wide as those, and with a number."""
+    split = ((line, row) for line in comments for row in dialect.rows(line))
+    return [
+        line
+        for line, row in split
+        if len(row) == width and any(_NUMBER.fullmatch(cell.strip()) for cell in row[1:])
+    ]
+
+
+def without_comments(text: str) -> tuple[str, list[str]]:
+    """The text without the comments among its rows, and those. One in a quoted cell is none."""
     if "# " not in text and "##" not in text:
-        return text
-    seen, quotes = 0, 0
+        return text, []
+    seen, quotes, comments = 0, 0, []
 
     def emptied(found: re.Match[str]) -> str:
         nonlocal seen, quotes
         quotes += text.count('"', seen, found.start())
         seen = found.start() if quotes % 2 else found.end()
-        return found[0] if quotes % 2 or re.match(r"\s*#+\s*[,;|\t]", found[0]) else ""
+        if quotes % 2 or re.match(r"\s*#+\s*[,;|\t]", found[0]):
+            return found[0]
+        comments.append(found[0])
+        return ""
 
-    return _LATER_COMMENT.sub(emptied, text)
+    return _LATER_COMMENT.sub(emptied, text), comments
 
 
 def _head_of(text: str) -> str:

@@ -7,8 +7,8 @@ from typing import NamedTuple
 import numpy as np
 
 from som_widget.base import checks
-from som_widget.base.arrays import Bools
-from som_widget.io.numbers import GUARDED_FORMULA
+from som_widget.base.arrays import Bools, Ints
+from som_widget.io.formulas import unguarded
 from som_widget.io.sheet import Sheet
 
 UNIT = re.compile(
@@ -22,6 +22,7 @@ _MOST_FURTHER_ROWS = 3
 class Header(NamedTuple):
     main: int | None  # the row with the most names
     start: int  # the first row after it and its further rows
+    is_given: bool = False  # by the user
 
 
 def header_of(sheet: Sheet, header: int | bool | None, notes: list[str]) -> Header:
@@ -30,7 +31,7 @@ def header_of(sheet: Sheet, header: int | bool | None, notes: list[str]) -> Head
         place = int(np.searchsorted(sheet.lines, checks.integer("header", header, 1) - 1))
         if place == len(sheet):
             raise ValueError(f"header is {header}, but it has no such row.")
-        return Header(place, place + 1)
+        return Header(place, place + 1, is_given=True)
     counts = sheet.filled.sum(axis=1)
     wide = counts > min(np.median(counts), counts[:50].max()) / 2
     wide &= counts >= min(2, counts.max())
@@ -57,13 +58,14 @@ def header_of(sheet: Sheet, header: int | bool | None, notes: list[str]) -> Head
 
 def names_of(sheet: Sheet, header: Header, kept: Bools, notes: list[str]) -> list[str]:
     """Of the `kept` columns. The main row's stand alone if they can; else the rows' are joined."""
-    (main, start), places = header, np.flatnonzero(kept)
+    (main, start, is_given), places = header, np.flatnonzero(kept)
     if main is None:
+        _tell_of_rows_above(sheet, np.arange(start), notes)
         return [f"column {at}" for at in places]
 
     def texts(row: int) -> list[str]:
         own = sheet.row(row)
-        return [re.sub(GUARDED_FORMULA, r"\1", " ".join(own[at].split())) for at in places]
+        return [" ".join(unguarded(own[at]).split()) for at in places]
 
     def will_do(names: list[str]) -> bool:
         given = [name for name in names if name]
@@ -73,6 +75,8 @@ def names_of(sheet: Sheet, header: Header, kept: Bools, notes: list[str]) -> lis
 
     rows, top = [texts(row) for row in range(main, start)], main
     for row in [row for row in rows[1:] if row[0] and not any(row[1:])]:
+        if rows[0][0] and not _STUB.fullmatch(row[0]):
+            notes.append(f"The row {row[0]!r} is read as the first column's name. See header=.")
         rows[0][0], row[0] = row[0], ""  # what stood there was the name of the header's own row
     if will_do(rows[0]):
         names = [own or joined for own, joined in zip(rows[0], _joined(rows), strict=True)]
@@ -87,6 +91,9 @@ def names_of(sheet: Sheet, header: Header, kept: Bools, notes: list[str]) -> lis
         names = _joined(_carried_on(rows))
         if len(rows) > 1:
             notes.append(f"Its header has {len(rows)} rows, which are joined, as in {names[-1]!r}.")
+    if not is_given:  # a title is narrow and has no measurements
+        is_wide = sheet.filled[:top].sum(axis=1) > max(1, len(sheet.columns) / 2)
+        _tell_of_rows_above(sheet, np.flatnonzero(is_wide | (sheet.numbers[:top] > 1)), notes)
     return distinct([name or f"Unnamed: {at}" for at, name in zip(places, names, strict=True)])
 
 
@@ -100,6 +107,12 @@ def distinct(names: list[str]) -> list[str]:
         result.append(name if seen[name] == 1 else f"{name} ({seen[name]})")
         taken.add(result[-1])
     return result
+
+
+def _tell_of_rows_above(sheet: Sheet, rows: Ints, notes: list[str]) -> None:
+    if len(rows):
+        texts = checks.listing(sheet.first_text(row)[:40] for row in rows[:3])
+        notes.append(f"Rows above the table, such as {texts}, are left out. See header=.")
 
 
 def _goes_on(sheet: Sheet, row: int) -> bool:

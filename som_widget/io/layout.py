@@ -9,14 +9,13 @@ import pandas as pd
 from som_widget.base import checks
 from som_widget.base.arrays import Bools, Ints
 from som_widget.io.cells import Cells, matching
+from som_widget.io.footnotes import start_of_footnotes
 from som_widget.io.headers import Header, header_of, names_of
 from som_widget.io.numbers import typed_columns
 from som_widget.io.sheet import Sheet
 
 FOOTNOTE_MARKS = r"(?:[a-z]{1,3}|[*†‡]+|\[[a-z0-9]\]|\([a-z]\))(?:, ?[a-z]{1,2})*|"
 _SUMMARY = re.compile(r"(?i)(grand )?totals?:?|sum|mean|average")
-_NOTE = re.compile(r"(?i)[*#†©(\[]|(notes?|sources?|data|last updated)\b")
-_LONGEST_NAME = 50
 
 
 @dataclass(frozen=True)
@@ -94,19 +93,7 @@ def _body(sheet: Sheet, top: Header, notes: list[str]) -> Bools:
     wide = counts > max(1, len(sheet.columns) / 2)
     sure = body & (sheet.numbers > sheet.words) & (wide | (sheet.words == 0))
     last = int(np.flatnonzero(sure).max(initial=top.start))
-    for row in range(last + 1, len(sheet)):
-        text = sheet.first_text(row)
-        in_the_way = sheet.words[row] > 0 and sheet.numbers[row] == 0 and len(text.split()) > 1
-        is_note = (
-            (sheet.is_parted(row) and not wide[row])
-            or len(text) > _LONGEST_NAME
-            or _NOTE.match(text)
-        )
-        if (is_note or in_the_way or sheet.is_banner[row]) and not (
-            wide[row] and sheet.numbers[row]
-        ):
-            body[row:] = False
-            break
+    body[start_of_footnotes(sheet, sure, wide, last + 1, notes) :] = False
     alone = np.flatnonzero(body[:last] & (counts[:last] == 1) & (sheet.numbers[:last] == 0))
     if headings := [row for row in alone.tolist() if _is_heading(sheet, row)]:
         body[headings] = False

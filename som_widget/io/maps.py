@@ -15,7 +15,14 @@ from som_widget.io import databionic, som_pak
 from som_widget.io.archive import read_archive, write_archive
 from som_widget.io.atomic import PathLike, replacing
 from som_widget.io.plain import MapFile, facts_in, lines_of, our_note
-from som_widget.io.source import decode, file_bytes, reading, tell
+from som_widget.io.source import (
+    decode,
+    enforce_line_length,
+    existing_file,
+    file_bytes,
+    reading,
+    tell,
+)
 from som_widget.som.estimator import SOM, typical_values
 from som_widget.som.plan import as_codebook
 
@@ -36,12 +43,13 @@ def load(
     """
     suffix = checks.choice("The file's suffix", Path(path).suffix.lower(), (".npz", *_READERS))
     with reading(path, f"{suffix} map"):
-        data = file_bytes(path)
         if suffix == ".npz":
             if (lattice, toroidal, scaling) != (None, None, None):
                 raise ValueError("It holds its own lattice, wrapping and scaling. Leave them out.")
-            return read_archive(data)[0]
-        lines = lines_of(decode(data, None, []))
+            return read_archive(file_bytes(path))[0]
+        with existing_file(path).open("rb") as text:
+            enforce_line_length(text)
+            lines = lines_of(decode(text.read(), None, []))
         file, facts = _READERS[suffix](lines), facts_in(lines)
         lattice = lattice or facts.get("lattice") or file.lattice or "rect"
         if toroidal is None:

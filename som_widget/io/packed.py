@@ -5,8 +5,11 @@ import gzip
 import io
 import lzma
 import re
+import shutil
+import tempfile
 import zipfile
 from collections.abc import Callable
+from contextlib import ExitStack
 from pathlib import PurePosixPath
 from typing import IO, Any, BinaryIO
 
@@ -33,11 +36,12 @@ _TABLES = (
 )
 _ASIDE = re.compile(r"(?i)\..*|(metadata|readme|licen[cs]e|codebook|index\b).*")
 _MOST_LAYERS = 3
-_PIECE = 2**24
+_PIECE = 2**22
+_MOST_IN_MEMORY = 2**27  # bytes; more go to a temporary file
 
 
 def unpacked(
-    file: BinaryIO, name: str, member: str | None, notes: list[str]
+    file: BinaryIO, name: str, member: str | None, notes: list[str], temporaries: ExitStack
 ) -> tuple[BinaryIO, str, bool]:
     """What is inside, its name, and whether `member` has been used to pick it."""
     is_picked = False
@@ -47,7 +51,8 @@ def unpacked(
         file.seek(0)
         opener = next((f for mark, f in _COMPRESSED.items() if start.startswith(mark)), None)
         if opener and (opener is not bz2.open or start[4:] == b"1AY&SY"):
-            file, name = _drained(opener(file)), re.sub(r"(?i)\.(gz|bz2|xz)$", "", name)
+            file = _drained(opener(file), temporaries)
+            name = re.sub(r"(?i)\.(gz|bz2|xz)$", "", name)
         elif start.startswith(b"PK\3\4") and not _is_workbook(archive := zipfile.ZipFile(file)):
             is_picked |= member in archive.namelist()
             chosen = (
@@ -58,7 +63,7 @@ def unpacked(
             if chosen.flag_bits & 1:
                 raise ValueError("It is protected by a password. Unpack it first.")
             enforce_unpacked(chosen.file_size)
-            file, name = _drained(archive.open(chosen)), chosen.filename
+            file, name = _drained(archive.open(chosen), temporaries), chosen.filename
         else:
             file.seek(0)
             return file, name, is_picked
@@ -90,11 +95,16 @@ def _main_table(archive: zipfile.ZipFile, notes: list[str]) -> zipfile.ZipInfo:
     return largest
 
 
-def _drained(stream: IO[bytes]) -> BinaryIO:
-    """A piece at a time, since the size that a file claims may be false."""
-    content = io.BytesIO()
+def _drained(stream: IO[bytes], temporaries: ExitStack) -> BinaryIO:
+    """A large stream is counted before it is stored: the size that it claims may be false."""
     with stream:
+        pieces, size = list[bytes](), 0
         while piece := stream.read(_PIECE):
-            enforce_unpacked(content.tell() + len(piece))
-            content.write(piece)
-    return content
+            enforce_unpacked(size := size + len(piece))
+            pieces = [*pieces, piece] if size <= _MOST_IN_MEMORY else []
+        if size <= _MOST_IN_MEMORY:
+            return io.BytesIO(b"".join(pieces))
+        stream.seek(0)
+        content = temporaries.enter_context(tempfile.TemporaryFile())  # noqa: SIM115
+        shutil.copyfileobj(stream, content, _PIECE)
+        return content

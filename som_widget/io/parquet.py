@@ -1,26 +1,73 @@
 """Parquet, which holds its own types."""
 
-import io
+from typing import Any, BinaryIO
 
 import numpy as np
 import pandas as pd
 import pyarrow
+from pyarrow import compute
 
 from som_widget.base import limits
 from som_widget.io.headers import distinct
 from som_widget.io.source import enforce_unpacked
+from som_widget.tables.ids import frame_from
+
+_VALUE_BYTES = {"BOOLEAN": 1, "INT32": 4, "FLOAT": 4}  # 8 for the others, and for a text's offset
+_HARMLESS = 2**26  # bytes
 
 
-def read_parquet(data: bytes) -> pd.DataFrame:
+def read_parquet(source: BinaryIO) -> pd.DataFrame:
     from pyarrow import parquet
 
-    file = parquet.ParquetFile(io.BytesIO(data))
+    file = parquet.ParquetFile(source)
     facts = file.metadata
     groups = [facts.row_group(group) for group in range(facts.num_row_groups)]
     cells = max(facts.num_rows, sum(group.num_rows for group in groups)) * facts.num_columns
     limits.enforce("The number of cells", cells, limits.MOST_CELLS, "Read it with Dask.")
     enforce_unpacked(sum(group.total_byte_size for group in groups))
-    return file.read(use_pandas_metadata=True).to_pandas()
+    _enforce_decoded_size(source, file, groups)
+    return frame_from(file.read(use_pandas_metadata=True))
+
+
+def _enforce_decoded_size(source: BinaryIO, file: Any, groups: list[Any]) -> None:
+    """Runs and dictionaries let a small file stand for a huge table.
+
+    The metadata give the size of numbers. Text that may repeat is counted a batch at a time, and
+    as a dictionary, so that the repeats are never spelled out.
+    """
+    from pyarrow import parquet
+
+    size, repeating, prefixed = 0, list[str](), list[str]()
+    categories = {f.name for f in file.schema_arrow if pyarrow.types.is_dictionary(f.type)}
+    for at in range(file.metadata.num_columns):
+        column, chunks = file.schema.column(at), [group.column(at) for group in groups]
+        width = column.length or _VALUE_BYTES.get(column.physical_type, 8)
+        size += width * sum(chunk.num_values for chunk in chunks)
+        if column.physical_type != "BYTE_ARRAY" or column.path in categories:
+            continue
+        encodings = {encoding for chunk in chunks for encoding in chunk.encodings}
+        worst = sum(chunk.num_values * chunk.total_uncompressed_size for chunk in chunks)
+        if worst > _HARMLESS and "DELTA_BYTE_ARRAY" in encodings:  # each repeats the last's start
+            prefixed.append(column.path)
+        elif worst > _HARMLESS and encodings & {"PLAIN_DICTIONARY", "RLE_DICTIONARY"}:
+            repeating.append(column.path)
+        else:
+            size += sum(chunk.total_uncompressed_size for chunk in chunks)
+    enforce_unpacked(size)
+    for paths, rows in [(repeating, 2**17), (prefixed, 2**8)]:
+        if paths:
+            counted = parquet.ParquetFile(source, metadata=file.metadata, read_dictionary=repeating)
+            for batch in counted.iter_batches(rows, columns=paths):
+                enforce_unpacked(size := size + sum(map(_text_bytes, batch.columns)))
+
+
+def _text_bytes(array: pyarrow.Array) -> int:
+    if pyarrow.types.is_dictionary(array.type):
+        lengths = compute.binary_length(array.dictionary).take(array.indices)
+        return int(compute.sum(lengths).as_py() or 0)
+    if pyarrow.types.is_struct(array.type):
+        return sum(map(_text_bytes, array.flatten()))
+    return _text_bytes(array.values) if array.type.num_fields else int(array.nbytes)
 
 
 def parquet_bytes(frame: pd.DataFrame) -> bytes:

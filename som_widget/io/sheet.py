@@ -7,7 +7,7 @@ import pyarrow as pa
 from pyarrow import compute
 
 from som_widget.base import limits
-from som_widget.base.arrays import Ints
+from som_widget.base.arrays import Bools, Ints
 from som_widget.io.cells import GAP, NUMBER, classify, without_common_unit
 
 
@@ -20,14 +20,18 @@ class Sheet:
         lines: Ints,
         missing: Collection[str] = (),
         banners: Collection[int] = (),
+        exact: Bools | None = None,
     ) -> None:
-        """`banners` are the lines that are one cell, merged across."""
+        """`banners` are the lines that are one cell, merged across.
+
+        `exact` marks, column after column, the cells that the file holds as floats.
+        """
         cure = "Are rows and columns swapped?"
         limits.enforce("The number of columns", len(columns), limits.MOST_FEATURES, cure)
         if not len(columns) or not len(lines):
             raise ValueError("It is empty.")
         # All at once, since a call for each of many short columns takes longer than the work.
-        cells = classify(pa.concat_arrays(columns), missing)
+        cells = classify(pa.concat_arrays(columns), missing, exact)
         filled = compute.binary_length(cells.text).to_numpy().reshape(len(columns), -1) > 0
         rows, self.places = np.flatnonzero(filled.any(axis=0)), np.flatnonzero(filled.any(axis=1))
         if not len(rows):

@@ -1,12 +1,14 @@
 """What all readers share: the file's bytes, its text, and how trouble with it is told."""
 
 import codecs
+import io
 import re
 import warnings
 import zipfile
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
+from typing import BinaryIO
 
 from som_widget.base import limits
 from som_widget.io.atomic import PathLike
@@ -37,6 +39,10 @@ class FileError(ValueError):
     """Names the file already."""
 
 
+class FileMemoryError(FileError, MemoryError):
+    """The file is within the limits, but not within this machine's memory."""
+
+
 def tell(note: str) -> None:
     """Something that was assumed, or that a format cannot hold."""
     warnings.warn(note, UserWarning, stacklevel=4)
@@ -49,6 +55,11 @@ def reading(name: PathLike, kind: str) -> Iterator[None]:
         yield
     except (FileError, FileNotFoundError, PermissionError, ImportError):
         raise
+    except MemoryError as error:
+        raise FileMemoryError(
+            f"Cannot read {name}. There is not enough memory for it. Free some, take a sample of "
+            "the rows, or read it with Dask."
+        ) from error
     except Exception as error:
         cause = (
             str(error) if type(error) is ValueError else f"It is damaged, or no {kind} ({error})."
@@ -77,6 +88,21 @@ def check_archive(archive: zipfile.ZipFile) -> None:
     enforce_unpacked(sum(member.file_size for member in archive.infolist()))
 
 
+def enforce_line_length(file: BinaryIO) -> None:
+    """Without reading the file: it leaps as far as a line may reach, and looks back for its end."""
+    start, size, leap = 0, file.seek(0, io.SEEK_END), limits.LONGEST_LINE + 1
+    while (end := start + leap) <= size:
+        for reach in (min(4096, leap), leap):
+            file.seek(end - reach)
+            piece = file.read(reach)
+            if (at := max(piece.rfind(b"\n"), piece.rfind(b"\r"))) >= 0:
+                break
+        else:
+            limits.enforce("A line's length", leap, limits.LONGEST_LINE, "Are its line ends lost?")
+        start = end - reach + at + 1
+    file.seek(0)
+
+
 def decode(data: bytes, encoding: str | None, notes: list[str]) -> str:
     """The text, with plain line ends. A guess at a code page is added to `notes`."""
     encoding = encoding or wide_encoding(data) or detected_encoding(data, notes)
@@ -89,10 +115,6 @@ def decode(data: bytes, encoding: str | None, notes: list[str]) -> str:
     text = text.replace("\ufeff", "").rstrip("\x1a\0").replace("\r\n", "\n").replace("\r", "\n")
     if "\0" in text:
         raise ValueError("It is no text file. Save the table as CSV, xlsx or Parquet.")
-    step = limits.LONGEST_LINE // 2
-    for start in range(step, len(text), step):  # a line over the limit lies across one of these
-        length = text.find("\n", start) % (len(text) + 1) - text.rfind("\n", 0, start) - 1
-        limits.enforce("A line's length", length, limits.LONGEST_LINE, "Are its line ends lost?")
     return text
 
 

@@ -12,10 +12,11 @@ import numpy as np
 import pandas as pd
 
 from som_widget.base import limits
+from som_widget.base.text import without_controls
+from som_widget.tables.ids import LONG
 
 _MOST_ROWS, _MOST_COLUMNS, _LONGEST_TEXT = 2**20 - 1, 2**14, 2**15 - 1
 _MOST_COLORS = 8000  # Excel allows 64,000 formats, and a color has one for each kind of cell
-_UNWRITABLE = re.compile("[\0-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
 # Kinds of value that have a number format of their own.
 _SAMPLES: dict[type, Any] = {
     datetime.datetime: datetime.datetime(2000, 1, 1),
@@ -93,10 +94,10 @@ def _storable(value: Any) -> Any:
         value = float(str(value)) if isinstance(value, np.floating) else value.item()
     if isinstance(value, float | Decimal) and math.isfinite(value):
         return value
-    if isinstance(value, int) and abs(value) < 10**15:
+    if isinstance(value, int) and abs(value) < LONG:
         return value
     is_plain_time = type(value) in _SAMPLES and getattr(value, "tzinfo", None) is None
     if is_plain_time and getattr(value, "year", 1900) >= 1900:
         return value
     limits.enforce("A cell's length", len(text := str(value)), _LONGEST_TEXT, "Write it as .csv.")
-    return _UNWRITABLE.sub("\ufffd", text)
+    return without_controls(text)

@@ -2,6 +2,7 @@
 
 import io
 import re
+from contextlib import ExitStack
 from dataclasses import replace
 from pathlib import Path
 from typing import Any, BinaryIO
@@ -18,7 +19,14 @@ from som_widget.io.layout import Options
 from som_widget.io.packed import unpacked
 from som_widget.io.parquet import read_parquet
 from som_widget.io.plain import lines_of
-from som_widget.io.source import decode, existing_file, reading, tell, wide_encoding
+from som_widget.io.source import (
+    decode,
+    enforce_line_length,
+    existing_file,
+    reading,
+    tell,
+    wide_encoding,
+)
 from som_widget.io.workbook import read_workbook
 
 _FIELD_READERS = {
@@ -92,8 +100,8 @@ def parse_table(file: BinaryIO, name: str, options: Options) -> pd.DataFrame:
     """What was assumed is left in the frame's `attrs["notes"]`."""
     checks.choice("decimal", options.decimal, (None, ".", ","))
     notes: list[str] = []
-    with reading(name, "table"):
-        file, inner, is_picked = unpacked(file, name, options.worksheet, notes)
+    with reading(name, "table"), ExitStack() as temporaries:
+        file, inner, is_picked = unpacked(file, name, options.worksheet, notes, temporaries)
         options = replace(options, worksheet=None) if is_picked else options
         frame = _read(file, Path(inner).suffix.lower(), options, notes)
     if notes := notes + frame.attrs.get("notes", []):
@@ -113,9 +121,10 @@ def _read(file: BinaryIO, suffix: str, options: Options, notes: list[str]) -> pd
     if suffix in (".npz", ".cod", ".wts", ".wgt", ".npy"):
         raise ValueError("It holds a map, not a table. Open it with som_widget.load.")
     if start.startswith(b"PAR1") or suffix == ".parquet":
-        return read_parquet(file.read())
+        return read_parquet(file)
     if start.startswith(b"PK\3\4") or suffix == ".xlsx":
         return _with_dates(read_workbook(file, options, notes), notes)
+    enforce_line_length(file)
     if wide := wide_encoding(start, options.encoding):
         data = decode(file.read(), wide, notes).encode()
         file, start, options = (

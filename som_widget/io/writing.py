@@ -1,7 +1,7 @@
 """Writing a table, by its file's suffix."""
 
-import re
 from collections.abc import Iterable, Iterator
+from numbers import Number
 from pathlib import Path
 from typing import Any
 
@@ -10,12 +10,13 @@ import pandas as pd
 from som_widget.base import checks
 from som_widget.io import databionic, som_pak
 from som_widget.io.atomic import PathLike, replacing
+from som_widget.io.formulas import guarded
 from som_widget.io.parquet import parquet_bytes
 from som_widget.io.source import tell
 from som_widget.io.spreadsheet import workbook_bytes
+from som_widget.tables.ids import frame_from, has_long
 
 _WRITTEN = (".csv", ".tsv", ".xlsx", ".parquet", ".dat", ".lrn", ".cls", ".names", ".bm", ".umx")
-_FORMULA = re.compile(r"'*[=+\-@]|[\t\r]")
 _PIECE_CELLS = 500_000
 
 
@@ -27,9 +28,7 @@ def write_table(table: Any, path: PathLike, *, shape: tuple[int, int] | None = N
     has each row filled with its `color`.
     """
     suffix = checks.choice("The file's suffix", Path(path).suffix.lower(), _WRITTEN)
-    if hasattr(table, "to_pandas") and not isinstance(table, pd.DataFrame):  # Polars, Arrow
-        table = table.to_pandas()
-    frame = pd.DataFrame(table)
+    frame = frame_from(table)
     frame.attrs = dict(getattr(table, "attrs", {}))
     if frame.empty:
         raise ValueError("The table is empty, so there is nothing to write.")
@@ -66,17 +65,20 @@ def _csv_pieces(frame: pd.DataFrame, sep: str) -> Iterator[bytes]:
     for start in range(0, max(1, len(frame)), step):
         rows = frame.iloc[start : start + step]
         safe = pd.concat([_as_text(column) for _, column in rows.items()], axis=1)
-        safe.columns = [_guarded(name) for name in frame.columns]
+        safe.columns = [guarded(name) for name in frame.columns]
         text = str(safe.to_csv(sep=sep, index=False, header=not start, lineterminator="\r\n"))
         yield text.encode("utf-8" if start else "utf-8-sig", "replace")
 
 
 def _as_text(column: pd.Series) -> pd.Series:
-    return column if column.dtype.kind in "biufmM" else column.astype(object).map(_guarded)
-
-
-def _guarded(cell: Any) -> Any:
-    return f"'{cell}" if isinstance(cell, str) and _FORMULA.match(cell.lstrip(" ")) else cell
+    if column.dtype.kind in "biufmM":
+        return column
+    # Not `map`, which would make floats of whole numbers with a missing value among them.
+    cells = zip(column.astype(object), column.isna(), strict=True)
+    texts = [
+        c if is_missing or isinstance(c, Number) else guarded(str(c)) for c, is_missing in cells
+    ]
+    return pd.Series(texts, column.index, object)
 
 
 def _field_lines(frame: pd.DataFrame, suffix: str, shape: tuple[int, int] | None) -> list[str]:
@@ -88,6 +90,10 @@ def _field_lines(frame: pd.DataFrame, suffix: str, shape: tuple[int, int] | None
     texts = frame.drop(columns=numbers.columns)
     if numbers.empty:
         raise ValueError(f"A {suffix} file needs numeric columns, and the table has none.")
+    if ids := [key for key, own in numbers.items() if own.dtype.kind in "iu" and has_long(own)]:
+        tell(
+            f"A {suffix} file holds floats, which round the numbers in {checks.some_columns(ids)}."
+        )
     if suffix == ".dat":
         return som_pak.dat_lines(numbers, texts, frame.attrs.get("left_out", {}))
     if texts.shape[1]:

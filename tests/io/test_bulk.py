@@ -72,8 +72,14 @@ REGULAR = {
     },
     **{
         f"n is {cell}": written(n=cell)
-        for cell in ["2.5", "007", "0x1F", "", "1" * 18, '"1,234"', "1e3"]
+        for cell in ["2.5", "007", "0x1F", "", "1" * 18, "-" + "1" * 18, '"1,234"', "1e3"]
     },
+    "an id beside a gap": written(n="9" * 16).replace(f",{TABLE['n'][7]},", ",,"),
+    "two currencies": written(x="$3").replace(f",{TABLE['x'][150]},", ",€4,"),
+    "ticks": TABLE.assign(n=RNG.choice(["1", "2", "1,2", "1,3", "1,2,3"], 400)).to_csv(index=False),
+    "ticks only deep down": TABLE.assign(n=["1"] * 200 + ["1,2,3"] + ["2"] * 199).to_csv(
+        index=False, sep=";", decimal=","
+    ),
 }
 
 
@@ -112,3 +118,9 @@ def test_a_mutated_file_is_read_alike_or_given_up():
     for data in mutations(whole, pieces, 150, 1, (0, 1, 2)):
         read += both_ways(data) is not None
     assert 50 < read < 150
+
+
+def test_what_the_two_ends_cannot_show_is_left_to_the_careful_path():
+    assert both_ways(inserted("# 7,1.5,3,FI,2").encode()) is None
+    shops = ["3,1"] * 200 + ["3,1,2"] + ["2"] * 199
+    assert both_ways(pd.DataFrame({"shops": shops, "pay": "39,521"}).to_csv().encode()) is None

@@ -3,14 +3,10 @@
 import bz2
 import datetime
 import gzip
-import io
 import lzma
 import re
-import warnings
-import zipfile
 
 import numpy as np
-import openpyxl
 import pandas as pd
 import pytest
 
@@ -18,6 +14,7 @@ import som_widget as sw
 from som_widget.base import limits
 from som_widget.cli import main
 from som_widget.io.source import FileError
+from tests.io.files import workbook, zipped
 from tests.samples import mutations, public_data
 from tests.ui.host import Host
 
@@ -36,37 +33,6 @@ SPACED = BODY.replace(",", "   ")
 ARFF = (
     "% c\n@relation r\n@attribute land string\n@attribute 'x' real\n@ATTRIBUTE y integer\n@data\n"
 )
-
-
-@pytest.fixture
-def read(tmp_path):
-    """Gives the table, and all that was told."""
-
-    def read(content, name="table.txt", **options):
-        (tmp_path / name).write_bytes(content.encode() if isinstance(content, str) else content)
-        with warnings.catch_warnings(record=True, action="always") as told:
-            return sw.read_table(tmp_path / name, **options), [str(w.message) for w in told]
-
-    return read
-
-
-def zipped(**members):
-    with zipfile.ZipFile(file := io.BytesIO(), "w", zipfile.ZIP_DEFLATED) as archive:
-        for name, content in members.items():
-            archive.writestr(name.replace("_", "."), content)
-    return file.getvalue()
-
-
-def workbook(rows, merged=(), formats=None):
-    sheet = (book := openpyxl.Workbook()).active
-    for row in rows:
-        sheet.append(row)
-    for span in merged:
-        sheet.merge_cells(span)
-    for cell, number_format in (formats or {}).items():
-        sheet[cell].number_format = number_format
-    book.save(file := io.BytesIO())
-    return file.getvalue()
 
 
 LAYOUTS = {
@@ -344,6 +310,7 @@ def test_a_mutated_file_gives_a_result_or_our_own_error(read, kind):
         ("made_sentinel.csv", 300, 3, (0, "co", 2.7)),
         ("made_weka.arff", 12, 2, (4, "ph", NAN)),
         ("made_units_row.csv", 15, 2, (0, "flow", 20)),
+        ("made_gaps_last.csv", 100, 2, (99, "job", "Teacher")),
         ("made_detection_limit.csv", 20, 2, (0, "au", 0.4)),
     ],
 )

@@ -44,7 +44,7 @@ SAME = {
     "German thousands": with_incomes("1.234,5", "-20,25", "", "1.000.000", sep=";"),
     "English thousands": with_incomes("1,234.5", "(20.25)", "", "1,000,000"),
     "spaces and apostrophes": with_incomes("1\u202f234,5", "\u221220,25", "", "1'000'000", sep=";"),
-    "currency": with_incomes("$1,234.50", "-$20.25", "", "1000000 €"),
+    "currency": with_incomes("$1,234.50", "-$20.25", "", "1000000 USD"),
     "percent": CLEAN.assign(share=["12%", "7 %", "100%", "3%"]).to_csv(index=False),
     "a unit in every cell": CLEAN.assign(share=["12 kg", "7 kg", "100 kg", "3 kg"]).to_csv(
         index=False
