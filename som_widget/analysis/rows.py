@@ -13,11 +13,14 @@ from som_widget.analysis.trained import MappedRows
 from som_widget.base.arrays import Bools, Floats, Ints
 from som_widget.clustering.clusters import Clusters
 from som_widget.coloring.result import Coloring
+from som_widget.features.encoded import Encoded
+from som_widget.features.matrix import Matrix
 from som_widget.features.remote import is_remote
 from som_widget.features.sampling import sample_of
 from som_widget.features.statistics import known_extent
 from som_widget.som.estimator import rows_for, units_of
 from som_widget.som.matching import filled_from
+from som_widget.tables.ids import frame_from
 
 _MOST_MARKED = 2000
 _RANGE_MARGIN = 1.0  # of a column's range; a long tail's next record seldom doubles the last
@@ -97,7 +100,8 @@ def placed(
         kinds = {"unit": int, "cluster": int, "color": object, "outlier": bool}
         return with_results(empty, {name: np.empty(0, kind) for name, kind in kinds.items()}), None
     frame = as_frame(_as_rows(data))
-    units, outliers = np.asarray(rows.som.predict(frame)), fit_nowhere(frame, rows, clusters)
+    new = rows_for(rows.som, frame)
+    units, outliers = np.asarray(rows.som.predict(new)), fit_nowhere(new, rows, clusters)
     results = {
         "unit": units,
         "cluster": clusters._of(units),
@@ -111,15 +115,14 @@ def placed(
     return with_results(frame, results), NewRows(marked, names_in_rows(marked, column), len(frame))
 
 
-def fit_nowhere(frame: pd.DataFrame, rows: MappedRows, clusters: Clusters) -> Bools:
-    return np.asarray(clusters.is_outlier(frame) | _far_out_of_range(frame, rows))
+def fit_nowhere(new: Encoded, rows: MappedRows, clusters: Clusters) -> Bools:
+    return np.asarray(clusters.is_outlier(new) | _far_out_of_range(new.matrix, rows))
 
 
-def _far_out_of_range(frame: pd.DataFrame, rows: MappedRows) -> Bools:
+def _far_out_of_range(new: Matrix, rows: MappedRows) -> Bools:
     """The scaling draws extremes in, so one absurd value among many need not be far from a unit."""
     if rows.encoded.on_sphere:  # only directions count
-        return np.zeros(len(frame), bool)
-    new = rows_for(rows.som, frame).matrix
+        return np.zeros(len(new), bool)
     low, high = known_extent(rows.encoded.matrix)
     margin = np.where(high > low, _RANGE_MARGIN * (high - low), np.inf)
     blocks = (new.take(part) for part in new.parts())
@@ -131,9 +134,9 @@ def _as_rows(data: Any) -> Any:
     if isinstance(data, pd.Series):
         return data.to_frame().T.infer_objects()
     if isinstance(data, dict) and not any(map(pd.api.types.is_list_like, data.values())):
-        return pd.DataFrame([data])
+        return frame_from([data])
     if isinstance(data, list | tuple) and data and isinstance(data[0], dict):
-        return pd.DataFrame(data)
+        return frame_from(data)
     is_flat = isinstance(data, list | tuple | np.ndarray) and len(data) and np.isscalar(data[0])
     return (
         [data] if is_flat and getattr(getattr(data, "dtype", None), "names", None) is None else data

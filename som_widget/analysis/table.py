@@ -25,6 +25,7 @@ from som_widget.features.recipe import Recipe
 from som_widget.features.remote import is_remote, partitions_of, sampled_frame
 from som_widget.io.table import open_file
 from som_widget.som.estimator import SOM, units_of
+from som_widget.tables.ids import frame_from, nullable
 
 _TELLING = ("text", "categories", "not chosen", choosing.NO_WEIGHT)
 MUTE = ("ids", "row numbers", "empty", "lists", choosing.OUR_RESULTS)
@@ -200,7 +201,7 @@ def open_table(
         learned = learn_columns(as_input(chosen), texts=True)
         matrix = as_matrix(chosen, choosing.remembering(learned, frame, left_out))
     else:
-        matrix = matrix_of(chosen, som.scaling_.columns)
+        matrix = matrix_of(chosen, som.scaling_.columns).warn_of_unseen()
     return Table(frame, matrix, tuple(used), left_out, source=source, **roles)
 
 
@@ -277,17 +278,17 @@ def _with_gaps(data: Any, marks: Marks, keys: list[Hashable] | None) -> Any:
     # Every partition must have the same types, whether it has a code or not.
     data = data if hasattr(data, "columns") else data.to_dask_dataframe()
     numbers = [key for key in keys or data.columns if data[key].dtype.kind in "iuf"]
-    data = data.astype({key: float for key in numbers if data[key].dtype.kind != "f"})
+    head = data[[key for key in numbers if data[key].dtype.kind != "f"]].partitions[0].compute()
+    types = {key: nullable(column).dtype for key, column in head.items()}
+    data = data.astype({key: float if isinstance(t, np.dtype) else t for key, t in types.items()})
     return data.map_partitions(with_gaps, marks, numbers, meta=data._meta)
 
 
 def as_frame(data: Any) -> pd.DataFrame:
     if isinstance(data, str | os.PathLike):
         data = open_file(data)
-    elif not isinstance(data, pd.DataFrame) and hasattr(data, "to_pandas"):  # Polars, Arrow
-        data = pd.DataFrame(data.to_pandas())
-    elif isinstance(data, dict | pd.Series):
-        data = pd.DataFrame(data)
+    elif isinstance(data, dict | pd.Series) or hasattr(type(data), "to_pandas"):  # Polars, Arrow
+        data = frame_from(data)
     if not isinstance(data, pd.DataFrame):
         data = as_input(data)
     if not isinstance(data, pd.DataFrame):

@@ -77,7 +77,7 @@ class Encoder:
         It takes a table, or an array whose last axis is the map's features in their order.
         """
         if hasattr(values, "to_pandas") or getattr(getattr(values, "dtype", 0), "names", None):
-            return self.encode(as_matrix(values, self.columns).take(slice(None)))
+            return self.encode(as_matrix(values, self.columns).warn_of_unseen().take(slice(None)))
         shape, features = np.shape(values), self.columns.features
         if isinstance(values, pd.DataFrame):
             names = self.columns.names
@@ -86,7 +86,7 @@ class Encoder:
         else:
             is_table = len(shape) == 2 and shape[1] not in (1, features)
         if is_table and shape[0]:
-            return self.encode(as_matrix(values, self.columns).take(slice(None)))
+            return self.encode(as_matrix(values, self.columns).warn_of_unseen().take(slice(None)))
         return self._by_rows(self.encode, values)
 
     def invert(self, scaled: ArrayLike) -> Floats:

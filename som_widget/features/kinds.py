@@ -3,6 +3,8 @@
 A column is stored as `cells`, which for categories is one number a row, and trains as `features`.
 """
 
+import re
+import unicodedata
 from abc import ABC, abstractmethod
 from collections.abc import Hashable
 from dataclasses import dataclass
@@ -241,7 +243,21 @@ def _factorized(column: pd.Series, where: str) -> tuple[Ints, list[Any]]:
 
 
 def _places(column: pd.Series, by_key: dict[str, int]) -> Floats:
-    """An unseen level is a gap."""
+    """A level matches as it is spelled, or else loosely if just one does, or else is missing."""
     codes, values = _factorized(column, f"column {column.name!r}")
-    places = np.array([*(by_key.get(level_key(value), np.nan) for value in values), np.nan])
-    return np.asarray(places[codes, None], np.float64)
+    keys = [level_key(value) for value in values]
+    loosely: dict[str, float] = {}
+    if not all(key in by_key for key in keys):
+        for key, place in by_key.items():
+            is_ambiguous = loosely.get(loose := _loose_key(key), place) != place
+            loosely[loose] = np.nan if is_ambiguous else place
+    places = [by_key[k] if k in by_key else loosely.get(_loose_key(k), np.nan) for k in keys]
+    return np.array([*places, np.nan], np.float64)[codes, None]
+
+
+def _loose_key(key: str) -> str:
+    """The same whatever the case, the blanks, the Unicode form, and a number's padding zeros."""
+    key = " ".join(unicodedata.normalize("NFKC", key).casefold().split())
+    if number := re.fullmatch(r"\+?(-?)0*(\d+)(?:(\.\d*[1-9])0*|\.0*)?", key):
+        return "".join(number.groups(""))
+    return key

@@ -2,12 +2,14 @@
 
 import hashlib
 import mmap
+import warnings
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 from typing import Any, TypeVar
 
 import numpy as np
 
+from som_widget.base import checks
 from som_widget.base.arrays import Floats, Ints, Numbers
 from som_widget.base.caching import cached_property
 from som_widget.features.columns import Columns
@@ -25,6 +27,7 @@ class Matrix:
     columns: Columns
     gaps: bool  # whether any value is missing
     weights: Floats | None = None  # of the rows
+    unseen: tuple[tuple[str, str], ...] = ()  # (column, level) that the map has no feature for
 
     def __len__(self) -> int:
         return len(self.values)
@@ -97,6 +100,20 @@ class Matrix:
         for block in self.blocks():
             digest.update(block.data)
         return digest.digest()
+
+    def warn_of_unseen(self) -> "Matrix":
+        """For new rows: name the levels that count as missing. Returns the matrix itself."""
+        by_column: dict[str, list[str]] = {}
+        for column, level in self.unseen:
+            by_column.setdefault(column, []).append(level)
+        if by_column:
+            named = "; ".join(f"{checks.listing(own)} in {key}" for key, own in by_column.items())
+            note = (
+                f"Levels that the map was not trained on count as missing: {named}. If they are "
+                "known levels under other names, rename them."
+            )
+            warnings.warn(note, UserWarning, stacklevel=2)
+        return self
 
     def collapsed(self) -> "Matrix":
         """A small table that is mostly repeats, as its distinct rows with their counts.

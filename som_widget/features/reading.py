@@ -2,7 +2,7 @@
 
 import warnings
 from collections import Counter
-from collections.abc import Collection, Hashable, Sequence
+from collections.abc import Collection, Hashable, Iterator, Sequence
 from dataclasses import replace
 from typing import Any, TypeAlias
 
@@ -14,8 +14,17 @@ from sklearn.utils import check_array
 from som_widget.base import checks, limits
 from som_widget.base.arrays import Floats, Numbers
 from som_widget.features.columns import ABSENT, Columns
-from som_widget.features.kinds import Vectors, kind_of, numbers_in, refuse_text
+from som_widget.features.kinds import (
+    Categories,
+    Ordered,
+    Vectors,
+    kind_of,
+    level_key,
+    numbers_in,
+    refuse_text,
+)
 from som_widget.features.matrix import Matrix
+from som_widget.tables.ids import frame_from, nullable
 
 _LARGEST = 1e100  # squares and their sums must stay finite
 _CHECKED_NUMBERS = 2**16
@@ -31,7 +40,7 @@ def as_input(X: Any) -> Input:
             f"X must be a table of numbers, such as a DataFrame or an array; got {X!r}."
         )
     if not isinstance(X, pd.DataFrame) and hasattr(X, "to_pandas"):  # Polars, Arrow
-        X = X.to_pandas()
+        X = frame_from(X)
     if isinstance(X, np.ndarray) and X.dtype.names:
         X = _from_records(X)
     elif isinstance(X, np.ma.MaskedArray):
@@ -111,7 +120,9 @@ def as_matrix(X: Any, columns: Columns | None = None, weights: Floats | None = N
     if not columns.named and (names := names_in(X)) and ABSENT not in places:
         # A nameless map borrows the table's names, to show and to describe its columns by.
         columns = replace(columns, keys=tuple(names[at] for at in places), named=True)
-    return Matrix(values, columns, _has_gaps(values, columns), weights)
+    gaps = _has_gaps(values, columns)
+    unseen = tuple(_unseen_levels(X, values, columns, places)) if gaps and columns.kinds else ()
+    return Matrix(values, columns, gaps, weights, unseen)
 
 
 def places_in(X: Input, columns: Columns) -> Sequence[int]:
@@ -174,7 +185,7 @@ def _from_records(records: Numbers) -> pd.DataFrame:
 
     def column(values: Numbers) -> Any:
         if isinstance(values, np.ma.MaskedArray) and values.ndim == 1:
-            return pd.Series(column(values.data)).mask(np.ma.getmaskarray(values))
+            return nullable(pd.Series(column(values.data))).mask(np.ma.getmaskarray(values))
         if values.dtype.kind == "S":
             values = np.char.decode(values, errors="replace")
         values = np.asarray(values, values.dtype.newbyteorder("="))  # FITS files are big-endian
@@ -210,6 +221,17 @@ def _cells(X: Input, columns: Columns, places: Sequence[int]) -> Numbers:
             note = f"X lacks {columns.where(first)}, so its rows are matched on the other columns."
             warnings.warn(note, UserWarning, stacklevel=2)
     return cells
+
+
+def _unseen_levels(
+    X: Input, cells: Numbers, columns: Columns, places: Sequence[int]
+) -> Iterator[tuple[str, str]]:
+    frame = pd.DataFrame(X, copy=False)
+    for run in columns.runs:
+        if isinstance(run.kind, Categories | Ordered) and places[run.columns.start] != ABSENT:
+            lost = frame.iloc[np.isnan(cells[:, run.cells.start]), places[run.columns.start]]
+            for level in lost.dropna().unique():
+                yield columns.where(run.columns.start), level_key(level)
 
 
 def _frame_numbers(

@@ -103,10 +103,11 @@ def remote_matrix(
     filled = [(part, *fact) for part, fact in zip(parts, facts, strict=True) if fact]
     if not filled:
         raise ValueError("X is empty. Pass at least one row and one column.")
-    kept, lengths, gaps = zip(*filled, strict=True)
+    kept, lengths, gaps, levels = zip(*filled, strict=True)
     every = None if weights is None else np.concatenate(weights)
     empty = np.empty((0, columns.cells))
-    return RemoteMatrix(empty, columns, any(gaps), every, held=Partitions(kept, lengths))
+    unseen = tuple(dict.fromkeys(level for own in levels for level in own))
+    return RemoteMatrix(empty, columns, any(gaps), every, unseen, held=Partitions(kept, lengths))
 
 
 class Partitions:
@@ -219,5 +220,5 @@ def _opened(piece: Any, columns: _Parcel, weights: Floats | None) -> Matrix | No
     return as_matrix(piece, columns.content, weights) if len(piece) else None
 
 
-def _facts(part: Matrix | None) -> tuple[int, bool] | None:
-    return None if part is None else (len(part), part.gaps)
+def _facts(part: Matrix | None) -> tuple[int, bool, Any] | None:
+    return None if part is None else (len(part), part.gaps, part.unseen)

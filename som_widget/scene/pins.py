@@ -9,6 +9,7 @@ from som_widget.analysis.trained import MappedRows
 from som_widget.base.arrays import Floats, Ints
 from som_widget.base.text import clipped
 from som_widget.clustering.clusters import Clusters
+from som_widget.features.reading import as_matrix
 from som_widget.grid import cell_offsets
 from som_widget.scene.marks import Marks, offsets_of
 from som_widget.scene.regions import Regions
@@ -69,13 +70,13 @@ def pins_of(
 def _with_new(pins: Pins, rows: MappedRows, new: NewRows, clusters: Clusters) -> Pins:
     som, grid = rows.som, rows.som.grid_
     try:
-        encoded = rows_for(som, new.frame)
+        encoded = rows_for(som, as_matrix(new.frame, som.scaling_.columns))
         units = np.asarray(som.predict(encoded))
     except ValueError:  # the map has since been trained on columns that they lack
         return pins
     known = np.flatnonzero(units >= 0)
     within = places_within(grid, units_of(som), units, encoded)[known]
-    kinds = np.where(fit_nowhere(new.frame, rows, clusters)[known], "misfit", "new")
+    kinds = np.where(fit_nowhere(encoded, rows, clusters)[known], "misfit", "new")
     return Pins(
         np.r_[pins.units, units[known]],
         np.vstack([pins.offsets, cell_offsets(grid, within - np.round(within))]),

@@ -278,8 +278,10 @@ def typical_values(som: SOM) -> Floats:
 def rows_for(som: SOM, X: Any) -> Encoded:
     """`X`, checked, as the map sees it."""
     units_of(som)
-    matrix = X.matrix if isinstance(X, Encoded) else open_matrix(X, som.scaling_.columns)
-    return Encoded(matrix, som.scaling_)
+    if isinstance(X, Encoded):
+        return Encoded(X.matrix, som.scaling_)
+    matrix = open_matrix(X, som.scaling_.columns)
+    return Encoded(matrix if matrix is X else matrix.warn_of_unseen(), som.scaling_)
 
 
 def _for_each_row(som: SOM, X: Any, work: Callable[[Encoded], Numbers], like: Numbers) -> Any:

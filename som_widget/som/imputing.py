@@ -19,7 +19,7 @@ def imputed(encoder: Encoder, units: Floats, X: Any) -> Any:
     """`X` is in memory, and may be an empty partition."""
     if hasattr(X, "shape") and X.shape[0] == 0 and len(X.shape) == 2:
         return X
-    matrix = as_matrix(X, encoder.columns)
+    matrix = as_matrix(X, encoder.columns).warn_of_unseen()
     holed = np.flatnonzero(np.concatenate([np.isnan(b).any(axis=1) for b in matrix.blocks()]))
     estimates, rows = np.empty((len(holed), matrix.features)), Encoded(matrix, encoder)
     step = max(1, _BLOCK_NUMBERS // max(units.shape))

@@ -42,10 +42,11 @@ def test_rare_levels_are_pooled_and_an_unseen_one_is_a_gap():
     som = fitted(X)
     assert sum(name.startswith("home") for name in sw.cluster(som, X).describe().loc[0].index) == 4
     row = X.iloc[[9] * 5].assign(home=["boat", "tent", "castle", "moon", None])
-    boat, tent, *unknown = som.scaling_.apply(row)
+    with pytest.warns(UserWarning, match="'castle', 'moon' in column 'home'"):
+        (boat, tent, *unknown), units = som.scaling_.apply(row), som.predict(row)
     assert np.array_equal(boat, tent)
     assert np.isnan(unknown).sum(axis=1).tolist() == [4, 4, 4]
-    assert len(set(som.predict(row)[2:])) == 1
+    assert len(set(units[2:])) == 1
 
 
 def test_levels_match_whatever_type_they_come_in():
