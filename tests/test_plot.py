@@ -1,12 +1,15 @@
 import io
+from xml.etree import ElementTree
 
 import matplotlib
 import numpy as np
 import pytest
 from matplotlib.figure import Figure
+from matplotlib.font_manager import findfont
 from PIL import Image
 
 import som_widget as sw
+from som_widget.plot import fonts
 from tests.samples import every_form, iris, iris_map
 
 
@@ -120,3 +123,23 @@ def test_the_explorers_figure_is_plot_maps_with_the_same_traits():
 def test_a_glyph_that_does_not_fit_is_refused(glyph):
     with pytest.raises(ValueError, match="glyph"):
         sw.explore(iris(), glyph=glyph)
+
+
+def with_labels(*labels):
+    table = iris().assign(kind=np.repeat(labels, 150 // len(labels)))
+    return drawn(iris_map(), X=table, label="kind")
+
+
+def test_any_label_stands_in_the_legend_and_leaves_an_svg_valid():
+    ax = with_labels("_private", "bell\x00\x07", "a -- <b> & $c$")
+    texts = {text.get_text() for text in ax.get_legend().get_texts()}
+    assert texts >= {"_private", "bell\ufffd\ufffd", r"a -- <b> & \$c\$"}
+    assert ElementTree.fromstring(saved(ax, "svg")).tag.endswith("svg")
+
+
+def test_letters_that_the_usual_font_lacks_come_from_another_or_are_told(monkeypatch):
+    # matplotlib ships STIX, which has the hiragana "no"; a missing glyph would be a warning.
+    assert saved(with_labels("\u306e", "b"), "png")
+    monkeypatch.setattr(fonts, "_installed", lambda: {"DejaVu Sans": findfont("DejaVu Sans")})
+    with pytest.warns(UserWarning, match=r"'\u4eac'.*Noto Sans CJK"):
+        with_labels("\u6771\u4eac", "b")

@@ -83,7 +83,10 @@ export interface Questions {
   compare: [{ against: string }, Comparison];
   columns: [object, { columns: ColumnChoice[]; roles: Record<string, number | null> }];
   page: [PageWish, Page];
-  file: [{ ticket: string; first: boolean; content: string }, { piece: Uint8Array<ArrayBuffer> }];
+  file: [
+    { ticket: string; first: boolean; content: string },
+    { piece: Uint8Array<ArrayBuffer>; notes: string[] },
+  ];
 }
 
 /** What an exported page holds in place of a kernel; see `som_widget/ui/page.py`. */

@@ -12,7 +12,8 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from som_widget.plot.flat import draw_flat
-from som_widget.plot.lettering import label_in_own_unit, literal
+from som_widget.plot.fonts import add_fallback_fonts
+from som_widget.plot.lettering import LEGEND_GUARD, label_in_own_unit, literal
 from som_widget.plot.paint import Picture
 from som_widget.plot.relief import draw_relief
 from som_widget.scene.layers import COMPONENT, Layer
@@ -21,7 +22,17 @@ from som_widget.scene.scene import STYLE
 FIGURE_INCHES = (9.4, 6.2)
 
 
-def draw(ax: Axes, picture: Picture) -> None:
+def draw(ax: Axes, picture: Picture, notes: list[str] | None = None) -> None:
+    """What the figure cannot show is added to `notes`; with None, it is a warning."""
+    _draw_layer(ax, picture)
+    if note := add_fallback_fonts(ax):
+        if notes is None:
+            warnings.warn(note, UserWarning, stacklevel=3)
+        else:
+            notes.append(note)
+
+
+def _draw_layer(ax: Axes, picture: Picture) -> None:
     if picture.look.layer == "components":
         _draw_planes(ax, picture)
         return
@@ -43,7 +54,9 @@ def draw(ax: Axes, picture: Picture) -> None:
             "bbox_to_anchor": (0.5, 0),
             "columnspacing": 1.2,
         }
-        ax.legend(ncols=count if count < 6 else 4 + (count > 8), frameon=False, fontsize=8, **place)
+        across = count if count < 6 else 4 + (count > 8)
+        for text in ax.legend(ncols=across, frameon=False, fontsize=8, **place).get_texts():
+            text.set_text(text.get_text().removeprefix(LEGEND_GUARD))
 
 
 def is_3d(picture: Picture) -> bool:
@@ -51,16 +64,18 @@ def is_3d(picture: Picture) -> bool:
     return picture.look.view == "3d" and not flat
 
 
-def figure_of(picture: Picture) -> Figure:
+def figure_of(picture: Picture, notes: list[str] | None = None) -> Figure:
     """Without pyplot, so that any thread may call it."""
     figure = _Figure(FIGURE_INCHES, layout="constrained")
-    draw(figure.add_subplot(projection="3d" if is_3d(picture) else None), picture)
+    draw(figure.add_subplot(projection="3d" if is_3d(picture) else None), picture, notes)
     return figure
 
 
-def file_bytes(picture: Picture, kind: str, dpi: float = 200) -> bytes:
+def file_bytes(
+    picture: Picture, kind: str, notes: list[str] | None = None, dpi: float = 200
+) -> bytes:
     """`kind` is "png", "svg" or "pdf"."""
-    return _saved(figure_of(picture), kind, dpi)
+    return _saved(figure_of(picture, notes), kind, dpi)
 
 
 class _Figure(Figure):

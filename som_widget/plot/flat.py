@@ -11,7 +11,7 @@ from matplotlib.path import Path
 
 from som_widget.base.arrays import Floats, Ints
 from som_widget.grid import cell_block, cell_corners, cell_pitch, cell_places, units_near, wraps
-from som_widget.plot.lettering import POINTS, draw_glyphs, draw_labels, draw_pins, literal
+from som_widget.plot.lettering import POINTS, draw_glyphs, draw_labels, draw_pins, legend_label
 from som_widget.plot.paint import Picture
 from som_widget.plot.surface import Raster, shifts_into
 from som_widget.scene.layers import Layer
@@ -27,7 +27,7 @@ def draw_flat(ax: Axes, picture: Picture, pixels: int = 1500) -> None:
     ground, regions, look = picture.scene.ground, picture.scene.regions, picture.look
     grid, frame, field = ground.grid, picture.frame, picture.field
     if picture.veil:  # as on the screen, the copies fill the rest of the axes
-        room = ax.get_position(original=True).size * ax.get_figure(root=True).get_size_inches()  # type: ignore[union-attr]
+        room = ax.get_position(original=True).size * ax.figure.figure.get_size_inches()
         frame = frame.mean(axis=0) + np.outer([-0.5, 0.5], room * (np.ptp(frame, 0) / room).max())
     (left, top), (right, bottom) = frame
     aspect = "equal" if grid.shape[0] > 1 else "auto"
@@ -191,7 +191,7 @@ def _draw_marks(ax: Axes, picture: Picture, marks: Marks, frame: Floats, cell: f
             fills = np.array([colors.to_rgb(STYLE.class_colors[number])])
             edge, rim = _ink_on(fills)[0], min(1, max(0, 0.4 * radius - 0.4)) * POINTS
             key = {"marker": marker, "markersize": 3 * width, "mec": STYLE.ink, "mew": 0.5}
-            ax.plot([], [], " ", color=fills[0], label=literal(marks.classes[number]), **key)
+            ax.plot([], [], " ", color=fills[0], label=legend_label(marks.classes[number]), **key)
         if these.any():
             fills, rims = (
                 np.column_stack([np.broadcast_to(rgb, (these.sum(), 3)), opacity[these]])

@@ -13,6 +13,7 @@ from matplotlib.collections import LineCollection
 from matplotlib.text import Annotation
 
 from som_widget.base.arrays import Floats
+from som_widget.base.text import without_controls
 from som_widget.grid import cell_places
 from som_widget.plot.paint import Picture
 from som_widget.plot.surface import shifts_into
@@ -22,6 +23,7 @@ from som_widget.scene.scene import STYLE
 from som_widget.scene.titles import Line
 
 POINTS = 0.75  # in a CSS pixel
+LEGEND_GUARD = "\u200b"  # a zero-width space
 _NARROWING = 0.92  # matplotlib's letters are broader than a browser's
 _ON_TOP = 5
 _DAYS = 5 * 86_400_000  # in milliseconds; a shorter span is told to the minute
@@ -33,8 +35,17 @@ _FACES: dict[str, dict[str, Any]] = {
 
 
 def literal(text: str) -> str:
-    """matplotlib would read what lies between two dollar signs as a formula."""
-    return text.replace("$", r"\$")
+    """Text that matplotlib draws as it is.
+
+    It would read what lies between two dollar signs as a formula, and copy a control character
+    into an SVG, which XML forbids.
+    """
+    return without_controls(text).replace("$", r"\$")
+
+
+def legend_label(text: str) -> str:
+    """matplotlib leaves a label that starts with an underscore out of its legends."""
+    return LEGEND_GUARD * (text[:1] in ("_", "")) + literal(text)
 
 
 def text_style(line: Line) -> dict[str, Any]:

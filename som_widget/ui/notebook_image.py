@@ -57,7 +57,7 @@ class NotebookImage:
         from som_widget.plot.drawing import file_bytes
 
         if (picture := self._picture()) is not None:
-            png = base64.b64encode(file_bytes(picture, "png", _DPI)).decode()
+            png = base64.b64encode(file_bytes(picture, "png", [], _DPI)).decode()
             image = f'<img class="{self.id}" alt="The map" src="data:image/png;base64,{png}">'
             job.check()
             html = image + _STYLE.format(self.id)

@@ -85,14 +85,15 @@ class Questions:
     def _file(self, widget: "MapWidget", _: MappedRows, message: object) -> Payload:
         """A piece at a time; an empty one is the last."""
         ticket = field_of(message, "ticket", str)
+        notes: list[str] = []
         if field_of(message, "first", bool):
             self._files = dict(list(self._files.items())[-2:])  # others have been given up
-            self._files[ticket] = _pieces(widget, field_of(message, "content", str))
+            self._files[ticket] = _pieces(widget, field_of(message, "content", str), notes)
         if ticket not in self._files:
             raise ValueError("The download was interrupted. Try again.")
         if not (piece := next(self._files[ticket], b"")):
             del self._files[ticket]
-        return {"piece": np.frombuffer(piece, np.uint8)}
+        return {"piece": np.frombuffer(piece, np.uint8), "notes": notes}
 
 
 def _compare(widget: "MapWidget", rows: MappedRows, message: object) -> Payload:
@@ -170,12 +171,12 @@ def _mark(widget: "MapWidget", rows: MappedRows, message: object) -> Payload:
     return descriptions.values(rows, marked[mark : mark + 1], rows.table.described, exact=True)
 
 
-def _pieces(widget: "MapWidget", content: str) -> Iterator[bytes]:
+def _pieces(widget: "MapWidget", content: str, notes: list[str]) -> Iterator[bytes]:
     content = checks.choice("A download", content, ("rows", "selection", "xlsx", "pdf", "svg"))
     if content in ("pdf", "svg"):
         from som_widget.plot.drawing import file_bytes
 
-        wholes: Any = [file_bytes(widget._final_picture(), content)]
+        wholes: Any = [file_bytes(widget._final_picture(), content, notes)]
     else:
         frame = widget._result_frame(names=True)
         frame = frame.iloc[widget.selection] if content == "selection" else frame

@@ -16,9 +16,22 @@ def colored_table(frame: pd.DataFrame, colors: list[str]) -> Any:
     styles = [
         f"background-color: {color}; color: {ink}" for color, ink in zip(colors, inks, strict=True)
     ]
-    # The names of the axes are the one text that a Styler does not escape.
+    # The names of the axes are beyond the reach of a formatter.
     for axis, labels in enumerate(frame.axes):
-        names = [name and html.escape(str(name)) for name in labels.names]
+        names = [None if name is None else _escaped(name) for name in labels.names]
         frame = frame.set_axis(labels.set_names(names), axis=axis)
-    styler = frame.style.apply(lambda _: styles).format(escape="html", na_rep="", precision=3)
-    return styler.format_index(escape="html").format_index(escape="html", axis=1)
+    styler = frame.style.apply(lambda _: styles).format(_cell, na_rep="")
+    return styler.format_index(_label).format_index(_label, axis=1)
+
+
+def _cell(value: object) -> str:
+    return f"{value:.3f}" if pd.api.types.is_float(value) else _escaped(value)
+
+
+def _label(value: object) -> str:
+    return f"{value:.6f}" if pd.api.types.is_float(value) else _escaped(value)
+
+
+def _escaped(value: object) -> str:
+    """A Styler's own `escape` passes over all that is not a string, such as a list of strings."""
+    return html.escape(str(value))

@@ -1,9 +1,11 @@
 import gc
 import threading
 import weakref
+from pathlib import Path
 
 import numba
 import numpy as np
+import pandas as pd
 import pytest
 
 import som_widget as sw
@@ -124,6 +126,15 @@ def test_the_colored_table_keeps_text_as_text():
     assert "<img" not in page
     assert page.index("virginica") < page.index("setosa")
     assert f"background-color: {explorer.to_frame()['color'].iloc[100]}" in page
+
+
+def test_a_styler_escapes_values_and_labels_of_any_type():
+    tag = "<img src=x>"
+    odd = [[tag], {tag: tag}, tag.encode(), (tag,), {tag}, Path(tag)] * 2
+    table = pd.DataFrame({"x": np.arange(12) / 7, (tag,): pd.Series(odd)})
+    table.index = pd.Index([(tag, n) for n in range(12)], name=(tag,), tupleize_cols=False)
+    page = sw.explore(table, columns=["x"], shape=(2, 3)).to_styler().to_html()
+    assert ("<img" in page, page.count("&lt;img"), ">0.143<" in page) == (False, 28, True)
 
 
 def test_a_retraining_that_fails_is_told_and_the_old_map_lives_on(monkeypatch):

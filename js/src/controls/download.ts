@@ -16,14 +16,17 @@ export function downloadMenu(store: Store, stage: Stage): HTMLElement {
   };
   const fetch = async (content: string, name: string) => {
     const [ticket, pieces] = [Math.random().toString(36), [] as Uint8Array<ArrayBuffer>[]];
+    const notes: string[] = [];
     try {
       for (let size = 0; pieces.at(-1)?.length !== 0; size += pieces.at(-1)?.length ?? 0) {
         fill(status, `Preparing ${name}${size > 1e6 ? `: ${Math.round(size / 1e6)} MB` : "…"}`);
-        pieces.push((await store.ask("file", { ticket, content, first: !pieces.length })).piece);
+        const answer = await store.ask("file", { ticket, content, first: !pieces.length });
+        pieces.push(answer.piece);
+        notes.push(...answer.notes);
       }
       download(new Blob(pieces), name);
-      fill(status);
-      open(false);
+      fill(status, notes.join(" "));
+      open(notes.length > 0);
     } catch (error) {
       fill(status, (error as Error).message);
     }

@@ -1,0 +1,68 @@
+"""Installed fonts for the letters that matplotlib's own font lacks, such as Chinese ones."""
+
+import unicodedata
+from contextlib import suppress
+from functools import cache
+
+from matplotlib import font_manager
+from matplotlib.artist import Artist
+from matplotlib.ft2font import FT2Font
+from matplotlib.text import Text
+
+_INVISIBLE = ("Cc", "Cf", "Mn", "Zl", "Zp")  # Unicode's categories
+_EAST_ASIAN = ("CJK", "HIRAGANA", "KATAKANA", "HANGUL", "FULLWIDTH", "IDEOGRAPHIC")
+
+
+def add_fallback_fonts(artist: Artist) -> str | None:
+    """To each of its texts that needs one. Returns a note if no installed font has some letter."""
+    needy: dict[Text, set[str]] = {}
+    for text in artist.findobj(Text):
+        if not text.get_text().isascii():
+            known = _letters_in(font_manager.findfont(text.get_fontproperties()))
+            visible = {c for c in text.get_text() if unicodedata.category(c) not in _INVISIBLE}
+            if lacking := visible - known:
+                needy[text] = lacking
+    families, lacking = _families_for(set().union(*needy.values()))
+    for text in needy:
+        text.set_fontfamily([*text.get_fontfamily(), *families])
+    if not lacking:
+        return None
+    letter = min(lacking)
+    script = unicodedata.name(letter, "?").split()[0].partition("-")[0]
+    font = "CJK" if script in _EAST_ASIAN else script.title() if letter.isalpha() else "Symbols"
+    return (
+        f"No installed font has letters such as {letter!r}, so the figure shows boxes. Install one "
+        f"that has, such as Noto Sans {font}, and restart Python."
+    )
+
+
+def _families_for(letters: set[str]) -> tuple[list[str], set[str]]:
+    """Few fonts that have these letters, by greedy set cover; and the letters that none has."""
+    families: list[str] = []
+    while letters:
+        gains = {name: letters & _letters_in(path) for name, path in _installed().items()}
+        name = max(gains, key=lambda name: (len(gains[name]), "Sans" in name, -len(name)))
+        if not gains[name]:
+            break
+        families.append(name)
+        letters = letters - gains[name]
+    return families, letters
+
+
+@cache
+def _installed() -> dict[str, str]:
+    """A file of each family. matplotlib's own list lacks what was installed since it was made."""
+    manager = font_manager.fontManager
+    for path in sorted(set(font_manager.findSystemFonts()) - {f.fname for f in manager.ttflist}):
+        with suppress(OSError, RuntimeError, ValueError):  # damaged, or not scalable
+            manager.addfont(path)
+    fonts = sorted(manager.ttflist, key=lambda font: (font.style == "normal", font.fname))
+    # The Last Resort font has a box for every letter.
+    return {font.name: font.fname for font in fonts if not font.name.startswith("Last Resort")}
+
+
+@cache
+def _letters_in(path: str) -> frozenset[str]:
+    with suppress(OSError, RuntimeError):
+        return frozenset(map(chr, FT2Font(path).get_charmap()))
+    return frozenset()
