@@ -10,7 +10,7 @@ SLOW_TESTS := browser test_docs.py test_install.py test_notebooks.py test_packag
 	io/test_round_trip.py som/test_large_tables.py ui/test_questions.py ui/test_state.py
 BUNDLE := som_widget/ui/static/widget.js
 
-.PHONY: demo quick test test-browsers lint format bench pictures js browser clean
+.PHONY: demo quick test test-oldest test-browsers lint format bench pictures js browser clean
 
 demo: $(VENV)/.demo $(BUNDLE)
 	PATH="$(BIN):$$PATH" $(BIN)/jupyter lab --LabApp.default_url=/lab/tree/notebooks/01-quick-start.ipynb \
@@ -26,6 +26,9 @@ test: lint js browser
 quick: lint js
 	$(NPM) test
 	$(BIN)/python -m pytest -n auto --maxprocesses 4 $(SLOW_TESTS:%=--ignore tests/%) $(PYTEST_OPTIONS)
+
+test-oldest: $(VENV)-oldest/.dev
+	$(<D)/bin/python -m pytest -n auto --maxprocesses 4 --ignore tests/browser $(PYTEST_OPTIONS)
 
 test-browsers: js $(VENV)/.browsers
 	xvfb-run --auto-servernum $(BIN)/python -m pytest tests/browser/other_browsers.py -W ignore $(PYTEST_OPTIONS)
@@ -59,7 +62,7 @@ browser: $(VENV)/.dev
 	$(BIN)/python -m tests.browser.chromium
 
 clean:
-	rm -rf $(VENV) js/node_modules som_widget/ui/static dist
+	rm -rf $(VENV) $(VENV)-oldest js/node_modules som_widget/ui/static dist
 
 $(BIN)/python:
 	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "som_widget needs Python 3.11 or later. Name one: make PYTHON=python3.12")'
@@ -67,6 +70,12 @@ $(BIN)/python:
 
 $(VENV)/.demo $(VENV)/.dev $(VENV)/.browsers: $(VENV)/.%: pyproject.toml | $(BIN)/python
 	$(BIN)/python -m pip install --quiet --editable ".[$*]"
+	touch $@
+
+$(VENV)-oldest/.dev: pyproject.toml
+	$(PYTHON) -m venv --clear $(@D)
+	$(@D)/bin/python tests/oldest.py > $(@D)/floors.txt
+	$(@D)/bin/python -m pip install --quiet --constraint $(@D)/floors.txt --editable ".[dev]"
 	touch $@
 
 # Some peers import numpy while they build, and somoclu builds its core only with nvcc off PATH.

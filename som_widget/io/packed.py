@@ -36,7 +36,7 @@ _TABLES = (
 )
 _ASIDE = re.compile(r"(?i)\..*|(metadata|readme|licen[cs]e|codebook|index\b).*")
 _MOST_LAYERS = 3
-_PIECE = 2**22
+_PIECE = 2**18  # bytes; larger ones leave the cache, and take three times as long
 _MOST_IN_MEMORY = 2**27  # bytes; more go to a temporary file
 
 
