@@ -27,8 +27,10 @@ quick: lint js
 	$(NPM) test
 	$(BIN)/python -m pytest -n auto --maxprocesses 4 $(SLOW_TESTS:%=--ignore tests/%) $(PYTEST_OPTIONS)
 
+# Old libraries use what their own, newer requirements have deprecated.
 test-oldest: $(VENV)-oldest/.dev
-	$(<D)/bin/python -m pytest -n auto --maxprocesses 4 --ignore tests/browser $(PYTEST_OPTIONS)
+	$(<D)/bin/python -m pytest -n auto --maxprocesses 4 --ignore tests/browser \
+		-W ignore::DeprecationWarning -W ignore::FutureWarning $(PYTEST_OPTIONS)
 
 test-browsers: js $(VENV)/.browsers
 	xvfb-run --auto-servernum $(BIN)/python -m pytest tests/browser/other_browsers.py -W ignore $(PYTEST_OPTIONS)

@@ -7,10 +7,12 @@ import numpy as np
 
 import som_widget as sw
 
+BY_OLD_IPYWIDGETS = "ignore:Deprecated in traitlets 4.1"
+
 
 def run(code, **env):
     done = subprocess.run(
-        [sys.executable, "-W", "default", "-c", code],
+        [sys.executable, "-W", "default", "-W", BY_OLD_IPYWIDGETS, "-c", code],
         capture_output=True,
         text=True,
         env=os.environ | env,

@@ -51,4 +51,5 @@ def test_unseen_levels_are_named_once(use):
     with pytest.warns(UserWarning, match="not trained on") as told:
         use(explorer, table.assign(plan=["Gold", "basic", None] * 12))
 
-    assert ["missing: 'Gold' in column 'plan'." in str(w.message) for w in told] == [True]
+    (note,) = (str(each.message) for each in told if each.category is UserWarning)
+    assert "missing: 'Gold' in column 'plan'." in note

@@ -58,8 +58,10 @@ def test_a_filled_table_keeps_its_types_and_its_other_columns():
     pd.testing.assert_frame_equal(filled.mask(holed.isna()), holed)
     assert (filled["member"] == whole["member"])[holed["member"].isna()].mean() > 0.85
     new = whole.iloc[:2].assign(home=["moon", None], car=np.nan)
-    assert som.impute(new)[["home", "car"]].notna().all().all()
-    assert som.impute(new)["home"].iloc[0] == "moon"
+    with pytest.warns(UserWarning, match="'moon'"):
+        filled = som.impute(new)
+    assert filled[["home", "car"]].notna().all().all()
+    assert filled["home"].iloc[0] == "moon"
 
 
 @pytest.mark.parametrize(
