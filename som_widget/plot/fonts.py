@@ -23,7 +23,9 @@ def add_fallback_fonts(artist: Artist) -> str | None:
             if lacking := visible - known:
                 needy[text] = lacking
     families, lacking = _families_for(set().union(*needy.values()))
-    for text in needy:
+    for text, letters in needy.items():
+        if letters - lacking - _letters_as_styled(text, families):
+            text.set(fontweight="normal", fontstyle="normal")
         text.set_fontfamily([*text.get_fontfamily(), *families])
     if not lacking:
         return None
@@ -34,6 +36,15 @@ def add_fallback_fonts(artist: Artist) -> str | None:
         f"No installed font has letters such as {letter!r}, so the figure shows boxes. Install one "
         f"that has, such as Noto Sans {font}, and restart Python."
     )
+
+
+def _letters_as_styled(text: Text, families: list[str]) -> set[str]:
+    """The letters that these families have in the text's weight and slant."""
+    style, letters = text.get_fontproperties().copy(), set[str]()
+    for family in families:
+        style.set_family(family)
+        letters |= _letters_in(font_manager.findfont(style))
+    return letters
 
 
 def _families_for(letters: set[str]) -> tuple[list[str], set[str]]:
@@ -56,9 +67,15 @@ def _installed() -> dict[str, str]:
     for path in sorted(set(font_manager.findSystemFonts()) - {f.fname for f in manager.ttflist}):
         with suppress(OSError, RuntimeError, ValueError):  # damaged, or not scalable
             manager.addfont(path)
-    fonts = sorted(manager.ttflist, key=lambda font: (font.style == "normal", font.fname))
+    fonts = sorted(manager.ttflist, key=_regular_last)
     # The Last Resort font has a box for every letter.
     return {font.name: font.fname for font in fonts if not font.name.startswith("Last Resort")}
+
+
+def _regular_last(font: font_manager.FontEntry) -> tuple[bool, int, str]:
+    """A family's bold and italic files may have fewer letters than its regular one."""
+    weight = int(font_manager.weight_dict.get(str(font.weight), font.weight))
+    return font.style == "normal", -abs(weight - 400), font.fname
 
 
 @cache
