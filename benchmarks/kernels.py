@@ -17,7 +17,7 @@ def variants() -> None:
     for name, load in WORKLOADS.items():
         holed = np.where(np.random.default_rng(2).random(load.data.shape) < 0.1, np.nan, load.data)
         plain = best_seconds(partial(load.som().fit, load.data), 5)
-        with patch("som_widget.som.pruning._LEAST_UNITS", np.inf):
+        with patch("som_widget.som.bmu.pruned._LEAST_UNITS", np.inf):
             dense = best_seconds(partial(load.som().fit, load.data), 5)
         hexagons = best_seconds(partial(load.som(lattice="hex").fit, load.data))
         missing = best_seconds(partial(load.som().fit, holed))

@@ -51,7 +51,7 @@ def seconds(trainer: str, folder: Path | None) -> dict[str, float]:
 
 def error_over_exact(load: workloads.Workload) -> float:
     error = load.som().fit(load.data).quantization_error(load.data)
-    with patch("som_widget.som.rough._LEAST_WORK", np.inf):
+    with patch("som_widget.som.bmu.sketch._LEAST_WORK", np.inf):
         return error / load.som().fit(load.data).quantization_error(load.data)
 
 

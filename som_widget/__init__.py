@@ -5,11 +5,11 @@ The names below are the public interface. Modules that they come from may change
 
 from importlib.metadata import version
 
-from som_widget import coloring, datasets, plot
+from som_widget import coloring, datasets, legacy, plot  # noqa: F401  (pickles need legacy)
 from som_widget.clustering.clusters import Clusters, cluster
 from som_widget.grid import Grid
 from som_widget.io.maps import load
-from som_widget.io.table import read_table
+from som_widget.io.reading import read_table
 from som_widget.io.writing import write_table
 from som_widget.landscape.density import p_matrix
 from som_widget.landscape.distance import u_matrix

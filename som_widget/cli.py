@@ -14,12 +14,12 @@ from typing import Any, NoReturn
 from som_widget.analysis.worker import log
 from som_widget.base import checks
 from som_widget.coloring.methods import METHODS
-from som_widget.features.recipe import SCALES
+from som_widget.features.preprocessing import SCALES
 from som_widget.features.treatments import treatments
 from som_widget.grid import LATTICES
 from som_widget.io.atomic import replacing
-from som_widget.io.layout import Options
-from som_widget.io.table import open_file
+from som_widget.io.reading import open_file
+from som_widget.io.text.table_layout import Options
 from som_widget.io.writing import write_table
 from som_widget.ui.explorer import Explorer, explore
 

@@ -11,8 +11,8 @@ from scipy.sparse import csr_matrix
 from som_widget.base import checks
 from som_widget.base.arrays import Bools, Floats, Ints, Numbers
 from som_widget.base.caching import cached_property
-from som_widget.base.groups import groups_after
 from som_widget.base.jit import summing_kernel
+from som_widget.base.union_find import components_of
 
 LATTICES = ("rect", "hex")
 _A = TypeVar("_A", bound=Numbers)
@@ -107,7 +107,7 @@ class Grid:
         return reached
 
 
-def axis_gaps(grid: Grid) -> tuple[Floats, Floats]:
+def axis_distances(grid: Grid) -> tuple[Floats, Floats]:
     """Distances along each axis by offset, so that kernels need know no lattice and no seam.
 
     From unit (r0, c0) to (r, c) they are `down[r - r0 + rows - 1]` and
@@ -282,7 +282,7 @@ def cell_corners(grid: Grid) -> Floats:
 def pieces_of(grid: Grid, labels: Ints) -> Ints:
     """A number for each unit, shared by those of one label that hang together."""
     a, b = grid.edges.T
-    return groups_after(grid.edges.compress(labels[a] == labels[b], axis=0), grid.n_units)
+    return components_of(grid.edges.compress(labels[a] == labels[b], axis=0), grid.n_units)
 
 
 def edge_graph(grid: Grid, lengths: Floats) -> csr_matrix:

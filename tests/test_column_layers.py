@@ -4,7 +4,7 @@ import pytest
 
 import som_widget as sw
 from som_widget.grid import Grid, smoothed
-from som_widget.scene.columns import _left_out_error, _Sums, column_layer
+from som_widget.scene.column_layers import _left_out_error, _Sums, column_layer
 from tests.samples import borrowers
 
 

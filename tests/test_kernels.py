@@ -6,11 +6,12 @@ from scipy import optimize, sparse, stats
 from scipy.sparse import csgraph
 from scipy.spatial.distance import cdist
 
-from som_widget.base.axes import principal_components
+from som_widget.base.dijkstra import ShortestPaths
 from som_widget.base.distances import distances_between
-from som_widget.base.groups import group_means, groups_after
-from som_widget.base.paths import Ways
+from som_widget.base.groups import group_means
+from som_widget.base.pca import principal_components
 from som_widget.base.ranks import median_of, ranks_of
+from som_widget.base.union_find import components_of
 from som_widget.projection.descent import descend
 from som_widget.projection.layout import _majorized
 
@@ -32,7 +33,7 @@ def test_groups_are_scipys_components_and_means_are_weighted(seed):
     rng = np.random.default_rng(seed)
     pairs = rng.integers(60, size=(8 * seed, 2))
     graph = sparse.coo_matrix((np.ones(len(pairs)), tuple(pairs.T)), (60, 60))
-    groups = groups_after(pairs, 60)
+    groups = components_of(pairs, 60)
     assert np.array_equal(groups, csgraph.connected_components(graph, directed=False)[1])
     points, weights = rng.normal(size=(60, 5)), rng.random(60)
     wanted = [np.average(points[groups == g], 0, weights[groups == g]) for g in np.unique(groups)]
@@ -46,7 +47,7 @@ def test_ways_are_dijkstras(seed):
     costs, sources = rng.random(len(pairs)), rng.permutation(80)[: 1 + seed]
     graph = sparse.csr_matrix((costs, tuple(pairs.T)), (80, 80))
     _, before, origins = csgraph.dijkstra(graph, False, sources, True, min_only=True)
-    found = Ways(80, pairs, costs).from_nearest(sources)
+    found = ShortestPaths(80, pairs, costs).from_nearest(sources)
     assert np.array_equal(found, np.maximum([origins, before], -1))
 
 

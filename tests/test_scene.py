@@ -8,8 +8,8 @@ import som_widget as sw
 from som_widget.grid import Grid, cell_pitch, cell_places, frame_of, shared_sides, short_offsets
 from som_widget.landscape.island import island_cells
 from som_widget.plot.surface import Raster
-from som_widget.scene.borders import Territory
 from som_widget.scene.layers import Layer
+from som_widget.scene.territory import Territory
 from tests.samples import blobs, customers, every_form
 
 

@@ -100,7 +100,7 @@ export interface Typical {
 export interface Summary {
   columns: (Heading & { cells: Typical[] })[];
   omitted: number;
-  traits: (Heading & Typical)[][];
+  telling: (Heading & Typical)[][];
   classes: string[];
   classShares: number[][];
 }

@@ -17,17 +17,26 @@ from typing import Any
 
 from sklearn.base import clone
 
-from som_widget.analysis.clusters import ClusterReport, report_on
+from som_widget.analysis.explored_table import ExploredTable
 from som_widget.analysis.history import Frame, Recorder
-from som_widget.analysis.snapshot import Colors, History, Kept, Settings, Snapshot, Status, Subject
-from som_widget.analysis.table import Table
+from som_widget.analysis.report import ClusterReport, report_on
+from som_widget.analysis.snapshot import (
+    History,
+    Restored,
+    Settings,
+    ShownColors,
+    Snapshot,
+    Status,
+    Subject,
+)
 from som_widget.analysis.trained import MappedRows, TrainedMap, measure_density, measure_map
 from som_widget.analysis.worker import Debouncer, Job, Worker, wait_for
 from som_widget.base.arrays import Floats
 from som_widget.base.jit import telling_of_compiles
-from som_widget.clustering.methods import partition_for
-from som_widget.clustering.partition import Grouping, grouping_of
-from som_widget.clustering.sample import cloud_of
+from som_widget.clustering.clusters import Clusters
+from som_widget.clustering.graph.natural_groups import NaturalGroups, find_groups
+from som_widget.clustering.graph.sample import density_sample
+from som_widget.clustering.methods import groups_for
 from som_widget.color.vision import VISIONS
 from som_widget.coloring.methods import METHODS
 from som_widget.coloring.result import Coloring
@@ -62,7 +71,7 @@ class Exploration:
         self._inputs: dict[str, tuple[Any, ...]] = {}  # of each step's last run
         self._requested = Settings()
         self._before: tuple[Subject, History | None] | None = None  # to go back to, on failure
-        self._grouped: tuple[Encoded, Grouping] | None = None  # for the newest map
+        self._grouped: tuple[Encoded, NaturalGroups] | None = None  # for the newest map
         self._waiting = self._steps = self._compiling = 0
 
     def request(self, settings: Settings, subject: Subject | None = None) -> None:
@@ -167,7 +176,7 @@ class Exploration:
             self._before = subject, history
             self._settle()
 
-    def _train(self, job: Job, template: SOM, table: Table) -> tuple[SOM, History]:
+    def _train(self, job: Job, template: SOM, table: ExploredTable) -> tuple[SOM, History]:
         som, frames = clone(template).set_params(progress=False), list[Frame]()
         shown_at = -math.inf
 
@@ -197,13 +206,13 @@ class Exploration:
         return som.set_params(progress=template.progress), history
 
     def _make_groups(self, job: Job, rows: Encoded, n_jobs: int | None) -> None:
-        if rows.gaps:  # they are filled from the map
+        if rows.has_missing:  # they are filled from the map
             return
         # What goes wrong here does so again among the clusters, which tell of it.
         with suppress(Exception):
-            cloud = cloud_of(rows)
+            cloud = density_sample(rows)
             job.check()
-            grouping = grouping_of(cloud, n_jobs)
+            grouping = find_groups(cloud, n_jobs)
             with self._lock:
                 job.check()
                 self._grouped = rows, grouping
@@ -212,12 +221,12 @@ class Exploration:
         self._publish(job, density=measure_density(trained, *options))
 
     def _make_clusters(
-        self, job: Job, rows: MappedRows, count: int | None, method: str, kept: Kept | None
+        self, job: Job, rows: MappedRows, count: int | None, method: str, kept: Restored | None
     ) -> None:
         cut = kept.cut if kept and kept.settings.cluster_method == method else None
         job.wait_until(lambda: not self._workers["groups"].busy)
         if (grouped := self._grouped) and grouped[0].encoder is rows.encoded.encoder:
-            partition_for(rows.som, rows.encoded, grouped[1])
+            groups_for(rows.som, rows.encoded, grouped[1])
         last = self.snapshot.report
         job.check()  # or `last` might be of a newer map
         self._publish(job, report=report_on(rows, count, method, last, cut))
@@ -229,15 +238,15 @@ class Exploration:
         method: str,
         options: dict[str, Any],
         report: ClusterReport | None,
-        kept: Kept | None,
+        kept: Restored | None,
     ) -> None:
         def show(interim: Coloring) -> None:
             job.pace(_FRAME_SECONDS, self._hurried)
             if not self._hurried():
-                self._publish(job, colors=Colors(method, interim), scores=None)
+                self._publish(job, colors=ShownColors(method, interim), scores=None)
 
-        clusters = report.clusters if report else None
-        if kept and kept.has_colors_for(method, options, clusters):
+        clusters = Clusters(report.partition) if report else None
+        if kept and kept.has_colors_for(method, options, report.partition if report else None):
             coloring = kept.coloring
         else:
             X = trained.rows.encoded if trained.rows else None
@@ -248,7 +257,7 @@ class Exploration:
                 clusters=clusters,
                 callback=None if self._hurried() else show,
             )
-        self._publish(job, colors=Colors(method, coloring), scores=None)
+        self._publish(job, colors=ShownColors(method, coloring), scores=None)
         scores = {}
         for vision in VISIONS:
             job.check()

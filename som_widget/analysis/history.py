@@ -7,21 +7,20 @@ from functools import cache, partial
 import numpy as np
 
 from som_widget.base.arrays import Floats
-from som_widget.base.axes import principal_components
 from som_widget.base.blas import serial_blas
 from som_widget.base.caching import cached_property
+from som_widget.base.neighbors import top_k
+from som_widget.base.pca import principal_components
+from som_widget.base.sampling import sample_of
 from som_widget.color.palettes import palette_for
 from som_widget.coloring.orientation import oriented, posed, solid_of
 from som_widget.features.encoded import Encoded
-from som_widget.features.sampling import sample_of
 from som_widget.features.statistics import known_mean
 from som_widget.grid import Grid
 from som_widget.landscape.distance import mean_steps
 from som_widget.projection.solid import pressed_into
-from som_widget.som.packing import Packing
+from som_widget.som.bmu.packing import Packing
 from som_widget.som.quality import are_apart
-from som_widget.som.ranking import nearest_few
-from som_widget.som.search import Search
 from som_widget.som.training import Epoch
 
 _SAMPLE_ROWS, _COMPONENTS = 1000, 48
@@ -59,12 +58,12 @@ class Recorder:
     """
 
     def __init__(self, encoded: Encoded, grid: Grid, axes: Floats | None = None) -> None:
-        self._encoder, self._grid, self._gaps = encoded.encoder, grid, encoded.gaps
+        self._encoder, self._grid, self._has_missing = encoded.encoder, grid, encoded.has_missing
         rows, self._basis, self._given = encoded.sample(_SAMPLE_ROWS), axes, axes is not None
-        if axes is None and encoded.features > 2 * _COMPONENTS and not encoded.gaps:
+        if axes is None and encoded.features > 2 * _COMPONENTS and not encoded.has_missing:
             self._basis = principal_components(rows - rows.mean(axis=0), _COMPONENTS, 2)[1].T
-        if self._basis is not None and self._gaps:
-            rows, self._gaps = np.where(np.isnan(rows), known_mean(rows), rows), False
+        if self._basis is not None and self._has_missing:
+            rows, self._has_missing = np.where(np.isnan(rows), known_mean(rows), rows), False
         rows, self._room = self._reduced(rows), _MOST_KEPT_NUMBERS
         rows = rows[sample_of(len(rows), max(_FEWEST_ROWS, _MOST_NUMBERS // rows.shape[1]))]
         self._packing = Packing.around(rows)
@@ -73,8 +72,8 @@ class Recorder:
     def frame(self, epoch: Epoch) -> Frame:
         units = epoch.codebook.reshape(self._grid.n_units, -1)
         units = units if self._given else self._reduced(units)
-        search, count = Search(self._packing.singles(units)), min(2, len(units))
-        nearest = nearest_few(search, self._rows, count, self._gaps, None)[0]
+        packed, count = self._packing.singles(units), min(2, len(units))
+        nearest = top_k(packed, self._rows, count, None, has_missing=self._has_missing)[0]
         return Frame(
             epoch.number,
             epoch.sigma,

@@ -5,14 +5,14 @@ from collections.abc import Hashable
 import numpy as np
 import pandas as pd
 
-from som_widget.analysis.table import Table
+from som_widget.analysis.explored_table import ExploredTable
 from som_widget.base.arrays import Floats, Ints
 from som_widget.base.text import clipped
 
 _LONGEST = 120  # characters of a cell
 
 
-def sort_keys(table: Table, key: Hashable | None) -> Floats:
+def sort_keys(table: ExploredTable, key: Hashable | None) -> Floats:
     """For each row; NaN for a gap. With None, by the rows' names."""
     key = table.name_column if key is None else key
     values = table.frame.index.to_flat_index().to_series() if key is None else table.frame[key]

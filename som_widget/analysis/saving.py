@@ -8,19 +8,19 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from som_widget.analysis.explored_table import ROLES, ExploredTable, matrix_of
 from som_widget.analysis.selection import positions
-from som_widget.analysis.snapshot import Kept, Settings, Snapshot, Subject
-from som_widget.analysis.table import ROLES, Table, matrix_of
+from som_widget.analysis.snapshot import Restored, Settings, Snapshot, Subject
 from som_widget.base.arrays import Floats, Ints
-from som_widget.clustering.kept import cut_from_plain, cut_to_plain
+from som_widget.clustering.saved_cut import cut_from_plain, cut_to_plain
 from som_widget.coloring.methods import METHODS
-from som_widget.coloring.plain import coloring_from_plain, coloring_to_plain, plain_options
+from som_widget.coloring.saved_colors import coloring_from_plain, coloring_to_plain, plain_options
 from som_widget.features.choosing import remembering
-from som_widget.features.reading import names_in
-from som_widget.io.archive import Arrays, read_archive, write_archive
+from som_widget.features.extraction import names_in
 from som_widget.io.atomic import PathLike
-from som_widget.io.frames import frame_from_plain, frame_to_plain
-from som_widget.io.parquet import read_parquet
+from som_widget.io.formats.parquet import read_parquet
+from som_widget.io.saved.archive import Arrays, read_archive, write_archive
+from som_widget.io.saved.frames import frame_from_plain, frame_to_plain
 from som_widget.io.source import file_bytes
 from som_widget.som.estimator import SOM
 
@@ -52,7 +52,7 @@ def save_exploration(snapshot: Snapshot, work: Work, path: PathLike) -> None:
     keys = table.frame.columns.tolist()
     place = {key: at for at, key in enumerate(keys)}
     frame, frame_arrays = frame_to_plain(table.frame)
-    cut, cut_arrays = cut_to_plain(report.clusters._kept())
+    cut, cut_arrays = cut_to_plain(report.partition.to_saved())
     coloring, coloring_arrays = coloring_to_plain(colors.coloring)
     arrays: Arrays = {
         **frame_arrays,
@@ -113,7 +113,7 @@ def read_exploration(path: PathLike) -> tuple[Subject, Work]:
     kept = None
     if "clusters" in state:  # version 1 has only the settings
         method = traits["coloring"]
-        kept = Kept(
+        kept = Restored(
             Settings(method, options.get(method, {}), cluster_method=traits["cluster_method"]),
             cut_from_plain(state["clusters"], arrays, som.grid_.n_units),
             coloring_from_plain(state["colors"], arrays, som),
@@ -132,7 +132,7 @@ def _first_table(state: dict[str, Any], arrays: Arrays) -> pd.DataFrame:
     return frame.set_axis(state["columns"], axis=1)
 
 
-def _table(som: SOM, state: dict[str, Any], frame: pd.DataFrame) -> Table:
+def _table(som: SOM, state: dict[str, Any], frame: pd.DataFrame) -> ExploredTable:
     keys = frame.columns.tolist()
     used = tuple(keys[place] for place in state["used"])
     left_out = {
@@ -145,4 +145,4 @@ def _table(som: SOM, state: dict[str, Any], frame: pd.DataFrame) -> Table:
         # Version 1 did not keep where in an array the columns lay; its table still tells.
         columns = remembering(replace(columns, keys=used), frame, left_out)
         som.scaling_ = replace(som.scaling_, columns=columns)
-    return Table(frame, matrix_of(frame[list(used)], columns), used, left_out, **roles)
+    return ExploredTable(frame, matrix_of(frame[list(used)], columns), used, left_out, **roles)

@@ -11,7 +11,7 @@ import pyarrow
 from pyarrow import compute
 
 from som_widget.analysis.countries import country_numbers, looks_like_countries
-from som_widget.analysis.table import Table
+from som_widget.analysis.explored_table import ExploredTable
 from som_widget.base import checks
 from som_widget.base.arrays import Ints
 from som_widget.base.caching import cached_property
@@ -20,7 +20,7 @@ _LONGEST = 100  # characters that are searched for
 _SHORTEST_WITH_TYPO = 4
 # Letters whose stroke is no accent to Unicode.
 _PLAIN_LETTERS = {"ø": "o", "ł": "l", "đ": "d", "\u0131": "i", "ß": "ss", "æ": "ae", "œ": "oe"}
-_indexes: "WeakKeyDictionary[Table, Names]" = WeakKeyDictionary()
+_indexes: "WeakKeyDictionary[ExploredTable, Names]" = WeakKeyDictionary()
 
 
 class Match(NamedTuple):
@@ -29,14 +29,14 @@ class Match(NamedTuple):
     rows: int
 
 
-def names_of(table: Table) -> "Names":
+def names_of(table: ExploredTable) -> "Names":
     if table not in _indexes:
         _indexes[table] = Names(table)
     return _indexes[table]
 
 
 class Names:
-    def __init__(self, table: Table) -> None:
+    def __init__(self, table: ExploredTable) -> None:
         column = table.country if table.name is None else table.name
         values = table.frame.index if column is None else table.frame[column]
         self._prefix = "#" if column is None and values.dtype.kind in "iu" else ""

@@ -4,13 +4,13 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
-from som_widget.analysis.clusters import ClusterReport
+from som_widget.analysis.explored_table import ExploredTable
 from som_widget.analysis.history import Frame
-from som_widget.analysis.table import Table
+from som_widget.analysis.report import ClusterReport
 from som_widget.analysis.trained import Density, MappedRows, TrainedMap
-from som_widget.clustering.clusters import Clusters
-from som_widget.clustering.kept import KeptCut
 from som_widget.clustering.methods import DEFAULT_METHOD as DEFAULT_CLUSTERING
+from som_widget.clustering.partition import Partition
+from som_widget.clustering.saved_cut import SavedCut
 from som_widget.coloring.methods import DEFAULT_METHOD as DEFAULT_COLORING
 from som_widget.coloring.result import Coloring
 from som_widget.coloring.scores import Fidelity
@@ -35,17 +35,15 @@ class Settings:
 
 
 @dataclass(frozen=True, eq=False)
-class Kept:
+class Restored:
     """Results from a file. Each stands for as long as the settings that gave it do."""
 
     settings: Settings
-    cut: KeptCut
+    cut: SavedCut
     coloring: Coloring
 
-    def has_colors_for(self, method: str, options: object, clusters: Clusters | None) -> bool:
-        same_cut = clusters is None or (
-            clusters._source.kept is self.cut and clusters.n_clusters == len(self.cut.names)
-        )
+    def has_colors_for(self, method: str, options: object, partition: Partition | None) -> bool:
+        same_cut = partition is None or partition.saved is self.cut
         return same_cut and (method, options) == (
             self.settings.coloring,
             self.settings.coloring_options,
@@ -57,13 +55,13 @@ class Subject:
     """What to explore. A map that is not fitted is trained first."""
 
     som: SOM
-    table: Table | None
-    kept: Kept | None = None
+    table: ExploredTable | None
+    kept: Restored | None = None
     history: "History | None" = None  # of a map that is fitted
 
 
 @dataclass(frozen=True, eq=False)
-class Colors:
+class ShownColors:
     method: str
     coloring: Coloring
 
@@ -72,7 +70,7 @@ class Colors:
 class History:
     frames: tuple[Frame, ...]
     total: int  # epochs
-    table: Table
+    table: ExploredTable
     running: bool
 
 
@@ -90,7 +88,7 @@ class Snapshot:
     trained: TrainedMap | None = None
     density: Density | None = None
     report: ClusterReport | None = None
-    colors: Colors | None = None
+    colors: ShownColors | None = None
     scores: Mapping[str, Fidelity] | None = None  # of these very colors, for each vision
     history: History | None = None
     status: Status = field(default_factory=Status)
@@ -100,7 +98,7 @@ class Snapshot:
             raise RuntimeError(CLOSED)
         return self.trained
 
-    def finished(self) -> tuple[MappedRows, ClusterReport, Colors]:
+    def finished(self) -> tuple[MappedRows, ClusterReport, ShownColors]:
         """Of a snapshot that `Exploration.wait` gave."""
         if self.trained is None or self.colors is None:
             raise RuntimeError(CLOSED)

@@ -1,19 +1,19 @@
 """Clusters by columns: what is typical of each, in the user's units, and how unusual that is."""
 
-import re
 from dataclasses import dataclass
-from itertools import chain
 
 import numpy as np
 import pandas as pd
 
+from som_widget.analysis.explored_table import ExploredTable, free_name
 from som_widget.analysis.roles import MOST_CLASSES
-from som_widget.analysis.table import Table, free_name
 from som_widget.base.arrays import Floats, Ints
+from som_widget.clustering.naming.descriptors import Descriptor
+from som_widget.clustering.partition import Partition
 from som_widget.features.choosing import has_levels
 from som_widget.features.facets import Facet
 
-_TRAITS = 3
+_MOST_TELLING = 3  # columns on a card
 _TELLING = 0.15  # standard deviations
 
 
@@ -31,14 +31,14 @@ class Typical:
 @dataclass(frozen=True, eq=False)
 class Summary:
     columns: list[Typical]  # the label first, then those that part the clusters most
-    traits: list[list[int]]  # for each cluster, the columns that set it apart
+    telling: list[list[int]]  # for each cluster, the places in `columns` that set it apart
     classes: list[str]  # of the label; the rarest share the last
     class_shares: Floats  # (clusters + 1, classes)
 
 
-def summary_of(table: Table, labels: Ints, names: list[str]) -> Summary:
-    count = len(names)
-    groups = labels % (count + 1)  # rows with no cluster go last
+def summary_of(table: ExploredTable, partition: Partition) -> Summary:
+    count = partition.n_clusters
+    groups = partition.labels % (count + 1)  # rows with no cluster go last
     sizes = np.bincount(groups, minlength=count + 1)[:count]
     label = None if table.label is None else table.facets[table.label]
     columns = sorted(
@@ -50,12 +50,15 @@ def summary_of(table: Table, labels: Ints, names: list[str]) -> Summary:
     if label is not None and label.kind == "levels":
         strengths[[each.facet is label for each in columns]] = 0  # it has a place of its own
         classes, shares = _class_shares(label, groups, count)
-    spoken = [_words(each.facet.name) for each in columns]
-    traits = [_traits(own, name, spoken) for own, name in zip(strengths.T, names, strict=False)]
-    return Summary(columns, traits, classes, shares)
+    keys = [each.facet.key for each in columns]
+    telling = [
+        _telling_columns(own, descriptors, keys)
+        for own, descriptors in zip(strengths.T[:count], partition.descriptors, strict=True)
+    ]
+    return Summary(columns, telling, classes, shares)
 
 
-def summary_frame(table: Table, labels: Ints, names: list[str]) -> pd.DataFrame:
+def summary_frame(table: ExploredTable, labels: Ints, names: list[str]) -> pd.DataFrame:
     frame, count = table.frame, len(names)
     is_plain = [isinstance(dtype, np.dtype) and dtype.kind in "iuf" for dtype in frame.dtypes]
     label = None if table.label is None else table.facets[table.label]
@@ -129,16 +132,13 @@ def _level_counts(facet: Facet, groups: Ints, count: int) -> Ints:
     return counts
 
 
-def _traits(strengths: Floats, name: str, columns: list[list[str]]) -> list[int]:
-    """The strongest; but first those that the name speaks of, as in "Low time, many visits"."""
+def _telling_columns(
+    strengths: Floats, descriptors: tuple[Descriptor, ...], keys: list[str]
+) -> list[int]:
+    """The columns in which a cluster differs most, but first those that its name speaks of."""
     ranked = [int(at) for at in np.argsort(-strengths, kind="stable") if strengths[at] > _TELLING]
-    nouns = [noun for phrase in name.split(",") if (noun := _words(phrase)[1:])]
-    named = [[at for at in ranked if columns[at][: len(noun)] == noun][:1] for noun in nouns]
-    return list(dict.fromkeys(chain(*named, ranked)))[:_TRAITS]
-
-
-def _words(text: str) -> list[str]:
-    return re.findall(r"[^\W_]+", text.lower())
+    named = [at for descriptor in descriptors for at in ranked if keys[at] == descriptor.column]
+    return list(dict.fromkeys(named + ranked))[:_MOST_TELLING]
 
 
 def _strength(typical: Typical) -> Floats:

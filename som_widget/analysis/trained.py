@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from som_widget.analysis.table import Table
+from som_widget.analysis.explored_table import ExploredTable
 from som_widget.base.arrays import Floats, Ints
 from som_widget.features.encoded import Encoded
 from som_widget.grid import smoothed
@@ -11,7 +11,7 @@ from som_widget.landscape.distance import u_matrix
 from som_widget.landscape.radius import distance_histogram
 from som_widget.landscape.u_star import MAX_FACTOR, scale_factors
 from som_widget.som.estimator import SOM, count_hits, matcher_for, rows_for
-from som_widget.som.memo import best_units_of, recall
+from som_widget.som.memo import bmus_of, memoize
 
 _MOST_SHOWN_NUMBERS = 2**25
 _FIRST_FEATURES = 500
@@ -20,9 +20,9 @@ _FIRST_FEATURES = 500
 @dataclass(frozen=True, eq=False)
 class MappedRows:
     som: SOM
-    table: Table
+    table: ExploredTable
     encoded: Encoded
-    best: Ints  # each row's unit
+    bmus: Ints  # each row's unit
     hits: Ints
 
 
@@ -34,7 +34,7 @@ class TrainedMap:
     rows: MappedRows | None = None
 
     @property
-    def table(self) -> Table | None:
+    def table(self) -> ExploredTable | None:
         return self.rows.table if self.rows else None
 
     @property
@@ -50,21 +50,21 @@ class Density:
     distances: tuple[Ints, float]  # a histogram of those between rows, and where it ends
 
 
-def shown_features(som: SOM, table: Table | None) -> list[str]:
+def shown_features(som: SOM, table: ExploredTable | None) -> list[str]:
     """Those that have a layer: all, unless that would be more than a browser can take."""
     names = (som.scaling_.columns if table is None else table.matrix.columns).feature_names
     fits = not hasattr(som, "codebook_") or som.codebook_.size <= _MOST_SHOWN_NUMBERS
     return names if fits else names[:_FIRST_FEATURES]
 
 
-def measure_map(som: SOM, table: Table | None) -> TrainedMap:
+def measure_map(som: SOM, table: ExploredTable | None) -> TrainedMap:
     u = u_matrix(som)
     if table is None:  # with no rows to count, the flattest place stands in for the densest
         return TrainedMap(som, u, int(smoothed(som.grid_, u.reshape(-1, 1)).argmin()))
     encoded = rows_for(som, table.matrix)
     _, found, p = _best_and_p(som, encoded)
-    best = best_units_of(som, encoded, found)
-    rows = MappedRows(som, table, encoded, best, count_hits(best, som.grid_))
+    bmus = bmus_of(som, encoded, found)
+    rows = MappedRows(som, table, encoded, bmus, count_hits(bmus, som.grid_))
     return TrainedMap(som, u, int(p.argmax()), rows)
 
 
@@ -78,7 +78,7 @@ def measure_density(
         return None
     radius, counts = _counts(rows, radius)
     u_star = trained.u * scale_factors(rows.som.grid_, counts, robust, max_factor)
-    distances = recall(
+    distances = memoize(
         rows.som, "distances", lambda: distance_histogram(rows.encoded), rows.encoded.fingerprint
     )
     return Density(radius, counts.at_units, u_star, distances)
@@ -89,10 +89,10 @@ def _best_and_p(som: SOM, rows: Encoded) -> tuple[float, Ints, Ints]:
 
     def match() -> tuple[float, Ints, Ints]:
         radius = settle_radius(rows, None)
-        best, p = matcher_for(som, rows).nearest_and_counts(radius)
-        return radius, best, p.reshape(som.grid_.shape)
+        bmus, p = matcher_for(som, rows).nearest_and_counts(radius)
+        return radius, bmus, p.reshape(som.grid_.shape)
 
-    return recall(som, "best and p", match, rows.fingerprint)
+    return memoize(som, "best and p", match, rows.fingerprint)
 
 
 def _counts(rows: MappedRows, radius: float | None) -> tuple[float, Counts]:
@@ -105,4 +105,4 @@ def _counts(rows: MappedRows, radius: float | None) -> tuple[float, Counts]:
         settled, _, p = _best_and_p(som, encoded)
         return settled, Counts(p, counts_at_rows(som, encoded, settled))
 
-    return recall(som, "counts", count, (encoded.fingerprint, radius))
+    return memoize(som, "counts", count, (encoded.fingerprint, radius))

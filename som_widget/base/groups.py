@@ -1,41 +1,9 @@
-"""Which things end up together when pairs of them are joined."""
-
-from typing import Any
+"""Sums and means of points by group."""
 
 import numpy as np
 
 from som_widget.base.arrays import Floats, Ints
-from som_widget.base.jit import brief_kernel, inlined, summing_kernel
-
-
-def head_of(above: Any, leaf: int) -> int:
-    """The leaf that heads this one's group. It shortens the way up in `above` as it goes."""
-    while above[leaf] != leaf:
-        above[leaf] = above[above[leaf]]
-        leaf = above[leaf]
-    return leaf
-
-
-def groups_after(merges: Ints | list[tuple[int, int]], count: int) -> Ints:
-    """The group, numbered from 0, that each of `count` leaves ends up in."""
-    groups = np.arange(count)
-    _join(np.array(merges, np.int64, order="C").reshape(-1, 2), groups)
-    return groups
-
-
-compiled_head_of = inlined(head_of)
-
-
-@brief_kernel
-def _join(pairs: Ints, above: Ints) -> None:
-    for at in range(len(pairs)):
-        a, b = compiled_head_of(above, pairs[at, 0]), compiled_head_of(above, pairs[at, 1])
-        above[a] = above[b] = a if a < b else b
-    found = 0
-    for leaf in range(len(above)):  # those above it come before it, and hold their groups by now
-        is_head = above[leaf] == leaf
-        above[leaf] = found if is_head else above[above[leaf]]
-        found += is_head
+from som_widget.base.jit import summing_kernel
 
 
 def group_means(points: Floats, groups: Ints, weights: Floats) -> Floats:

@@ -5,10 +5,10 @@ import pandas as pd
 
 from som_widget.base.arrays import Ints
 from som_widget.base.blas import serial_blas
-from som_widget.clustering.dips import dip_between
-from som_widget.clustering.evidence import USUAL_NECK, neck_between
-from som_widget.clustering.graph import between
-from som_widget.clustering.partition import Partition
+from som_widget.clustering.graph.dips import dip_between
+from som_widget.clustering.graph.evidence import USUAL_NECK, neck_between
+from som_widget.clustering.graph.natural_groups import MappedGroups
+from som_widget.clustering.graph.snn import between
 from som_widget.grid import Grid
 
 _GAP = 0.05  # the neck below which hardly any row has a neighbor on the other side
@@ -17,7 +17,7 @@ KINDS = tuple(_STRENGTHS)
 BORDER_TYPES = {"a": np.int64, "b": np.int64, "kind": str, "strength": np.float64}
 
 
-def borders_of(grid: Grid, labels: Ints, partition: Partition) -> pd.DataFrame:
+def borders_of(grid: Grid, labels: Ints, partition: MappedGroups) -> pd.DataFrame:
     """`labels` has each unit's cluster. A border within one natural group is always gradual."""
     sides = labels[grid.edges]
     pairs = np.unique(np.sort(sides[sides[:, 0] != sides[:, 1]], axis=1), axis=0)

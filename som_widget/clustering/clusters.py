@@ -1,33 +1,35 @@
-"""Which cluster each unit and each row is in."""
+"""The public face of clustering: `cluster`, and the `Clusters` that it returns."""
 
-import copy
-from dataclasses import dataclass
-from functools import partial
 from typing import Any, NamedTuple
 
-import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
 from som_widget.base import checks
 from som_widget.base.arrays import Bools, Ints
-from som_widget.base.caching import cached_property
-from som_widget.clustering.borders import borders_of
-from som_widget.clustering.hierarchy import Cuts
-from som_widget.clustering.kept import KeptCut, KeptCuts
-from som_widget.clustering.levels import levels_of
-from som_widget.clustering.methods import DEFAULT_METHOD, METHODS, cuts_for, partition_for
-from som_widget.clustering.naming import Hints, hints_in, names_for
-from som_widget.clustering.outliers import Fences, fences_for
+from som_widget.clustering.methods import DEFAULT_METHOD, METHODS
+from som_widget.clustering.model import ClusterModel
+from som_widget.clustering.naming.hints import hints_in
+from som_widget.clustering.naming.user_names import GivenNames, with_given
+from som_widget.clustering.partition import Partition
 from som_widget.clustering.profiles import profiles_of
-from som_widget.clustering.renaming import GivenNames, with_given
-from som_widget.features.encoded import Encoded
-from som_widget.som.estimator import SOM, count_hits, matcher_for, rows_for, units_of
-from som_widget.som.memo import best_units_of, frozen_copy
+from som_widget.som.estimator import SOM, rows_for, units_of
 
 
 class Agreement(NamedTuple):
-    table: pd.DataFrame  # rows counted by class (down) and cluster (across)
+    """How well clusters agree with known classes.
+
+    Attributes
+    ----------
+    table : DataFrame
+        The contingency table: rows counted by class (down) and cluster (across).
+    rand : float
+        The Rand index, from 0 to 1.
+    adjusted_rand : float
+        The Rand index adjusted for chance: 0 for random labels, and 1 for the same partition.
+    """
+
+    table: pd.DataFrame
     rand: float
     adjusted_rand: float
 
@@ -35,57 +37,13 @@ class Agreement(NamedTuple):
 def cluster(
     som: SOM, X: Any, n_clusters: int | None = None, *, method: str = DEFAULT_METHOD
 ) -> "Clusters":
-    """Cluster the map's units, and with them the rows of `X`.
-
-    With `n_clusters=None` the count is found: one cluster for each group that a gap or a sure dip
-    parts from the others, and one in all for data with no structure. Besides "auto", the methods
-    are the more cautious "watershed", and "ward", which is Ward's method on the codebook.
-    """
+    """Cluster the map's units, and with them the rows of `X`."""
     rows = rows_for(som, X)
     checks.choice("method", method, METHODS)
     if n_clusters is not None:
         checks.integer("n_clusters", n_clusters, 1)
-    return Clusters(source_for(som, rows, method, hints_in(X, rows.matrix.columns)), n_clusters)
-
-
-def source_for(
-    som: SOM, rows: Encoded, method: str, hints: Hints, kept: KeptCut | None = None
-) -> "Source":
-    best = best_units_of(som, rows)
-    if kept is None:
-        cuts = cuts_for(som, rows, method)
-        return Source(frozen_copy(som), rows, best, method, cuts, hints)
-    som = frozen_copy(som)
-    return Source(
-        som, rows, best, method, KeptCuts(kept, partial(cuts_for, som, rows, method)), hints, kept
-    )
-
-
-@dataclass(frozen=True, eq=False)
-class Source:
-    """What all cuts of one hierarchy share."""
-
-    som: SOM
-    rows: Encoded
-    best: Ints
-    method: str
-    cuts: Cuts
-    hints: Hints
-    kept: KeptCut | None = None
-
-    @cached_property
-    def levels(self) -> list[int]:
-        if self.kept is not None:
-            return self.kept.levels
-        return levels_of(self.cuts, partition_for(self.som, self.rows))
-
-    @cached_property
-    def fences_and_outliers(self) -> tuple[Fences, Bools]:
-        matcher = matcher_for(self.som, self.rows)
-        cuts = cuts_for(self.som, self.rows, METHODS[self.method].counted_by or self.method)
-        distances = matcher.distances(self.best)
-        fences = fences_for(matcher, self.best, distances, cuts.cut(cuts.natural))
-        return fences, fences.outside(distances, self.best)
+    model = ClusterModel.fit(som, rows, method, hints_in(X, rows.matrix.columns))
+    return Clusters(Partition.cut(model, n_clusters))
 
 
 class Clusters:
@@ -93,118 +51,93 @@ class Clusters:
 
     Attributes
     ----------
-    units : array (rows, cols), each unit's cluster
-    labels : array (n,), each row's cluster in input order; -1 for a row with nothing known
     n_clusters : int
-    sizes : array (n_clusters,), the rows in each
+    units : ndarray of shape (rows, cols)
+        Each unit's cluster.
+    labels : ndarray of shape (n_rows,)
+        Each row's cluster, in the order of the input; -1 for a row with nothing known.
+    sizes : ndarray of shape (n_clusters,)
+        The number of rows in each cluster.
     """
 
-    def __init__(self, source: Source, n_clusters: int | None) -> None:
-        self._source, cuts = source, source.cuts
-        self.n_clusters = (
-            cuts.natural if n_clusters is None else checks.integer("n_clusters", n_clusters, 1)
-        )
-        if self.n_clusters > cuts.most:
-            raise ValueError(
-                f"n_clusters is {n_clusters}, but this map and these rows allow at most "
-                f"{cuts.most}. Ask for fewer, or train a larger map."
-            )
-        by_age = cuts.cut(self.n_clusters)
-        hits = count_hits(source.best, source.som.grid_)
-        self._hits = hits.ravel()
-        sizes = np.bincount(by_age, self._hits).astype(np.int64)
-        self._ages = np.argsort(-sizes, kind="stable")  # for colors that last as the count changes
-        self.sizes: Ints = sizes[self._ages]
-        self.units: Ints = np.argsort(self._ages)[by_age].reshape(hits.shape)
-        self.labels = self._of(source.best)
-        self._given: GivenNames = {}
-        if (kept := source.kept) is not None and len(kept.names) == self.n_clusters:
-            self._own_names, self._borders = kept.names, kept.borders
+    def __init__(self, partition: Partition, given: GivenNames | None = None) -> None:
+        self._partition, self._given = partition, given or {}
+        self.n_clusters = partition.n_clusters
+        # Copies, since the user may change them.
+        self.units: Ints = partition.units.reshape(partition.model.som.grid_.shape).copy()
+        self.labels: Ints = partition.labels.copy()
+        self.sizes: Ints = partition.sizes.copy()
 
     @property
     def names(self) -> list[str]:
-        """A short name for each cluster, from the one or two traits that set it apart."""
-        return with_given(self._own_names, self._given, self.labels)
+        """A short name for each cluster, from the one or two descriptors that set it apart."""
+        return with_given(self._partition.names, self._given, self._partition.labels)
 
     @property
     def levels(self) -> list[int]:
-        """Up to four sensible counts, ascending. The count found is among them."""
-        return list(self._source.levels)
+        """Up to four sensible counts of clusters, ascending. The count found is among them."""
+        return list(self._partition.model.levels)
 
     @property
     def borders(self) -> pd.DataFrame:
         """For each pair `a`, `b` that touch on the map, the `kind` of border and its `strength`.
 
-        A "gap" has hardly any rows in it, and a strength from 0.9 to 1. At a "dip" the rows thin
-        out by more than chance explains. A "gradual" border, up to 0.33, only divides a continuum.
+        A "gap" has hardly any rows in it, and a strength from 0.9 to 1. A "dip" is a valley in
+        the density that chance does not explain. A "gradual" border, up to 0.33, only divides a
+        continuum.
         """
-        return self._borders.copy()
+        return self._partition.borders.copy()
 
     @property
     def outliers(self) -> Bools:
-        """(n,): the rows that lie far from all others of their cluster. They keep their labels."""
-        return self._source.fences_and_outliers[1].copy()
+        """For each row, whether it lies far from all others of its cluster. It keeps its label."""
+        return self._partition.model.outliers.copy()
 
     def is_outlier(self, X: Any) -> Bools:
         """For each new row, whether it lies as far out as the `outliers` do."""
-        matcher = matcher_for(self._source.som, X)
-        best = matcher.nearest()
-        return self._source.fences_and_outliers[0].outside(matcher.distances(best), best)
+        model = self._partition.model
+        return model.is_outlier(rows_for(model.som, X))
 
     def cut(self, n_clusters: int | None) -> "Clusters":
         """The same hierarchy at another count, at once."""
-        return Clusters(self._source, n_clusters)._named(self._given)
+        return Clusters(Partition.cut(self._partition.model, n_clusters), self._given)
 
     def predict(self, X: Any) -> Ints:
         """The cluster of each new row."""
-        return self._of(self._source.som.predict(X))
+        return self._partition.of_units(self._partition.model.som.predict(X))
 
     def crosstab(self, classes: ArrayLike) -> Agreement:
         """Against each row's known class. Rows with no class or no cluster are left out."""
-        from sklearn.metrics import adjusted_rand_score, rand_score  # slow to import
-
-        known = pd.Series(classes).reset_index(drop=True)
-        if len(known) != len(self.labels):
-            raise ValueError(
-                f"classes has {len(known)} entries, but there are {len(self.labels)} rows."
-            )
-        kept = known.notna().to_numpy() & (self.labels >= 0)
-        table = pd.crosstab(
-            known[kept], self.labels[kept], rownames=["class"], colnames=["cluster"]
-        )
-        both = pd.factorize(known[kept])[0], self.labels[kept]
-        return Agreement(table, float(rand_score(*both)), float(adjusted_rand_score(*both)))
+        return agreement_of(self._partition.labels, classes)
 
     def describe(self) -> pd.DataFrame:
         """For each cluster and feature: its `mean` and the `overall` mean, in the user's units,
         and their `difference` in standard deviations. Each cluster's largest differences first."""
-        som = self._source.som
-        origin = som.scaling_.invert(units_of(som).mean(axis=0))
-        return profiles_of(self._source.rows.matrix, self.labels, self.n_clusters, origin)
-
-    @cached_property
-    def _own_names(self) -> list[str]:
-        return names_for(self._source.rows, self.labels, self.n_clusters, self._source.hints)
-
-    @cached_property
-    def _borders(self) -> pd.DataFrame:
-        som, rows = self._source.som, self._source.rows
-        return borders_of(som.grid_, self.units.ravel(), partition_for(som, rows))
-
-    def _named(self, given: GivenNames) -> "Clusters":
-        """A copy with arrays of its own, for the user to keep."""
-        twin = copy.copy(self)
-        twin._given = given
-        twin.units, twin.labels, twin.sizes = map(np.copy, (self.units, self.labels, self.sizes))
-        return twin
-
-    def _kept(self) -> KeptCut:
-        cuts = self._source.cuts
-        by_age = self._ages[self.units.ravel()]
-        return KeptCut(by_age, cuts.natural, cuts.most, self._own_names, self.levels, self.borders)
-
-    def _of(self, best: Ints) -> Ints:
-        return np.append(self.units, -1)[best]
+        model = self._partition.model
+        origin = model.som.scaling_.invert(units_of(model.som).mean(axis=0))
+        return profiles_of(model.rows.matrix, self._partition.labels, self.n_clusters, origin)
 
     def __repr__(self) -> str:
         return f"<Clusters: {self.n_clusters}, with {checks.listing(self.sizes.tolist())} rows>"
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        if "_source" in state:  # a `legacy.Source`
+            state = vars(Clusters(state["_source"].partition_from(state), state["_given"]))
+        vars(self).update(state)
+
+
+def partition_of(clusters: Clusters) -> Partition:
+    """What lies behind the public object, for the package's own use."""
+    return clusters._partition
+
+
+def agreement_of(labels: Ints, classes: ArrayLike) -> Agreement:
+    from sklearn.metrics import adjusted_rand_score, rand_score  # slow to import
+
+    known = pd.Series(classes).reset_index(drop=True)
+    if len(known) != len(labels):
+        raise ValueError(f"classes has {len(known)} entries, but there are {len(labels)} rows.")
+    both = known.notna().to_numpy() & (labels >= 0)
+    table = pd.crosstab(known[both], labels[both], rownames=["class"], colnames=["cluster"])
+    codes = pd.factorize(known[both])[0], labels[both]
+    return Agreement(table, float(rand_score(*codes)), float(adjusted_rand_score(*codes)))

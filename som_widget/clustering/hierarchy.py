@@ -8,7 +8,7 @@ from typing import Any, Protocol, TypeVar
 import numpy as np
 
 from som_widget.base.arrays import Floats, Ints
-from som_widget.base.groups import groups_after, head_of
+from som_widget.base.union_find import components_of, find_root
 
 Link = TypeVar("Link")
 Merge = tuple[int, int]  # any one leaf from each of the two groups
@@ -85,7 +85,7 @@ class Hierarchy:
         above, headed = list(range(len(sizes))), []
         for a, b in merges:
             larger, smaller = sorted(
-                (head_of(above, a), head_of(above, b)), key=lambda leaf: -sizes[leaf]
+                (find_root(above, a), find_root(above, b)), key=lambda leaf: -sizes[leaf]
             )
             above[smaller] = larger
             sizes[larger] += sizes[smaller]
@@ -102,7 +102,7 @@ class Hierarchy:
         The larger part of a cluster that splits keeps its number, at every count.
         """
         done = self.most - count
-        groups = groups_after(self.merges[:done], self.most)
+        groups = components_of(self.merges[:done], self.most)
         numbers = np.zeros(count, np.int64)
         numbers[groups[self.merges[done:, 1]]] = np.arange(count - 1, 0, -1)
         return numbers[groups[self.leaf_of]]

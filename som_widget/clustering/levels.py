@@ -5,9 +5,9 @@ import numpy as np
 from som_widget.base.arrays import Floats, Ints
 from som_widget.base.distances import distances_between
 from som_widget.base.groups import group_sums
+from som_widget.base.sampling import sample_of
+from som_widget.clustering.graph.natural_groups import MappedGroups
 from som_widget.clustering.hierarchy import Cuts
-from som_widget.clustering.partition import Partition
-from som_widget.features.sampling import sample_of
 
 _MOST_LEVELS = 4
 _APART = 1.2  # times the count of the level below; nearer levels would look the same
@@ -15,7 +15,7 @@ _MOST_SCORED = 1000  # points
 _MOST_TRIED = 24
 
 
-def levels_of(cuts: Cuts, partition: Partition) -> list[int]:
+def levels_of(cuts: Cuts, partition: MappedGroups) -> list[int]:
     """The count found; that which gaps alone leave; and the best parted, coarser and finer."""
     found, sample = cuts.natural, partition.sample
     top = min(cuts.most, len(sample.points) - 1, max(found + 6, round(1.5 * found)))

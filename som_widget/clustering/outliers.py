@@ -5,13 +5,12 @@ from dataclasses import dataclass
 import numpy as np
 
 from som_widget.base.arrays import Bools, Floats, Ints
+from som_widget.base.neighbors import top_k
+from som_widget.base.sampling import sample_of
 from som_widget.features.encoded import Encoded
-from som_widget.features.sampling import sample_of
-from som_widget.som.matching import Matcher, best_units, filled_from
-from som_widget.som.packing import Packing
-from som_widget.som.ranking import nearest_few
-from som_widget.som.rough import SAMPLE_ROWS, Components, pays, squares_to
-from som_widget.som.search import Search
+from som_widget.som.bmu.matcher import Matcher, filled_from, find_bmus
+from som_widget.som.bmu.packing import Packing
+from som_widget.som.bmu.sketch import SAMPLE_ROWS, Sketcher, pays, squares_to
 
 _COMPANY = 6
 _LIKELY = 3  # times as many wide rows are measured in full
@@ -28,14 +27,14 @@ class Fences:
     reach: Floats  # to the rows that keep it company
     limits: Floats  # of a row's distance plus that reach
 
-    def outside(self, distances: Floats, best: Ints) -> Bools:
-        return np.asarray((best >= 0) & (distances + self.reach[best] > self.limits[best]))
+    def outside(self, distances: Floats, bmus: Ints) -> Bools:
+        return np.asarray((bmus >= 0) & (distances + self.reach[bmus] > self.limits[bmus]))
 
 
-def fences_for(matcher: Matcher, best: Ints, distances: Floats, clusters: Ints) -> Fences:
+def fences_for(matcher: Matcher, bmus: Ints, distances: Floats, clusters: Ints) -> Fences:
     """`clusters` has one for each unit. A row is judged within its own, as densities differ."""
     reach = _reach(matcher)
-    loneliness, labels = distances + reach[best], np.where(best >= 0, clusters[best], -1)
+    loneliness, labels = distances + reach[bmus], np.where(bmus >= 0, clusters[bmus], -1)
     limits, sizes = np.zeros(clusters.max() + 1), np.bincount(labels[labels >= 0])
     held = np.flatnonzero(sizes)
     first, median, third = np.transpose(
@@ -54,18 +53,18 @@ def fences_for(matcher: Matcher, best: Ints, distances: Floats, clusters: Ints) 
 
 def _reach(matcher: Matcher) -> Floats:
     units, rows = matcher.units, matcher.rows.sample(_MOST_ROWS)
-    if matcher.rows.gaps:
-        rows = filled_from(units, best_units(units, matcher.n_jobs, Encoded.of_points(rows)), rows)
+    if matcher.rows.has_missing:
+        rows = filled_from(units, find_bmus(units, matcher.n_jobs, Encoded.of_points(rows)), rows)
     packing, company = Packing.around(units), min(_COMPANY, len(rows))
     points, asking = packing.singles(rows), packing.singles(units)
     if not pays(len(rows), units.shape[1], len(units)):
-        chosen = nearest_few(Search(points), asking, company, False, matcher.n_jobs)[0][:, -1]
+        chosen = top_k(points, asking, company, matcher.n_jobs)[0][:, -1]
         return np.asarray(np.linalg.norm(rows[chosen] - units, axis=1))
     # The units lie nearly within their own components, so those pick out the likely rows.
-    components = Components(asking[sample_of(len(asking), SAMPLE_ROWS)])
+    components = Sketcher(asking[sample_of(len(asking), SAMPLE_ROWS)])
     of_rows, of_units = (components.sketch(each, matcher.n_jobs) for each in (points, asking))
     of_units[:, -1] = 0
     count = min(_LIKELY * company, len(rows))
-    likely = nearest_few(Search(of_rows), of_units, count, False, matcher.n_jobs)[0]
+    likely = top_k(of_rows, of_units, count, matcher.n_jobs)[0]
     squares = [squares_to(asking, points, np.array(each), matcher.n_jobs) for each in likely.T]
     return np.asarray(np.sqrt(np.sort(squares, axis=0)[company - 1], dtype=float) * packing.step)

@@ -1,136 +1,104 @@
-"""The groups that the rows themselves show: split too finely, then merge what nothing parts."""
-
-import operator
-from dataclasses import dataclass
+"""A partition of the map's units, and so of its rows, with the names and borders of its parts."""
 
 import numpy as np
-from scipy.sparse import triu
+import pandas as pd
+from numpy.typing import ArrayLike
 
-from som_widget.base.arrays import Floats, Ints
-from som_widget.base.blas import serial_blas
-from som_widget.base.groups import groups_after
-from som_widget.base.jit import kernel
-from som_widget.clustering.communities import communities
-from som_widget.clustering.dips import dip_between
-from som_widget.clustering.evidence import (
-    FLAT,
-    MEASURABLE,
-    Evidence,
-    evidence_between,
-    is_one_shape,
-)
-from som_widget.clustering.graph import SMALLEST, Graph, between, graph_of
-from som_widget.clustering.hierarchy import agglomerate
-from som_widget.clustering.peaks import split_at_saddles
-from som_widget.clustering.sample import Cloud, Sample
-
-_ROWS_PER_RESOLUTION = 600  # so that communities are of a like size in any table
-_STRAIGHT = 0.9  # of two groups' rows, that a flat border must keep on their sides to be used
+from som_widget.base import checks
+from som_widget.base.arrays import Ints
+from som_widget.base.caching import cached_property
+from som_widget.clustering.borders import borders_of
+from som_widget.clustering.methods import groups_for
+from som_widget.clustering.model import ClusterModel
+from som_widget.clustering.naming.descriptors import Descriptor
+from som_widget.clustering.naming.names import ClusterName, names_for
+from som_widget.clustering.saved_cut import SavedCut
 
 
-@dataclass(frozen=True, eq=False)
 class Partition:
-    sample: Sample
-    graph: Graph
-    groups: Ints  # for each point
+    """Any grouping of the units. Its clusters are numbered from 0, the one with most rows first.
 
+    Parameters
+    ----------
+    model : ClusterModel
+        The map and the rows.
+    unit_labels : array-like with one entry for each unit
+        Units with equal labels form one cluster.
 
-@dataclass(frozen=True, eq=False)
-class Grouping:
-    """A partition, before it is on a map."""
+    Attributes
+    ----------
+    n_clusters : int
+    units : ndarray of shape (n_units,)
+        Each unit's cluster.
+    labels : ndarray of shape (n_rows,)
+        Each row's cluster, or -1 for a row with nothing known.
+    sizes : ndarray of shape (n_clusters,)
+        The number of rows in each cluster.
+    label_ranks : ndarray of shape (n_clusters,)
+        The rank of each cluster's label among `unit_labels`. In a cut of the hierarchy this is
+        the order of splitting off, which lets a cluster keep its color as the count changes.
+    """
 
-    cloud: Cloud
-    graph: Graph
-    groups: Ints
+    def __init__(self, model: ClusterModel, unit_labels: ArrayLike) -> None:
+        distinct, ranks = np.unique(np.ravel(unit_labels), return_inverse=True)
+        if len(ranks) != len(model.hits):
+            raise ValueError(f"The map has {len(model.hits)} units, not {len(ranks)}.")
+        sizes = np.bincount(ranks, model.hits).astype(np.int64)
+        self.model, self.n_clusters = model, len(distinct)
+        self.label_ranks: Ints = np.argsort(-sizes, kind="stable")
+        self.sizes: Ints = sizes[self.label_ranks]
+        self.units: Ints = np.argsort(self.label_ranks)[ranks]
+        self.labels = self.of_units(model.bmus)
 
-    def on_map(self, codebook: Floats, best: Ints) -> Partition:
-        return Partition(self.cloud.on_map(codebook, best), self.graph, self.groups)
+    @classmethod
+    def cut(cls, model: ClusterModel, n_clusters: int | None = None) -> "Partition":
+        """The model's hierarchy at this count, or with None at the count that the data show."""
+        cuts = model.cuts
+        count = cuts.natural if n_clusters is None else checks.integer("n_clusters", n_clusters, 1)
+        if count > cuts.most:
+            raise ValueError(
+                f"n_clusters is {n_clusters}, but this map and these rows allow at most "
+                f"{cuts.most}. Ask for fewer, or train a larger map."
+            )
+        return cls(model, cuts.cut(count))
 
+    def of_units(self, units: Ints) -> Ints:
+        """The cluster of each of these units, such as the BMUs of new rows. -1 stays -1."""
+        return np.append(self.units, -1)[units]
 
-def grouping_of(cloud: Cloud, n_jobs: int | None) -> Grouping:
-    graph = graph_of(cloud.points, n_jobs)
-    return Grouping(cloud, graph, natural_groups(graph, cloud.exact, n_jobs))
+    @cached_property
+    def saved(self) -> SavedCut | None:
+        """The cut that was read from a file, if this partition is that cut."""
+        saved = self.model.saved
+        is_same = saved is not None and np.array_equal(saved.units, self.label_ranks[self.units])
+        return saved if is_same else None
 
+    @cached_property
+    def names(self) -> list[str]:
+        """A short name for each cluster."""
+        return self.saved.names if self.saved else [name.text for name in self._computed_names]
 
-def natural_groups(graph: Graph, exact: Floats, n_jobs: int | None) -> Ints:
-    """A group for each point, numbered from 0."""
-    with serial_blas():
-        groups, borders = _merged(graph)
-        for (a, b), evidence in borders.items():
-            if evidence.dimension >= FLAT:
-                _straighten(graph, exact, groups, a, b)
-    for members in [np.flatnonzero(groups == group) for group in np.unique(groups)]:
-        if len(members) >= 2 * SMALLEST and graph.dimension(members) < MEASURABLE:
-            basins = split_at_saddles(graph, members, n_jobs)
-            groups[members] = groups.max() + 1 + basins
-            if basins.any() and graph.separate > 1:
-                groups = _shapes_rejoined(graph, groups, members)
-    return _without_crumbs(graph, groups)
+    @property
+    def descriptors(self) -> list[tuple[Descriptor, ...]]:
+        """For each cluster, what its name says of the columns."""
+        return [
+            computed.descriptors if computed.text == name else ()
+            for computed, name in zip(self._computed_names, self.names, strict=True)
+        ]
 
+    @cached_property
+    def borders(self) -> pd.DataFrame:
+        """One line for each pair of clusters that touch; see `Clusters.borders`."""
+        if self.saved:
+            return self.saved.borders
+        som, rows = self.model.som, self.model.rows
+        return borders_of(som.grid_, self.units, groups_for(som, rows))
 
-def _merged(graph: Graph) -> tuple[Ints, dict[tuple[int, int], Evidence]]:
-    """The most firmly linked pair goes first. Also gives the evidence for the borders that stay."""
-    groups = communities(graph.links, max(1, len(graph) / _ROWS_PER_RESOLUTION))
-    summed = between(graph.links, groups)
-    volumes, pairs = np.asarray(summed.sum(axis=1)).ravel(), triu(summed, 1).tocoo()
-    borders: dict[tuple[int, int], Evidence] = {}
+    def to_saved(self) -> SavedCut:
+        cuts, levels = self.model.cuts, self.model.levels
+        units = self.label_ranks[self.units]
+        return SavedCut(units, cuts.natural, cuts.most, self.names, levels, self.borders)
 
-    def parted(a: int, b: int) -> bool:
-        borders[a, b] = evidence_between(graph, *(np.flatnonzero(groups == g) for g in (a, b)))
-        return borders[a, b].level >= 1
-
-    links = zip(pairs.row.tolist(), pairs.col.tolist(), pairs.data.tolist(), strict=True)
-    for a, b, _ in agglomerate(
-        links, operator.add, lambda a, b, weight: -(weight**2) / (volumes[a] * volumes[b]), parted
-    ):
-        groups[groups == b], volumes[a] = a, volumes[a] + volumes[b]
-        borders = {pair: found for pair, found in borders.items() if not {a, b} & {*pair}}
-    return groups, borders
-
-
-def _shapes_rejoined(graph: Graph, groups: Ints, members: Ints) -> Ints:
-    """Beside true gaps, a density that varies along one shape is a matter for a finer cut."""
-    others = groups.max() + 1
-    own = np.full(len(groups), others)
-    own[members] = groups[members]
-    pairs = triu(between(graph.links, own), 1).tocoo()
-    merges = [
-        (a, b)
-        for a, b in zip(pairs.row.tolist(), pairs.col.tolist(), strict=True)
-        if b != others and is_one_shape(graph, np.flatnonzero(own == a), np.flatnonzero(own == b))
-    ]
-    return groups_after(merges, others)[groups] if merges else groups
-
-
-def _straighten(graph: Graph, exact: Floats, groups: Ints, a: int, b: int) -> None:
-    """Rows at a border go by the valley, which all rows have placed, not by a few neighbors."""
-    first, second = (np.flatnonzero(groups == group) for group in (a, b))
-    if min(len(first), len(second)) < SMALLEST:
-        return
-    both, dip = np.r_[first, second], dip_between(exact.take(first, 0), exact.take(second, 0))
-    sides = np.where(dip.scores < 0, a, b)
-    if (sides == groups[both]).mean() >= _STRAIGHT:
-        at_border = _links_across(graph.links.indptr, graph.links.indices, groups, both, a + b) > 1
-        groups[both[at_border]] = sides[at_border]
-
-
-@kernel
-def _links_across(starts: Ints, ends: Ints, groups: Ints, members: Ints, summed: int) -> Ints:
-    """Of each member of two groups, whose numbers are given `summed`."""
-    counts = np.zeros(len(members), np.int64)
-    for at, point in enumerate(members):
-        for other in ends[starts[point] : starts[point + 1]]:
-            counts[at] += groups[point] + groups[other] == summed
-    return counts
-
-
-def _without_crumbs(graph: Graph, groups: Ints) -> Ints:
-    """A group that is too small joins the group of the point nearest to it."""
-    whole = np.bincount(groups)[groups] >= SMALLEST
-    if not whole.any():
-        return 0 * groups
-    groups = groups.copy()
-    for point in np.flatnonzero(~whole):
-        squares = ((graph.points[whole] - graph.points[point]) ** 2).sum(axis=1)
-        groups[point] = groups[whole][squares.argmin()]
-    return np.unique(groups, return_inverse=True)[1]
+    @cached_property
+    def _computed_names(self) -> list[ClusterName]:
+        return names_for(self.model.rows, self.labels, self.n_clusters, self.model.hints)

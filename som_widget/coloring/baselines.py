@@ -3,7 +3,7 @@
 import numpy as np
 
 from som_widget.base.arrays import Floats
-from som_widget.base.axes import principal_components
+from som_widget.base.pca import principal_components
 from som_widget.coloring.inset import Inset, pixel_centers, square_backdrop
 from som_widget.coloring.result import Coloring, from_rgb
 from som_widget.projection.layout import stretched

@@ -14,7 +14,7 @@ from som_widget.grid import Grid, pair_distances, seamless_positions, thinned
 from som_widget.projection.contraction import Contraction
 from som_widget.projection.layout import stretched
 from som_widget.som.estimator import SOM, units_of
-from som_widget.som.memo import recall
+from som_widget.som.memo import memoize
 
 _LEVELS = 40
 _PLANES = {"rgb": "RGB slice", "lab": "CIELab slice"}
@@ -73,7 +73,7 @@ def contraction(
             callback(coloring(_Process(grid, units, heat, _MOST_IN_PREVIEW)))
         return _Process(grid, units, heat, _MOST_EXACT)
 
-    return coloring(recall(som, "contraction", exact, version=heat))
+    return coloring(memoize(som, "contraction", exact, version=heat))
 
 
 class _Process:

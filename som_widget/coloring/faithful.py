@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 
 from som_widget.base.arrays import Floats
-from som_widget.clustering.clusters import Clusters, cluster
+from som_widget.clustering.clusters import Clusters, cluster, partition_of
 from som_widget.color.palettes import OKLAB, palette_for, palette_for_clusters
 from som_widget.color.spaces import rgb_to_lab, rgb_to_oklab
 from som_widget.color.vision import VISIONS
@@ -19,7 +19,7 @@ from som_widget.projection.layout import smooth_layout
 from som_widget.projection.solid import SolidFit
 from som_widget.projection.stress import in_three_dimensions
 from som_widget.som.estimator import SOM, units_of
-from som_widget.som.memo import recall
+from som_widget.som.memo import memoize
 
 _FADING = 8  # frames
 PARAMETERS = (
@@ -91,7 +91,7 @@ def faithful(
         watch(start)
         return SolidFit(grid, units, start, solid_of(palette)).run(palette.spread, watch)
 
-    points = recall(som, ("faithful", vision), fit)
+    points = memoize(som, ("faithful", vision), fit)
     if clusters is None or clusters.n_clusters == 1 or not settings["emphasis"]:
         return coloring(palette.to_rgb(points), points)
     if callback is not None and watched:  # the clusters' colors come in gradually too
@@ -104,12 +104,12 @@ def _with_emphasis(
     som: SOM, points: Floats, clusters: Clusters, emphasis: float, vision: str
 ) -> tuple[Floats, Floats]:
     """The colors, and their points in the viewer's palette."""
-    palette, cuts = palette_for(vision), clusters._source.cuts
-    groups, weights = cuts.cut(cuts.natural), np.asarray(clusters._hits + 0.01, np.float64)
+    palette, model = palette_for(vision), partition_of(clusters).model
+    groups, weights = model.cuts.cut(model.cuts.natural), np.asarray(model.hits + 0.01, np.float64)
     if vision == "normal":
         points, palette = OKLAB * rgb_to_oklab(palette.to_rgb(points)), palette_for_clusters()
     if groups.any():
-        layered = recall(
+        layered = memoize(
             som,
             ("two levels", vision),
             lambda: two_levels(som.grid_, units_of(som), points, groups, weights, palette),

@@ -10,10 +10,10 @@ from som_widget.color.gamut import at_lightness, slice_outline
 from som_widget.coloring.inset import Inset, slice_backdrop
 from som_widget.coloring.parameters import Number, Switch, checked
 from som_widget.coloring.result import Coloring, Watcher, from_lab
+from som_widget.projection.color_region import ColorRegion
 from som_widget.projection.layout import ordered_layout
 from som_widget.projection.ordered import OrderedProjection
 from som_widget.projection.placement import place
-from som_widget.projection.region import Region
 from som_widget.som.estimator import SOM, units_of
 
 PARAMETERS = (
@@ -71,7 +71,7 @@ def hue_projection(
     rng = checks.generator(random_state)
 
     lightness = settings["lightness"]
-    region = Region(slice_outline(lightness), 0.0 if free else settings["gray_radius"])
+    region = ColorRegion(slice_outline(lightness), 0.0 if free else settings["gray_radius"])
     start = place(ordered_layout(grid, units), region, 1.0 if free else settings["scale"])
     projection = OrderedProjection(grid, units, start, None if free else region, rng)
     if order_weight is None:
@@ -94,7 +94,7 @@ def hue_projection(
     return coloring()
 
 
-def _shrunk_into(region: Region, points: Floats) -> Floats:
+def _shrunk_into(region: ColorRegion, points: Floats) -> Floats:
     rim = np.linalg.norm(region.nearest(points), axis=1)
     return points * float(
         np.min(rim / np.maximum(np.linalg.norm(points, axis=1), 1e-12), where=rim > 0, initial=1)

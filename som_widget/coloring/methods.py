@@ -17,7 +17,7 @@ _SUPPLIED = ("som", "X", "clusters", "callback")
 
 
 @dataclass(frozen=True)
-class Method:
+class ColoringMethod:
     function: Callable[..., Coloring]
     label: str
     parameters: tuple[Parameter, ...] = ()
@@ -52,13 +52,13 @@ class Method:
 METHODS = {
     method.function.__name__: method
     for method in (
-        Method(faithful, "Faithful", FAITHFUL_PARAMETERS),
-        Method(hue.hue_projection, "Hue projection", hue.PARAMETERS),
-        Method(spreading.spread, "Spreading", spreading.PARAMETERS),
-        Method(contracting.contraction, "Contraction", contracting.PARAMETERS),
-        Method(planes.plane_projection, "Plane projection", planes.PARAMETERS),
-        Method(baselines.pca, "Principal components"),
-        Method(baselines.grid, "Grid position"),
+        ColoringMethod(faithful, "Faithful", FAITHFUL_PARAMETERS),
+        ColoringMethod(hue.hue_projection, "Hue projection", hue.PARAMETERS),
+        ColoringMethod(spreading.spread, "Spreading", spreading.PARAMETERS),
+        ColoringMethod(contracting.contraction, "Contraction", contracting.PARAMETERS),
+        ColoringMethod(planes.plane_projection, "Plane projection", planes.PARAMETERS),
+        ColoringMethod(baselines.pca, "Principal components"),
+        ColoringMethod(baselines.grid, "Grid position"),
     )
 }
 DEFAULT_METHOD = "faithful"

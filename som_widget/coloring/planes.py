@@ -8,7 +8,7 @@ from sklearn.base import clone
 
 from som_widget.base import checks
 from som_widget.base.arrays import Floats
-from som_widget.base.axes import principal_components
+from som_widget.base.pca import principal_components
 from som_widget.color.gamut import into_gamut
 from som_widget.color.spaces import from_hex, lab_to_rgb, parse_color, rgb_to_lab
 from som_widget.coloring.inset import Inset, pixel_centers, square_backdrop
@@ -18,7 +18,7 @@ from som_widget.grid import thinned
 from som_widget.projection import mds
 from som_widget.projection.layout import stretched
 from som_widget.som.estimator import SOM, units_of
-from som_widget.som.memo import recall
+from som_widget.som.memo import memoize
 
 _MOST_EXACT = 4096  # units; half as many for local MDS, which is run for several tau
 _HUE_LINES = {"cyan-gray-red": ((-45, -45), (45, 45)), "green-yellow-red": ((-60, 40), (60, 40))}
@@ -126,7 +126,7 @@ def plane_projection(
 
     if not isinstance(projection, str):
         return coloring(_project_with(projection, units))
-    return coloring(*recall(som, (projection, n_neighbors, tau), project))
+    return coloring(*memoize(som, (projection, n_neighbors, tau), project))
 
 
 def _hue_line(plane: Any) -> Floats:

@@ -11,7 +11,7 @@ from som_widget.base.arrays import Floats
 from som_widget.color.gamut import into_gamut
 from som_widget.color.spaces import lab_to_rgb, rgb_to_lab, to_hex
 from som_widget.coloring.inset import Inset
-from som_widget.coloring.rows import blend_for_rows
+from som_widget.coloring.row_colors import blend_for_rows
 from som_widget.som.estimator import SOM, units_of
 
 NO_DATA = "#404040"

@@ -10,13 +10,13 @@ from som_widget.base import checks
 from som_widget.base.arrays import Floats, Ints
 from som_widget.base.groups import group_means
 from som_widget.base.ranks import ranks_of
-from som_widget.clustering.clusters import Clusters
+from som_widget.clustering.clusters import Clusters, partition_of
 from som_widget.color.spaces import rgb_to_lab, rgb_to_oklab, to_bytes
 from som_widget.color.vision import VISIONS, as_seen
 from som_widget.coloring.result import Coloring, colors_for
 from som_widget.grid import edge_graph, pair_distances
 from som_widget.som.estimator import SOM, units_of
-from som_widget.som.memo import recall
+from som_widget.som.memo import memoize
 
 _PAIRS = 50_000
 _FEWEST_RANKED = 4
@@ -51,14 +51,14 @@ def fidelity(
     """Score a coloring, or an sRGB array, as a screen shows it to a viewer with this `vision`."""
     shown = to_bytes(colors_for(som, coloring).rgb).reshape(-1, 3) / 255
     seen = as_seen(shown, checks.choice("vision", vision, VISIONS))
-    judge = recall(som, "judge", lambda: _Judge(som))
+    judge = memoize(som, "judge", lambda: _Judge(som))
     score = judge.score(rgb_to_lab(seen))
     if clusters is not None:
         of, oklab = units_in(som, clusters), rgb_to_oklab(seen)
         inside = of[judge.edges[:, 0]] == of[judge.edges[:, 1]]
         score.within = _correlation(judge.near[inside], pair_distances(oklab, judge.edges[inside]))
         if clusters.n_clusters >= _FEWEST_RANKED:
-            weights = np.asarray(clusters._hits + 1e-9, np.float64)
+            weights = np.asarray(partition_of(clusters).model.hits + 1e-9, np.float64)
             means = (group_means(each, of, weights) for each in (units_of(som), oklab))
             score.between = _correlation(*(ranks_of(pdist(each)) for each in means))
     return score

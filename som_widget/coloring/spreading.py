@@ -17,7 +17,7 @@ from som_widget.landscape.distance import u_matrix
 from som_widget.landscape.u_star import ridge_heights
 from som_widget.landscape.valleys import main_valleys
 from som_widget.som.estimator import SOM, rows_for, units_of
-from som_widget.som.memo import recall
+from som_widget.som.memo import memoize
 
 PALETTE = (
     "#e5484d",
@@ -85,7 +85,7 @@ def spread(
         raise ValueError('terrain="u_star" counts rows. Pass them as X.')
     rows = rows_for(som, X) if terrain == "u_star" else None
     key = ("spread", ridge_cost, rows and rows.fingerprint)
-    land = recall(som, key, lambda: _Terrain(som, rows, ridge_cost))
+    land = memoize(som, key, lambda: _Terrain(som, rows, ridge_cost))
     centers, colors = settings["centers"], settings["colors"]
     if centers is None:
         valleys, clear = land.valleys

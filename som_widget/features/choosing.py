@@ -8,9 +8,9 @@ import numpy as np
 import pandas as pd
 
 from som_widget.features.columns import ABSENT, Columns
+from som_widget.features.extraction import names_in
 from som_widget.features.kinds import Vectors, is_vector
 from som_widget.features.mistyped import mistyped_cell
-from som_widget.features.reading import names_in
 
 YEARS, OUR_RESULTS, NO_WEIGHT = "years", "results of som_widget", "weight 0"
 _LEVELS = ("text", "categories")

@@ -42,8 +42,10 @@ class Encoded:
         return self.encoder.length is not None
 
     @cached_property
-    def gaps(self) -> bool:
-        return self.matrix.gaps or (self.on_sphere and self.fold(_has_empty_rows, operator.or_))
+    def has_missing(self) -> bool:
+        return self.matrix.has_missing or (
+            self.on_sphere and self.fold(_has_empty_rows, operator.or_)
+        )
 
     @cached_property
     def known_rows(self) -> Ints | None:

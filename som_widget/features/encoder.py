@@ -12,8 +12,8 @@ from numpy.typing import ArrayLike
 from som_widget.base.arrays import Bools, Floats
 from som_widget.base.caching import cached_property
 from som_widget.features.columns import Columns
-from som_widget.features.reading import as_matrix, names_in
-from som_widget.features.transforms import Transforms, draw_in, let_out
+from som_widget.features.extraction import as_matrix, names_in
+from som_widget.features.transforms import Transforms, soft_clip, soft_unclip
 
 _BLOCK_NUMBERS = 2**16  # encoded at a time, within the cache
 _DISTANCE_UNITS = {
@@ -26,17 +26,17 @@ _DISTANCE_UNITS = {
 
 
 @dataclass(frozen=True, eq=False)
-class Taming:
+class SoftClipping:
     """What `scale="auto"` does after the scaling, and what it found. One entry for each feature."""
 
-    limits: Floats  # see `draw_in`; infinite for none
+    limits: Floats  # see `soft_clip`; infinite for none
     extreme: Bools  # whether any row lay well beyond
     quiet: Bools  # whether it is nearly constant, and so was not scaled up
 
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Encoder:
-    """`scaled = weights * draw_in((transform(value) - offsets) / divisors)` for each feature.
+    """`scaled = weights * soft_clip((transform(value) - offsets) / divisors)` for each feature.
 
     For the cosine metric, each row is then brought to length 1.
     """
@@ -47,8 +47,11 @@ class Encoder:
     divisors: Floats
     weights: Floats
     transforms: Transforms = field(default_factory=Transforms)
-    taming: Taming | None = None
+    clipping: SoftClipping | None = None
     length: float | None = None  # for the cosine metric: that of a typical row
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        vars(self).update({"clipping": state.pop("taming", None)} | state)  # see `legacy`
 
     @classmethod
     def linear(
@@ -108,7 +111,7 @@ class Encoder:
 
     @property
     def is_linear(self) -> bool:
-        return not self.transforms and self.taming is None and self.length is None
+        return not self.transforms and self.clipping is None and self.length is None
 
     @property
     def metric(self) -> str:
@@ -132,8 +135,8 @@ class Encoder:
         if self._scales:
             rows -= self.offsets
             rows /= self.divisors
-        if self.taming is not None:
-            draw_in(rows, self.taming.limits)
+        if self.clipping is not None:
+            soft_clip(rows, self.clipping.limits)
         if self._weighs:
             rows *= self.weights
         if self.length is not None:
@@ -143,8 +146,8 @@ class Encoder:
     def decode(self, rows: Floats) -> Floats:
         """In place, for (rows, features)."""
         rows *= (self.length or 1) / self.weights
-        if self.taming is not None:
-            let_out(rows, self.taming.limits)
+        if self.clipping is not None:
+            soft_unclip(rows, self.clipping.limits)
         rows *= self.divisors
         rows += self.offsets
         return self.transforms.invert(rows)
@@ -152,7 +155,14 @@ class Encoder:
     @cached_property
     def fingerprint(self) -> bytes:
         """Tells this way of scaling from others."""
-        parts = self.offsets, self.divisors, self.weights, self.transforms, self.taming, self.length
+        parts = (
+            self.offsets,
+            self.divisors,
+            self.weights,
+            self.transforms,
+            self.clipping,
+            self.length,
+        )
         return hashlib.sha1(pickle.dumps(parts), usedforsecurity=False).digest()
 
     @cached_property

@@ -8,8 +8,8 @@ import pandas as pd
 
 from som_widget.base.arrays import Floats, Ints
 from som_widget.features.columns import ABSENT, Columns
+from som_widget.features.extraction import as_input, places_in, spells_out_vectors
 from som_widget.features.kinds import Vectors, level_key
-from som_widget.features.reading import as_input, places_in, spells_out_vectors
 
 
 def filled_copy(X: Any, columns: Columns, rows: Ints, estimates: Floats) -> Any:

@@ -12,8 +12,8 @@ import numpy as np
 from som_widget.base import checks
 from som_widget.base.arrays import Floats, Ints, Numbers
 from som_widget.base.caching import cached_property
+from som_widget.base.sampling import Repeats, sample_of
 from som_widget.features.columns import Columns
-from som_widget.features.sampling import Repeats, sample_of
 
 T = TypeVar("T")
 _BLOCK_NUMBERS = 2**16
@@ -25,12 +25,15 @@ _MOST_COLLAPSED = 2**16
 class Matrix:
     values: Numbers  # (rows, cells); see `kinds`
     columns: Columns
-    gaps: bool  # whether any value is missing
+    has_missing: bool  # whether any value is missing
     weights: Floats | None = None  # of the rows
     unseen: tuple[tuple[str, str], ...] = ()  # (column, level) that the map has no feature for
 
     def __len__(self) -> int:
         return len(self.values)
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        vars(self).update({"has_missing": state.pop("gaps", None)} | state)  # see `legacy`
 
     @property
     def features(self) -> int:
@@ -58,7 +61,7 @@ class Matrix:
     def sample(self, most: int) -> Floats:
         """The rows in which anything is known, or `most` of them, the same ones every time."""
         rows = self.take(self._sampled(None, most))
-        if self.gaps and np.isnan(rows).all(axis=1).any():
+        if self.has_missing and np.isnan(rows).all(axis=1).any():
             known = np.asarray(self.known_rows)
             if len(known) == 0 or not (self.weights is None or self.weights[known].any()):
                 raise ValueError("Every value in X is missing, so there is nothing to measure.")
@@ -91,7 +94,7 @@ class Matrix:
     @cached_property
     def known_rows(self) -> Ints | None:
         """The positions of the rows in which anything is known; None if that is all of them."""
-        return known_among(self.values[part] for part in self.parts()) if self.gaps else None
+        return known_among(self.values[part] for part in self.parts()) if self.has_missing else None
 
     @cached_property
     def fingerprint(self) -> bytes:

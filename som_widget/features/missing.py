@@ -17,12 +17,12 @@ _MOST_COLUMNS = 2000
 _SCREENED, _MOST_SAMPLED = 1000, 50_000
 
 
-class Marks(NamedTuple):
+class MissingMarks(NamedTuple):
     texts: tuple[str, ...] = ()
     numbers: tuple[float, ...] = ()
 
 
-def marks_in(missing: Any) -> Marks:
+def marks_in(missing: Any) -> MissingMarks:
     """From the user's `missing=`. A text that is a number, as a command line has it, is both."""
     given = [] if missing is None else [missing] if isinstance(missing, str | Real) else missing
     items: list[Any] = (
@@ -37,11 +37,13 @@ def marks_in(missing: Any) -> Marks:
         text for text in texts if re.fullmatch(r"[-+]?(0|[1-9]\d*)(\.\d*)?([eE][-+]?\d+)?", text)
     ]
     numbers = [item for item in items if not isinstance(item, str)]
-    return Marks(tuple(t for t in texts if t not in written), tuple(map(float, numbers + written)))
+    return MissingMarks(
+        tuple(t for t in texts if t not in written), tuple(map(float, numbers + written))
+    )
 
 
-def with_gaps(
-    frame: pd.DataFrame, marks: Marks, keys: Iterable[Hashable] | None = None
+def with_marks_missing(
+    frame: pd.DataFrame, marks: MissingMarks, keys: Iterable[Hashable] | None = None
 ) -> pd.DataFrame:
     """In the columns of these `keys`, or in all."""
     if not marks.texts and not marks.numbers:

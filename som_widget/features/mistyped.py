@@ -5,7 +5,7 @@ from collections.abc import Hashable
 import pandas as pd
 
 from som_widget.base.arrays import Bools
-from som_widget.features.sampling import sample_of
+from som_widget.base.sampling import sample_of
 from som_widget.tables.ids import to_numeric
 
 _SCREENED = 1000
@@ -23,7 +23,7 @@ def mistyped_cell(key: Hashable, column: pd.Series) -> str | None:
     )
 
 
-def with_strays_as_gaps(frame: pd.DataFrame) -> tuple[pd.DataFrame, list[str]]:
+def with_strays_missing(frame: pd.DataFrame) -> tuple[pd.DataFrame, list[str]]:
     """For a user who has no code to correct a table with; and what to tell them.
 
     A column with many different words, as of tickets or postcodes, stays whole and is left out.

@@ -9,9 +9,9 @@ import numpy as np
 
 from som_widget.base.arrays import Floats, Ints
 from som_widget.base.parallel import map_chunks
+from som_widget.base.sampling import Repeats
+from som_widget.features.dask_matrix import DaskMatrix
 from som_widget.features.matrix import Matrix
-from som_widget.features.remote import RemoteMatrix
-from som_widget.features.sampling import Repeats
 from som_widget.features.transforms import Transforms
 
 T = TypeVar("T")
@@ -45,7 +45,7 @@ def moments(matrix: Matrix, transforms: Transforms, low: Floats) -> tuple[Floats
 
 def quartiles(matrix: Matrix) -> Floats:
     """(3, features). Exact for a table in memory; on Dask within a thousandth of the ranks."""
-    if not isinstance(matrix, RemoteMatrix):
+    if not isinstance(matrix, DaskMatrix):
         return _sketch(_QUARTERS, matrix)[0][1:]
     sketches = np.array(matrix.fold(partial(_sketch, _THOUSANDTHS), operator.add))
     values = np.nan_to_num(sketches[:, 1:]).reshape(-1, matrix.features)
@@ -55,9 +55,9 @@ def quartiles(matrix: Matrix) -> Floats:
 
 def quantiles_of(ordered: Floats, shares: Floats | list[float], first: Ints | int = 0) -> Floats:
     """(shares, features), of columns that are sorted and end in their gaps, from `first` on."""
-    has_gaps = np.isnan(ordered[-1]).any()
+    has_missing = np.isnan(ordered[-1]).any()
     counts = (
-        (~np.isnan(ordered)).sum(axis=0) if has_gaps else np.full(ordered.shape[1], len(ordered))
+        (~np.isnan(ordered)).sum(axis=0) if has_missing else np.full(ordered.shape[1], len(ordered))
     )
     last, columns = np.maximum(counts - 1, 0), np.arange(ordered.shape[1])
     places = np.outer(shares, np.maximum(last - first, 0))

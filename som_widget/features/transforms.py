@@ -77,7 +77,7 @@ def _knots(column: Floats) -> Floats:
 
 
 @lean_kernel
-def draw_in(scaled: Floats, limits: Floats) -> None:
+def soft_clip(scaled: Floats, limits: Floats) -> None:
     """In place: beyond its feature's limit, a value grows only as a logarithm."""
     for row in scaled:
         for f in range(len(row)):
@@ -87,8 +87,8 @@ def draw_in(scaled: Floats, limits: Floats) -> None:
                 row[f] = math.copysign(size, row[f])
 
 
-def let_out(scaled: Floats, limits: Floats) -> None:
-    """The inverse of `draw_in`."""
+def soft_unclip(scaled: Floats, limits: Floats) -> None:
+    """The inverse of `soft_clip`."""
     far = np.divmod(np.flatnonzero(np.abs(scaled) > limits), len(limits))
     values, limit = scaled[far], limits[far[1]]
     excess = _SOFTNESS * np.expm1(np.minimum((np.abs(values) - limit) / _SOFTNESS, 300))

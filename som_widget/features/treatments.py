@@ -28,9 +28,9 @@ def treatments(encoder: Encoder) -> dict[str, list[str]]:
 
     tell("Log scale", encoder.transforms.logged)
     tell("Ranks", list(encoder.transforms.ranked))
-    if encoder.taming is not None:
-        tell("Extremes drawn in", encoder.taming.extreme)
-        tell("Nearly constant, kept quiet", encoder.taming.quiet)
+    if encoder.clipping is not None:
+        tell("Extremes drawn in", encoder.clipping.extreme)
+        tell("Nearly constant, kept quiet", encoder.clipping.quiet)
     for place, kind in columns.kinds.items():
         if words := _words_for(kind):
             found.setdefault(words[0], []).append(f"{columns.label(place)} ({words[1]})")

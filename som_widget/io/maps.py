@@ -8,13 +8,13 @@ from som_widget.base import checks
 from som_widget.features.columns import Columns
 from som_widget.features.encoder import Encoder
 from som_widget.features.kinds import Flag, Vectors
-from som_widget.features.plain import from_plain, to_plain
-from som_widget.features.recipe import SCALES
+from som_widget.features.preprocessing import SCALES
+from som_widget.features.saved_encoder import from_plain, to_plain
 from som_widget.grid import Grid
-from som_widget.io import databionic, som_pak
-from som_widget.io.archive import read_archive, write_archive
 from som_widget.io.atomic import PathLike, replacing
-from som_widget.io.plain import MapFile, facts_in, lines_of, our_note
+from som_widget.io.formats import databionic, som_pak
+from som_widget.io.formats.lines import MapFile, facts_in, lines_of, our_note
+from som_widget.io.saved.archive import read_archive, write_archive
 from som_widget.io.source import (
     decode,
     enforce_line_length,
@@ -82,7 +82,7 @@ def _beyond_plain_files(encoder: Encoder) -> list[str]:
     kinds = [kind for kind in encoder.columns.kinds.values() if not isinstance(kind, Flag)]
     parts = {
         "the scaling": encoder.offsets.any() or (encoder.divisors != 1).any(),
-        "the transforms": encoder.transforms or encoder.taming,
+        "the transforms": encoder.transforms or encoder.clipping,
         "the weights": (encoder.weights != 1).any(),
         "the categories": any(not isinstance(kind, Vectors) for kind in kinds),
         "the columns of vectors": any(isinstance(kind, Vectors) for kind in kinds),

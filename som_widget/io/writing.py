@@ -8,12 +8,12 @@ from typing import Any
 import pandas as pd
 
 from som_widget.base import checks
-from som_widget.io import databionic, som_pak
 from som_widget.io.atomic import PathLike, replacing
-from som_widget.io.formulas import guarded
-from som_widget.io.parquet import parquet_bytes
+from som_widget.io.formats import databionic, som_pak
+from som_widget.io.formats.parquet import parquet_bytes
+from som_widget.io.formats.xlsx_writer import workbook_bytes
 from som_widget.io.source import tell
-from som_widget.io.spreadsheet import workbook_bytes
+from som_widget.io.text.formulas import guarded
 from som_widget.tables.ids import frame_from, has_long
 
 _WRITTEN = (".csv", ".tsv", ".xlsx", ".parquet", ".dat", ".lrn", ".cls", ".names", ".bm", ".umx")

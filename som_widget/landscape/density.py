@@ -9,8 +9,8 @@ from som_widget.base import checks
 from som_widget.base.arrays import Floats, Ints
 from som_widget.features.encoded import Encoded
 from som_widget.landscape.radius import default_radius
+from som_widget.som.bmu.matcher import rows_within
 from som_widget.som.estimator import SOM, rows_for, units_of
-from som_widget.som.matching import rows_within
 
 _MOST_CENTERS = (512, 2048)  # of wide rows, and of narrow ones
 _MOST_NUMBERS = 2**18

@@ -7,9 +7,9 @@ from typing import NamedTuple
 import numpy as np
 
 from som_widget.base.arrays import Floats, Ints
+from som_widget.base.dijkstra import ShortestPaths
 from som_widget.base.groups import group_means
 from som_widget.base.jit import kernel, lean_kernel
-from som_widget.base.paths import Ways
 from som_widget.base.ranks import ranks_of
 from som_widget.grid import Grid, cell_pitch, cell_steps, pieces_of, smoothed, thinned
 
@@ -32,7 +32,9 @@ def island_cells(grid: Grid, heights: Floats, clusters: Ints) -> Ints:
     pieces, level = pieces_of(grid, clusters.ravel()), smoothed(grid, heights.reshape(-1, 1))[:, 0]
     inner, ranks = pieces[a] == pieces[b], ranks_of(level[a] + level[b]) / len(a)
     ranks, (a, b) = ranks[inner], grid.edges[inner].T
-    graphs = [Ways(len(pieces), grid.edges[inner], each ** (ranks**2)) for each in _STEEPNESSES]
+    graphs = [
+        ShortestPaths(len(pieces), grid.edges[inner], each ** (ranks**2)) for each in _STEEPNESSES
+    ]
     steps, shores = cell_steps(grid, a, b).T, _shores(grid, pieces)
 
     def cost(cells: Ints) -> float:

@@ -9,14 +9,13 @@ from som_widget.base import checks
 from som_widget.base.arrays import Floats, Ints
 from som_widget.base.distances import distances_between
 from som_widget.base.jit import kernel
+from som_widget.base.neighbors import top_k
 from som_widget.base.ranks import median_of
 from som_widget.features.encoded import Encoded
 from som_widget.features.opening import open_for_training
-from som_widget.features.recipe import Recipe
+from som_widget.features.preprocessing import Preprocessing
 from som_widget.grid import pair_distances
-from som_widget.som.packing import Packing
-from som_widget.som.ranking import nearest_few
-from som_widget.som.search import Search
+from som_widget.som.bmu.packing import Packing
 
 PARETO_SHARE = 0.2013
 _SAMPLE_ROWS = 1000
@@ -33,7 +32,7 @@ def pareto_radius(X: Any, clusters: int = 1) -> float:
     """
     factor = _BY_CLUSTERS[checks.integer("clusters", clusters, 1, len(_BY_CLUSTERS)) - 1]
     return factor * _radius_holding(
-        open_for_training(X, Recipe()).sample(_SAMPLE_ROWS), PARETO_SHARE
+        open_for_training(X, Preprocessing()).sample(_SAMPLE_ROWS), PARETO_SHARE
     )
 
 
@@ -53,8 +52,8 @@ def distance_histogram(rows: Encoded, bins: int = 48) -> tuple[Ints, float]:
 
 
 def _all_distances(points: Floats) -> Floats:
-    has_gaps = np.isnan(points).any()
-    return _partial_distances(points) if has_gaps else distances_between(points, points)
+    has_missing = np.isnan(points).any()
+    return _partial_distances(points) if has_missing else distances_between(points, points)
 
 
 def _radius_holding(points: Floats, share: float) -> float:
@@ -62,7 +61,7 @@ def _radius_holding(points: Floats, share: float) -> float:
     held = min(max(math.ceil(share * len(points)), 4), len(points))
     if held <= _FEW and not np.isnan(points).any():
         packed = Packing.around(points).singles(points)
-        last = nearest_few(Search(packed), packed, held, False, None)[0][:, -1]
+        last = top_k(packed, packed, held, None)[0][:, -1]
         if radius := median_of(pair_distances(points, np.c_[np.arange(len(points)), last])):
             return radius
     distances = _all_distances(points)
@@ -88,9 +87,9 @@ def _partial_distances(points: Floats) -> Floats:
         for b in range(a + 1):
             squares, known = 0.0, 0
             for f in range(features):
-                gap = points[a, f] - points[b, f]
-                squares += gap * gap if gap == gap else 0.0
-                known += gap == gap
+                difference = points[a, f] - points[b, f]
+                squares += difference * difference if difference == difference else 0.0
+                known += difference == difference
             distance = math.sqrt(squares * features / known) if known else np.inf
             distances[a, b] = distances[b, a] = distance
     return distances

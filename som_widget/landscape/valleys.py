@@ -3,7 +3,7 @@
 import numpy as np
 
 from som_widget.base.arrays import Floats
-from som_widget.base.groups import head_of
+from som_widget.base.union_find import find_root
 from som_widget.grid import Grid, smoothed
 
 _CLEAR = 0.15  # of the volume of the second valley; the first has no rim
@@ -18,7 +18,7 @@ def main_valleys(grid: Grid, heights: Floats) -> tuple[list[int], int]:
     volumes = np.full(grid.n_units, np.inf)
 
     for edge in np.argsort(passes, kind="stable"):
-        lakes = {head_of(bottom, unit) for unit in grid.edges[edge].tolist()}
+        lakes = {find_root(bottom, unit) for unit in grid.edges[edge].tolist()}
         if len(lakes) == 2:
             (less, small), (_, large) = sorted(
                 (count[u] * passes[edge] - ground[u], u) for u in lakes

@@ -6,12 +6,13 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from som_widget.analysis.clusters import report_on
+from som_widget.analysis.explored_table import table_for
+from som_widget.analysis.report import report_on
 from som_widget.analysis.selection import positions
-from som_widget.analysis.snapshot import Colors, Settings, Snapshot
-from som_widget.analysis.table import table_for
+from som_widget.analysis.snapshot import Settings, ShownColors, Snapshot
 from som_widget.analysis.trained import measure_density, measure_map
 from som_widget.base import checks
+from som_widget.clustering.clusters import Clusters
 from som_widget.clustering.methods import METHODS as CLUSTER_METHODS
 from som_widget.coloring.methods import METHODS
 from som_widget.coloring.result import Coloring, colors_for
@@ -75,13 +76,16 @@ def map(
             ]
             options = coloring.check(traits.get("coloring_options", coloring.opening(bool(rows))))
             c = coloring.run(
-                som, options, X=rows and rows.encoded, clusters=report and report.clusters
+                som,
+                options,
+                X=rows and rows.encoded,
+                clusters=report and Clusters(report.partition),
             )
-        colors = Colors("", colors_for(som, c))
+        colors = ShownColors("", colors_for(som, c))
     scaling = {key: traits[key] for key in ("robust", "max_factor") if key in traits}
     snapshot = Snapshot(trained, measure_density(trained, radius, **scaling), report, colors)
-    chosen = positions("selection", traits.get("selection", []), len(rows.best) if rows else 0)
-    units = np.setdiff1d(rows.best[chosen], -1).tolist() if rows else []
+    chosen = positions("selection", traits.get("selection", []), len(rows.bmus) if rows else 0)
+    units = np.setdiff1d(rows.bmus[chosen], -1).tolist() if rows else []
     picture = Picture(scene_of(snapshot, {}, layer), look, units, chosen)
     if ax is None:
         from matplotlib import pyplot

@@ -18,8 +18,8 @@ from som_widget.grid import cell_places
 from som_widget.plot.paint import Picture
 from som_widget.plot.surface import shifts_into
 from som_widget.scene.layers import Layer
-from som_widget.scene.lettering import ems
 from som_widget.scene.scene import STYLE
+from som_widget.scene.text_layout import ems
 from som_widget.scene.titles import Line
 
 POINTS = 0.75  # in a CSS pixel

@@ -5,10 +5,11 @@ import math
 import numpy as np
 
 from som_widget.base.arrays import Floats
-from som_widget.base.axes import principal_components
 from som_widget.base.blas import serial_blas
 from som_widget.base.distances import distances_between
 from som_widget.base.jit import summing_kernel
+from som_widget.base.pca import principal_components
+from som_widget.base.sampling import shuffled_sample
 from som_widget.grid import Grid, smoothed
 
 _LANDMARKS = 160
@@ -23,7 +24,7 @@ def smooth_layout(grid: Grid, units: Floats, dimensions: int = 2) -> Floats:
     """
     centered = units - units.mean(axis=0)
     flat = principal_components(centered, dimensions)[0]
-    landmarks = np.random.default_rng(0).permutation(len(units))[:_LANDMARKS]
+    landmarks = shuffled_sample(len(units), _LANDMARKS)
     wanted = distances_between(centered, centered[landmarks])
     points = flat
     with serial_blas():

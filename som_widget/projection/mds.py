@@ -7,7 +7,7 @@ from scipy.sparse import csr_matrix, triu
 from scipy.sparse.csgraph import connected_components
 
 from som_widget.base.arrays import Floats, Ints, Singles
-from som_widget.base.axes import principal_components
+from som_widget.base.pca import principal_components
 from som_widget.grid import pair_distances
 from som_widget.projection.descent import descend
 from som_widget.projection.stress import (

@@ -13,8 +13,8 @@ import numpy as np
 from som_widget.base.arrays import Floats, Ints
 from som_widget.base.jit import inlined, kernel
 from som_widget.grid import Grid, neighbor_distances
+from som_widget.projection.color_region import ColorRegion, nearest_allowed
 from som_widget.projection.order_violations import Violations, aim_spokes, find_violations, sector
-from som_widget.projection.region import Region, nearest_allowed
 
 ORDER_WEIGHT = 100.0
 _REGION_WEIGHT = 10.0
@@ -45,7 +45,7 @@ class OrderedProjection:
         grid: Grid,
         units: Floats,
         start: Floats,
-        region: Region | None,
+        region: ColorRegion | None,
         rng: np.random.Generator,
     ) -> None:
         self.grid, self.region, self._rng = grid, region, rng
@@ -100,7 +100,7 @@ class OrderedProjection:
             most,
             self._rng.random(len(self.points)),
         )
-        region = self.region or Region(np.zeros((0, 2)), 0.0)
+        region = self.region or ColorRegion(np.zeros((0, 2)), 0.0)
         return Cost(
             self._neighbors,
             self._lengths,

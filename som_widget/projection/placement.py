@@ -5,7 +5,8 @@ from scipy.spatial.distance import pdist
 
 from som_widget.base.arrays import Floats, Numbers
 from som_widget.base.jit import kernel
-from som_widget.projection.region import Region
+from som_widget.base.sampling import shuffled_sample
+from som_widget.projection.color_region import ColorRegion
 
 _SAMPLE = 200
 _TURNS = np.exp(2j * np.pi * np.arange(24) / 24)
@@ -17,13 +18,13 @@ _OVERFLOW = 0.008  # how far the average point may stick out
 _WORST_OVERFLOW = 0.15  # an outlier costs no more than this, lest it shrink all the rest
 
 
-def place(points: Floats, region: Region, scale: float = 1.0) -> Floats:
+def place(points: Floats, region: ColorRegion, scale: float = 1.0) -> Floats:
     """`points`, which are centered, as large as `region` lets them be, times `scale`.
 
     The turn does not depend on `scale`, so that hues stay put as it changes.
     """
     radius = float(np.linalg.norm(region.outline, axis=1).mean())
-    sample = points[np.random.default_rng(0).permutation(len(points))[:_SAMPLE]]
+    sample = points[shuffled_sample(len(points), _SAMPLE)]
     spread = float(pdist(sample).mean()) if len(sample) > 1 else 0.0
     unit = radius / spread if spread > 0 else 0.0
     some, every = (unit * (p[:, 0] + 1j * p[:, 1]) for p in (sample, points))
@@ -50,7 +51,7 @@ def place(points: Floats, region: Region, scale: float = 1.0) -> Floats:
     return np.column_stack([placed.real, placed.imag])
 
 
-def _cost_tables(region: Region, radius: float, cell: float) -> tuple[Floats, Floats]:
+def _cost_tables(region: ColorRegion, radius: float, cell: float) -> tuple[Floats, Floats]:
     """What a point costs at each place: for sticking out; and for that or lying in the hole."""
     axis = np.arange(-_CELLS, _CELLS + 1) * cell
     places = np.stack(np.meshgrid(axis, axis, indexing="ij"), axis=-1)

@@ -9,6 +9,7 @@ import numpy as np
 from som_widget.base.arrays import Floats, Ints, Numbers
 from som_widget.base.distances import distances_between
 from som_widget.base.jit import inlined, kernel
+from som_widget.base.sampling import shuffled_sample
 from som_widget.grid import Grid, pair_distances
 from som_widget.projection.descent import descend
 from som_widget.projection.stress import anchor_distances, anchor_stress, pair_stress
@@ -66,7 +67,7 @@ class SolidFit:
             bends_of(units, self._edges, self._degrees), axis=1
         )
         # The anchors move apart from the units that they copy, which would else show as specks.
-        copied = np.random.default_rng(0).permutation(len(units))[:_ANCHORS]
+        copied = shuffled_sample(len(units), _ANCHORS)
         # Far pairs get a scale of their own: with many features, three dimensions have no room
         # for the short distances at the scale of the long ones.
         self._far = anchor_distances(units, units[copied])
@@ -113,7 +114,7 @@ def _is_flat(solid: Solid) -> bool:
 
 
 def mean_distance(points: Floats, most: int = 600) -> float:
-    sample = points[np.random.default_rng(0).permutation(len(points))[:most]]
+    sample = points[shuffled_sample(len(points), most)]
     return float(distances_between(sample, sample).sum()) / max(1, len(sample) * (len(sample) - 1))
 
 

@@ -8,9 +8,9 @@ from som_widget.analysis.trained import MappedRows
 from som_widget.base.arrays import Singles
 from som_widget.base.text import clipped
 from som_widget.grid import cell_places
-from som_widget.scene.lettering import FONT, Room, ems
 from som_widget.scene.marks import Marks
 from som_widget.scene.regions import Regions
+from som_widget.scene.text_layout import FONT, Room, ems
 from som_widget.scene.titles import Title
 
 _LINE = 13  # CSS pixels

@@ -6,10 +6,10 @@ from dataclasses import dataclass
 from functools import partial
 from typing import Any
 
-from som_widget.analysis.table import Table
+from som_widget.analysis.explored_table import ExploredTable
 from som_widget.base import checks
 from som_widget.color.vision import VISIONS
-from som_widget.scene.columns import COLUMN, facet_in
+from som_widget.scene.column_layers import COLUMN, facet_in
 from som_widget.scene.layers import COMPONENT, LAYERS_OF_ROWS, PALETTES, layer_names
 
 Glyph = str | tuple[int, ...]  # "line", or the shape of an image
@@ -44,7 +44,7 @@ LOOK_CHECKS: dict[str, Callable[[str, Any], Any]] = {
 }
 
 
-def check_layer(layer: object, features: list[str], table: Table | None) -> str:
+def check_layer(layer: object, features: list[str], table: ExploredTable | None) -> str:
     allowed = layer_names(features, table is not None)
     is_column = isinstance(layer, str) and layer.startswith(COLUMN)
     if table is None and (is_column or layer in LAYERS_OF_ROWS):

@@ -7,9 +7,9 @@ import numpy as np
 from som_widget.analysis.roles import MOST_CLASSES
 from som_widget.analysis.trained import MappedRows
 from som_widget.base.arrays import Bytes, Floats, Ints, Numbers, Singles
+from som_widget.base.sampling import sample_of
 from som_widget.base.text import clipped
 from som_widget.features.encoded import Encoded
-from som_widget.features.sampling import sample_of
 from som_widget.grid import cell_offsets
 from som_widget.scene.layers import LONGEST_TEXT
 from som_widget.som.estimator import units_of
@@ -73,9 +73,9 @@ class Marks:
 
 
 def marks_of(rows: MappedRows) -> Marks:
-    placed = np.flatnonzero(rows.best >= 0)
+    placed = np.flatnonzero(rows.bmus >= 0)
     chosen, grid = placed[sample_of(len(placed), _MOST_MARKS)], rows.som.grid_
-    units, offsets = rows.best[chosen], offsets_of(rows, chosen)
+    units, offsets = rows.bmus[chosen], offsets_of(rows, chosen)
     shapes, classes = _classes(rows, chosen)
     # Together they cover about the same share of any map.
     size = float(np.sqrt((0.13 if classes else 0.045) / np.pi * grid.n_units / max(len(chosen), 1)))
@@ -90,7 +90,7 @@ def offsets_of(rows: MappedRows, chosen: Ints) -> Floats:
         return np.empty((0, 2))
     some = replace(matrix, values=matrix.values[chosen]) if len(chosen) < len(matrix) else matrix
     encoded = Encoded(some, rows.encoded.encoder)
-    within = places_within(rows.som.grid_, units_of(rows.som), rows.best[chosen], encoded)
+    within = places_within(rows.som.grid_, units_of(rows.som), rows.bmus[chosen], encoded)
     return cell_offsets(rows.som.grid_, within - np.round(within))
 
 

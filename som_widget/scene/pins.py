@@ -4,12 +4,12 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from som_widget.analysis.rows import NewRows, fit_nowhere
+from som_widget.analysis.row_results import NewRows, fit_nowhere
 from som_widget.analysis.trained import MappedRows
 from som_widget.base.arrays import Floats, Ints
 from som_widget.base.text import clipped
-from som_widget.clustering.clusters import Clusters
-from som_widget.features.reading import as_matrix
+from som_widget.clustering.partition import Partition
+from som_widget.features.extraction import as_matrix
 from som_widget.grid import cell_offsets
 from som_widget.scene.marks import Marks, offsets_of
 from som_widget.scene.regions import Regions
@@ -51,23 +51,23 @@ def pins_of(
     rows: MappedRows,
     marks: Marks,
     regions: Regions,
-    clusters: Clusters,
+    partition: Partition,
     found: Ints | None,
     new: NewRows | None,
 ) -> Pins | None:
-    found = rows.best[:0] if found is None else found[rows.best[found] >= 0][:_MOST_FOUND]
+    found = rows.bmus[:0] if found is None else found[rows.bmus[found] >= 0][:_MOST_FOUND]
     offsets = offsets_of(rows, found)
     if len(found):  # right on its mark, if it has one
         at = np.searchsorted(marks.rows, found).clip(0, len(marks.rows) - 1)
         offsets = np.where((marks.rows[at] == found)[:, None], regions.offsets[at], offsets)
-    pins = Pins(rows.best[found], offsets, ["found"] * len(found), rows.table.row_names(found))
+    pins = Pins(rows.bmus[found], offsets, ["found"] * len(found), rows.table.row_names(found))
     if new is not None and len(new.frame):
-        pins = _with_new(pins, rows, new, clusters)
+        pins = _with_new(pins, rows, new, partition)
     texts = [clipped(text, _LONGEST) for text in pins.texts[:_MOST_NAMED]]
     return replace(pins, texts=texts) if len(pins.units) else None
 
 
-def _with_new(pins: Pins, rows: MappedRows, new: NewRows, clusters: Clusters) -> Pins:
+def _with_new(pins: Pins, rows: MappedRows, new: NewRows, partition: Partition) -> Pins:
     som, grid = rows.som, rows.som.grid_
     try:
         encoded = rows_for(som, as_matrix(new.frame, som.scaling_.columns))
@@ -76,7 +76,7 @@ def _with_new(pins: Pins, rows: MappedRows, new: NewRows, clusters: Clusters) ->
         return pins
     known = np.flatnonzero(units >= 0)
     within = places_within(grid, units_of(som), units, encoded)[known]
-    kinds = np.where(fit_nowhere(encoded, rows, clusters)[known], "misfit", "new")
+    kinds = np.where(fit_nowhere(encoded, rows, partition)[known], "misfit", "new")
     return Pins(
         np.r_[pins.units, units[known]],
         np.vstack([pins.offsets, cell_offsets(grid, within - np.round(within))]),

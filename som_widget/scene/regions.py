@@ -4,17 +4,17 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from som_widget.analysis.clusters import ClusterReport
+from som_widget.analysis.report import ClusterReport
 from som_widget.analysis.trained import TrainedMap
 from som_widget.base.arrays import Floats, Ints, Singles
 from som_widget.clustering.borders import KINDS
-from som_widget.clustering.clusters import Clusters
+from som_widget.clustering.partition import Partition
 from som_widget.color.spaces import from_hex
 from som_widget.coloring.spreading import PALETTE
 from som_widget.grid import cell_places, frame_of, pieces_of, shared_sides, wraps
 from som_widget.landscape.island import island_cells, keeps_whole
-from som_widget.scene.borders import Patch, Territory
 from som_widget.scene.marks import Marks
+from som_widget.scene.territory import Patch, Territory
 
 _RIM = 0.025  # of the island's size, around it in the opening view
 _DRAWN_IN = (0.0, 0.25, 0.5, 0.75, 1.0)
@@ -39,7 +39,7 @@ class Regions:
 def regions_of(trained: TrainedMap, report: ClusterReport | None, marks: Marks | None) -> Regions:
     """With no rows, the whole map is one region."""
     grid = trained.som.grid_
-    units = report.clusters.units.ravel() if report else np.zeros(grid.n_units, np.int64)
+    units = report.partition.units if report else np.zeros(grid.n_units, np.int64)
     parted = grid.edges[units[grid.edges[:, 0]] != units[grid.edges[:, 1]]]
     island = _island(trained, report, units)
     territory, places = Territory(grid, island, units), cell_places(grid, island)
@@ -57,7 +57,7 @@ def regions_of(trained: TrainedMap, report: ClusterReport | None, marks: Marks |
         frame,
         territory.coast() if has_home else [],
         units,
-        cluster_colors(report.clusters) if report else from_hex(PALETTE[:1]),
+        cluster_colors(report.partition) if report else from_hex(PALETTE[:1]),
         pieces_of(grid, units),
         patches,
         {kind: borders[kind] for kind in KINDS[::-1] if kind in borders},
@@ -71,7 +71,7 @@ def regions_of(trained: TrainedMap, report: ClusterReport | None, marks: Marks |
 def _island(trained: TrainedMap, report: ClusterReport | None, units: Ints) -> Ints:
     """That of the count found wherever it serves, so that the map holds still under the slider."""
     grid = trained.som.grid_
-    if report and (cuts := report.clusters._source.cuts).natural < report.clusters.n_clusters:
+    if report and (cuts := report.partition.model.cuts).natural < report.partition.n_clusters:
         island = island_cells(grid, trained.u, cuts.cut(cuts.natural))
         if keeps_whole(grid, island, units):
             return island
@@ -86,9 +86,9 @@ def _inland(territory: Territory, marks: Marks, places: Floats, units: Ints) -> 
     return marks.offsets * shares[:, None]
 
 
-def cluster_colors(found: Clusters) -> Floats:
+def cluster_colors(partition: Partition) -> Floats:
     """(clusters, 3), sRGB. The larger part of a cluster that splits keeps its color."""
-    laps, places = np.divmod(found._ages, len(PALETTE))
+    laps, places = np.divmod(partition.label_ranks, len(PALETTE))
     tints = np.array([0.0, 0.55, -0.45])[laps % 3, None]  # past the palette: paler, then darker
     base = from_hex(PALETTE)[places]
     return np.asarray(base + np.abs(tints) * ((tints > 0) - base))

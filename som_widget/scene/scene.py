@@ -10,15 +10,15 @@ from weakref import WeakKeyDictionary
 from som_widget.analysis.snapshot import Snapshot
 from som_widget.analysis.trained import MappedRows, TrainedMap
 from som_widget.base.arrays import Floats, Singles
-from som_widget.clustering.renaming import GivenNames, with_given
+from som_widget.clustering.naming.user_names import GivenNames, with_given
 from som_widget.grid import Grid
-from som_widget.scene.columns import COLUMN, ColumnLayer, column_layer
+from som_widget.scene.column_layers import COLUMN, ColumnLayer, column_layer
 from som_widget.scene.labels import Labels, labels_of
 from som_widget.scene.layers import Layer, Planes, landscape_layers, planes_of, relief_of, shade_of
-from som_widget.scene.lettering import FONT
 from som_widget.scene.marks import CLASS_COLORS, SHAPES, Marks, marks_of
 from som_widget.scene.pins import PINS, Pin
 from som_widget.scene.regions import Regions, regions_of
+from som_widget.scene.text_layout import FONT
 from som_widget.scene.titles import LEADING, titles_of
 
 T = TypeVar("T")
@@ -101,7 +101,7 @@ def scene_of(snapshot: Snapshot, given: GivenNames, layer: str) -> Scene:
     if report or trained.rows is None:
         regions = _once(report or trained, "regions", lambda: regions_of(trained, report, marks))
     if report and regions and (rows := trained.rows) and marks:
-        names = given and with_given(report.clusters.names, given, report.clusters.labels)
+        names = given and with_given(report.partition.names, given, report.partition.labels)
         labels = _once(
             report,
             f"labels {names}",

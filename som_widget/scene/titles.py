@@ -7,14 +7,14 @@ from typing import NamedTuple
 import numpy as np
 from scipy.ndimage import distance_transform_edt, gaussian_filter
 
-from som_widget.analysis.clusters import ClusterReport
+from som_widget.analysis.report import ClusterReport
 from som_widget.analysis.trained import MappedRows
 from som_widget.base.arrays import Bools, Floats, Ints
 from som_widget.base.text import clipped
-from som_widget.clustering.renaming import GivenNames, with_given
+from som_widget.clustering.naming.user_names import GivenNames, with_given
 from som_widget.grid import Grid, cell_places, pieces_of, smoothed, wraps
-from som_widget.scene.lettering import FONT, Room, ems
 from som_widget.scene.regions import Regions
+from som_widget.scene.text_layout import FONT, Room, ems
 from som_widget.som.estimator import units_of
 
 LEADING = 1.18  # times a line's font
@@ -45,7 +45,7 @@ class Title:
     scales: list[float]  # the CSS pixels for a grid unit, between which it shows
 
 
-class _Subject(NamedTuple):
+class _Candidate(NamedTuple):
     brief: list[Line]  # for where the full form has no room
     full: list[Line]
     spots: Floats
@@ -55,8 +55,8 @@ class _Subject(NamedTuple):
 def titles_of(
     rows: MappedRows, report: ClusterReport, regions: Regions, given: GivenNames
 ) -> list[Title]:
-    grid, found = rows.som.grid_, report.clusters
-    names, subjects = with_given(found.names, given, found.labels), []
+    grid, found = rows.som.grid_, report.partition
+    names, candidates = with_given(found.names, given, found.labels), []
     if report.poles is None or names != found.names:
         pieces, outlying = pieces_of(grid, regions.units), []
         for cluster, size in enumerate(found.sizes[:_MOST_TITLES].tolist()):
@@ -72,26 +72,30 @@ def titles_of(
                 np.bincount(pieces[regions.units == cluster]),
             )
             main, *others = np.argsort(-areas, kind="stable")[: min(np.count_nonzero(areas), 4)]
-            subjects.append(_Subject(brief, full, *_spots(grid, regions.island, pieces == main)))
+            candidates.append(
+                _Candidate(brief, full, *_spots(grid, regions.island, pieces == main))
+            )
             outlying += [
-                _Subject(brief, brief, *_spots(grid, regions.island, pieces == piece))
+                _Candidate(brief, brief, *_spots(grid, regions.island, pieces == piece))
                 for piece in others
             ]
-        subjects += outlying[:_MOST_TITLES]
+        candidates += outlying[:_MOST_TITLES]
     if report.poles is not None:
         units, hits = units_of(rows.som), rows.hits.ravel()
         remote = np.linalg.norm(units - np.average(units, 0, hits), axis=1, keepdims=True)
         appeal = smoothed(grid, remote, passes=2)[:, 0] ** 2 + 1e-100
         for pole, name in enumerate(report.poles.names):
-            spots = _spots(grid, regions.island, report.poles.units.ravel() == pole, appeal)
-            subjects.append(_Subject(_lines(name, FONT, "pole"), _lines(name, 14, "pole"), *spots))
-    return _placed(grid, regions.frame, subjects)
+            spots = _spots(grid, regions.island, report.poles.units == pole, appeal)
+            candidates.append(
+                _Candidate(_lines(name, FONT, "pole"), _lines(name, 14, "pole"), *spots)
+            )
+    return _placed(grid, regions.frame, candidates)
 
 
-def _placed(grid: Grid, frame: Floats, subjects: list[_Subject]) -> list[Title]:
+def _placed(grid: Grid, frame: Floats, candidates: list[_Candidate]) -> list[Title]:
     """Every brief form has priority over any full one."""
     enough, places = (_SMALL_VIEW / (frame[1] - frame[0])).min(), list[Floats]()
-    planned, room = Room(grid, len(subjects)), Room(grid, 2 * len(subjects))
+    planned, room = Room(grid, len(candidates)), Room(grid, 2 * len(candidates))
 
     def least_scales(
         room: Room, spots: Floats, lines: list[Line], but: int | None = None
@@ -102,20 +106,20 @@ def _placed(grid: Grid, frame: Floats, subjects: list[_Subject]) -> list[Title]:
         return np.asarray(np.maximum(room.least_scales(spots, _size(lines), but), inside.max(1)))
 
     # The small ones choose first, since they have the fewest spots.
-    for subject in subjects[::-1]:
-        crowding = np.maximum(least_scales(planned, subject.spots, subject.full) / enough, 1)
-        places.insert(0, subject.spots[(subject.worths - 2 * crowding).argmax()])
-        planned.take(places[0], _size(subject.full), 0)
+    for candidate in candidates[::-1]:
+        crowding = np.maximum(least_scales(planned, candidate.spots, candidate.full) / enough, 1)
+        places.insert(0, candidate.spots[(candidate.worths - 2 * crowding).argmax()])
+        planned.take(places[0], _size(candidate.full), 0)
     starts, titles = [], []
-    for subject, place in zip(subjects, places, strict=True):
-        starts.append(float(least_scales(room, place[None], subject.brief)[0]))
-        room.take(place, _size(subject.brief), starts[-1])
-    for at, (subject, place) in enumerate(zip(subjects, places, strict=True)):
-        roomy = max(starts[at], float(least_scales(room, place[None], subject.full, at)[0]))
-        room.take(place, _size(subject.full), roomy)
+    for candidate, place in zip(candidates, places, strict=True):
+        starts.append(float(least_scales(room, place[None], candidate.brief)[0]))
+        room.take(place, _size(candidate.brief), starts[-1])
+    for at, (candidate, place) in enumerate(zip(candidates, places, strict=True)):
+        roomy = max(starts[at], float(least_scales(room, place[None], candidate.full, at)[0]))
+        room.take(place, _size(candidate.full), roomy)
         for lines, scales in [
-            (subject.brief, [starts[at], roomy]),
-            (subject.full, [roomy, _NEVER]),
+            (candidate.brief, [starts[at], roomy]),
+            (candidate.full, [roomy, _NEVER]),
         ]:
             titles.append(Title(lines, place.tolist(), _size(lines).tolist(), scales))
     return titles

@@ -7,7 +7,7 @@ from som_widget.base.arrays import Floats
 from som_widget.base.blas import serial_blas
 from som_widget.base.jit import kernel
 from som_widget.base.parallel import map_chunks
-from som_widget.grid import axis_gaps
+from som_widget.grid import axis_distances
 from som_widget.som.neighborhood import LEAST_WEIGHT, gaussian, offset_weights
 from som_widget.som.trainer import Trainer
 
@@ -18,7 +18,7 @@ _BLOCK_FEATURES = 64  # smoothed at a time, so that they stay in the cache
 class BatchTrainer(Trainer):
     def advance(self, epoch: int) -> None:
         self.sigma = self._sigma_of(epoch)
-        self.move_to(self._moved(self.units, self.tally().totals, self.sigma)[0])
+        self.move_to(self._moved(self.units, self.unit_sums().totals, self.sigma)[0])
 
     def _sigma_of(self, epoch: int) -> float:
         return self.plan.sigma_at(epoch / max(1, self.plan.epochs - 1))
@@ -29,7 +29,7 @@ class BatchTrainer(Trainer):
         counts = totals[:, features:]
 
         def move(part: slice) -> bool:
-            own_counts = counts[:, part] if self.rows.gaps else counts
+            own_counts = counts[:, part] if self.rows.has_missing else counts
             own = np.hstack([totals[:, part], own_counts])
             return self._move(moved[:, part], own, sigma)
 
@@ -52,7 +52,7 @@ class BatchTrainer(Trainer):
             _scatter(totals, offset_weights(self.grid, self.plan.neighborhood, sigma), smooth)
             return smooth
         # The Gaussian is separable, on hex once the even and the odd rows are kept apart.
-        down, across = (gaussian(gaps, sigma) for gaps in axis_gaps(self.grid))
+        down, across = (gaussian(gaps, sigma) for gaps in axis_distances(self.grid))
         phases = len(across)
         lines = totals.reshape(len(totals), -1)
         with serial_blas():

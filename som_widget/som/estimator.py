@@ -15,16 +15,16 @@ from sklearn.utils.validation import check_is_fitted
 from som_widget.base import checks
 from som_widget.base.arrays import Floats, Ints, Numbers
 from som_widget.features.columns import Columns
+from som_widget.features.dask_matrix import assignable, is_remote, map_pieces
 from som_widget.features.encoded import Encoded
 from som_widget.features.encoder import Encoder
-from som_widget.features.learning import learn_encoder
+from som_widget.features.fitting import learn_encoder
 from som_widget.features.opening import open_for_training, open_matrix
-from som_widget.features.recipe import Recipe
-from som_widget.features.remote import assignable, is_remote, map_pieces
+from som_widget.features.preprocessing import Preprocessing
 from som_widget.grid import Grid
 from som_widget.som import quality
+from som_widget.som.bmu.matcher import Matcher, find_bmus, hits_of, scores_of
 from som_widget.som.imputing import imputed
-from som_widget.som.matching import Matcher, best_units, hits_of, scores_of
 from som_widget.som.placing import places_of
 from som_widget.som.plan import as_codebook, make_plans
 from som_widget.som.training import Callback, Training, Watch
@@ -149,10 +149,10 @@ class SOM(TransformerMixin, BaseEstimator):
         callback: Callback | None,
         watch: Watch | None = None,
     ) -> Self:
-        recipe = Recipe.of(self.get_params())
-        matrix = open_for_training(X, recipe, sample_weight).collapsed()
+        preprocessing = Preprocessing.of(self.get_params())
+        matrix = open_for_training(X, preprocessing, sample_weight).collapsed()
         plans = make_plans(self.get_params(), matrix.count, matrix.features)
-        encoder = learn_encoder(matrix, recipe, self.n_jobs)
+        encoder = learn_encoder(matrix, preprocessing, self.n_jobs)
         rng = checks.generator(self.random_state)
         outcome = Training(Encoded(matrix, encoder), plans).run(rng, callback, self.progress, watch)
         # Only now, so that a fit that fails or is interrupted leaves the last one whole.
@@ -171,9 +171,9 @@ class SOM(TransformerMixin, BaseEstimator):
 
         For a Dask table the result is a Dask array, which the table's `assign` takes.
         """
-        search = partial(best_units, units_of(self), self.n_jobs)
-        best: Ints = _for_each_row(self, X, search, np.empty(0, np.int64))
-        return best
+        search = partial(find_bmus, units_of(self), self.n_jobs)
+        bmus: Ints = _for_each_row(self, X, search, np.empty(0, np.int64))
+        return bmus
 
     def fit_predict(self, X: Any, y: object = None, sample_weight: ArrayLike | None = None) -> Ints:
         """`fit`, then `predict`."""
@@ -297,5 +297,5 @@ def matcher_for(som: SOM, X: Any) -> Matcher:
     return Matcher(rows_for(som, X), units_of(som), som.n_jobs)
 
 
-def count_hits(best: Ints, grid: Grid) -> Ints:
-    return np.bincount(best[best >= 0], minlength=grid.n_units).reshape(grid.shape)
+def count_hits(bmus: Ints, grid: Grid) -> Ints:
+    return np.bincount(bmus[bmus >= 0], minlength=grid.n_units).reshape(grid.shape)

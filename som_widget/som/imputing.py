@@ -8,8 +8,8 @@ from som_widget.base.arrays import Floats
 from som_widget.base.blas import serial_blas
 from som_widget.features.encoded import Encoded
 from som_widget.features.encoder import Encoder, full_lengths
+from som_widget.features.extraction import as_matrix
 from som_widget.features.filling import filled_copy
-from som_widget.features.reading import as_matrix
 
 _BLOCK_NUMBERS = 2**20
 _SOFTNESS = 1.0  # of the least squared distance: a unit that much farther weighs 1 / e

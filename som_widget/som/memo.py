@@ -34,14 +34,14 @@ def frozen_copy(som: SOM) -> SOM:
     return twin
 
 
-def best_units_of(som: SOM, rows: Encoded, found: Ints | None = None) -> Ints:
+def bmus_of(som: SOM, rows: Encoded, found: Ints | None = None) -> Ints:
     """`som.predict`, unless they were `found` already. Several steps share the result."""
-    return recall(
+    return memoize(
         som, "best", lambda: som.predict(rows) if found is None else found, rows.fingerprint
     )
 
 
-def recall(som: SOM, key: Hashable, compute: Callable[[], T], version: Hashable = None) -> T:
+def memoize(som: SOM, key: Hashable, compute: Callable[[], T], version: Hashable = None) -> T:
     """`compute()`, unless it was called for this key and this very codebook. Gone with the map.
 
     Only one `version` is kept for each key, for results too large to keep several of.

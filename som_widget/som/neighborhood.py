@@ -1,9 +1,9 @@
-"""Neighborhood functions, and their weights tabled by offset on the grid (see `axis_gaps`)."""
+"""Neighborhood functions, and their weights tabled by offset on the grid (see `axis_distances`)."""
 
 import numpy as np
 
 from som_widget.base.arrays import Floats
-from som_widget.grid import Grid, axis_gaps
+from som_widget.grid import Grid, axis_distances
 
 NEIGHBORHOODS = ("gaussian", "bubble", "cone")
 
@@ -19,7 +19,7 @@ def gaussian(distance: Floats, sigma: float) -> Floats:
 
 def offset_weights(grid: Grid, neighborhood: str, sigma: float) -> Floats:
     """(source phase, target phase, row offset, column offset)."""
-    down, across = axis_gaps(grid)
+    down, across = axis_distances(grid)
     down, across = down[:, None], across[:, :, None, :]
     if neighborhood == "gaussian":
         return gaussian(down, sigma) * gaussian(across, sigma)

@@ -42,24 +42,24 @@ class OnlineTrainer(Trainer):
 
 
 @inlined
-def _winner(row: Singles, planes: Singles, squares: Singles) -> int:
+def _bmu(row: Singles, planes: Singles, squares: Singles) -> int:
     for unit in range(len(squares)):
         squares[unit] = 0
     for f in range(len(row)):
         value, plane = row[f], planes[f]
         if value == value:
             for unit in range(len(squares)):
-                gap = value - plane[unit]
-                squares[unit] += gap * gap
+                difference = value - plane[unit]
+                squares[unit] += difference * difference
     # Floats that are not negative sort as their bits do, and an integer minimum vectorizes.
     bits = squares.view(np.int32)
     least = bits[0]
     for unit in range(len(bits)):
         least = min(least, bits[unit])
-    winner = 0
-    while bits[winner] != least:
-        winner += 1
-    return winner
+    bmu = 0
+    while bits[bmu] != least:
+        bmu += 1
+    return bmu
 
 
 @lean_kernel
@@ -68,7 +68,7 @@ def _learn(rows: Singles, pulls: Singles, in_reach: Bools, flat: Singles, scratc
     phases = len(pulls)
     squares, pull = scratch[0], scratch[1]
     for row in rows:
-        r0, c0 = divmod(_winner(row, flat, squares), width)
+        r0, c0 = divmod(_bmu(row, flat, squares), width)
         r = 0
         while r < height:
             # Lines in reach form one or two bands; each is updated as one long run.

@@ -9,7 +9,7 @@ from scipy.sparse.csgraph import dijkstra
 from som_widget.base.arrays import Floats, Ints, Numbers
 from som_widget.features.encoded import Encoded
 from som_widget.grid import Grid, edge_graph, pair_distances
-from som_widget.som.matching import Matcher
+from som_widget.som.bmu.matcher import Matcher
 
 Measure = Callable[[Matcher, Grid, Ints], Numbers]  # one value for each row, given its best unit
 
@@ -27,30 +27,30 @@ def _summed(
     measure: Measure, grid: Grid, units: Floats, n_jobs: int | None, part: Encoded
 ) -> Floats:
     matcher = Matcher(part, units, n_jobs)
-    best = matcher.nearest()
-    weights = (best >= 0) * (1.0 if part.matrix.weights is None else part.matrix.weights)
-    return np.array([(measure(matcher, grid, best) * weights)[best >= 0].sum(), weights.sum()])
+    bmus = matcher.nearest()
+    weights = (bmus >= 0) * (1.0 if part.matrix.weights is None else part.matrix.weights)
+    return np.array([(measure(matcher, grid, bmus) * weights)[bmus >= 0].sum(), weights.sum()])
 
 
-def quantization_error(matcher: Matcher, grid: Grid, best: Ints) -> Numbers:
-    return matcher.distances(best)
+def quantization_error(matcher: Matcher, grid: Grid, bmus: Ints) -> Numbers:
+    return matcher.distances(bmus)
 
 
-def topographic_error(matcher: Matcher, grid: Grid, best: Ints) -> Numbers:
-    return are_apart(grid, best, matcher.nearest(barred=best))
+def topographic_error(matcher: Matcher, grid: Grid, bmus: Ints) -> Numbers:
+    return are_apart(grid, bmus, matcher.nearest(barred=bmus))
 
 
-def are_apart(grid: Grid, best: Ints, second: Ints) -> Numbers:
+def are_apart(grid: Grid, bmus: Ints, second: Ints) -> Numbers:
     """A map of one unit has no second, and so no error."""
-    return np.asarray((second != best) & (grid.neighbors[best] != second[:, None]).all(axis=1))
+    return np.asarray((second != bmus) & (grid.neighbors[bmus] != second[:, None]).all(axis=1))
 
 
-def goodness(matcher: Matcher, grid: Grid, best: Ints) -> Numbers:
-    second = matcher.nearest(barred=best)
-    pairs = np.maximum(best, 0) * grid.n_units + np.maximum(second, 0)
+def goodness(matcher: Matcher, grid: Grid, bmus: Ints) -> Numbers:
+    second = matcher.nearest(barred=bmus)
+    pairs = np.maximum(bmus, 0) * grid.n_units + np.maximum(second, 0)
     distinct, of_row = np.unique(pairs, return_inverse=True)
     paths = _path_lengths(grid, matcher.units, np.column_stack(np.divmod(distinct, grid.n_units)))
-    return np.asarray(matcher.distances(best) + paths[of_row])
+    return np.asarray(matcher.distances(bmus) + paths[of_row])
 
 
 def _path_lengths(grid: Grid, units: Floats, pairs: Ints) -> Floats:

@@ -7,14 +7,14 @@ import numpy as np
 
 from som_widget.base.arrays import Floats
 from som_widget.som.plan import Plan
-from som_widget.som.rows import Rows, Tally
+from som_widget.som.training_rows import TrainingRows, UnitSums
 
 
 class Trainer(ABC):
     def __init__(
         self,
         plan: Plan,
-        rows: Rows,
+        rows: TrainingRows,
         units: Floats,
         rng: np.random.Generator,
         confine: Callable[[Floats], Floats] | None,
@@ -35,13 +35,13 @@ class Trainer(ABC):
 
     def move_to(self, units: Floats) -> None:
         self._units = units if self._confine is None else self._confine(units)
-        self._tally: Tally | None = None
+        self._unit_sums: UnitSums | None = None
 
-    def tally(self) -> Tally:
+    def unit_sums(self) -> UnitSums:
         """Kept, so that reporting an epoch's error costs no search of its own."""
-        if self._tally is None:
-            self._tally = self._search()
-        return self._tally
+        if self._unit_sums is None:
+            self._unit_sums = self._search()
+        return self._unit_sums
 
-    def _search(self) -> Tally:
-        return self.rows.tally(self.units)
+    def _search(self) -> UnitSums:
+        return self.rows.unit_sums(self.units)

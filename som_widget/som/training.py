@@ -8,19 +8,19 @@ import numpy as np
 
 from som_widget.base.arrays import Floats
 from som_widget.base.progress import ProgressBar
+from som_widget.features.dask_matrix import DaskMatrix
 from som_widget.features.encoded import Encoded
-from som_widget.features.remote import RemoteMatrix
 from som_widget.grid import Grid
 from som_widget.som import quality
 from som_widget.som.batch import BatchTrainer
+from som_widget.som.bmu.packing import Packing
+from som_widget.som.dask_rows import DaskRows
+from som_widget.som.initialization import pca_start, sampled_start
 from som_widget.som.online import OnlineTrainer
-from som_widget.som.packing import Packing
 from som_widget.som.plan import Plan
-from som_widget.som.remote import RemoteRows
-from som_widget.som.rows import LocalRows, Rows
-from som_widget.som.sketched import EXACT_EPOCHS, SketchedTrainer
-from som_widget.som.start import pca_start, sampled_start
+from som_widget.som.sketched_batch import EXACT_EPOCHS, SketchedTrainer
 from som_widget.som.trainer import Trainer
+from som_widget.som.training_rows import LocalRows, TrainingRows
 
 
 @dataclass(frozen=True, eq=False)
@@ -51,11 +51,11 @@ class Training:
     def __init__(self, encoded: Encoded, plans: list[Plan]) -> None:
         self._encoded, self._plans = encoded, plans
         self._packing = Packing.around(encoded.sample(256))
-        self._rows: Rows
-        if not isinstance(encoded.matrix, RemoteMatrix):
+        self._rows: TrainingRows
+        if not isinstance(encoded.matrix, DaskMatrix):
             self._rows = LocalRows(encoded, self._packing, plans[0].grid, plans[0].n_jobs)
         elif plans[0].algorithm == "batch":
-            self._rows = RemoteRows(encoded, encoded.matrix.held, self._packing, plans[0].grid)
+            self._rows = DaskRows(encoded, encoded.matrix.held, self._packing, plans[0].grid)
         else:
             raise ValueError(
                 'Online training takes one row at a time. For a Dask table use "batch".'
@@ -118,7 +118,7 @@ class Training:
         return self._packing.pack(scaled / np.where(lengths > 0, lengths, 1))
 
     def _report(self, trainer: Trainer, done: int, total: int) -> Epoch:
-        units, distance = self._packing.unpack(trainer.units), trainer.tally().distance
+        units, distance = self._packing.unpack(trainer.units), trainer.unit_sums().distance
         return self._epoch(trainer, done, total, units, distance)
 
     def _glimpse(self, trainer: Trainer, done: int, total: int) -> Epoch:

@@ -4,13 +4,13 @@ from collections.abc import Hashable, Mapping
 from dataclasses import replace
 from typing import TYPE_CHECKING
 
+from som_widget.analysis.explored_table import MOST_OFFERED, MUTE, ROLES, ExploredTable
+from som_widget.analysis.retraining import changed
 from som_widget.analysis.selection import positions
-from som_widget.analysis.table import MOST_OFFERED, MUTE, ROLES, Table
 from som_widget.analysis.trained import MappedRows
-from som_widget.analysis.training import changed
 from som_widget.base import checks
 from som_widget.base.text import clipped
-from som_widget.features.recipe import Recipe
+from som_widget.features.preprocessing import Preprocessing
 from som_widget.features.treatments import treatments
 from som_widget.scene.layers import LONGEST_TEXT
 from som_widget.ui.wire import Payload, field_of
@@ -22,7 +22,7 @@ _TRANSFORMS = {"log": "log", "rank": "rank", "none": None}  # and "auto", which 
 
 
 def choices(rows: MappedRows) -> Payload:
-    table, recipe = rows.table, Recipe.of(rows.som.get_params())
+    table, preprocessing = rows.table, Preprocessing.of(rows.som.get_params())
     if table.frame.shape[1] > MOST_OFFERED:
         return {"columns": [], "roles": {}}
     treated: dict[str, list[str]] = {}
@@ -35,7 +35,7 @@ def choices(rows: MappedRows) -> Payload:
     columns = []
     for key, dtype in zip(table.frame.columns, table.frame.dtypes, strict=True):
         is_number = key in numeric and dtype.kind != "b"
-        transform = recipe.transforms.get(str(key), "auto")
+        transform = preprocessing.transforms.get(str(key), "auto")
         columns.append(
             {
                 "name": clipped(key, LONGEST_TEXT),
@@ -44,7 +44,7 @@ def choices(rows: MappedRows) -> Payload:
                 "trainable": key in trainable,
                 "isMute": table.left_out.get(key) in MUTE,
                 "transform": (transform or "none") if is_number else None,
-                "weight": recipe.weights.get(str(key)) or 1,
+                "weight": preprocessing.weights.get(str(key)) or 1,
             }
         )
     keys = table.frame.columns.tolist()
@@ -53,7 +53,11 @@ def choices(rows: MappedRows) -> Payload:
 
 
 def _taken_for(
-    table: Table, key: Hashable, is_number: bool, trainable: bool, treated: dict[str, list[str]]
+    table: ExploredTable,
+    key: Hashable,
+    is_number: bool,
+    trainable: bool,
+    treated: dict[str, list[str]],
 ) -> str:
     why = table.left_out.get(key)
     if why is not None and why not in ("not chosen", "text", "categories"):
@@ -69,9 +73,12 @@ def _taken_for(
     return f"categories, {len(facet.levels):,} levels" if trainable else "text"
 
 
-def apply(widget: "MapWidget", table: Table, message: object) -> None:
+def apply(widget: "MapWidget", table: ExploredTable, message: object) -> None:
     """The map is trained again only if more than the roles have changed."""
-    keys, recipe = table.frame.columns.tolist(), Recipe.of(widget._subject.som.get_params())
+    keys, preprocessing = (
+        table.frame.columns.tolist(),
+        Preprocessing.of(widget._subject.som.get_params()),
+    )
     given = {name: field_of(message, name, dict) for name in ("transforms", "weights", "roles")}
     ticked = positions("columns", field_of(message, "columns", list), len(keys))
     ticked = [at for at in ticked if given["weights"].get(str(at)) != 0]
@@ -100,7 +107,9 @@ def apply(widget: "MapWidget", table: Table, message: object) -> None:
         kept = {key: value for key, value in old.items() if key in used and value != 1}
         return kept == {str(key): value for key, value in new.items()}
 
-    same = as_before(transforms, recipe.transforms) and as_before(weights, recipe.weights)
+    same = as_before(transforms, preprocessing.transforms) and as_before(
+        weights, preprocessing.weights
+    )
     if same and set(map(str, chosen)) == used:
         widget._give_roles(roles)
     else:

@@ -5,15 +5,15 @@ from typing import Any
 
 import numpy as np
 
+from som_widget.analysis.histograms import bins_of
 from som_widget.analysis.summary import Summary, Typical
-from som_widget.analysis.tallies import bins_of
 from som_widget.analysis.trained import MappedRows
 from som_widget.base.arrays import Floats, Ints
 from som_widget.base.text import clipped
 from som_widget.color.ramps import palette_colors
 from som_widget.color.spaces import to_bytes
 from som_widget.features.facets import Facet
-from som_widget.scene.columns import ColumnLayer
+from som_widget.scene.column_layers import ColumnLayer
 from som_widget.scene.layers import LONGEST_TEXT
 from som_widget.scene.marks import Marks
 from som_widget.ui.wire import Payload, as_payload
@@ -31,9 +31,9 @@ def summary(of: Summary) -> Payload:
             for each in of.columns[:most]
         ],
         "omitted": len(of.columns[most:]),
-        "traits": [
+        "telling": [
             [_heading(of.columns[at].facet) | _cell(of.columns[at], cluster) for at in own]
-            for cluster, own in enumerate(of.traits)
+            for cluster, own in enumerate(of.telling)
         ],
         "classes": [clipped(name, LONGEST_TEXT) for name in of.classes],
         "classShares": of.class_shares.round(4).tolist(),

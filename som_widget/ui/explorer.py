@@ -11,15 +11,15 @@ import numpy as np
 import pandas as pd
 from sklearn.base import clone
 
-from som_widget.analysis.rows import nearest_rows, placed, with_results
+from som_widget.analysis.explored_table import open_table, with_missing
+from som_widget.analysis.retraining import check_training
+from som_widget.analysis.row_results import nearest_rows, placed, with_results
 from som_widget.analysis.saving import read_exploration, save_exploration
 from som_widget.analysis.search import names_of
 from som_widget.analysis.snapshot import Subject
 from som_widget.analysis.summary import summary_frame
-from som_widget.analysis.table import open_table, with_missing
-from som_widget.analysis.training import check_training
 from som_widget.base import checks
-from som_widget.features.recipe import Recipe
+from som_widget.features.preprocessing import Preprocessing
 from som_widget.io.atomic import PathLike
 from som_widget.io.source import reading
 from som_widget.scene.look import Glyph
@@ -87,14 +87,16 @@ def explore(
             table = open_table(data, columns, fitted, None, **guessed | roles)
             return widget_of(Subject(copy.deepcopy(fitted), table), glyph=glyph)
         template = (SOM(scale="auto") if som is None else clone(som)).set_params(**som_options)
-        table = open_table(data, columns, None, Recipe.of(template.get_params()), **guessed | roles)
+        table = open_table(
+            data, columns, None, Preprocessing.of(template.get_params()), **guessed | roles
+        )
         check_training(template, table, template.get_params())  # now, not later on the worker
         return widget_of(Subject(clone(template), table), glyph=glyph)
 
     return Explorer(start) if data is None else Explorer(start(data, {}))
 
 
-class _Layout(ipywidgets.VBox):
+class _Box(ipywidgets.VBox):
     """The box around the widgets. It keeps their explorer alive, and lives no longer than they."""
 
     def __init__(self, explorer: "Explorer") -> None:
@@ -118,7 +120,7 @@ class Explorer:
     def __init__(self, source: MapWidget | Callable[..., MapWidget]) -> None:
         self._map: MapWidget | None = None
         self._linked: LinkedViews | None = None
-        self._box: _Layout | None = None
+        self._box: _Box | None = None
         self._starter: Starter | None = None
         self._lent: tuple[SOM, SOM] | None = None  # the map on show, and the user's copy of it
         if isinstance(source, MapWidget):
@@ -197,7 +199,7 @@ class Explorer:
         rows = self.map._settled(only_map=True).ready().rows or self.map._settled().finished()[0]
         if isinstance(row, str):
             row = names_of(rows.table).row_named(row)
-        row = checks.integer("row, if it is no name,", row, 0, len(rows.best) - 1)
+        row = checks.integer("row, if it is no name,", row, 0, len(rows.bmus) - 1)
         nearest, distances = nearest_rows(rows, row, checks.integer("n", n, 1))
         return with_results(rows.table.frame.iloc[nearest], {"distance": distances})
 
@@ -208,7 +210,7 @@ class Explorer:
         which fits nowhere. The map and its table stay as they are.
         """
         mapped, report, colors = self.map._settled().finished()
-        frame, new_rows = placed(rows, mapped, report.clusters, colors.coloring)
+        frame, new_rows = placed(rows, mapped, report.partition, colors.coloring)
         self.map._note(new_rows=new_rows)
         return frame
 
@@ -216,7 +218,7 @@ class Explorer:
         """A pandas Styler of `to_frame()`, each row in its color; only `rows`, if given."""
         frame, (mapped, _, colors) = self.to_frame(), self.map._settled().finished()
         order = np.arange(len(frame)) if rows is None else np.arange(len(frame))[rows]
-        return colored_table(frame.iloc[order], colors.coloring.of(mapped.best[order]))
+        return colored_table(frame.iloc[order], colors.coloring.of(mapped.bmus[order]))
 
     def figure(self) -> "Figure":
         """A matplotlib figure of what the map shows, in its opening view. It is not pyplot's."""
@@ -236,9 +238,9 @@ class Explorer:
                 widget.close()
         self._lent = None
 
-    def _layout(self) -> _Layout:
+    def _layout(self) -> _Box:
         if self._box is None:
-            self._box = _Layout(self)
+            self._box = _Box(self)
             self._fill_box()
         return self._box
 

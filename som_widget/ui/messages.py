@@ -5,9 +5,9 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from som_widget.analysis.retraining import without_codes
 from som_widget.analysis.selection import positions
 from som_widget.analysis.trained import TrainedMap
-from som_widget.analysis.training import without_codes
 from som_widget.base import checks
 from som_widget.ui import column_choices
 from som_widget.ui.wire import field_of
@@ -26,7 +26,7 @@ def carry_out(widget: "MapWidget", message: object) -> None:
 
 def _select(widget: "MapWidget", trained: TrainedMap, message: object) -> None:
     units = positions("units", field_of(message, "units", list), trained.som.grid_.n_units)
-    rows = np.flatnonzero(np.isin(trained.rows.best, units)).tolist() if trained.rows else []
+    rows = np.flatnonzero(np.isin(trained.rows.bmus, units)).tolist() if trained.rows else []
     widget._note(picked=(trained, units, rows))
     widget.selection = rows
 
@@ -43,7 +43,7 @@ def _rename(widget: "MapWidget", _: TrainedMap, message: object) -> None:
     """The cluster on show, with no wait for work under way."""
     if (report := widget._exploration.snapshot.report) is not None:
         cluster, name = field_of(message, "cluster", int), field_of(message, "name", str)
-        widget._rename(report.clusters, cluster, name)
+        widget._rename(report.partition, cluster, name)
 
 
 def _retrain(widget: "MapWidget", _: TrainedMap, message: object) -> None:

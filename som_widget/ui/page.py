@@ -9,16 +9,16 @@ from typing import Any
 
 import numpy as np
 
-from som_widget.analysis.clusters import ClusterReport
 from som_widget.analysis.countries import spellings_of
+from som_widget.analysis.histograms import comparison
+from som_widget.analysis.report import ClusterReport
 from som_widget.analysis.roles import MOST_CLASSES
 from som_widget.analysis.search import names_of
-from som_widget.analysis.tallies import comparison
 from som_widget.analysis.trained import MappedRows
 from som_widget.base.arrays import Ints
 from som_widget.features.facets import Facet
 from som_widget.io.atomic import PathLike, replacing
-from som_widget.scene.columns import COLUMN, column_layer
+from som_widget.scene.column_layers import COLUMN, column_layer
 from som_widget.scene.marks import Marks
 from som_widget.ui import descriptions, payloads
 from som_widget.ui.bundle import asset
@@ -62,14 +62,14 @@ def page_extras(
     with_rows: bool,
 ) -> Payload:
     """What a kernel would be asked for. `js/src/offline.ts` answers from it."""
-    table, labels = rows.table, report.clusters.labels
+    table, labels = rows.table, report.partition.labels
     most = min(_MOST_PROFILED, _MOST_ROW_CELLS // max(1, len(marks.rows)))
     # The columns that part the clusters most, in case there is no room for all.
     facets = [each.facet for each in report.summary.columns[:most]]
     groups = {
         **{
             f"cluster:{n}": np.flatnonzero(labels == n)
-            for n in range(min(report.clusters.n_clusters, _MOST_GROUPS))
+            for n in range(min(report.partition.n_clusters, _MOST_GROUPS))
         },
         **{
             f"saved:{name}": held for name, held in islice(notes.classes.rows.items(), _MOST_GROUPS)
@@ -85,7 +85,7 @@ def page_extras(
         "columns": descriptions.scales(facets),
         "groups": {
             name: {
-                "units": np.setdiff1d(rows.best[held], -1),
+                "units": np.setdiff1d(rows.bmus[held], -1),
                 "marks": np.packbits(np.isin(marks.rows, held)),
                 "rows": len(held),
                 # The tally of very few rows is their values.

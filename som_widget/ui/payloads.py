@@ -6,19 +6,19 @@ from itertools import islice
 
 import numpy as np
 
-from som_widget.analysis.clusters import ClusterReport
 from som_widget.analysis.history import Frame
-from som_widget.analysis.snapshot import Colors, History
+from som_widget.analysis.report import ClusterReport
+from som_widget.analysis.snapshot import History, ShownColors
 from som_widget.analysis.trained import Density, MappedRows, TrainedMap
 from som_widget.base.arrays import Ints
 from som_widget.base.text import clipped
 from som_widget.clustering.methods import METHODS as CLUSTER_METHODS
-from som_widget.clustering.renaming import GivenNames, with_given
+from som_widget.clustering.naming.user_names import GivenNames, with_given
 from som_widget.color.ramps import palette_colors
 from som_widget.color.spaces import to_bytes
 from som_widget.color.vision import VISIONS, vision_matrix
 from som_widget.coloring.methods import METHODS
-from som_widget.coloring.plain import plain_options
+from som_widget.coloring.saved_colors import plain_options
 from som_widget.coloring.scores import Fidelity
 from som_widget.features import treatments
 from som_widget.features.missing import codes_in_words
@@ -92,13 +92,13 @@ def regions(part: Regions) -> Payload:
 
 
 def clusters(report: ClusterReport, given: GivenNames) -> Payload:
-    found = report.clusters
+    found = report.partition
     return {
         "names": with_given(found.names, given, found.labels),
         "sizes": found.sizes.tolist(),
         "summary": descriptions.summary(report.summary),
-        "found": found._source.cuts.natural,
-        "most": found._source.cuts.most,
+        "found": found.model.cuts.natural,
+        "most": found.model.cuts.most,
         "levels": report.levels,
         "borders": report.borders.to_numpy().tolist(),
         "outliers": len(report.outlier_units),
@@ -106,7 +106,7 @@ def clusters(report: ClusterReport, given: GivenNames) -> Payload:
     }
 
 
-def colors(shown: Colors) -> Payload:
+def colors(shown: ShownColors) -> Payload:
     coloring, inset = shown.coloring, shown.coloring._inset
     backdrop = inset.backdrop if inset else None
     drawn = {"backdrop": backdrop and as_payload(backdrop) | {"rgb": to_bytes(backdrop.rgb)}}
@@ -163,8 +163,8 @@ def _grid(grid: Grid) -> Payload:
 
 def listed_rows(rows: MappedRows) -> Ints:
     """The first few rows of each unit, so that the size does not grow with the table."""
-    order = np.argsort(rows.best, kind="stable")
-    units = rows.best[order]
+    order = np.argsort(rows.bmus, kind="stable")
+    units = rows.bmus[order]
     turns = np.arange(len(order)) - np.searchsorted(units, units)
     return order[(turns < _ROWS_PER_UNIT) & (units >= 0)]
 
@@ -177,16 +177,16 @@ def _rows(rows: MappedRows) -> Payload:
         labels = [clipped(value, LONGEST_TEXT) if there else "" for value, there in known]
     return {
         "summary": table.summary(),
-        "unplaced": int((rows.best < 0).sum()),
+        "unplaced": int((rows.bmus < 0).sum()),
         "leftOut": [[str(key), why] for key, why in islice(table.left_out.items(), _MOST_LISTED)],
         "leftOutCount": len(table.left_out),
         "hits": rows.hits.ravel(),
-        "units": rows.best[listed],
+        "units": rows.bmus[listed],
         "names": [clipped(name, LONGEST_TEXT) for name in table.row_names(listed)],
         "labels": labels,
         "named": table.has_names,
         "codes": codes_in_words(table.codes) if table.codes else "",
-        "count": len(rows.best),
+        "count": len(rows.bmus),
         "label": None if table.label is None else clipped(table.label, LONGEST_TEXT),
         "columns": list(map(str, table.mappable_columns)),
     }

@@ -5,10 +5,10 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from som_widget.analysis.histograms import comparison
 from som_widget.analysis.paging import cell_texts, in_order, sort_keys
-from som_widget.analysis.rows import nearest_rows
+from som_widget.analysis.row_results import nearest_rows
 from som_widget.analysis.search import names_of
-from som_widget.analysis.tallies import comparison
 from som_widget.analysis.trained import MappedRows
 from som_widget.base import checks
 from som_widget.base.arrays import Ints
@@ -101,18 +101,18 @@ def _compare(widget: "MapWidget", rows: MappedRows, message: object) -> Payload:
     these, those = np.array(widget.selection, np.int64), None
     kind, _, name = field_of(message, "against", str).partition(":")
     if kind == "cluster" and snapshot.report is not None and name.isdecimal():
-        those = np.flatnonzero(snapshot.report.clusters.labels == int(name))
+        those = np.flatnonzero(snapshot.report.partition.labels == int(name))
     elif kind in ("saved", "held"):
         those = notes.held if kind == "held" else notes.classes.rows.get(name)
     facets = rows.table.described
-    answer: Payload = comparison(facets, len(rows.best), these, those) | {
+    answer: Payload = comparison(facets, len(rows.bmus), these, those) | {
         "columns": descriptions.scales(facets),
         "row": None,
     }
     if len(these) == 1:
         frame, row = rows.table.frame.iloc[these], int(these[0])
         nearest, distances = (
-            nearest_rows(rows, row, _SIMILAR) if rows.best[row] >= 0 else (these[:0], these[:0])
+            nearest_rows(rows, row, _SIMILAR) if rows.bmus[row] >= 0 else (these[:0], these[:0])
         )
         answer["row"] = {
             "line": _lines(rows, these)[0],
@@ -126,7 +126,7 @@ def _compare(widget: "MapWidget", rows: MappedRows, message: object) -> Payload:
 def _lines(rows: MappedRows, chosen: Ints) -> list[Payload]:
     names = rows.table.row_names(chosen)
     return [
-        {"row": int(row), "name": clipped(name, LONGEST_TEXT), "unit": int(rows.best[row])}
+        {"row": int(row), "name": clipped(name, LONGEST_TEXT), "unit": int(rows.bmus[row])}
         for row, name in zip(chosen, names, strict=True)
     ]
 
@@ -138,7 +138,7 @@ def _suggest(_: "MapWidget", rows: MappedRows, message: object) -> Payload:
             "row": row,
             "name": clipped(name, LONGEST_TEXT),
             "rows": count,
-            "unit": int(rows.best[row]),
+            "unit": int(rows.bmus[row]),
         }
         for name, row, count in names.matches(text, _SUGGESTIONS)
     ]
@@ -147,7 +147,7 @@ def _suggest(_: "MapWidget", rows: MappedRows, message: object) -> Payload:
 
 def _find(widget: "MapWidget", rows: MappedRows, message: object) -> Payload:
     """Selects a row with its namesakes or alone; or, with no row, all whose names hold the text."""
-    names, row = names_of(rows.table), _optional(message, "row", 0, len(rows.best) - 1)
+    names, row = names_of(rows.table), _optional(message, "row", 0, len(rows.bmus) - 1)
     if row is None:
         found = names.containing(field_of(message, "text", str))
     else:
@@ -159,14 +159,14 @@ def _find(widget: "MapWidget", rows: MappedRows, message: object) -> Payload:
 
 
 def _point(widget: "MapWidget", rows: MappedRows, message: object) -> Payload:
-    row = checks.integer("row", field_of(message, "row", int), 0, len(rows.best) - 1)
+    row = checks.integer("row", field_of(message, "row", int), 0, len(rows.bmus) - 1)
     widget._note(found=np.array([row]))
     return {}
 
 
 def _mark(widget: "MapWidget", rows: MappedRows, message: object) -> Payload:
     marks = widget._scene(widget._exploration.snapshot).ground.marks
-    marked = rows.best[:0] if marks is None else marks.rows
+    marked = rows.bmus[:0] if marks is None else marks.rows
     mark = checks.integer("mark", field_of(message, "mark", int), 0, len(marked) - 1)
     return descriptions.values(rows, marked[mark : mark + 1], rows.table.described, exact=True)
 

@@ -8,12 +8,12 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from som_widget.analysis.rows import NewRows
+from som_widget.analysis.row_results import NewRows
 from som_widget.analysis.selection import NamedClasses
 from som_widget.analysis.snapshot import Snapshot
 from som_widget.analysis.trained import TrainedMap
 from som_widget.base.arrays import Ints
-from som_widget.clustering.renaming import GivenNames
+from som_widget.clustering.naming.user_names import GivenNames
 from som_widget.scene.pins import Pins, pins_of
 from som_widget.scene.scene import Scene, scene_of
 from som_widget.ui import descriptions, payloads
@@ -165,7 +165,7 @@ def _selected_units(
     if picked and picked[0] is trained and picked[2] == selection:
         return picked[1]  # with the empty ones, which hold no selected row
     units = (
-        np.unique(trained.rows.best[selection]) if trained and trained.rows else np.empty(0, int)
+        np.unique(trained.rows.bmus[selection]) if trained and trained.rows else np.empty(0, int)
     )
     return list(units[units >= 0].tolist())
 
@@ -187,4 +187,4 @@ def pins_for(snapshot: Snapshot, scene: Scene, notes: Notes) -> Pins | None:
     rows, marks, report = snapshot.ready().rows, scene.ground.marks, snapshot.report
     if rows is None or marks is None or report is None or scene.regions is None:
         return None
-    return pins_of(rows, marks, scene.regions, report.clusters, notes.found, notes.new_rows)
+    return pins_of(rows, marks, scene.regions, report.partition, notes.found, notes.new_rows)

@@ -13,7 +13,7 @@ from som_widget.analysis.worker import log
 from som_widget.base import checks
 from som_widget.clustering.methods import METHODS as CLUSTER_METHODS
 from som_widget.coloring.methods import METHODS
-from som_widget.coloring.plain import plain_options
+from som_widget.coloring.saved_colors import plain_options
 from som_widget.scene.look import LOOK_CHECKS, Look
 from som_widget.ui.traits import Checked, Result
 

@@ -11,9 +11,9 @@ import traitlets as t
 from som_widget.analysis.roles import guess_roles
 from som_widget.base import limits
 from som_widget.datasets import catalog
-from som_widget.features.mistyped import with_strays_as_gaps
-from som_widget.io.layout import Options
-from som_widget.io.table import parse_table
+from som_widget.features.mistyped import with_strays_missing
+from som_widget.io.reading import parse_table
+from som_widget.io.text.table_layout import Options
 from som_widget.ui import hosting
 from som_widget.ui.bundle import asset
 from som_widget.ui.wire import field_of, reply
@@ -70,6 +70,6 @@ class Starter(anywidget.AnyWidget):
         self._upload = upload
 
     def _open(self, name: str, frame: pd.DataFrame) -> None:
-        mended, strays = with_strays_as_gaps(frame)
+        mended, strays = with_strays_missing(frame)
         self._open_table(mended, guess_roles(mended))
         self._opened = {"name": name, "notes": [*frame.attrs.get("notes", []), *strays]}

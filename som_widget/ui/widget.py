@@ -12,16 +12,17 @@ import pandas as pd
 import traitlets as t
 
 from som_widget.analysis.exploration import Exploration
-from som_widget.analysis.rows import result_frame
+from som_widget.analysis.explored_table import table_for
+from som_widget.analysis.retraining import changed
+from som_widget.analysis.row_results import result_frame
 from som_widget.analysis.saving import Work
 from som_widget.analysis.selection import NamedClasses, positions
 from som_widget.analysis.snapshot import CLOSED, Settings, Snapshot, Subject
-from som_widget.analysis.table import table_for
 from som_widget.analysis.trained import shown_features
-from som_widget.analysis.training import changed
 from som_widget.base import checks
 from som_widget.clustering.clusters import Clusters
-from som_widget.clustering.renaming import renamed
+from som_widget.clustering.naming.user_names import renamed
+from som_widget.clustering.partition import Partition
 from som_widget.coloring.methods import METHODS
 from som_widget.coloring.result import Coloring
 from som_widget.io.atomic import PathLike
@@ -142,7 +143,7 @@ class MapWidget(MapTraits):
     @property
     def clusters(self) -> Clusters:
         """The clusters on show."""
-        return self._settled().finished()[1].clusters._named(self._notes.cluster_names)
+        return Clusters(self._settled().finished()[1].partition, self._notes.cluster_names)
 
     @property
     def classes(self) -> dict[str, list[int]]:
@@ -159,7 +160,7 @@ class MapWidget(MapTraits):
 
     def rename_cluster(self, cluster: int, name: str) -> None:
         """The name follows the cluster's rows to other counts and maps. "" takes it off again."""
-        self._rename(self.clusters, cluster, name)
+        self._rename(self._settled().finished()[1].partition, cluster, name)
 
     def retrain(self, columns: Iterable[Hashable] | None = None, **som_options: Any) -> None:
         """Train anew in the background, with other columns or any other arguments of `SOM`.
@@ -329,7 +330,7 @@ class MapWidget(MapTraits):
         if not quietly:
             self._publish()
 
-    def _rename(self, found: Clusters, cluster: int, name: str) -> None:
+    def _rename(self, found: Partition, cluster: int, name: str) -> None:
         cluster = checks.integer("cluster", cluster, 0, found.n_clusters - 1)
         given = renamed(self._notes.cluster_names, found.labels, found.n_clusters, cluster, name)
         self._note(cluster_names=given)
@@ -414,7 +415,7 @@ class MapWidget(MapTraits):
 
     def _result_frame(self, interpolate: bool = False, names: bool = False) -> pd.DataFrame:
         rows, report, colors = self._settled().finished()
-        found, saved = report.clusters._named(self._notes.cluster_names), self._notes.classes
+        found, saved = Clusters(report.partition, self._notes.cluster_names), self._notes.classes
         return result_frame(rows, found, colors.coloring, self.selection, saved, interpolate, names)
 
     def _finish_for_saving(self) -> None:

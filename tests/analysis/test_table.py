@@ -2,7 +2,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from som_widget.analysis.table import open_table
+from som_widget.analysis.explored_table import open_table
 from tests.samples import iris
 
 

@@ -10,11 +10,13 @@ from sklearn.datasets import load_digits, load_wine, make_blobs
 import som_widget as sw
 from benchmarks.clustering import specks
 from benchmarks.datasets import clouds
-from som_widget.clustering import methods, neighbors
-from som_widget.clustering.communities import communities
-from som_widget.clustering.dips import dip_between
-from som_widget.clustering.evidence import neck_between
-from som_widget.clustering.graph import graph_of
+from som_widget.base.neighbors import as_singles, nearest_neighbors
+from som_widget.clustering import methods
+from som_widget.clustering.graph import kde
+from som_widget.clustering.graph.dips import dip_between
+from som_widget.clustering.graph.evidence import neck_between
+from som_widget.clustering.graph.louvain import louvain
+from som_widget.clustering.graph.snn import snn_graph
 from tests.samples import blobs, every_form
 
 
@@ -28,20 +30,20 @@ def three_blobs(rows=120, features=2, spread=1.0):
 
 def test_neighbors_and_densities_match_the_plain_formulas():
     rows = blobs(700, 5) * 1e6 + 1e9
-    (points, size), apart = neighbors.as_points(rows), cdist(rows, rows)
-    found, distances = neighbors.nearest_neighbors(points, 9, None)
+    (points, size), apart = as_singles(rows), cdist(rows, rows)
+    found, distances = nearest_neighbors(rows, 9)
     assert np.array_equal(found, np.argsort(apart, axis=1)[:, 1:10])
-    np.testing.assert_allclose(distances * size, np.sort(apart, axis=1)[:, 1:10], rtol=1e-5)
+    np.testing.assert_allclose(distances, np.sort(apart, axis=1)[:, 1:10], rtol=1e-5)
     radii = np.array([1e6, 5e6])
     wanted = np.maximum(0, 1 - (apart[..., None] / radii) ** 2).sum(axis=1)
-    np.testing.assert_allclose(neighbors.densities(points, radii / size, None), wanted, rtol=1e-4)
+    np.testing.assert_allclose(kde.densities(points, radii / size, None), wanted, rtol=1e-4)
 
 
 def test_links_and_necks_match_the_plain_formulas():
     from scipy.sparse.csgraph import dijkstra
 
     points = np.random.default_rng(0).random((300, 2))
-    graph, apart = graph_of(points, None), cdist(points, points)
+    graph, apart = snn_graph(points, None), cdist(points, points)
     circles = [set(row[:16]) for row in np.argsort(apart, axis=1)]
     one_way = np.array(
         [[len(a & b) / len(a | b) * (j in a) for j, b in enumerate(circles)] for a in circles]
@@ -76,8 +78,8 @@ def test_the_dip_matches_the_plain_formula(apart):
 
 @pytest.mark.parametrize("missing", [0, 0.1])
 def test_groups_found_during_training_are_those_found_after_it(monkeypatch, missing):
-    X, found, real = blobs(500, 60, missing=missing), [], methods.grouping_of
-    monkeypatch.setattr(methods, "grouping_of", lambda *a: found.append(1) or real(*a))
+    X, found, real = blobs(500, 60, missing=missing), [], methods.find_groups
+    monkeypatch.setattr(methods, "find_groups", lambda *a: found.append(1) or real(*a))
     explorer = sw.explore(X).wait()
     assert len(found) == bool(missing)
     later = sw.cluster(sw.SOM(scale="auto").fit(X), X)
@@ -89,8 +91,8 @@ def test_groups_found_during_training_are_those_found_after_it(monkeypatch, miss
 
 
 def test_no_two_communities_would_gain_by_joining():
-    links = graph_of(blobs(400, 3), None).links
-    member = pd.get_dummies(communities(links, 1.0)).to_numpy(float)
+    links = snn_graph(blobs(400, 3), None).links
+    member = pd.get_dummies(louvain(links, 1.0)).to_numpy(float)
     between = member.T @ links.toarray() @ member
     gains = between - np.outer(between.sum(axis=1), between.sum(axis=1)) / between.sum()
     assert len(gains) > 3

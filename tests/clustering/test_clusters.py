@@ -6,7 +6,8 @@ from sklearn.metrics import adjusted_rand_score, silhouette_score
 
 import som_widget as sw
 from benchmarks import datasets
-from som_widget.base.groups import groups_after
+from som_widget.base.union_find import components_of
+from som_widget.clustering.clusters import partition_of
 from som_widget.landscape.island import island_cells
 from som_widget.scene.regions import cluster_colors
 from tests.clustering.cases import made_up, unstructured
@@ -80,9 +81,9 @@ def test_cuts_are_nested_and_the_larger_part_keeps_its_color(groups):
         coarse, fine = found.cut(count), found.cut(count + 1)
         shared = pd.crosstab(fine.labels, coarse.labels).to_numpy()
         assert ((shared > 0).sum(axis=1) == 1).all()
-        colors = cluster_colors(fine)
+        colors = cluster_colors(partition_of(fine))
         assert len(np.unique(colors, axis=0)) == count + 1
-        for old, color in enumerate(cluster_colors(coarse)):
+        for old, color in enumerate(cluster_colors(partition_of(coarse))):
             assert shared[(colors == color).all(axis=1), old].item() == shared[:, old].max()
 
 
@@ -158,7 +159,7 @@ def test_the_island_shows_each_unit_once_and_keeps_clusters_whole(shape, lattice
     staggered = lattice == "hex"
     places = cells * [0.75**0.5 if staggered else 1, 1] + cells[:, :1] % 2 * [0, 0.5 * staggered]
     kept = np.linalg.norm(places[edges[:, 0]] - places[edges[:, 1]], axis=1) < 1.01
-    assert groups_after(edges[kept], len(cells)).max() == 0
+    assert components_of(edges[kept], len(cells)).max() == 0
     assert kept[labels[edges[:, 0]] == labels[edges[:, 1]]].all()
     assert not kept.all()
 

@@ -3,7 +3,7 @@ import pandas as pd
 import pytest
 
 import som_widget as sw
-from som_widget.analysis.table import open_table
+from som_widget.analysis.explored_table import open_table
 from tests.samples import blobs, iris, survey
 
 

@@ -14,7 +14,7 @@ if __name__ == "__main__":
     for grid, kind in itertools.product(["rectangular", "hexagonal"], ["planar", "toroid"]):
         som = Somoclu(6, 4, gridtype=grid, maptype=kind, initialcodebook=X[:24].copy())
         som.train(X)
-        winners = som.get_bmus(som.get_surface_state())
-        recorded = {"codebook": som.codebook, "winners": winners, "u": som.umatrix}
+        bmus = som.get_bmus(som.get_surface_state())
+        recorded = {"codebook": som.codebook, "winners": bmus, "u": som.umatrix}
         maps.append({"grid": grid, "kind": kind} | {k: v.tolist() for k, v in recorded.items()})
     Path(__file__).with_name("somoclu.json").write_text(json.dumps(maps) + "\n")

@@ -6,10 +6,10 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from som_widget.io import bulk
-from som_widget.io.delimited import read_text
-from som_widget.io.layout import Options
 from som_widget.io.source import decode
+from som_widget.io.text import fast
+from som_widget.io.text.delimited import read_text
+from som_widget.io.text.table_layout import Options
 from tests.samples import mutations
 
 RNG = np.random.default_rng(0)
@@ -26,8 +26,8 @@ TABLE = pd.DataFrame(
 
 @pytest.fixture(autouse=True)
 def small_blocks(monkeypatch):
-    monkeypatch.setattr(bulk, "_END", 500)
-    monkeypatch.setattr(bulk, "_BLOCK", 3000)
+    monkeypatch.setattr(fast, "_END", 500)
+    monkeypatch.setattr(fast, "_BLOCK", 3000)
 
 
 def written(sep=",", decimal=".", **deep):
@@ -44,7 +44,7 @@ def inserted(line):
 
 def both_ways(data, options=None):
     options, quick, careful = options or Options(), [], []
-    frame = bulk.read_bulk(io.BytesIO(data), options, quick)
+    frame = fast.read_fast(io.BytesIO(data), options, quick)
     if frame is not None:
         wanted = read_text(decode(data, options.encoding, careful), options, careful)
         pd.testing.assert_frame_equal(frame, wanted, check_exact=True)

@@ -9,7 +9,7 @@ import pytest
 from pyarrow import parquet
 
 import som_widget as sw
-from som_widget.features.mistyped import with_strays_as_gaps
+from som_widget.features.mistyped import with_strays_missing
 
 X = np.arange(20) ** 1.5
 IDS = [None if n == 3 else 1_500_000_000_000_000_001 + n for n in range(20)]
@@ -33,7 +33,7 @@ def test_in_a_text_file(read, first, odd):
 
 def test_beside_a_stray_word_that_is_later_made_missing(read):
     text = pd.DataFrame({"id": [own or "lost" for own in WANTED], "x": X}).to_csv(index=False)
-    assert digits(with_strays_as_gaps(read(text)[0])[0]["id"]) == WANTED
+    assert digits(with_strays_missing(read(text)[0])[0]["id"]) == WANTED
     assert digits(read(text, missing="lost")[0]["id"]) == WANTED
 
 

@@ -14,7 +14,7 @@ from pyarrow import parquet
 
 import som_widget as sw
 from som_widget.base import limits
-from som_widget.io import packed, source, table
+from som_widget.io import compression, reading, source
 from tests.io.files import workbook
 
 ROWS = [["a", "b"], *([n, n / 4] for n in range(300))]
@@ -43,11 +43,11 @@ def test_a_grid_that_is_nearly_all_padding_is_refused(read, monkeypatch):
 
 
 def test_a_large_packed_file_is_counted_before_it_is_stored(read, monkeypatch):
-    monkeypatch.setattr(packed, "_MOST_IN_MEMORY", 10_000)
-    monkeypatch.setattr(packed, "_PIECE", 4000)
+    monkeypatch.setattr(compression, "_MOST_IN_MEMORY", 10_000)
+    monkeypatch.setattr(compression, "_PIECE", 4000)
     assert len(read(gzip.compress(b"a,b\n" + b"1,2\n" * 9000))[0]) == 9000
     monkeypatch.setattr(limits, "MOST_UNPACKED_BYTES", 10_000_000)
-    monkeypatch.delattr(packed.tempfile, "TemporaryFile")
+    monkeypatch.delattr(compression.tempfile, "TemporaryFile")
     bomb = gzip.compress(b"1,2\n" * 3_000_000)
     tracemalloc.start()
     with pytest.raises(ValueError, match=r"unpacked.*limit is 10,000,000"):
@@ -104,7 +104,7 @@ def test_too_little_memory_is_not_called_damage(read, monkeypatch):
     def exhausted(*_):
         raise MemoryError
 
-    monkeypatch.setattr(table, "read_text", exhausted)
+    monkeypatch.setattr(reading, "read_text", exhausted)
     for kind in (ValueError, MemoryError):
         with pytest.raises(kind, match=r"table.txt. There is not enough memory.*sample"):
             read("a,b\n1,2\n")

@@ -10,9 +10,9 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import som_widget as sw
-from som_widget.io.formulas import guarded, unguarded
-from som_widget.io.layout import Options
-from som_widget.io.table import parse_table
+from som_widget.io.reading import parse_table
+from som_widget.io.text.formulas import guarded, unguarded
+from som_widget.io.text.table_layout import Options
 from tests.io.files import workbook
 
 HEAD = "job,pay,hours\n"

@@ -3,14 +3,14 @@ import pytest
 
 from som_widget.color.gamut import slice_outline
 from som_widget.projection import ordered
+from som_widget.projection.color_region import ColorRegion
 from som_widget.projection.layout import ordered_layout
 from som_widget.projection.order_violations import find_violations
 from som_widget.projection.placement import place
-from som_widget.projection.region import Region
 from tests import plain
 from tests.samples import every_form, flat, iris_map
 
-REGION = Region(slice_outline(65.0), 10.0)
+REGION = ColorRegion(slice_outline(65.0), 10.0)
 
 
 def projection_of(som, noise=0.0):

@@ -13,7 +13,7 @@ import pytest
 from distributed import Client, LocalCluster
 
 import som_widget as sw
-from som_widget.som import rows
+from som_widget.som import training_rows
 from tests.samples import blobs
 
 
@@ -21,7 +21,7 @@ from tests.samples import blobs
 def test_a_mapped_file_is_never_copied_whole_and_gives_the_same_bits(
     tmp_path, monkeypatch, algorithm
 ):
-    monkeypatch.setattr(rows, "_BLOCK_NUMBERS", 2**17)
+    monkeypatch.setattr(training_rows, "_BLOCK_NUMBERS", 2**17)
     X = blobs(200_000, 40).astype(np.float32)
     np.save(tmp_path / "rows.npy", X)
     som = sw.SOM((4, 5), algorithm=algorithm, epochs=2, progress=False)
@@ -90,7 +90,7 @@ def test_a_cluster_gives_the_local_result_empty_partitions_and_all(client, table
 
 @on_a_cluster
 def test_a_frame_is_matched_by_name_and_explored_by_a_sample(client, table, monkeypatch):
-    monkeypatch.setattr("som_widget.analysis.table.MOST_SAMPLED", 100)
+    monkeypatch.setattr("som_widget.analysis.explored_table.MOST_SAMPLED", 100)
     frame = pd.DataFrame(table[0], columns=list("abcd"))
     remote = dd.from_pandas(frame.assign(who="x"), npartitions=3)
     explorer = sw.explore(remote, name="who", shape=(6, 8), epochs=3)

@@ -3,8 +3,8 @@ import numpy as np
 import pytest
 
 import som_widget as sw
-from som_widget.som import pruning
-from som_widget.som.pruning import PatchSearch
+from som_widget.som.bmu import pruned
+from som_widget.som.bmu.pruned import PrunedSearch
 from tests import plain
 from tests.samples import blobs, flat
 
@@ -24,37 +24,37 @@ def test_the_pruned_search_is_exact(seed):
         (1000 * X).astype(np.float32),
         (1000 * flat(som.codebook_)).astype(np.float32).astype(float),
     )
-    search = PatchSearch(som.grid_, X, gaps)
+    search = PrunedSearch(som.grid_, X, gaps)
     search.aim(units, None)
     last = rng.integers(len(units), size=len(X))
-    winners, squares, _ = search.nearest(X, search.sketch(X, None), last, None)
+    bmus, squares, _ = search.nearest(X, search.sketch(X, None), last, None)
     apart = plain.distances(X.astype(float), units)
-    np.testing.assert_allclose(apart[np.arange(len(X)), winners], apart.min(axis=1), rtol=2e-6)
+    np.testing.assert_allclose(apart[np.arange(len(X)), bmus], apart.min(axis=1), rtol=2e-6)
     np.testing.assert_allclose(squares, apart.min(axis=1) ** 2, rtol=1e-5, atol=1e-3)
 
 
 @pytest.mark.parametrize(("features", "missing"), [(8, 0), (8, 0.1), (120, 0)])
 def test_pruning_skips_patches_and_trains_the_same_map(monkeypatch, features, missing):
-    X, shares, real = blobs(3000, features, missing=missing), [], PatchSearch.nearest
+    X, shares, real = blobs(3000, features, missing=missing), [], PrunedSearch.nearest
 
     def spy(*arguments):
         shares.append((found := real(*arguments))[2])
         return found
 
-    monkeypatch.setattr(PatchSearch, "nearest", spy)
-    pruned = sw.SOM((30, 40), epochs=6).fit(X)
+    monkeypatch.setattr(PrunedSearch, "nearest", spy)
+    fast = sw.SOM((30, 40), epochs=6).fit(X)
     assert len(shares) == 5
     # A row's own blob, a third of the map, is too round in 120 dimensions for any bound.
     assert np.median(shares) < (0.6 if features > 100 else 0.45)
-    monkeypatch.setattr(pruning, "_LEAST_UNITS", np.inf)
+    monkeypatch.setattr(pruned, "_LEAST_UNITS", np.inf)
     np.testing.assert_allclose(
-        pruned.codebook_, sw.SOM((30, 40), epochs=6).fit(X).codebook_, atol=1e-9
+        fast.codebook_, sw.SOM((30, 40), epochs=6).fit(X).codebook_, atol=1e-9
     )
 
 
 @pytest.mark.parametrize(("features", "missing"), [(8, 0), (8, 0.1), (120, 0)])
 def test_dask_prunes_and_trains_the_same_map(monkeypatch, features, missing):
-    X, searched, real = blobs(6000, features, missing=missing), [], PatchSearch.nearest
+    X, searched, real = blobs(6000, features, missing=missing), [], PrunedSearch.nearest
     som = sw.SOM((30, 40), epochs=5, progress=False)
     local = som.fit(X).codebook_
 
@@ -62,7 +62,7 @@ def test_dask_prunes_and_trains_the_same_map(monkeypatch, features, missing):
         searched.append(len(rows))
         return real(self, rows, *arguments)
 
-    monkeypatch.setattr(PatchSearch, "nearest", spy)
+    monkeypatch.setattr(PrunedSearch, "nearest", spy)
     remote = som.fit(da.from_array(X, chunks=(3000, features))).codebook_
     assert searched.count(3000) >= 4
     np.testing.assert_allclose(remote, local, atol=1e-4)

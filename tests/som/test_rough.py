@@ -5,9 +5,9 @@ from scipy.ndimage import gaussian_filter1d
 
 import som_widget as sw
 from som_widget.clustering import outliers
-from som_widget.som import rough
+from som_widget.som.bmu import sketch
 from som_widget.som.estimator import matcher_for
-from som_widget.som.rows import Rows
+from som_widget.som.training_rows import TrainingRows
 from tests import plain
 from tests.samples import flat
 
@@ -19,9 +19,9 @@ def curves(rows=1200, features=160):
 
 @pytest.fixture
 def searches(monkeypatch):
-    made, real = [], rough.Components.sketch
-    monkeypatch.setattr(rough, "_LEAST_WORK", 0)
-    monkeypatch.setattr(rough.Components, "sketch", lambda *a: made.append(1) or real(*a))
+    made, real = [], sketch.Sketcher.sketch
+    monkeypatch.setattr(sketch, "_LEAST_WORK", 0)
+    monkeypatch.setattr(sketch.Sketcher, "sketch", lambda *a: made.append(1) or real(*a))
     return made
 
 
@@ -29,25 +29,25 @@ def searches(monkeypatch):
 def test_an_early_epoch_is_a_plain_one_with_winners_by_the_components(
     searches, monkeypatch, neighborhood, sigma
 ):
-    X, epochs, found, real = curves(150), [], [], Rows.components
-    monkeypatch.setattr(Rows, "components", lambda *a: found.append(real(*a)) or found[-1])
+    X, epochs, found, real = curves(150), [], [], TrainingRows.components
+    monkeypatch.setattr(TrainingRows, "components", lambda *a: found.append(real(*a)) or found[-1])
     start = curves(342)[150:].reshape(12, 16, -1)
     som = sw.SOM((12, 16), epochs=8, sigma=sigma, init=start, scale=None, neighborhood=neighborhood)
     watched = som.fit(X, callback=epochs.append).codebook_
     assert np.array_equal(watched, som.fit(X).codebook_)
 
-    def winners(units):
+    def bmus(units):
         return plain.distances(X @ found[0].axes, units @ found[0].axes).argmin(axis=1)
 
     units = flat(start)
     for epoch in epochs[:4]:
-        apart = som.grid_.distance(np.arange(192)[:, None], winners(units))
+        apart = som.grid_.distance(np.arange(192)[:, None], bmus(units))
         pulls = np.exp(-0.5 * (apart / epoch.sigma) ** 2)
         pulls = pulls if neighborhood == "gaussian" else 1.0 * (apart <= epoch.sigma)
         totals = pulls.sum(axis=1, keepdims=True)
         units = np.divide(pulls @ X, totals, out=units.copy(), where=totals > 0)
         np.testing.assert_allclose(flat(epoch.codebook), units, atol=1e-5)
-        error = np.linalg.norm(X - units[winners(units)], axis=1).mean()
+        error = np.linalg.norm(X - units[bmus(units)], axis=1).mean()
         assert epoch.quantization_error == pytest.approx(error, rel=1e-4)
     assert totals.all() == (neighborhood == "gaussian")
 
@@ -60,7 +60,7 @@ def test_the_last_epochs_are_exact_and_the_error_within_a_percent(searches, monk
     error = som.quantization_error(X)
     assert epochs[-1].quantization_error == pytest.approx(error, rel=1e-5)
     assert np.array_equal(som.codebook_, sw.SOM((12, 16), n_jobs=1, metric=metric).fit(X).codebook_)
-    monkeypatch.setattr(rough, "_LEAST_WORK", np.inf)
+    monkeypatch.setattr(sketch, "_LEAST_WORK", np.inf)
     exact = sw.SOM((12, 16), metric=metric).fit(X)
     assert error == pytest.approx(exact.quantization_error(X), rel=0.01)
 
@@ -94,7 +94,7 @@ def test_a_units_reach_is_the_distance_to_its_sixth_row(searches, features, tole
 def test_equal_rows_have_equal_sketches_wherever_they_stand():
     """Or rounding would decide between two units that start on copies of one row."""
     X = curves(300).astype(np.float32)
-    components, chosen = rough.Components(X), np.random.default_rng(0).integers(300, size=701)
+    components, chosen = sketch.Sketcher(X), np.random.default_rng(0).integers(300, size=701)
     alone = np.vstack([components.sketch(row[None], 1) for row in X])
     assert np.array_equal(components.sketch(X[chosen], None), alone[chosen])
     scores = (X - X.mean(axis=0, dtype=float)) @ components.axes
@@ -112,12 +112,12 @@ def test_weights_and_dask_give_the_same_map(searches):
     np.testing.assert_allclose(som.fit(remote).codebook_, wanted, atol=1e-5)
 
 
-def with_gaps(X, share):
+def with_marks_missing(X, share):
     return np.where(np.random.default_rng(2).random(X.shape) < share, np.nan, X)
 
 
 def test_rows_with_many_gaps_are_searched_exactly(searches):
-    sw.SOM((6, 8)).fit(with_gaps(curves(200), 0.3))
+    sw.SOM((6, 8)).fit(with_marks_missing(curves(200), 0.3))
     assert not searches
 
 
@@ -125,7 +125,10 @@ def test_rows_with_many_gaps_are_searched_exactly(searches):
 def test_rows_with_some_gaps_end_as_well_however_they_are_watched(
     searches, monkeypatch, neighborhood
 ):
-    X, som = with_gaps(curves(), 0.1), sw.SOM((12, 16), scale=None, neighborhood=neighborhood)
+    X, som = (
+        with_marks_missing(curves(), 0.1),
+        sw.SOM((12, 16), scale=None, neighborhood=neighborhood),
+    )
     X[X[:, 100] > -0.3, :12] = np.nan  # so that some units are reached by no value of these
     codebook, error = som.fit(X).codebook_, som.quantization_error(X)
     assert searches
@@ -135,5 +138,5 @@ def test_rows_with_some_gaps_end_as_well_however_they_are_watched(
     assert explorer.map._history["topographic"][-1] < 0.5 < explorer.map._history["topographic"][0]
     remote = som.fit(da.from_array(X, chunks=(512, -1)))
     assert remote.quantization_error(X) == pytest.approx(error, rel=0.01)
-    monkeypatch.setattr(rough, "_LEAST_WORK", np.inf)
+    monkeypatch.setattr(sketch, "_LEAST_WORK", np.inf)
     assert error == pytest.approx(som.fit(X).quantization_error(X), rel=0.01)

@@ -4,10 +4,9 @@ import numpy as np
 import pytest
 
 import som_widget as sw
+from som_widget.base.neighbors import top_k
 from som_widget.som.estimator import matcher_for
-from som_widget.som.memo import recall
-from som_widget.som.ranking import nearest_few
-from som_widget.som.search import Search
+from som_widget.som.memo import memoize
 from tests import plain
 from tests.samples import blobs, flat, random_map
 
@@ -58,8 +57,10 @@ def test_one_pass_gives_the_nearest_few_and_the_counts_within_a_radius(seed):
     assert np.array_equal(best, apart.argmin(axis=1))
     assert np.array_equal(counts, (apart <= radius).sum(axis=0))
     X[::3, 0] = np.nan
-    search = Search(flat(som.codebook_))
-    found, squares = nearest_few(search, X.astype(np.float32), 3, True, None)
+    units = flat(som.codebook_)
+    found, squares = top_k(
+        units.astype(np.float32), X.astype(np.float32), 3, None, has_missing=True
+    )
     wanted = np.nansum((X[:, None] - flat(som.codebook_)) ** 2, axis=2)
     np.testing.assert_allclose(squares, np.sort(wanted, axis=1)[:, :3], rtol=1e-4, atol=1e-6)
     np.testing.assert_allclose(np.take_along_axis(wanted, found, 1), squares, rtol=1e-4, atol=1e-6)
@@ -67,8 +68,8 @@ def test_one_pass_gives_the_nearest_few_and_the_counts_within_a_radius(seed):
 
 def test_what_is_remembered_of_a_map_is_dropped_when_any_number_changes():
     som, made = random_map((5, 7)), itertools.count()
-    assert [recall(som, "key", made.__next__) for _ in range(2)] == [0, 0]
+    assert [memoize(som, "key", made.__next__) for _ in range(2)] == [0, 0]
     som.codebook_[0, :2] *= -1
-    assert recall(som, "key", made.__next__) == 1
+    assert memoize(som, "key", made.__next__) == 1
     som.codebook_[:] = som.codebook_[::-1].copy()
-    assert recall(som, "key", made.__next__) == 2
+    assert memoize(som, "key", made.__next__) == 2

@@ -37,8 +37,8 @@ def test_online_steps_match_the_formula(shape, lattice, toroidal, neighborhood):
     for order in ([0, 1], [1, 0]):
         units = flat(start).copy()
         for row, sigma, rate in zip(X[order], (2, 1), (0.5, 0.2), strict=True):
-            winner = plain.distances(row[None], units).argmin()
-            pull = rate * plain.neighborhood(neighborhood, apart[winner], sigma)
+            bmu = plain.distances(row[None], units).argmin()
+            pull = rate * plain.neighborhood(neighborhood, apart[bmu], sigma)
             units += pull[:, None] * np.nan_to_num(row - units)
         outcomes.append(np.abs(units - flat(som.codebook_)).max())
     assert min(outcomes) < 1e-5

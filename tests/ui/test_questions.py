@@ -36,7 +36,7 @@ def test_cards_hold_the_labels_shares_and_traits_in_the_users_units(ex, table):
     cards, labels = ex.map._clusters["summary"], ex.map.clusters.labels
     shares = pd.crosstab(labels, table["status"], normalize="index")[cards["classes"]]
     np.testing.assert_allclose(cards["classShares"][:-1], shares, atol=1e-4)
-    for cluster, traits in enumerate(cards["traits"]):
+    for cluster, traits in enumerate(cards["telling"]):
         assert len(traits) == 3
         for trait in traits:
             own = table[trait["key"]][labels == cluster]

@@ -20,6 +20,7 @@ from ipywidgets.widgets.widget import _instances
 
 import som_widget as sw
 from som_widget.clustering import methods
+from som_widget.clustering.naming.names import ClusterName
 from tests.samples import blobs, iris, until
 from tests.ui.host import Host, tears_in
 
@@ -127,7 +128,9 @@ def test_saved_results_outlast_a_change_of_the_methods(tmp_path, monkeypatch):
     saved.save(tmp_path / "work.npz")
     wanted, names = saved.to_frame(names=True), saved.map.clusters.names
     monkeypatch.setitem(methods.METHODS, "auto", methods.METHODS["ward"])
-    monkeypatch.setattr("som_widget.clustering.clusters.names_for", lambda *a: ["new"] * a[2])
+    monkeypatch.setattr(
+        "som_widget.clustering.partition.names_for", lambda *a: [ClusterName("new")] * a[2]
+    )
     monkeypatch.setattr("som_widget.coloring.emphasis._VIVID", 9.0)
     back = sw.explore(tmp_path / "work.npz")
     pd.testing.assert_frame_equal(back.to_frame(names=True), wanted)

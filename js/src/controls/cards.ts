@@ -97,7 +97,7 @@ function card(store: Store, clusters: ClusterData, number: number): HTMLElement 
   const [first] = summary.columns;
   const isMeasured =
     !summary.classes.length && first && first.key === store.get("_map")?.rows?.label;
-  const traits = summary.traits[number].filter(({ key }) => !isMeasured || key !== first.key);
+  const traits = summary.telling[number].filter(({ key }) => !isMeasured || key !== first.key);
   const element = h(
     "div",
     { class: "som-cluster" },

@@ -80,7 +80,7 @@ class View(ABC):
         self._note.value = html.escape(text)
 
     def colors_of(self, shown: MappedRows, rows: Ints) -> list[str]:
-        return self.coloring.of(shown.best[rows]) if self.coloring else ["#9e9e9e"] * len(rows)
+        return self.coloring.of(shown.bmus[rows]) if self.coloring else ["#9e9e9e"] * len(rows)
 
     def selected_among(self, rows: Ints) -> Ints | None:
         """In bqplot's terms, where None is no selection at all."""

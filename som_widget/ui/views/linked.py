@@ -7,8 +7,8 @@ from typing import Any
 import ipywidgets as ipy
 import numpy as np
 
+from som_widget.analysis.explored_table import ExploredTable
 from som_widget.analysis.history import Frame
-from som_widget.analysis.table import Table
 from som_widget.analysis.worker import Debouncer, Job
 from som_widget.scene.layers import COMPONENT
 from som_widget.ui import hosting
@@ -51,7 +51,7 @@ class LinkedViews:
     def finish(self) -> None:
         self._updating.finish()
 
-    def _arrange(self, table: Table) -> None:
+    def _arrange(self, table: ExploredTable) -> None:
         """One tab for each view that this table has."""
         if (table.country is not None) != ("world" in self.views):
             others = {name: view for name, view in self.views.items() if name != "world"}

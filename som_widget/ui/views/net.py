@@ -6,11 +6,11 @@ import bqplot as bq
 import ipywidgets as ipy
 import numpy as np
 
+from som_widget.analysis.explored_table import ExploredTable
 from som_widget.analysis.history import Frame
-from som_widget.analysis.table import Table
 from som_widget.analysis.trained import MappedRows
 from som_widget.base.arrays import Floats
-from som_widget.features.sampling import sample_of
+from som_widget.base.sampling import sample_of
 from som_widget.grid import Grid
 from som_widget.som.estimator import typical_values
 from som_widget.ui.views.base import Link, View, figure
@@ -20,7 +20,7 @@ _MOST_EDGES = 2500
 _TILT = np.radians(25)
 
 
-def has_net(table: Table) -> bool:
+def has_net(table: ExploredTable) -> bool:
     return table.matrix.features in (2, 3)
 
 
@@ -50,7 +50,7 @@ class NetView(View):
         )
         super().__init__("The map among the rows", link, plot, self.turn)
         self.card.add_class("som-card-net")
-        self._table: Table | None = None
+        self._table: ExploredTable | None = None
         self._frame: Frame | None = None
         self._net: tuple[Grid, Floats] | None = None
         self.turn.on_click(self._turned)
@@ -58,7 +58,7 @@ class NetView(View):
             lambda _, event: self.select([self._rows[event["data"]["index"]]])
         )
 
-    def follow(self, table: Table, frame: Frame | None) -> None:
+    def follow(self, table: ExploredTable, frame: Frame | None) -> None:
         """Show an epoch of training, or with None the finished map. Quick enough for each frame."""
         self._frame = frame
         if frame is not None and frame.net is not None:

@@ -5,9 +5,9 @@ import numpy as np
 
 from som_widget.analysis.trained import MappedRows, shown_features
 from som_widget.base.arrays import Floats
+from som_widget.base.sampling import sample_of
 from som_widget.base.text import clipped
 from som_widget.color.spaces import to_hex
-from som_widget.features.sampling import sample_of
 from som_widget.ui.views.base import Link, View, axis, figure, name_ticks
 
 _MOST_BARS = 12
@@ -42,7 +42,7 @@ class ProfileView(View):
         self._deviation = np.sqrt(_mean((rows - self._mean) ** 2))
 
     def paint(self, shown: MappedRows) -> None:
-        units = shown.best[self.selection]
+        units = shown.bmus[self.selection]
         if self.coloring is not None and (units >= 0).any():
             self.bars.colors = to_hex(
                 self.coloring.rgb.reshape(-1, 3)[units[units >= 0]].mean(axis=0)

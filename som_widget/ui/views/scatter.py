@@ -7,10 +7,10 @@ import numpy as np
 
 from som_widget.analysis.trained import MappedRows
 from som_widget.base.arrays import Floats, Ints
-from som_widget.base.axes import principal_components
-from som_widget.features.sampling import sample_of
+from som_widget.base.pca import principal_components
+from som_widget.base.sampling import sample_of
+from som_widget.som.bmu.matcher import filled_from
 from som_widget.som.estimator import rows_for, units_of
-from som_widget.som.matching import filled_from
 from som_widget.ui.views.base import INK, Link, View, axis, chooser, figure, offer
 
 _MOST_POINTS = 3000
@@ -83,18 +83,18 @@ class ScatterView(View):
 
     def _scores(self, shown: MappedRows) -> Floats:
         if self._components is None or self._components[0] is not shown:
-            som, best = shown.som, shown.best
+            som, bmus = shown.som, shown.bmus
             rows, units = rows_for(som, shown.table.matrix), units_of(som)
-            placed = np.flatnonzero(best >= 0)
+            placed = np.flatnonzero(bmus >= 0)
             chosen = placed[sample_of(len(placed), 2000)]
-            sample = filled_from(units, best[chosen], rows.take(chosen))
+            sample = filled_from(units, bmus[chosen], rows.take(chosen))
             mean = sample.mean(axis=0)
             axes = principal_components(sample - mean, 3)[1]
             blocks = (
-                filled_from(units, best[part], rows.take(part)) for part in rows.matrix.parts()
+                filled_from(units, bmus[part], rows.take(part)) for part in rows.matrix.parts()
             )
             scores = np.vstack([(block - mean) @ axes.T for block in blocks])
-            self._components = shown, np.where(shown.best[:, None] >= 0, scores, np.nan)
+            self._components = shown, np.where(shown.bmus[:, None] >= 0, scores, np.nan)
         return self._components[1]
 
     def _brushed(self, _: object) -> None:

@@ -6,11 +6,11 @@ import bqplot as bq
 import numpy as np
 import pandas as pd
 
-from som_widget.analysis.table import MOST_OFFERED
+from som_widget.analysis.explored_table import MOST_OFFERED
 from som_widget.analysis.trained import MappedRows
 from som_widget.base.arrays import Ints
+from som_widget.base.sampling import sample_of
 from som_widget.base.text import clipped
-from som_widget.features.sampling import sample_of
 from som_widget.ui.views.base import Link, View, axis, chooser, figure, name_ticks, offer
 
 _MOST_BARS = 600

@@ -1,0 +1,63 @@
+"""What to train next. A bad argument is refused at once, and not later on a worker."""
+
+from collections.abc import Collection, Hashable, Iterable, Mapping
+from typing import Any
+
+from sklearn.base import clone
+
+from som_widget.analysis.explored_table import ExploredTable
+from som_widget.analysis.snapshot import Subject
+from som_widget.base import checks
+from som_widget.features.choosing import NO_WEIGHT
+from som_widget.features.fitting import check_preprocessing
+from som_widget.features.preprocessing import Preprocessing
+from som_widget.som.estimator import SOM
+from som_widget.som.plan import make_plans
+
+
+def changed(
+    subject: Subject,
+    columns: Iterable[Hashable] | None,
+    options: Mapping[str, Any],
+    roles: Mapping[str, Hashable | None],
+) -> Subject:
+    """The same table, to be trained on anew."""
+    if subject.table is None:
+        raise ValueError("Training needs rows. Pass them: MapWidget(som, X).")
+    som, table = clone(subject.som), subject.table.with_roles(roles) if roles else subject.table
+    checks.keywords("retrain", options, som.get_params())
+    table = table.chosen_anew(columns, Preprocessing.of(som.get_params() | options))
+    if not isinstance(som.init, str) and (table is not subject.table or "shape" in options):
+        som.set_params(init="auto")
+    check_training(som.set_params(**options), table, options)
+    return Subject(clone(som), table)  # with its own copies of the user's dicts
+
+
+def without_codes(subject: Subject) -> Subject:
+    """With the likely codes for missing as gaps, to be trained on anew."""
+    som = clone(subject.som)
+    if not isinstance(som.init, str):
+        som.set_params(init="auto")
+    return Subject(
+        som, subject.table and subject.table.without_codes(Preprocessing.of(som.get_params()))
+    )
+
+
+def check_training(som: SOM, table: ExploredTable, fresh: Collection[str]) -> None:
+    """Options that are not `fresh` may still name columns that an earlier map trained on."""
+    options = som.get_params()
+    make_plans(options, len(table.matrix), table.matrix.features)
+    check_preprocessing(table.matrix.columns, Preprocessing.of(options))
+    stale = {name: None for name in ("transforms", "weights") if name not in fresh}
+    preprocessing = Preprocessing.of(options | stale)
+    preprocessing.require_among(table.frame.columns)
+    idle = {str(key): why for key, why in table.left_out.items() if why != NO_WEIGHT}
+    for option, given in [
+        ("transforms", preprocessing.transforms),
+        ("weights", preprocessing.weights),
+    ]:
+        for key in (key for key in given if key in idle and given[key]):
+            raise ValueError(
+                f"{option}: column {key!r} does not train the map ({idle[key]}). Name it in "
+                "columns=, or remove that entry."
+            )

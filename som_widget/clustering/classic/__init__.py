@@ -1,0 +1,1 @@
+"""The classic clusterings of a map: a watershed, and Ward's method."""

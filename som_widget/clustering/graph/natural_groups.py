@@ -1,0 +1,136 @@
+"""The groups that the rows themselves show: split too finely, then merge what nothing parts."""
+
+import operator
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.sparse import triu
+
+from som_widget.base.arrays import Floats, Ints
+from som_widget.base.blas import serial_blas
+from som_widget.base.jit import kernel
+from som_widget.base.union_find import components_of
+from som_widget.clustering.graph.dips import dip_between
+from som_widget.clustering.graph.evidence import (
+    FLAT,
+    MEASURABLE,
+    Evidence,
+    evidence_between,
+    is_one_shape,
+)
+from som_widget.clustering.graph.louvain import louvain
+from som_widget.clustering.graph.peaks import split_at_saddles
+from som_widget.clustering.graph.sample import DensitySample, MappedSample
+from som_widget.clustering.graph.snn import SMALLEST, SNNGraph, between, snn_graph
+from som_widget.clustering.hierarchy import agglomerate
+
+_ROWS_PER_RESOLUTION = 600  # so that communities are of a like size in any table
+_STRAIGHT = 0.9  # of two groups' rows, that a flat border must keep on their sides to be used
+
+
+@dataclass(frozen=True, eq=False)
+class MappedGroups:
+    sample: MappedSample
+    graph: SNNGraph
+    groups: Ints  # for each point
+
+
+@dataclass(frozen=True, eq=False)
+class NaturalGroups:
+    """A partition, before it is on a map."""
+
+    cloud: DensitySample
+    graph: SNNGraph
+    groups: Ints
+
+    def on_map(self, codebook: Floats, bmus: Ints) -> MappedGroups:
+        return MappedGroups(self.cloud.on_map(codebook, bmus), self.graph, self.groups)
+
+
+def find_groups(cloud: DensitySample, n_jobs: int | None) -> NaturalGroups:
+    graph = snn_graph(cloud.points, n_jobs)
+    return NaturalGroups(cloud, graph, natural_groups(graph, cloud.exact, n_jobs))
+
+
+def natural_groups(graph: SNNGraph, exact: Floats, n_jobs: int | None) -> Ints:
+    """A group for each point, numbered from 0."""
+    with serial_blas():
+        groups, borders = _merged(graph)
+        for (a, b), evidence in borders.items():
+            if evidence.dimension >= FLAT:
+                _straighten(graph, exact, groups, a, b)
+    for members in [np.flatnonzero(groups == group) for group in np.unique(groups)]:
+        if len(members) >= 2 * SMALLEST and graph.dimension(members) < MEASURABLE:
+            basins = split_at_saddles(graph, members, n_jobs)
+            groups[members] = groups.max() + 1 + basins
+            if basins.any() and graph.separate > 1:
+                groups = _shapes_rejoined(graph, groups, members)
+    return _without_crumbs(graph, groups)
+
+
+def _merged(graph: SNNGraph) -> tuple[Ints, dict[tuple[int, int], Evidence]]:
+    """The most firmly linked pair goes first. Also gives the evidence for the borders that stay."""
+    groups = louvain(graph.links, max(1, len(graph) / _ROWS_PER_RESOLUTION))
+    summed = between(graph.links, groups)
+    volumes, pairs = np.asarray(summed.sum(axis=1)).ravel(), triu(summed, 1).tocoo()
+    borders: dict[tuple[int, int], Evidence] = {}
+
+    def parted(a: int, b: int) -> bool:
+        borders[a, b] = evidence_between(graph, *(np.flatnonzero(groups == g) for g in (a, b)))
+        return borders[a, b].level >= 1
+
+    links = zip(pairs.row.tolist(), pairs.col.tolist(), pairs.data.tolist(), strict=True)
+    for a, b, _ in agglomerate(
+        links, operator.add, lambda a, b, weight: -(weight**2) / (volumes[a] * volumes[b]), parted
+    ):
+        groups[groups == b], volumes[a] = a, volumes[a] + volumes[b]
+        borders = {pair: found for pair, found in borders.items() if not {a, b} & {*pair}}
+    return groups, borders
+
+
+def _shapes_rejoined(graph: SNNGraph, groups: Ints, members: Ints) -> Ints:
+    """Beside true gaps, a density that varies along one shape is a matter for a finer cut."""
+    others = groups.max() + 1
+    own = np.full(len(groups), others)
+    own[members] = groups[members]
+    pairs = triu(between(graph.links, own), 1).tocoo()
+    merges = [
+        (a, b)
+        for a, b in zip(pairs.row.tolist(), pairs.col.tolist(), strict=True)
+        if b != others and is_one_shape(graph, np.flatnonzero(own == a), np.flatnonzero(own == b))
+    ]
+    return components_of(merges, others)[groups] if merges else groups
+
+
+def _straighten(graph: SNNGraph, exact: Floats, groups: Ints, a: int, b: int) -> None:
+    """Rows at a border go by the valley, which all rows have placed, not by a few neighbors."""
+    first, second = (np.flatnonzero(groups == group) for group in (a, b))
+    if min(len(first), len(second)) < SMALLEST:
+        return
+    both, dip = np.r_[first, second], dip_between(exact.take(first, 0), exact.take(second, 0))
+    sides = np.where(dip.scores < 0, a, b)
+    if (sides == groups[both]).mean() >= _STRAIGHT:
+        at_border = _links_across(graph.links.indptr, graph.links.indices, groups, both, a + b) > 1
+        groups[both[at_border]] = sides[at_border]
+
+
+@kernel
+def _links_across(starts: Ints, ends: Ints, groups: Ints, members: Ints, summed: int) -> Ints:
+    """Of each member of two groups, whose numbers are given `summed`."""
+    counts = np.zeros(len(members), np.int64)
+    for at, point in enumerate(members):
+        for other in ends[starts[point] : starts[point + 1]]:
+            counts[at] += groups[point] + groups[other] == summed
+    return counts
+
+
+def _without_crumbs(graph: SNNGraph, groups: Ints) -> Ints:
+    """A group that is too small joins the group of the point nearest to it."""
+    whole = np.bincount(groups)[groups] >= SMALLEST
+    if not whole.any():
+        return 0 * groups
+    groups = groups.copy()
+    for point in np.flatnonzero(~whole):
+        squares = ((graph.points[whole] - graph.points[point]) ** 2).sum(axis=1)
+        groups[point] = groups[whole][squares.argmin()]
+    return np.unique(groups, return_inverse=True)[1]

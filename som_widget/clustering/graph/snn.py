@@ -1,0 +1,89 @@
+"""Each point linked with its nearest neighbors, the more firmly the more neighbors they share."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.sparse import csr_matrix
+from scipy.sparse.csgraph import connected_components
+
+from som_widget.base.arrays import Floats, Ints
+from som_widget.base.caching import cached_property
+from som_widget.base.jit import kernel
+from som_widget.base.neighbors import nearest_neighbors
+from som_widget.base.ranks import median_of
+from som_widget.clustering.graph.strands import strands_of
+from som_widget.grid import pair_distances
+
+SMALLEST = 8  # rows in a cluster; fewer are outliers
+_NEIGHBORS = 15
+_ROWS_PER_NEIGHBOR = 8  # in a small table, so that a neighborhood stays within one group
+
+
+@dataclass(frozen=True, eq=False)
+class SNNGraph:
+    points: Floats
+    neighbors: int  # of each point
+    links: csr_matrix  # symmetric weights
+    lengths: Floats  # of the links, in the order of `links.data`
+    reach: Floats  # from each point to its farthest neighbor
+    growth: Floats  # at each point; see `dimension`
+
+    def __len__(self) -> int:
+        return len(self.points)
+
+    @cached_property
+    def parts(self) -> Ints:
+        """A number for each point; no way along links leads from one part to another."""
+        return np.asarray(connected_components(self.links, directed=False)[1], np.int64)
+
+    @property
+    def separate(self) -> int:
+        """How many parts are large enough to be clusters."""
+        return int((np.bincount(self.parts) >= SMALLEST).sum())
+
+    def dimension(self, members: Ints) -> float:
+        """How many directions the points around these spread in (Levina and Bickel)."""
+        return 1 / max(median_of(self.growth[members]), 1e-3)
+
+
+def snn_graph(points: Floats, n_jobs: int | None) -> SNNGraph:
+    """It needs two points."""
+    count = len(points)
+    k = min(int(np.clip(count // _ROWS_PER_NEIGHBOR, 3, _NEIGHBORS)), count - 1)
+    neighbors, distances = nearest_neighbors(points, k, n_jobs=n_jobs)
+    starts, ends = np.repeat(np.arange(count), k), neighbors.ravel()
+    strands = strands_of(points, neighbors, distances)
+    kept = strands[starts] == strands[ends]
+    one_way = csr_matrix(
+        (_overlaps(neighbors, np.full(count, -1))[kept], (starts[kept], ends[kept])), (count, count)
+    )
+    links = (one_way + one_way.T).tocsr()
+    links.sort_indices()
+    lengths = pair_distances(points, np.column_stack([links.tocoo().row, links.indices]))
+    growth = np.log(distances[:, -1:] / distances).sum(axis=1) / max(1, k - 1)
+    return SNNGraph(points, k, links, lengths, distances[:, -1], growth)
+
+
+def between(links: csr_matrix, groups: Ints) -> csr_matrix:
+    """The links summed for each pair of groups; on the diagonal, those within one."""
+    member = csr_matrix((np.ones(len(groups)), groups, np.arange(len(groups) + 1)))
+    summed = member.T.tocsr() @ (links @ member)
+    summed.sort_indices()
+    return summed
+
+
+@kernel
+def _overlaps(neighbors: Ints, near: Ints) -> Floats:
+    """For each point and neighbor, the Jaccard index of their neighborhoods with themselves."""
+    count, k = neighbors.shape
+    overlaps = np.empty(count * k)
+    for point in range(count):
+        near[point] = point  # the last point that each was near
+        for other in neighbors[point]:
+            near[other] = point
+        for slot, other in enumerate(neighbors[point]):
+            shared = 1
+            for further in neighbors[other]:
+                shared += near[further] == point
+            overlaps[point * k + slot] = shared / (2 * k + 2 - shared)
+    return overlaps

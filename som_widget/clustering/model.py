@@ -1,0 +1,71 @@
+"""One method's clustering of the rows on a map: the hierarchy, and what all its cuts share."""
+
+from dataclasses import dataclass
+from functools import partial
+
+from som_widget.base.arrays import Bools, Ints
+from som_widget.base.caching import cached_property
+from som_widget.clustering.hierarchy import Cuts
+from som_widget.clustering.levels import levels_of
+from som_widget.clustering.methods import METHODS, cuts_for, groups_for
+from som_widget.clustering.naming.hints import Hints
+from som_widget.clustering.outliers import Fences, fences_for
+from som_widget.clustering.saved_cut import SavedCut, SavedCuts
+from som_widget.features.encoded import Encoded
+from som_widget.som.estimator import SOM, count_hits, matcher_for
+from som_widget.som.memo import bmus_of, frozen_copy
+
+
+@dataclass(frozen=True, eq=False)
+class ClusterModel:
+    som: SOM  # a copy, which fitting the user's map again does not change
+    rows: Encoded
+    bmus: Ints  # of each row; -1 where nothing is known of it
+    method: str
+    cuts: Cuts
+    hints: Hints
+    saved: SavedCut | None = None  # from a file; it stands in for the method's cut at that count
+
+    @classmethod
+    def fit(
+        cls, som: SOM, rows: Encoded, method: str, hints: Hints, saved: SavedCut | None = None
+    ) -> "ClusterModel":
+        bmus = bmus_of(som, rows)
+        if saved is None:
+            cuts = cuts_for(som, rows, method)
+            return cls(frozen_copy(som), rows, bmus, method, cuts, hints)
+        som = frozen_copy(som)
+        others = partial(cuts_for, som, rows, method)
+        cuts = SavedCuts(saved.units, saved.natural, saved.most, others)
+        return cls(som, rows, bmus, method, cuts, hints, saved)
+
+    @cached_property
+    def hits(self) -> Ints:
+        """(units,): the number of rows on each."""
+        return count_hits(self.bmus, self.som.grid_).ravel()
+
+    @cached_property
+    def levels(self) -> list[int]:
+        """A few sensible counts of clusters."""
+        if self.saved is not None:
+            return self.saved.levels
+        return levels_of(self.cuts, groups_for(self.som, self.rows))
+
+    @property
+    def outliers(self) -> Bools:
+        """(rows,): which lie far from the others of their natural cluster."""
+        return self._fences_and_outliers[1]
+
+    def is_outlier(self, new: Encoded) -> Bools:
+        """(new rows,): which lie as far out as the `outliers` do."""
+        matcher = matcher_for(self.som, new)
+        bmus = matcher.nearest()
+        return self._fences_and_outliers[0].outside(matcher.distances(bmus), bmus)
+
+    @cached_property
+    def _fences_and_outliers(self) -> tuple[Fences, Bools]:
+        matcher = matcher_for(self.som, self.rows)
+        cuts = cuts_for(self.som, self.rows, METHODS[self.method].counted_by or self.method)
+        distances = matcher.distances(self.bmus)
+        fences = fences_for(matcher, self.bmus, distances, cuts.cut(cuts.natural))
+        return fences, fences.outside(distances, self.bmus)

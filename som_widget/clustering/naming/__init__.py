@@ -1,0 +1,1 @@
+"""Clusters' names: ours, made from descriptors, and the user's own."""

@@ -1,0 +1,1 @@
+"""Our own format: an .npz archive of a map, a table and their values."""

@@ -1,0 +1,217 @@
+"""From columns of cells to columns of numbers or text, telling each assumption once."""
+
+from collections.abc import Collection, Mapping
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import pyarrow as pa
+from pyarrow import compute as pc
+
+from som_widget.base import checks
+from som_widget.base.arrays import Bools
+from som_widget.io.text.cells import (
+    ABOVE,
+    BELOW,
+    COMMA,
+    EMPTY,
+    EXACT,
+    FLAGGED,
+    GAP,
+    MISSING,
+    NUMBER,
+    POINT,
+    SUPPRESSED,
+    Cells,
+    matching,
+    replaced,
+    units_in,
+)
+from som_widget.io.text.formulas import GUARDED
+from som_widget.io.text.ticks import Ticks, ticks_in
+from som_widget.tables.ids import LONG, exact_integers
+
+MARKS = {".": POINT, ",": COMMA}
+_ANNOTATED = FLAGGED | BELOW | ABOVE
+_ASSUMED = {
+    FLAGGED: "Flags after numbers, as in {}, are passed over",
+    SUPPRESSED: "Marks such as {} count as missing",
+    BELOW: "A value under a limit, such as {}, is read as half of that limit",
+    ABOVE: "A value over a limit, such as {}, is read as that limit",
+}
+
+
+def typed_columns(
+    columns: Mapping[str, Cells],
+    decimal: str | None,
+    usual: str | None,
+    notes: list[str],
+    voted: Collection[str] = (),
+) -> dict[str, Any]:
+    """`usual` is the decimal mark to take where nothing in the file tells; None to refuse then.
+    Other columns of the file may have `voted` for a mark."""
+    is_flagged = (
+        sum(
+            cells.are(FLAGGED).any() and cells.are(NUMBER).sum() > cells.words.sum()
+            for cells in columns.values()
+        )
+        > 2
+    )
+    numeric = {
+        name: cells for name, cells in columns.items() if are_numbers(cells, bool(is_flagged))
+    }
+    mixed = _with_mixed_units(numeric, notes)
+    numeric = {name: cells for name, cells in numeric.items() if name not in mixed}
+    votes = {name: mark for name, cells in numeric.items() if (mark := vote_of(cells))}
+    agreed = marks.pop() if len(marks := {*voted, *votes.values()}) == 1 else None
+    ticked, doubtful = _with_ticks(numeric, decimal, agreed, usual, notes)
+    numeric = {name: cells for name, cells in numeric.items() if name not in ticked}
+    votes |= dict.fromkeys(doubtful, ",")
+    typed = {}
+    for name, cells in columns.items():
+        if name in numeric:
+            mark = decimal or votes.get(name) or agreed or _undisputed(name, cells, usual)
+            typed[name] = _as_numbers(cells, mark)
+        elif name in ticked:  # as text, they would pass for numbers with some mistyped
+            typed[name] = as_text(cells.text, cells.are(GAP)).astype("category")
+        else:
+            typed[name] = as_text(cells.text, cells.are(EMPTY))
+    for kind, words in _ASSUMED.items():
+        if names := [name for name, cells in numeric.items() if cells.are(kind).any()]:
+            example = repr(numeric[names[0]].first(numeric[names[0]].are(kind)))
+            notes.append(f"{words.format(example)}, in {checks.some_columns(names)}.")
+    return typed
+
+
+def are_numbers(cells: Cells, is_flagged: bool = False) -> bool:
+    """`is_flagged` is for a file in which flags are the custom."""
+    numbers, words = cells.are(NUMBER), cells.words
+    if not numbers.any():  # a column of ticks or stars is text
+        return not words.any() and not matching(cells.text, r"[xX*]+").any()
+    # Seats such as "12 A" and classes such as "<30" have no bare number among them.
+    is_measured = (numbers & ~cells.are(_ANNOTATED)).any() or (
+        is_flagged and cells.are(FLAGGED).any()
+    )
+    return bool(numbers.sum() > words.sum() and is_measured and not _are_codes(cells))
+
+
+def vote_of(cells: Cells) -> str | None:
+    """The decimal mark that explains more of the cells which only one explains.
+
+    A column that may be ticked answers has no say.
+    """
+    if ticks_in(cells):
+        return None
+    votes = {mark: int((cells.kinds & NUMBER == bit).sum()) for mark, bit in MARKS.items()}
+    return max(votes, key=votes.__getitem__) if any(votes.values()) else None
+
+
+def as_text(text: pa.Array, is_empty: Bools) -> pd.Series:
+    """Marks for missing count only among numbers, so that Namibia's code "NA" stays a code."""
+    known = replaced(text, is_empty, pa.nulls(is_empty.sum(), text.type))
+    if all(
+        matching(some, "(?i)true|false").all()
+        for some in (known.drop_null()[:9], known.drop_null())
+    ):
+        return pc.equal(pc.utf8_lower(known), "true").to_pandas().astype("boolean")
+    if pc.any(pc.match_substring(known, "'")).as_py():
+        for pattern in GUARDED:
+            known = pc.replace_substring_regex(known, pattern, r"\1\2")
+    return known.to_pandas()
+
+
+def _with_mixed_units(columns: Mapping[str, Cells], notes: list[str]) -> list[str]:
+    """The columns whose numbers do not share a scale."""
+    mixed = {name: units for name, cells in columns.items() if len(units := units_in(cells)) > 1}
+    if mixed:
+        examples = "; ".join(checks.listing(units) for units in list(mixed.values())[:3])
+        notes.append(
+            f"Units differ within {checks.some_columns(list(mixed))} ({examples}), which therefore "
+            f"stay{'s' * (len(mixed) == 1)} text. To train on a column, convert it to one unit."
+        )
+    return list(mixed)
+
+
+def _with_ticks(
+    columns: Mapping[str, Cells],
+    decimal: str | None,
+    agreed: str | None,
+    usual: str | None,
+    notes: list[str],
+) -> tuple[list[str], list[str]]:
+    """The columns of ticked answers, and those that may be but are read with a decimal comma."""
+    if decimal == ",":
+        enough = Ticks.CERTAIN
+    else:
+        enough = Ticks.POSSIBLE if (decimal or agreed) == "." else Ticks.LIKELY
+    evidence = {name: found for name, cells in columns.items() if (found := ticks_in(cells))}
+    ticked = [name for name, found in evidence.items() if found >= enough]
+    doubtful = [name for name in evidence if name not in ticked]
+
+    def example(names: list[str]) -> str:
+        cells = columns[names[0]]
+        return f"Cells such as {cells.first(matching(cells.text, '.*,.*'))!r}"
+
+    if ticked:
+        notes.append(
+            f"{example(ticked)} are read as ticked answers, in {checks.some_columns(ticked)}. If "
+            'they are numbers, say decimal=",".'
+        )
+    if doubtful and usual == "." and not (decimal or agreed):
+        notes.append(
+            f"{example(doubtful)} are read as numbers, in {checks.some_columns(doubtful)}. If "
+            'they are ticked answers, say decimal=".".'
+        )
+    return ticked, doubtful
+
+
+def _undisputed(name: str, cells: Cells, usual: str | None) -> str:
+    doubtful = cells.are(NUMBER) & ~cells.are(EXACT)
+    doubtful &= matching(cells.bare, ".*,.*" if usual == "." else ".*[.,].*")
+    if doubtful.any():
+        raise ValueError(
+            f"{cells.first(doubtful)!r} in column {name!r}, data row {doubtful.argmax() + 1}, "
+            'could have a decimal mark or a thousands separator. Say which is the decimal="." or '
+            'decimal=",".'
+        )
+    return "."
+
+
+def _are_codes(cells: Cells) -> bool:
+    """Digits that a number would change: a leading zero, or more than a float can hold."""
+    known = ~cells.are(EMPTY | MISSING)
+    if (known & (cells.kinds != NUMBER)).any():
+        return False
+    digits = matching(cells.text, "[0-9]+")[known].all()
+    return bool(digits and matching(cells.text, "0[0-9]+|[0-9]{17,}")[known].any())
+
+
+def _as_numbers(cells: Cells, mark: str) -> Any:
+    fits = cells.are(MARKS[mark])
+    digits = cells.bare.filter(fits)
+    if mark == ",":
+        local = ~cells.are(EXACT)[fits]
+        swapped = pc.replace_substring(
+            pc.replace_substring(digits.filter(local), ".", ""), ",", "."
+        )
+        digits = replaced(digits, local, swapped)
+    else:
+        digits = pc.replace_substring(digits, ",", "")
+    values = np.full(len(cells), np.nan)
+    values[fits] = pc.utf8_ltrim(digits, "+").cast(pa.float64()).to_numpy()
+    values[cells.are(BELOW) & (values > 0)] /= 2
+    misfits, is_long = ~(fits | cells.are(GAP)), bool((np.abs(values) >= LONG).any())
+    is_whole = (
+        (is_long or fits.all())
+        and not (cells.are(BELOW) | np.isinf(values)).any()
+        and matching(digits, "[+-]?[0-9]+").all()
+    )
+    if not misfits.any() and not (is_whole and is_long):
+        return values.astype(np.int64) if is_whole else values
+    mixed: Any = values.astype(object)
+    if is_whole:
+        mixed[fits] = [int(text) for text in digits.to_pylist()]
+    if not misfits.any():
+        return exact_integers(np.where(fits, mixed, np.array(None)).tolist())
+    mixed[misfits] = cells.text.filter(misfits).to_pylist()
+    return mixed

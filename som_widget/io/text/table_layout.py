@@ -1,0 +1,119 @@
+"""Finding the table in a sheet: under its title and header, above its footnotes."""
+
+import re
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from som_widget.base import checks
+from som_widget.base.arrays import Bools, Ints
+from som_widget.io.text.cells import Cells, matching
+from som_widget.io.text.footnotes import start_of_footnotes
+from som_widget.io.text.headers import Header, header_of, names_of
+from som_widget.io.text.numbers import typed_columns
+from som_widget.io.text.sheet import Sheet
+
+FOOTNOTE_MARKS = r"(?:[a-z]{1,3}|[*†‡]+|\[[a-z0-9]\]|\([a-z]\))(?:, ?[a-z]{1,2})*|"
+_SUMMARY = re.compile(r"(?i)(grand )?totals?:?|sum|mean|average")
+
+
+@dataclass(frozen=True)
+class Options:
+    """Those of `read_table`, checked."""
+
+    sep: str | None = None
+    decimal: str | None = None
+    encoding: str | None = None
+    header: int | bool | None = None
+    worksheet: str | None = None
+    marks: tuple[str, ...] = ()  # for missing
+
+
+@dataclass(frozen=True, eq=False)
+class Layout:
+    header: Header
+    rows: Ints  # of the sheet, that are data
+    kept: Bools  # its columns
+    names: list[str]
+
+    def columns(self, sheet: Sheet) -> dict[str, Cells]:
+        first, last = self.rows[[0, -1]]
+        rows = slice(first, last + 1) if last - first + 1 == len(self.rows) else self.rows
+        kept = (sheet.columns[at][rows] for at in np.flatnonzero(self.kept))
+        return dict(zip(self.names, kept, strict=True))
+
+
+def table_in(sheet: Sheet, options: Options, usual: str | None, notes: list[str]) -> pd.DataFrame:
+    """`usual` is the decimal mark to take where nothing tells; None to refuse then."""
+    columns = layout_of(sheet, options.header, notes).columns(sheet)
+    return pd.DataFrame(typed_columns(columns, options.decimal, usual, notes))
+
+
+def layout_of(sheet: Sheet, header: int | bool | None, notes: list[str]) -> Layout:
+    top = header_of(sheet, header, notes)
+    rows = np.flatnonzero(_body(sheet, top, notes))
+    if not len(rows):
+        raise ValueError("It has no rows below its header. If it has no header, say header=False.")
+    kept = sheet.filled[rows].any(axis=0)
+    if top.main is not None:
+        marks = _footnote_columns(sheet, top, rows)
+        if (marks & kept).any():
+            notes.append("Columns with no name, of flags or footnote marks, are left out.")
+        kept = (kept | sheet.filled[top.main]) & ~marks
+    return Layout(top, rows, kept, names_of(sheet, top, kept, notes))
+
+
+def _footnote_columns(sheet: Sheet, top: Header, rows: Ints) -> Bools:
+    """To the right of numbers, under no name of their own. Where most rows have a mark and just
+    one column has any, they are rather its categories."""
+    heads = [sheet.row(row) for row in range(top.main or 0, top.start)]
+    found = np.zeros(len(sheet.columns), bool)
+    for at in np.flatnonzero(sheet.measured[:-1] & ~sheet.measured[1:]) + 1:
+        # A letter under the names, or among years, is itself a footnote's mark.
+        is_nameless = all(
+            head[at] == head[at - 1] or len(head[at]) < 1 + (n > 0 or head[at - 1].isdigit())
+            for n, head in enumerate(heads)
+        )
+        found[at] = is_nameless and matching(sheet.columns[at].text, FOOTNOTE_MARKS)[rows].all()
+    return np.asarray(found & ((found.sum() > 1) | (sheet.filled[rows].mean(axis=0) < 0.5)))
+
+
+def _body(sheet: Sheet, top: Header, notes: list[str]) -> Bools:
+    body, counts = np.arange(len(sheet)) >= top.start, sheet.filled.sum(axis=1)
+    if not sheet.measured.any():
+        return body
+    if top.main is not None:
+        names = sheet.row(top.main)
+        alike = (sheet.filled == sheet.filled[top.main]).all(axis=1) & (
+            sheet.words == sheet.words[top.main]
+        )
+        for row in np.flatnonzero(body & alike & (sheet.numbers == 0)).tolist():
+            body[row] = sheet.row(row) != names
+    wide = counts > max(1, len(sheet.columns) / 2)
+    sure = body & (sheet.numbers > sheet.words) & (wide | (sheet.words == 0))
+    last = int(np.flatnonzero(sure).max(initial=top.start))
+    body[start_of_footnotes(sheet, sure, wide, last + 1, notes) :] = False
+    alone = np.flatnonzero(body[:last] & (counts[:last] == 1) & (sheet.numbers[:last] == 0))
+    if headings := [row for row in alone.tolist() if _is_heading(sheet, row)]:
+        body[headings] = False
+        texts = checks.listing(sheet.first_text(row)[:40] for row in headings[:3])
+        notes.append(f"Rows that are only a heading, such as {texts}, are left out.")
+    if last > top.start + 1 and _SUMMARY.fullmatch(label := sheet.first_text(last)):
+        notes.append(f"Its last row, {label!r}, is left out as a summary. Rename it to keep it.")
+        body[last] = False
+    return body
+
+
+def _is_heading(sheet: Sheet, row: int) -> bool:
+    """A lone text among the rows may as well be the name of one that has no values."""
+    text, column = sheet.first_text(row), int(sheet.filled[row].argmax())
+    if sheet.is_banner[row] or (len(sheet.columns) > 1 and text.startswith("#")):
+        return True
+    if len(sheet.columns) < 3 or not sheet.wordy[row, column]:
+        return False
+    shouts = (
+        text.isupper() and " " in text and not sheet.columns[column].text[row + 1].as_py().isupper()
+    )
+    opens = sheet.is_parted(row) and not sheet.is_parted(row + 1) and sheet.numbers[row + 1] > 0
+    return bool(shouts or text.endswith(":") or (opens and row > 1))

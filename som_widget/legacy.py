@@ -1,0 +1,90 @@
+"""The old names that pickles of earlier releases ask for.
+
+A pickle names each class by its module. Importing this module makes the names in `_MOVED`
+importable again. A class that only renamed a field handles that in its own `__setstate__`.
+"""
+
+import sys
+from functools import partial
+from types import ModuleType
+from typing import Any
+
+from som_widget.analysis.explored_table import names_in_rows
+from som_widget.base.arrays import Ints
+from som_widget.clustering.methods import cuts_for
+from som_widget.clustering.model import ClusterModel
+from som_widget.clustering.naming.hints import Hints, names_at
+from som_widget.clustering.partition import Partition
+from som_widget.clustering.saved_cut import SavedCut, SavedCuts
+from som_widget.features.columns import Columns
+from som_widget.features.encoder import Encoder, SoftClipping
+
+
+class Fields:
+    """An object of a class that is gone, of which only the fields are read, if any."""
+
+    def __new__(cls, *_: object) -> "Fields":  # a named tuple's items arrive here
+        return super().__new__(cls)
+
+    def __getattr__(self, name: str) -> Any:
+        raise AttributeError(name)
+
+
+class Scaling(Encoder):
+    """The `scaling_` of a map of format 1."""
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        if "center" in state:
+            columns = Columns.of_numbers(len(state["center"]))
+            state = dict(vars(Encoder.linear(columns, None, state["center"], state["spread"])))
+        super().__setstate__(state)
+
+
+class NamedRows(Fields):
+    """The explored table of format 2, which clusters hold only for its rows' names."""
+
+    def row_names(self, rows: Ints) -> list[str]:
+        return names_in_rows(
+            self.frame.iloc[rows], self.country if self.name is None else self.name
+        )
+
+
+class Source(Fields):
+    """What the `Clusters` of format 2 held. Cuts at other counts are computed anew."""
+
+    def partition_from(self, state: dict[str, Any]) -> Partition:
+        """`state` is that of the `Clusters` itself."""
+        units, counts = state["_ages"][state["units"].ravel()], self.kept or self.cuts
+        others = partial(cuts_for, self.som, self.rows, self.method)
+        cuts = SavedCuts(units, counts.natural, counts.most, others)
+        model = ClusterModel(
+            self.som, self.rows, self.best, self.method, cuts, self.hints, self.kept
+        )
+        partition = Partition(model, units)
+        for owner, name, computed in [  # what had been computed stands
+            (model, "levels", vars(self).get("levels")),
+            (model, "_fences_and_outliers", vars(self).get("fences_and_outliers")),
+            (partition, "names", state.get("_own_names")),
+            (partition, "borders", state.get("_borders")),
+        ]:
+            if computed is not None:
+                vars(owner)[name] = computed
+        return partition
+
+
+_MOVED: dict[str, dict[str, object]] = {
+    "analysis.table": {"Table": NamedRows},
+    "clustering.clusters": {"Source": Source},
+    "clustering.graph": {"Graph": Fields},
+    "clustering.kept": {"KeptCut": SavedCut, "KeptCuts": Fields},
+    "clustering.ladder": {"Ladder": Fields, "_Rung": Fields},
+    "clustering.naming": {"Hints": Hints, "_names_at": names_at},
+    "clustering.regions": {"Regions": Fields},
+    "clustering.sample": {"Sample": Fields},
+    "features.encoder": {"Taming": SoftClipping},
+    "som.scaling": {"Scaling": Scaling},
+}
+
+for _path, _names in _MOVED.items():
+    _module = f"som_widget.{_path}"
+    vars(sys.modules.setdefault(_module, ModuleType(_module))).update(_names)

@@ -1,0 +1,117 @@
+"""Training on a table that Dask holds."""
+
+from functools import partial
+from typing import NamedTuple
+
+import numpy as np
+
+from som_widget.base.arrays import Floats, Ints, Singles
+from som_widget.base.sampling import sample_of
+from som_widget.features.dask_matrix import Partitions
+from som_widget.features.encoded import Encoded
+from som_widget.grid import Grid
+from som_widget.som.bmu.dense import DenseSearch
+from som_widget.som.bmu.packing import Packing
+from som_widget.som.bmu.pruned import PrunedSearch, saves_work, worth_pruning
+from som_widget.som.bmu.sketch import Candidates, Sketcher
+from som_widget.som.training_rows import (
+    TrainingRows,
+    UnitSums,
+    add_by_sketches,
+    add_to_sums,
+    new_totals,
+    sketched_totals,
+)
+
+_TRIED_ONE_IN = 64
+
+
+class _Packed(NamedTuple):
+    rows: Singles
+    weights: Floats | None
+
+
+class DaskRows(TrainingRows):
+    """Packed once and kept on the workers, which make a lost partition again from its source."""
+
+    def __init__(self, encoded: Encoded, held: Partitions, packing: Packing, grid: Grid) -> None:
+        import dask
+
+        parts = dask.persist(*held.each(encoded.on_part(partial(_packed, packing))))
+        lengths, weights = zip(*dask.compute(*map(dask.delayed(_facts), parts)), strict=True)
+        self._held, self._grid = Partitions(parts, lengths), grid
+        super().__init__(
+            encoded, sum(lengths), None if weights[0] is None else np.concatenate(weights)
+        )
+
+    def _take(self, rows: Ints) -> Singles:
+        return self._held.take(rows, _rows_at)
+
+    def unit_sums(self, units: Floats) -> UnitSums:
+        work = partial(_unit_sums, self._grid, units.astype(np.float32), self.has_missing)
+        return self._held.fold(work, UnitSums.plus)
+
+    def sketched_sums(
+        self, components: Sketcher, candidates: Candidates, units: Floats | None = None
+    ) -> UnitSums:
+        whole = None if units is None else units.astype(np.float32)
+        return self._held.fold(
+            partial(_sketched_sums, components, candidates, whole, self.has_missing), UnitSums.plus
+        )
+
+
+def _packed(packing: Packing, part: Encoded) -> _Packed:
+    known = slice(None) if part.known_rows is None else part.known_rows
+    weights = part.matrix.weights
+    return _Packed(packing.rows(part, 1, known), None if weights is None else weights[known])
+
+
+def _facts(part: _Packed) -> tuple[int, Floats | None]:
+    return len(part.rows), part.weights
+
+
+def _rows_at(part: _Packed, positions: Ints) -> Singles:
+    return part.rows[positions]
+
+
+def _sketched_sums(
+    components: Sketcher,
+    candidates: Candidates,
+    units: Singles | None,
+    has_missing: bool,
+    part: _Packed,
+) -> UnitSums:
+    totals = sketched_totals(candidates, units, has_missing)
+    own = components.sketch(part.rows, 1)
+    whole = None if units is None else units.astype(np.float64)
+    return UnitSums(
+        totals, add_by_sketches(part.rows, own, part.weights, candidates, whole, totals, 1)[1]
+    )
+
+
+def _unit_sums(grid: Grid, units: Singles, has_missing: bool, part: _Packed) -> UnitSums:
+    """On one thread, since Dask runs the threads."""
+    rows, totals = part.rows, new_totals(len(units), part.rows.shape[1], has_missing)
+    found = None
+    if len(units) == grid.n_units and worth_pruning(grid, rows.size):
+        found = _pruned(grid, units.astype(np.float64), has_missing, rows)
+    bmus, squares = found or DenseSearch(units).nearest(rows, has_missing, 1)
+    return UnitSums(totals, add_to_sums(rows, part.weights, bmus, squares, has_missing, totals, 1))
+
+
+def _pruned(
+    grid: Grid, units: Floats, has_missing: bool, rows: Singles
+) -> tuple[Ints, Singles] | None:
+    """A worker remembers no earlier epoch, so a trial on some rows tells whether pruning pays."""
+    patches = PrunedSearch(grid, rows[sample_of(len(rows), 128)], has_missing)
+    patches.aim(units, 1)
+    sketches = patches.sketch(rows, 1)
+    guesses = patches.guess(sketches, units, 1)
+    order = patches.order(guesses)
+    # Whole runs of four, as the search itself takes them.
+    tried = order[: len(order) // 4 * 4].reshape(-1, 4)[::_TRIED_ONE_IN].ravel()
+    if not len(tried) or not saves_work(
+        patches.nearest(rows[tried], sketches[tried], guesses[tried], 1)[2]
+    ):
+        return None
+    return patches.nearest(rows, sketches, guesses, 1)[:2]
