@@ -32,7 +32,7 @@ from som_widget.analysis.snapshot import (
 from som_widget.analysis.trained import MappedRows, TrainedMap, measure_density, measure_map
 from som_widget.analysis.worker import Debouncer, Job, Worker, wait_for
 from som_widget.base.arrays import Floats
-from som_widget.base.jit import telling_of_compiles
+from som_widget.base.jit import reporting_compiles
 from som_widget.clustering.clusters import Clusters
 from som_widget.clustering.graph.natural_groups import NaturalGroups, find_groups
 from som_widget.clustering.graph.sample import density_sample
@@ -43,7 +43,7 @@ from som_widget.coloring.result import Coloring
 from som_widget.coloring.scores import fidelity
 from som_widget.features.encoded import Encoded
 from som_widget.grid import Grid
-from som_widget.som.estimator import SOM
+from som_widget.som.estimator import SOM, train
 from som_widget.som.training import Epoch
 
 _FRAME_SECONDS = 1 / 30
@@ -153,7 +153,7 @@ class Exploration:
             self._inputs[step] = inputs if is_started else _NOT_STARTED
 
     def _run(self, make: Callable[..., None], inputs: tuple[Any, ...], job: Job) -> None:
-        with telling_of_compiles(self._count_compiling):
+        with reporting_compiles(self._count_compiling):
             make(job, *inputs)
 
     def _publish(self, job: Job, **results: Any) -> None:
@@ -201,7 +201,7 @@ class Exploration:
                 )
                 self._steps = max(0, self._steps - 1)
 
-        som._fit(table.training_rows, None, None, watch)
+        train(som, table.training_rows, watch=watch)
         history = History(tuple(frames), frames[-1].epoch, table, False)
         return som.set_params(progress=template.progress), history
 

@@ -80,7 +80,7 @@ if hasattr(os, "register_at_fork"):
 
 
 @contextmanager
-def telling_of_compiles(tell: Callable[[bool], None]) -> Iterator[None]:
+def reporting_compiles(tell: Callable[[bool], None]) -> Iterator[None]:
     _compiling.local.tell = tell
     try:
         yield

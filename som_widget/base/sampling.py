@@ -1,4 +1,11 @@
-"""Samples that are the same every time, and rows that count more than once."""
+"""Subsamples of rows, and sample weights. Every subsample in the package is taken here.
+
+- `sample_of` is the one to use by default: random, the same every time, and in the rows' order.
+- `random_sample` is for training, which must follow the user's `random_state`.
+- `shuffled_sample` is for a caller that also uses a prefix of its sample.
+- `strided` and `strided_at_most` copy nothing, but suit only rough statistics: they are not random.
+- `Repeats.sample` follows the rows' weights.
+"""
 
 from typing import Any
 
@@ -13,17 +20,27 @@ def sample_of(count: int, most: int) -> Ints:
     """All positions below `count`, or `most` of them; in order, and the same ones every time."""
     if count <= most:
         return np.arange(count)
-    return np.sort(np.random.default_rng(0).choice(count, most, replace=False))
+    return np.sort(random_sample(count, most, np.random.default_rng(0)))
+
+
+def random_sample(count: int, most: int, rng: np.random.Generator) -> Ints:
+    """All positions below `count`, or `most` of them, drawn without replacement."""
+    return np.arange(count) if count <= most else rng.choice(count, most, replace=False)
 
 
 def shuffled_sample(count: int, most: int) -> Ints:
-    """Like `sample_of`, but in random order, so that any start of it is a sample too."""
+    """Like `sample_of`, but in random order, so that any prefix of it is a sample too."""
     return np.random.default_rng(0).permutation(count)[:most]
 
 
 def strided(values: Numbers, about: int) -> Numbers:
-    """A view of evenly spaced rows, for a rough statistic that is not worth a copy."""
+    """A view of evenly spaced rows: all, or between `about` and twice as many."""
     return values[:: max(1, len(values) // about)]
+
+
+def strided_at_most(values: Numbers, most: int) -> Numbers:
+    """A view of evenly spaced rows, no more than `most`."""
+    return values[:: len(values) // most + 1]
 
 
 class Repeats:

@@ -10,7 +10,7 @@ from som_widget.base.sampling import sample_of
 from som_widget.features.encoded import Encoded
 from som_widget.som.bmu.matcher import Matcher, filled_from, find_bmus
 from som_widget.som.bmu.packing import Packing
-from som_widget.som.bmu.sketch import SAMPLE_ROWS, Sketcher, pays, squares_to
+from som_widget.som.bmu.sketch import SAMPLE_ROWS, Sketcher, squares_to, worth_sketching
 
 _COMPANY = 6
 _LIKELY = 3  # times as many wide rows are measured in full
@@ -57,7 +57,7 @@ def _reach(matcher: Matcher) -> Floats:
         rows = filled_from(units, find_bmus(units, matcher.n_jobs, Encoded.of_points(rows)), rows)
     packing, company = Packing.around(units), min(_COMPANY, len(rows))
     points, asking = packing.singles(rows), packing.singles(units)
-    if not pays(len(rows), units.shape[1], len(units)):
+    if not worth_sketching(len(rows), units.shape[1], len(units)):
         chosen = top_k(points, asking, company, matcher.n_jobs)[0][:, -1]
         return np.asarray(np.linalg.norm(rows[chosen] - units, axis=1))
     # The units lie nearly within their own components, so those pick out the likely rows.

@@ -9,6 +9,7 @@ from scipy.interpolate import RegularGridInterpolator, griddata
 from scipy.ndimage import distance_transform_edt, gaussian_filter
 
 from som_widget.base.arrays import Bools, Floats
+from som_widget.base.pca import exact_main_axis
 from som_widget.color.gamut import in_gamut, into_gamut
 from som_widget.color.spaces import lab_to_rgb, oklab_to_lab, rgb_to_lab
 from som_widget.color.vision import as_seen
@@ -107,7 +108,7 @@ def _dichromat_palette(vision: str) -> Palette:
 
     # The main direction runs along the longest extent of the colors.
     middle = places[usable].mean(axis=0)
-    along = np.linalg.eigh(np.cov(places[usable].T))[1][:, 1]
+    along = exact_main_axis(places[usable])
     along *= np.sign(along[1])
     turn = np.array([[*along, 0], [along[1], -along[0], 0], [0, 0, 0]])
     corner = np.append(places[0, 0], 0)

@@ -3,15 +3,10 @@
 import numpy as np
 
 from som_widget.base.arrays import Floats
-from som_widget.base.blas import serial_blas
+from som_widget.base.pca import stable_scores
 from som_widget.color.palettes import Palette
 from som_widget.projection.solid import Solid, mean_distance
 from som_widget.projection.stress import in_three_dimensions
-
-# Principal axes swap and flip where two variances are close. A few rounds of the power method from
-# one fixed start come near them, and change only as little as the data do.
-_ROUNDS = 4
-_FEW_FEATURES = 96  # so that all their products cost less than the rounds
 
 
 def oriented(units: Floats, basis: Floats | None = None) -> Floats:
@@ -21,17 +16,7 @@ def oriented(units: Floats, basis: Floats | None = None) -> Floats:
     """
     centered = units - units.mean(axis=0)
     centered *= 1 / (max(centered.max(), -centered.min()) or 1)
-    features = units.shape[1] if basis is None else len(basis)
-    axes = np.random.default_rng(0).normal(size=(features, 3))[:, : units.shape[1]]
-    axes[:, 0] = 2 + np.tanh(axes[:, 0])  # so that more of everything is the warm end
-    with serial_blas():
-        axes = axes if basis is None else basis.T @ axes
-        products = centered.T @ centered if units.shape[1] <= _FEW_FEATURES else None
-        for _ in range(_ROUNDS):
-            pulled = ((centered @ axes).T @ centered).T if products is None else products @ axes
-            axes, sizes = np.linalg.qr(pulled + 1e-9 * (np.abs(pulled).max() or 1) * axes)
-            axes *= np.where(np.diag(sizes) < 0, -1, 1)
-        return in_three_dimensions(centered @ axes)
+    return in_three_dimensions(stable_scores(centered, basis))
 
 
 def solid_of(palette: Palette, margin: float = 0.0) -> Solid:

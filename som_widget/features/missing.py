@@ -10,6 +10,7 @@ import pandas as pd
 
 from som_widget.base import checks
 from som_widget.base.arrays import Floats
+from som_widget.base.sampling import strided_at_most
 from som_widget.tables.ids import nullable, to_numeric
 
 Codes = Mapping[float, list[Hashable]]  # each with the columns that it is in
@@ -121,7 +122,7 @@ def _is_round(value: float) -> bool:
 
 
 def _stands_apart(values: Floats, end: float, code: float) -> bool:
-    some = np.unique(np.abs(values[:: len(values) // _SCREENED + 1] - end))
+    some = np.unique(np.abs(strided_at_most(values, _SCREENED) - end))
     if end > 0 and len(some := some[some > 0]) > 2 and some[1] < 0.3 * np.ptp(some[1:]):
         return False  # a glance at a few rows shows that it is merely the largest
     is_nines, is_it = _digits(code).startswith("99"), values == end
@@ -139,7 +140,7 @@ def _stands_apart(values: Floats, end: float, code: float) -> bool:
     ):
         rest = rest[rest != nearest] if _digits(nearest)[0] in "789" or end < 0 else rest
     gap, span = np.abs(rest - end).min(), np.ptp(rest)
-    distinct = np.unique(rest[:: len(rest) // _MOST_SAMPLED + 1])
+    distinct = np.unique(strided_at_most(rest, _MOST_SAMPLED))
     if len(distinct) < (2 if is_nines else 4):
         return False
     if end < 0 <= rest.min():  # the one negative value

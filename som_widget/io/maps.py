@@ -23,7 +23,7 @@ from som_widget.io.source import (
     reading,
     tell,
 )
-from som_widget.som.estimator import SOM, typical_values
+from som_widget.som.estimator import SOM, set_fitted, typical_values
 from som_widget.som.plan import as_codebook
 
 _READERS = {".cod": som_pak.read_cod, ".wgt": som_pak.read_cod, ".wts": databionic.read_wts}
@@ -58,7 +58,9 @@ def load(
         encoder = _encoder_for(file, facts, scaling)
         som.set_params(scale=encoder.scale, metric=encoder.metric)
         grid = Grid(som.grid_.shape, lattice, False if toroidal is None else toroidal)
-        som._adopt(as_codebook("The scaled codebook", encoder.apply(som.codebook_)), grid, encoder)
+        set_fitted(
+            som, as_codebook("The scaled codebook", encoder.apply(som.codebook_)), grid, encoder
+        )
     if toroidal is None:
         tell(f"{path} does not say whether the map wraps, so it is a sheet. Say it with toroidal=.")
     return som

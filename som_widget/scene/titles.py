@@ -10,6 +10,7 @@ from scipy.ndimage import distance_transform_edt, gaussian_filter
 from som_widget.analysis.report import ClusterReport
 from som_widget.analysis.trained import MappedRows
 from som_widget.base.arrays import Bools, Floats, Ints
+from som_widget.base.sampling import strided_at_most
 from som_widget.base.text import clipped
 from som_widget.clustering.naming.user_names import GivenNames, with_given
 from som_widget.grid import Grid, cell_places, pieces_of, smoothed, wraps
@@ -139,7 +140,7 @@ def _spots(
         worths = np.sqrt(worths) * appeal[inside]
     best = np.argsort(-worths, kind="stable")
     best = best[worths[best] > 0.3 * worths.max()]
-    best = best[:: len(best) // _MOST_SPOTS + 1]
+    best = strided_at_most(best, _MOST_SPOTS)
     return cell_places(grid, cells[best]), worths[best] / worths.max()
 
 

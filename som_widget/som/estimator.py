@@ -125,7 +125,7 @@ class SOM(TransformerMixin, BaseEstimator):
         units = as_codebook("codebook", codebook)
         grid = Grid((units.shape[0], units.shape[1]), lattice, toroidal)
         som = cls(grid.shape, lattice, toroidal, scale=None)
-        som._adopt(units, grid, Encoder.linear(Columns.of_numbers(units.shape[2])))
+        set_fitted(som, units, grid, Encoder.linear(Columns.of_numbers(units.shape[2])))
         return som
 
     def fit(
@@ -140,24 +140,7 @@ class SOM(TransformerMixin, BaseEstimator):
 
         A row with a `sample_weight` of 3 counts as three such rows.
         """
-        return self._fit(X, sample_weight, callback)
-
-    def _fit(
-        self,
-        X: Any,
-        sample_weight: ArrayLike | None,
-        callback: Callback | None,
-        watch: Watch | None = None,
-    ) -> Self:
-        preprocessing = Preprocessing.of(self.get_params())
-        matrix = open_for_training(X, preprocessing, sample_weight).collapsed()
-        plans = make_plans(self.get_params(), matrix.count, matrix.features)
-        encoder = learn_encoder(matrix, preprocessing, self.n_jobs)
-        rng = checks.generator(self.random_state)
-        outcome = Training(Encoded(matrix, encoder), plans).run(rng, callback, self.progress, watch)
-        # Only now, so that a fit that fails or is interrupted leaves the last one whole.
-        self._adopt(outcome.units, outcome.plan.grid, encoder)
-        self.sigma_, self.n_epochs_ = outcome.plan.sigma, outcome.epochs
+        train(self, X, sample_weight, callback)
         return self
 
     @property
@@ -249,13 +232,34 @@ class SOM(TransformerMixin, BaseEstimator):
         rows = rows_for(self, X)
         return quality.mean_of(measure, rows, self.grid_, units_of(self), self.n_jobs)
 
-    def _adopt(self, units: Floats, grid: Grid, encoder: Encoder) -> None:
-        self.codebook_, self.grid_, self.scaling_ = units.reshape(*grid.shape, -1), grid, encoder
-        self.n_features_in_ = len(encoder.columns)
-        if encoder.columns.named:
-            self.feature_names_in_ = np.array(encoder.columns.names, dtype=object)
-        elif hasattr(self, "feature_names_in_"):
-            del self.feature_names_in_
+
+def train(
+    som: SOM,
+    X: Any,
+    sample_weight: ArrayLike | None = None,
+    callback: Callback | None = None,
+    watch: Watch | None = None,
+) -> None:
+    """`SOM.fit`, with one more hook: `watch`, through which the widget shows the epochs."""
+    preprocessing = Preprocessing.of(som.get_params())
+    matrix = open_for_training(X, preprocessing, sample_weight).collapsed()
+    plans = make_plans(som.get_params(), matrix.count, matrix.features)
+    encoder = learn_encoder(matrix, preprocessing, som.n_jobs)
+    rng = checks.generator(som.random_state)
+    outcome = Training(Encoded(matrix, encoder), plans).run(rng, callback, som.progress, watch)
+    # Set last, so that a fit that fails or is interrupted leaves the previous one intact.
+    set_fitted(som, outcome.units, outcome.plan.grid, encoder)
+    som.sigma_, som.n_epochs_ = outcome.plan.sigma, outcome.epochs
+
+
+def set_fitted(som: SOM, units: Floats, grid: Grid, encoder: Encoder) -> None:
+    """Make `som` a fitted map with this codebook, which is in scaled space."""
+    som.codebook_, som.grid_, som.scaling_ = units.reshape(*grid.shape, -1), grid, encoder
+    som.n_features_in_ = len(encoder.columns)
+    if encoder.columns.named:
+        som.feature_names_in_ = np.array(encoder.columns.names, dtype=object)
+    elif hasattr(som, "feature_names_in_"):
+        del som.feature_names_in_
 
 
 def units_of(som: SOM) -> Floats:

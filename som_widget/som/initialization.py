@@ -4,6 +4,7 @@ import numpy as np
 
 from som_widget.base.arrays import Floats
 from som_widget.base.pca import principal_components
+from som_widget.base.sampling import random_sample
 from som_widget.grid import Grid
 from som_widget.som.training_rows import TrainingRows
 
@@ -19,9 +20,7 @@ def sampled_start(grid: Grid, rows: TrainingRows, rng: np.random.Generator) -> F
 def pca_start(grid: Grid, rows: TrainingRows, rng: np.random.Generator) -> Floats:
     """A flat sheet through the mean; it has the data's variance along their two main axes."""
     mean, most = rows.mean(), int(np.clip(_MOST_PCA_NUMBERS // rows.features, 1000, 20_000))
-    chosen = (
-        rng.choice(rows.count, most, replace=False) if rows.count > most else np.arange(rows.count)
-    )
+    chosen = random_sample(rows.count, most, rng)
     scores, axes = principal_components(np.nan_to_num(rows.take(chosen) - mean), 2)
     places = grid.positions - grid.positions.mean(axis=0)
     if np.ptp(places[:, 1]) > np.ptp(places[:, 0]):

@@ -22,8 +22,8 @@ from som_widget.som.bmu.sketch import (
     SAMPLE_ROWS,
     Candidates,
     Sketcher,
-    pays,
     squares_to,
+    worth_sketching,
 )
 
 _BLOCK_NUMBERS = 2**23
@@ -67,7 +67,7 @@ class TrainingRows(ABC):
 
     def components(self, n_units: int) -> Sketcher | None:
         """None where rough epochs would not pay."""
-        if not pays(self.count, self.features, n_units):
+        if not worth_sketching(self.count, self.features, n_units):
             return None
         sample = self.take(sample_of(self.count, SAMPLE_ROWS))
         return Sketcher(sample) if np.isnan(sample).mean() <= MOST_MISSING else None

@@ -16,7 +16,7 @@ from som_widget.features.saved_encoder import from_plain, to_plain
 from som_widget.grid import Grid
 from som_widget.io.atomic import PathLike, replacing
 from som_widget.io.source import check_archive
-from som_widget.som.estimator import SOM, units_of
+from som_widget.som.estimator import SOM, set_fitted, units_of
 from som_widget.som.plan import as_codebook
 
 FORMAT, VERSION = "som_widget", 2
@@ -90,7 +90,7 @@ def read_archive(data: bytes) -> tuple[SOM, Any, Arrays]:
     }
     som = SOM(**settings).set_params(init=arrays.get("init", settings["init"]))
     grid = Grid((codebook.shape[0], codebook.shape[1]), **meta["grid"])
-    som._adopt(codebook, grid, from_plain(meta["encoding"], arrays, codebook.shape[2]))
+    set_fitted(som, codebook, grid, from_plain(meta["encoding"], arrays, codebook.shape[2]))
     if trained := meta["trained"]:
         som.sigma_, som.n_epochs_ = tuple(trained["sigma"]), trained["n_epochs"]
     return som, meta["exploration"], arrays

@@ -11,7 +11,7 @@ from som_widget.base.blas import serial_blas
 from som_widget.base.jit import inlined, lean_kernel
 from som_widget.base.panels import aligned, four_distances
 from som_widget.base.parallel import for_chunks
-from som_widget.base.pca import principal_components
+from som_widget.base.pca import principal_components, sketch_into
 from som_widget.base.simd import LANES, Lanes
 from som_widget.grid import Grid, patches
 from som_widget.som.bmu.boxes import Sums, bound, fit_boxes, four_sums
@@ -74,9 +74,7 @@ class PrunedSearch:
         )
 
         def fill(part: slice) -> None:
-            scores = sketches[part, :-1] = rows[part] @ axes
-            left = np.einsum("ij,ij->i", rows[part], rows[part]) - (scores**2).sum(axis=1)
-            sketches[part, -1] = np.sqrt(np.maximum(left, 0))
+            sketch_into(sketches[part], rows[part], axes)
 
         with serial_blas():
             for_chunks(fill, len(rows), 256, n_jobs)

@@ -11,7 +11,7 @@ from som_widget.base.arrays import Floats, Ints, Numbers, Singles
 from som_widget.base.blas import serial_blas
 from som_widget.base.jit import summing_kernel
 from som_widget.base.parallel import for_chunks
-from som_widget.base.pca import principal_components
+from som_widget.base.pca import principal_components, sketch_into
 from som_widget.features.statistics import known_mean
 
 SAMPLE_ROWS = 512
@@ -22,7 +22,7 @@ _CHUNK_ROWS = 256
 MOST_MISSING = 0.2  # of the values; with more, a sketch would be mostly a guess
 
 
-def pays(rows: int, features: int, units: int) -> bool:
+def worth_sketching(rows: int, features: int, units: int) -> bool:
     return features >= _LEAST_FEATURES and rows * features * units >= _LEAST_WORK
 
 
@@ -54,9 +54,7 @@ class Sketcher:
             if len(gaps := np.flatnonzero(np.isnan(centered))):
                 centered.put(gaps, 0)
                 centered.put(gaps, (centered @ axes @ axes.T).take(gaps))  # as the rest suggest
-            scores = sketches[part, :-1] = centered @ axes
-            left = np.vecdot(centered, centered) - np.vecdot(scores, scores)
-            sketches[part, -1] = np.sqrt(np.maximum(left, 0))
+            sketch_into(sketches[part], centered, axes)
 
         with serial_blas():
             for_chunks(fill, len(points), _CHUNK_ROWS, n_jobs)
