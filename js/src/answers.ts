@@ -1,7 +1,12 @@
 /** What can be asked, and the answers, as `som_widget/ui/questions.py` gives them. */
 
-import type { ColumnLayer, Heading } from "./state.ts";
 import type { Numbers } from "./wire.ts";
+
+export interface Heading {
+  key: string;
+  name: string;
+  kind: "number" | "date" | "levels";
+}
 
 /** A column's bins, which all tallies of a table share. */
 export interface Scale extends Heading {
@@ -87,25 +92,4 @@ export interface Questions {
     { ticket: string; first: boolean; content: string },
     { piece: Uint8Array<ArrayBuffer>; notes: string[] },
   ];
-}
-
-/** What an exported page holds in place of a kernel; see `som_widget/ui/page.py`. */
-export interface PageData {
-  layers: ColumnLayer[];
-  columns: Scale[];
-  groups: Record<
-    string,
-    {
-      units: Numbers;
-      /** One bit for each mark, the first in the highest. */
-      marks: Numbers;
-      rows: number;
-      tallies: Pick<Comparison, "these" | "those"> | null;
-    }
-  >;
-  /** For each name that the page holds: its mark or -1, and its country's number or 0. */
-  marks: Numbers;
-  countries: Numbers;
-  spellings: Record<string, string[]>;
-  values: Values | null;
 }

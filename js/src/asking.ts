@@ -1,6 +1,6 @@
 /** Questions to the kernel. `reply` in `som_widget/ui/wire.py` is the other end. */
 
-import type { Model } from "./store.ts";
+import type { Model } from "./model.ts";
 import { type Packed, unpack } from "./wire.ts";
 
 interface Reply {

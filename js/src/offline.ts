@@ -1,11 +1,12 @@
 /** What an exported page has in place of a kernel. */
 
-import type { Comparison, Line, Page, PageData, PageWish, Tally } from "./answers.ts";
+import type { Comparison, Line, Page, PageWish, Tally } from "./answers.ts";
 import { tallyOf } from "./differences.ts";
 import { COLUMN } from "./fields.ts";
 import { ownText } from "./interaction/readings.ts";
 import { selectedCluster } from "./interaction/selection.ts";
 import { folded, likeliest } from "./search.ts";
+import type { PageData } from "./state.ts";
 import type { Backend, Store } from "./store.ts";
 
 /** Some rows: their units, and which marks they are. The page may hold their tally, as a `group`. */

@@ -1,8 +1,9 @@
 /** The entry point for an exported page, whose traits are embedded as JSON. */
 
 import { mount } from "./app.ts";
+import type { Model } from "./model.ts";
 import { offline } from "./offline.ts";
-import { type Model, Store } from "./store.ts";
+import { Store } from "./store.ts";
 
 const state = JSON.parse(document.getElementById("som-state")?.textContent ?? "{}");
 const events = new EventTarget();

@@ -3,7 +3,7 @@
 import { asking } from "./asking.ts";
 import { button, fold, menu, option } from "./controls/inputs.ts";
 import { fill, h } from "./dom.ts";
-import type { Model } from "./store.ts";
+import type { Model } from "./model.ts";
 
 const PIECE = 2 ** 20; // bytes; a message over 10 MB would drop the connection
 const ENCODINGS = [

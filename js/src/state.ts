@@ -1,6 +1,6 @@
 /** The widget's traits, as `som_widget/ui/payloads.py` fills them. */
 
-import type { PageData, Values } from "./answers.ts";
+import type { Comparison, Heading, Scale, Values } from "./answers.ts";
 import type { Unit } from "./format.ts";
 import type { GridSpec } from "./geometry/lattice.ts";
 import type { Glyphs, Labels, Marks, Pins, Regions, Style } from "./picture.ts";
@@ -79,12 +79,6 @@ export interface ColumnLayer {
   shares: Numbers | null;
   key: string[] | null;
   colors: Numbers | null;
-}
-
-export interface Heading {
-  key: string;
-  name: string;
-  kind: "number" | "date" | "levels";
 }
 
 /** A column in one cluster: its mean, or the share of a level. */
@@ -178,6 +172,27 @@ export interface History {
   sigma: number[];
   quantization: number[];
   topographic: number[];
+}
+
+/** What an exported page holds in place of a kernel; see `som_widget/ui/page.py`. */
+export interface PageData {
+  layers: ColumnLayer[];
+  columns: Scale[];
+  groups: Record<
+    string,
+    {
+      units: Numbers;
+      /** One bit for each mark, the first in the highest. */
+      marks: Numbers;
+      rows: number;
+      tallies: Pick<Comparison, "these" | "those"> | null;
+    }
+  >;
+  /** For each name that the page holds: its mark or -1, and its country's number or 0. */
+  marks: Numbers;
+  countries: Numbers;
+  spellings: Record<string, string[]>;
+  values: Values | null;
 }
 
 export interface State {

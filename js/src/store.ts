@@ -2,18 +2,9 @@
 
 import type { Questions } from "./answers.ts";
 import { asking } from "./asking.ts";
+import type { Model } from "./model.ts";
 import type { State } from "./state.ts";
 import { isPacked, unpack } from "./wire.ts";
-
-export interface Model {
-  get(key: string): unknown;
-  set(key: string, value: unknown): void;
-  save_changes(): void;
-  on(event: string, callback: (message?: unknown, buffers?: unknown) => void): void;
-  off(event: string, callback: (message?: unknown, buffers?: unknown) => void): void;
-  /** Absent in an exported page. */
-  send?(message: unknown, callbacks?: undefined, buffers?: ArrayBuffer[]): void;
-}
 
 export type Message = { type: string } & Record<string, unknown>;
 

@@ -1,14 +1,15 @@
 /** A card for each cluster: what it is, how large, and how sure. */
 
+import type { Heading } from "../answers.ts";
 import { cssColor } from "../canvas.ts";
 import { fill, h } from "../dom.ts";
 import { counted, formatIn, percent } from "../format.ts";
 import { select, selectedCluster, unitsOf } from "../interaction/selection.ts";
-import type { ClusterData, Heading, Typical } from "../state.ts";
+import type { ClusterData, Typical } from "../state.ts";
 import type { Store } from "../store.ts";
 import { asPreviewed } from "../vision.ts";
-import { hasRows } from "./drawer.ts";
 import { button, swatch } from "./inputs.ts";
+import { hasRows } from "./row-table.ts";
 
 const MOST_SHARES = 3;
 

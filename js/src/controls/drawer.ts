@@ -5,11 +5,7 @@ import type { Stage } from "../stage.ts";
 import type { Store } from "../store.ts";
 import { heatMap } from "./heat-map.ts";
 import { segments } from "./inputs.ts";
-import { rowTable } from "./row-table.ts";
-
-export function hasRows(store: Store): boolean {
-  return store.hasKernel ? !!store.get("_map")?.rows : !!store.get("_page")?.values;
-}
+import { hasRows, rowTable } from "./row-table.ts";
 
 export function drawer(store: Store, stage: Stage): HTMLElement {
   const [rows, heat] = [rowTable(store, stage), heatMap(store)];

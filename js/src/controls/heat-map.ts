@@ -1,10 +1,11 @@
 /** All clusters by all columns, each cell tinted by how far it lies from the whole table. */
 
+import type { Heading } from "../answers.ts";
 import { fill, h } from "../dom.ts";
 import { COLUMN } from "../fields.ts";
 import { counted } from "../format.ts";
 import { selectedCluster } from "../interaction/selection.ts";
-import type { Heading, Summary, Typical } from "../state.ts";
+import type { Summary, Typical } from "../state.ts";
 import type { Store } from "../store.ts";
 import { clusterColors, lightsUp, toggleCluster, typicalText } from "./cards.ts";
 import { button, swatch } from "./inputs.ts";

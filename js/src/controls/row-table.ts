@@ -8,6 +8,10 @@ import type { Stage } from "../stage.ts";
 import type { Store } from "../store.ts";
 import { button, checkbox, unitSwatch } from "./inputs.ts";
 
+export function hasRows(store: Store): boolean {
+  return store.hasKernel ? !!store.get("_map")?.rows : !!store.get("_page")?.values;
+}
+
 export function rowTable(store: Store, stage: Stage): HTMLElement {
   const wish: PageWish = { page: 0, band: 0, sort: null, descending: false, selected: true };
   const table = h("table", { "aria-label": "Rows" });
