@@ -1,67 +1,76 @@
-/** What can be asked, and the answers, as `som_widget/ui/questions.py` gives them. */
+/**
+ * Types of the questions that the browser asks, and of the answers from
+ * `som_widget/ui/questions.py`.
+ */
 
 import type { Numbers } from "./wire.ts";
 
+/** A column's identity: `key` is its name in the table, `name` the one to show. */
 export interface Heading {
   key: string;
   name: string;
   kind: "number" | "date" | "levels";
 }
 
-/** A column's bins, which all tallies of a table share. */
-export interface Scale extends Heading {
-  /** A value on an edge lies in the upper bin. */
+/** A column with its histogram bins, which are the same for every set of rows. */
+export interface BinnedColumn extends Heading {
+  /** The inner edges. A value on an edge falls in the upper bin. */
   edges: number[];
   /** The values at the axis's start, middle and end. */
   ticks: number[];
-  /** Of levels, one for each bin. */
+  /** For a categorical column, the level in each bin. */
   labels: string[];
   median: number;
   ordered: boolean;
 }
 
-export interface Tally {
+/** Histograms and means of one set of rows, for every column. */
+export interface Histograms {
   rows: number;
-  /** Columns by bins; each column's last bin holds its gaps. */
+  /** Flat, (columns, bins + 1). Each column's last bin counts its missing values. */
   counts: Numbers;
   means: Numbers;
 }
 
-export interface Values {
+/** Names and values of some rows, column by column. */
+export interface RowValues {
   names: string[];
-  /** A level is its place in `levels`, a date milliseconds since 1970, and a gap NaN. */
-  columns: (Scale & { values: Numbers; levels: string[] })[];
+  /** A level is an index into `levels`, a date is milliseconds since 1970, and missing is NaN. */
+  columns: (BinnedColumn & { values: Numbers; levels: string[] })[];
 }
 
-export interface Line {
+export interface RowRef {
   row: number;
   name: string;
-  /** -1 for a row with nothing known. */
+  /** The row's best-matching unit (BMU), or -1 if all its values are missing. */
   unit: number;
 }
 
+/** The selected rows (`these`) against other rows (`those`). */
 export interface Comparison {
-  columns: Scale[];
-  these: Tally;
-  those: Tally;
-  /** Where just one is selected. */
-  row: { line: Line; texts: (string | null)[]; similar: Line[]; distances: number[] } | null;
+  columns: BinnedColumn[];
+  these: Histograms;
+  those: Histograms;
+  /** Set when exactly one row is selected. */
+  row: { line: RowRef; texts: (string | null)[]; similar: RowRef[]; distances: number[] } | null;
   caveat?: string;
 }
 
-export type Span = [count: number, first: number, step: number];
+/** One page of a list: the list's length, the page's first index, and the page size. */
+export type PageRange = [count: number, first: number, step: number];
 
 export interface Page {
-  rows: Span;
-  band: Span;
-  lines: Line[];
+  rows: PageRange;
+  /** Wide tables are paged by columns too; a band is one page of columns. */
+  band: PageRange;
+  lines: RowRef[];
   columns: { name: string; isNumber: boolean; texts: (string | null)[] }[];
 }
 
-export interface PageWish {
+export interface PageRequest {
   page: number;
   band: number;
-  /** A column's place; -1 for the names; null for the table's own order. */
+  /** A column's index; -1 for the row names; null for the table's own order. */
   sort: number | null;
   descending: boolean;
   selected: boolean;
@@ -69,25 +78,27 @@ export interface PageWish {
 
 export interface ColumnChoice {
   name: string;
+  /** How the column was read, such as "categories, 2 levels". */
   takenFor: string;
   used: boolean;
   trainable: boolean;
-  /** Ids and the like, which "All" passes over. */
+  /** True for ids and other uninformative columns, which the "All" button skips. */
   isMute: boolean;
-  /** Null for a column that takes none. */
+  /** Null if the column cannot be transformed. */
   transform: string | null;
   weight: number;
 }
 
+/** For each question, the types of its request and its answer. */
 export interface Questions {
-  suggest: [{ text: string }, { matches: (Line & { rows: number })[]; containing: number }];
+  suggest: [{ text: string }, { matches: (RowRef & { rows: number })[]; containing: number }];
   find: [{ row: number; namesakes: boolean } | { text: string }, unknown];
   point: [{ row: number }, unknown];
-  mark: [{ mark: number }, Values];
-  /** Against "rest", "held", "cluster:<number>" or "saved:<name>". */
+  mark: [{ mark: number }, RowValues];
+  /** `against` is "rest", "held" (an earlier selection), "cluster:<number>" or "saved:<name>". */
   compare: [{ against: string }, Comparison];
   columns: [object, { columns: ColumnChoice[]; roles: Record<string, number | null> }];
-  page: [PageWish, Page];
+  page: [PageRequest, Page];
   file: [
     { ticket: string; first: boolean; content: string },
     { piece: Uint8Array<ArrayBuffer>; notes: string[] },

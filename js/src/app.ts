@@ -1,6 +1,6 @@
-/** Puts the parts of one view together. */
+/** Assembles one view of the widget: toolbar, map, side panel and footer. */
 
-import { askWhenSilent, kernelNotice } from "./connection.ts";
+import { kernelNotice, pollWhenSilent } from "./connection.ts";
 import { drawer } from "./controls/drawer.ts";
 import { footer } from "./controls/footer.ts";
 import { mapKey } from "./controls/key.ts";
@@ -15,6 +15,7 @@ import { attachTooltip } from "./interaction/tooltip.ts";
 import { Stage } from "./stage.ts";
 import type { Store } from "./store.ts";
 
+/** Returns a function that removes the view again. */
 export function mount(host: HTMLElement, store: Store): () => void {
   const stage = new Stage(store);
   const image = store.get("_image_id");
@@ -34,7 +35,7 @@ export function mount(host: HTMLElement, store: Store): () => void {
     "div",
     { class: "som-widget", "data-lm-suppress-shortcuts": "true" },
     frame,
-    // The picture that a saved notebook shows is not wanted beside a live map.
+    // Hide the static image that saved notebooks show in place of the live map.
     image && h("style", {}, `.${image}, .jp-OutputArea-child:has(.${image}) { display: none }`),
   );
   attachCenters(store, stage);
@@ -45,7 +46,7 @@ export function mount(host: HTMLElement, store: Store): () => void {
   host.append(root);
   if (store.hasKernel) {
     frame.prepend(kernelNotice(store, root));
-    askWhenSilent(store);
+    pollWhenSilent(store);
   }
   return () => {
     store.end();

@@ -1,10 +1,10 @@
-/** Canvases whose pixels are the screen's own, redrawn at most once a frame. */
+/** Helpers for canvases at device resolution, and for flat RGB byte arrays. */
 
 import type { Numbers } from "./wire.ts";
 
 let forcedRatio: number | null = null;
 
-/** Device pixels for each CSS pixel; while a picture is saved, its scale. */
+/** Device pixels per CSS pixel; while a PNG is exported, the export's scale. */
 export function pixelRatio(): number {
   return forcedRatio ?? devicePixelRatio;
 }
@@ -24,7 +24,7 @@ export function context(canvas: HTMLCanvasElement): CanvasRenderingContext2D {
   return found;
 }
 
-/** Sets the size in device pixels, and the CSS size that shows each of them once. */
+/** Sets the size in device pixels, and the CSS size that maps them one to one to the screen. */
 export function resize(canvas: HTMLCanvasElement, width: number, height: number): void {
   if (canvas.width !== width) canvas.width = width;
   if (canvas.height !== height) canvas.height = height;
@@ -32,7 +32,7 @@ export function resize(canvas: HTMLCanvasElement, width: number, height: number)
   canvas.style.height = `${height / pixelRatio()}px`;
 }
 
-/** Returns a function that asks for `draw`; requests within one frame are merged. */
+/** Returns a function that schedules `draw`. Calls within one animation frame are merged. */
 export function onNextFrame(draw: () => void, signal: AbortSignal): () => void {
   let asked = false;
   return () => {
@@ -45,7 +45,7 @@ export function onNextFrame(draw: () => void, signal: AbortSignal): () => void {
   };
 }
 
-/** Calls back when the element's size changes, or the screen's density does. */
+/** Calls back when the element's size or the device pixel ratio changes. */
 export function onResize(element: Element, callback: () => void, signal: AbortSignal): void {
   const observer = new ResizeObserver(callback);
   observer.observe(element);
@@ -61,7 +61,7 @@ export function onResize(element: Element, callback: () => void, signal: AbortSi
   watchDensity();
 }
 
-/** An image whose pixel i has color `source(i)` of `rgb`, and is clear where that is -1. */
+/** An image whose pixel i has color `source(i)` of `rgb`, or is transparent where that is -1. */
 export function imageOf(
   rgb: Numbers,
   width: number,
@@ -86,12 +86,12 @@ export function cssColor(rgb: Numbers, index: number): string {
   return `rgb(${rgb[3 * index]} ${rgb[3 * index + 1]} ${rgb[3 * index + 2]})`;
 }
 
-/** Of "#rrggbb". */
+/** The red, green and blue bytes of "#rrggbb". */
 export function bytesOf(color: string): number[] {
   return [1, 3, 5].map((at) => Number.parseInt(color.slice(at, at + 2), 16));
 }
 
-/** From 0 to 1. */
+/** Luma (Rec. 601 weights) of color `index`, from 0 to 1. */
 export function brightness(rgb: Numbers, index: number): number {
   return (0.3 * rgb[3 * index] + 0.59 * rgb[3 * index + 1] + 0.11 * rgb[3 * index + 2]) / 255;
 }

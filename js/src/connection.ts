@@ -1,13 +1,16 @@
-/** Staying in step with the kernel where messages get lost, and saying so when it is gone. */
+/** Recovers results that the host failed to deliver, and reports a stopped kernel. */
 
 import { h } from "./dom.ts";
 import type { State } from "./state.ts";
 import type { Store } from "./store.ts";
 
-const PATIENCE = 700; // milliseconds
+const POLL_INTERVAL = 700; // milliseconds
 
-/** Colab is reported to hold back what a background thread sends, but it does pass on answers. */
-export function askWhenSilent(store: Store): void {
+/**
+ * Polls while results are outstanding. Colab is reported to hold back messages from background
+ * threads, but it does deliver replies.
+ */
+export function pollWhenSilent(store: Store): void {
   let timer: number | undefined;
   const wait = () => {
     clearTimeout(timer);
@@ -16,9 +19,9 @@ export function askWhenSilent(store: Store): void {
       wanted.map(([key]) => [key, store.versionOf(key as keyof State)]),
     );
     const behind = wanted.some(([key, version]) => held[key] !== version);
-    // One question at a time: its answer, even an empty one, starts the next wait.
+    // One poll at a time: its reply, even an empty one, schedules the next.
     if (behind || store.get("_status")?.text) {
-      timer = setTimeout(() => store.send({ type: "poll", held }), behind ? 0 : PATIENCE);
+      timer = setTimeout(() => store.send({ type: "poll", held }), behind ? 0 : POLL_INTERVAL);
     }
   };
   store.watch(["_versions"], wait);
@@ -34,9 +37,10 @@ export function kernelNotice(store: Store, root: HTMLElement): HTMLElement {
   );
   const show = (stopped: boolean) => {
     notice.hidden = !stopped;
-    for (const live of root.querySelectorAll<HTMLElement>(".som-live")) live.inert = stopped;
+    for (const kernelOnly of root.querySelectorAll<HTMLElement>(".som-live"))
+      kernelOnly.inert = stopped;
   };
-  // The host tells that the connection has changed, but not how. An answer takes the notice back.
+  // The host reports that the connection changed, but not how. A reply hides the notice again.
   store.onEvent("comm_live_update", () => {
     show(true);
     try {

@@ -1,9 +1,9 @@
-/** How two sets of rows differ in each column. */
+/** Histograms of two sets of rows, and a ranking of the columns by how much the sets differ. */
 
-import type { Comparison, Scale, Tally } from "./answers.ts";
+import type { BinnedColumn, Comparison, Histograms } from "./answers.ts";
 
-export interface Side {
-  /** Of the rows that have a value, in each bin. */
+export interface Distribution {
+  /** Each bin's share of the rows whose value is not missing. */
   shares: number[];
   missing: number;
   mean: number;
@@ -11,20 +11,26 @@ export interface Side {
 
 export interface Difference {
   at: number;
-  column: Scale;
-  these: Side;
-  those: Side;
-  /** The most that the sets' shares differ, for any one question of yes or no about the column. */
+  column: BinnedColumn;
+  these: Distribution;
+  those: Distribution;
+  /**
+   * From 0 to 1: the largest difference in one bin's share or, for ordered values, in cumulative
+   * share (the Kolmogorov-Smirnov statistic). Scaled by the share of known values, and at least the
+   * difference in the missing share.
+   */
   size: number;
 }
 
 const BINS = 20;
 
-/** The largest first. */
+/** One entry for each column, the largest difference first. */
 export function differencesIn({ columns, these, those }: Comparison): Difference[] {
   return columns
     .map((column, at) => {
-      const [a, b] = [these, those].map((tally) => sideOf(tally, at, column.edges.length + 1));
+      const [a, b] = [these, those].map((histograms) =>
+        distributionOf(histograms, at, column.edges.length + 1),
+      );
       let [size, below] = [0, 0];
       a.shares.forEach((share, bin) => {
         const apart = share - b.shares[bin];
@@ -39,27 +45,30 @@ export function differencesIn({ columns, these, those }: Comparison): Difference
     .sort((a, b) => b.size - a.size);
 }
 
-function sideOf({ counts, means }: Tally, at: number, bins: number): Side {
+function distributionOf({ counts, means }: Histograms, at: number, bins: number): Distribution {
   const own = [...counts.slice(at * (BINS + 1), (at + 1) * (BINS + 1))];
-  const [all, gaps] = [own.reduce((sum, count) => sum + count), own[BINS]];
-  const shares = own.slice(0, bins).map((count) => count / (all - gaps || 1));
-  return { shares, missing: gaps / (all || 1), mean: means[at] };
+  const [all, missing] = [own.reduce((sum, count) => sum + count), own[BINS]];
+  const shares = own.slice(0, bins).map((count) => count / (all - missing || 1));
+  return { shares, missing: missing / (all || 1), mean: means[at] };
 }
 
-/** `visit` tells each of a column's values, with the rows that it stands for. */
-export function tallyOf(
-  columns: Scale[],
+/**
+ * Mirrors `som_widget/analysis/histograms.py`. `visit` calls `add` for each value of column `at`,
+ * with the number of rows that it stands for.
+ */
+export function histogramsOf(
+  columns: BinnedColumn[],
   rows: number,
   visit: (at: number, add: (value: number, weight: number) => void) => void,
-): Tally {
+): Histograms {
   const counts = new Float64Array(columns.length * (BINS + 1));
   const means = Float64Array.from(columns, ({ edges }, at) => {
     let [sum, known] = [0, 0];
     visit(at, (value, weight) => {
-      const isGap = Number.isNaN(value);
-      counts[at * (BINS + 1) + (isGap ? BINS : edges.findLastIndex((e) => e <= value) + 1)] +=
+      const isMissing = Number.isNaN(value);
+      counts[at * (BINS + 1) + (isMissing ? BINS : edges.findLastIndex((e) => e <= value) + 1)] +=
         weight;
-      if (!isGap) [sum, known] = [sum + value * weight, known + weight];
+      if (!isMissing) [sum, known] = [sum + value * weight, known + weight];
     });
     return sum / known;
   });

@@ -1,7 +1,10 @@
-/** Building elements. Strings only ever become text nodes, so users' text stays text. */
+/**
+ * Builds DOM elements. Strings only ever become text nodes, so users' text is never parsed as HTML.
+ */
 
 export type Child = Node | string | null | undefined | false;
 
+/** Creates an element, in the style of hyperscript. Falsy children are skipped. */
 export function h<Tag extends keyof HTMLElementTagNameMap>(
   tag: Tag,
   attributes: Record<string, string | number> = {},
@@ -17,7 +20,7 @@ export function fill(element: Element, ...children: Child[]): void {
   element.replaceChildren(...children.filter((child): child is Node | string => Boolean(child)));
 }
 
-/** Paths on a 16 x 16 grid. */
+/** An SVG icon from paths on a 16 x 16 grid. */
 export function icon(...paths: string[]): SVGElement {
   const namespace = "http://www.w3.org/2000/svg";
   const svg = document.createElementNS(namespace, "svg");
@@ -29,7 +32,7 @@ export function icon(...paths: string[]): SVGElement {
   return svg;
 }
 
-/** Paths on the unit square, stretched over whatever size the element gets. */
+/** An SVG chart from paths on the unit square, stretched to the element's size. */
 export function plot(...paths: string[]): SVGElement {
   const svg = icon(...paths);
   svg.setAttribute("viewBox", "0 0 1 1");

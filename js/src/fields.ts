@@ -1,4 +1,7 @@
-/** The layers that show one number for each unit: a landscape, the hits, or a feature. */
+/**
+ * Scalar fields: the layers with one number per unit, such as the U-matrix, hits or a component
+ * plane.
+ */
 
 import { bytesOf } from "./canvas.ts";
 import { formatIn, formatNumber, percent } from "./format.ts";
@@ -8,10 +11,11 @@ import type { Store } from "./store.ts";
 import { asPreviewed } from "./vision.ts";
 import type { Numbers } from "./wire.ts";
 
+/** Prefixes of layer names: a feature of the prototypes, or a table column averaged over rows. */
 export const COMPONENT = "component:";
 export const COLUMN = "column:";
 
-/** Null for a layer of colors. */
+/** The field that a layer shows, or null if the layer is not scalar. */
 export function fieldNamed(store: Store, name: string): Field | null {
   if (name.startsWith(COLUMN)) return columnField(store);
   const feature = store.get("_map")?.planes.features.indexOf(name.slice(COMPONENT.length)) ?? -1;
@@ -32,6 +36,7 @@ function columnField(store: Store): Field | null {
   return { ...field, palette, low, high, format, fade: fading(store, fade) };
 }
 
+/** The fade toward gray that marks units with few rows nearby. */
 export function fading(store: Store, amounts: Numbers): NonNullable<Field["fade"]> {
   return { amounts, rgb: bytesOf(store.get("_menus").style.unknown) };
 }
@@ -56,13 +61,14 @@ export function featureField(store: Store, feature: number): Field | null {
   };
 }
 
-/** In the user's own terms: a number, a level's share, or the nearest of ordered levels. */
+/** A prototype's value as text: a number, a level's share, or the nearest ordered level. */
 function featureText(planes: Planes, feature: number, value: number): string {
   const levels = levelsAt(planes, feature);
   if (!levels) return formatNumber(value, planes.high[feature] - planes.low[feature]);
   return levels.ordered ? levels.labels[Math.round(value)] : percent(value);
 }
 
+/** The categorical column that this feature encodes, if any. */
 export function levelsAt(planes: Planes, feature: number): Levels | undefined {
   return planes.levels.find(
     ({ feature: first, labels, ordered }) =>
@@ -70,7 +76,7 @@ export function levelsAt(planes: Planes, feature: number): Levels | undefined {
   );
 }
 
-/** The palette that the user chose, or the layer's own, as the previewed viewer sees it. */
+/** The user's palette or else the layer's own, under the previewed color vision. */
 export function paletteOr(store: Store, own: Numbers): Numbers {
   return asPreviewed(store, store.get("_map")?.palettes[store.get("palette")] ?? own);
 }
@@ -87,7 +93,7 @@ export function featureValue(planes: Planes, unit: number, feature: number): num
 export function glyphsOf(store: Store): Glyphs | null {
   const [shape, planes] = [store.get("glyph"), store.get("_map")?.planes];
   const count = planes?.features.length;
-  // For a moment, the shape may be meant for another map.
+  // Traits arrive separately, so the shape may still belong to the previous map.
   if (!shape || !planes || (shape !== "line" && shape.reduce((a, b) => a * b) !== count))
     return null;
   const [[low], [, high]] = [planes.low, planes.high].map((ends) =>

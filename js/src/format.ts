@@ -1,6 +1,6 @@
-/** Numbers as people read them. */
+/** Formats numbers, shares and dates for display. */
 
-/** Three digits, and more where they are needed to tell apart values that lie within `span`. */
+/** Three significant digits, or more if needed to tell apart values in a range of width `span`. */
 export function formatNumber(value: number, span = 0): string {
   const size = Math.abs(value);
   if (size <= span * 1e-6 || size === 0) return "0";
@@ -28,6 +28,7 @@ export type Unit = "number" | "date" | "share";
 
 const DAY = 86_400_000; // milliseconds
 
+/** Formats a "number", a "date" (milliseconds since 1970) or a "share". */
 export function formatIn(unit: string, value: number, span = 0): string {
   if (unit !== "date") return unit === "number" ? formatNumber(value, span) : formatShare(value);
   const date = new Date(value);
@@ -36,13 +37,13 @@ export function formatIn(unit: string, value: number, span = 0): string {
   return span > 5 * DAY || value % DAY === 0 ? day : `${day} ${time.slice(0, 5)}`;
 }
 
-/** A rare outcome keeps its digits. */
+/** A percentage, with two significant digits below 2% so that a rare outcome does not read 0%. */
 function formatShare(share: number): string {
   return share > 0 && share < 0.02 ? `${Number((100 * share).toPrecision(2))}%` : percent(share);
 }
 
-/** A row's own number, with the digits that it was given. */
-export function formatOwn(value: number, digits = 6): string {
+/** A value from the table, to `digits` significant digits but never rounding its whole part. */
+export function formatValue(value: number, digits = 6): string {
   const size = Math.abs(value);
   if (size !== 0 && (size < 1e-4 || size >= 1e15)) return formatNumber(value);
   const maximumSignificantDigits = Math.max(digits, Math.floor(Math.log10(size || 1)) + 1);

@@ -1,4 +1,7 @@
-/** From the scene and the look to a `Picture`. `som_widget/plot/paint.py` is the mirror. */
+/**
+ * Combines the kernel's scene with the display options into a `Picture`. Mirrors
+ * `som_widget/plot/paint.py`.
+ */
 
 import { COLUMN, fading, featureField, fieldNamed, glyphsOf } from "./fields.ts";
 import { faded, fieldColors } from "./layers/cells.ts";
@@ -8,9 +11,10 @@ import type { Store } from "./store.ts";
 import { asPreviewed } from "./vision.ts";
 import type { Numbers } from "./wire.ts";
 
-const NEUTRAL = 200; // until there are colors
+const NEUTRAL = 200; // the gray level of units until the coloring arrives
 
-export const LOOK: (keyof State)[] = [
+/** The traits that a `Picture` depends on. */
+export const PICTURE_TRAITS: (keyof State)[] = [
   "_map",
   "_layers",
   "_colors",
@@ -37,14 +41,14 @@ export const LOOK: (keyof State)[] = [
   "glyph",
 ];
 
-/** How far the copies around the home fade; 0 where the map has no home. */
+/** Opacity of the veil over the copies around the home island; 0 if there is no island. */
 export function veilOf(store: Store): number {
   const [view, grid] = [store.get("view"), (store.get("_frame") ?? store.get("_map"))?.grid];
   if (!grid?.toroidal || Math.min(grid.rows, grid.cols) === 1 || view === "single") return 0;
   return view === "tiled" ? store.get("veil") : 1;
 }
 
-/** Their color, or null where the look draws none. */
+/** The color of the cluster borders, or null if none are drawn. */
 export function bordersOf(store: Store, paper: string): string | null {
   const [layer, isSmooth] = [store.get("layer"), store.get("cells") === "smooth"];
   const { ink, column_borders } = store.get("_menus").style;

@@ -1,16 +1,19 @@
-/** What an exported page has in place of a kernel. */
+/** The backend of an exported page: answers the kernel's questions from embedded data. */
 
-import type { Comparison, Line, Page, PageWish, Tally } from "./answers.ts";
-import { tallyOf } from "./differences.ts";
+import type { Comparison, Histograms, Page, PageRequest, RowRef } from "./answers.ts";
+import { histogramsOf } from "./differences.ts";
 import { COLUMN } from "./fields.ts";
-import { ownText } from "./interaction/readings.ts";
+import { valueText } from "./interaction/readings.ts";
 import { selectedCluster } from "./interaction/selection.ts";
-import { folded, likeliest } from "./search.ts";
-import type { PageData } from "./state.ts";
+import { folded, rankedMatches } from "./search.ts";
+import type { EmbeddedData } from "./state.ts";
 import type { Backend, Store } from "./store.ts";
 
-/** Some rows: their units, and which marks they are. The page may hold their tally, as a `group`. */
-interface Chosen {
+/**
+ * A set of rows: their BMUs, and a 0/1 flag for each mark. `group` names their precomputed
+ * histograms, if the page has them.
+ */
+interface RowSet {
   units: number[];
   marks: Uint8Array;
   rows: number;
@@ -22,7 +25,7 @@ const SUGGESTIONS = 8;
 
 export function offline(store: Store): Backend {
   let answers: ReturnType<typeof answersFrom> | null = null;
-  // Not at once, since the store is still being made.
+  // Built lazily, because the store is still under construction here.
   const ready = () => {
     const page = store.get("_page");
     answers ??= page && answersFrom(store, page);
@@ -37,14 +40,14 @@ export function offline(store: Store): Backend {
   };
 }
 
-function answersFrom(store: Store, page: PageData) {
+function answersFrom(store: Store, page: EmbeddedData) {
   const { marks, rows } = store.get("_map") ?? {};
   if (!marks || !rows) return null;
-  // A row goes by its place among these names.
+  // Here a row number is an index into these names, which may be a sample of the table.
   const [names, units] = page.values ? [page.values.names, marks.units] : [rows.names, rows.units];
-  const plain = names.map(folded);
-  const line = (row: number): Line => ({ row, name: names[row], unit: units[row] });
-  const groupNamed = (group: string): Chosen | null => {
+  const foldedNames = names.map(folded);
+  const rowRef = (row: number): RowRef => ({ row, name: names[row], unit: units[row] });
+  const groupNamed = (group: string): RowSet | null => {
     const own = page.groups[group];
     if (!own) return null;
     const bits = Uint8Array.from(
@@ -53,13 +56,13 @@ function answersFrom(store: Store, page: PageData) {
     );
     return { units: [...own.units], marks: bits, rows: own.rows, group };
   };
-  const ofUnits = (chosen: number[]): Chosen => {
+  const ofUnits = (chosen: number[]): RowSet => {
     const set = new Set(chosen);
     const count = chosen.reduce((sum, unit) => sum + rows.hits[unit], 0);
     return { units: chosen, marks: Uint8Array.from(marks.units, (u) => +set.has(u)), rows: count };
   };
   let selection = groupNamed("opening") ?? { ...ofUnits([]), group: "nothing" };
-  let held: Chosen | null = null;
+  let held: RowSet | null = null;
   const pin = (found: number[]) => {
     const offsets = store.get("_regions")?.offsets ?? marks.offsets;
     const old = store.get("_pins");
@@ -68,7 +71,7 @@ function answersFrom(store: Store, page: PageData) {
       from[2 * at] ?? 0,
       from[2 * at + 1] ?? 0,
     ];
-    store.guess("_pins", {
+    store.setLocal("_pins", {
       units: Int32Array.from([
         ...found.map((row) => units[row]),
         ...kept.map((at) => old?.units[at] ?? 0),
@@ -82,28 +85,30 @@ function answersFrom(store: Store, page: PageData) {
       unmarked: old?.unmarked ?? 0,
     });
   };
-  const tell = () => {
+  const publishCounts = () => {
     const named = store.get("_classes")?.named ?? [];
-    store.guess("_classes", {
+    store.setLocal("_classes", {
       selected: selection.rows,
       held: held?.rows ?? 0,
       named,
       canUndo: false,
     });
   };
-  const choose = (chosen: Chosen, found: number[] = []) => {
+  const choose = (chosen: RowSet, found: number[] = []) => {
     selection = chosen;
-    store.guess("_selected_units", chosen.units);
-    store.guess("_selected_marks", chosen.marks);
+    store.setLocal("_selected_units", chosen.units);
+    store.setLocal("_selected_marks", chosen.marks);
     pin(found.slice(0, 12));
-    tell();
+    publishCounts();
   };
   const containing = (text: string) =>
-    [...plain.keys()].filter((row) => folded(text) && plain[row].includes(folded(text)));
+    [...foldedNames.keys()].filter(
+      (row) => folded(text) && foldedNames[row].includes(folded(text)),
+    );
   const namesakes = (row: number) => [...names.keys()].filter((at) => names[at] === names[row]);
-  tell();
+  publishCounts();
   store.watch(["layer"], () =>
-    store.guess(
+    store.setLocal(
       "_column",
       page.layers.find(({ name }) => name === store.get("layer")) ?? store.get("_column"),
     ),
@@ -118,22 +123,22 @@ function answersFrom(store: Store, page: PageData) {
       choose(groupNamed(`saved:${name}`) ?? selection),
     hold() {
       held = selection;
-      tell();
+      publishCounts();
     },
     suggest({ text }: { text: string }) {
       const words = folded(text).split(" ").sort().join(" ");
       const isAlias = (row: number) => page.spellings[page.countries[row]]?.includes(words);
-      const best = likeliest(plain, text, isAlias).slice(0, 50 * SUGGESTIONS);
+      const best = rankedMatches(foldedNames, text, isAlias).slice(0, 50 * SUGGESTIONS);
       const firsts = best.filter(
         (row, at) => best.findIndex((r) => names[r] === names[row]) === at,
       );
       const matches = firsts
         .slice(0, SUGGESTIONS)
-        .map((row) => ({ ...line(row), rows: namesakes(row).length }));
+        .map((row) => ({ ...rowRef(row), rows: namesakes(row).length }));
       return { matches, containing: containing(text).length };
     },
-    find(wish: { row: number } | { text: string }) {
-      const found = "text" in wish ? containing(wish.text) : namesakes(wish.row);
+    find(request: { row: number } | { text: string }) {
+      const found = "text" in request ? containing(request.text) : namesakes(request.row);
       const own = new Set(found.map((row) => page.marks[row]));
       const chosen = [...new Set(found.map((row) => units[row]))].sort((a, b) => a - b);
       const flags = Uint8Array.from(marks.units, (_, at) => +own.has(at));
@@ -146,37 +151,38 @@ function answersFrom(store: Store, page: PageData) {
         (each) => page.groups[each?.group ?? ""]?.tallies,
       );
       const exact = own && (other ? others && { these: own.these, those: others.these } : own);
-      const tally = page.values ? fromValues : fromLayers;
+      const histograms = page.values ? histogramsFromRows : histogramsFromLayers;
       const rest = rows.count - rows.unplaced - selection.rows;
-      const these = exact?.these ?? tally(store, page, selection, true, selection.rows);
+      const these = exact?.these ?? histograms(store, page, selection, true, selection.rows);
       const those =
-        exact?.those ?? tally(store, page, other ?? selection, !!other, other?.rows ?? rest);
+        exact?.those ?? histograms(store, page, other ?? selection, !!other, other?.rows ?? rest);
       const only = selection.rows === 1 ? selection.marks.indexOf(1) : -1;
-      const texts = only < 0 ? null : page.values?.columns.map((column) => ownText(column, only));
+      const texts = only < 0 ? null : page.values?.columns.map((column) => valueText(column, only));
       return {
         columns: page.columns,
         these,
         those,
-        row: texts ? { line: line(only), texts, similar: [], distances: [] } : null,
+        row: texts ? { line: rowRef(only), texts, similar: [], distances: [] } : null,
         caveat:
           exact || page.values
             ? ""
             : "Smoothed values from the map, since this page holds no row's own.",
       };
     },
-    page: (wish: PageWish) =>
-      pageOf(page, wish, wish.selected && selection.rows ? selection : null, line),
+    page: (request: PageRequest) =>
+      pageOf(page, request, request.selected && selection.rows ? selection : null, rowRef),
   };
 }
 
-function fromValues(
+/** Histograms from the embedded rows, for those inside (or outside) the chosen set. */
+function histogramsFromRows(
   _: Store,
-  page: PageData,
-  chosen: Chosen,
+  page: EmbeddedData,
+  chosen: RowSet,
   inside: boolean,
   rows: number,
-): Tally {
-  return tallyOf(page.columns, rows, (at, add) => {
+): Histograms {
+  return histogramsOf(page.columns, rows, (at, add) => {
     const { values, levels, labels, kind } = page.values?.columns[at] ?? {};
     const bins = levels?.map((level) =>
       labels?.includes(level) ? labels.indexOf(level) : Infinity,
@@ -188,9 +194,16 @@ function fromValues(
   });
 }
 
-function fromLayers(store: Store, page: PageData, chosen: Chosen, inside: boolean, rows: number) {
+/** Approximate histograms for a page without rows: each unit's smoothed value, weighted by hits. */
+function histogramsFromLayers(
+  store: Store,
+  page: EmbeddedData,
+  chosen: RowSet,
+  inside: boolean,
+  rows: number,
+) {
   const [hits, units] = [store.get("_map")?.rows?.hits ?? [], new Set(chosen.units)];
-  return tallyOf(page.columns, rows, (at, add) => {
+  return histogramsOf(page.columns, rows, (at, add) => {
     const { key, labels } = page.columns[at];
     const own = page.layers.find(({ name }) => name === COLUMN + key);
     const shares = labels.map((label) =>
@@ -211,32 +224,32 @@ function fromLayers(store: Store, page: PageData, chosen: Chosen, inside: boolea
 }
 
 function pageOf(
-  { values }: PageData,
-  { page, sort, descending }: PageWish,
-  chosen: Chosen | null,
-  line: (row: number) => Line,
+  { values }: EmbeddedData,
+  { page, sort, descending }: PageRequest,
+  chosen: RowSet | null,
+  rowRef: (row: number) => RowRef,
 ): Page {
   const { names = [], columns = [] } = values ?? {};
   const order = [...names.keys()].filter((row) => !chosen || chosen.marks[row]);
   if (sort !== null) {
     const [column, inOrder] = [columns[sort], new Intl.Collator("en", { numeric: true }).compare];
     const isText = !column || (column.kind === "levels" && !column.ordered);
-    const text = (row: number) => (column ? (ownText(column, row) ?? "") : names[row]);
-    const isGap = (row: number) => +Number.isNaN(column?.values[row]);
+    const text = (row: number) => (column ? (valueText(column, row) ?? "") : names[row]);
+    const isMissing = (row: number) => +Number.isNaN(column?.values[row]);
     const apart = (a: number, b: number) =>
       isText ? inOrder(text(a), text(b)) : column.values[a] - column.values[b] || 0;
-    order.sort((a, b) => isGap(a) - isGap(b) || (descending ? apart(b, a) : apart(a, b)));
+    order.sort((a, b) => isMissing(a) - isMissing(b) || (descending ? apart(b, a) : apart(a, b)));
   }
   const first = PAGE_ROWS * Math.max(0, Math.min(page, Math.ceil(order.length / PAGE_ROWS) - 1));
   const shown = order.slice(first, first + PAGE_ROWS);
   return {
     rows: [order.length, first, PAGE_ROWS],
     band: [columns.length, 0, columns.length],
-    lines: shown.map(line),
+    lines: shown.map(rowRef),
     columns: columns.map((column) => ({
       name: column.name,
       isNumber: column.kind === "number",
-      texts: shown.map((row) => ownText(column, row)),
+      texts: shown.map((row) => valueText(column, row)),
     })),
   };
 }

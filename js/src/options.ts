@@ -1,4 +1,4 @@
-/** The options of the current coloring. */
+/** Reads and sets the options of the current coloring method. */
 
 import type { Parameter } from "./state.ts";
 import type { Store } from "./store.ts";
@@ -8,7 +8,7 @@ export function parametersOf(store: Store): Parameter[] {
   return store.get("_menus").colorings.find((method) => method.name === name)?.parameters ?? [];
 }
 
-/** What the user set; else the default; else what the method chose. */
+/** The user's value, else the declared default, else the value that the method chose. */
 export function optionValue(store: Store, name: string): unknown {
   const colors = store.get("_colors");
   const fallback = parametersOf(store).find((parameter) => parameter.name === name)?.default;

@@ -1,9 +1,12 @@
-/** What the painters are given: the scene of `som_widget/scene/`, as the look shows it. */
+/**
+ * Types of what the renderers draw: the scene from `som_widget/scene/`, with the display options
+ * applied.
+ */
 
 import type { GridSpec, Point } from "./geometry/lattice.ts";
 import type { Numbers, Shaped } from "./wire.ts";
 
-/** Lengths are in CSS pixels. */
+/** Drawing constants shared with the static figures. Lengths are in CSS pixels. */
 export interface Style {
   ink: string;
   font: number;
@@ -30,16 +33,17 @@ export interface Style {
   shapes: [x: number, y: number][][];
 }
 
+/** The dots that stand for rows, each in the cell of its best-matching unit (BMU). */
 export interface Marks {
   units: Numbers;
-  /** x and y of each, from its unit's center. */
+  /** Flat x and y of each mark, relative to its unit's center. */
   offsets: Numbers;
   shapes: Numbers;
   classes: string[];
   size: number;
 }
 
-/** In order of priority; only the first few have texts. */
+/** Highlighted rows (found or newly placed), by priority. Only the first few have texts. */
 export interface Pins {
   units: Numbers;
   offsets: Numbers;
@@ -48,25 +52,28 @@ export interface Pins {
   unmarked: number;
 }
 
-export interface Line {
+export interface TextLine {
   text: string;
   font: number;
   style: "name" | "pole" | "size";
   width: number;
 }
 
-/** Places are in the scene's coordinates, and scales are CSS pixels for a grid unit. */
+/**
+ * Cluster titles and row names. Places are in scene coordinates; scales are CSS pixels per grid
+ * unit.
+ */
 export interface Labels {
   /** In pairs: a brief form, then the full one. */
-  titles: { lines: Line[]; place: Point; size: Point; scales: [from: number, until: number] }[];
+  titles: { lines: TextLine[]; place: Point; size: Point; scales: [from: number, until: number] }[];
   texts: string[];
   places: Numbers;
   widths: Numbers;
-  /** From which on there is room for each. */
+  /** For each row name, the smallest scale at which it fits. */
   scales: Numbers;
 }
 
-/** A piece of a cluster, with the cells that color it. */
+/** A connected piece of a cluster: its outline, and the block of cells that colors it. */
 export interface Patch {
   rings: Numbers[];
   first: [row: number, col: number];
@@ -75,24 +82,30 @@ export interface Patch {
 
 export interface Glyphs {
   shape: "line" | number[];
-  /** A unit's values, from 0 for the least of all to 1 for the most. */
+  /** A unit's prototype, scaled so that the whole codebook spans 0 to 1. */
   sharesOf: (unit: number) => number[];
 }
 
-export interface Regions {
-  /** Each unit's row and column on the endless plane. */
+/** The clusters as drawn: each unit's cluster, the borders, and the island. */
+export interface ClusterShapes {
+  /** Each unit's row and column in the home island, on the unwrapped plane that the torus tiles. */
   island: Numbers;
+  /** The island's bounding box: left, top, right, bottom. */
   frame: Numbers;
+  /** The island's outline, as closed rings of x and y. */
   coast: Numbers[];
   units: Numbers;
   colors: Numbers;
+  /** For each unit, its index in `patches`. */
   pieces: Numbers;
   patches: Patch[];
   borders: Record<string, Numbers[]>;
-  /** Of the marks, such that none lies across a round border. */
+  /** Mark offsets, adjusted so that no mark lies across a smoothed border. */
   offsets: Numbers;
   side_units: Numbers;
-  /** The two ends of each, from its unit's center. */
+  /**
+   * Cell sides on a border: both ends of each, relative to the center of its unit in `side_units`.
+   */
   sides: Numbers;
   outlier_units: Numbers;
 }
@@ -107,35 +120,35 @@ export interface Field {
   low: number;
   high: number;
   format: (value: number) => string;
-  /** From 0 to 255 for each unit, toward a color. */
+  /** How far each unit fades toward `rgb`, from 0 to 255. */
   fade?: { amounts: Numbers; rgb: number[] };
 }
 
-/** A part that is not to be drawn is null. */
+/** Everything that one frame needs. A part that is not to be drawn is null. */
 export interface Picture {
   style: Style;
   grid: GridSpec;
   center: number;
   rgb: Numbers;
-  /** The page's own colors. */
+  /** The host page's background color (`paper`) and text color. */
   paper: string;
   text: string;
   cells: string;
   veil: number;
-  /** The layer on show, if it is one of numbers. */
+  /** The current layer, if it is scalar. */
   field: Field | null;
-  /** What rises in three dimensions. */
+  /** The elevation in the 3-D view. */
   heights: Pick<Field, "values" | "low" | "high" | "label" | "format">;
   terrain: boolean;
   planes: Field[] | null;
-  regions: Regions | null;
-  /** Their color. */
+  regions: ClusterShapes | null;
+  /** The color of the cluster borders. */
   borders: string | null;
   outliers: Numbers | null;
   marks: Marks | null;
   labels: Labels | null;
   glyphs: Glyphs | null;
   pins: Pins | null;
-  /** Until the kernel says which marks, those of these units. */
+  /** While `marks` is null, all marks on the selected units count as selected. */
   selection: { units: number[]; marks: Numbers | null } | null;
 }

@@ -22,7 +22,7 @@ export function folded(text: string): string {
 }
 
 /** The places of those `names`, which are folded, that are like the text; the best first. */
-export function likeliest(names: string[], text: string, isAlias = (_at: number) => false) {
+export function rankedMatches(names: string[], text: string, isAlias = (_at: number) => false) {
   const letters = [...folded(text).slice(0, 100)].map((each) => each.replace(/[$+^|]/, "\\$&"));
   const literal = letters.join("");
   const typos = letters.flatMap((letter, at) => {

@@ -1,23 +1,24 @@
-/** The main canvas: which scene is on it, where the pointer is, and when to redraw. */
+/** The main canvas: chooses its renderer, tracks the pointer, and schedules redraws. */
 
 import { atPixelRatio, context, onNextFrame, onResize, pixelRatio, resize } from "./canvas.ts";
 import { h } from "./dom.ts";
 import type { Home } from "./geometry/camera.ts";
 import { Lattice, type Point } from "./geometry/lattice.ts";
-import { LOOK, pictureOf, veilOf } from "./look.ts";
+import { PICTURE_TRAITS, pictureOf, veilOf } from "./look.ts";
 import type { Picture } from "./picture.ts";
-import { FlatScene, type Overlay } from "./scenes/flat.ts";
-import { PlanesScene } from "./scenes/planes.ts";
-import { ReliefScene } from "./scenes/relief.ts";
-import type { Scene } from "./scenes/scene.ts";
+import { FlatRenderer, type Overlay } from "./renderers/flat.ts";
+import { PlanesRenderer } from "./renderers/planes.ts";
+import { ReliefRenderer } from "./renderers/relief.ts";
+import type { Renderer } from "./renderers/renderer.ts";
 import type { Store } from "./store.ts";
 
 export interface Gesture {
-  /** Without it, dragging pans the map. */
+  /** If absent, dragging pans the map. */
   drag?(point: Point): void;
   end(point: Point, dragged: boolean): void;
 }
 
+/** Handles a press by returning a gesture, or declines it with null. */
 export type Tool = (
   point: Point,
   how: { shiftKey: boolean; pointerType: string },
@@ -27,19 +28,19 @@ export class Stage {
   readonly canvas = h("canvas", { class: "som-canvas" });
   readonly element = h("div", { class: "som-stage" }, this.canvas);
   readonly redraw: () => void;
-  /** Called after each frame, with the pen. */
-  readonly listeners: ((pen: CanvasRenderingContext2D) => void)[] = [];
-  /** Drawn over the cells of a flat scene. */
+  /** Called after each frame is drawn. */
+  readonly listeners: ((ctx: CanvasRenderingContext2D) => void)[] = [];
+  /** Drawn over the cells in the flat view. */
   readonly overlays: Overlay[] = [];
-  /** Asked in turn whether they want a press; the first that does gets the whole gesture. */
+  /** Offered each press in turn; the first to accept gets the whole gesture. */
   readonly tools: Tool[] = [];
-  scene: Scene | null = null;
+  renderer: Renderer | null = null;
   /** In device pixels on the canvas; null while the pointer is away or dragging. */
   pointer: Point | null = null;
   lassoing = false;
 
   readonly #store: Store;
-  #staged = "";
+  #layoutKey = "";
   #picture: Picture | null = null;
   #isStale = true;
   #width = 0;
@@ -53,7 +54,7 @@ export class Stage {
       this.element.classList.toggle("som-empty", !store.get("_frame") && !store.get("_map"));
       this.redraw();
     };
-    store.watch(LOOK, restage);
+    store.watch(PICTURE_TRAITS, restage);
     const measure = () => {
       // Rounded down, or the canvas would bring on a scroll bar.
       const exact = this.element.getBoundingClientRect();
@@ -67,7 +68,7 @@ export class Stage {
     const scheme = matchMedia("(prefers-color-scheme: dark)");
     scheme.addEventListener("change", this.redraw, { signal: store.signal });
     store.onEnd(() => themes.disconnect());
-    window.addEventListener("pagehide", () => this.#remember(), { signal: store.signal });
+    window.addEventListener("pagehide", () => this.#saveCamera(), { signal: store.signal });
   }
 
   /** The unit under the pointer, or -1. */
@@ -76,7 +77,7 @@ export class Stage {
   }
 
   unitAt(point: Point): number {
-    return this.#store.get("_frame") ? -1 : (this.scene?.unitAt(point) ?? -1);
+    return this.#store.get("_frame") ? -1 : (this.renderer?.unitAt(point) ?? -1);
   }
 
   locate(event: MouseEvent): Point {
@@ -91,18 +92,18 @@ export class Stage {
     return gesture;
   }
 
-  move(change: (scene: Scene) => void): void {
-    if (this.scene) change(this.scene);
+  move(change: (renderer: Renderer) => void): void {
+    if (this.renderer) change(this.renderer);
     this.redraw();
   }
 
-  /** Around the row that was looked for, so that it stays in view; else around the middle. */
+  /** Zooms around the found row, so that it stays in view; else around the center. */
   zoomBy(factor: number): void {
-    const found = this.scene instanceof FlatScene && this.scene.found;
-    this.move((scene) => scene.zoomBy(factor, ...(found || [])));
+    const found = this.renderer instanceof FlatRenderer && this.renderer.found;
+    this.move((renderer) => renderer.zoomBy(factor, ...(found || [])));
   }
 
-  /** A PNG of what is on show, with `scale` pixels for each CSS pixel. */
+  /** A PNG of the current view, with `scale` pixels per CSS pixel. */
   snapshot(scale: number): Promise<Blob | null> {
     this.pointer = null;
     this.#repaint();
@@ -114,43 +115,43 @@ export class Stage {
   }
 
   #repaint(): void {
-    if (this.#picture) this.scene?.show(this.#picture);
+    if (this.#picture) this.renderer?.show(this.#picture);
   }
 
-  /** Once a frame at most, however many traits have changed. */
+  /** Rebuilds the picture, at most once a frame however many traits have changed. */
   #refresh(): void {
     const { color: text, outlineColor: paper } = getComputedStyle(this.element);
     if (!this.#isStale && paper === this.#picture?.paper) return;
     this.#isStale = false;
     this.#picture = pictureOf(this.#store, { paper, text });
-    if (this.#picture) this.#stageScene(this.#picture);
+    if (this.#picture) this.#chooseRenderer(this.#picture);
     this.#repaint();
   }
 
-  #stageScene(picture: Picture): void {
+  #chooseRenderer(picture: Picture): void {
     const [{ grid, center, planes }, store] = [picture, this.#store];
     const [view, lattice] = [store.get("view"), new Lattice(grid)];
     const relief = !store.get("_frame") && view === "3d" && Math.min(grid.rows, grid.cols) > 1;
     const home = veilOf(store) > 0 && !relief && !planes ? this.#homeOn(lattice) : null;
-    const staged = JSON.stringify([grid, center, view, home, relief, !!planes]);
-    if (staged === this.#staged) return;
-    this.#staged = staged;
+    const layoutKey = JSON.stringify([grid, center, view, home, relief, !!planes]);
+    if (layoutKey === this.#layoutKey) return;
+    this.#layoutKey = layoutKey;
     if (planes) {
-      this.scene = new PlanesScene(lattice, center, this.redraw);
+      this.renderer = new PlanesRenderer(lattice, center, this.redraw);
     } else if (relief) {
-      this.scene = new ReliefScene(lattice, picture);
+      this.renderer = new ReliefRenderer(lattice, picture);
     } else {
-      this.scene = new FlatScene(
+      this.renderer = new FlatRenderer(
         lattice,
         [view === "tiled", center, home],
         this.overlays,
         this.redraw,
       );
-      this.#recall();
+      this.#restoreCamera();
     }
   }
 
-  /** While a map learns it has no island yet, and a little more than one tile stands in. */
+  /** The bounds of the opening view. During training there is no island, so 1.2 tiles are shown. */
   #homeOn({ width, height, origin: [x, y] }: Lattice): Home {
     const frame = !this.#store.get("_history")?.running && this.#store.get("_regions")?.frame;
     const [left, top, right, bottom] = frame || [0, 0, 1.2 * width, 1.2 * height];
@@ -158,18 +159,18 @@ export class Stage {
     return { low: [left + x, top + y], high: [right + x, bottom + y], ends };
   }
 
-  /** The camera outlives a reload in the browser's own storage, so it costs no message. */
-  #remember(): void {
-    if (!(this.scene instanceof FlatScene)) return;
-    const kept = JSON.stringify([this.#staged, this.scene.pose]);
-    this.#storage((storage, key) => storage.setItem(key, kept));
+  /** Saves the camera in sessionStorage, so that it survives a reload without a kernel message. */
+  #saveCamera(): void {
+    if (!(this.renderer instanceof FlatRenderer)) return;
+    const saved = JSON.stringify([this.#layoutKey, this.renderer.pose]);
+    this.#storage((storage, key) => storage.setItem(key, saved));
   }
 
-  #recall(): void {
+  #restoreCamera(): void {
     this.#storage((storage, key) => {
-      const [staged, pose] = JSON.parse(storage.getItem(key) ?? "[]");
-      if (staged !== this.#staged || !(this.scene instanceof FlatScene)) return;
-      this.scene.pose = pose;
+      const [layoutKey, pose] = JSON.parse(storage.getItem(key) ?? "[]");
+      if (layoutKey !== this.#layoutKey || !(this.renderer instanceof FlatRenderer)) return;
+      this.renderer.pose = pose;
       storage.removeItem(key);
     });
   }
@@ -186,15 +187,15 @@ export class Stage {
   #draw(): void {
     if (this.#width === 0 || this.#height === 0) return;
     this.#refresh();
-    const { scene } = this;
-    if (!scene) return;
-    const [width, height] = scene.fit(this.#width * pixelRatio(), this.#height * pixelRatio());
+    const { renderer } = this;
+    if (!renderer) return;
+    const [width, height] = renderer.fit(this.#width * pixelRatio(), this.#height * pixelRatio());
     resize(this.canvas, width, height);
-    this.element.classList.toggle("som-scrolling", scene instanceof PlanesScene);
-    this.canvas.classList.toggle("som-pannable", scene.canPan && !this.lassoing);
-    const pen = context(this.canvas);
-    pen.clearRect(0, 0, width, height);
-    scene.paint(pen, this.hovered);
-    for (const listener of this.listeners) listener(pen);
+    this.element.classList.toggle("som-scrolling", renderer instanceof PlanesRenderer);
+    this.canvas.classList.toggle("som-pannable", renderer.canPan && !this.lassoing);
+    const ctx = context(this.canvas);
+    ctx.clearRect(0, 0, width, height);
+    renderer.paint(ctx, this.hovered);
+    for (const listener of this.listeners) listener(ctx);
   }
 }

@@ -1,11 +1,11 @@
 /** The entry point for an empty `explore()`: pick a sample, or upload a table. */
 
-import { asking } from "./asking.ts";
-import { button, fold, menu, option } from "./controls/inputs.ts";
+import { button, disclosure, menu, option } from "./controls/inputs.ts";
 import { fill, h } from "./dom.ts";
 import type { Model } from "./model.ts";
+import { questionChannel } from "./questions.ts";
 
-const PIECE = 2 ** 20; // bytes; a message over 10 MB would drop the connection
+const CHUNK_BYTES = 2 ** 20; // bytes; a message over 10 MB would drop the connection
 const ENCODINGS = [
   "utf-8",
   "cp1252",
@@ -19,8 +19,8 @@ const ENCODINGS = [
 ];
 
 function render({ model, el }: { model: Model; el: HTMLElement }): () => void {
-  const ending = new AbortController();
-  const ask = asking(model, ending.signal);
+  const lifetime = new AbortController();
+  const ask = questionChannel(model, lifetime.signal);
 
   const status = h("span", { class: "som-quiet", role: "status" });
   const error = h("div", { class: "som-error", role: "alert", hidden: "" });
@@ -29,8 +29,8 @@ function render({ model, el }: { model: Model; el: HTMLElement }): () => void {
     fill(status, doing);
     try {
       await work();
-    } catch (refusal) {
-      fill(error, (refusal as Error).message);
+    } catch (failure) {
+      fill(error, (failure as Error).message);
       error.hidden = false;
     }
     choices.disabled = false;
@@ -49,9 +49,11 @@ function render({ model, el }: { model: Model; el: HTMLElement }): () => void {
           `${file.name} is over ${most / 2 ** 20} MB. Put it beside the notebook, and pass its name to explore.`,
         );
       }
-      for (let offset = 0; offset < file.size; offset += PIECE) {
+      for (let offset = 0; offset < file.size; offset += CHUNK_BYTES) {
         fill(status, `Uploading ${file.name}: ${Math.round((100 * offset) / file.size)}%`);
-        await ask("piece", { offset }, [await file.slice(offset, offset + PIECE).arrayBuffer()]);
+        await ask("piece", { offset }, [
+          await file.slice(offset, offset + CHUNK_BYTES).arrayBuffer(),
+        ]);
       }
       await ask("uploaded", { name: file.name, size: file.size, ...reading });
     });
@@ -95,7 +97,7 @@ function render({ model, el }: { model: Model; el: HTMLElement }): () => void {
       ),
     ),
     h("div", { class: "som-chips" }, h("span", {}, "Or try a sample:"), ...samples),
-    fold(
+    disclosure(
       "If a file is read wrongly",
       h(
         "div",
@@ -142,7 +144,7 @@ function render({ model, el }: { model: Model; el: HTMLElement }): () => void {
   showOpened();
   el.append(root);
   return () => {
-    ending.abort();
+    lifetime.abort();
     model.off("change:_opened", showOpened);
   };
 }

@@ -1,34 +1,34 @@
-/** The widget's traits, as `som_widget/ui/payloads.py` fills them. */
+/** Types of the widget's traits, as `som_widget/ui/payloads.py` fills them. */
 
-import type { Comparison, Heading, Scale, Values } from "./answers.ts";
+import type { BinnedColumn, Comparison, Heading, RowValues } from "./answers.ts";
 import type { Unit } from "./format.ts";
 import type { GridSpec } from "./geometry/lattice.ts";
-import type { Glyphs, Labels, Marks, Pins, Regions, Style } from "./picture.ts";
+import type { ClusterShapes, Glyphs, Labels, Marks, Pins, Style } from "./picture.ts";
 import type { Numbers, Shaped } from "./wire.ts";
 
-export interface Rows {
+export interface MappedRows {
   summary: string;
   unplaced: number;
-  /** The first few. */
+  /** The first few columns that do not train the map. */
   leftOut: [column: string, reason: string][];
   leftOutCount: number;
   hits: Numbers;
-  /** The first few rows of each unit, ordered by unit. */
+  /** The BMUs of the rows in `names`: the first few rows of each unit, sorted by unit. */
   units: Numbers;
   names: string[];
   labels: string[] | null;
   /** Whether the names are the user's, and not just row numbers. */
   named: boolean;
-  /** What to say of likely codes for missing, if there are any. */
+  /** A notice about likely missing-value codes, or "". */
   codes: string;
   count: number;
-  /** Its name. */
+  /** The name of the label column. */
   label: string | null;
-  /** Those that can be layers. */
+  /** The columns that can be shown as layers. */
   columns: string[];
 }
 
-/** A column of words. It is one feature if they are ordered, and else one for each, a share. */
+/** A categorical column: one feature if ordered, else one-hot features from index `feature` on. */
 export interface Levels {
   column: string;
   feature: number;
@@ -36,11 +36,12 @@ export interface Levels {
   ordered: boolean;
 }
 
+/** The component planes: the prototypes, feature by feature, in the columns' own units. */
 export interface Planes {
   features: string[];
   low: number[];
   high: number[];
-  /** Units by features, from 0 at each one's lowest to 1 at its highest. */
+  /** Flat, (units, features), each feature scaled from 0 at `low` to 1 at `high`. */
   shares: Numbers;
   levels: Levels[];
 }
@@ -54,7 +55,7 @@ export interface MapData {
   treatments: { brief: string; columns: [treatment: string, first: string[], count: number][] };
   palette: Numbers;
   palettes: Record<string, Numbers>;
-  rows: Rows | null;
+  rows: MappedRows | null;
 }
 
 export interface LayerData {
@@ -65,7 +66,10 @@ export interface LayerData {
   values: Numbers;
 }
 
-/** A mean or a share, as `field`; or else each unit's `leading` level, in `rgb`. */
+/**
+ * A table column on the map: a local mean or share (`field`), or each unit's most common level
+ * (`leading`, colored by `rgb`).
+ */
 export interface ColumnLayer {
   name: string;
   column: string;
@@ -81,19 +85,20 @@ export interface ColumnLayer {
   colors: Numbers | null;
 }
 
-/** A column in one cluster: its mean, or the share of a level. */
+/** One column's summary in one cluster: its mean, or the share of a level. */
 export interface Typical {
   value: number | null;
   overall: number | null;
   level: string | null;
-  /** In standard deviations. */
+  /** From the whole table's value, in standard deviations. */
   difference: number;
 }
 
-/** Cells and shares have an entry for each cluster, and a last one for all rows. */
+/** `cells` and `classShares` have an entry for each cluster, and a last one for all rows. */
 export interface Summary {
   columns: (Heading & { cells: Typical[] })[];
   omitted: number;
+  /** For each cluster, the columns in which it differs most from the whole table. */
   telling: (Heading & Typical)[][];
   classes: string[];
   classShares: number[][];
@@ -115,7 +120,7 @@ export interface Colors {
   inset: InsetData | null;
 }
 
-/** How the coloring fares with one kind of color vision. Null where a measure has no meaning. */
+/** The coloring's fidelity under one kind of color vision. Null where a measure is undefined. */
 export interface Score {
   local: number | null;
   overall: number | null;
@@ -126,7 +131,7 @@ export interface Score {
   between: number | null;
 }
 
-interface Declared {
+interface ParameterBase {
   name: string;
   label: string;
   hint: string;
@@ -135,13 +140,13 @@ interface Declared {
 }
 
 export type Parameter =
-  | (Declared & { kind: "number"; least: number; most: number; step: number })
-  | (Declared & { kind: "switch" })
-  | (Declared & { kind: "magnitude" })
-  | (Declared & { kind: "colors" })
-  | (Declared & { kind: "steps"; most: number })
-  | (Declared & { kind: "choice" | "choice-or-colors"; choices: Record<string, string> })
-  | (Declared & { kind: "centers"; painted_by: string; palette: string[] });
+  | (ParameterBase & { kind: "number"; least: number; most: number; step: number })
+  | (ParameterBase & { kind: "switch" })
+  | (ParameterBase & { kind: "magnitude" })
+  | (ParameterBase & { kind: "colors" })
+  | (ParameterBase & { kind: "steps"; most: number })
+  | (ParameterBase & { kind: "choice" | "choice-or-colors"; choices: Record<string, string> })
+  | (ParameterBase & { kind: "centers"; painted_by: string; palette: string[] });
 
 export type ParameterOf<Kind> = Parameter & { kind: Kind };
 
@@ -151,6 +156,7 @@ export interface Method {
   parameters: Parameter[];
 }
 
+/** Two adjacent clusters. A "gap" is empty space between them, and a "dip" a density valley. */
 export type Border = [a: number, b: number, kind: "gap" | "dip" | "gradual", strength: number];
 
 export interface ClusterData {
@@ -165,8 +171,8 @@ export interface ClusterData {
   agreement: number | null;
 }
 
-/** One entry for each epoch so far, from the start. */
-export interface History {
+/** Training curves, with one entry for each epoch so far, starting at epoch 0. */
+export interface TrainingHistory {
   running: boolean;
   total: number;
   sigma: number[];
@@ -174,25 +180,27 @@ export interface History {
   topographic: number[];
 }
 
-/** What an exported page holds in place of a kernel; see `som_widget/ui/page.py`. */
-export interface PageData {
+/** The data that an exported page holds in place of a kernel; see `som_widget/ui/page.py`. */
+export interface EmbeddedData {
   layers: ColumnLayer[];
-  columns: Scale[];
+  columns: BinnedColumn[];
+  /** Precomputed sets of rows: the clusters, the saved selections and the opening selection. */
   groups: Record<
     string,
     {
       units: Numbers;
-      /** One bit for each mark, the first in the highest. */
+      /** One bit for each mark, most significant bit first. */
       marks: Numbers;
       rows: number;
       tallies: Pick<Comparison, "these" | "those"> | null;
     }
   >;
-  /** For each name that the page holds: its mark or -1, and its country's number or 0. */
+  /** For each row name in the page: its mark or -1, and its ISO country number or 0. */
   marks: Numbers;
   countries: Numbers;
+  /** For each ISO country number, the keys of its codes and names. */
   spellings: Record<string, string[]>;
-  values: Values | null;
+  values: RowValues | null;
 }
 
 export interface State {
@@ -217,20 +225,22 @@ export interface State {
   playing: boolean;
   epoch: number | null;
   _image_id: string | null;
+  /** Row counts of the selection, of the one held for comparison, and of the saved ones. */
   _classes: { selected: number; held: number; named: [string, number][]; canUndo: boolean } | null;
+  /** The P-matrix radius, and a histogram of distances between rows from 0 to `reach`. */
   _density: { radius: number; histogram: number[]; reach: number } | null;
   _clusters: ClusterData | null;
   _column: ColumnLayer | null;
   _pins: Pins | null;
-  /** Of the marked rows, unless they are too many. */
-  _values: Values | null;
+  /** The values of the marked rows, or null if there are too many. */
+  _values: RowValues | null;
   /** Only in an exported page. */
-  _page: PageData | null;
-  _regions: Regions | null;
+  _page: EmbeddedData | null;
+  _regions: ClusterShapes | null;
   _labels: Labels | null;
   _relief: Numbers | null;
   _selected_marks: Numbers | null;
-  _history: History | null;
+  _history: TrainingHistory | null;
   /** An epoch of training, shown instead of the map. */
   _frame: { grid: GridSpec; epoch: number; rgb: Numbers; shade: Numbers; relief: Numbers } | null;
   _selected_units: number[];
@@ -240,16 +250,16 @@ export interface State {
     style: Style;
   };
   _visions: Record<string, { label: string; matrix: number[] }> | null;
-  /** The version that each result should have. */
+  /** The latest version of each result, by which lost updates are detected. */
   _versions: Record<string, number>;
   _map: MapData | null;
   _layers: Record<string, LayerData> | null;
   _colors: Colors | null;
   _scores: Record<string, Score> | null;
   _status: { text: string; progress: number | null; error: string } | null;
-  /** These three belong to one view, and are only ever set by `guess`. */
+  /** The last three are local to one view: they are set by `setLocal`, and never synced. */
   _tab: string | undefined;
   _drawer: string | undefined;
-  /** The units of a cluster that is pointed at. */
+  /** The units of the cluster whose card is under the pointer. */
   _spotlight: number[] | undefined;
 }

@@ -1,14 +1,14 @@
 /** Typed access to the traits for one view, whether a kernel is behind them or not. */
 
 import type { Questions } from "./answers.ts";
-import { asking } from "./asking.ts";
 import type { Model } from "./model.ts";
+import { questionChannel } from "./questions.ts";
 import type { State } from "./state.ts";
 import { isPacked, unpack } from "./wire.ts";
 
 export type Message = { type: string } & Record<string, unknown>;
 
-/** A kernel, or what an exported page has in its place. */
+/** A kernel, or the offline stand-in of an exported page. */
 export interface Backend {
   send(message: Message): void;
   ask(question: string, details: object): Promise<unknown>;
@@ -17,15 +17,15 @@ export interface Backend {
 export class Store {
   readonly #backend: Backend;
   readonly #model: Model;
-  readonly #ending = new AbortController();
-  readonly #guesses = new Map<keyof State, { value: unknown; instead: unknown }>();
+  readonly #lifetime = new AbortController();
+  readonly #overrides = new Map<keyof State, { value: unknown; replaces: unknown }>();
   readonly #watchers: [(keyof State)[], () => void][] = [];
 
   constructor(model: Model, standIn?: (store: Store) => Backend) {
     this.#model = model;
     this.#backend = standIn?.(this) ?? {
       send: (message) => model.send?.(message),
-      ask: asking(model, this.signal),
+      ask: questionChannel(model, this.signal),
     };
   }
 
@@ -35,13 +35,13 @@ export class Store {
 
   /** Aborted when the view goes away. */
   get signal(): AbortSignal {
-    return this.#ending.signal;
+    return this.#lifetime.signal;
   }
 
   get<K extends keyof State>(key: K): State[K] {
     const value = this.#model.get(key);
-    const guess = this.#guesses.get(key);
-    if (guess && guess.instead === value) return guess.value as State[K];
+    const override = this.#overrides.get(key);
+    if (override && override.replaces === value) return override.value as State[K];
     return (isPacked(value) ? unpack(value) : value) as State[K];
   }
 
@@ -50,9 +50,11 @@ export class Store {
     return isPacked(value) ? value._version : undefined;
   }
 
-  /** Shows a result at once, until the kernel sends its own. */
-  guess<K extends keyof State>(key: K, value: State[K]): void {
-    this.#guesses.set(key, { value, instead: this.#model.get(key) });
+  /**
+   * Overrides a trait in this view only, until the kernel sends a new value (optimistic update).
+   */
+  setLocal<K extends keyof State>(key: K, value: State[K]): void {
+    this.#overrides.set(key, { value, replaces: this.#model.get(key) });
     for (const [keys, update] of this.#watchers) if (keys.includes(key)) update();
   }
 
@@ -92,6 +94,6 @@ export class Store {
   }
 
   end(): void {
-    this.#ending.abort();
+    this.#lifetime.abort();
   }
 }

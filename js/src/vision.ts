@@ -1,8 +1,12 @@
-/** Colors as the previewed viewer sees them. */
+/**
+ * Simulates color-vision deficiency with a matrix on linear sRGB (Machado, Oliveira and Fernandes,
+ * 2009). The matrices come from `som_widget/color/vision.py`.
+ */
 
 import type { Store } from "./store.ts";
 import type { Numbers } from "./wire.ts";
 
+/** Linear light for each sRGB byte. */
 const LINEAR = Array.from({ length: 256 }, (_, level) =>
   level / 255 <= 0.04045 ? level / 255 / 12.92 : ((level / 255 + 0.055) / 1.055) ** 2.4,
 );

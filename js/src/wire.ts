@@ -1,4 +1,7 @@
-/** How results arrive from Python. `som_widget/ui/wire.py` is the mirror of this file. */
+/**
+ * Decodes results from Python: JSON plus one buffer for all arrays. Mirrors
+ * `som_widget/ui/wire.py`.
+ */
 
 const ARRAYS = {
   uint8: Uint8Array,
@@ -18,7 +21,7 @@ export interface Packed {
   _bytes: ArrayBufferView | ArrayBuffer | string;
 }
 
-interface Span {
+interface ArraySpec {
   dtype: keyof typeof ARRAYS;
   shape?: number[];
   span: [start: number, end: number];
@@ -30,19 +33,21 @@ export function isPacked(value: unknown): value is Packed {
   return typeof value === "object" && value !== null && "_version" in value;
 }
 
-/** The result with its arrays, which are flat. The same object every time. */
+/**
+ * The result with its arrays as flat typed arrays. Memoized, so the object's identity is stable.
+ */
 export function unpack(packed: Packed): unknown {
   if (!unpacked.has(packed)) {
     const { _version, _bytes, ...content } = packed;
-    const bytes = bytesOf(_bytes);
+    const bytes = asBytes(_bytes);
     const revive = (value: unknown): unknown => {
       if (Array.isArray(value)) return value.map(revive);
       if (typeof value !== "object" || value === null) return value;
       if (!("span" in value && "dtype" in value)) {
         return Object.fromEntries(Object.entries(value).map(([key, item]) => [key, revive(item)]));
       }
-      const { dtype, span, shape } = value as Span;
-      // A copy, since the span may start at a byte that no float may start on.
+      const { dtype, span, shape } = value as ArraySpec;
+      // Copied, because the span may not be aligned for its type.
       return Object.assign(new ARRAYS[dtype](bytes.slice(...span).buffer), { shape });
     };
     unpacked.set(packed, revive("_value" in content ? content._value : content));
@@ -50,7 +55,7 @@ export function unpack(packed: Packed): unknown {
   return unpacked.get(packed);
 }
 
-function bytesOf(data: Packed["_bytes"]): Uint8Array {
+function asBytes(data: Packed["_bytes"]): Uint8Array {
   if (typeof data === "string") {
     return Uint8Array.from(atob(data), (character) => character.charCodeAt(0));
   }

@@ -1,10 +1,10 @@
 import assert from "node:assert/strict";
 import { test } from "node:test";
-import type { Scale } from "../src/answers.ts";
-import { differencesIn, tallyOf } from "../src/differences.ts";
-import { folded, likeliest } from "../src/search.ts";
+import type { BinnedColumn } from "../src/answers.ts";
+import { differencesIn, histogramsOf } from "../src/differences.ts";
+import { folded, rankedMatches } from "../src/search.ts";
 
-const scale = (key: string, kind: Scale["kind"]): Scale => {
+const scale = (key: string, kind: BinnedColumn["kind"]): BinnedColumn => {
   return {
     key,
     name: key,
@@ -17,24 +17,24 @@ const scale = (key: string, kind: Scale["kind"]): Scale => {
   };
 };
 
-test("columns are ranked by the one question that parts the two sets best", () => {
+test("columns are ranked by the largest difference in share or cumulative share", () => {
   const columns = [
     scale("same", "number"),
     scale("level", "levels"),
     scale("shifted", "number"),
-    scale("gaps", "number"),
+    scale("missing", "number"),
   ];
-  const tally = (values: number[][]) =>
-    tallyOf(columns, 4, (at, add) => {
+  const histograms = (values: number[][]) =>
+    histogramsOf(columns, 4, (at, add) => {
       for (const value of values[at]) add(value, 1);
     });
-  const these = tally([
+  const these = histograms([
     [0, 1, 2, 3],
     [0, 0, 1, 1],
     [0, 0, 1, 1],
     [1, 1, 1, Number.NaN],
   ]);
-  const those = tally([
+  const those = histograms([
     [3, 2, 1, 0],
     [2, 2, 3, 3],
     [2, 2, 3, 3],
@@ -46,7 +46,7 @@ test("columns are ranked by the one question that parts the two sets best", () =
     [
       ["shifted", 1],
       ["level", 0.5],
-      ["gaps", 0.25],
+      ["missing", 0.25],
       ["same", 0],
     ],
   );
@@ -55,7 +55,7 @@ test("columns are ranked by the one question that parts the two sets best", () =
 
 test("names match whatever their case and accents, and in spite of one typo", () => {
   const names = ["Nigeria", "Niger", "Côte d'Ivoire", "Finland", "Łódź", "a+b"];
-  const first = (text: string) => names[likeliest(names.map(folded), text)[0]];
+  const first = (text: string) => names[rankedMatches(names.map(folded), text)[0]];
   assert.deepEqual(
     ["NIGER", "cote divoire", "Finlnad", "Fnland", "lodz", "a+", "Atlantis", "["].map(first),
     ["Niger", "Côte d'Ivoire", "Finland", "Finland", "Łódź", "a+b", undefined, undefined],

@@ -11,9 +11,9 @@ test("a point just inside any corner belongs to its unit, in every tile", () => 
   for (const lattice of lattices) {
     for (let unit = 0; unit < lattice.units; unit++) {
       const [x, y] = lattice.center(unit);
-      for (const lap of lattice.wrapsX ? [-3, 0, 2] : [0]) {
+      for (const copy of lattice.wrapsX ? [-3, 0, 2] : [0]) {
         for (const [dx, dy] of lattice.corners) {
-          const at = [x + 0.98 * dx + lap * lattice.width, y + 0.98 * dy - lap * lattice.height];
+          const at = [x + 0.98 * dx + copy * lattice.width, y + 0.98 * dy - copy * lattice.height];
           assert.equal(lattice.unitAt(at[0], at[1]), unit);
         }
       }

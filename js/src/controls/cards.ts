@@ -1,4 +1,4 @@
-/** A card for each cluster: what it is, how large, and how sure. */
+/** A card for each cluster: its name, size, distinctness and telling columns. */
 
 import type { Heading } from "../answers.ts";
 import { cssColor } from "../canvas.ts";
@@ -29,14 +29,14 @@ export function clusterCards(store: Store): HTMLElement {
     const focused = [...list.children].findIndex((each) => each.matches(":focus-within"));
     fill(list, ...(clusters?.sizes.map((_, number) => card(store, clusters, number)) ?? []));
     list.children[focused]?.querySelector<HTMLElement>(".som-name")?.focus();
-    if (store.get("_spotlight")) store.guess("_spotlight", undefined);
+    if (store.get("_spotlight")) store.setLocal("_spotlight", undefined);
     refresh();
   });
   store.watch(["_regions", "_colors", "_selected_units", "layer", "preview"], refresh);
   return list;
 }
 
-/** As they are on the map: the mean of the rows' colors, unless the layer has its own. */
+/** Each cluster's color: the mean of its rows' colors, or its flat color on the clusters layer. */
 export function clusterColors(store: Store): string[] {
   const [regions, hits, rgb] = [
     store.get("_regions"),
@@ -58,15 +58,15 @@ export function clusterColors(store: Store): string[] {
   return Array.from({ length: seen.length / 3 }, (_, number) => cssColor(seen, number));
 }
 
-/** Pointing at the element lights the cluster on the map. */
-export function lightsUp(store: Store, element: HTMLElement, cluster: number): void {
-  // Not on entering: a card may just have appeared under a pointer at rest.
+/** Highlights the cluster on the map while the pointer is over the element. */
+export function highlightOnHover(store: Store, element: HTMLElement, cluster: number): void {
+  // Not pointerenter, which also fires when a card appears under a resting pointer.
   element.addEventListener("pointermove", ({ pointerType }) => {
     if (pointerType !== "touch" && !store.get("_spotlight"))
-      store.guess("_spotlight", unitsOf(store, cluster));
+      store.setLocal("_spotlight", unitsOf(store, cluster));
   });
   element.addEventListener("pointerleave", () => {
-    if (store.get("_spotlight")) store.guess("_spotlight", undefined);
+    if (store.get("_spotlight")) store.setLocal("_spotlight", undefined);
   });
 }
 
@@ -74,6 +74,7 @@ export function toggleCluster(store: Store, cluster: number): void {
   select(store, selectedCluster(store) === cluster ? [] : unitsOf(store, cluster));
 }
 
+/** Formats a mean or share, with enough digits to tell it from `other`. */
 export function typicalText({ kind }: Heading, value: number | null, other: number | null): string {
   if (value === null) return "no value";
   return formatIn(
@@ -94,42 +95,42 @@ function card(store: Store, clusters: ClusterData, number: number): HTMLElement 
       )
     : h("strong", {}, name);
   title.className = store.hasKernel ? "som-name som-live" : "";
-  const size = [counted(clusters.sizes[number], "row"), sureness(clusters, number)];
+  const size = [counted(clusters.sizes[number], "row"), distinctness(clusters, number)];
   const [first] = summary.columns;
   const isMeasured =
     !summary.classes.length && first && first.key === store.get("_map")?.rows?.label;
-  const traits = summary.telling[number].filter(({ key }) => !isMeasured || key !== first.key);
+  const telling = summary.telling[number].filter(({ key }) => !isMeasured || key !== first.key);
   const element = h(
     "div",
     { class: "som-cluster" },
     face,
     h("div", { class: "som-heading" }, swatch(""), title),
     h("span", { class: "som-quiet" }, size.filter(Boolean).join(" · ")),
-    ...(isMeasured ? [{ ...first, ...first.cells[number] }, ...traits] : traits).map(traitLine),
+    ...(isMeasured ? [{ ...first, ...first.cells[number] }, ...telling] : telling).map(tellingLine),
     summary.classes.length > 0 && labelShares(store, summary.classes, summary.classShares[number]),
     h(
       "div",
       { class: "som-chips" },
       button({ label: "Compare", hint: "What sets it apart" }, () =>
-        store.guess("_tab", "selection"),
+        store.setLocal("_tab", "selection"),
       ),
       hasRows(store) &&
         button({ label: "Show its rows", hint: "As a table" }, () =>
-          store.guess("_drawer", "rows"),
+          store.setLocal("_drawer", "rows"),
         ),
     ),
   );
-  lightsUp(store, element, number);
+  highlightOnHover(store, element, number);
   return element;
 }
 
-function traitLine(trait: Heading & Typical): HTMLElement {
-  const { name, level, value, overall, difference } = trait;
-  const [here, usual] = [typicalText(trait, value, overall), typicalText(trait, overall, value)];
+function tellingLine(column: Heading & Typical): HTMLElement {
+  const { name, level, value, overall, difference } = column;
+  const [here, usual] = [typicalText(column, value, overall), typicalText(column, overall, value)];
   const words = level === null ? name : `${name}: ${level}`;
   return h(
     "span",
-    { class: "som-trait", title: `${words}: ${here} here, ${usual} among all rows` },
+    { class: "som-telling", title: `${words}: ${here} here, ${usual} among all rows` },
     h("span", { class: "som-clip" }, `${difference > 0 ? "▲" : "▼"} ${words}`),
     h("span", { class: "som-number" }, here),
     h("span", { class: "som-number som-quiet" }, `all ${usual}`),
@@ -149,14 +150,14 @@ function labelShares(store: Store, classes: string[], shares: number[]): HTMLEle
   const words = leading.slice(0, MOST_SHARES).map((at) => `${classes[at]}: ${percent(shares[at])}`);
   return h(
     "span",
-    { class: "som-trait som-shares", title: `${store.get("_map")?.rows?.label}` },
+    { class: "som-telling som-shares", title: `${store.get("_map")?.rows?.label}` },
     h("span", { class: "som-stacked" }, ...parts),
     h("span", { class: "som-clip" }, words.join(" · ")),
   );
 }
 
-/** By its weakest border. */
-function sureness({ borders }: ClusterData, number: number): string {
+/** How distinct a cluster is, in words, judged by its weakest border. */
+function distinctness({ borders }: ClusterData, number: number): string {
   const kinds = borders.filter(([a, b]) => a === number || b === number).map(([, , kind]) => kind);
   if (kinds.includes("gradual")) return "blends into a neighbor";
   return kinds.includes("dip") ? "fairly distinct" : kinds.length ? "clearly separate" : "";

@@ -1,13 +1,15 @@
-/** How many clusters there are, what each is, and how sure that is. */
+/**
+ * The Clusters tab: the cards, a verdict on the borders, and a slider for the number of clusters.
+ */
 
 import { fill, h } from "../dom.ts";
 import { counted } from "../format.ts";
 import type { ClusterData } from "../state.ts";
 import type { Store } from "../store.ts";
 import { clusterCards } from "./cards.ts";
-import { button, fold, live, menu, slider } from "./inputs.ts";
+import { button, disclosure, kernelOnly, menu, slider } from "./inputs.ts";
 
-const USUAL_MOST = 20;
+const USUAL_MOST_CLUSTERS = 20;
 
 export function clustersTab(store: Store): HTMLElement {
   const verdict = h("p", { class: "som-quiet" });
@@ -43,11 +45,11 @@ export function clustersTab(store: Store): HTMLElement {
       { class: "som-stack" },
       clusterCards(store),
       verdict,
-      live(store, () => offers),
+      kernelOnly(store, () => offers),
       notes,
-      live(store, methodMenu),
+      kernelOnly(store, methodMenu),
     ),
-    live(store, clusterCount),
+    kernelOnly(store, clusterCount),
   );
 }
 
@@ -58,7 +60,7 @@ function methodMenu(store: Store): HTMLElement {
   );
   method.offer(...methods.map(([value, label, title]) => h("option", { value, title }, label)));
   store.watch(["cluster_method"], () => method.show(store.get("cluster_method")));
-  return fold("How they are found", h("div", { class: "som-stack" }, method.element));
+  return disclosure("How they are found", h("div", { class: "som-stack" }, method.element));
 }
 
 function clusterCount(store: Store): HTMLElement {
@@ -71,7 +73,11 @@ function clusterCount(store: Store): HTMLElement {
     element.hidden = !clusters;
     if (!clusters) return;
     const { found, sizes, levels } = clusters;
-    const wide = Math.max(Math.min(USUAL_MOST, 2 * Math.max(...levels)), ...levels, 2 * found);
+    const wide = Math.max(
+      Math.min(USUAL_MOST_CLUSTERS, 2 * Math.max(...levels)),
+      ...levels,
+      2 * found,
+    );
     const most = Math.min(clusters.most, Math.max(wide, sizes.length));
     const choose = (count: number) => store.set("n_clusters", count === found ? null : count);
     if (!control || builtFor !== `${most} ${found} ${levels}`) {

@@ -1,8 +1,8 @@
 /** The Columns tab: which columns train the map and how, and which have a role. */
 
 import type { ColumnChoice } from "../answers.ts";
-import { latest } from "../asking.ts";
 import { fill, h } from "../dom.ts";
+import { latestOnly } from "../questions.ts";
 import { folded } from "../search.ts";
 import type { Store } from "../store.ts";
 import { button, menu, option } from "./inputs.ts";
@@ -108,7 +108,7 @@ export function columnsTab(store: Store): HTMLElement {
     });
   });
   let fetchedFor: unknown;
-  const refresh = latest(
+  const refresh = latestOnly(
     () => store.ask("columns", {}),
     (answer) => {
       if (answer instanceof Error) return fill(note, answer.message);

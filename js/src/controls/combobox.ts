@@ -1,13 +1,13 @@
-/** A field that lists choices as one types, for pointer and keyboard alike. */
+/** An ARIA combobox: a text field that lists matching choices as one types. */
 
-import { latest } from "../asking.ts";
 import { fill, h } from "../dom.ts";
-import type { Words } from "./inputs.ts";
+import { latestOnly } from "../questions.ts";
+import type { ControlText } from "./inputs.ts";
 
 export interface Choice {
   label: string;
   detail?: string;
-  /** Choices of one group follow one another. */
+  /** Choices of one group must be consecutive. */
   group?: string;
   value?: string;
   isCurrent?: boolean;
@@ -16,9 +16,9 @@ export interface Choice {
 
 const MOST_SHOWN = 150;
 
-/** `offer` gives null where there is nothing to say yet; `nothing` is said of an empty list. */
+/** `offer` returns null to keep the list closed; `nothing` is the message for an empty list. */
 export function combobox(
-  { label, hint }: Words,
+  { label, hint }: ControlText,
   offer: (text: string) => Promise<Choice[] | null>,
   nothing: string,
 ): { element: HTMLElement; input: HTMLInputElement } {
@@ -58,7 +58,7 @@ export function combobox(
     open(false);
     choice.pick();
   };
-  const refresh = latest(
+  const refresh = latestOnly(
     () => offer(input.value),
     (answer) => {
       const all = Array.isArray(answer) ? answer : [];

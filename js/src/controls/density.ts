@@ -1,4 +1,4 @@
-/** The radius behind P and U*, over the distances between rows; and U*'s options. */
+/** Controls for the P-matrix radius, over a histogram of row distances, and for the U*-matrix. */
 
 import { fill, h, plot } from "../dom.ts";
 import { formatNumber } from "../format.ts";

@@ -1,4 +1,4 @@
-/** How the map is drawn, whatever it shows. */
+/** Display options that apply to every layer. */
 
 import { h } from "../dom.ts";
 import type { Store } from "../store.ts";

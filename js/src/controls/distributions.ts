@@ -1,7 +1,7 @@
-/** One column of a profile: two histograms, the levels' shares, or one row among all. */
+/** Charts of one column in the Selection tab: two histograms, level shares, or one row's value. */
 
-import type { Scale } from "../answers.ts";
-import type { Difference, Side } from "../differences.ts";
+import type { BinnedColumn } from "../answers.ts";
+import type { Difference, Distribution } from "../differences.ts";
 import { type Child, h, plot } from "../dom.ts";
 import { COLUMN } from "../fields.ts";
 import { formatIn, percent } from "../format.ts";
@@ -19,7 +19,7 @@ export function distribution(
   hasThose: boolean,
 ) {
   const { column, these, those } = difference;
-  const pair = (text: (side: Side) => string) =>
+  const pair = (text: (side: Distribution) => string) =>
     h(
       "span",
       { class: "som-number" },
@@ -31,9 +31,9 @@ export function distribution(
     high - low,
     hasThese && hasThose ? 10 * Math.abs(these.mean - those.mean) || Infinity : Infinity,
   );
-  const mean = ({ mean }: Side) =>
+  const mean = ({ mean }: Distribution) =>
     Number.isNaN(mean) ? "none" : formatIn(column.kind, mean, Math.max(span, (high - low) / 10));
-  const level = (words: string, shareOf: (side: Side) => number): Child[] => {
+  const level = (words: string, shareOf: (side: Distribution) => number): Child[] => {
     const bars = h("span", { class: "som-pair" });
     bars.style.setProperty("--these", `${100 * shareOf(these)}%`);
     bars.style.setProperty("--those", `${100 * shareOf(those)}%`);
@@ -72,6 +72,7 @@ export function distribution(
   );
 }
 
+/** One row's value, marked on the histogram of the other rows. */
 export function ownValue(store: Store, { column, these, those }: Difference, text: string | null) {
   const place = (these.shares.indexOf(1) + 0.5) / these.shares.length;
   const others = steps(those.shares, Math.max(...those.shares));
@@ -88,7 +89,7 @@ export function ownValue(store: Store, { column, these, those }: Difference, tex
   );
 }
 
-function nameOf(store: Store, { key, name }: Scale): HTMLElement {
+function nameOf(store: Store, { key, name }: BinnedColumn): HTMLElement {
   const element = button({ label: name, hint: `Show ${name} on the map` }, () =>
     showLayer(store, COLUMN + key),
   );
@@ -96,6 +97,7 @@ function nameOf(store: Store, { key, name }: Scale): HTMLElement {
   return element;
 }
 
+/** The SVG path of a histogram, on the unit square. */
 function steps(shares: number[], most: number): string {
   if (!shares.some(Boolean)) return "";
   return `M0 1${shares.map((share, at) => `V${1 - share / most}H${(at + 1) / shares.length}`).join("")}V1`;

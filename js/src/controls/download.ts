@@ -1,10 +1,10 @@
-/** Taking things out: the rows with their results, and pictures of what is on show. */
+/** The Download menu: the rows with their results, figures, and a PNG of the current view. */
 
 import { download, fill, h, icon } from "../dom.ts";
 import { counted } from "../format.ts";
 import type { Stage } from "../stage.ts";
 import type { Store } from "../store.ts";
-import { button, live, numberField } from "./inputs.ts";
+import { button, kernelOnly, numberField } from "./inputs.ts";
 
 const MOST_SCALE = 12; // browsers refuse a canvas much beyond this
 
@@ -50,7 +50,7 @@ export function downloadMenu(store: Store, stage: Stage): HTMLElement {
   const form = h(
     "form",
     { class: "som-popup som-downloads", hidden: "" },
-    live(store, () => files),
+    kernelOnly(store, () => files),
     h("button", { type: "submit", title: "Just what is on show" }, "Picture, as PNG"),
     scale.element,
     status,

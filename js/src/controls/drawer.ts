@@ -24,7 +24,7 @@ export function drawerSwitch(store: Store): HTMLElement {
       rows: { label: "Table of rows", hint: "The selected rows or all, with their own values" },
       heat: { label: "Heat map", hint: "All clusters by all columns" },
     },
-    (name) => store.guess("_drawer", name === store.get("_drawer") ? undefined : name),
+    (name) => store.setLocal("_drawer", name === store.get("_drawer") ? undefined : name),
   );
   store.watch(["_drawer", "_map"], () => {
     control.element.hidden = !store.get("_map")?.rows;

@@ -1,15 +1,15 @@
-/** Finding rows by name. */
+/** The search field that finds rows by name. */
 
-import type { Line, Questions } from "../answers.ts";
+import type { Questions, RowRef } from "../answers.ts";
 import { counted } from "../format.ts";
 import type { Stage } from "../stage.ts";
 import type { Store } from "../store.ts";
 import { type Choice, combobox } from "./combobox.ts";
 
 export function finder(store: Store, stage: Stage): HTMLElement {
-  const find = (wish: Questions["find"][0], first: Line) => () => {
-    goTo(store, stage, wish, first.unit);
-    if (!("text" in wish)) input.value = first.name;
+  const find = (request: Questions["find"][0], first: RowRef) => () => {
+    goTo(store, stage, request, first.unit);
+    if (!("text" in request)) input.value = first.name;
   };
   const offer = async (text: string): Promise<Choice[] | null> => {
     if (!text.trim()) return null;
@@ -35,9 +35,14 @@ export function finder(store: Store, stage: Stage): HTMLElement {
   return element;
 }
 
-/** Selects it, brings it into view, and shows its values. */
-export function goTo(store: Store, stage: Stage, wish: Questions["find"][0], unit: number): void {
-  store.ask("find", wish);
-  store.guess("_tab", "selection");
-  if (unit >= 0) stage.move((scene) => scene.reveal(unit));
+/** Selects the requested rows, brings `unit` into view, and opens the Selection tab. */
+export function goTo(
+  store: Store,
+  stage: Stage,
+  request: Questions["find"][0],
+  unit: number,
+): void {
+  store.ask("find", request);
+  store.setLocal("_tab", "selection");
+  if (unit >= 0) stage.move((renderer) => renderer.reveal(unit));
 }

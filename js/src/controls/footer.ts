@@ -1,11 +1,11 @@
-/** The line below the map: what was used, what is under way, and what went wrong. */
+/** The footer: a summary of the map and its data, progress, and errors. */
 
 import { fill, h } from "../dom.ts";
 import { counted } from "../format.ts";
 import type { MapData } from "../state.ts";
 import type { Store } from "../store.ts";
 import { drawerSwitch } from "./drawer.ts";
-import { button, live } from "./inputs.ts";
+import { button, kernelOnly } from "./inputs.ts";
 
 export function footer(store: Store): HTMLElement {
   const summary = h("div", { class: "som-summary" });
@@ -32,11 +32,14 @@ export function footer(store: Store): HTMLElement {
 function codesNotice(store: Store): HTMLElement {
   let dismissed = "";
   const words = h("span");
-  const accept = live(store, () =>
-    button({ label: "Treat as missing", hint: "Make them gaps, and train again" }, () => {
-      store.send({ type: "missing" });
-      element.hidden = true;
-    }),
+  const accept = kernelOnly(store, () =>
+    button(
+      { label: "Treat as missing", hint: "Treat these codes as missing values, and train again" },
+      () => {
+        store.send({ type: "missing" });
+        element.hidden = true;
+      },
+    ),
   );
   const dismiss = button({ label: "They are real", hint: "Keep them as values" }, () => {
     [dismissed, element.hidden] = [words.textContent, true];

@@ -1,4 +1,4 @@
-/** All clusters by all columns, each cell tinted by how far it lies from the whole table. */
+/** A heat map of clusters by columns, each cell tinted by its difference from the whole table. */
 
 import type { Heading } from "../answers.ts";
 import { fill, h } from "../dom.ts";
@@ -7,7 +7,7 @@ import { counted } from "../format.ts";
 import { selectedCluster } from "../interaction/selection.ts";
 import type { Summary, Typical } from "../state.ts";
 import type { Store } from "../store.ts";
-import { clusterColors, lightsUp, toggleCluster, typicalText } from "./cards.ts";
+import { clusterColors, highlightOnHover, toggleCluster, typicalText } from "./cards.ts";
 import { button, swatch } from "./inputs.ts";
 import { hasLayer, showLayer } from "./layer-menu.ts";
 
@@ -53,7 +53,7 @@ export function heatMap(store: Store): HTMLElement {
         count(sizes[number]),
         ...cells(number),
       );
-      lightsUp(store, line, number);
+      highlightOnHover(store, line, number);
       return line;
     });
     const all = h(

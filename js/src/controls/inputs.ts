@@ -1,4 +1,4 @@
-/** The few kinds of control. Each returns its element, and a way to show a value set elsewhere. */
+/** Basic controls. Most return their element and `show`, which displays a value set elsewhere. */
 
 import { cssColor } from "../canvas.ts";
 import { fill, h, icon } from "../dom.ts";
@@ -11,23 +11,23 @@ export interface Control<Value> {
   show(value: Value): void;
 }
 
-export interface Words {
+export interface ControlText {
   label: string;
   hint: string;
 }
 
-export interface Range {
+export interface SliderRange {
   least: number;
   most: number;
   step: number;
-  /** For a change too slow to follow the thumb. */
+  /** Report only when the thumb is released, for changes that are slow to compute. */
   onRelease?: boolean;
 }
 
 export const CROSS = "M4.5 4.5l7 7M11.5 4.5l-7 7";
 
-/** A control that is of use only with a kernel behind it. */
-export function live(store: Store, make: (store: Store) => HTMLElement): HTMLElement | false {
+/** Builds a control only if there is a kernel. It is disabled when the kernel stops. */
+export function kernelOnly(store: Store, make: (store: Store) => HTMLElement): HTMLElement | false {
   if (!store.hasKernel) return false;
   const element = make(store);
   element.classList.add("som-live");
@@ -35,29 +35,32 @@ export function live(store: Store, make: (store: Store) => HTMLElement): HTMLEle
 }
 
 export function slider(
-  { label, hint, least, most, step, onRelease }: Words & Range,
+  { label, hint, least, most, step, onRelease }: ControlText & SliderRange,
   change: (value: number) => void,
   format: (value: number) => string = formatNumber,
 ): Control<number> {
   const input = h("input", { type: "range", min: least, max: most, step, "aria-label": label });
   const readout = h("span", { class: "som-number som-quiet" });
-  const tell = (value: number) => {
+  const showReadout = (value: number) => {
     input.ariaValueText = readout.textContent = format(value);
     input.style.setProperty("--share", `${(100 * (value - least)) / (most - least || 1)}%`);
   };
-  input.addEventListener("input", () => tell(input.valueAsNumber));
+  input.addEventListener("input", () => showReadout(input.valueAsNumber));
   input.addEventListener(onRelease ? "change" : "input", () => change(input.valueAsNumber));
   return {
     element: h("label", { class: "som-slider", title: hint }, h("span", {}, label), readout, input),
     show(value) {
-      if (input.matches(":active")) return; // a late answer must not tug at the thumb
+      if (input.matches(":active")) return; // a late answer must not move the thumb mid-drag
       input.valueAsNumber = value;
-      tell(value);
+      showReadout(value);
     },
   };
 }
 
-export function checkbox({ label, hint }: Words, change: (on: boolean) => void): Control<boolean> {
+export function checkbox(
+  { label, hint }: ControlText,
+  change: (on: boolean) => void,
+): Control<boolean> {
   const input = h("input", { type: "checkbox" });
   input.addEventListener("change", () => change(input.checked));
   return {
@@ -69,7 +72,7 @@ export function checkbox({ label, hint }: Words, change: (on: boolean) => void):
 }
 
 export function menu(
-  { label, hint }: Words,
+  { label, hint }: ControlText,
   change: (value: string) => void,
 ): Control<string> & { offer(...options: HTMLElement[]): void } {
   const select = h("select", { "aria-label": label });
@@ -87,9 +90,10 @@ export function option(value: string, label: string): HTMLElement {
   return h("option", { value }, label);
 }
 
+/** A segmented control: a row of buttons, of which one is pressed. */
 export function segments(
   label: string,
-  choices: Record<string, Words>,
+  choices: Record<string, ControlText>,
   change: (value: string) => void,
 ): Control<string> {
   const buttons = Object.entries(choices).map(([value, words]) => {
@@ -107,7 +111,7 @@ export function segments(
 
 /** With `drawing`, an SVG path on a 16 x 16 grid, the label is for screen readers alone. */
 export function button(
-  { label, hint }: Words,
+  { label, hint }: ControlText,
   press: () => void,
   drawing?: string,
 ): HTMLButtonElement {
@@ -141,18 +145,18 @@ export function swatch(color: string): HTMLElement {
   return element;
 }
 
-/** In a unit's similarity color; clear for -1. */
+/** A swatch in the unit's similarity color; transparent for -1. */
 export function unitSwatch(store: Store, unit: number): HTMLElement {
   const rgb = store.get("_colors")?.rgb.slice(3 * unit, 3 * unit + 3);
   return swatch(rgb && unit >= 0 ? cssColor(asPreviewed(store, rgb), 0) : "");
 }
 
-export function fold(title: string, content: HTMLElement): HTMLDetailsElement {
+export function disclosure(title: string, content: HTMLElement): HTMLDetailsElement {
   return h("details", {}, h("summary", {}, title), content);
 }
 
 export function numberField(
-  { label, hint }: Words,
+  { label, hint }: ControlText,
   least: number,
   most: number,
   step: number | "any" = 1,

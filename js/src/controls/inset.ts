@@ -1,4 +1,4 @@
-/** The picture that explains a coloring: the net of units, moving over the colors it may take. */
+/** The inset that explains a coloring: the grid of units, projected onto the color space. */
 
 import {
   context,
@@ -48,7 +48,7 @@ export function inset(store: Store): HTMLElement {
   return figure;
 }
 
-/** Of a large map only some lines of the net are drawn; all would merge into one blot. */
+/** The grid edges to draw. A large map is thinned, or its lines would merge. */
 function netEdges(lattice: Lattice): Numbers {
   const edges = lattice.edges();
   const every = Math.ceil(edges.length / 2 / MOST_EDGES);
@@ -59,7 +59,7 @@ function netEdges(lattice: Lattice): Numbers {
 }
 
 function paint(
-  pen: CanvasRenderingContext2D,
+  ctx: CanvasRenderingContext2D,
   side: number,
   data: InsetData,
   edges: Numbers,
@@ -78,29 +78,29 @@ function paint(
     side / 2 + (from[2 * index] - (left + right) / 2) * sx,
     side / 2 - (Math.min(from[2 * index + 1], top) - (bottom + top) / 2) * sy,
   ];
-  pen.clearRect(0, 0, side, side);
+  ctx.clearRect(0, 0, side, side);
   if (data.backdrop) {
     const { rgb: image, hole } = data.backdrop;
-    pen.save();
-    pen.beginPath();
+    ctx.save();
+    ctx.beginPath();
     for (let corner = 0; corner < bounded.length / 2; corner++)
-      pen.lineTo(...place(bounded, corner));
-    pen.clip();
-    pen.drawImage(
+      ctx.lineTo(...place(bounded, corner));
+    ctx.clip();
+    ctx.drawImage(
       imageOf(preview(image), image.shape[1], image.shape[0]),
       ...place(Float32Array.of(left, top), 0),
       (right - left) * scale,
       (top - bottom) * scale,
     );
-    pen.restore();
-    pen.beginPath();
-    pen.arc(...place(new Float32Array(2), 0), hole * scale, 0, 2 * Math.PI);
-    pen.fillStyle = "rgb(255 255 255 / 60%)";
-    pen.fill();
+    ctx.restore();
+    ctx.beginPath();
+    ctx.arc(...place(new Float32Array(2), 0), hole * scale, 0, 2 * Math.PI);
+    ctx.fillStyle = "rgb(255 255 255 / 60%)";
+    ctx.fill();
   }
-  if (data.traces) paintTraces(pen, data.traces, place);
+  if (data.traces) paintTraces(ctx, data.traces, place);
   paintNet(
-    pen,
+    ctx,
     points,
     place,
     data.traces ? new Int32Array() : edges,
@@ -108,20 +108,20 @@ function paint(
   );
 }
 
-function paintTraces(pen: CanvasRenderingContext2D, traces: Shaped, place: Place): void {
+function paintTraces(ctx: CanvasRenderingContext2D, traces: Shaped, place: Place): void {
   const [moments, paths] = traces.shape;
-  pen.beginPath();
+  ctx.beginPath();
   for (let path = 0; path < paths; path++) {
-    pen.moveTo(...place(traces, path));
-    for (let at = 1; at < moments; at++) pen.lineTo(...place(traces, at * paths + path));
+    ctx.moveTo(...place(traces, path));
+    for (let at = 1; at < moments; at++) ctx.lineTo(...place(traces, at * paths + path));
   }
-  pen.strokeStyle = "rgb(128 128 128)";
-  pen.lineWidth = 0.7 * pixelRatio();
-  pen.stroke();
+  ctx.strokeStyle = "rgb(128 128 128)";
+  ctx.lineWidth = 0.7 * pixelRatio();
+  ctx.stroke();
 }
 
 function paintNet(
-  pen: CanvasRenderingContext2D,
+  ctx: CanvasRenderingContext2D,
   points: Numbers,
   place: Place,
   edges: Numbers,
@@ -129,20 +129,20 @@ function paintNet(
 ): void {
   const units = points.length / 2;
   const crowding = Math.min(1, Math.sqrt(300 / units));
-  pen.beginPath();
+  ctx.beginPath();
   for (let at = 0; at < edges.length; at += 2) {
-    pen.moveTo(...place(points, edges[at]));
-    pen.lineTo(...place(points, edges[at + 1]));
+    ctx.moveTo(...place(points, edges[at]));
+    ctx.lineTo(...place(points, edges[at + 1]));
   }
-  pen.strokeStyle = rgb ? "rgb(128 128 128 / 30%)" : `rgb(16 18 24 / ${0.12 + 0.33 * crowding})`;
-  pen.lineWidth = 0.5 * pixelRatio();
-  pen.stroke();
+  ctx.strokeStyle = rgb ? "rgb(128 128 128 / 30%)" : `rgb(16 18 24 / ${0.12 + 0.33 * crowding})`;
+  ctx.lineWidth = 0.5 * pixelRatio();
+  ctx.stroke();
   const radius = (rgb ? 0.8 + 1.8 * crowding : 0.3 + 0.9 * crowding) * pixelRatio();
-  pen.fillStyle = "rgb(16 18 24 / 65%)";
+  ctx.fillStyle = "rgb(16 18 24 / 65%)";
   for (let unit = 0; unit < units; unit += Math.ceil(units / MOST_EDGES)) {
-    if (rgb) pen.fillStyle = cssColor(rgb, unit);
-    pen.beginPath();
-    pen.arc(...place(points, unit), radius, 0, 2 * Math.PI);
-    pen.fill();
+    if (rgb) ctx.fillStyle = cssColor(rgb, unit);
+    ctx.beginPath();
+    ctx.arc(...place(points, unit), radius, 0, 2 * Math.PI);
+    ctx.fill();
   }
 }

@@ -1,4 +1,4 @@
-/** Under the map: what its colors, lines and marks mean. */
+/** The key under the map: what its colors, lines and marks mean. */
 
 import { fill, h, icon } from "../dom.ts";
 import { counted } from "../format.ts";
@@ -41,13 +41,13 @@ export function mapKey(store: Store): HTMLElement {
       const map = store.get("_map");
       const isMarked =
         store.get("markers") && !store.get("glyph") && store.get("layer") !== "components";
-      const isRound = store.get("cells") === "smooth" && bordersOf(store, "paper");
+      const isSmooth = store.get("cells") === "smooth" && bordersOf(store, "paper");
       const classes = [...(isMarked ? (map?.marks?.classes ?? []) : []).entries()];
       const [marked, placed] = [map?.marks?.units.length ?? 0, sum(map?.rows?.hits ?? [])];
       const { kinds = [], unmarked = 0 } = store.get("_pins") ?? {};
       fill(
         entries,
-        ...Object.keys((isRound && store.get("_regions")?.borders) || {}).map(line),
+        ...Object.keys((isSmooth && store.get("_regions")?.borders) || {}).map(line),
         ...classes.sort(([, a], [, b]) => inOrder(a, b)).map(([at, name]) => mark(name, at)),
         ...[...Map.groupBy(kinds, String)].map(
           ([kind, own]) => pins[kind].meaning && pin(kind, own.length),

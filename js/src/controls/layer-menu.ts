@@ -1,8 +1,8 @@
-/** What the map shows: a searchable list of its layers and the table's columns. */
+/** The Show menu: a searchable list of the map's layers and the table's columns. */
 
 import { h } from "../dom.ts";
 import { COLUMN, COMPONENT } from "../fields.ts";
-import { folded, likeliest } from "../search.ts";
+import { folded, rankedMatches } from "../search.ts";
 import type { Store } from "../store.ts";
 import { combobox } from "./combobox.ts";
 
@@ -13,6 +13,7 @@ export function showLayer(store: Store, layer: string): void {
   store.set("layer", layer);
 }
 
+/** Whether a column's layer is available; an exported page holds only some. */
 export function hasLayer(store: Store, layer: string): boolean {
   return store.get("_page")?.layers.some(({ name }) => name === layer) ?? true;
 }
@@ -23,7 +24,7 @@ export function layerMenu(store: Store): HTMLElement {
     async (text) => {
       const all = entriesOf(store);
       const names = all.map(([, label]) => folded(label));
-      const found = text ? likeliest(names, text).map((at) => all[at]) : all;
+      const found = text ? rankedMatches(names, text).map((at) => all[at]) : all;
       return [...Map.groupBy(found, ([, , group]) => group).values()]
         .flat()
         .map(([value, label, group]) => ({

@@ -1,4 +1,4 @@
-/** What a layer's colors stand for, in the user's units. */
+/** The legend of a layer's colors, in the column's own units. */
 
 import { cssColor, imageOf } from "../canvas.ts";
 import { type Child, fill, h } from "../dom.ts";
@@ -65,7 +65,7 @@ function levelOptions(store: Store, { name, levels, level }: ColumnLayer): HTMLE
   const base = name.endsWith(suffix) ? name.slice(0, -suffix.length) : name;
   const offered = levels.map((each) => [each === level ? name : `${base}=${each}`, each]);
   if (levels.length !== 2) offered.unshift([base, "Leading level"]);
-  // Of two levels, a page holds one under the column's plain name.
+  // For a binary column, an exported page holds one level under the column's plain name.
   const held = offered.map(([layer, words]) => [
     hasLayer(store, layer) || levels.length !== 2 ? layer : base,
     words,

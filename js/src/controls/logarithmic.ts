@@ -1,4 +1,4 @@
-/** Sliders that run over many orders of magnitude. */
+/** Sliders on a logarithmic scale. */
 
 import { h } from "../dom.ts";
 import { formatNumber } from "../format.ts";
@@ -62,7 +62,7 @@ export function stepsControl(
       const contrast = contrastOf(colors.rgb);
       contrasts.set(asked, contrast);
       if (contrast > 0 && levelOf(asked) < most) return change(steps(levelOf(asked) + 1));
-      // In the end all units have met, in one gray. The film stops on the last telling frame.
+      // Eventually all units converge to one gray, so stop at the last frame with good contrast.
       const vivid = Math.max(...contrasts.values()) / 2;
       change(Math.max(...[...contrasts].flatMap(([count, own]) => (own >= vivid ? count : []))));
       play.show(false);
@@ -72,7 +72,7 @@ export function stepsControl(
   return { element, show: (count) => count !== undefined && control.show(levelOf(count)) };
 }
 
-/** How far the units' colors lie from their mean, in all. */
+/** The total absolute deviation of the units' colors from their mean. */
 function contrastOf(rgb: Numbers): number {
   const means = [0, 0, 0];
   rgb.forEach((level, at) => {

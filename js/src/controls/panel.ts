@@ -1,4 +1,4 @@
-/** The column beside the map, in tabs. */
+/** The tabbed panel beside the map. */
 
 import { fill, h } from "../dom.ts";
 import type { Stage } from "../stage.ts";
@@ -7,7 +7,7 @@ import { clustersTab } from "./clusters.ts";
 import { columnsTab } from "./columns.ts";
 import { densityControls } from "./density.ts";
 import { displayControls } from "./display.ts";
-import { button, fold, live } from "./inputs.ts";
+import { button, disclosure, kernelOnly } from "./inputs.ts";
 import { inset } from "./inset.ts";
 import { showLayer } from "./layer-menu.ts";
 import { paletteControls } from "./legend.ts";
@@ -23,14 +23,14 @@ export function panel(store: Store, stage: Stage): HTMLElement {
     Clusters: clustersTab(store),
     Selection: selectionTab(store, stage),
     Colors: colorsTab(store),
-    Columns: live(store, columnsTab),
-    Training: live(store, trainingTab),
+    Columns: kernelOnly(store, columnsTab),
+    Training: kernelOnly(store, trainingTab),
   };
   const tabs = Object.entries(contents).flatMap(([label, content]) => {
     if (!content) return [];
     const name = label.toLowerCase();
     const tab = h("button", { type: "button", role: "tab", id: `${id}-${name}` }, label);
-    tab.addEventListener("click", () => store.guess("_tab", name));
+    tab.addEventListener("click", () => store.setLocal("_tab", name));
     const page = h("div", { role: "tabpanel", "aria-labelledby": tab.id }, content);
     return [{ name, tab, page }];
   });
@@ -49,7 +49,7 @@ export function panel(store: Store, stage: Stage): HTMLElement {
   store.watch(["_tab", "_map", "_history", "_classes"], () => {
     const [map, isTraining] = [store.get("_map"), store.get("_history")?.running];
     const offered = map ? (map.rows ? tabs.map(({ name }) => name) : ["colors"]) : ["training"];
-    // Until the user has chosen, the panel follows the work.
+    // Until the user picks a tab, show Training during training and Clusters afterward.
     const wanted = store.get("_tab") ?? (isTraining ? "training" : "clusters");
     const current = offered.includes(wanted) ? wanted : offered[0];
     for (const { name, tab, page } of tabs) {
@@ -65,7 +65,7 @@ function colorsTab(store: Store): HTMLElement {
   const coloring = h(
     "div",
     { class: "som-colors" },
-    live(store, coloringControls),
+    kernelOnly(store, coloringControls),
     trust(store),
     inset(store),
   );
@@ -77,15 +77,21 @@ function colorsTab(store: Store): HTMLElement {
     { class: "som-stack" },
     coloring,
     paletteControls(store),
-    live(store, densityControls),
+    kernelOnly(store, densityControls),
   );
   store.watch(["_frame", "layer"], () => {
-    // The layers and their scores are of the finished map.
+    // Layers and scores describe the finished map, not an epoch of training.
     layer.hidden = !!store.get("_frame");
     coloring.hidden = store.get("layer") !== "coloring";
     back.hidden = !layer.hidden && !coloring.hidden;
   });
-  return h("div", { class: "som-stack" }, layer, back, fold("Display", displayControls(store)));
+  return h(
+    "div",
+    { class: "som-stack" },
+    layer,
+    back,
+    disclosure("Display", displayControls(store)),
+  );
 }
 
 function trainingTab(store: Store): HTMLElement {

@@ -5,7 +5,7 @@ import { optionValue, parametersOf, setOptions } from "../options.ts";
 import type { Parameter, ParameterOf } from "../state.ts";
 import type { Store } from "../store.ts";
 import { centerList } from "./center-list.ts";
-import { type Control, checkbox, fold, menu, option, slider } from "./inputs.ts";
+import { type Control, checkbox, disclosure, menu, option, slider } from "./inputs.ts";
 import { magnitudeControl, stepsControl } from "./logarithmic.ts";
 
 export function coloringControls(store: Store): HTMLElement {
@@ -16,7 +16,7 @@ export function coloringControls(store: Store): HTMLElement {
   choice.offer(...methods.map(({ name, label }) => option(name, label)));
   const plain = h("div", { class: "som-stack" });
   const advanced = h("div", { class: "som-stack" });
-  const more = fold("More settings", advanced);
+  const more = disclosure("More settings", advanced);
   let controls: [Parameter, Control<unknown>][] = [];
 
   store.watch(["coloring"], () => {

@@ -1,8 +1,11 @@
-/** Training as a film: play, pause, step and scrub, beside the curves of its errors. */
+/**
+ * The training player: play, pause, step and scrub, with curves of quantization and topographic
+ * error.
+ */
 
 import { fill, h, plot } from "../dom.ts";
 import { formatNumber } from "../format.ts";
-import type { History } from "../state.ts";
+import type { TrainingHistory } from "../state.ts";
 import type { Store } from "../store.ts";
 import { button, playButton, slider } from "./inputs.ts";
 
@@ -96,7 +99,7 @@ export function player(store: Store): HTMLElement {
 }
 
 function curve(
-  { total }: History,
+  { total }: TrainingHistory,
   values: number[],
   epoch: number,
   label: string,

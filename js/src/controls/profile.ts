@@ -1,11 +1,11 @@
-/** The Selection tab: what the selected rows are like, against the rest or against other rows. */
+/** The Selection tab: the selected rows, compared with the rest or with another set of rows. */
 
 import type { Comparison } from "../answers.ts";
-import { latest } from "../asking.ts";
 import { differencesIn } from "../differences.ts";
 import { type Child, fill, h } from "../dom.ts";
 import { counted, formatNumber } from "../format.ts";
 import { select, selectedCluster } from "../interaction/selection.ts";
+import { latestOnly } from "../questions.ts";
 import type { Stage } from "../stage.ts";
 import type { Store } from "../store.ts";
 import { distribution, ownValue } from "./distributions.ts";
@@ -30,7 +30,7 @@ export function selectionTab(store: Store, stage: Stage): HTMLElement {
   });
   const hint = h("p", { class: "som-quiet" });
   const body = h("div", { class: "som-stack som-profile" });
-  const refresh = latest(
+  const refresh = latestOnly(
     () => store.ask("compare", { against: store.get("_classes")?.selected ? against : "rest" }),
     (answer) => {
       body.ariaBusy = "false";

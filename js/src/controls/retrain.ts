@@ -1,4 +1,4 @@
-/** Training again, with another size or lattice. */
+/** The form for retraining with another size or lattice. */
 
 import { h } from "../dom.ts";
 import type { Store } from "../store.ts";

@@ -1,25 +1,26 @@
-/** The rows with their own values, a page at a time. It follows the selection. */
+/** The paged, sortable table of rows. It follows the selection. */
 
-import type { Page, PageWish, Span } from "../answers.ts";
-import { latest } from "../asking.ts";
+import type { Page, PageRange, PageRequest } from "../answers.ts";
 import { fill, h } from "../dom.ts";
 import { counted } from "../format.ts";
+import { latestOnly } from "../questions.ts";
 import type { Stage } from "../stage.ts";
 import type { Store } from "../store.ts";
 import { button, checkbox, unitSwatch } from "./inputs.ts";
 
+/** Whether the rows' own values are available; an exported page may omit them. */
 export function hasRows(store: Store): boolean {
   return store.hasKernel ? !!store.get("_map")?.rows : !!store.get("_page")?.values;
 }
 
 export function rowTable(store: Store, stage: Stage): HTMLElement {
-  const wish: PageWish = { page: 0, band: 0, sort: null, descending: false, selected: true };
+  const request: PageRequest = { page: 0, band: 0, sort: null, descending: false, selected: true };
   const table = h("table", { "aria-label": "Rows" });
   const scroller = h("div", { class: "som-scroller" }, table);
   const note = h("span", { class: "som-clip", role: "status" }, "Fetching the rows…");
   let shown: Page | null = null;
-  const change = (changes: Partial<PageWish>) => {
-    Object.assign(wish, changes);
+  const change = (changes: Partial<PageRequest>) => {
+    Object.assign(request, changes);
     if (store.get("_drawer") === "rows") refresh();
   };
   const only = checkbox({ label: "Only the selection", hint: "Or all rows" }, (selected) =>
@@ -31,15 +32,15 @@ export function rowTable(store: Store, stage: Stage): HTMLElement {
     rows: pager("Rows", (page) => change({ page })),
   };
   const heading = (label: string, sort: number, isNumber: boolean) => {
-    const isSorted = wish.sort === sort;
+    const isSorted = request.sort === sort;
     // Numbers start with the largest; a third click restores the table's own order.
     const next =
-      isSorted && wish.descending !== isNumber
+      isSorted && request.descending !== isNumber
         ? { sort: null }
         : { sort, descending: isSorted !== isNumber };
     const control = button({ label, hint: `Sort by ${label}` }, () => change({ ...next, page: 0 }));
     const cell = h("th", { class: isNumber ? "som-number" : "" }, control);
-    if (isSorted) cell.ariaSort = wish.descending ? "descending" : "ascending";
+    if (isSorted) cell.ariaSort = request.descending ? "descending" : "ascending";
     return cell;
   };
   const draw = () => {
@@ -75,7 +76,7 @@ export function rowTable(store: Store, stage: Stage): HTMLElement {
       line.addEventListener("click", () => {
         for (const other of body) other.classList.toggle("som-current", other === line);
         store.ask("point", { row });
-        if (unit >= 0) stage.move((scene) => scene.reveal(unit));
+        if (unit >= 0) stage.move((renderer) => renderer.reveal(unit));
       });
       return line;
     });
@@ -97,12 +98,12 @@ export function rowTable(store: Store, stage: Stage): HTMLElement {
     );
     table.querySelectorAll("button")[focused]?.focus({ preventScroll: true });
   };
-  const refresh = latest(
-    () => store.ask("page", wish),
+  const refresh = latestOnly(
+    () => store.ask("page", request),
     (answer) => {
       if (answer instanceof Error) return fill(note, answer.message);
       shown = answer;
-      const isSome = wish.selected && !!store.get("_classes")?.selected;
+      const isSome = request.selected && !!store.get("_classes")?.selected;
       fill(
         note,
         `${counted(answer.rows[0], isSome ? "selected row" : "row")}. Click one to find it on the map.`,
@@ -141,7 +142,7 @@ function pager(what: string, go: (page: number) => void) {
   const element = h("span", { class: "som-pager", hidden: "" }, words, back, on);
   return {
     element,
-    show([count, first, size]: Span) {
+    show([count, first, size]: PageRange) {
       const [from, to] = [first + 1, Math.min(count, first + size)].map((n) =>
         n.toLocaleString("en-US"),
       );

@@ -2,7 +2,7 @@
 
 import { fill, h } from "../dom.ts";
 import type { Store } from "../store.ts";
-import { button, CROSS, live } from "./inputs.ts";
+import { button, CROSS, kernelOnly } from "./inputs.ts";
 
 export function savedSelections(store: Store): HTMLElement {
   const name = h("input", {
@@ -25,12 +25,12 @@ export function savedSelections(store: Store): HTMLElement {
   });
   const chips = h("div", { class: "som-chips", role: "group", "aria-label": "Saved selections" });
   const words = { label: "Undo", hint: "Take back the last change to the saved selections" };
-  const undo = live(store, () => button(words, () => store.send({ type: "undo" })));
+  const undo = kernelOnly(store, () => button(words, () => store.send({ type: "undo" })));
   const element = h(
     "div",
     { class: "som-stack som-saved" },
     chips,
-    live(store, () => form),
+    kernelOnly(store, () => form),
   );
   const chip = ([name, size]: [string, number]) =>
     h(
@@ -39,7 +39,7 @@ export function savedSelections(store: Store): HTMLElement {
       button({ label: `${name} (${size})`, hint: "Select these rows" }, () =>
         store.send({ type: "select-class", name }),
       ),
-      live(store, () =>
+      kernelOnly(store, () =>
         button(
           { label: `Remove ${name}`, hint: "Forget this saved selection" },
           () => store.send({ type: "remove-class", name }),

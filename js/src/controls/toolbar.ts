@@ -81,7 +81,7 @@ function zoomButtons(stage: Stage): HTMLElement {
     zoom("Zoom in", ZOOM_STEP, "M3.5 8h9M8 3.5v9"),
     button(
       { label: "Reset view", hint: "Show the whole map again" },
-      () => stage.move((scene) => scene.reset()),
+      () => stage.move((renderer) => renderer.reset()),
       "M2.5 8L8 3l5.5 5M4.2 6.8V13h7.6V6.8",
     ),
   );

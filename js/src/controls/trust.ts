@@ -1,4 +1,4 @@
-/** How far the colors can be trusted, in plain words. */
+/** The coloring's fidelity scores, with a verdict in plain words. */
 
 import { fill, h } from "../dom.ts";
 import type { Score } from "../state.ts";

@@ -1,4 +1,7 @@
-/** Which part of the plane is on screen. Lengths on screen are in device pixels. */
+/**
+ * The camera: which part of the plane is on screen. A tile is one copy of the map, and a torus
+ * repeats it without end. Screen lengths are in device pixels.
+ */
 
 import { type Lattice, modulo, type Point } from "./lattice.ts";
 
@@ -12,7 +15,10 @@ export interface View {
   tileHeight: number;
 }
 
-/** The part of the endless plane that the opening view must hold. With `ends`, none beyond it. */
+/**
+ * The bounding box of the home island, which the opening view must hold. With `ends`, panning stops
+ * at its edges.
+ */
 export interface Home {
   low: Point;
   high: Point;
@@ -80,7 +86,7 @@ export class Camera {
     };
   }
 
-  /** Takes the largest size of the right proportions; a chain is stretched to `thinnest`. */
+  /** Takes the largest size with the map's aspect ratio; a chain is stretched to `thinnest`. */
   fit(mostWidth: number, mostHeight: number, thinnest: number): Point {
     if (this.#home) {
       const { low, high } = this.#home;
@@ -110,7 +116,7 @@ export class Camera {
     const { width, height, wrapsX, wrapsY } = this.lattice;
     if (this.#home) {
       const { low, high, ends } = this.#home;
-      // Once the view leaves the home, the copy that it has reached becomes the home.
+      // Panning out of the home wraps around to the same place in the home.
       const near = (value: number, axis: number, period: number) => {
         const [least, most] = [low[axis], high[axis]];
         const rim = (most - least) / 2 / this.zoom;
@@ -167,24 +173,27 @@ export function tileCorners(lattice: Lattice, view: View, margin = 0): Point[] {
   );
 }
 
-/** Pixels for one grid unit, across and down. */
+/** Pixels per grid unit, in x and y. */
 export function cellSize(lattice: Lattice, view: View): Point {
   return [view.tileWidth / lattice.width, view.tileHeight / lattice.height];
 }
 
-/** From the scene's coordinates to the canvas, for the home or else for the first tile. */
+/**
+ * The affine transform (in DOMMatrix fields) from scene coordinates to the canvas, for the home
+ * tile.
+ */
 export function sceneToCanvas(lattice: Lattice, view: View) {
   const [[a, d], [x, y]] = [cellSize(lattice, view), lattice.origin];
   return { a, d, e: view.left + x * a, f: view.top + y * d };
 }
 
-/** The same, for each copy of a box in the scene that reaches onto the canvas. */
+/** That transform for each copy of a box in the scene that overlaps the canvas. */
 export function copiesOnCanvas(lattice: Lattice, view: View, low: Point, high: Point) {
   const { a, d, e, f } = sceneToCanvas(lattice, view);
   const along = (at: number, from: number, to: number, tile: number, end: number, on: boolean) => {
     const first = Math.ceil(-(at + to) / tile);
     const length = Math.floor((end - at - from) / tile) - first + 1;
-    return on ? Array.from({ length }, (_, lap) => at + (first + lap) * tile) : [at];
+    return on ? Array.from({ length }, (_, copy) => at + (first + copy) * tile) : [at];
   };
   const tops = along(f, low[1] * d, high[1] * d, view.tileHeight, view.height, lattice.wrapsY);
   return along(e, low[0] * a, high[0] * a, view.tileWidth, view.width, lattice.wrapsX).flatMap(

@@ -1,19 +1,25 @@
-/** The home island and its round borders: which unit is drawn where. */
+/**
+ * Hit testing on the home island: the one copy of each unit, cut from the tiled torus along its
+ * ridges.
+ */
 
-import type { Regions } from "../picture.ts";
+import type { ClusterShapes } from "../picture.ts";
 import type { Lattice, Point } from "./lattice.ts";
 import { encloses } from "./paths.ts";
 
-export function homeCell({ island }: Regions, unit: number): [row: number, col: number] {
+export function homeCell({ island }: ClusterShapes, unit: number): [row: number, col: number] {
   return [island[2 * unit], island[2 * unit + 1]];
 }
 
-export function isHome(regions: Regions, unit: number, row: number, col: number): boolean {
+export function isHome(regions: ClusterShapes, unit: number, row: number, col: number): boolean {
   return regions.island[2 * unit] === row && regions.island[2 * unit + 1] === col;
 }
 
-/** The nearest cell of the piece whose round outline holds this place of the lattice. */
-export function cellDrawnAt(lattice: Lattice, regions: Regions, [x, y]: Point): Point {
+/**
+ * The cell drawn at a point when borders are smoothed: the nearest one whose patch contains the
+ * point.
+ */
+export function cellDrawnAt(lattice: Lattice, regions: ClusterShapes, [x, y]: Point): Point {
   const [[row, col], [x0, y0]] = [lattice.cellAt(x, y), lattice.origin];
   const around = [-2, -1, 0, 1, 2].flatMap((down, _, steps) =>
     steps.map((right): Point => [row + down, col + right]),

@@ -1,4 +1,4 @@
-/** The only browser code that knows rect from hex, and sheet from torus (see `grid.py`). */
+/** Grid geometry: rectangular or hexagonal, sheet or torus. Mirrors `som_widget/grid.py`. */
 
 export interface GridSpec {
   rows: number;
@@ -70,14 +70,14 @@ export class Lattice {
     this.height = (rows - 1) * this.pitch + 2 * this.#top;
   }
 
-  /** The unit in a cell of the endless plane; -1 beyond a border. */
+  /** The unit in a cell of the unwrapped plane; -1 beyond the edge of a sheet. */
   unitIn(row: number, col: number): number {
     if (!this.wrapsY && (row < 0 || row >= this.rows)) return -1;
     if (!this.wrapsX && (col < 0 || col >= this.cols)) return -1;
     return this.unitNear(row, col);
   }
 
-  /** The same, but beyond a border the nearest unit. */
+  /** Like `unitIn`, but beyond an edge it gives the nearest unit. */
   unitNear(row: number, col: number): number {
     const within = (at: number, side: number, wraps: boolean) =>
       wraps ? modulo(at, side) : Math.min(Math.max(at, 0), side - 1);
@@ -88,7 +88,7 @@ export class Lattice {
     return [Math.floor(unit / this.cols), unit % this.cols];
   }
 
-  /** Where the scene's coordinates start: at the center of the first unit. */
+  /** The origin of the scene's coordinates: the center of the first unit. */
   get origin(): Point {
     return this.cellCenter(0, 0);
   }
@@ -105,7 +105,7 @@ export class Lattice {
     return this.cellCenter(...this.cellOf(unit));
   }
 
-  /** The cell of the endless plane whose center is nearest. */
+  /** The cell of the unwrapped plane whose center is nearest. */
   cellAt(x: number, y: number): [row: number, col: number] {
     const above = Math.floor((y - this.#top) / this.pitch);
     const [upper, lower] = [above, above + 1].map((row) => {
@@ -121,13 +121,13 @@ export class Lattice {
     return this.unitIn(...this.cellAt(x, y));
   }
 
-  /** The cell across one side. */
+  /** The neighboring cell across side number `side`. */
   beside(row: number, col: number, side: number): [row: number, col: number] {
     const [down, right] = (this.hex ? HEXAGON_STEPS : SQUARE_STEPS)[side];
     return [row + down, col + right + (down ? this.#shift(row) : 0)];
   }
 
-  /** Each pair of units that share a side, flat. */
+  /** The pairs of units that share a side, as a flat array. */
   edges(): Int32Array {
     const pairs: number[] = [];
     for (let unit = 0; unit < this.units; unit++) {

@@ -1,4 +1,4 @@
-/** The scene's lines as paths, in its own coordinates. */
+/** The scene's polylines as Path2D objects, in scene coordinates. */
 
 import type { Numbers } from "../wire.ts";
 import type { Point } from "./lattice.ts";
@@ -9,11 +9,12 @@ export interface Outline {
   high: Point;
 }
 
-const made = new WeakMap<Numbers[], Outline>();
+const cache = new WeakMap<Numbers[], Outline>();
 
+/** The path and its bounding box, padded by one grid unit. Memoized. */
 export function outlineOf(lines: Numbers[]): Outline {
-  const outline: Outline = made.get(lines) ?? { path: new Path2D(), low: [0, 0], high: [0, 0] };
-  if (made.has(lines)) return outline;
+  const outline: Outline = cache.get(lines) ?? { path: new Path2D(), low: [0, 0], high: [0, 0] };
+  if (cache.has(lines)) return outline;
   const { path, low, high } = outline;
   lines.forEach((line, number) => {
     path.moveTo(line[0], line[1]);
@@ -26,7 +27,7 @@ export function outlineOf(lines: Numbers[]): Outline {
       }
     }
   });
-  made.set(lines, outline);
+  cache.set(lines, outline);
   return outline;
 }
 
@@ -36,7 +37,7 @@ export function placed(path: Path2D, transform: DOMMatrix2DInit): Path2D {
   return moved;
 }
 
-/** Even-odd, for rings of x and y. */
+/** Point-in-polygon test by the even-odd rule. Each ring is a flat array of x and y. */
 export function encloses(rings: ArrayLike<number>[], x: number, y: number): boolean {
   let inside = false;
   for (const ring of rings) {

@@ -4,7 +4,7 @@ import { pixelRatio } from "../canvas.ts";
 import { cellSize, tileCorners, type View } from "../geometry/camera.ts";
 import type { Lattice, Point } from "../geometry/lattice.ts";
 import { optionValue, parametersOf, setOptions } from "../options.ts";
-import { FlatScene } from "../scenes/flat.ts";
+import { FlatRenderer } from "../renderers/flat.ts";
 import type { Stage } from "../stage.ts";
 import type { ParameterOf } from "../state.ts";
 import type { Store } from "../store.ts";
@@ -14,17 +14,24 @@ export interface Center {
   color: string;
 }
 
-type Declared = ParameterOf<"centers">;
+type CentersParameter = ParameterOf<"centers">;
 const RADIUS = 8; // CSS pixels
-const ANSWER_PATIENCE = 200; // milliseconds
+const ANSWER_TIMEOUT = 200; // milliseconds
 
-export function readCenters(store: Store, { name, painted_by, palette }: Declared): Center[] {
+export function readCenters(
+  store: Store,
+  { name, painted_by, palette }: CentersParameter,
+): Center[] {
   const cells = (optionValue(store, name) ?? []) as Center["cell"][];
   const colors = (optionValue(store, painted_by) ?? []) as string[];
   return cells.map((cell, at) => ({ cell, color: colors[at] ?? palette[at % palette.length] }));
 }
 
-export function writeCenters(store: Store, declared: Declared, centers: Center[] | null): void {
+export function writeCenters(
+  store: Store,
+  declared: CentersParameter,
+  centers: Center[] | null,
+): void {
   setOptions(store, {
     [declared.name]: centers?.map(({ cell }) => cell) ?? null,
     [declared.painted_by]: centers?.map(({ color }) => color) ?? null,
@@ -36,7 +43,7 @@ export function attachCenters(store: Store, stage: Stage): void {
     store.hasKernel && store.get("layer") === "coloring" && !store.get("_frame")
       ? parametersOf(store).find((parameter) => parameter.kind === "centers")
       : undefined;
-  let moving: Center[] | null = null; // ahead of the kernel, while one is dragged
+  let moving: Center[] | null = null; // the centers during a drag, before the kernel has them
   let askedAt = 0;
   let catchUp = () => {};
   store.watch(["coloring", "coloring_options"], stage.redraw);
@@ -45,27 +52,28 @@ export function attachCenters(store: Store, stage: Stage): void {
     catchUp();
   });
 
-  stage.overlays.push((pen, lattice, view) => {
+  stage.overlays.push((ctx, lattice, view) => {
     const declared = active();
     for (const center of declared ? (moving ?? readCenters(store, declared)) : []) {
-      for (const [x, y] of copiesOf(lattice, view, center)) drawHandle(pen, x, y, center.color);
+      for (const [x, y] of copiesOf(lattice, view, center)) drawHandle(ctx, x, y, center.color);
     }
   });
 
   stage.tools.push((start, event) => {
-    const [declared, { scene }] = [active(), stage];
-    if (!declared || !(scene instanceof FlatScene) || event.shiftKey || stage.lassoing) return null;
-    const { lattice, view } = scene;
+    const [declared, { renderer }] = [active(), stage];
+    if (!declared || !(renderer instanceof FlatRenderer) || event.shiftKey || stage.lassoing)
+      return null;
+    const { lattice, view } = renderer;
     const centers = readCenters(store, declared);
     const reach = (event.pointerType === "touch" ? 2.5 : 1.4) * RADIUS * pixelRatio();
-    const held = centers.findLast(
+    const grabbed = centers.findLast(
       (center) =>
         lattice.unitOf(center.cell) === stage.unitAt(start) ||
         copiesOf(lattice, view, center).some(
           ([x, y]) => Math.hypot(x - start[0], y - start[1]) < reach,
         ),
     );
-    if (!held) {
+    if (!grabbed) {
       return {
         end(point, dragged) {
           const unit = stage.unitAt(point);
@@ -83,15 +91,15 @@ export function attachCenters(store: Store, stage: Stage): void {
     let unsent = false;
     // One request at a time: each new one would cancel the last before it could paint.
     catchUp = () => {
-      if (!unsent || performance.now() - askedAt < ANSWER_PATIENCE) return;
+      if (!unsent || performance.now() - askedAt < ANSWER_TIMEOUT) return;
       [unsent, askedAt] = [false, performance.now()];
       writeCenters(store, declared, centers);
     };
     return {
       drag(point) {
         const unit = stage.unitAt(point);
-        if (unit < 0 || unit === lattice.unitOf(held.cell)) return;
-        held.cell = lattice.cellOf(unit);
+        if (unit < 0 || unit === lattice.unitOf(grabbed.cell)) return;
+        grabbed.cell = lattice.cellOf(unit);
         [moving, unsent] = [centers, true];
         catchUp();
         stage.redraw();
@@ -110,15 +118,15 @@ function copiesOf(lattice: Lattice, view: View, { cell }: Center): Point[] {
   return corners.map(([left, top]) => [left + x * sx, top + y * sy]);
 }
 
-function drawHandle(pen: CanvasRenderingContext2D, x: number, y: number, color: string): void {
+function drawHandle(ctx: CanvasRenderingContext2D, x: number, y: number, color: string): void {
   for (const [fill, radius] of [
     ["rgb(16 18 24 / 80%)", RADIUS + 1],
     ["#fff", RADIUS],
     [color, RADIUS - 2.5],
   ] as const) {
-    pen.fillStyle = fill;
-    pen.beginPath();
-    pen.arc(x, y, radius * pixelRatio(), 0, 2 * Math.PI);
-    pen.fill();
+    ctx.fillStyle = fill;
+    ctx.beginPath();
+    ctx.arc(x, y, radius * pixelRatio(), 0, 2 * Math.PI);
+    ctx.fill();
   }
 }

@@ -1,4 +1,4 @@
-/** Pointer, touch and wheel. A plain wheel and an upright swipe are left to scroll the page. */
+/** Pointer, touch and wheel input. A plain wheel and a vertical swipe still scroll the page. */
 
 import { pixelRatio } from "../canvas.ts";
 import { h } from "../dom.ts";
@@ -35,12 +35,12 @@ export function attachGestures(stage: Stage): void {
     canvas.classList.toggle("som-dragging", dragging());
     if (gesture?.drag) return gesture.drag(to);
     const other = [...held.values()].find((point) => point !== to);
-    stage.move((scene) => {
-      if (!other) return scene.pan(to[0] - from[0], to[1] - from[1]);
-      scene.pan((to[0] - from[0]) / 2, (to[1] - from[1]) / 2);
+    stage.move((renderer) => {
+      if (!other) return renderer.pan(to[0] - from[0], to[1] - from[1]);
+      renderer.pan((to[0] - from[0]) / 2, (to[1] - from[1]) / 2);
       const factor = distance(to, other) / distance(from, other);
       if (Number.isFinite(factor)) {
-        scene.zoomBy(factor, (to[0] + other[0]) / 2, (to[1] + other[1]) / 2);
+        renderer.zoomBy(factor, (to[0] + other[0]) / 2, (to[1] + other[1]) / 2);
       }
     });
   });
@@ -82,7 +82,7 @@ function attachWheel(stage: Stage): void {
       // A trackpad's pinch comes as many small steps, a wheel's notch as one large one.
       const pixels = event.deltaY * (event.deltaMode === WheelEvent.DOM_DELTA_PIXEL ? 1 : 30);
       const factor = Math.exp(-Math.max(-30, Math.min(30, pixels)) / 100);
-      stage.move((scene) => scene.zoomBy(factor, ...stage.locate(event)));
+      stage.move((renderer) => renderer.zoomBy(factor, ...stage.locate(event)));
       tipsLeft = 0;
     } else if (tipsLeft > 0 && tip.getAnimations().length === 0) {
       tipsLeft--;

@@ -1,4 +1,4 @@
-/** The map by keyboard alone: a cursor that the arrows move, and that acts as the pointer does. */
+/** Keyboard control of the map: the arrows move a cursor that acts as the pointer does. */
 
 import { Lattice } from "../geometry/lattice.ts";
 import type { Stage } from "../stage.ts";
@@ -19,7 +19,7 @@ const HELP =
 export function attachKeyboard(store: Store, stage: Stage, root: HTMLElement): void {
   const { canvas } = stage;
   Object.assign(canvas, { tabIndex: 0, role: "application", ariaLabel: HELP });
-  // Keys pressed in the widget are no commands to the notebook.
+  // Keep the notebook from taking keys pressed in the widget as shortcuts.
   root.addEventListener("keydown", (event) => event.key !== "Tab" && event.stopPropagation());
   canvas.addEventListener("blur", () => {
     stage.pointer = null;
@@ -27,8 +27,8 @@ export function attachKeyboard(store: Store, stage: Stage, root: HTMLElement): v
   });
   let cursor = -1;
   canvas.addEventListener("keydown", (event) => {
-    const [map, { scene }, { key, shiftKey }] = [store.get("_map"), stage, event];
-    if (!map || !scene || event.ctrlKey || event.metaKey || event.altKey) return;
+    const [map, { renderer }, { key, shiftKey }] = [store.get("_map"), stage, event];
+    if (!map || !renderer || event.ctrlKey || event.metaKey || event.altKey) return;
     const lattice = new Lattice(map.grid);
     if (stage.hovered >= 0 && canvas.matches(":hover")) cursor = stage.hovered;
     const placed = cursor >= 0 && cursor < lattice.units;
@@ -37,19 +37,19 @@ export function attachKeyboard(store: Store, stage: Stage, root: HTMLElement): v
       const [[row, col], [down, right]] = [lattice.cellOf(cursor), ARROWS[key]];
       if (placed) cursor = lattice.unitNear(row + down, col + right);
     } else if (key === "Enter" || key === " ") {
-      const point = scene.reveal(cursor);
+      const point = renderer.reveal(cursor);
       stage.press(point, { shiftKey, pointerType: "keyboard" })?.end(point, false);
     } else if (key === "+" || key === "=" || key === "-") {
-      scene.zoomBy(key === "-" ? 1 / ZOOM_STEP : ZOOM_STEP, ...scene.reveal(cursor));
+      renderer.zoomBy(key === "-" ? 1 / ZOOM_STEP : ZOOM_STEP, ...renderer.reveal(cursor));
     } else if (key === "0") {
-      scene.reset();
+      renderer.reset();
     } else if (key === "Escape") {
       select(store, []);
     } else {
       return;
     }
     event.preventDefault();
-    stage.pointer = scene.reveal(cursor);
+    stage.pointer = renderer.reveal(cursor);
     stage.redraw();
   });
 }

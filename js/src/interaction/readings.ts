@@ -1,18 +1,18 @@
-/** Which values a tooltip lists, and in what words. */
+/** Chooses and formats the values that a tooltip lists. */
 
-import type { Values } from "../answers.ts";
+import type { RowValues } from "../answers.ts";
 import { COMPONENT, featureShare, featureValue, levelsAt } from "../fields.ts";
-import { formatIn, formatNumber, formatOwn, percent } from "../format.ts";
+import { formatIn, formatNumber, formatValue, percent } from "../format.ts";
 import type { Planes } from "../state.ts";
 
 export interface Reading {
   name: string;
   text: string;
-  /** Of the column's range. */
+  /** The value's position in the column's range, from 0 to 1. */
   share: number | null;
 }
 
-/** Some of `count`. */
+/** The readings to show, out of `count` columns. */
 export interface Readings {
   shown: Reading[];
   count: number;
@@ -21,29 +21,30 @@ export interface Readings {
 const MOST_VALUES = 8;
 const MOST_OWN = 14;
 
-/** Null for a gap. */
-export function ownText({ kind, values, levels }: Values["columns"][number], at: number) {
+/** One row's value in a column, as text; null if it is missing. */
+export function valueText({ kind, values, levels }: RowValues["columns"][number], at: number) {
   const value = values[at];
   if (Number.isNaN(value)) return null;
   if (kind !== "number") return kind === "levels" ? levels[value] : formatIn(kind, value);
   const isTyped = values instanceof Float64Array && Number(value.toPrecision(13)) === value;
-  return formatOwn(value, isTyped ? 13 : 6);
+  return formatValue(value, isTyped ? 13 : 6);
 }
 
-/** All if they are few; else the first, the one on show, and those in which the row stands out. */
-export function rowReadings({ columns }: Values, at: number, onShow?: string): Readings {
+/** A row's values: all if few; else the first column, the current layer's, and the most unusual. */
+export function rowReadings({ columns }: RowValues, at: number, onShow?: string): Readings {
   const ranked = columns.map((column, place) => {
     const [value, [low, , high]] = [column.values[at], column.ticks];
     const isPlain = Number.isNaN(value) || column.kind === "levels";
     const apart = isPlain ? 0 : Math.abs(value - column.median) / (high - low || 1);
     return {
       name: column.name,
-      text: ownText(column, at) ?? "no value",
+      text: valueText(column, at) ?? "no value",
       share: isPlain ? null : (value - low) / (high - low || 1),
-      oddity: place === 0 || column.name === onShow ? Number.MAX_VALUE : apart,
+      unusualness: place === 0 || column.name === onShow ? Number.MAX_VALUE : apart,
     };
   });
-  if (ranked.length > MOST_OWN) ranked.sort((a, b) => b.oddity - a.oddity).splice(MOST_VALUES);
+  if (ranked.length > MOST_OWN)
+    ranked.sort((a, b) => b.unusualness - a.unusualness).splice(MOST_VALUES);
   return { shown: ranked, count: columns.length };
 }
 
@@ -65,7 +66,7 @@ function featureReading(planes: Planes, unit: number, feature: number): Reading 
 
 const moments = new WeakMap<Planes, { mean: number; deviation: number }[]>();
 
-/** One for each column: of a category, the level on show, or else the unit's leading one. */
+/** One feature per column. For a one-hot column, the level on show, or else the unit's largest. */
 function leadingFeatures(planes: Planes, unit: number, layer = ""): number[] {
   const trailing = new Set<number>();
   const rank = (f: number) =>
@@ -84,12 +85,12 @@ function notableFeatures(planes: Planes, unit: number, layer: string): number[] 
   const typical =
     moments.get(planes) ?? planes.features.map((_, feature) => momentsOf(planes, feature));
   moments.set(planes, typical);
-  const oddity = planes.features.map((name, f) =>
+  const unusualness = planes.features.map((name, f) =>
     COMPONENT + name === layer
       ? Number.MAX_VALUE
       : Math.abs(featureShare(planes, unit, f) - typical[f].mean) / (typical[f].deviation || 1),
   );
-  return all.sort((a, b) => oddity[b] - oddity[a]).slice(0, MOST_VALUES - 2);
+  return all.sort((a, b) => unusualness[b] - unusualness[a]).slice(0, MOST_VALUES - 2);
 }
 
 function momentsOf(planes: Planes, feature: number): { mean: number; deviation: number } {

@@ -1,4 +1,4 @@
-/** Selecting units by click and lasso. They light up at once; the kernel works out their rows. */
+/** Selection of units by click and lasso. It shows at once; the kernel then finds their rows. */
 
 import { pixelRatio } from "../canvas.ts";
 import type { Point } from "../geometry/lattice.ts";
@@ -8,16 +8,16 @@ import type { Store } from "../store.ts";
 
 export function select(store: Store, units: Iterable<number>): void {
   const sorted = [...new Set(units)].sort((a, b) => a - b);
-  store.guess("_selected_marks", null);
-  store.guess("_selected_units", sorted);
+  store.setLocal("_selected_marks", null);
+  store.setLocal("_selected_units", sorted);
   store.send({ type: "select", units: sorted });
 }
 
-/** Its profile comes forward, unless the user is busy with another tab than the first. */
+/** Selects, and opens the Selection tab if the Clusters tab was open. */
 function selectOnMap(store: Store, units: number[]): void {
   select(store, units);
   if (units.length && (store.get("_tab") ?? "clusters") === "clusters" && store.get("_map")?.rows) {
-    store.guess("_tab", "selection");
+    store.setLocal("_tab", "selection");
   }
 }
 
@@ -26,7 +26,7 @@ export function unitsOf(store: Store, cluster: number): number[] {
   return [...units.keys()].filter((unit) => units[unit] === cluster);
 }
 
-/** The cluster that is just what is selected, or -1. */
+/** The cluster whose units are exactly the selection, or -1. */
 export function selectedCluster(store: Store): number {
   const units = store.get("_selected_units");
   const cluster = store.get("_regions")?.units[units[0]] ?? -1;
@@ -34,26 +34,26 @@ export function selectedCluster(store: Store): number {
 }
 
 export function attachSelection(store: Store, stage: Stage): void {
-  let rope: Path2D | null = null;
-  stage.listeners.push((pen) => {
-    if (!rope) return;
-    pen.fillStyle = "rgb(255 255 255 / 25%)";
-    pen.fill(rope);
+  let lasso: Path2D | null = null;
+  stage.listeners.push((ctx) => {
+    if (!lasso) return;
+    ctx.fillStyle = "rgb(255 255 255 / 25%)";
+    ctx.fill(lasso);
     for (const [color, width] of [
       ["#101218", 3],
       ["#fff", 1.5],
     ] as const) {
-      pen.strokeStyle = color;
-      pen.lineWidth = width * pixelRatio();
-      pen.stroke(rope);
+      ctx.strokeStyle = color;
+      ctx.lineWidth = width * pixelRatio();
+      ctx.stroke(lasso);
     }
   });
   stage.tools.push((start, { shiftKey }) => {
     if (store.get("_frame")) return null;
     const corners = [start];
     const drag = (point: Point) => {
-      rope ??= new Path2D(`M${start}`);
-      rope.lineTo(...point);
+      lasso ??= new Path2D(`M${start}`);
+      lasso.lineTo(...point);
       corners.push(point);
       stage.redraw();
     };
@@ -61,13 +61,13 @@ export function attachSelection(store: Store, stage: Stage): void {
     return {
       drag: lassoes ? drag : undefined,
       end(point, dragged) {
-        rope = null;
+        lasso = null;
         stage.redraw();
         if (!dragged) return pick(store, stage.unitAt(point), shiftKey);
         if (!lassoes) return;
         const units = shiftKey ? [...store.get("_selected_units")] : [];
         const rings = [corners.flat()];
-        stage.scene?.forEachUnit((unit, x, y) => encloses(rings, x, y) && units.push(unit));
+        stage.renderer?.forEachUnit((unit, x, y) => encloses(rings, x, y) && units.push(unit));
         selectOnMap(store, units);
       },
     };

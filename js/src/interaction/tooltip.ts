@@ -1,6 +1,6 @@
-/** The card beside the pointer: a row's own values, or what is typical of that spot. */
+/** The tooltip: a row's own values, or the prototype of the unit under the pointer. */
 
-import type { Values } from "../answers.ts";
+import type { RowValues } from "../answers.ts";
 import { context, pixelRatio, resize } from "../canvas.ts";
 import { unitSwatch } from "../controls/inputs.ts";
 import { type Child, fill, h } from "../dom.ts";
@@ -9,15 +9,15 @@ import { counted, percent } from "../format.ts";
 import { drawGlyph, glyphSize } from "../layers/glyphs.ts";
 import { byUnit } from "../layers/markers.ts";
 import type { Glyphs } from "../picture.ts";
-import { FlatScene } from "../scenes/flat.ts";
+import { FlatRenderer } from "../renderers/flat.ts";
 import type { Stage } from "../stage.ts";
-import type { MapData, Rows } from "../state.ts";
+import type { MapData, MappedRows } from "../state.ts";
 import type { Store } from "../store.ts";
 import { type Reading, rowReadings, unitReadings } from "./readings.ts";
 
 const GLYPH = 128; // CSS pixels
-const REST = 250; // milliseconds on a mark, after which its values are worth a question
-const GAP = 16; // CSS pixels from the pointer
+const FETCH_DELAY = 250; // milliseconds on a mark before its values are fetched
+const SPACING = 16; // CSS pixels from the pointer
 
 export function attachTooltip(store: Store, stage: Stage, root: HTMLElement): void {
   const card = h("div", {
@@ -28,7 +28,7 @@ export function attachTooltip(store: Store, stage: Stage, root: HTMLElement): vo
   });
   root.append(card);
   let [described, timer] = ["", 0];
-  let fetched: { mark: number; values: Values } | null = null;
+  let fetched: { mark: number; values: RowValues } | null = null;
   store.watch(["_map", "_layers", "_colors", "_column", "_clusters", "layer", "glyph"], () => {
     [described, fetched] = ["", null];
   });
@@ -53,23 +53,24 @@ export function attachTooltip(store: Store, stage: Stage, root: HTMLElement): vo
       described = `${unit} ${mark} ${!!row}`;
       fill(card, ...describe(store, map, unit, row, getComputedStyle(card).color));
       clearTimeout(timer);
-      if (mark >= 0 && !row && store.hasKernel) timer = setTimeout(fetch, REST, mark);
+      if (mark >= 0 && !row && store.hasKernel) timer = setTimeout(fetch, FETCH_DELAY, mark);
     }
     const [canvas, frame] = [stage.canvas, root].map((element) => element.getBoundingClientRect());
     const x = canvas.left - frame.left + stage.pointer[0] / pixelRatio();
     const y = canvas.top - frame.top + stage.pointer[1] / pixelRatio();
-    const left = x + GAP + card.offsetWidth < frame.width ? x + GAP : x - GAP - card.offsetWidth;
-    const top = Math.min(y + GAP, frame.height - card.offsetHeight - 6);
+    const left =
+      x + SPACING + card.offsetWidth < frame.width ? x + SPACING : x - SPACING - card.offsetWidth;
+    const top = Math.min(y + SPACING, frame.height - card.offsetHeight - 6);
     card.style.translate = `${Math.round(Math.max(0, left))}px ${Math.round(Math.max(0, top))}px`;
   });
 }
 
-type Row = [values: Values, at: number];
+type Row = [values: RowValues, at: number];
 
-/** The one under the pointer; or that of the unit's only row. */
-function markAt({ scene, pointer }: Stage, { marks, rows }: MapData, unit: number): number {
+/** The mark of the unit's only row, or else the mark under the pointer; -1 for none. */
+function markAt({ renderer, pointer }: Stage, { marks, rows }: MapData, unit: number): number {
   if (marks && rows?.hits[unit] === 1) return byUnit(marks.units).get(unit)?.[0] ?? -1;
-  return scene instanceof FlatScene && pointer ? scene.markAt(pointer) : -1;
+  return renderer instanceof FlatRenderer && pointer ? renderer.markAt(pointer) : -1;
 }
 
 function describe(store: Store, map: MapData, unit: number, row: Row | null, ink: string): Child[] {
@@ -145,7 +146,7 @@ function largeGlyph(glyphs: Glyphs, unit: number, ink: string): HTMLElement {
   return canvas;
 }
 
-function rowList(rows: Rows, unit: number): HTMLElement {
+function rowList(rows: MappedRows, unit: number): HTMLElement {
   const [units, hits] = [rows.units, rows.hits[unit]];
   if (hits === 0) return h("p", { class: "som-rows som-quiet" }, "No rows here");
   const names: string[] = [];

@@ -1,4 +1,7 @@
-/** Painting the cells. One tile is painted once, and copied for as long as only its place changes. */
+/**
+ * Paints the cells. One tile is painted once and cached, and copied while only its position
+ * changes.
+ */
 
 import { context, cssColor, imageOf } from "../canvas.ts";
 import { cellSize, forVisibleCells, tileCorners, type View } from "../geometry/camera.ts";
@@ -6,14 +9,14 @@ import type { Lattice } from "../geometry/lattice.ts";
 import type { Field } from "../picture.ts";
 import type { Numbers } from "../wire.ts";
 
-/** Draws over the cells, and is kept in the tile with them. */
-export type Decoration = (pen: CanvasRenderingContext2D, view: View) => void;
+/** Draws over the cells, and is cached in the tile with them. */
+export type Decoration = (ctx: CanvasRenderingContext2D, view: View) => void;
 
-const SMALLEST_SHAPE = 5; // pixels; below that a brick looks the same, and is far cheaper
+const SMALLEST_SHAPE = 5; // pixels; below this, rectangles look the same and are far cheaper
 
 const REST = 90; // milliseconds without a frame, after which a gesture counts as over
 
-/** Each unit's place in the palette, from 0 to 255. */
+/** Each unit's index in the palette, from 0 to 255. */
 export function fieldLevels({ values, low, high }: Field): Float32Array {
   const level = (value: number) => (255 * (value - low)) / (high - low || 1);
   return Float32Array.from(values, (value) => Math.min(255, Math.max(0, level(value))));
@@ -38,12 +41,12 @@ export type Shape = { discs: number } | { smooth: Decoration[] } | null;
 export class Cells {
   readonly #lattice: Lattice;
   readonly #rgb: Numbers;
-  /** Their radius, or 0. */
+  /** The discs' radius in grid units, or 0 for no discs. */
   readonly #discs: number;
   readonly #smooth: Decoration[];
   readonly #decorations: Decoration[];
-  readonly #kept = document.createElement("canvas");
-  #keptView: View | null = null;
+  readonly #cache = document.createElement("canvas");
+  #cachedView: View | null = null;
   #lastSize = "";
   #rested = false;
   #timer: number | undefined;
@@ -57,16 +60,18 @@ export class Cells {
     this.#decorations = decorations;
   }
 
-  /** While a gesture outruns the painted copy it draws a draft, and calls `later` once it rests.
-   * Returns whether the drawing is final. */
-  draw(pen: CanvasRenderingContext2D, view: View, later: () => void): boolean {
+  /**
+   * Returns whether the drawing is final. During a gesture that invalidates the cache it draws a
+   * draft, and calls `later` when the gesture rests.
+   */
+  draw(ctx: CanvasRenderingContext2D, view: View, later: () => void): boolean {
     const { tileWidth, tileHeight } = view;
-    // Zoomed in, most of a tile would never be seen, so only the part on screen is kept.
+    // When zoomed in, most of a tile is off screen, so only the visible part is cached.
     const whole = tileWidth * tileHeight <= 2 * view.width * view.height;
     const wanted = whole
       ? { ...view, width: tileWidth, height: tileHeight, left: 0, top: 0 }
       : view;
-    const stale = JSON.stringify(wanted) !== JSON.stringify(this.#keptView);
+    const stale = JSON.stringify(wanted) !== JSON.stringify(this.#cachedView);
     const slow =
       this.#discs || this.#lattice.hex || this.#decorations.length + this.#smooth.length > 0;
     const moving = this.#lastSize === `${view.width} ${view.height}` && !this.#rested;
@@ -75,55 +80,57 @@ export class Cells {
     this.#rested = false;
     clearTimeout(this.#timer);
     if (draft) {
-      const isCovered = this.#keptView?.width === this.#keptView?.tileWidth;
-      if (!isCovered && this.#smooth.length) this.#smooth[0](pen, view);
-      else if (!isCovered && !this.#discs) this.#paintBricks(pen, view);
+      const isCovered = this.#cachedView?.width === this.#cachedView?.tileWidth;
+      if (!isCovered && this.#smooth.length) this.#smooth[0](ctx, view);
+      else if (!isCovered && !this.#discs) this.#paintRectangles(ctx, view);
       this.#timer = setTimeout(() => {
         this.#rested = true;
         later();
       }, REST);
     } else if (stale) {
-      Object.assign(this.#kept, { width: wanted.width, height: wanted.height });
-      this.#paint(context(this.#kept), wanted);
-      this.#keptView = wanted;
+      Object.assign(this.#cache, { width: wanted.width, height: wanted.height });
+      this.#paint(context(this.#cache), wanted);
+      this.#cachedView = wanted;
     }
-    this.#copy(pen, view);
+    this.#copy(ctx, view);
     return !draft;
   }
 
-  #copy(pen: CanvasRenderingContext2D, view: View): void {
-    const kept = this.#keptView ?? view;
-    if (kept === view) {
-      pen.drawImage(this.#kept, 0, 0);
+  #copy(ctx: CanvasRenderingContext2D, view: View): void {
+    const cache = this.#cachedView ?? view;
+    if (cache === view) {
+      ctx.drawImage(this.#cache, 0, 0);
       return;
     }
-    const [kx, ky] = [view.tileWidth / kept.tileWidth, view.tileHeight / kept.tileHeight];
-    const shifted = { ...view, left: view.left - kept.left * kx, top: view.top - kept.top * ky };
-    pen.imageSmoothingEnabled = false;
+    const [kx, ky] = [view.tileWidth / cache.tileWidth, view.tileHeight / cache.tileHeight];
+    const shifted = { ...view, left: view.left - cache.left * kx, top: view.top - cache.top * ky };
+    ctx.imageSmoothingEnabled = false;
     for (const [left, top] of tileCorners(this.#lattice, shifted)) {
-      pen.drawImage(this.#kept, left, top, kept.width * kx, kept.height * ky);
+      ctx.drawImage(this.#cache, left, top, cache.width * kx, cache.height * ky);
     }
   }
 
-  #paint(pen: CanvasRenderingContext2D, view: View): void {
+  #paint(ctx: CanvasRenderingContext2D, view: View): void {
     const shaped = cellSize(this.#lattice, view)[0] >= SMALLEST_SHAPE;
-    if (this.#smooth.length) for (const paint of this.#smooth) paint(pen, view);
-    else if (shaped && this.#discs) this.#paintDiscs(pen, view);
-    else if (shaped && this.#lattice.hex) this.#paintHexagons(pen, view);
-    else this.#paintBricks(pen, view);
-    for (const decorate of this.#decorations) decorate(pen, view);
+    if (this.#smooth.length) for (const paint of this.#smooth) paint(ctx, view);
+    else if (shaped && this.#discs) this.#paintDiscs(ctx, view);
+    else if (shaped && this.#lattice.hex) this.#paintHexagons(ctx, view);
+    else this.#paintRectangles(ctx, view);
+    for (const decorate of this.#decorations) decorate(ctx, view);
   }
 
-  #paintBricks(pen: CanvasRenderingContext2D, view: View): void {
-    this.#image ??= this.#bricks();
-    pen.imageSmoothingEnabled = false;
+  #paintRectangles(ctx: CanvasRenderingContext2D, view: View): void {
+    this.#image ??= this.#rectangles();
+    ctx.imageSmoothingEnabled = false;
     for (const [left, top] of tileCorners(this.#lattice, view)) {
-      pen.drawImage(this.#image, left, top, view.tileWidth, view.tileHeight);
+      ctx.drawImage(this.#image, left, top, view.tileWidth, view.tileHeight);
     }
   }
 
-  /** One pixel a unit; on hex two, so that odd rows can shift by half. */
-  #bricks(): HTMLCanvasElement {
+  /**
+   * The cells as rectangles: one pixel per unit, or two on hex so that odd rows can shift by half.
+   */
+  #rectangles(): HTMLCanvasElement {
     const lattice = this.#lattice;
     const split = lattice.hex ? 2 : 1;
     const width = lattice.width * split;
@@ -133,32 +140,32 @@ export class Cells {
     });
   }
 
-  #paintDiscs(pen: CanvasRenderingContext2D, view: View): void {
+  #paintDiscs(ctx: CanvasRenderingContext2D, view: View): void {
     const radius = this.#discs * Math.min(...cellSize(this.#lattice, view));
     forVisibleCells(this.#lattice, view, (unit, x, y) => {
-      pen.fillStyle = cssColor(this.#rgb, unit);
-      pen.beginPath();
-      pen.arc(x, y, radius, 0, 2 * Math.PI);
-      pen.fill();
+      ctx.fillStyle = cssColor(this.#rgb, unit);
+      ctx.beginPath();
+      ctx.arc(x, y, radius, 0, 2 * Math.PI);
+      ctx.fill();
     });
   }
 
-  #paintHexagons(pen: CanvasRenderingContext2D, view: View): void {
+  #paintHexagons(ctx: CanvasRenderingContext2D, view: View): void {
     const [sx, sy] = cellSize(this.#lattice, view);
     const tip = sy / Math.sqrt(3);
     forVisibleCells(this.#lattice, view, (unit, x, y) => {
       // Upright sides lie on pixel borders and lower ones reach under the next row. Smoothed
       // edges that merely met would let the background show through as hairlines.
       const [left, right] = [Math.round(x - sx / 2 + 1e-6), Math.round(x + sx / 2 + 1e-6)];
-      pen.fillStyle = cssColor(this.#rgb, unit);
-      pen.beginPath();
-      pen.moveTo(x, y - tip);
-      pen.lineTo(right, y - tip / 2);
-      pen.lineTo(right, y + tip / 2 + 1.5);
-      pen.lineTo(x, y + tip + 1.5);
-      pen.lineTo(left, y + tip / 2 + 1.5);
-      pen.lineTo(left, y - tip / 2);
-      pen.fill();
+      ctx.fillStyle = cssColor(this.#rgb, unit);
+      ctx.beginPath();
+      ctx.moveTo(x, y - tip);
+      ctx.lineTo(right, y - tip / 2);
+      ctx.lineTo(right, y + tip / 2 + 1.5);
+      ctx.lineTo(x, y + tip + 1.5);
+      ctx.lineTo(left, y + tip / 2 + 1.5);
+      ctx.lineTo(left, y - tip / 2);
+      ctx.fill();
     });
   }
 }

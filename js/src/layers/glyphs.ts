@@ -1,13 +1,13 @@
-/** Prototypes in their own shape: small images, or lines. */
+/** Glyphs: prototypes drawn as small images or line charts. */
 
 import { context, pixelRatio } from "../canvas.ts";
 import type { View } from "../geometry/camera.ts";
 import { homeCell } from "../geometry/island.ts";
 import type { Lattice, Point } from "../geometry/lattice.ts";
-import type { Glyphs, Regions, Style } from "../picture.ts";
+import type { ClusterShapes, Glyphs, Style } from "../picture.ts";
 import { type Box, boxesFor, overlap } from "./names.ts";
 
-/** Its width and height, for a longer side of 1. */
+/** A glyph's width and height, scaled so that the longer is 1. */
 export function glyphSize({ shape }: Glyphs): Point {
   if (shape === "line") return [1, 1];
   const longer = Math.max(shape[0], shape[1]);
@@ -15,7 +15,7 @@ export function glyphSize({ shape }: Glyphs): Point {
 }
 
 export function drawGlyph(
-  pen: CanvasRenderingContext2D,
+  ctx: CanvasRenderingContext2D,
   glyphs: Glyphs,
   unit: number,
   [x, y, dx, dy]: Box,
@@ -23,12 +23,12 @@ export function drawGlyph(
 ): void {
   const shares = glyphs.sharesOf(unit);
   if (glyphs.shape === "line") {
-    pen.beginPath();
+    ctx.beginPath();
     shares.forEach((share, at) => {
-      pen.lineTo(x - dx + (2 * dx * at) / (shares.length - 1 || 1), y + dy - 2 * dy * share);
+      ctx.lineTo(x - dx + (2 * dx * at) / (shares.length - 1 || 1), y + dy - 2 * dy * share);
     });
-    Object.assign(pen, { strokeStyle: ink, lineWidth: 1.3 * pixelRatio(), lineJoin: "round" });
-    pen.stroke();
+    Object.assign(ctx, { strokeStyle: ink, lineWidth: 1.3 * pixelRatio(), lineJoin: "round" });
+    ctx.stroke();
     return;
   }
   const [height, width, channels] = glyphs.shape;
@@ -43,15 +43,15 @@ export function drawGlyph(
   small.putImageData(image, 0, 0);
   Object.assign(small, { globalCompositeOperation: "source-in", fillStyle: ink });
   if (!channels) small.fillRect(0, 0, width, height);
-  pen.imageSmoothingEnabled = true;
-  pen.drawImage(small.canvas, x - dx, y - dy, 2 * dx, 2 * dy);
+  ctx.imageSmoothingEnabled = true;
+  ctx.drawImage(small.canvas, x - dx, y - dy, 2 * dx, 2 * dy);
 }
 
-/** Every so many units, as the zoom allows, and not where something else has `taken` the room. */
+/** Draws every nth unit's glyph, as the zoom allows, except over the boxes in `taken`. */
 export function glyphLayer(
   lattice: Lattice,
   glyphs: Glyphs,
-  regions: Regions,
+  regions: ClusterShapes,
   onlyHome: boolean,
   style: Style,
 ) {
@@ -61,24 +61,24 @@ export function glyphLayer(
     if (known) return known;
     const side = 2 * style.glyph_pitch * style.glyph_share * pixelRatio();
     const [width, height] = glyphSize(glyphs).map((share) => Math.ceil(share * side));
-    const pen = context(Object.assign(document.createElement("canvas"), { width, height }));
-    drawGlyph(pen, glyphs, unit, [width / 2, height / 2, width / 2, height / 2], style.ink);
-    images.set(unit, pen.canvas);
-    return pen.canvas;
+    const ctx = context(Object.assign(document.createElement("canvas"), { width, height }));
+    drawGlyph(ctx, glyphs, unit, [width / 2, height / 2, width / 2, height / 2], style.ink);
+    images.set(unit, ctx.canvas);
+    return ctx.canvas;
   };
-  return (pen: CanvasRenderingContext2D, view: View, taken: Box[]): void => {
+  return (ctx: CanvasRenderingContext2D, view: View, taken: Box[]): void => {
     const cell = view.tileWidth / lattice.width;
     const stride = Math.ceil((style.glyph_pitch * pixelRatio()) / cell);
     const size = glyphSize(glyphs).map((share) => share * style.glyph_share * stride * cell);
-    pen.imageSmoothingEnabled = true;
+    ctx.imageSmoothingEnabled = true;
     for (let unit = 0; unit < lattice.units; unit++) {
       const [row, col] = homeCell(regions, unit);
       if (row % stride || col % stride) continue;
       const [x, y] = lattice.cellCenter(row, col);
       for (const box of boxesFor(lattice, view, onlyHome, [x - x0, y - y0], size)) {
         if (taken.some((other) => overlap(box, other))) continue;
-        if (glyphs.shape === "line") drawGlyph(pen, glyphs, unit, box, style.ink);
-        else pen.drawImage(imageOf(unit), box[0] - box[2], box[1] - box[3], size[0], size[1]);
+        if (glyphs.shape === "line") drawGlyph(ctx, glyphs, unit, box, style.ink);
+        else ctx.drawImage(imageOf(unit), box[0] - box[2], box[1] - box[3], size[0], size[1]);
       }
     }
   };

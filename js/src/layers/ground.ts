@@ -1,9 +1,9 @@
-/** All that repeats from tile to tile, in the order in which it is painted. */
+/** The ground: everything that repeats from tile to tile, in painting order. */
 
 import type { Lattice } from "../geometry/lattice.ts";
 import type { Picture } from "../picture.ts";
 import { Cells, type Decoration } from "./cells.ts";
-import { cellBorders, rings, roundBorders } from "./clusters.ts";
+import { cellBorders, rings, smoothBorders } from "./clusters.ts";
 import { markers } from "./markers.ts";
 import { surface } from "./surface.ts";
 import { terrain } from "./terrain.ts";
@@ -22,7 +22,7 @@ export function groundOf(lattice: Lattice, picture: Picture): Cells {
     borders &&
       regions &&
       (isSmooth
-        ? roundBorders(lattice, regions, borders, style)
+        ? smoothBorders(lattice, regions, borders, style)
         : cellBorders(lattice, regions, style)),
     selection && dimming(lattice, selection.units, picture),
     isFew && rings(lattice, selection.units, 0.75, style),

@@ -9,7 +9,7 @@ import type { Decoration } from "./cells.ts";
 
 const grouped = new WeakMap<Numbers, Map<number, number[]>>();
 
-/** The positions at which each unit stands. */
+/** For each unit, the indices at which it occurs in `units`. Memoized. */
 export function byUnit(units: Numbers): Map<number, number[]> {
   const known = grouped.get(units);
   if (known) return known;
@@ -33,33 +33,33 @@ export function markers(lattice: Lattice, marks: Marks, picture: Picture): Decor
     const isSelected = selection.marks ? selection.marks[mark] : selectedUnits.has(unit);
     return isSelected ? 1 : (usual * (1 - style.dimming)) / 2;
   };
-  return (pen, view) => {
+  return (ctx, view) => {
     const [[sx, sy], ratio] = [cellSize(lattice, view), pixelRatio()];
     const [least, most] = classes.length ? style.class_radius : style.mark_radius;
     const radius = Math.min(Math.max((marks.size * Math.min(sx, sy)) / ratio, least), most);
     const rim = Math.min(1, 0.4 * radius - 0.4);
-    Object.assign(pen, { lineJoin: "round", lineWidth: rim * ratio });
+    Object.assign(ctx, { lineJoin: "round", lineWidth: rim * ratio });
     forVisibleCells(lattice, view, (unit, x, y) => {
       for (const mark of marksOf.get(unit) ?? []) {
         const [mx, my] = [x + offsets[2 * mark] * sx, y + offsets[2 * mark + 1] * sy];
         const [shape, hasClass] = [shapes[mark], shapes[mark] < classes.length];
         const size = radius * ratio * (shape < style.shapes.length ? 1 : 0.5);
-        pen.globalAlpha = opacityOf(mark, unit);
-        pen.fillStyle = hasClass ? style.class_colors[shape] : inkOn(rgb, unit);
-        pen.beginPath();
+        ctx.globalAlpha = opacityOf(mark, unit);
+        ctx.fillStyle = hasClass ? style.class_colors[shape] : inkOn(rgb, unit);
+        ctx.beginPath();
         if (hasClass && shape > 0) {
-          for (const [dx, dy] of style.shapes[shape]) pen.lineTo(mx + dx * size, my + dy * size);
-          pen.closePath();
+          for (const [dx, dy] of style.shapes[shape]) ctx.lineTo(mx + dx * size, my + dy * size);
+          ctx.closePath();
         } else {
-          pen.arc(mx, my, size, 0, 2 * Math.PI);
+          ctx.arc(mx, my, size, 0, 2 * Math.PI);
         }
-        pen.fill();
+        ctx.fill();
         if (hasClass && rim > 0.15) {
-          pen.strokeStyle = rims[shape];
-          pen.stroke();
+          ctx.strokeStyle = rims[shape];
+          ctx.stroke();
         }
       }
     });
-    pen.globalAlpha = 1;
+    ctx.globalAlpha = 1;
   };
 }

@@ -1,17 +1,17 @@
-/** Titles and the rows' names. The scene says at which zoom each has room. */
+/** Draws cluster titles and row names. The scene gives the zoom at which each fits. */
 
 import { context, pixelRatio } from "../canvas.ts";
 import { copiesOnCanvas, sceneToCanvas, type View } from "../geometry/camera.ts";
 import type { Lattice, Point } from "../geometry/lattice.ts";
-import type { Labels, Line, Style } from "../picture.ts";
+import type { Labels, Style, TextLine } from "../picture.ts";
 
-/** The middle of something on the canvas, and half its width and height. */
+/** A rectangle on the canvas: its center, and half its width and height. */
 export type Box = [x: number, y: number, across: number, down: number];
 
 const FACES = { name: "650", pole: "italic 650", size: "450" };
 const HALO = 3; // CSS pixels
 
-/** Keeps each text as an image, which is far quicker to move than to write again. */
+/** Caches each text as an image, which is much faster to copy than to typeset again. */
 export class Lettering {
   readonly #style: Style;
   readonly #images = new Map<string, HTMLCanvasElement>();
@@ -20,35 +20,35 @@ export class Lettering {
     this.#style = style;
   }
 
-  write(pen: CanvasRenderingContext2D, lines: Line[], x: number, y: number): void {
+  write(ctx: CanvasRenderingContext2D, lines: TextLine[], x: number, y: number): void {
     const key = `${pixelRatio()} ${lines.map(({ font, text }) => font + text).join("\n")}`;
     const image = this.#images.get(key) ?? this.#image(lines);
     this.#images.set(key, image);
-    pen.drawImage(image, Math.round(x - image.width / 2), Math.round(y - image.height / 2));
+    ctx.drawImage(image, Math.round(x - image.width / 2), Math.round(y - image.height / 2));
   }
 
-  #image(lines: Line[]): HTMLCanvasElement {
+  #image(lines: TextLine[]): HTMLCanvasElement {
     const [{ leading, ink }, ratio] = [this.#style, pixelRatio()];
     const width = Math.max(...lines.map(({ width }) => width)) + 2 * HALO;
     const height = leading * lines.reduce((sum, { font }) => sum + font, 0) + 2 * HALO;
     const size = { width: Math.ceil(width * ratio), height: Math.ceil(height * ratio) };
-    const pen = context(Object.assign(document.createElement("canvas"), size));
-    pen.scale(ratio, ratio);
-    Object.assign(pen, { textAlign: "center", textBaseline: "middle", lineJoin: "round" });
-    Object.assign(pen, { fillStyle: ink, strokeStyle: "rgb(255 255 255 / 82%)", lineWidth: HALO });
+    const ctx = context(Object.assign(document.createElement("canvas"), size));
+    ctx.scale(ratio, ratio);
+    Object.assign(ctx, { textAlign: "center", textBaseline: "middle", lineJoin: "round" });
+    Object.assign(ctx, { fillStyle: ink, strokeStyle: "rgb(255 255 255 / 82%)", lineWidth: HALO });
     for (const how of ["strokeText", "fillText"] as const) {
       let top = HALO + 0.5;
       for (const line of lines) {
-        pen.font = `${FACES[line.style]} ${line.font}px system-ui, sans-serif`;
-        pen[how](line.text, width / 2, top + (leading * line.font) / 2, line.width);
+        ctx.font = `${FACES[line.style]} ${line.font}px system-ui, sans-serif`;
+        ctx[how](line.text, width / 2, top + (leading * line.font) / 2, line.width);
         top += leading * line.font;
       }
     }
-    return pen.canvas;
+    return ctx.canvas;
   }
 }
 
-/** Where a thing of this size fits wholly on the canvas: at home only, or in every copy. */
+/** The boxes of this size around `place` that fit on the canvas: in the home, or in every copy. */
 export function boxesFor(
   lattice: Lattice,
   view: View,
@@ -73,17 +73,17 @@ export function overlap(a: Box, b: Box): boolean {
   return Math.abs(a[0] - b[0]) < a[2] + b[2] && Math.abs(a[1] - b[1]) < a[3] + b[3];
 }
 
-/** The painter leaves out rows' names that a pin's would cover, and returns the room taken. */
+/** Returns a painter that skips row names under a pin's tag, and returns the occupied boxes. */
 export function names(lattice: Lattice, labels: Labels, onlyHome: boolean, style: Style) {
   const [lettering, { titles, texts, places, widths, scales }] = [new Lettering(style), labels];
-  return (pen: CanvasRenderingContext2D, view: View, pinned: Box[]): Box[] => {
+  return (ctx: CanvasRenderingContext2D, view: View, pinned: Box[]): Box[] => {
     const [ratio, taken] = [pixelRatio(), [...pinned]];
     const scale = view.tileWidth / lattice.width / ratio;
-    const write = (lines: Line[], place: Point, size: number[], lift: number) => {
+    const write = (lines: TextLine[], place: Point, size: number[], lift: number) => {
       const pixels = size.map((length) => length * ratio);
       for (const box of boxesFor(lattice, view, onlyHome, place, pixels, lift * ratio)) {
         if (lift && pinned.some((other) => overlap(box, other))) continue;
-        lettering.write(pen, lines, box[0], box[1]);
+        lettering.write(ctx, lines, box[0], box[1]);
         taken.push(box);
       }
     };
@@ -92,7 +92,7 @@ export function names(lattice: Lattice, labels: Labels, onlyHome: boolean, style
     }
     texts.forEach((text, at) => {
       if (scales[at] > scale) return;
-      const line: Line = { text, font: style.font, style: "size", width: widths[at] };
+      const line: TextLine = { text, font: style.font, style: "size", width: widths[at] };
       const size = [line.width, style.leading * line.font];
       write([line], [places[2 * at], places[2 * at + 1]], size, style.lift);
     });

@@ -4,7 +4,7 @@ import { pixelRatio } from "../canvas.ts";
 import { cellSize, tileCorners, type View } from "../geometry/camera.ts";
 import type { Lattice } from "../geometry/lattice.ts";
 
-/** The border of a set of units, in grid units. It runs on across the seam. */
+/** The outline of a set of units, in grid units. It continues across the torus's seam. */
 export function outline(lattice: Lattice, units: Iterable<number>): Path2D {
   const inside = new Set(units);
   const { corners } = lattice;
@@ -22,16 +22,19 @@ export function outline(lattice: Lattice, units: Iterable<number>): Path2D {
   return path;
 }
 
-export function cursorAt(lattice: Lattice, unit: number, isRound: boolean): Path2D {
-  if (!isRound) return outline(lattice, [unit]);
+export function cursorAt(lattice: Lattice, unit: number, isSmooth: boolean): Path2D {
+  if (!isSmooth) return outline(lattice, [unit]);
   const path = new Path2D();
   path.arc(...lattice.center(unit), 0.55, 0, 2 * Math.PI);
   return path;
 }
 
-/** White on a dark casing, which shows on any color. `width` is in CSS pixels. */
+/**
+ * Strokes a path in every tile, white on a dark casing to show on any color. `width` is in CSS
+ * pixels.
+ */
 export function strokeEverywhere(
-  pen: CanvasRenderingContext2D,
+  ctx: CanvasRenderingContext2D,
   lattice: Lattice,
   view: View,
   path: Path2D,
@@ -40,13 +43,13 @@ export function strokeEverywhere(
   const [sx, sy] = cellSize(lattice, view);
   const copies = new Path2D();
   for (const [e, f] of tileCorners(lattice, view, sx)) copies.addPath(path, { a: sx, d: sy, e, f });
-  pen.lineCap = "round";
+  ctx.lineCap = "round";
   for (const [color, extra] of [
     ["rgb(16 18 24 / 85%)", 2],
     ["#fff", 0],
   ] as const) {
-    pen.strokeStyle = color;
-    pen.lineWidth = (width + extra) * pixelRatio();
-    pen.stroke(copies);
+    ctx.strokeStyle = color;
+    ctx.lineWidth = (width + extra) * pixelRatio();
+    ctx.stroke(copies);
   }
 }

@@ -1,4 +1,4 @@
-/** Rows that are pointed out at every zoom, each with its name on a tag. */
+/** Pins: highlighted rows that show at every zoom, each with its name on a tag. */
 
 import { pixelRatio } from "../canvas.ts";
 import type { Point } from "../geometry/lattice.ts";
@@ -10,7 +10,7 @@ interface Placed {
   tags: { kind: string; text: string; box: Box }[];
 }
 
-/** Of a regular shape of radius 1, with a corner on top. */
+/** The corners of a regular polygon of radius 1, with one corner on top. */
 export function cornersOf(count: number): Point[] {
   return Array.from({ length: count }, (_, at) => {
     const angle = (2 * Math.PI * at) / count;
@@ -18,22 +18,24 @@ export function cornersOf(count: number): Point[] {
   });
 }
 
-/** A tag stays wholly on the canvas, and gives way to earlier ones. */
+/**
+ * Places pins and tags. A tag stays on the canvas, and is dropped if it overlaps an earlier one.
+ */
 export function placePins(
-  pen: CanvasRenderingContext2D,
+  ctx: CanvasRenderingContext2D,
   { kinds, texts }: Pins,
   style: Style,
   spotsOf: (at: number) => Point[],
 ): Placed {
   const [placed, ratio]: [Placed, number] = [{ spots: [], tags: [] }, pixelRatio()];
   const [down, lift] = [0.9 * style.font * ratio, 1.9 * style.lift * ratio];
-  pen.font = faceOf(style);
+  ctx.font = faceOf(style);
   kinds.forEach((kind, at) => {
     for (const [x, y] of spotsOf(at)) {
       placed.spots.push({ kind, spot: [x, y] });
       if (at >= texts.length) continue;
-      const across = pen.measureText(texts[at]).width / 2 + 6 * ratio;
-      const middle = Math.max(across, Math.min(x, pen.canvas.width - across));
+      const across = ctx.measureText(texts[at]).width / 2 + 6 * ratio;
+      const middle = Math.max(across, Math.min(x, ctx.canvas.width - across));
       const box: Box = [middle, y < lift + down ? y + lift : y - lift, across, down];
       if (!placed.tags.some((tag) => overlap(tag.box, box))) {
         placed.tags.push({ kind, text: texts[at], box });
@@ -43,34 +45,34 @@ export function placePins(
   return placed;
 }
 
-export function drawPins(pen: CanvasRenderingContext2D, { spots, tags }: Placed, style: Style) {
+export function drawPins(ctx: CanvasRenderingContext2D, { spots, tags }: Placed, style: Style) {
   const ratio = pixelRatio();
   const finish = (kind: string) => {
-    pen.fillStyle = style.pins[kind].color;
-    pen.stroke();
-    pen.fill();
+    ctx.fillStyle = style.pins[kind].color;
+    ctx.stroke();
+    ctx.fill();
   };
-  pen.save();
-  Object.assign(pen, { strokeStyle: "#fff", lineWidth: 3 * ratio, lineJoin: "round" });
-  Object.assign(pen, { font: faceOf(style), textAlign: "center", textBaseline: "middle" });
+  ctx.save();
+  Object.assign(ctx, { strokeStyle: "#fff", lineWidth: 3 * ratio, lineJoin: "round" });
+  Object.assign(ctx, { font: faceOf(style), textAlign: "center", textBaseline: "middle" });
   for (const { kind, spot } of spots.toReversed()) {
     const size = (style.pins[kind].radius - 0.75) * ratio;
-    pen.beginPath();
+    ctx.beginPath();
     for (const [x, y] of cornersOf(style.pins[kind].corners)) {
-      pen.lineTo(spot[0] + size * x, spot[1] + size * y);
+      ctx.lineTo(spot[0] + size * x, spot[1] + size * y);
     }
-    pen.closePath();
+    ctx.closePath();
     finish(kind);
   }
   for (const { kind, text, box } of tags) {
     const [x, y, across, down] = box;
-    pen.beginPath();
-    pen.roundRect(x - across, y - down, 2 * across, 2 * down, 5 * ratio);
+    ctx.beginPath();
+    ctx.roundRect(x - across, y - down, 2 * across, 2 * down, 5 * ratio);
     finish(kind);
-    pen.fillStyle = "#fff";
-    pen.fillText(text, x, y + ratio / 2);
+    ctx.fillStyle = "#fff";
+    ctx.fillText(text, x, y + ratio / 2);
   }
-  pen.restore();
+  ctx.restore();
 }
 
 function faceOf({ font }: Style): string {

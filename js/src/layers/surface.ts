@@ -1,4 +1,4 @@
-/** Smooth cells. `som_widget/plot/surface.py` is the mirror of this file. */
+/** Smooth cells, by separable cubic interpolation. Mirrors `som_widget/plot/surface.py`. */
 
 import { context } from "../canvas.ts";
 import { copiesOnCanvas, tileCorners, type View } from "../geometry/camera.ts";
@@ -8,24 +8,24 @@ import type { Field, Patch, Picture } from "../picture.ts";
 import type { Numbers } from "../wire.ts";
 import { type Decoration, fieldLevels } from "./cells.ts";
 
-/** Cells of the endless plane, from `first` on, with the unit that colors each. */
+/** A rectangle of cells on the unwrapped plane, from `first` on, with the unit that colors each. */
 type Block = Pick<Patch, "first"> & { units: ArrayLike<number>; rows: number; cols: number };
-type Kernel = (apart: number) => number;
+type Kernel = (distance: number) => number;
 
-const RIM = 3; // cells around a tile, for its edges to blend with
+const PADDING = 3; // cells of padding around a tile, for interpolation at its edges
 const MOST_SAMPLES = 160_000;
 
 /** The cubic B-spline, which never overshoots. */
-const calm: Kernel = (d) => (Math.max(2 - d, 0) ** 3 - 4 * Math.max(1 - d, 0) ** 3) / 6;
-/** Catmull-Rom, by which each unit keeps its value at its center. */
-const exact: Kernel = (d) =>
+const bSpline: Kernel = (d) => (Math.max(2 - d, 0) ** 3 - 4 * Math.max(1 - d, 0) ** 3) / 6;
+/** The Catmull-Rom spline, which keeps each unit's value at its center. */
+const catmullRom: Kernel = (d) =>
   d < 1 ? (1.5 * d - 2.5) * d * d + 1 : d < 2 ? -0.5 * (d - 1) * (d - 2) ** 2 : 0;
 
-/** Numbers run on over the whole map; colors are blended within a cluster only. */
+/** A scalar field is interpolated over the whole map; colors only within each cluster. */
 export function surface(lattice: Lattice, { rgb, field, regions }: Picture): Decoration[] {
   if (field) return [fieldSurface(lattice, field)];
   const colors = (block: Block) =>
-    image(lattice, block, calm, rgb, 3, (samples, at, pixels, to) => {
+    image(lattice, block, bSpline, rgb, 3, (samples, at, pixels, to) => {
       for (let channel = 0; channel < 3; channel++) pixels[to + channel] = samples[at + channel];
     });
   const whole = tiled(lattice, colors(tileBlock(lattice)));
@@ -34,16 +34,16 @@ export function surface(lattice: Lattice, { rgb, field, regions }: Picture): Dec
     const [rows, cols] = units.shape;
     return { first, rows, cols, rings, canvas: colors({ first, units, rows, cols }) };
   });
-  const parted: Decoration = (pen, view) => {
+  const parted: Decoration = (ctx, view) => {
     for (const { rings, canvas, ...block } of patches) {
       const { path, low, high } = outlineOf(rings);
       for (const copy of copiesOnCanvas(lattice, view, low, high)) {
-        pen.save();
-        pen.clip(placed(path, copy), "evenodd");
+        ctx.save();
+        ctx.clip(placed(path, copy), "evenodd");
         const [[row, col], { a, d, e, f }, { pitch }] = [block.first, copy, lattice];
         const corner: Point = [e + (col - 0.5) * a, f + (row - 0.5) * pitch * d];
-        pen.drawImage(canvas, ...corner, block.cols * a, block.rows * pitch * d);
-        pen.restore();
+        ctx.drawImage(canvas, ...corner, block.cols * a, block.rows * pitch * d);
+        ctx.restore();
       }
     }
   };
@@ -56,38 +56,52 @@ function fieldSurface(lattice: Lattice, field: Field): Decoration {
     at % 2 ? (fade?.amounts[at >> 1] ?? 0) / 255 : levels[at >> 1],
   );
   const gray = fade?.rgb ?? [0, 0, 0];
-  const canvas = image(lattice, tileBlock(lattice), exact, both, 2, (samples, at, pixels, to) => {
-    const from = 3 * Math.round(Math.min(255, Math.max(0, samples[at])));
-    const amount = Math.min(1, Math.max(0, samples[at + 1]));
-    for (let channel = 0; channel < 3; channel++) {
-      const own = palette[from + channel];
-      pixels[to + channel] = own + amount * (gray[channel] - own);
-    }
-  });
+  const canvas = image(
+    lattice,
+    tileBlock(lattice),
+    catmullRom,
+    both,
+    2,
+    (samples, at, pixels, to) => {
+      const from = 3 * Math.round(Math.min(255, Math.max(0, samples[at])));
+      const amount = Math.min(1, Math.max(0, samples[at + 1]));
+      for (let channel = 0; channel < 3; channel++) {
+        const own = palette[from + channel];
+        pixels[to + channel] = own + amount * (gray[channel] - own);
+      }
+    },
+  );
   return tiled(lattice, canvas);
 }
 
-/** The page's color over all but the selected units. */
+/** Covers all but the selected units with the page's background color, with a soft edge. */
 export function softDimming(lattice: Lattice, selected: number[], color: string): Decoration {
   const chosen = new Uint8Array(lattice.units);
   for (const unit of selected) chosen[unit] = 1;
-  const canvas = image(lattice, tileBlock(lattice), calm, chosen, 1, (samples, at, pixels, to) => {
-    pixels[to + 3] = 255 * (1.7 - 4 * samples[at]);
-  });
-  const pen = Object.assign(context(canvas), { globalCompositeOperation: "source-in" });
-  pen.fillStyle = color;
-  pen.fillRect(0, 0, canvas.width, canvas.height);
+  const canvas = image(
+    lattice,
+    tileBlock(lattice),
+    bSpline,
+    chosen,
+    1,
+    (samples, at, pixels, to) => {
+      pixels[to + 3] = 255 * (1.7 - 4 * samples[at]);
+    },
+  );
+  const ctx = Object.assign(context(canvas), { globalCompositeOperation: "source-in" });
+  ctx.fillStyle = color;
+  ctx.fillRect(0, 0, canvas.width, canvas.height);
   return tiled(lattice, canvas);
 }
 
-/** Between the units, at a place of the lattice. */
-export function calmValueAt(lattice: Lattice, values: Numbers, x: number, y: number): number {
+/** The B-spline interpolation of the units' values at a point of the lattice. */
+export function splineValueAt(lattice: Lattice, values: Numbers, x: number, y: number): number {
   const down = (y - lattice.origin[1]) / lattice.pitch;
   let sum = 0;
   for (let row = Math.floor(down) - 1; row < down + 2; row++) {
     const across = x - lattice.cellCenter(row, 0)[0];
     for (let col = Math.floor(across) - 1; col < across + 2; col++) {
-      const weight = calm(Math.abs(down - row)) * calm(Math.abs(across - col));
+      const weight = bSpline(Math.abs(down - row)) * bSpline(Math.abs(across - col));
       sum += weight * values[lattice.unitNear(row, col)];
     }
   }
@@ -95,27 +109,27 @@ export function calmValueAt(lattice: Lattice, values: Numbers, x: number, y: num
 }
 
 function tileBlock(lattice: Lattice): Block {
-  const [rows, cols] = [lattice.rows + 2 * RIM, lattice.cols + 2 * RIM];
+  const [rows, cols] = [lattice.rows + 2 * PADDING, lattice.cols + 2 * PADDING];
   const units = Int32Array.from({ length: rows * cols }, (_, at) =>
-    lattice.unitNear(Math.floor(at / cols) - RIM, (at % cols) - RIM),
+    lattice.unitNear(Math.floor(at / cols) - PADDING, (at % cols) - PADDING),
   );
-  return { first: [-RIM, -RIM], units, rows, cols };
+  return { first: [-PADDING, -PADDING], units, rows, cols };
 }
 
 function tiled(lattice: Lattice, canvas: HTMLCanvasElement): Decoration {
   const [{ width, height, pitch }, [x, y]] = [lattice, lattice.origin];
-  const fine = canvas.width / (lattice.cols + 2 * RIM);
-  const corner: Point = [(RIM + 0.5 - x) * fine, (RIM + 0.5 - y / pitch) * fine];
-  const size: Point = [width * fine, (height / pitch) * fine];
-  return (pen, view: View) => {
-    pen.imageSmoothingEnabled = true;
+  const perCell = canvas.width / (lattice.cols + 2 * PADDING);
+  const corner: Point = [(PADDING + 0.5 - x) * perCell, (PADDING + 0.5 - y / pitch) * perCell];
+  const size: Point = [width * perCell, (height / pitch) * perCell];
+  return (ctx, view: View) => {
+    ctx.imageSmoothingEnabled = true;
     for (const [left, top] of tileCorners(lattice, view)) {
-      pen.drawImage(canvas, ...corner, ...size, left, top, view.tileWidth, view.tileHeight);
+      ctx.drawImage(canvas, ...corner, ...size, left, top, view.tileWidth, view.tileHeight);
     }
   };
 }
 
-/** A few pixels for each cell; the canvas does the rest of the enlarging. */
+/** Resamples a block at a few pixels per cell; the canvas scales it up from there. */
 function image(
   lattice: Lattice,
   { first, units, rows, cols }: Block,
@@ -124,12 +138,12 @@ function image(
   channels: number,
   put: (samples: Float32Array, at: number, pixels: Uint8ClampedArray, to: number) => void,
 ): HTMLCanvasElement {
-  const most = kernel === calm ? 4 : 12;
-  const fine = Math.max(2, Math.min(most, Math.floor(Math.sqrt(MOST_SAMPLES / lattice.units))));
-  const [width, height] = [cols * fine, rows * fine];
+  const most = kernel === bSpline ? 4 : 12;
+  const perCell = Math.max(2, Math.min(most, Math.floor(Math.sqrt(MOST_SAMPLES / lattice.units))));
+  const [width, height] = [cols * perCell, rows * perCell];
   const taps = (length: number, side: number, shift: number) =>
     Array.from({ length }, (_, pixel) => {
-      const at = (pixel + 0.5) / fine - 0.5 - shift;
+      const at = (pixel + 0.5) / perCell - 0.5 - shift;
       const cells = [-1, 0, 1, 2].map((step) => Math.floor(at) + step);
       return {
         cells: cells.map((cell) => Math.min(Math.max(cell, 0), side - 1)),

@@ -1,4 +1,4 @@
-/** A layer of numbers as a topographic map: smooth heights, hill shading and contours. */
+/** A scalar field as a topographic map: smooth heights, hill shading and contours. */
 
 import { context, pixelRatio } from "../canvas.ts";
 import { cellSize } from "../geometry/camera.ts";
@@ -6,8 +6,8 @@ import type { Lattice } from "../geometry/lattice.ts";
 import type { Field, Style } from "../picture.ts";
 import type { Decoration } from "./cells.ts";
 
-/** Catmull-Rom, between b and c. */
-function between(a: number, b: number, c: number, d: number, t: number): number {
+/** Catmull-Rom interpolation from b (t = 0) to c (t = 1). */
+function catmullRomBetween(a: number, b: number, c: number, d: number, t: number): number {
   return b + 0.5 * t * (c - a + t * (2 * a - 5 * b + 4 * c - d + t * (3 * (b - c) + d - a)));
 }
 
@@ -15,7 +15,7 @@ export function terrain(lattice: Lattice, field: Field, { contours }: Style): De
   const { palette } = field;
   const share = (row: number, col: number) =>
     (field.values[lattice.unitNear(row, col)] - field.low) / (field.high - field.low || 1);
-  return (pen, view) => {
+  return (ctx, view) => {
     const [{ width, height }, [sx, sy]] = [view, cellSize(lattice, view)];
     const lines = new Map<number, Float32Array>();
     const alongRow = (row: number) => {
@@ -25,7 +25,7 @@ export function terrain(lattice: Lattice, field: Field, { contours }: Style): De
       const line = Float32Array.from({ length: width + 1 }, (_, x) => {
         const at = (x + 0.5 - view.left) / sx - x0;
         const col = Math.floor(at);
-        return between(
+        return catmullRomBetween(
           share(row, col - 1),
           share(row, col),
           share(row, col + 1),
@@ -41,7 +41,8 @@ export function terrain(lattice: Lattice, field: Field, { contours }: Style): De
       const row = Math.floor(at);
       const [a, b, c, d] = [-1, 0, 1, 2].map((down) => alongRow(row + down));
       const line = new Float32Array(width + 1);
-      for (let x = 0; x <= width; x++) line[x] = between(a[x], b[x], c[x], d[x], at - row);
+      for (let x = 0; x <= width; x++)
+        line[x] = catmullRomBetween(a[x], b[x], c[x], d[x], at - row);
       return line;
     };
 
@@ -71,8 +72,8 @@ export function terrain(lattice: Lattice, field: Field, { contours }: Style): De
     }
     const sheet = Object.assign(document.createElement("canvas"), { width, height });
     context(sheet).putImageData(image, 0, 0);
-    pen.globalCompositeOperation = "source-atop"; // only where there are cells
-    pen.drawImage(sheet, 0, 0);
-    pen.globalCompositeOperation = "source-over";
+    ctx.globalCompositeOperation = "source-atop"; // only where there are cells
+    ctx.drawImage(sheet, 0, 0);
+    ctx.globalCompositeOperation = "source-over";
   };
 }

@@ -1,54 +1,54 @@
-/** The page's color, laid over what is not the home island or not selected. */
+/** The veil: the page's background color, laid over what is outside the island or the selection. */
 
 import { cellSize, forVisibleCells, sceneToCanvas } from "../geometry/camera.ts";
 import { homeCell, isHome } from "../geometry/island.ts";
 import type { Lattice } from "../geometry/lattice.ts";
 import { outlineOf, placed } from "../geometry/paths.ts";
-import type { Picture, Regions } from "../picture.ts";
+import type { ClusterShapes, Picture } from "../picture.ts";
 import type { Decoration } from "./cells.ts";
 import { softDimming } from "./surface.ts";
 
-export function veil(lattice: Lattice, regions: Regions, picture: Picture): Decoration {
+export function veil(lattice: Lattice, regions: ClusterShapes, picture: Picture): Decoration {
   const coast =
     picture.cells === "smooth" ? outlineOf(regions.coast).path : cellCoast(lattice, regions);
-  return faded(picture.veil, (pen, view) => {
-    const abroad = placed(coast, sceneToCanvas(lattice, view));
-    abroad.rect(-1, -1, view.width + 2, view.height + 2);
-    pen.fillStyle = picture.paper;
-    // An island alone stands on nothing, also in a saved picture.
-    if (picture.veil === 1) pen.globalCompositeOperation = "destination-out";
-    pen.fill(abroad, "evenodd");
-    pen.globalCompositeOperation = "source-over";
+  return withOpacity(picture.veil, (ctx, view) => {
+    const outside = placed(coast, sceneToCanvas(lattice, view));
+    outside.rect(-1, -1, view.width + 2, view.height + 2);
+    ctx.fillStyle = picture.paper;
+    // In the island view the outside is transparent, also in an exported PNG.
+    if (picture.veil === 1) ctx.globalCompositeOperation = "destination-out";
+    ctx.fill(outside, "evenodd");
+    ctx.globalCompositeOperation = "source-over";
   });
 }
 
 export function dimming(lattice: Lattice, units: number[], picture: Picture): Decoration {
   const [{ style, paper, cells }, selected] = [picture, new Set(units)];
-  if (cells === "smooth") return faded(style.dimming, softDimming(lattice, units, paper));
-  return faded(style.dimming, (pen, view) => {
+  if (cells === "smooth") return withOpacity(style.dimming, softDimming(lattice, units, paper));
+  return withOpacity(style.dimming, (ctx, view) => {
     const [sx, sy] = cellSize(lattice, view);
-    pen.beginPath();
-    pen.rect(0, 0, view.width, view.height);
+    ctx.beginPath();
+    ctx.rect(0, 0, view.width, view.height);
     forVisibleCells(lattice, view, (unit, x, y) => {
       if (!selected.has(unit)) return;
-      pen.moveTo(x + lattice.corners[0][0] * sx, y + lattice.corners[0][1] * sy);
-      for (const [dx, dy] of lattice.corners) pen.lineTo(x + dx * sx, y + dy * sy);
+      ctx.moveTo(x + lattice.corners[0][0] * sx, y + lattice.corners[0][1] * sy);
+      for (const [dx, dy] of lattice.corners) ctx.lineTo(x + dx * sx, y + dy * sy);
     });
-    pen.fillStyle = paper;
-    pen.fill("evenodd");
+    ctx.fillStyle = paper;
+    ctx.fill("evenodd");
   });
 }
 
-function faded(opacity: number, paint: Decoration): Decoration {
-  return (pen, view) => {
-    pen.globalAlpha = opacity;
-    paint(pen, view);
-    pen.globalAlpha = 1;
+function withOpacity(opacity: number, paint: Decoration): Decoration {
+  return (ctx, view) => {
+    ctx.globalAlpha = opacity;
+    paint(ctx, view);
+    ctx.globalAlpha = 1;
   };
 }
 
-/** The sides of the home's cells that face other copies, chained into rings. */
-function cellCoast(lattice: Lattice, regions: Regions): Path2D {
+/** The island's outline along cell sides, chained into closed rings. */
+function cellCoast(lattice: Lattice, regions: ClusterShapes): Path2D {
   const [{ corners }, [x0, y0], path] = [lattice, lattice.origin, new Path2D()];
   const onward = new Map<string, number[][]>();
   const key = ([x, y]: number[]) => `${Math.round(x * 8)} ${Math.round((y / lattice.pitch) * 6)}`;

@@ -1,4 +1,4 @@
-/** Every column as a small map of its own. They share one cursor, and pan together. */
+/** The component planes, as small multiples that share one cursor and pan together. */
 
 import { pixelRatio } from "../canvas.ts";
 import { Camera, cellSize, forVisibleCells } from "../geometry/camera.ts";
@@ -7,16 +7,16 @@ import { type Cells, fieldColors } from "../layers/cells.ts";
 import { groundOf } from "../layers/ground.ts";
 import { cursorAt, strokeEverywhere } from "../layers/outlines.ts";
 import type { Field, Picture } from "../picture.ts";
-import type { Scene } from "./scene.ts";
+import type { Renderer } from "./renderer.ts";
 
 const NARROWEST = 100;
-const GAP = 8; // CSS pixels
+const SPACING = 8; // CSS pixels
 const TITLE = 17;
 
-export class PlanesScene extends Camera implements Scene {
+export class PlanesRenderer extends Camera implements Renderer {
   readonly #redraw: () => void;
   #planes: [Field, Cells][] = [];
-  #isRound = false;
+  #isSmooth = false;
   #across = 1;
   #pitch: Point = [1, 1];
 
@@ -30,7 +30,7 @@ export class PlanesScene extends Camera implements Scene {
   }
 
   override fit(mostWidth: number, mostHeight: number): Point {
-    const [gap, title] = [GAP, TITLE].map((length) => Math.round(length * pixelRatio()));
+    const [gap, title] = [SPACING, TITLE].map((length) => Math.round(length * pixelRatio()));
     const fitting = Math.max(1, Math.floor(mostWidth / (NARROWEST * pixelRatio())));
     const room = (across: number): Point => [
       (mostWidth + gap) / across - gap,
@@ -40,7 +40,7 @@ export class PlanesScene extends Camera implements Scene {
       Math.min(room(across)[0], (room(across)[1] * this.lattice.width) / this.lattice.height);
     const counts = Array.from({ length: Math.min(fitting, this.#count) }, (_, at) => at + 1);
     this.#across = counts.reduce((a, b) => (widthWith(b) > widthWith(a) ? b : a), 1);
-    // Very many of them scroll, rather than shrink beyond reading.
+    // Many planes scroll, rather than shrink until unreadable.
     const [wide, high] = room(this.#across);
     const [width, height] = super.fit(wide, Math.max(high, 3 * title), gap * 3);
     this.#pitch = [width + gap, height + title + gap];
@@ -54,31 +54,31 @@ export class PlanesScene extends Camera implements Scene {
       field,
       groundOf(this.lattice, { ...bare, field, rgb: fieldColors(field) }),
     ]);
-    this.#isRound = picture.cells === "smooth";
+    this.#isSmooth = picture.cells === "smooth";
   }
 
-  paint(pen: CanvasRenderingContext2D, cursor: number): void {
+  paint(ctx: CanvasRenderingContext2D, cursor: number): void {
     const { lattice, view } = this;
-    const ring = cursor >= 0 && cursorAt(lattice, cursor, this.#isRound);
+    const ring = cursor >= 0 && cursorAt(lattice, cursor, this.#isSmooth);
     let isFinal = true;
-    const { color, fontFamily } = getComputedStyle(pen.canvas);
-    pen.font = `${11 * pixelRatio()}px ${fontFamily}`;
+    const { color, fontFamily } = getComputedStyle(ctx.canvas);
+    ctx.font = `${11 * pixelRatio()}px ${fontFamily}`;
     this.#planes.forEach(([field, plane], feature) => {
-      pen.save();
-      pen.translate(...this.#cornerOf(feature));
+      ctx.save();
+      ctx.translate(...this.#cornerOf(feature));
       const value = cursor < 0 ? "" : field.format(field.values[cursor]);
-      const room = view.width - pen.measureText(`${value} `).width;
-      pen.fillStyle = color;
-      pen.fillText(value, view.width - pen.measureText(value).width, -5 * pixelRatio());
-      pen.fillText(shortened(pen, field.label, room), 0, -5 * pixelRatio());
-      pen.beginPath();
-      pen.rect(0, 0, view.width, view.height);
-      pen.clip();
-      isFinal = plane.draw(pen, view, this.#redraw) && isFinal;
-      if (ring) strokeEverywhere(pen, lattice, view, ring, 1);
-      pen.restore();
+      const room = view.width - ctx.measureText(`${value} `).width;
+      ctx.fillStyle = color;
+      ctx.fillText(value, view.width - ctx.measureText(value).width, -5 * pixelRatio());
+      ctx.fillText(shortened(ctx, field.label, room), 0, -5 * pixelRatio());
+      ctx.beginPath();
+      ctx.rect(0, 0, view.width, view.height);
+      ctx.clip();
+      isFinal = plane.draw(ctx, view, this.#redraw) && isFinal;
+      if (ring) strokeEverywhere(ctx, lattice, view, ring, 1);
+      ctx.restore();
     });
-    pen.canvas.ariaBusy = `${!isFinal}`;
+    ctx.canvas.ariaBusy = `${!isFinal}`;
   }
 
   unitAt(point: Point): number {
@@ -124,8 +124,8 @@ export class PlanesScene extends Camera implements Scene {
   }
 }
 
-function shortened(pen: CanvasRenderingContext2D, text: string, room: number): string {
-  const { width } = pen.measureText(text);
+function shortened(ctx: CanvasRenderingContext2D, text: string, room: number): string {
+  const { width } = ctx.measureText(text);
   if (width <= room) return text;
   return `${text.slice(0, Math.max(0, Math.floor((text.length * room) / width) - 3))}…`;
 }

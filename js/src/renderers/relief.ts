@@ -1,4 +1,4 @@
-/** The map as a landscape in three dimensions, which dragging turns. */
+/** The map as a 3-D landscape in orthographic projection. Dragging rotates it. */
 
 import { context, pixelRatio } from "../canvas.ts";
 import { sceneToCanvas, type View } from "../geometry/camera.ts";
@@ -8,15 +8,15 @@ import { type Mesh, rasterize } from "../geometry/mesh.ts";
 import { outlineOf, placed } from "../geometry/paths.ts";
 import { groundOf } from "../layers/ground.ts";
 import { type Box, Lettering, overlap } from "../layers/names.ts";
-import { calmValueAt } from "../layers/surface.ts";
+import { splineValueAt } from "../layers/surface.ts";
 import type { Picture } from "../picture.ts";
-import type { Scene } from "./scene.ts";
+import type { Renderer } from "./renderer.ts";
 
 const MOST_VERTICES = 14_000;
 const HEIGHT = 0.3; // in half-diagonals of the map
 const START = { turn: -0.25, tilt: 0.85, zoom: 1 };
 
-export class ReliefScene implements Scene {
+export class ReliefRenderer implements Renderer {
   readonly canPan = true;
   #picture: Picture;
   readonly #lattice: Lattice;
@@ -43,18 +43,18 @@ export class ReliefScene implements Scene {
     [this.#picture, this.#model, this.#paintedFor] = [picture, null, ""];
   }
 
-  paint(pen: CanvasRenderingContext2D, cursor: number): void {
+  paint(ctx: CanvasRenderingContext2D, cursor: number): void {
     const key = JSON.stringify([this.#size, this.#pose]);
     if (key !== this.#paintedFor) this.#paintAll();
     this.#paintedFor = key;
-    pen.drawImage(this.#painted, 0, 0);
-    pen.canvas.ariaBusy = "false";
+    ctx.drawImage(this.#painted, 0, 0);
+    ctx.canvas.ariaBusy = "false";
     if (cursor < 0) return;
-    Object.assign(pen, { fillStyle: "#fff", strokeStyle: "#101218", lineWidth: pixelRatio() });
-    pen.beginPath();
-    pen.arc(...this.reveal(cursor), 4 * pixelRatio(), 0, 2 * Math.PI);
-    pen.fill();
-    pen.stroke();
+    Object.assign(ctx, { fillStyle: "#fff", strokeStyle: "#101218", lineWidth: pixelRatio() });
+    ctx.beginPath();
+    ctx.arc(...this.reveal(cursor), 4 * pixelRatio(), 0, 2 * Math.PI);
+    ctx.fill();
+    ctx.stroke();
   }
 
   unitAt([x, y]: Point): number {
@@ -65,8 +65,8 @@ export class ReliefScene implements Scene {
       (((texel % view.width) - view.left) / view.tileWidth) * lattice.width,
       ((Math.floor(texel / view.width) - view.top) / view.tileHeight) * lattice.height,
     ];
-    const isRound = regions && cells === "smooth";
-    return isRound
+    const isSmooth = regions && cells === "smooth";
+    return isSmooth
       ? lattice.unitIn(...cellDrawnAt(lattice, regions, place))
       : lattice.unitAt(...place);
   }
@@ -103,10 +103,10 @@ export class ReliefScene implements Scene {
     return [left + origin[0], top + origin[1], right - left, bottom - top];
   }
 
-  /** From 0 to 1. */
+  /** The elevation at a point of the lattice, from 0 to 1. */
   #heightAt(x: number, y: number): number {
     const { values, low, high } = this.#picture.heights;
-    return high > low ? (calmValueAt(this.#lattice, values, x, y) - low) / (high - low) : 0;
+    return high > low ? (splineValueAt(this.#lattice, values, x, y) - low) / (high - low) : 0;
   }
 
   get #scale(): number {
@@ -138,13 +138,16 @@ export class ReliefScene implements Scene {
     });
     const image = new ImageData(width, height);
     this.#texels = rasterize(mesh, texture, image);
-    const pen = context(Object.assign(this.#painted, { width, height }));
-    pen.putImageData(image, 0, 0);
-    this.#paintNames(pen, [this.#paintScale(pen)]);
+    const ctx = context(Object.assign(this.#painted, { width, height }));
+    ctx.putImageData(image, 0, 0);
+    this.#paintNames(ctx, [this.#paintScale(ctx)]);
   }
 
-  /** Which have room depends on the turn, so here the scene gives only their order. */
-  #paintNames(pen: CanvasRenderingContext2D, taken: Box[]): void {
+  /**
+   * Draws the titles that fit. That depends on the rotation, so the scene gives only their
+   * priority.
+   */
+  #paintNames(ctx: CanvasRenderingContext2D, taken: Box[]): void {
     const [{ labels, style }, [x0, y0], ratio] = [
       this.#picture,
       this.#lattice.origin,
@@ -162,27 +165,27 @@ export class ReliefScene implements Scene {
         const box: Box = [x, y, (size[0] * ratio) / 2, (size[1] * ratio) / 2];
         const isCut = x < box[2] || y < box[3] || x > width - box[2] || y > height - box[3];
         if (isCut || taken.some((other) => overlap(box, other))) continue;
-        lettering.write(pen, lines, x, y);
+        lettering.write(ctx, lines, x, y);
         taken.push(box);
         break;
       }
     }
   }
 
-  /** A rod as tall as the highest hill is drawn. */
-  #paintScale(pen: CanvasRenderingContext2D): Box {
+  /** Draws a scale bar as tall as the highest hill. */
+  #paintScale(ctx: CanvasRenderingContext2D): Box {
     const [{ heights, text }, ratio] = [this.#picture, pixelRatio()];
     const [x, foot] = [8 * ratio, this.#size[1] - 10 * ratio];
     const top = foot - HEIGHT * this.#scale * Math.cos(this.#pose.tilt);
-    Object.assign(pen, { strokeStyle: text, fillStyle: text, lineWidth: ratio });
-    Object.assign(pen, { font: `${11 * ratio}px system-ui, sans-serif`, textBaseline: "middle" });
-    pen.stroke(new Path2D(`M${x + 5 * ratio} ${top}H${x}V${foot}h${5 * ratio}`));
+    Object.assign(ctx, { strokeStyle: text, fillStyle: text, lineWidth: ratio });
+    Object.assign(ctx, { font: `${11 * ratio}px system-ui, sans-serif`, textBaseline: "middle" });
+    ctx.stroke(new Path2D(`M${x + 5 * ratio} ${top}H${x}V${foot}h${5 * ratio}`));
     const upper = Math.min(top, foot - 13 * ratio);
-    pen.fillText(heights.format(heights.low), x + 9 * ratio, foot);
-    pen.fillText(heights.format(heights.high), x + 9 * ratio, upper);
+    ctx.fillText(heights.format(heights.low), x + 9 * ratio, foot);
+    ctx.fillText(heights.format(heights.high), x + 9 * ratio, upper);
     const title = `Height: ${heights.label}`;
-    pen.fillText(title, x, upper - 16 * ratio);
-    return [x, foot, pen.measureText(title).width, foot - upper + 24 * ratio];
+    ctx.fillText(title, x, upper - 16 * ratio);
+    return [x, foot, ctx.measureText(title).width, foot - upper + 24 * ratio];
   }
 
   #build() {
@@ -197,11 +200,11 @@ export class ReliefScene implements Scene {
     ].map((length) => Math.max(2, Math.round(length * cell)));
     const corner = { left: Math.round(-left * cell), top: Math.round(-top * cell) };
     const view = { width, height, tileWidth, tileHeight, ...corner };
-    const pen = context(Object.assign(document.createElement("canvas"), { width, height }));
+    const ctx = context(Object.assign(document.createElement("canvas"), { width, height }));
     const coast = picture.regions?.coast;
     if (coast?.length)
-      pen.clip(placed(outlineOf(coast).path, sceneToCanvas(lattice, view)), "evenodd");
-    groundOf(lattice, picture).draw(pen, view, () => {});
+      ctx.clip(placed(outlineOf(coast).path, sceneToCanvas(lattice, view)), "evenodd");
+    groundOf(lattice, picture).draw(ctx, view, () => {});
 
     const step = Math.sqrt((across * down) / MOST_VERTICES);
     const [cols, rows] = [across, down].map((length) => Math.max(2, Math.round(length / step)));
@@ -219,7 +222,7 @@ export class ReliefScene implements Scene {
       const [before, after] = [-1, 1].map((way) => heights[at + way * (cols + +isInner)] ?? level);
       return 0.98 + 0.17 * Math.tanh(0.6 * steepness * (after - before)); // lit from the top left
     });
-    return { view, texture: pen.getImageData(0, 0, width, height), mesh, heights };
+    return { view, texture: ctx.getImageData(0, 0, width, height), mesh, heights };
   }
 }
 

@@ -12,19 +12,19 @@ import { cursorAt, strokeEverywhere } from "../layers/outlines.ts";
 import { drawPins, placePins } from "../layers/pins.ts";
 import { veil } from "../layers/veil.ts";
 import type { Picture, Pins } from "../picture.ts";
-import type { Scene } from "./scene.ts";
+import type { Renderer } from "./renderer.ts";
 
-export type Overlay = (pen: CanvasRenderingContext2D, lattice: Lattice, view: View) => void;
+export type Overlay = (ctx: CanvasRenderingContext2D, lattice: Lattice, view: View) => void;
 
 const THINNEST = 64; // CSS pixels
 const MARK_REACH = 6;
 
-export class FlatScene extends Camera implements Scene {
+export class FlatRenderer extends Camera implements Renderer {
   readonly #overlays: Overlay[];
   readonly #redraw: () => void;
-  /** All but the cursor and the overlays, so that pointing costs one copy. */
-  readonly #kept = document.createElement("canvas");
-  #keptFor = "";
+  /** The painted map without the cursor and overlays, so that hovering costs one copy. */
+  readonly #cache = document.createElement("canvas");
+  #cachedFor = "";
   #lastView = "";
   #picture: Picture | null = null;
   #paintMap = (_pen: CanvasRenderingContext2D, _view: View) => true;
@@ -50,39 +50,39 @@ export class FlatScene extends Camera implements Scene {
     const cover = hasHome && regions ? veil(lattice, regions, picture) : null;
     const write = labels && names(lattice, labels, hasHome, style);
     const draw = glyphs && regions && glyphLayer(lattice, glyphs, regions, hasHome, style);
-    [this.#picture, this.#keptFor, this.#lastView] = [picture, "", ""];
-    this.#paintMap = (pen, view) => {
-      const isFinal = ground.draw(pen, view, this.#redraw);
-      cover?.(pen, view);
-      const placed = pins && regions && placePins(pen, pins, style, (at) => this.#spots(pins, at));
+    [this.#picture, this.#cachedFor, this.#lastView] = [picture, "", ""];
+    this.#paintMap = (ctx, view) => {
+      const isFinal = ground.draw(ctx, view, this.#redraw);
+      cover?.(ctx, view);
+      const placed = pins && regions && placePins(ctx, pins, style, (at) => this.#spots(pins, at));
       const pinned = placed?.tags.map(({ box }) => box) ?? [];
-      const taken = write?.(pen, view, pinned) ?? pinned;
-      draw?.(pen, view, taken);
-      if (placed) drawPins(pen, placed, style);
+      const taken = write?.(ctx, view, pinned) ?? pinned;
+      draw?.(ctx, view, taken);
+      if (placed) drawPins(ctx, placed, style);
       return isFinal;
     };
   }
 
-  paint(pen: CanvasRenderingContext2D, cursor: number): void {
+  paint(ctx: CanvasRenderingContext2D, cursor: number): void {
     const { lattice, view } = this;
     const wanted = JSON.stringify(view);
     let isFinal = true;
     if (wanted !== this.#lastView) {
-      isFinal = this.#paintMap(pen, view); // on the move, a copy would only cost time
+      isFinal = this.#paintMap(ctx, view); // while the view moves, caching would only cost time
     } else {
-      if (wanted !== this.#keptFor) {
-        Object.assign(this.#kept, { width: view.width, height: view.height });
-        isFinal = this.#paintMap(context(this.#kept), view);
-        this.#keptFor = isFinal ? wanted : "";
+      if (wanted !== this.#cachedFor) {
+        Object.assign(this.#cache, { width: view.width, height: view.height });
+        isFinal = this.#paintMap(context(this.#cache), view);
+        this.#cachedFor = isFinal ? wanted : "";
       }
-      pen.drawImage(this.#kept, 0, 0);
+      ctx.drawImage(this.#cache, 0, 0);
     }
     this.#lastView = wanted;
-    pen.canvas.ariaBusy = `${!isFinal}`;
-    for (const overlay of this.#overlays) overlay(pen, lattice, view);
+    ctx.canvas.ariaBusy = `${!isFinal}`;
+    for (const overlay of this.#overlays) overlay(ctx, lattice, view);
     if (cursor < 0) return;
     const ring = cursorAt(lattice, cursor, this.#picture?.cells === "smooth");
-    strokeEverywhere(pen, lattice, view, ring, 1);
+    strokeEverywhere(ctx, lattice, view, ring, 1);
   }
 
   unitAt(point: Point): number {
@@ -107,7 +107,7 @@ export class FlatScene extends Camera implements Scene {
     return nearest;
   }
 
-  /** Where the row that was looked for is, if it is in view. */
+  /** The position of the row that the user searched for, if it is in view. */
   get found(): Point | undefined {
     const pins = this.#picture?.pins;
     return pins?.kinds[0] === "found" ? this.#spots(pins, 0)[0] : undefined;
@@ -126,8 +126,8 @@ export class FlatScene extends Camera implements Scene {
 
   #cellAt(point: Point): Point {
     const [{ lattice }, place, regions] = [this, this.toPlane(...point), this.#picture?.regions];
-    const isRound = regions && this.#picture?.cells === "smooth";
-    return isRound ? cellDrawnAt(lattice, regions, place) : lattice.cellAt(...place);
+    const isSmooth = regions && this.#picture?.cells === "smooth";
+    return isSmooth ? cellDrawnAt(lattice, regions, place) : lattice.cellAt(...place);
   }
 
   reveal(unit: number): Point {

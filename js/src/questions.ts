@@ -1,4 +1,6 @@
-/** Questions to the kernel. `reply` in `som_widget/ui/wire.py` is the other end. */
+/**
+ * Request and reply over the widget's comm. `reply` in `som_widget/ui/wire.py` is the other end.
+ */
 
 import type { Model } from "./model.ts";
 import { type Packed, unpack } from "./wire.ts";
@@ -9,12 +11,13 @@ interface Reply {
   error?: string;
 }
 
-export function asking(model: Model, signal: AbortSignal) {
+/** Returns a function that sends a question to the kernel and resolves with its answer. */
+export function questionChannel(model: Model, signal: AbortSignal) {
   const waiting = new Map<string, (reply: Reply, buffers: DataView[]) => void>();
-  const hear = (reply: unknown, buffers: unknown) =>
+  const receive = (reply: unknown, buffers: unknown) =>
     waiting.get((reply as Reply).id)?.(reply as Reply, buffers as DataView[]);
-  model.on("msg:custom", hear);
-  signal.addEventListener("abort", () => model.off("msg:custom", hear));
+  model.on("msg:custom", receive);
+  signal.addEventListener("abort", () => model.off("msg:custom", receive));
   return (question: string, details: object, buffers: ArrayBuffer[] = []) =>
     new Promise<unknown>((resolve, reject) => {
       const id = Math.random().toString(36);
@@ -27,8 +30,8 @@ export function asking(model: Model, signal: AbortSignal) {
     });
 }
 
-/** One question at a time, so that they cannot pile up; an outdated answer is not shown. */
-export function latest<Answer>(
+/** Wraps `ask` so that one request is in flight at a time, and only the newest answer is shown. */
+export function latestOnly<Answer>(
   ask: () => Promise<Answer>,
   show: (answer: Answer | Error) => void,
 ): () => Promise<void> {
