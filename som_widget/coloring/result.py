@@ -64,6 +64,16 @@ class Coloring:
 Watcher = Callable[[Coloring], object]
 
 
+def inset_of(coloring: Coloring) -> Inset | None:
+    """The small picture that explains the coloring."""
+    return coloring._inset
+
+
+def slider_ranges(coloring: Coloring) -> dict[str, tuple[float, float]]:
+    """The least and greatest value to offer for each option whose range depends on the map."""
+    return dict(coloring._ranges)
+
+
 def from_lab(som: SOM, lab: Floats, positions: Floats | None, *details: Any) -> Coloring:
     """From one CIELab color for each unit, brought into sRGB. `details` are the later fields."""
     lab = into_gamut(lab)

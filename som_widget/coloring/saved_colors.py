@@ -2,14 +2,13 @@
 
 import json
 from collections.abc import Mapping
-from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
 from som_widget.base.arrays import Floats, Numbers
 from som_widget.coloring.inset import Backdrop, Inset
-from som_widget.coloring.result import Coloring, colors_for
+from som_widget.coloring.result import Coloring, colors_for, inset_of, slider_ranges
 from som_widget.som.estimator import SOM
 
 
@@ -24,11 +23,11 @@ def plain_options(options: Mapping[str, Any]) -> dict[str, Any]:
 
 
 def coloring_to_plain(coloring: Coloring) -> tuple[dict[str, Any], dict[str, Numbers]]:
-    inset = coloring._inset
+    inset = inset_of(coloring)
     backdrop = inset.backdrop if inset else None
     facts = {
         "settings": plain_options(coloring.settings),
-        "ranges": dict(coloring._ranges),
+        "ranges": slider_ranges(coloring),
         "inset": inset and [inset.caption, inset.stretch, backdrop and backdrop.hole],
     }
     arrays = {"rgb": coloring.rgb, "lab": coloring.lab, "positions": coloring.positions}
@@ -48,16 +47,11 @@ def coloring_from_plain(
     def optional(name: str) -> Floats | None:
         return part(name) if f"colors_{name}" in arrays else None
 
-    coloring, inset = colors_for(som, part("rgb")), None
+    rgb, inset = colors_for(som, part("rgb")).rgb, None
     if facts["inset"] is not None:
         caption, stretch, hole = facts["inset"]
         backdrop = None if hole is None else Backdrop(part("backdrop"), part("outline"), hole)
         inset = Inset(str(caption), part("points"), backdrop, stretch, optional("traces"))
-    return replace(
-        coloring,
-        lab=part("lab").reshape(coloring.rgb.shape),
-        positions=optional("positions"),
-        settings=dict(facts["settings"]),
-        _inset=inset,
-        _ranges={name: (low, high) for name, (low, high) in facts["ranges"].items()},
-    )
+    lab, settings = part("lab").reshape(rgb.shape), dict(facts["settings"])
+    ranges = {name: (low, high) for name, (low, high) in facts["ranges"].items()}
+    return Coloring(rgb, lab, optional("positions"), settings, inset, ranges)

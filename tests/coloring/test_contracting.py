@@ -5,6 +5,7 @@ from sklearn.metrics import silhouette_score
 import som_widget as sw
 from som_widget.color.spaces import rgb_to_lab
 from som_widget.coloring import contracting
+from som_widget.coloring.result import inset_of
 from tests import plain
 from tests.samples import blobs, every_form, flat, iris_map
 
@@ -72,7 +73,7 @@ def test_colors_are_the_papers_rgb_slice():
 def test_a_chain_is_gray_and_has_its_tree():
     coloring = contraction(iris_map((1, 17)))
     assert np.ptp(coloring.rgb, axis=2).max() == 0
-    tree = coloring._inset.traces[..., 0]
+    tree = inset_of(coloring).traces[..., 0]
     assert np.array_equal(tree[0], np.arange(17))
     assert np.ptp(tree[-1]) < 0.02
 
