@@ -2,7 +2,6 @@
 
 import itertools
 import math
-import warnings
 
 import numpy as np
 
@@ -54,10 +53,3 @@ def shortest_paths(linked, lengths):
     for via in range(len(paths)):
         paths = np.minimum(paths, paths[:, [via]] + paths[via])
     return paths
-
-
-def colour_science():
-    """An independent library of color formulas. Importing it alters numpy's print options."""
-    with np.printoptions(), warnings.catch_warnings(action="ignore"):
-        import colour
-    return colour

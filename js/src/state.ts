@@ -129,6 +129,8 @@ export interface Score {
   speckle: number | null;
   within: number | null;
   between: number | null;
+  /** As `within`, or `local` without clusters, by a color difference that no fit has used. */
+  ciede2000: number | null;
 }
 
 interface ParameterBase {
@@ -249,7 +251,7 @@ export interface State {
     clusterings: [name: string, label: string, hint: string][];
     style: Style;
   };
-  _visions: Record<string, { label: string; matrix: number[] }> | null;
+  _visions: Record<string, { label: string; matrix: number[] | null }> | null;
   /** The latest version of each result, by which lost updates are detected. */
   _versions: Record<string, number>;
   _map: MapData | null;

@@ -10,7 +10,9 @@ from som_widget.base import checks
 from som_widget.base.arrays import Floats, Ints
 from som_widget.base.groups import group_means
 from som_widget.base.ranks import ranks_of
+from som_widget.base.sampling import sample_of
 from som_widget.clustering.clusters import Clusters, partition_of
+from som_widget.color.colour_science import ciede2000
 from som_widget.color.spaces import rgb_to_lab, rgb_to_oklab, to_bytes
 from som_widget.color.vision import VISIONS, as_seen
 from som_widget.coloring.result import Coloring, colors_for
@@ -19,6 +21,7 @@ from som_widget.som.estimator import SOM, units_of
 from som_widget.som.memo import memoize
 
 _PAIRS = 50_000
+_CHECKED_EDGES = 2000
 _FEWEST_RANKED = 4
 _ALIKE = 10.0  # delta E
 
@@ -39,6 +42,7 @@ class Fidelity(_OneLevel):
 
     within: float = np.nan  # Pearson's r as for `local`, over neighbors in one cluster
     between: float = np.nan  # Spearman's r over the clusters' means; it takes four clusters
+    ciede2000: float = np.nan  # as `within`, or without clusters as `local`, but in CIEDE2000
 
 
 def fidelity(
@@ -52,7 +56,8 @@ def fidelity(
     shown = to_bytes(colors_for(som, coloring).rgb).reshape(-1, 3) / 255
     seen = as_seen(shown, checks.choice("vision", vision, VISIONS))
     judge = memoize(som, "judge", lambda: _Judge(som))
-    score = judge.score(rgb_to_lab(seen))
+    lab, inside = rgb_to_lab(seen), np.ones(len(judge.edges), bool)
+    score = judge.score(lab)
     if clusters is not None:
         of, oklab = units_in(som, clusters), rgb_to_oklab(seen)
         inside = of[judge.edges[:, 0]] == of[judge.edges[:, 1]]
@@ -61,6 +66,8 @@ def fidelity(
             weights = np.asarray(partition_of(clusters).model.hits + 1e-9, np.float64)
             means = (group_means(each, of, weights) for each in (units_of(som), oklab))
             score.between = _correlation(*(ranks_of(pdist(each)) for each in means))
+    checked = np.flatnonzero(inside)[sample_of(int(inside.sum()), _CHECKED_EDGES)]
+    score.ciede2000 = _correlation(judge.near[checked], ciede2000(*lab[judge.edges[checked].T]))
     return score
 
 

@@ -18,6 +18,7 @@ from som_widget.color.ramps import palette_colors
 from som_widget.color.spaces import to_bytes
 from som_widget.color.vision import VISIONS, vision_matrix
 from som_widget.coloring.methods import METHODS
+from som_widget.coloring.result import inset_of, slider_ranges
 from som_widget.coloring.saved_colors import plain_options
 from som_widget.coloring.scores import Fidelity
 from som_widget.features import treatments
@@ -107,14 +108,14 @@ def clusters(report: ClusterReport, given: GivenNames) -> Payload:
 
 
 def colors(shown: ShownColors) -> Payload:
-    coloring, inset = shown.coloring, shown.coloring._inset
+    coloring, inset = shown.coloring, inset_of(shown.coloring)
     backdrop = inset.backdrop if inset else None
     drawn = {"backdrop": backdrop and as_payload(backdrop) | {"rgb": to_bytes(backdrop.rgb)}}
     return {
         "method": shown.method,
         "rgb": to_bytes(coloring.rgb),
         "settings": plain_options(coloring.settings),
-        "ranges": dict(coloring._ranges),
+        "ranges": slider_ranges(coloring),
         "inset": inset and as_payload(inset) | drawn | {"points": inset.points.astype(np.float32)},
     }
 
@@ -123,15 +124,19 @@ def scores(by_vision: Mapping[str, Fidelity]) -> Payload:
     return {
         vision: {
             name: None if np.isnan(value := getattr(score, name)) else value
-            for name in (*score._fields, "within", "between")
+            for name in (*score._fields, "within", "between", "ciede2000")
         }
         for vision, score in by_vision.items()
     }
 
 
-def visions() -> Payload:
+def visions(with_matrices: bool) -> Payload:
+    """The matrices come from colour-science, for which the first picture does not wait."""
     return {
-        vision: {"label": label, "matrix": vision_matrix(vision).ravel().tolist()}
+        vision: {
+            "label": label,
+            "matrix": vision_matrix(vision).ravel().tolist() if with_matrices else None,
+        }
         for vision, label in VISIONS.items()
     }
 

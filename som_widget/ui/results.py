@@ -14,6 +14,7 @@ from som_widget.analysis.snapshot import Snapshot
 from som_widget.analysis.trained import TrainedMap
 from som_widget.base.arrays import Ints
 from som_widget.clustering.naming.user_names import GivenNames
+from som_widget.color import colour_science
 from som_widget.scene.pins import Pins, pins_of
 from som_widget.scene.scene import Scene, scene_of
 from som_widget.ui import descriptions, payloads
@@ -63,6 +64,7 @@ class Inputs(NamedTuple):
     epoch: int | None
     layer: str
     has_rows: bool
+    preview: str
 
 
 class _Part(NamedTuple):
@@ -108,7 +110,7 @@ class Results:
 
 
 def _parts_for(inputs: Inputs, last: Mapping[str, _Part], version: int) -> dict[str, _Part]:
-    snapshot, notes, selection, epoch, layer, has_rows = inputs
+    snapshot, notes, selection, epoch, layer, has_rows, preview = inputs
     trained, parts = snapshot.trained, dict[str, _Part]()
     scene = scene_of(snapshot, notes.cluster_names, layer) if trained else None
 
@@ -138,7 +140,7 @@ def _parts_for(inputs: Inputs, last: Mapping[str, _Part], version: int) -> dict[
     put("_clusters", payloads.clusters, snapshot.report, notes.cluster_names)
     put("_colors", payloads.colors, snapshot.colors)
     put("_scores", payloads.scores, snapshot.scores)
-    put("_visions", lambda _: payloads.visions(), True)
+    put("_visions", payloads.visions, preview != "normal" or colour_science.is_imported())
     put("_history", payloads.history, snapshot.history)
     put("_frame", payloads.frame, snapshot.frame_at(epoch))
     put("_selected_units", _selected_units, selection, trained, notes.picked)

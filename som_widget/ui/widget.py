@@ -319,7 +319,7 @@ class MapWidget(MapTraits):
             self._publish()
         self._image.refresh()
 
-    @t.observe("epoch", "selection")
+    @t.observe("epoch", "selection", "preview")
     def _focus_changed(self, change: Any) -> None:
         if change.name == "selection":
             self._note(found=np.array(change.new) if len(change.new) == 1 else None, quietly=True)
@@ -371,7 +371,15 @@ class MapWidget(MapTraits):
 
     def _inputs(self) -> Inputs:
         snapshot = self._exploration.snapshot
-        return Inputs(snapshot, self._notes, self.selection, self.epoch, self.layer, self._has_rows)
+        return Inputs(
+            snapshot,
+            self._notes,
+            self.selection,
+            self.epoch,
+            self.layer,
+            self._has_rows,
+            self.preview,
+        )
 
     def _publish(self) -> None:
         if not self._started or self.comm is None:

@@ -4,9 +4,9 @@ from matplotlib import colormaps
 from numpy.testing import assert_allclose
 
 from som_widget.color import spaces
+from som_widget.color.colour_science import colour_science
 from som_widget.color.ramps import palette_colors
 from som_widget.color.vision import vision_matrix
-from tests.plain import colour_science
 
 colour = colour_science()
 RGB = np.random.default_rng(0).random((40, 50, 3)) ** 3  # many dark ones, where the curves bend

@@ -5,11 +5,11 @@ from scipy.stats import spearmanr
 from sklearn import datasets
 
 import som_widget as sw
+from som_widget.color.colour_science import colour_science
 from som_widget.color.palettes import palette_for
 from som_widget.color.spaces import rgb_to_lab
 from som_widget.projection.solid import Solid, SolidFit
 from tests import plain
-from tests.plain import colour_science
 from tests.samples import every_form, flat, iris_map, random_map
 
 faithful, fidelity = sw.coloring.faithful, sw.coloring.fidelity

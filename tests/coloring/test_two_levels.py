@@ -9,6 +9,7 @@ from sklearn import datasets
 import som_widget as sw
 from benchmarks.legibility import least_apart, share_of_mud
 from som_widget.analysis.history import Recorder
+from som_widget.color.colour_science import colour_science
 from som_widget.color.spaces import rgb_to_oklab
 from som_widget.coloring import emphasis
 from som_widget.som.estimator import rows_for
@@ -59,6 +60,19 @@ def test_the_two_levels_match_their_definitions():
     assert len(score) == 5
     assert np.isnan(sw.coloring.fidelity(som, colors).within)
     np.testing.assert_allclose(rgb_to_oklab([1, 0, 0]), [62.8, 22.5, 12.6], atol=0.1)
+
+
+def test_the_check_is_the_correlation_of_neighbors_distances_in_ciede2000():
+    som, colour = sw.SOM((12, 16)).fit(SQUARE), colour_science()
+    found, rgb = sw.cluster(som, SQUARE), np.round(255 * sw.coloring.pca(som).rgb) / 255
+    units, lab = flat(som.codebook_), colour.XYZ_to_Lab(colour.sRGB_to_XYZ(flat(rgb)))
+    (a, b), of = som.grid_.edges.T, found.units.ravel()
+    steps = np.array([np.linalg.norm(units[a] - units[b], axis=1), colour.delta_E(lab[a], lab[b])])
+    for clusters, counted in [(None, steps), (found, steps[:, of[a] == of[b]])]:
+        score = sw.coloring.fidelity(som, rgb, clusters=clusters)
+        assert score.ciede2000 == pytest.approx(np.corrcoef(counted)[0, 1], abs=1e-5)
+    one_unit = sw.SOM.from_codebook([[[0.0]]])
+    assert np.isnan(sw.coloring.fidelity(one_unit, [[[1, 0, 0]]]).ciede2000)
 
 
 @pytest.mark.parametrize("name", TABLES)

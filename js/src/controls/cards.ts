@@ -32,7 +32,7 @@ export function clusterCards(store: Store): HTMLElement {
     if (store.get("_spotlight")) store.setLocal("_spotlight", undefined);
     refresh();
   });
-  store.watch(["_regions", "_colors", "_selected_units", "layer", "preview"], refresh);
+  store.watch(["_regions", "_colors", "_selected_units", "layer", "preview", "_visions"], refresh);
   return list;
 }
 

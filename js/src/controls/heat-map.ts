@@ -82,7 +82,7 @@ export function heatMap(store: Store): HTMLElement {
     fill(note, `Means and shares; the columns that differ most come first.${omitted}`);
     refresh();
   });
-  store.watch(["_regions", "_colors", "_selected_units", "layer", "preview"], refresh);
+  store.watch(["_regions", "_colors", "_selected_units", "layer", "preview", "_visions"], refresh);
   return element;
 }
 

@@ -118,7 +118,10 @@ export function rowTable(store: Store, stage: Stage): HTMLElement {
     only.element.hidden = !store.get("_classes")?.selected;
     change({ page: 0 });
   });
-  store.watch(["_colors", "_clusters", "preview"], () => store.get("_drawer") === "rows" && draw());
+  store.watch(
+    ["_colors", "_clusters", "preview", "_visions"],
+    () => store.get("_drawer") === "rows" && draw(),
+  );
   const bar = h(
     "div",
     { class: "som-sheet-bar som-quiet" },

@@ -4,6 +4,9 @@ import { fill, h } from "../dom.ts";
 import type { Score } from "../state.ts";
 import type { Store } from "../store.ts";
 
+/** The least `ciede2000` at which steps of color are called true. */
+const LEAST_CHECK = 0.7;
+
 export function trust(store: Store): HTMLElement {
   const summary = h("summary");
   const list = h("div", { class: "som-scores" });
@@ -18,13 +21,14 @@ export function trust(store: Store): HTMLElement {
     const emphasized = Number(store.get("_colors")?.settings.emphasis) > 0;
     const inClusters = emphasized && (store.get("_clusters")?.sizes.length ?? 1) > 1;
     fill(summary, inClusters ? verdictOnLevels(score) : verdict(score));
-    const { within, between, local, overall, twins, contrast, speckle } = score;
+    const { within, between, local, overall, twins, contrast, speckle, ciede2000 } = score;
     fill(
       list,
       within != null &&
         line("Within", within.toFixed(2), "Color steps match the data's inside a cluster."),
       between != null &&
         line("Between", between.toFixed(2), "More different clusters differ more in color."),
+      line("Check", ciede2000?.toFixed(2), "The match of steps by CIEDE2000, which no fit uses."),
       line("Local", local?.toFixed(2), "Color steps match the data's steps; 1 is exact."),
       line("Overall", overall?.toFixed(2), "More different means farther apart; 1 is always."),
       line(
@@ -39,21 +43,24 @@ export function trust(store: Store): HTMLElement {
   return element;
 }
 
-function verdict({ local, overall, twins }: Score): string {
+function verdict({ local, overall, twins, ciede2000 }: Score): string {
   if (local == null || overall == null) return "Too little variety to judge the colors";
   if ((twins ?? 0) > 0.05) return "Caution: unlike units share colors";
-  if (local >= 0.85 && overall >= 0.7) return "Colors are true, near and far";
-  if (local >= 0.85) return "Colors are true only for neighbors";
+  const isTrueNearby = local >= 0.85 && (ciede2000 ?? 1) >= LEAST_CHECK;
+  if (isTrueNearby && overall >= 0.7) return "Colors are true, near and far";
+  if (isTrueNearby) return "Colors are true only for neighbors";
   if (overall >= 0.7) return "Colors are true only broadly";
   return "Colors are a rough guide";
 }
 
-function verdictOnLevels({ within, between }: Score): string {
+function verdictOnLevels({ within, between, ciede2000 }: Score): string {
+  const failsCheck = ciede2000 != null && ciede2000 < LEAST_CHECK;
   const levels = [
     within != null && `within ${within.toFixed(2)}`,
     between != null && `between ${between.toFixed(2)}`,
+    failsCheck && `check ${ciede2000.toFixed(2)}`,
   ].filter(Boolean);
-  const isTrue = (within ?? 0) >= 0.8 && (between ?? 1) >= 0.7;
+  const isTrue = (within ?? 0) >= 0.8 && (between ?? 1) >= 0.7 && !failsCheck;
   return `Colors are ${isTrue ? "true" : "a rough guide"}${levels.length ? ": " : ""}${levels.join(", ")}`;
 }
 
