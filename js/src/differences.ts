@@ -1,6 +1,6 @@
 /** Histograms of two sets of rows, and a ranking of the columns by how much the sets differ. */
 
-import type { BinnedColumn, Comparison, Histograms } from "./answers.ts";
+import type { BinnedColumn, Comparison, Histograms, RowValues } from "./answers.ts";
 
 export interface Distribution {
   /** Each bin's share of the rows whose value is not missing. */
@@ -73,4 +73,18 @@ export function histogramsOf(
     return sum / known;
   });
   return { rows, counts, means };
+}
+
+/** A column's values on the scale of its bin edges. Rare levels share the last bin. */
+export function binnableValues({
+  kind,
+  values,
+  levels,
+  labels,
+}: RowValues["columns"][number]): number[] {
+  if (kind !== "levels") return [...values];
+  const bins = levels.map((level) =>
+    labels.includes(level) ? labels.indexOf(level) : labels.length - 1,
+  );
+  return Array.from(values, (level) => bins[level] ?? Number.NaN);
 }

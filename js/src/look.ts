@@ -57,6 +57,16 @@ export function bordersOf(store: Store, paper: string): string | null {
   return isSmooth && ["coloring", "clusters"].includes(layer) ? paper : null;
 }
 
+/** Darkens units whose `shade` is positive, and lightens the others, by the strength `ridges`. */
+export function withRidges(rgb: Numbers | undefined, shade: Numbers, ridges: number): Uint8Array {
+  const lit = new Uint8Array(3 * shade.length);
+  for (let at = 0; at < lit.length; at++) {
+    const [own, darker] = [rgb?.[at] ?? NEUTRAL, ridges * shade[Math.floor(at / 3)]];
+    lit[at] = Math.round(own - darker * (darker > 0 ? own : 255 - own));
+  }
+  return lit;
+}
+
 export function pictureOf(store: Store, page: Pick<Picture, "paper" | "text">): Picture | null {
   const [map, frame, layer] = [store.get("_map"), store.get("_frame"), store.get("layer")];
   const [ground, cells] = [frame ?? map, store.get("cells")];
@@ -64,15 +74,8 @@ export function pictureOf(store: Store, page: Pick<Picture, "paper" | "text">): 
   const { grid } = ground;
   const soft = cells === "smooth" && (frame ? frame.relief : store.get("_relief"));
   const shade = soft || ground.shade;
-  const shaded = (rgb: Numbers | undefined) => {
-    const ridges = store.get("ridges");
-    const lit = new Uint8Array(3 * shade.length);
-    for (let at = 0; at < lit.length; at++) {
-      const [own, darker] = [rgb?.[at] ?? NEUTRAL, ridges * shade[Math.floor(at / 3)]];
-      lit[at] = Math.round(own - darker * (darker > 0 ? own : 255 - own));
-    }
-    return asPreviewed(store, lit);
-  };
+  const shaded = (rgb: Numbers | undefined) =>
+    asPreviewed(store, withRidges(rgb, shade, store.get("ridges")));
   const bare = {
     ...page,
     style: store.get("_menus").style,

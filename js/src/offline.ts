@@ -1,11 +1,11 @@
 /** The backend of an exported page: answers the kernel's questions from embedded data. */
 
 import type { Comparison, Histograms, Page, PageRequest, RowRef } from "./answers.ts";
-import { histogramsOf } from "./differences.ts";
+import { binnableValues, histogramsOf } from "./differences.ts";
 import { COLUMN } from "./fields.ts";
-import { valueText } from "./interaction/readings.ts";
 import { selectedCluster } from "./interaction/selection.ts";
-import { folded, rankedMatches } from "./search.ts";
+import { cellTexts, inOrder, nameKeys, sortKeys } from "./paging.ts";
+import { NameIndex } from "./search.ts";
 import type { EmbeddedData } from "./state.ts";
 import type { Backend, Store } from "./store.ts";
 
@@ -45,7 +45,7 @@ function answersFrom(store: Store, page: EmbeddedData) {
   if (!marks || !rows) return null;
   // Here a row number is an index into these names, which may be a sample of the table.
   const [names, units] = page.values ? [page.values.names, marks.units] : [rows.names, rows.units];
-  const foldedNames = names.map(folded);
+  const index = new NameIndex(names, (row) => page.spellings[page.countries[row]]);
   const rowRef = (row: number): RowRef => ({ row, name: names[row], unit: units[row] });
   const groupNamed = (group: string): RowSet | null => {
     const own = page.groups[group];
@@ -101,11 +101,6 @@ function answersFrom(store: Store, page: EmbeddedData) {
     pin(found.slice(0, 12));
     publishCounts();
   };
-  const containing = (text: string) =>
-    [...foldedNames.keys()].filter(
-      (row) => folded(text) && foldedNames[row].includes(folded(text)),
-    );
-  const namesakes = (row: number) => [...names.keys()].filter((at) => names[at] === names[row]);
   publishCounts();
   store.watch(["layer"], () =>
     store.setLocal(
@@ -126,19 +121,14 @@ function answersFrom(store: Store, page: EmbeddedData) {
       publishCounts();
     },
     suggest({ text }: { text: string }) {
-      const words = folded(text).split(" ").sort().join(" ");
-      const isAlias = (row: number) => page.spellings[page.countries[row]]?.includes(words);
-      const best = rankedMatches(foldedNames, text, isAlias).slice(0, 50 * SUGGESTIONS);
-      const firsts = best.filter(
-        (row, at) => best.findIndex((r) => names[r] === names[row]) === at,
-      );
-      const matches = firsts
-        .slice(0, SUGGESTIONS)
-        .map((row) => ({ ...rowRef(row), rows: namesakes(row).length }));
-      return { matches, containing: containing(text).length };
+      const matches = index
+        .matches(text, SUGGESTIONS)
+        .map((row) => ({ ...rowRef(row), rows: index.namesakes(row).length }));
+      return { matches, containing: index.containing(text).length };
     },
     find(request: { row: number } | { text: string }) {
-      const found = "text" in request ? containing(request.text) : namesakes(request.row);
+      const found =
+        "text" in request ? index.containing(request.text) : index.namesakes(request.row);
       const own = new Set(found.map((row) => page.marks[row]));
       const chosen = [...new Set(found.map((row) => units[row]))].sort((a, b) => a - b);
       const flags = Uint8Array.from(marks.units, (_, at) => +own.has(at));
@@ -157,7 +147,8 @@ function answersFrom(store: Store, page: EmbeddedData) {
       const those =
         exact?.those ?? histograms(store, page, other ?? selection, !!other, other?.rows ?? rest);
       const only = selection.rows === 1 ? selection.marks.indexOf(1) : -1;
-      const texts = only < 0 ? null : page.values?.columns.map((column) => valueText(column, only));
+      const texts =
+        only < 0 ? null : page.values?.columns.map((column) => cellTexts(column, [only])[0]);
       return {
         columns: page.columns,
         these,
@@ -183,13 +174,10 @@ function histogramsFromRows(
   rows: number,
 ): Histograms {
   return histogramsOf(page.columns, rows, (at, add) => {
-    const { values, levels, labels, kind } = page.values?.columns[at] ?? {};
-    const bins = levels?.map((level) =>
-      labels?.includes(level) ? labels.indexOf(level) : Infinity,
-    );
-    values?.forEach((value, mark) => {
-      if (!!chosen.marks[mark] === inside)
-        add(kind === "levels" ? (bins?.[value] ?? Number.NaN) : value, 1);
+    const column = page.values?.columns[at];
+    if (!column) return;
+    binnableValues(column).forEach((value, mark) => {
+      if (!!chosen.marks[mark] === inside) add(value, 1);
     });
   });
 }
@@ -230,16 +218,9 @@ function pageOf(
   rowRef: (row: number) => RowRef,
 ): Page {
   const { names = [], columns = [] } = values ?? {};
-  const order = [...names.keys()].filter((row) => !chosen || chosen.marks[row]);
-  if (sort !== null) {
-    const [column, inOrder] = [columns[sort], new Intl.Collator("en", { numeric: true }).compare];
-    const isText = !column || (column.kind === "levels" && !column.ordered);
-    const text = (row: number) => (column ? (valueText(column, row) ?? "") : names[row]);
-    const isMissing = (row: number) => +Number.isNaN(column?.values[row]);
-    const apart = (a: number, b: number) =>
-      isText ? inOrder(text(a), text(b)) : column.values[a] - column.values[b] || 0;
-    order.sort((a, b) => isMissing(a) - isMissing(b) || (descending ? apart(b, a) : apart(a, b)));
-  }
+  let order = [...names.keys()].filter((row) => !chosen || chosen.marks[row]);
+  if (sort !== null)
+    order = inOrder(order, sort < 0 ? nameKeys(names) : sortKeys(columns[sort]), descending);
   const first = PAGE_ROWS * Math.max(0, Math.min(page, Math.ceil(order.length / PAGE_ROWS) - 1));
   const shown = order.slice(first, first + PAGE_ROWS);
   return {
@@ -249,7 +230,7 @@ function pageOf(
     columns: columns.map((column) => ({
       name: column.name,
       isNumber: column.kind === "number",
-      texts: shown.map((row) => valueText(column, row)),
+      texts: cellTexts(column, shown),
     })),
   };
 }

@@ -11,10 +11,15 @@ const LINEAR = Array.from({ length: 256 }, (_, level) =>
   level / 255 <= 0.04045 ? level / 255 / 12.92 : ((level / 255 + 0.055) / 1.055) ** 2.4,
 );
 
+/** The colors under the kind of vision that the user previews. */
 export function asPreviewed(store: Store, rgb: Numbers): Numbers {
   const vision = store.get("preview");
   const matrix = store.get("_visions")?.[vision]?.matrix;
-  if (vision === "normal" || !matrix) return rgb;
+  return vision === "normal" || !matrix ? rgb : asSeen(rgb, matrix);
+}
+
+/** Applies a flat 3 x 3 matrix to sRGB bytes, in linear light. */
+export function asSeen(rgb: Numbers, matrix: number[]): Uint8Array {
   return Uint8Array.from(rgb, (_, index) => {
     const [at, row] = [index - (index % 3), 3 * (index % 3)];
     let light = 0;

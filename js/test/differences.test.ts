@@ -2,7 +2,6 @@ import assert from "node:assert/strict";
 import { test } from "node:test";
 import type { BinnedColumn } from "../src/answers.ts";
 import { differencesIn, histogramsOf } from "../src/differences.ts";
-import { folded, rankedMatches } from "../src/search.ts";
 
 const scale = (key: string, kind: BinnedColumn["kind"]): BinnedColumn => {
   return {
@@ -51,13 +50,4 @@ test("columns are ranked by the largest difference in share or cumulative share"
     ],
   );
   assert.equal(found[2].these.mean, 1);
-});
-
-test("names match whatever their case and accents, and in spite of one typo", () => {
-  const names = ["Nigeria", "Niger", "Côte d'Ivoire", "Finland", "Łódź", "a+b"];
-  const first = (text: string) => names[rankedMatches(names.map(folded), text)[0]];
-  assert.deepEqual(
-    ["NIGER", "cote divoire", "Finlnad", "Fnland", "lodz", "a+", "Atlantis", "["].map(first),
-    ["Niger", "Côte d'Ivoire", "Finland", "Finland", "Łódź", "a+b", undefined, undefined],
-  );
 });

@@ -1,4 +1,7 @@
-"""Finding rows by name, whatever the case and accents, and in spite of a typo."""
+"""Finds rows by name, ignoring case and accents, and allowing one typo.
+
+An exported page does the same in `js/src/search.ts`. Both run on `tests/ui/shared_cases.json`.
+"""
 
 import re
 from collections.abc import Iterator
@@ -16,26 +19,38 @@ from som_widget.base import checks
 from som_widget.base.arrays import Ints
 from som_widget.base.caching import cached_property
 
-_LONGEST = 100  # characters that are searched for
+_LONGEST_QUERY = 100  # characters
 _SHORTEST_WITH_TYPO = 4
-# Letters whose stroke is no accent to Unicode.
-_PLAIN_LETTERS = {"ø": "o", "ł": "l", "đ": "d", "\u0131": "i", "ß": "ss", "æ": "ae", "œ": "oe"}
-_indexes: "WeakKeyDictionary[ExploredTable, Names]" = WeakKeyDictionary()
+# Letters that Unicode normalization does not reduce to a plain one.
+_PLAIN_LETTERS = {
+    "ø": "o",
+    "ł": "l",
+    "đ": "d",
+    "\u0131": "i",
+    "ß": "ss",
+    "æ": "ae",
+    "œ": "oe",
+    "ς": "\u03c3",
+}
+_indexes: "WeakKeyDictionary[ExploredTable, NameIndex]" = WeakKeyDictionary()
 
 
 class Match(NamedTuple):
     name: str
-    row: int  # the first of that name
-    rows: int
+    row: int  # the first row with this name
+    rows: int  # how many have it
 
 
-def names_of(table: ExploredTable) -> "Names":
+def names_of(table: ExploredTable) -> "NameIndex":
+    """The table's search index, built on first use."""
     if table not in _indexes:
-        _indexes[table] = Names(table)
+        _indexes[table] = NameIndex(table)
     return _indexes[table]
 
 
-class Names:
+class NameIndex:
+    """A table's distinct row names. A code is a position among them, and each row has one."""
+
     def __init__(self, table: ExploredTable) -> None:
         column = table.country if table.name is None else table.name
         values = table.frame.index if column is None else table.frame[column]
@@ -47,31 +62,32 @@ class Names:
         self._countries = values if table.country is None else table.frame[table.country]
 
     def matches(self, text: str, most: int) -> list[Match]:
-        """The best first."""
+        """Up to `most` names, best tier first, and within a tier the shortest first."""
         found: dict[int, None] = {}
         for tier in self._tiers(text):
-            lengths = compute.binary_length(self._folded.take(tier)).to_numpy()
+            lengths = compute.utf8_length(self._folded.take(tier)).to_numpy()
             found |= dict.fromkeys(tier[np.argsort(lengths, kind="stable")[:most]].tolist())
             if len(found) >= most:
                 break
-        held = {code: np.flatnonzero(self._codes == code) for code in list(found)[:most]}
+        rows_by_code = {code: np.flatnonzero(self._codes == code) for code in list(found)[:most]}
         return [
             Match(f"{self._prefix}{self._texts[code].as_py()}", int(rows[0]), len(rows))
-            for code, rows in held.items()
+            for code, rows in rows_by_code.items()
         ]
 
     def containing(self, text: str) -> Ints:
-        """Rows."""
-        return self._rows(self._like(re.escape(wanted)) if (wanted := _query(text)) else [])
+        """The rows whose name contains the text."""
+        return self._rows(self._matching(re.escape(wanted)) if (wanted := _query(text)) else [])
 
     def namesakes(self, row: int) -> Ints:
+        """All rows with this row's name."""
         return self._rows([self._codes[row]])
 
     def row_named(self, name: str) -> int:
-        """For code, where a guess would go unseen: no typos, and no choosing among namesakes."""
+        """The one row with this name or country. A typo or an ambiguous name is an error."""
         tiers = self._tiers(name)
         codes: Any = next(tiers, [])
-        if len(codes) > 1:  # they differ in case, accents or marks
+        if len(codes) > 1:  # they differ in case, accents or punctuation
             codes = [c for c in codes if self._texts[c].as_py() == name] or codes
         rows = self._rows(codes if len(codes) else next(tiers, []))
         if len(rows) > 1:
@@ -81,30 +97,32 @@ class Names:
             )
         if not len(rows):
             close = [match.name for match in self.matches(name, 3)]
-            cure = f"Did you mean {' or '.join(map(repr, close))}?" if close else "Give a position."
-            raise ValueError(f"No row is named {name!r}. {cure}")
+            advice = (
+                f"Did you mean {' or '.join(map(repr, close))}?" if close else "Give a position."
+            )
+            raise ValueError(f"No row is named {name!r}. {advice}")
         return int(rows[0])
 
     def country_of(self, rows: Ints) -> list[int]:
-        """ISO numbers, or 0."""
+        """Each row's ISO 3166 country number, or 0 if it has none."""
         return list(self._country_numbers[rows].tolist())
 
     def _tiers(self, text: str) -> Iterator[Ints]:
-        """Names: this very one, that of the same country, and then ever looser likenesses."""
+        """Codes by tier: whole name, same country, prefix, word prefix, substring, one typo."""
         if not (wanted := _query(text)):
             return
         literal = re.escape(wanted)
-        yield self._like(f"^{literal}$")
+        yield self._matching(f"^{literal}$")
         number = None if wanted.isdigit() else country_numbers([text])[0]
         codes = np.unique(self._codes[self._country_numbers == number] if number else [])
         yield codes[codes >= 0].astype(np.int64)
         for pattern in (f"^{literal}", f" {literal}", literal):
-            yield self._like(pattern)
+            yield self._matching(pattern)
         if len(wanted) >= _SHORTEST_WITH_TYPO and not self._prefix:
             for pattern in ("^({})$", "(^| )({})"):
-                yield self._like(pattern.format("|".join(_with_one_typo(wanted))))
+                yield self._matching(pattern.format("|".join(_with_one_typo(wanted))))
 
-    def _like(self, pattern: str) -> Ints:
+    def _matching(self, pattern: str) -> Ints:
         hits = compute.match_substring_regex(self._folded, pattern)
         return np.flatnonzero(hits.to_numpy(zero_copy_only=False))
 
@@ -121,26 +139,31 @@ class Names:
 
 
 def _query(text: str) -> str:
-    plain = text[:_LONGEST].encode("utf-8", "ignore").decode()
+    plain = text[:_LONGEST_QUERY].encode("utf-8", "ignore").decode()
     return str(_folded(pyarrow.array([plain]))[0].as_py())
 
 
+def fold_letters(texts: pyarrow.Array) -> pyarrow.Array:
+    """In lower case, without accents."""
+    if compute.all(compute.string_is_ascii(texts)).as_py():
+        return compute.ascii_lower(texts)
+    texts = compute.utf8_lower(compute.utf8_normalize(texts, "NFKD"))
+    for letter, plain in _PLAIN_LETTERS.items():
+        texts = compute.replace_substring(texts, letter, plain)
+    return compute.replace_substring_regex(texts, "[\u0300-\u036f]", "")
+
+
 def _folded(texts: pyarrow.Array) -> pyarrow.Array:
-    """`js/src/search.ts` does the same."""
-    texts = compute.utf8_lower(texts)
-    if not compute.all(compute.string_is_ascii(texts)).as_py():
-        texts = compute.utf8_lower(compute.utf8_normalize(texts, "NFKD"))
-        for letter, plain in _PLAIN_LETTERS.items():
-            texts = compute.replace_substring(texts, letter, plain)
-        texts = compute.replace_substring_regex(texts, "[\u0300-\u036f\u2019]", "")
-    texts = compute.replace_substring_regex(texts, "[.']", "")
-    return compute.utf8_trim(compute.replace_substring_regex(texts, r"[\pP\pZ\s]+", " "), " ")
+    """As `fold_letters`, with periods and apostrophes dropped and other punctuation as a space."""
+    texts = compute.replace_substring_regex(fold_letters(texts), "[.'\u2019]", "")
+    return compute.utf8_trim(compute.replace_substring_regex(texts, r"[\pP\pZ\t-\r]+", " "), " ")
 
 
 def _with_one_typo(text: str) -> Iterator[str]:
+    """Patterns for the texts within a Damerau-Levenshtein distance of 1."""
     letters = [re.escape(letter) for letter in text]
     for at in range(len(letters)):
         before = "".join(letters[:at])
-        yield f"{before}.?{''.join(letters[at + 1 :])}"  # a wrong or a stray letter
-        yield f"{before}.{''.join(letters[at:])}"  # a lost one
+        yield f"{before}.?{''.join(letters[at + 1 :])}"  # a wrong or an extra letter
+        yield f"{before}.{''.join(letters[at:])}"  # a dropped one
         yield before + "".join(letters[at : at + 2][::-1] + letters[at + 2 :])  # two swapped

@@ -4,6 +4,7 @@ import { fill, h, icon } from "../dom.ts";
 import { counted } from "../format.ts";
 import { cornersOf } from "../layers/pins.ts";
 import { bordersOf } from "../look.ts";
+import { textRanks } from "../paging.ts";
 import type { Store } from "../store.ts";
 import { legend } from "./legend.ts";
 
@@ -23,7 +24,6 @@ export function mapKey(store: Store): HTMLElement {
     drawing.style.fill = class_colors[at];
     return entry(drawing, name);
   };
-  const inOrder = new Intl.Collator("en", { numeric: true }).compare;
   const pin = (kind: string, count: number) => {
     const { color, corners, meaning } = pins[kind];
     const drawing = icon(
@@ -43,12 +43,13 @@ export function mapKey(store: Store): HTMLElement {
         store.get("markers") && !store.get("glyph") && store.get("layer") !== "components";
       const isSmooth = store.get("cells") === "smooth" && bordersOf(store, "paper");
       const classes = [...(isMarked ? (map?.marks?.classes ?? []) : []).entries()];
+      const ranks = textRanks(classes.map(([, name]) => name));
       const [marked, placed] = [map?.marks?.units.length ?? 0, sum(map?.rows?.hits ?? [])];
       const { kinds = [], unmarked = 0 } = store.get("_pins") ?? {};
       fill(
         entries,
         ...Object.keys((isSmooth && store.get("_regions")?.borders) || {}).map(line),
-        ...classes.sort(([, a], [, b]) => inOrder(a, b)).map(([at, name]) => mark(name, at)),
+        ...classes.sort(([a], [b]) => ranks[a] - ranks[b]).map(([at, name]) => mark(name, at)),
         ...[...Map.groupBy(kinds, String)].map(
           ([kind, own]) => pins[kind].meaning && pin(kind, own.length),
         ),

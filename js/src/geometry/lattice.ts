@@ -127,13 +127,17 @@ export class Lattice {
     return [row + down, col + right + (down ? this.#shift(row) : 0)];
   }
 
-  /** The pairs of units that share a side, as a flat array. */
+  /** The pairs of units that share a side, each once, as a flat array. */
   edges(): Int32Array {
     const pairs: number[] = [];
+    const seen = new Set<number>(); // on a torus two units wide, a pair shares two sides
     for (let unit = 0; unit < this.units; unit++) {
       for (let side = 0; side < this.corners.length / 2; side++) {
         const other = this.unitIn(...this.beside(...this.cellOf(unit), side));
-        if (other >= 0 && other !== unit) pairs.push(unit, other);
+        const pair = Math.min(unit, other) * this.units + Math.max(unit, other);
+        if (other < 0 || other === unit || seen.has(pair)) continue;
+        seen.add(pair);
+        pairs.push(unit, other);
       }
     }
     return Int32Array.from(pairs);

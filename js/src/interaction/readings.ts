@@ -3,6 +3,7 @@
 import type { RowValues } from "../answers.ts";
 import { COMPONENT, featureShare, featureValue, levelsAt } from "../fields.ts";
 import { formatIn, formatNumber, formatValue, percent } from "../format.ts";
+import { isTyped } from "../paging.ts";
 import type { Planes } from "../state.ts";
 
 export interface Reading {
@@ -21,13 +22,12 @@ export interface Readings {
 const MOST_VALUES = 8;
 const MOST_OWN = 14;
 
-/** One row's value in a column, as text; null if it is missing. */
-export function valueText({ kind, values, levels }: RowValues["columns"][number], at: number) {
+/** One row's value in a column, with its digits grouped; null if it is missing. */
+function valueText({ kind, values, levels }: RowValues["columns"][number], at: number) {
   const value = values[at];
   if (Number.isNaN(value)) return null;
   if (kind !== "number") return kind === "levels" ? levels[value] : formatIn(kind, value);
-  const isTyped = values instanceof Float64Array && Number(value.toPrecision(13)) === value;
-  return formatValue(value, isTyped ? 13 : 6);
+  return formatValue(value, values instanceof Float64Array && isTyped(value) ? 13 : 6);
 }
 
 /** A row's values: all if few; else the first column, the current layer's, and the most unusual. */

@@ -18,7 +18,7 @@ const MOST_SAMPLES = 160_000;
 /** The cubic B-spline, which never overshoots. */
 const bSpline: Kernel = (d) => (Math.max(2 - d, 0) ** 3 - 4 * Math.max(1 - d, 0) ** 3) / 6;
 /** The Catmull-Rom spline, which keeps each unit's value at its center. */
-const catmullRom: Kernel = (d) =>
+export const catmullRom: Kernel = (d) =>
   d < 1 ? (1.5 * d - 2.5) * d * d + 1 : d < 2 ? -0.5 * (d - 1) * (d - 2) ** 2 : 0;
 
 /** A scalar field is interpolated over the whole map; colors only within each cluster. */
