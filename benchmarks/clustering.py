@@ -48,7 +48,7 @@ def explored(table: Any, **options: Any) -> tuple[sw.SOM, sw.Clusters]:
         explorer.close()
 
 
-def specks(som: sw.SOM, found: sw.Clusters, hits: Ints) -> int:
+def fragments(som: sw.SOM, found: sw.Clusters, hits: Ints) -> int:
     """Connected pieces with under a tenth of their cluster's rows."""
     units = found.units.ravel()
     pieces = pieces_of(som.grid_, units)
@@ -71,7 +71,7 @@ def measure(data: Labelled, scaled: bool, seed: int) -> dict[str, float]:
         "found": score(found.labels),
         "count given": score(given.labels),
         "best level": max(score(level.labels) for level in levels),
-        "specks": sum(specks(som, cut, hits) for cut in (given, *levels)),
+        "fragments": sum(fragments(som, cut, hits) for cut in (given, *levels)),
         "watershed": score(sw.cluster(som, data.table, method="watershed").labels),
     } | {name: score(labels) for name, labels in rivals.labels_of_all(X, seed).items()}
 
@@ -89,7 +89,9 @@ def report(folder: Path, kind: str, scaled: bool, targets: dict[str, float]) -> 
     for column, target in targets.items():
         at_least(f"{title}, {column}", means["mean"][column], target)
     if kind == "labelled":
-        at_most("specks in all runs", sum(seeds["specks"].sum() for seeds in runs.values()), 0)
+        at_most(
+            "fragments in all runs", sum(seeds["fragments"].sum() for seeds in runs.values()), 0
+        )
 
 
 def false_alarms() -> None:

@@ -1,4 +1,4 @@
-"""Greedy merging of linked groups, and the hierarchy that it leaves."""
+"""Agglomerative clustering on a graph, with a priority queue; and the hierarchy that it leaves."""
 
 import heapq
 from collections.abc import Callable, Iterable, Iterator
@@ -75,22 +75,24 @@ class Cuts(Protocol):
 
 @dataclass(frozen=True, eq=False)
 class Hierarchy:
+    """`Cuts` from a list of merges. Each leaf is one unit or several."""
+
     leaf_of: Ints  # for each unit
-    merges: Ints  # (leaves - 1, 2): the leaf that heads the larger group, then the smaller's
+    merges: Ints  # (leaves - 1, 2): the root of the larger group, then that of the smaller
     natural: int  # the number of clusters that the data show
 
     @classmethod
     def of(cls, leaf_of: Ints, hits: Ints, merges: Iterable[Merge], natural: int) -> "Hierarchy":
         sizes = np.bincount(leaf_of, hits).tolist()
-        above, headed = list(range(len(sizes))), []
+        above, rooted = list(range(len(sizes))), []
         for a, b in merges:
             larger, smaller = sorted(
                 (find_root(above, a), find_root(above, b)), key=lambda leaf: -sizes[leaf]
             )
             above[smaller] = larger
             sizes[larger] += sizes[smaller]
-            headed.append((larger, smaller))
-        return cls(leaf_of, np.array(headed, dtype=np.int64).reshape(-1, 2), natural)
+            rooted.append((larger, smaller))
+        return cls(leaf_of, np.array(rooted, dtype=np.int64).reshape(-1, 2), natural)
 
     @property
     def most(self) -> int:

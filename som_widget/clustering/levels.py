@@ -1,4 +1,8 @@
-"""A few sensible counts of clusters, from coarse to fine."""
+"""A few sensible counts of clusters, from coarse to fine, chosen by their silhouette.
+
+Rousseeuw (1987), "Silhouettes: a graphical aid to the interpretation and validation of cluster
+analysis", Journal of Computational and Applied Mathematics 20.
+"""
 
 import numpy as np
 
@@ -15,9 +19,9 @@ _MOST_SCORED = 1000  # points
 _MOST_TRIED = 24
 
 
-def levels_of(cuts: Cuts, partition: MappedGroups) -> list[int]:
-    """The count found; that which gaps alone leave; and the best parted, coarser and finer."""
-    found, sample = cuts.natural, partition.sample
+def levels_of(cuts: Cuts, groups: MappedGroups) -> list[int]:
+    """The count found, that of the graph's components, and the best coarser and finer ones."""
+    found, sample = cuts.natural, groups.sample
     top = min(cuts.most, len(sample.points) - 1, max(found + 6, round(1.5 * found)))
     tried = np.unique(np.round(np.geomspace(2, max(top, 2), _MOST_TRIED)).astype(np.int64))
     chosen = sample_of(len(sample.points), _MOST_SCORED)
@@ -27,8 +31,8 @@ def levels_of(cuts: Cuts, partition: MappedGroups) -> list[int]:
         for count in tried[tried <= top].tolist()
     }
     ranked, levels = sorted(scores, key=lambda count: -scores[count]), [found]
-    if 1 < partition.graph.separate < found:
-        levels.append(partition.graph.separate)
+    if 1 < groups.graph.n_separate < found:
+        levels.append(groups.graph.n_separate)
     coarser, finer = [c for c in ranked if c < found], [c for c in ranked if c > found]
     for offers in (finer, coarser, ranked, ranked):
         spaced = (c for c in offers if all(max(c / n, n / c) >= _APART for n in levels))

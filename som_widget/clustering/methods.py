@@ -32,14 +32,14 @@ def cuts_for(som: SOM, rows: Encoded, method: str) -> Cuts:
     )
 
 
-def groups_for(som: SOM, rows: Encoded, grouping: NaturalGroups | None = None) -> MappedGroups:
-    """The `grouping` of these rows may have been found while the map was training."""
+def groups_for(som: SOM, rows: Encoded, found: NaturalGroups | None = None) -> MappedGroups:
+    """The rows' natural groups, memoized. `found` is given if they were found during training."""
 
     def find() -> MappedGroups:
         mapped = units_of(som), bmus_of(som, rows)
-        return (grouping or find_groups(density_sample(rows, mapped), som.n_jobs)).on_map(*mapped)
+        return (found or find_groups(density_sample(rows, mapped), som.n_jobs)).on_map(*mapped)
 
-    return memoize(som, "partition", find, rows.fingerprint)
+    return memoize(som, "natural groups", find, rows.fingerprint)
 
 
 def _hits(som: SOM, rows: Encoded) -> Ints:
@@ -62,7 +62,7 @@ def _ward(som: SOM, rows: Encoded) -> Cuts:
 
 METHODS = {
     "auto": ClusteringMethod(
-        _auto, "Automatic", "Gaps, necks and dips among the rows; tidy regions."
+        _auto, "Automatic", "Gaps, bottlenecks and dips in density among the rows."
     ),
     "watershed": ClusteringMethod(
         _watershed, "Watershed", "Only clear gaps and dips in density: cautious."

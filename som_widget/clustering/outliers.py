@@ -1,4 +1,8 @@
-"""Rows in funnels: far from their unit, or on a unit that is itself far from other rows."""
+"""Outliers: rows far from their BMU, or on a unit that is itself far from other rows.
+
+A row's score is its distance to its BMU plus that unit's k-distance among the rows. It is judged
+by Tukey's outer fence within its cluster (Tukey 1977, "Exploratory Data Analysis").
+"""
 
 from dataclasses import dataclass
 
@@ -12,8 +16,8 @@ from som_widget.som.bmu.matcher import Matcher, filled_from, find_bmus
 from som_widget.som.bmu.packing import Packing
 from som_widget.som.bmu.sketch import SAMPLE_ROWS, Sketcher, squares_to, worth_sketching
 
-_COMPANY = 6
-_LIKELY = 3  # times as many wide rows are measured in full
+_NEIGHBORS = 6  # the k of a unit's k-distance
+_LIKELY = 3  # times k: the candidates from a sketch of wide rows that are measured in full
 _FENCE = 3.0  # interquartile ranges above the third quartile: Tukey's "far out"
 _LEAST_FACTOR = 2.5  # of the median; with many features the quartiles nearly coincide
 _BORROWED = 50  # rows' worth of the other clusters' spread, as quartiles of few rows are rough
@@ -24,47 +28,50 @@ _MOST_ROWS = 5000
 class Fences:
     """One entry for each unit."""
 
-    reach: Floats  # to the rows that keep it company
-    limits: Floats  # of a row's distance plus that reach
+    k_distances: Floats  # from the unit to its k-th nearest row
+    limits: Floats  # of the score of a row on it
+
+    def __setstate__(self, state: dict[str, Floats]) -> None:
+        vars(self).update({"k_distances": state.pop("reach", None)} | state)  # see `legacy`
 
     def outside(self, distances: Floats, bmus: Ints) -> Bools:
-        return np.asarray((bmus >= 0) & (distances + self.reach[bmus] > self.limits[bmus]))
+        return np.asarray((bmus >= 0) & (distances + self.k_distances[bmus] > self.limits[bmus]))
 
 
 def fences_for(matcher: Matcher, bmus: Ints, distances: Floats, clusters: Ints) -> Fences:
     """`clusters` has one for each unit. A row is judged within its own, as densities differ."""
-    reach = _reach(matcher)
-    loneliness, labels = distances + reach[bmus], np.where(bmus >= 0, clusters[bmus], -1)
+    k_distances = _k_distances(matcher)
+    scores, labels = distances + k_distances[bmus], np.where(bmus >= 0, clusters[bmus], -1)
     limits, sizes = np.zeros(clusters.max() + 1), np.bincount(labels[labels >= 0])
     held = np.flatnonzero(sizes)
     first, median, third = np.transpose(
-        [np.quantile(loneliness[labels == cluster], [0.25, 0.5, 0.75]) for cluster in held]
+        [np.quantile(scores[labels == cluster], [0.25, 0.5, 0.75]) for cluster in held]
     )
-    fences = np.full(len(held), reach.mean())  # for a cluster of repeated rows
-    if (varied := first > 1e-6 * reach.max()).any():
+    fences = np.full(len(held), k_distances.mean())  # for a cluster of repeated rows
+    if (varied := first > 1e-6 * k_distances.max()).any():
         # On a logarithmic scale, since the sparse fringe of any cluster has a long tail.
         spreads, counts = np.log(third[varied] / first[varied]), sizes[held][varied]
         usual = np.average(spreads, weights=counts)
         spreads = (counts * spreads + _BORROWED * usual) / (counts + _BORROWED)
         fences[varied] = third[varied] * np.exp(_FENCE * spreads)
     limits[held] = np.maximum(fences, _LEAST_FACTOR * median)
-    return Fences(reach, limits[clusters])
+    return Fences(k_distances, limits[clusters])
 
 
-def _reach(matcher: Matcher) -> Floats:
+def _k_distances(matcher: Matcher) -> Floats:
     units, rows = matcher.units, matcher.rows.sample(_MOST_ROWS)
     if matcher.rows.has_missing:
         rows = filled_from(units, find_bmus(units, matcher.n_jobs, Encoded.of_points(rows)), rows)
-    packing, company = Packing.around(units), min(_COMPANY, len(rows))
+    packing, k = Packing.around(units), min(_NEIGHBORS, len(rows))
     points, asking = packing.singles(rows), packing.singles(units)
     if not worth_sketching(len(rows), units.shape[1], len(units)):
-        chosen = top_k(points, asking, company, matcher.n_jobs)[0][:, -1]
+        chosen = top_k(points, asking, k, matcher.n_jobs)[0][:, -1]
         return np.asarray(np.linalg.norm(rows[chosen] - units, axis=1))
     # The units lie nearly within their own components, so those pick out the likely rows.
     components = Sketcher(asking[sample_of(len(asking), SAMPLE_ROWS)])
     of_rows, of_units = (components.sketch(each, matcher.n_jobs) for each in (points, asking))
     of_units[:, -1] = 0
-    count = min(_LIKELY * company, len(rows))
+    count = min(_LIKELY * k, len(rows))
     likely = top_k(of_rows, of_units, count, matcher.n_jobs)[0]
     squares = [squares_to(asking, points, np.array(each), matcher.n_jobs) for each in likely.T]
-    return np.asarray(np.sqrt(np.sort(squares, axis=0)[company - 1], dtype=float) * packing.step)
+    return np.asarray(np.sqrt(np.sort(squares, axis=0)[k - 1], dtype=float) * packing.step)

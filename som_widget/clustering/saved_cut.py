@@ -1,4 +1,4 @@
-"""One cut as it was saved, which stands whatever later releases would find."""
+"""A partition as it was saved in a file. It is restored as it was, and not computed anew."""
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass

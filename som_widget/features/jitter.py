@@ -1,6 +1,7 @@
-"""Values that come in steps, such as counts, answers and levels, spread out to hide those steps.
+"""Jitter for quantized values, such as counts, answers and levels.
 
-Each step is a gap in the rows, yet no one would call the five answers to a question five clusters.
+Between two steps of such a column lie no rows, yet no one would call the five answers to a
+question five clusters. Uniform noise as wide as the step fills those gaps (dequantization).
 """
 
 import numpy as np
@@ -10,8 +11,31 @@ from som_widget.features.columns import Columns
 from som_widget.features.kinds import Categories
 from som_widget.features.statistics import by_columns, known_mean
 
-_COMMON = (0.02, 0.04, 0.08)  # shares of the rows
-_MOSTLY = 0.6
+_COMMON = (0.02, 0.04, 0.08)  # shares of the rows from which a value counts as common
+_MOSTLY = 0.6  # of the rows must have common values, for those alone to set the step
+
+
+def jittered(values: Floats, widths: Floats, rng: np.random.Generator) -> Floats:
+    """A copy with uniform noise of this width on each feature."""
+    moved = rng.uniform(-0.5, 0.5, values.shape)
+    moved *= widths
+    moved += values
+    return moved
+
+
+def dequantized(
+    values: Floats, steps: Floats, columns: Columns, rng: np.random.Generator
+) -> Floats:
+    """Features in the user's units, each moved to anywhere nearer to its value than to the next."""
+    if len(columns) == 1 and isinstance(columns.kinds.get(0), Categories):
+        return values.copy()  # its levels are all that there is to find
+    # The noise has at most the feature's own variance, or that of a rare flag would drown the rest.
+    widths = np.minimum(steps, np.sqrt(12 * np.concatenate(by_columns(_variances, values))))
+    moved = jittered(values, widths, rng)
+    for run in columns.runs:
+        if isinstance(run.kind, Categories) and run.kind.features > 1:
+            moved[:, run.features] = _jittered_levels(values[:, run.features], rng)
+    return moved
 
 
 def quantization_steps(values: Floats) -> Floats:
@@ -22,9 +46,24 @@ def quantization_steps(values: Floats) -> Floats:
     return np.concatenate(by_columns(lambda block, _: _steps(block), values))
 
 
+def ordinal_steps(values: Floats) -> Floats:
+    """The plainer rule of the watershed method: the median step of a column with few values."""
+    steps, distinct = np.zeros((2, values.shape[1]))
+    for feature, column in enumerate(values.T):
+        levels = np.unique(column[~np.isnan(column)])
+        distinct[feature] = len(levels)
+        if 1 < len(levels) <= len(column) / 4:
+            steps[feature] = np.quantile(np.diff(levels), 0.5, method="lower")
+            # None for a nearly constant column, whose variance is less than the noise's.
+            steps[feature] *= steps[feature] ** 2 / 12 <= np.nanvar(column)
+    if (distinct > len(values) / 4).any():
+        steps[distinct == 2] = 0  # beside measurements, a yes or no is a true gap
+    return np.asarray(steps)
+
+
 def _steps(values: Floats) -> Floats:
     ordered = np.sort(values, axis=0)
-    steps, known = _small_gaps(ordered), (~np.isnan(values)).sum(axis=0)
+    steps, known = _small_step(ordered), (~np.isnan(values)).sum(axis=0)
     for share in _COMMON:
         run = max(1, round(share * len(values)))
         is_common = ordered[run:] == ordered[:-run]
@@ -32,41 +71,26 @@ def _steps(values: Floats) -> Floats:
         mostly = (kinds > 2) & (is_common.sum(axis=0) + run * kinds >= _MOSTLY * known)
         if mostly.any():
             common = np.where(is_common[:, mostly], ordered[run:, mostly], np.nan)
-            steps[mostly] = _small_gaps(np.sort(common, axis=0))
+            steps[mostly] = _small_step(np.sort(common, axis=0))
     return steps
 
 
-def _small_gaps(ordered: Floats) -> Floats:
-    """The gap a tenth of the way up among each column's gaps above 0."""
-    gaps = np.zeros_like(ordered)
-    np.fmax(ordered[1:] - ordered[:-1], 0, out=gaps[1:])
-    gaps.sort(axis=0)
-    count = np.count_nonzero(gaps, axis=0)
-    tenth = np.minimum(len(gaps) - count + np.maximum(count - 1, 0) // 10, len(gaps) - 1)
-    return np.asarray(gaps[tenth, np.arange(ordered.shape[1])])
-
-
-def jittered(values: Floats, steps: Floats, columns: Columns, rng: np.random.Generator) -> Floats:
-    """Features in the user's units, each moved to anywhere nearer to its value than to the next."""
-    if len(columns) == 1 and isinstance(columns.kinds.get(0), Categories):
-        return values.copy()  # its levels are all that there is to find
-    # At most as loud as the feature itself, or a rare flag would drown all others.
-    widths = np.minimum(steps, np.sqrt(12 * np.concatenate(by_columns(_variances, values))))
-    moved = rng.uniform(-0.5, 0.5, values.shape)
-    moved *= widths
-    moved += values
-    for run in columns.runs:
-        if isinstance(run.kind, Categories) and run.kind.features > 1:
-            moved[:, run.features] = _smeared_levels(values[:, run.features], rng)
-    return np.asarray(moved)
+def _small_step(ordered: Floats) -> Floats:
+    """The first decile of the differences between successive distinct values of each column."""
+    steps = np.zeros_like(ordered)
+    np.fmax(ordered[1:] - ordered[:-1], 0, out=steps[1:])
+    steps.sort(axis=0)
+    count = np.count_nonzero(steps, axis=0)
+    tenth = np.minimum(len(steps) - count + np.maximum(count - 1, 0) // 10, len(steps) - 1)
+    return np.asarray(steps[tenth, np.arange(ordered.shape[1])])
 
 
 def _variances(values: Floats, _: slice) -> Floats:
     return known_mean((values - known_mean(values)) ** 2)
 
 
-def _smeared_levels(levels: Floats, rng: np.random.Generator) -> Floats:
-    """Random shares of all levels, of which the row's own is the largest."""
+def _jittered_levels(levels: Floats, rng: np.random.Generator) -> Floats:
+    """One-hot rows as uniform (Dirichlet) shares of all levels, the row's own the largest."""
     rows, count = np.arange(len(levels)), levels.shape[1]
     shares, own = rng.dirichlet(np.ones(count), len(levels)), np.nan_to_num(levels).argmax(axis=1)
     largest = shares.argmax(axis=1)

@@ -8,13 +8,13 @@ from scipy.spatial.distance import cdist
 from sklearn.datasets import load_digits, load_wine, make_blobs
 
 import som_widget as sw
-from benchmarks.clustering import specks
+from benchmarks.clustering import fragments
 from benchmarks.datasets import clouds
 from som_widget.base.neighbors import as_singles, nearest_neighbors
 from som_widget.clustering import methods
 from som_widget.clustering.graph import kde
 from som_widget.clustering.graph.dips import dip_between
-from som_widget.clustering.graph.evidence import neck_between
+from som_widget.clustering.graph.evidence import bottleneck_between
 from som_widget.clustering.graph.louvain import louvain
 from som_widget.clustering.graph.snn import snn_graph
 from tests.samples import blobs, every_form
@@ -39,7 +39,7 @@ def test_neighbors_and_densities_match_the_plain_formulas():
     np.testing.assert_allclose(kde.densities(points, radii / size, None), wanted, rtol=1e-4)
 
 
-def test_links_and_necks_match_the_plain_formulas():
+def test_links_and_bottlenecks_match_the_plain_formulas():
     from scipy.sparse.csgraph import dijkstra
 
     points = np.random.default_rng(0).random((300, 2))
@@ -53,12 +53,12 @@ def test_links_and_necks_match_the_plain_formulas():
     sides, widths = [np.flatnonzero(points[:, 0] < 0.4), np.flatnonzero(points[:, 0] >= 0.4)], []
     for own, other in (sides, sides[::-1]):
         border = np.flatnonzero(links[np.ix_(own, other)].any(axis=1))
-        ways = dijkstra((apart * (links > 0))[np.ix_(own, own)], indices=border, min_only=True)
-        order = own[np.argsort(ways, kind="stable")]
-        flux = [links[np.ix_(order[: n + 1], order[n + 1 :])].sum() for n in range(len(own))]
-        widths.append(np.median(flux[len(own) // 4 : 3 * len(own) // 4 + 1]))
+        distances = dijkstra((apart * (links > 0))[np.ix_(own, own)], indices=border, min_only=True)
+        order = own[np.argsort(distances, kind="stable")]
+        cuts = [links[np.ix_(order[: n + 1], order[n + 1 :])].sum() for n in range(len(own))]
+        widths.append(np.median(cuts[len(own) // 4 : 3 * len(own) // 4 + 1]))
     wanted = (links[np.ix_(*sides)].sum() + 1) / (min(widths) + 1)
-    assert neck_between(graph, *sides) == pytest.approx(wanted)
+    assert bottleneck_between(graph, *sides) == pytest.approx(wanted)
 
 
 @pytest.mark.parametrize("apart", [0, 1, 4, 30, 1e4])
@@ -72,7 +72,7 @@ def test_the_dip_matches_the_plain_formula(apart):
     peaks = np.array([min(heights[: at + 1].max(), heights[at:].max()) for at in range(32)])
     errors = (peaks - heights) / np.sqrt(0.707 * (peaks + heights))
     dip = dip_between(a, b)
-    assert dip.sureness == pytest.approx(errors.max())
+    assert dip.z_score == pytest.approx(errors.max())
     assert dip.depth == pytest.approx((1 - heights / peaks)[errors.argmax()])
 
 
@@ -106,7 +106,7 @@ def test_real_tables_show_their_groups():
         found = sw.cluster(som, X)
         assert found.crosstab(classes).adjusted_rand > least
         assert count <= found.n_clusters <= 1.6 * count
-        assert [specks(som, found.cut(n), som.hits(X).ravel()) for n in range(1, 25)] == [0] * 24
+        assert [fragments(som, found.cut(n), som.hits(X).ravel()) for n in range(1, 25)] == [0] * 24
 
 
 def test_clouds_with_no_structure_are_one_cluster():
@@ -163,7 +163,7 @@ def test_a_bent_tube_is_one_cluster(thickness):
 
 
 @pytest.mark.parametrize("features", [2, 16])
-def test_a_small_far_group_is_a_cluster_and_three_wild_rows_are_outliers(features):
+def test_a_small_far_group_is_a_cluster_and_three_far_rows_are_outliers(features):
     X = np.random.default_rng(0).normal(size=(5000, features))
     X[:25] += 12
     X[25:28] = [[-30], [-90], [-1e4]]
@@ -183,7 +183,7 @@ def test_every_count_can_be_had_and_each_cut_lies_within_the_last(shape, lattice
     cuts = [found.cut(count) for count in range(found.n_clusters, np.count_nonzero(hits) + 1)]
     for coarse, fine in pairwise(cuts):
         assert len(set(zip(fine.labels, coarse.labels, strict=True))) == fine.n_clusters
-        assert specks(som, fine, hits) == 0
+        assert fragments(som, fine, hits) == 0
 
 
 def test_borders_tell_gaps_from_dips_and_from_nothing():

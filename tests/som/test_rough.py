@@ -84,11 +84,11 @@ def test_the_explorer_trains_the_same_map_and_its_frames_are_near_the_truth(sear
 
 
 @pytest.mark.parametrize(("features", "tolerance"), [(20, 1e-6), (160, 0.01)])
-def test_a_units_reach_is_the_distance_to_its_sixth_row(searches, features, tolerance):
+def test_a_units_k_distance_is_the_distance_to_its_sixth_row(searches, features, tolerance):
     X = curves(600, features)
     som = sw.SOM((10, 12), scale=None).fit(X)
     wanted = np.sort(plain.distances(flat(som.codebook_), X), axis=1)[:, 5]
-    np.testing.assert_allclose(outliers._reach(matcher_for(som, X)), wanted, rtol=tolerance)
+    np.testing.assert_allclose(outliers._k_distances(matcher_for(som, X)), wanted, rtol=tolerance)
 
 
 def test_equal_rows_have_equal_sketches_wherever_they_stand():

@@ -1,17 +1,18 @@
-"""Which occupied units touch, judged by the nearest neighbors among the rows that they hold.
+"""The graph of the occupied units, linked by the k nearest neighbors among the rows that they hold.
 
-The grid alone cannot tell: a torus folded over flat data puts one cluster in two places, and a
-net in many dimensions passes through one cluster many times.
+The grid alone cannot tell which units touch: a torus folded over flat data puts one cluster in two
+places, and a map in many dimensions passes through one cluster many times.
 """
 
 import numpy as np
 from scipy.sparse import coo_matrix, csr_matrix, triu
 from scipy.spatial.distance import cdist
 
-from som_widget.base.arrays import Floats, Ints
-from som_widget.base.blas import serial_blas
+from som_widget.base.arrays import Ints
+from som_widget.base.neighbors import nearest_neighbors
 from som_widget.base.sampling import shuffled_sample, strided
 from som_widget.features.encoded import Encoded
+from som_widget.features.jitter import jittered, ordinal_steps
 from som_widget.landscape.radius import PARETO_SHARE
 from som_widget.som.bmu.matcher import Matcher, filled_from
 from som_widget.som.estimator import SOM, units_of
@@ -23,7 +24,11 @@ _SHARES = (0.025, 0.05, 0.1, PARETO_SHARE)  # of the rows, in the spheres that m
 
 
 class UnitGraph:
-    """Its leaves are the units that hold rows of a sample."""
+    """Its nodes, the leaves of the hierarchy, are the units that hold rows of a sample.
+
+    `pairs` are its edges, with their `weights`. `peaks` has each node's highest density at several
+    radii, and `saddles` the same for each edge.
+    """
 
     def __init__(self, som: SOM, encoded: Encoded, bmus: Ints) -> None:
         placed = np.flatnonzero(bmus >= 0)
@@ -34,8 +39,10 @@ class UnitGraph:
             bmus[chosen], return_inverse=True, return_counts=True
         )
         self.count = len(self.units)
-        # A gap is filled from the row's own unit; partial distances would blur every border.
-        rows = filled_from(units_of(som), bmus[chosen], _untied(encoded.take(chosen)))
+        rows = encoded.take(chosen)
+        rows = jittered(rows, ordinal_steps(rows), np.random.default_rng(0))
+        # A missing value is taken from the row's BMU; partial distances would blur every border.
+        rows = filled_from(units_of(som), bmus[chosen], rows)
         self.rows = rows - rows[0]
         self.smallest_cluster = max(min(8, len(rows) // 5), round(0.01 * len(rows)), 2)
         self.neighbors = min(int(np.clip(len(rows) // 6, 3, _NEIGHBORS)), len(rows) - 1)
@@ -59,34 +66,19 @@ class UnitGraph:
         )
 
     def _linked_rows(self) -> coo_matrix:
-        from sklearn.neighbors import NearestNeighbors  # slow to import
-
-        graph = csr_matrix((1, 1))
-        if self.neighbors:
-            with serial_blas():
-                graph = (
-                    NearestNeighbors(n_neighbors=self.neighbors).fit(self.rows).kneighbors_graph()
-                )
+        """Each linked pair once: 2 for mutual neighbors, else 1."""
+        count, k = len(self.rows), self.neighbors
+        ends = nearest_neighbors(self.rows, k)[0].ravel() if k else np.empty(0, np.int64)
+        graph = csr_matrix((np.ones(len(ends)), ends, k * np.arange(count + 1)), (count, count))
+        graph.sort_indices()
         return triu(graph + graph.T).tocoo()
 
     def _densities(self, n_jobs: int | None) -> Ints:
+        """(rows, radii): the rows within each of a few radii."""
         rows = self.rows
-        reach = np.sort(cdist(strided(rows, 200), rows), axis=1)
+        distances = np.sort(cdist(strided(rows, 200), rows), axis=1)
         held = np.minimum((np.array(_SHARES) * len(rows)).astype(np.int64) + 2, len(rows) - 1)
         matcher = Matcher(Encoded.of_points(rows), rows, n_jobs)
-        return np.column_stack([matcher.count_within(r) for r in np.median(reach[:, held], axis=0)])
-
-
-def _untied(rows: Floats) -> Floats:
-    """Spread ordinal values over their step, or each level would be a cluster of its own."""
-    steps, kinds = np.zeros((2, rows.shape[1]))
-    for feature, column in enumerate(rows.T):
-        levels = np.unique(column[~np.isnan(column)])
-        kinds[feature] = len(levels)
-        if 1 < len(levels) <= len(column) / 4:
-            steps[feature] = np.quantile(np.diff(levels), 0.5, method="lower")
-            # Nearly constant: the spreading would be louder than all that the column says.
-            steps[feature] *= steps[feature] ** 2 / 12 <= np.nanvar(column)
-    if (kinds > len(rows) / 4).any():
-        steps[kinds == 2] = 0  # beside measurements, a yes or no is a true gap
-    return rows + steps * np.random.default_rng(0).uniform(-0.5, 0.5, rows.shape)
+        return np.column_stack(
+            [matcher.count_within(r) for r in np.median(distances[:, held], axis=0)]
+        )

@@ -1,4 +1,7 @@
-"""Ward's method on the codebook."""
+"""Ward's method on the codebook.
+
+Ward (1963), "Hierarchical grouping to optimize an objective function", JASA 58.
+"""
 
 import numpy as np
 

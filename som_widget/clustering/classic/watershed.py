@@ -1,16 +1,20 @@
-"""The hierarchy of clusters: gaps between rows, then watersheds of density, then a flood of U*."""
+"""The watershed method: gaps in the neighbor graph, then basins of density, then a flood of U*.
+
+It follows the idea of U*C in Ultsch (2003), "U*-Matrix: a tool to visualize clusters in high
+dimensional data". Basins merge by their persistence: the height of a peak above its saddle.
+"""
 
 import operator
 from collections.abc import Iterator
 
 import numpy as np
-from scipy.sparse.csgraph import dijkstra
 
 from som_widget.base.arrays import Bools, Floats, Ints
+from som_widget.base.dijkstra import ShortestPaths
 from som_widget.base.union_find import components_of
 from som_widget.clustering.classic.unit_graph import UnitGraph
 from som_widget.clustering.hierarchy import Hierarchy, Merge, agglomerate, merges_of
-from som_widget.grid import Grid, edge_graph
+from som_widget.grid import Grid
 
 _GAP = 0.25  # a border with less than this share of the links that run through either side
 _LINKS_BY_CHANCE = 0.019  # times the neighbors squared. Added to both: a few links prove nothing
@@ -35,7 +39,7 @@ def _inside(graph: UnitGraph, groups: Ints) -> Bools:
 
 
 def _by_links(graph: UnitGraph, usable: Bools) -> Iterator[tuple[int, int, float]]:
-    """Merge first where links are most frequent for the two groups' sizes."""
+    """Agglomerate, first where links are most frequent for the two groups' volumes."""
     volumes = graph.volumes.tolist()
     links = zip(*graph.pairs[usable].T.tolist(), graph.weights[usable].tolist(), strict=True)
     for a, b, weight in agglomerate(
@@ -62,7 +66,7 @@ def _split_at_gaps(graph: UnitGraph) -> tuple[Ints, list[Merge]]:
         sizes[a] += sizes[b]
     parts = components_of(merges, graph.count)
 
-    # Again between the parts: crumbs go to the part that they touch most, and the rest merge.
+    # Again between the parts: undersized ones join the part they touch most, and the rest merge.
     leaf = np.unique(parts, return_index=True)[1].tolist()
     sizes, volumes = (np.bincount(parts, v).tolist() for v in (graph.sizes, graph.volumes))
 
@@ -139,13 +143,7 @@ def _joining_the_rest(graph: UnitGraph, units: Floats, merges: list[Merge]) -> l
 
 
 def _flooded(grid: Grid, sources: Ints, heights: Floats) -> Ints:
-    """For every unit, the source that reaches it over the lowest ground."""
+    """For every unit, the source with the shortest path to it, where high ground costs more."""
     costs = (heights.ravel()[grid.edges].mean(axis=1) / (heights.max() or 1)) ** 2 + 1e-12
-    reached_from = dijkstra(
-        edge_graph(grid, costs),
-        directed=False,
-        indices=sources,
-        return_predecessors=True,
-        min_only=True,
-    )[2]
+    reached_from = ShortestPaths(grid.n_units, grid.edges, costs).from_nearest(sources)[0]
     return np.asarray(np.searchsorted(sources, reached_from))

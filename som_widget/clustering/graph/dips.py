@@ -1,4 +1,8 @@
-"""The dip in density between two groups of points."""
+"""The dip between two groups: a valley in their density. It is not Hartigan's dip test.
+
+The points are projected on their linear discriminant (Fisher's LDA, with the covariance shrunk
+toward the identity), and the density along it is a Gaussian kernel density estimate (KDE).
+"""
 
 import math
 from typing import NamedTuple
@@ -15,12 +19,12 @@ _PLACES = 32  # between two groups, at which the density is measured
 
 class Dip(NamedTuple):
     depth: float  # the share of the lower peak's density that the valley lacks
-    sureness: float  # in standard errors
-    scores: Floats  # the points along the line, less the valley's place; the first group's first
+    z_score: float  # of the difference between the lower peak and the valley
+    scores: Floats  # each point's discriminant score less the valley's; `a`'s points first
 
 
 def dip_between(a: Floats, b: Floats) -> Dip:
-    """The deepest valley of the density along the line that best tells the two apart."""
+    """The most significant valley between the medians of two groups of points."""
     count, features = len(a) + len(b), a.shape[1]
     within, means = np.empty((count, features)), np.zeros((2, features))
     _center(a, means[0], within[: len(a)])
@@ -36,12 +40,13 @@ def dip_between(a: Floats, b: Floats) -> Dip:
     bandwidth = 1.2 * count**-0.2 * max(min(spreads), pooled / 2) or 1.0
     start, heights = median_of(first), np.zeros(_PLACES)
     step = (median_of(second) - start) / (_PLACES - 1)
-    _add_bells(scores, start, bandwidth, step / bandwidth, heights)
+    _add_kde(scores, start, bandwidth, step / bandwidth, heights)
     peaks = np.minimum(np.maximum.accumulate(heights), np.maximum.accumulate(heights[::-1])[::-1])
-    errors = (peaks - heights) / np.sqrt(0.707 * (peaks + heights) + 1e-12)
-    valley = errors.argmax()
-    depth = 1 - heights[valley] / peaks[valley] if errors[valley] > 0 else 0.0
-    return Dip(float(depth), float(errors[valley]), scores - (start + valley * step))
+    # The variance of a sum of Gaussian kernels of height 1 is the sum over the root of 2.
+    z_scores = (peaks - heights) / np.sqrt(0.707 * (peaks + heights) + 1e-12)
+    valley = z_scores.argmax()
+    depth = 1 - heights[valley] / peaks[valley] if z_scores[valley] > 0 else 0.0
+    return Dip(float(depth), float(z_scores[valley]), scores - (start + valley * step))
 
 
 @brief_kernel
@@ -56,7 +61,7 @@ def _center(points: Floats, mean: Floats, centered: Floats) -> None:
 
 @brief_kernel
 def _shrink(products: Floats, share: float) -> None:
-    """To a mean variance of 1, and by this share toward the identity."""
+    """Scale a scatter matrix to a mean variance of 1, and shrink it toward the identity."""
     size = 0.0
     for f in range(len(products)):
         size += products[f, f] / len(products)
@@ -69,7 +74,7 @@ def _shrink(products: Floats, share: float) -> None:
 
 @brief_kernel
 def _project(points: Floats, mean: Floats, direction: Floats, scores: Floats) -> float:
-    """Returns the scores' standard deviation."""
+    """Fill `scores` with the points' projections, and return their standard deviation."""
     middle = squares = 0.0
     for f in range(len(mean)):
         middle += mean[f] * direction[f]
@@ -82,23 +87,23 @@ def _project(points: Floats, mean: Floats, direction: Floats, scores: Floats) ->
 
 
 @brief_kernel
-def _add_bells(scores: Floats, start: float, width: float, step: float, heights: Floats) -> None:
-    """A bell around each score, at even steps from `start`. The `step` is in the bell's widths.
+def _add_kde(scores: Floats, start: float, width: float, step: float, heights: Floats) -> None:
+    """Add each score's Gaussian to `heights`, a grid from `start` with a `step` in bandwidths.
 
-    From one step to the next a bell falls by a factor that itself falls evenly, which spares most
-    of the exponentials.
+    The ratio of successive values of a Gaussian falls geometrically, which spares most of the
+    exponentials.
     """
     falling = math.exp(-step * step)
     for score in scores:
-        gap = (score - start) / width
-        place = gap / step + 0.5 if step else 0.0
+        offset = (score - start) / width
+        place = offset / step + 0.5 if step else 0.0
         nearest = int(min(place, _PLACES - 1.0)) if place > 0 else 0  # within bounds, even for NaN
-        gap -= nearest * step
-        top = math.exp(-0.5 * gap * gap)
+        offset -= nearest * step
+        top = math.exp(-0.5 * offset * offset)
         heights[nearest] += top
-        for way in (-1, 1):
-            at, height, factor = nearest + way, top, math.exp(step * (way * gap - step / 2))
+        for sign in (-1, 1):
+            at, height, factor = nearest + sign, top, math.exp(step * (sign * offset - step / 2))
             while 0 <= at < _PLACES and height > 1e-20:
                 height, factor = height * factor, factor * falling
                 heights[at] += height
-                at += way
+                at += sign

@@ -1,11 +1,11 @@
-"""Which two groups to join next: the most firmly linked for their sizes."""
+"""The linkage that orders the joins of groups: the most linked for their sizes go first."""
 
 import numpy as np
 
 from som_widget.base.arrays import Floats, Ints
 from som_widget.base.distances import distances_between
 from som_widget.base.sampling import sample_of
-from som_widget.clustering.graph.snn import SNNGraph, between
+from som_widget.clustering.graph.snn import SNNGraph, coarsened
 
 _MOST_MEASURED = 1500  # points, for the distances between groups
 _UNLINKED = 0.1  # the most that nearness alone counts for: less than one ordinary link
@@ -18,12 +18,12 @@ class Linkage:
         self, graph: SNNGraph, groups: Ints, count: int, owners: Ints | None = None
     ) -> None:
         groups = np.where(groups >= 0, groups, count)
-        links = between(graph.links, groups).toarray()
+        links = coarsened(graph.links, groups).toarray()
         self._links = np.pad(links, (0, count + 1 - len(links)))[:count, :count]
         self._sizes = np.maximum(np.bincount(groups, minlength=count)[:count], 1e-9)
         self._nearness = _nearness(graph, groups, count)
         self._allowed = np.triu(np.ones((count, count), bool), 1)
-        # Across gaps links are nearly none, and must not outweigh the sizes.
+        # Across apart links are nearly none, and must not outweigh the sizes.
         self._power = 3 if owners is None else 2
         if owners is not None:
             self._allowed &= owners[:, None] == owners
@@ -47,15 +47,15 @@ class Linkage:
 
 
 def _nearness(graph: SNNGraph, groups: Ints, count: int) -> Floats:
-    """1 for groups within a neighborhood's reach, and falling with the square of their distance."""
+    """1 for groups within a k-distance of each other, falling with the squared distance."""
     members = [np.flatnonzero(groups == group) for group in range(count)]
     members = [own[sample_of(len(own), max(10, _MOST_MEASURED // count))] for own in members]
     sizes = np.array([len(own) for own in members])
     points, starts = graph.points[np.concatenate(members)], (sizes.cumsum() - sizes)[sizes > 0]
-    gaps = np.zeros((len(starts), len(starts)))
+    apart = np.zeros((len(starts), len(starts)))
     for at, (start, size) in enumerate(zip(starts, sizes[sizes > 0], strict=True)):
         nearest = distances_between(points[start : start + size], points[start:]).min(axis=0)
-        gaps[at, at:] = gaps[at:, at] = np.minimum.reduceat(nearest, starts[at:] - start)
-    nearness, reach = np.zeros((count, count)), np.median(graph.reach)
-    nearness[np.ix_(sizes > 0, sizes > 0)] = (reach / np.maximum(gaps, reach)) ** 2
+        apart[at, at:] = apart[at:, at] = np.minimum.reduceat(nearest, starts[at:] - start)
+    nearness, radius = np.zeros((count, count)), np.median(graph.k_distances)
+    nearness[np.ix_(sizes > 0, sizes > 0)] = (radius / np.maximum(apart, radius)) ** 2
     return nearness + 1e-100

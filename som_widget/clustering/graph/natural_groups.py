@@ -1,4 +1,9 @@
-"""The groups that the rows themselves show: split too finely, then merge what nothing parts."""
+"""The natural groups of the rows: those that a bottleneck or a valley of density parts.
+
+1. Louvain's method splits the shared-nearest-neighbor graph too finely.
+2. Linked communities merge, unless the `evidence` for their border is beyond chance.
+3. Groups of low intrinsic dimension are split again between their `peaks` of density.
+"""
 
 import operator
 from dataclasses import dataclass
@@ -21,15 +26,17 @@ from som_widget.clustering.graph.evidence import (
 from som_widget.clustering.graph.louvain import louvain
 from som_widget.clustering.graph.peaks import split_at_saddles
 from som_widget.clustering.graph.sample import DensitySample, MappedSample
-from som_widget.clustering.graph.snn import SMALLEST, SNNGraph, between, snn_graph
+from som_widget.clustering.graph.snn import SMALLEST, SNNGraph, coarsened, snn_graph
 from som_widget.clustering.hierarchy import agglomerate
 
 _ROWS_PER_RESOLUTION = 600  # so that communities are of a like size in any table
-_STRAIGHT = 0.9  # of two groups' rows, that a flat border must keep on their sides to be used
+_STRAIGHT = 0.9  # of two groups' rows, that a linear border must keep on their sides to be used
 
 
 @dataclass(frozen=True, eq=False)
 class MappedGroups:
+    """`NaturalGroups` with the map that their rows lie on."""
+
     sample: MappedSample
     graph: SNNGraph
     groups: Ints  # for each point
@@ -37,19 +44,19 @@ class MappedGroups:
 
 @dataclass(frozen=True, eq=False)
 class NaturalGroups:
-    """A partition, before it is on a map."""
+    """A group for each point of a sample. They need no map, so are found while it trains."""
 
-    cloud: DensitySample
+    sample: DensitySample
     graph: SNNGraph
     groups: Ints
 
     def on_map(self, codebook: Floats, bmus: Ints) -> MappedGroups:
-        return MappedGroups(self.cloud.on_map(codebook, bmus), self.graph, self.groups)
+        return MappedGroups(self.sample.on_map(codebook, bmus), self.graph, self.groups)
 
 
-def find_groups(cloud: DensitySample, n_jobs: int | None) -> NaturalGroups:
-    graph = snn_graph(cloud.points, n_jobs)
-    return NaturalGroups(cloud, graph, natural_groups(graph, cloud.exact, n_jobs))
+def find_groups(sample: DensitySample, n_jobs: int | None) -> NaturalGroups:
+    graph = snn_graph(sample.points, n_jobs)
+    return NaturalGroups(sample, graph, natural_groups(graph, sample.exact, n_jobs))
 
 
 def natural_groups(graph: SNNGraph, exact: Floats, n_jobs: int | None) -> Ints:
@@ -63,15 +70,15 @@ def natural_groups(graph: SNNGraph, exact: Floats, n_jobs: int | None) -> Ints:
         if len(members) >= 2 * SMALLEST and graph.dimension(members) < MEASURABLE:
             basins = split_at_saddles(graph, members, n_jobs)
             groups[members] = groups.max() + 1 + basins
-            if basins.any() and graph.separate > 1:
+            if basins.any() and graph.n_separate > 1:
                 groups = _shapes_rejoined(graph, groups, members)
-    return _without_crumbs(graph, groups)
+    return _without_undersized(graph, groups)
 
 
 def _merged(graph: SNNGraph) -> tuple[Ints, dict[tuple[int, int], Evidence]]:
-    """The most firmly linked pair goes first. Also gives the evidence for the borders that stay."""
+    """The merged communities, the most linked pair first; and the evidence for each border left."""
     groups = louvain(graph.links, max(1, len(graph) / _ROWS_PER_RESOLUTION))
-    summed = between(graph.links, groups)
+    summed = coarsened(graph.links, groups)
     volumes, pairs = np.asarray(summed.sum(axis=1)).ravel(), triu(summed, 1).tocoo()
     borders: dict[tuple[int, int], Evidence] = {}
 
@@ -89,11 +96,11 @@ def _merged(graph: SNNGraph) -> tuple[Ints, dict[tuple[int, int], Evidence]]:
 
 
 def _shapes_rejoined(graph: SNNGraph, groups: Ints, members: Ints) -> Ints:
-    """Beside true gaps, a density that varies along one shape is a matter for a finer cut."""
+    """Merge basins that are stretches of one shape. Beside true gaps, they are for a finer cut."""
     others = groups.max() + 1
     own = np.full(len(groups), others)
     own[members] = groups[members]
-    pairs = triu(between(graph.links, own), 1).tocoo()
+    pairs = triu(coarsened(graph.links, own), 1).tocoo()
     merges = [
         (a, b)
         for a, b in zip(pairs.row.tolist(), pairs.col.tolist(), strict=True)
@@ -103,7 +110,7 @@ def _shapes_rejoined(graph: SNNGraph, groups: Ints, members: Ints) -> Ints:
 
 
 def _straighten(graph: SNNGraph, exact: Floats, groups: Ints, a: int, b: int) -> None:
-    """Rows at a border go by the valley, which all rows have placed, not by a few neighbors."""
+    """Reassign the points at a border by the linear discriminant, which is less noisy."""
     first, second = (np.flatnonzero(groups == group) for group in (a, b))
     if min(len(first), len(second)) < SMALLEST:
         return
@@ -116,7 +123,7 @@ def _straighten(graph: SNNGraph, exact: Floats, groups: Ints, a: int, b: int) ->
 
 @kernel
 def _links_across(starts: Ints, ends: Ints, groups: Ints, members: Ints, summed: int) -> Ints:
-    """Of each member of two groups, whose numbers are given `summed`."""
+    """Each member's links to the other of two groups. `summed` is the sum of their numbers."""
     counts = np.zeros(len(members), np.int64)
     for at, point in enumerate(members):
         for other in ends[starts[point] : starts[point + 1]]:
@@ -124,8 +131,8 @@ def _links_across(starts: Ints, ends: Ints, groups: Ints, members: Ints, summed:
     return counts
 
 
-def _without_crumbs(graph: SNNGraph, groups: Ints) -> Ints:
-    """A group that is too small joins the group of the point nearest to it."""
+def _without_undersized(graph: SNNGraph, groups: Ints) -> Ints:
+    """Each point of an undersized group joins the group of its nearest other point."""
     whole = np.bincount(groups)[groups] >= SMALLEST
     if not whole.any():
         return 0 * groups

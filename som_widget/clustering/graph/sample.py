@@ -1,4 +1,8 @@
-"""A sample of the rows, made fit for judging density: no copies, no steps, no gaps."""
+"""A sample of the rows, made fit for judging density.
+
+Duplicate rows count once, quantized values are jittered, missing values are imputed, and wide rows
+are reduced to their principal components.
+"""
 
 from dataclasses import dataclass
 
@@ -10,25 +14,27 @@ from som_widget.base.neighbors import nearest_neighbors
 from som_widget.base.pca import principal_components
 from som_widget.base.sampling import sample_of, strided
 from som_widget.features.encoded import Encoded
-from som_widget.features.jitter import jittered, quantization_steps
+from som_widget.features.jitter import dequantized, quantization_steps
 from som_widget.som.bmu.matcher import filled_from, find_bmus
 
 _MOST_ROWS = 5000
 _MOST_NUMBERS, _STEP_NUMBERS = 2**24, 2**20  # in the sample, and in the part that shows its steps
 _MOST_FEATURES, _COMPONENTS = 50, 40  # beyond, distances are mostly noise, and components serve
 _FOR_THE_MIDDLE = 256  # rows
-_FEW_KINDS = 12  # of row; so few are what the table is about, however often each stands
-_FEW_IN_STEPS = 32  # and so are a few more, if each is a step from the next
-_HEAVY = 0.02  # of the rows; so many equal ones are a group of their own making
+_FEW_KINDS = 12  # distinct rows; so few are what the table is about, and all duplicates stay
+_FEW_IN_STEPS = 32  # the same, where each distinct row is one step from another
+_HEAVY = 0.02  # of the rows; so many duplicates of one row are a group
 _FEW_COLUMNS = 6  # in so few, the rows fill a lattice whatever else they do
 _NEXT_STEP = 1.5  # steps; another level of a category is 1.41 away
 
 
 @dataclass(frozen=True, eq=False)
 class MappedSample:
+    """A `DensitySample` with the map that its rows lie on."""
+
     points: Floats
-    exact: Floats  # the same, not spread over their steps
-    units: Ints  # the best unit of each
+    exact: Floats  # the same, without jitter
+    units: Ints  # the BMU of each
     prototypes: Floats  # the map's units, in the same space
 
     def nearest_to(self, units: Ints, among: Bools) -> Ints:
@@ -41,14 +47,14 @@ class MappedSample:
 
 @dataclass(frozen=True, eq=False)
 class DensitySample:
-    """A sample, before it is on a map."""
+    """It needs no map unless values are missing, so it can be drawn while the map trains."""
 
-    rows: Ints
+    rows: Ints  # their positions in the table
     points: Floats
-    exact: Floats
-    known: Floats  # the share of each feature
-    middle: Floats
-    axes: Floats | None
+    exact: Floats  # the same, without jitter
+    known: Floats  # the share of each feature's values that is not missing
+    middle: Floats  # in scaled space; the points are relative to it
+    axes: Floats | None  # (features, components), if the rows are reduced
 
     def on_map(self, codebook: Floats, bmus: Ints) -> MappedSample:
         prototypes = codebook * self.known
@@ -59,7 +65,7 @@ class DensitySample:
 
 
 def density_sample(rows: Encoded, mapped: tuple[Floats, Ints] | None = None) -> DensitySample:
-    """Only rows with gaps need to be `mapped`: a codebook, and each row's best unit."""
+    """`mapped` is a codebook and each row's BMU. Only rows with missing values need it."""
     placed = np.arange(len(rows)) if mapped is None else np.flatnonzero(mapped[1] >= 0)
     if len(placed) == 0:
         raise ValueError("Every value in X is missing, so there is nothing to cluster.")
@@ -71,22 +77,24 @@ def density_sample(rows: Encoded, mapped: tuple[Floats, Ints] | None = None) -> 
     steps = quantization_steps(
         values[sample_of(len(values), max(1000, _STEP_NUMBERS // rows.features))]
     )
-    kept = _telling_rows(values, steps)
+    kept = _deduplicated(values, steps)
     chosen, values, shares = chosen[kept], values[kept], np.ones(rows.features)
-    points = rows.encoder.encode(jittered(values, steps, rows.matrix.columns, rng))
+    points = rows.encoder.encode(dequantized(values, steps, rows.matrix.columns, rng))
     exact = rows.encoder.encode(values)
-    if mapped is not None and (gaps := np.isnan(exact)).any():
+    if mapped is not None and (missing := np.isnan(exact)).any():
         codebook, units = mapped[0], mapped[1][chosen]
         # Filled values scatter as the known ones do, or each unit's would clump.
-        known = (~gaps).sum(axis=0)
+        known = (~missing).sum(axis=0)
         scatter = np.sqrt(np.nansum((points - codebook[units]) ** 2, axis=0) / np.maximum(known, 1))
-        points = filled_from(codebook, units, points) + gaps * rng.normal(0, scatter, gaps.shape)
+        points = filled_from(codebook, units, points) + missing * rng.normal(
+            0, scatter, missing.shape
+        )
         exact = filled_from(codebook, units, exact)
         # A feature counts only as much as it is known.
-        shares = known / len(gaps)
+        shares = known / len(missing)
         points, exact = points * shares, exact * shares
     if points.shape[1] <= _MOST_FEATURES:
-        points = exact + (points - exact) * _smearing_needed(exact, rows.matrix.columns.of_features)
+        points = exact + (points - exact) * _jitter_needed(exact, rows.matrix.columns.of_features)
     middle = np.median(strided(points, _FOR_THE_MIDDLE), axis=0)
     if points.shape[1] <= _MOST_FEATURES:
         points, exact, axes = points - middle, exact - middle, None
@@ -102,9 +110,12 @@ def density_sample(rows: Encoded, mapped: tuple[Floats, Ints] | None = None) -> 
     return DensitySample(chosen, points, exact, shares, middle, axes)
 
 
-def _smearing_needed(exact: Floats, columns: Ints) -> Floats:
-    """From 0 to 1. Among many features, the steps of one that goes along with others are what
-    the groups are made of, and smearing would only blur them."""
+def _jitter_needed(exact: Floats, columns: Ints) -> Floats:
+    """For each feature, the share of its jitter to keep, from 0 to 1.
+
+    Among many features, the steps of one that correlates with others are what the groups are made
+    of, and jitter would only blur them.
+    """
     centered = exact - exact.mean(axis=0)
     products = np.einsum("ra,rb->ab", centered, centered)
     variances = np.diag(products) + 1e-100
@@ -114,8 +125,8 @@ def _smearing_needed(exact: Floats, columns: Ints) -> Floats:
     return np.asarray(np.clip(1 - 2 * along, min(1, _FEW_COLUMNS * (by_column**2).sum()), 1))
 
 
-def _telling_rows(values: Floats, steps: Floats) -> Ints:
-    """Equal rows are more evidence only where values come in steps, and so meet by chance."""
+def _deduplicated(values: Floats, steps: Floats) -> Ints:
+    """The rows to keep. Duplicates stay only where quantized values make rows equal by chance."""
     first, counts = _distinct_rows(values)
     if len(first) == len(values) or len(first) <= _FEW_KINDS:
         return np.arange(len(values))
@@ -134,7 +145,7 @@ def _telling_rows(values: Floats, steps: Floats) -> Ints:
 
 
 def _distinct_rows(values: Floats) -> tuple[Ints, Ints]:
-    """Where each first stands, and how often it does. Gaps equal each other."""
+    """The first position and the count of each distinct row. NaN equals NaN."""
     firsts: dict[bytes, int] = {}
     step, first_of = max(1, 2**16 // values.shape[1]), list[int]()
     for start in range(0, len(values), step):

@@ -1,4 +1,9 @@
-"""Each point linked with its nearest neighbors, the more firmly the more neighbors they share."""
+"""The shared-nearest-neighbor (SNN) graph: k nearest neighbors, with Jaccard weights.
+
+Jarvis and Patrick (1973), "Clustering using a similarity measure based on shared near neighbors",
+IEEE Transactions on Computers C-22. The local intrinsic dimension is that of Levina and Bickel
+(2004), "Maximum likelihood estimation of intrinsic dimension", NIPS 17.
+"""
 
 from dataclasses import dataclass
 
@@ -22,32 +27,32 @@ _ROWS_PER_NEIGHBOR = 8  # in a small table, so that a neighborhood stays within 
 @dataclass(frozen=True, eq=False)
 class SNNGraph:
     points: Floats
-    neighbors: int  # of each point
-    links: csr_matrix  # symmetric weights
-    lengths: Floats  # of the links, in the order of `links.data`
-    reach: Floats  # from each point to its farthest neighbor
-    growth: Floats  # at each point; see `dimension`
+    neighbors: int  # k
+    links: csr_matrix  # the edges' symmetric weights
+    lengths: Floats  # of the edges, in the order of `links.data`
+    k_distances: Floats  # from each point to its k-th neighbor
+    inverse_dimensions: Floats  # one over the local intrinsic dimension at each point
 
     def __len__(self) -> int:
         return len(self.points)
 
     @cached_property
-    def parts(self) -> Ints:
-        """A number for each point; no way along links leads from one part to another."""
+    def components(self) -> Ints:
+        """Each point's connected component."""
         return np.asarray(connected_components(self.links, directed=False)[1], np.int64)
 
     @property
-    def separate(self) -> int:
-        """How many parts are large enough to be clusters."""
-        return int((np.bincount(self.parts) >= SMALLEST).sum())
+    def n_separate(self) -> int:
+        """How many components are large enough to be clusters."""
+        return int((np.bincount(self.components) >= SMALLEST).sum())
 
     def dimension(self, members: Ints) -> float:
-        """How many directions the points around these spread in (Levina and Bickel)."""
-        return 1 / max(median_of(self.growth[members]), 1e-3)
+        """The median local intrinsic dimension of these points."""
+        return 1 / max(median_of(self.inverse_dimensions[members]), 1e-3)
 
 
 def snn_graph(points: Floats, n_jobs: int | None) -> SNNGraph:
-    """It needs two points."""
+    """Of at least two points. Edges between different `strands_of` them are left out."""
     count = len(points)
     k = min(int(np.clip(count // _ROWS_PER_NEIGHBOR, 3, _NEIGHBORS)), count - 1)
     neighbors, distances = nearest_neighbors(points, k, n_jobs=n_jobs)
@@ -55,17 +60,18 @@ def snn_graph(points: Floats, n_jobs: int | None) -> SNNGraph:
     strands = strands_of(points, neighbors, distances)
     kept = strands[starts] == strands[ends]
     one_way = csr_matrix(
-        (_overlaps(neighbors, np.full(count, -1))[kept], (starts[kept], ends[kept])), (count, count)
+        (_jaccard_weights(neighbors, np.full(count, -1))[kept], (starts[kept], ends[kept])),
+        (count, count),
     )
     links = (one_way + one_way.T).tocsr()
     links.sort_indices()
     lengths = pair_distances(points, np.column_stack([links.tocoo().row, links.indices]))
-    growth = np.log(distances[:, -1:] / distances).sum(axis=1) / max(1, k - 1)
-    return SNNGraph(points, k, links, lengths, distances[:, -1], growth)
+    inverse_dimensions = np.log(distances[:, -1:] / distances).sum(axis=1) / max(1, k - 1)
+    return SNNGraph(points, k, links, lengths, distances[:, -1], inverse_dimensions)
 
 
-def between(links: csr_matrix, groups: Ints) -> csr_matrix:
-    """The links summed for each pair of groups; on the diagonal, those within one."""
+def coarsened(links: csr_matrix, groups: Ints) -> csr_matrix:
+    """The graph of the groups: weights summed for each pair, and on the diagonal within each."""
     member = csr_matrix((np.ones(len(groups)), groups, np.arange(len(groups) + 1)))
     summed = member.T.tocsr() @ (links @ member)
     summed.sort_indices()
@@ -73,10 +79,10 @@ def between(links: csr_matrix, groups: Ints) -> csr_matrix:
 
 
 @kernel
-def _overlaps(neighbors: Ints, near: Ints) -> Floats:
-    """For each point and neighbor, the Jaccard index of their neighborhoods with themselves."""
+def _jaccard_weights(neighbors: Ints, near: Ints) -> Floats:
+    """For each point and neighbor, the Jaccard index of their closed neighborhoods."""
     count, k = neighbors.shape
-    overlaps = np.empty(count * k)
+    weights = np.empty(count * k)
     for point in range(count):
         near[point] = point  # the last point that each was near
         for other in neighbors[point]:
@@ -85,5 +91,5 @@ def _overlaps(neighbors: Ints, near: Ints) -> Floats:
             shared = 1
             for further in neighbors[other]:
                 shared += near[further] == point
-            overlaps[point * k + slot] = shared / (2 * k + 2 - shared)
-    return overlaps
+            weights[point * k + slot] = shared / (2 * k + 2 - shared)
+    return weights

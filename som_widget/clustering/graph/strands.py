@@ -1,14 +1,15 @@
 """Thin curves that run side by side, as the arms of a spiral do.
 
-A neighborhood reaches across to the next arm, so only the shortest links tell them apart.
+A point's k nearest neighbors include some of the next arm, so only single linkage, which is the
+minimum spanning tree, tells the arms apart.
 """
 
 import numpy as np
 from scipy.sparse import csr_matrix
 from scipy.sparse.csgraph import minimum_spanning_tree
-from scipy.spatial import cKDTree
 
 from som_widget.base.arrays import Floats, Ints
+from som_widget.base.neighbors import nearest_neighbors
 from som_widget.base.union_find import components_of
 
 _WIDE = 4  # times the usual step; in a flat cloud, everything is joined by steps of twice that
@@ -19,6 +20,7 @@ _MOST_TRIED = 64
 
 
 def strands_of(points: Floats, neighbors: Ints, distances: Floats) -> Ints:
+    """A label for each point. Long edges of the tree stay cut only between parallel curves."""
     count, k = neighbors.shape
     starts = np.arange(0, count * k + 1, k)
     near = csr_matrix((distances.ravel(), neighbors.ravel(), starts), (count, count))
@@ -37,8 +39,5 @@ def strands_of(points: Floats, neighbors: Ints, distances: Floats) -> Ints:
 
 
 def _run_alongside(a: Floats, b: Floats, gap: float) -> bool:
-    facing = (
-        cKDTree(one).query(other, distance_upper_bound=_FACING * gap)[0]
-        for one, other in [(a, b), (b, a)]
-    )
-    return all(np.isfinite(distances).sum() >= _ALONGSIDE for distances in facing)
+    facing = (nearest_neighbors(one, 1, other)[1] for one, other in [(a, b), (b, a)])
+    return all((distances < _FACING * gap).sum() >= _ALONGSIDE for distances in facing)
