@@ -9,15 +9,17 @@ from functools import partial
 from types import ModuleType
 from typing import Any
 
-from som_widget.analysis.explored_table import names_in_rows
+import pandas as pd
+
 from som_widget.base.arrays import Ints
 from som_widget.clustering.methods import cuts_for
 from som_widget.clustering.model import ClusterModel
-from som_widget.clustering.naming.hints import Hints, names_at
+from som_widget.clustering.naming.hints import Hints
 from som_widget.clustering.partition import Partition
 from som_widget.clustering.saved_cut import SavedCut, SavedCuts
 from som_widget.features.columns import Columns
 from som_widget.features.encoder import Encoder, SoftClipping
+from som_widget.features.row_names import RowNames
 
 
 class Fields:
@@ -44,9 +46,11 @@ class NamedRows(Fields):
     """The explored table of format 2, which clusters hold only for its rows' names."""
 
     def row_names(self, rows: Ints) -> list[str]:
-        return names_in_rows(
-            self.frame.iloc[rows], self.country if self.name is None else self.name
-        )
+        return RowNames.of(self.frame, self.country if self.name is None else self.name)(rows)
+
+
+def names_at(index: pd.Index, rows: Ints) -> list[str]:
+    return RowNames(index)(rows)
 
 
 class Source(Fields):

@@ -10,6 +10,7 @@ import pytest
 from sklearn.datasets import load_iris
 
 import som_widget as sw
+from som_widget.analysis import explored_table
 
 ROOT = Path(__file__).parents[1]
 FORMS = [
@@ -108,3 +109,7 @@ def mutations(whole, pieces, count, most=4, cuts=(0, 1, 9)):
         for at in rng.integers(len(whole), size=rng.integers(1, most + 1)):
             data = data[:at] + pieces[rng.integers(len(pieces))] + data[at + rng.choice(cuts) :]
         yield data
+
+
+def open_table(data, *arguments, **roles):
+    return explored_table.open_table(explored_table.read_input(data), *arguments, **roles)

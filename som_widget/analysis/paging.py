@@ -14,6 +14,7 @@ from som_widget.analysis.explored_table import ExploredTable
 from som_widget.analysis.search import fold_letters
 from som_widget.base.arrays import Floats, Ints
 from som_widget.base.text import clipped
+from som_widget.features.column_types import cell_values
 from som_widget.features.facets import facet_of
 
 _LONGEST_CELL = 120  # characters
@@ -93,7 +94,7 @@ def _natural_keys(texts: pyarrow.LargeStringArray) -> pyarrow.Array:
 def cell_texts(column: pd.Series) -> list[str | None]:
     """Each value as the user would have typed it; None if it is missing."""
     known = column.notna().tolist()
-    values = column.to_numpy() if column.dtype == np.float32 else column.tolist()
+    values = cell_values(column)
     return [_text(value) if there else None for value, there in zip(values, known, strict=True)]
 
 

@@ -1,4 +1,4 @@
-"""For a table that comes with no code: which columns name, class and place its rows."""
+"""For an uploaded table: a guess at the columns with its rows' names, classes and countries."""
 
 from collections.abc import Hashable
 
@@ -6,20 +6,13 @@ import pandas as pd
 
 from som_widget.analysis.countries import looks_like_countries
 from som_widget.features.choosing import reasons_against
-from som_widget.features.mistyped import mistyped_cell
+from som_widget.features.column_types import text_columns
 
 MOST_CLASSES = 10
 
 
 def guess_roles(frame: pd.DataFrame) -> dict[str, Hashable]:
-    texts = {
-        key: column.dropna()
-        for key, column in frame.items()
-        if column.dtype.kind == "O"
-        and pd.api.types.is_string_dtype(column.dropna())
-        and column.count()
-        and not mistyped_cell(key, column)
-    }
+    texts = text_columns(frame)
     kinds = {key: column.nunique() for key, column in texts.items()}
     roles: dict[str, Hashable] = {}
     # Of a code and a name, the name is the longer.

@@ -1,5 +1,6 @@
 """The user's rows with what the map says of them: all, the most similar, or new ones."""
 
+import os
 from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
@@ -7,7 +8,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from som_widget.analysis.explored_table import as_frame, free_name, names_in_rows
+from som_widget.analysis.explored_table import free_name, read_input
 from som_widget.analysis.selection import NamedClasses
 from som_widget.analysis.trained import MappedRows
 from som_widget.base.arrays import Bools, Floats, Ints
@@ -15,13 +16,13 @@ from som_widget.base.sampling import sample_of
 from som_widget.clustering.clusters import Clusters
 from som_widget.clustering.partition import Partition
 from som_widget.coloring.result import Coloring
-from som_widget.features.dask_matrix import is_remote
 from som_widget.features.encoded import Encoded
 from som_widget.features.matrix import Matrix
+from som_widget.features.row_names import RowNames
 from som_widget.features.statistics import known_extent
 from som_widget.som.bmu.matcher import filled_from
 from som_widget.som.estimator import rows_for, units_of
-from som_widget.tables.ids import frame_from
+from som_widget.tables.dispatch import as_rows
 
 _MOST_MARKED = 2000
 _RANGE_MARGIN = 1.0  # of a column's range; a long tail's next record seldom doubles the last
@@ -29,11 +30,11 @@ _RANGE_MARGIN = 1.0  # of a column's range; a long tail's next record seldom dou
 
 @dataclass(frozen=True, eq=False)
 class NewRows:
-    """Those of them that are marked on the map."""
+    """The new rows that are marked on the map."""
 
     frame: pd.DataFrame
     names: list[str]
-    count: int  # of all
+    count: int  # of all new rows, marked or not
 
 
 def with_results(frame: pd.DataFrame, results: Mapping[str, Any]) -> pd.DataFrame:
@@ -71,7 +72,7 @@ def result_frame(
 
 
 def nearest_rows(rows: MappedRows, row: int, most: int) -> tuple[Ints, Floats]:
-    """Positions and distances, the nearest first. A gap takes the value of its row's unit."""
+    """Positions and distances, the nearest first. A missing value is taken from the row's BMU."""
     if rows.bmus[row] < 0:
         raise ValueError(f"Row {row} has no value in any column that trains the map.")
     units, encoded = units_of(rows.som), rows.encoded
@@ -94,13 +95,13 @@ def nearest_rows(rows: MappedRows, row: int, most: int) -> tuple[Ints, Floats]:
 def placed(
     data: Any, rows: MappedRows, partition: Partition, coloring: Coloring
 ) -> tuple[pd.DataFrame, NewRows | None]:
-    if is_remote(data):
-        raise TypeError("place takes rows in memory. For a Dask table, use ex.som.predict.")
-    if data is None or (hasattr(data, "__len__") and len(data) == 0):
-        empty = data if isinstance(data, pd.DataFrame) else pd.DataFrame()
+    """New rows with the map's results for them, and those of them to mark on the map."""
+    is_path = isinstance(data, str | os.PathLike)
+    table = read_input(data) if is_path else as_rows(data).in_memory("Use ex.som.predict.")
+    if table.has_no_rows:
         kinds = {"unit": int, "cluster": int, "color": object, "outlier": bool}
-        return with_results(empty, {name: np.empty(0, kind) for name, kind in kinds.items()}), None
-    frame = as_frame(_as_rows(data))
+        return with_results(table.frame, {k: np.empty(0, kind) for k, kind in kinds.items()}), None
+    frame = table.detached().frame
     new = rows_for(rows.som, frame)
     units, outliers = np.asarray(rows.som.predict(new)), fit_nowhere(new, rows, partition)
     results = {
@@ -113,32 +114,21 @@ def placed(
     misfits = misfits[sample_of(len(misfits), _MOST_MARKED // 2)]
     marked = frame.iloc[np.r_[misfits, others[sample_of(len(others), _MOST_MARKED - len(misfits))]]]
     column = rows.table.name_column if rows.table.name_column in frame.columns else None
-    return with_results(frame, results), NewRows(marked, names_in_rows(marked, column), len(frame))
+    return with_results(frame, results), NewRows(
+        marked, RowNames.of(marked, column)(slice(None)), len(frame)
+    )
 
 
 def fit_nowhere(new: Encoded, rows: MappedRows, partition: Partition) -> Bools:
+    """Which new rows are outliers, or have a value far outside the table's range."""
     return np.asarray(partition.model.is_outlier(new) | _far_out_of_range(new.matrix, rows))
 
 
 def _far_out_of_range(new: Matrix, rows: MappedRows) -> Bools:
-    """The scaling draws extremes in, so one absurd value among many need not be far from a unit."""
+    """Rows with an absurd value. Soft clipping can bring such a row near to a unit."""
     if rows.encoded.on_sphere:  # only directions count
         return np.zeros(len(new), bool)
     low, high = known_extent(rows.encoded.matrix)
     margin = np.where(high > low, _RANGE_MARGIN * (high - low), np.inf)
     blocks = (new.take(part) for part in new.parts())
     return np.concatenate([((b < low - margin) | (b > high + margin)).any(axis=1) for b in blocks])
-
-
-def _as_rows(data: Any) -> Any:
-    """A Series, a dict of single values or a flat list is one row; a list of dicts is several."""
-    if isinstance(data, pd.Series):
-        return data.to_frame().T.infer_objects()
-    if isinstance(data, dict) and not any(map(pd.api.types.is_list_like, data.values())):
-        return frame_from([data])
-    if isinstance(data, list | tuple) and data and isinstance(data[0], dict):
-        return frame_from(data)
-    is_flat = isinstance(data, list | tuple | np.ndarray) and len(data) and np.isscalar(data[0])
-    return (
-        [data] if is_flat and getattr(getattr(data, "dtype", None), "names", None) is None else data
-    )

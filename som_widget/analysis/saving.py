@@ -15,14 +15,14 @@ from som_widget.base.arrays import Floats, Ints
 from som_widget.clustering.saved_cut import cut_from_plain, cut_to_plain
 from som_widget.coloring.methods import METHODS
 from som_widget.coloring.saved_colors import coloring_from_plain, coloring_to_plain, plain_options
-from som_widget.features.choosing import remembering
-from som_widget.features.extraction import names_in
+from som_widget.features.choosing import with_layouts
 from som_widget.io.atomic import PathLike
 from som_widget.io.formats.parquet import read_parquet
 from som_widget.io.saved.archive import Arrays, read_archive, write_archive
 from som_widget.io.saved.frames import frame_from_plain, frame_to_plain
 from som_widget.io.source import file_bytes
 from som_widget.som.estimator import SOM
+from som_widget.tables.table import Table, names_in
 
 
 @dataclass(frozen=True, eq=False)
@@ -143,6 +143,8 @@ def _table(som: SOM, state: dict[str, Any], frame: pd.DataFrame) -> ExploredTabl
     columns = som.scaling_.columns
     if not columns.layouts and not columns.kinds and names_in(frame) is None:
         # Version 1 did not keep where in an array the columns lay; its table still tells.
-        columns = remembering(replace(columns, keys=used), frame, left_out)
+        columns = with_layouts(replace(columns, keys=used), frame, left_out)
         som.scaling_ = replace(som.scaling_, columns=columns)
-    return ExploredTable(frame, matrix_of(frame[list(used)], columns), used, left_out, **roles)
+    return ExploredTable(
+        Table(frame), matrix_of(frame[list(used)], columns), used, left_out, **roles
+    )

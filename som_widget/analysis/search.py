@@ -54,7 +54,7 @@ class NameIndex:
     def __init__(self, table: ExploredTable) -> None:
         column = table.country if table.name is None else table.name
         values = table.frame.index if column is None else table.frame[column]
-        self._prefix = "#" if column is None and values.dtype.kind in "iu" else ""
+        self._prefix = table.row_names.prefix if column is None else ""
         self._codes, distinct = pd.factorize(values)
         texts = pd.Series(distinct.to_flat_index())
         self._texts = pyarrow.array(texts.astype(str), pyarrow.large_string())

@@ -9,11 +9,13 @@ from som_widget.base import checks
 from som_widget.base.arrays import Bools, Ints
 from som_widget.clustering.methods import DEFAULT_METHOD, METHODS
 from som_widget.clustering.model import ClusterModel
-from som_widget.clustering.naming.hints import hints_in
+from som_widget.clustering.naming.hints import Hints, hints_in
 from som_widget.clustering.naming.user_names import GivenNames, with_given
 from som_widget.clustering.partition import Partition
 from som_widget.clustering.profiles import profiles_of
-from som_widget.som.estimator import SOM, rows_for, units_of
+from som_widget.features.encoded import Encoded
+from som_widget.som.estimator import SOM, rows_for
+from som_widget.tables.dispatch import as_table
 
 
 class Agreement(NamedTuple):
@@ -37,12 +39,54 @@ class Agreement(NamedTuple):
 def cluster(
     som: SOM, X: Any, n_clusters: int | None = None, *, method: str = DEFAULT_METHOD
 ) -> "Clusters":
-    """Cluster the map's units, and with them the rows of `X`."""
-    rows = rows_for(som, X)
+    """Cluster the map's units, and with them the rows of `X`.
+
+    Parameters
+    ----------
+    som : SOM
+        A fitted map.
+    X : table or array-like of shape (n_rows, n_columns)
+        The rows, in memory and in the user's units.
+    n_clusters : int, default=None
+        With None, the count is found: one cluster for each group that a gap or a dip in density
+        parts from the others, and one in all for data with no structure.
+    method : {"auto", "watershed", "ward"}, default="auto"
+        "watershed" is more cautious than "auto". "ward" is Ward's method on the codebook.
+
+    Returns
+    -------
+    Clusters
+
+    Notes
+    -----
+    The automatic method splits the shared-nearest-neighbor graph [1]_ of a sample of the rows into
+    Louvain communities [2]_, and merges those that neither a bottleneck nor a valley of density
+    parts. Each unit then takes the group of most of its rows.
+
+    References
+    ----------
+    .. [1] Jarvis and Patrick (1973), "Clustering using a similarity measure based on shared near
+       neighbors", IEEE Transactions on Computers C-22.
+    .. [2] Blondel, Guillaume, Lambiotte and Lefebvre (2008), "Fast unfolding of communities in
+       large networks", Journal of Statistical Mechanics P10008.
+
+    Examples
+    --------
+    >>> import som_widget as sw
+    >>> X = sw.datasets.load("hepta").select_dtypes("float")
+    >>> found = sw.cluster(sw.SOM().fit(X), X)
+    >>> found.n_clusters
+    7
+    >>> found.cut(3).labels.shape == (len(X),)
+    True
+    """
+    table = None if isinstance(X, Encoded) else as_table(X)
+    rows = rows_for(som, table or X)
     checks.choice("method", method, METHODS)
     if n_clusters is not None:
         checks.integer("n_clusters", n_clusters, 1)
-    model = ClusterModel.fit(som, rows, method, hints_in(X, rows.matrix.columns))
+    hints = hints_in(table, rows.matrix.columns) if table else Hints()
+    model = ClusterModel.fit(som, rows, method, hints)
     return Clusters(Partition.cut(model, n_clusters))
 
 
@@ -94,28 +138,75 @@ class Clusters:
         return self._partition.model.outliers.copy()
 
     def is_outlier(self, X: Any) -> Bools:
-        """For each new row, whether it lies as far out as the `outliers` do."""
+        """For each new row, whether it lies as far out as the `outliers` do.
+
+        Parameters
+        ----------
+        X : table or array-like of shape (n_rows, n_columns)
+            New rows, in the user's units.
+
+        Returns
+        -------
+        ndarray of bool, of shape (n_rows,)
+        """
         model = self._partition.model
         return model.is_outlier(rows_for(model.som, X))
 
     def cut(self, n_clusters: int | None) -> "Clusters":
-        """The same hierarchy at another count, at once."""
+        """The same hierarchy at another count, without clustering anew.
+
+        Parameters
+        ----------
+        n_clusters : int or None
+            With None, the count that the data show.
+
+        Returns
+        -------
+        Clusters
+        """
         return Clusters(Partition.cut(self._partition.model, n_clusters), self._given)
 
     def predict(self, X: Any) -> Ints:
-        """The cluster of each new row."""
+        """The cluster of each new row, which is that of its best-matching unit.
+
+        Parameters
+        ----------
+        X : table or array-like of shape (n_rows, n_columns)
+            New rows, in the user's units.
+
+        Returns
+        -------
+        ndarray of int, of shape (n_rows,)
+            -1 for a row with nothing known.
+        """
         return self._partition.of_units(self._partition.model.som.predict(X))
 
     def crosstab(self, classes: ArrayLike) -> Agreement:
-        """Against each row's known class. Rows with no class or no cluster are left out."""
+        """Compare the clusters with known classes.
+
+        Parameters
+        ----------
+        classes : array-like of shape (n_rows,)
+            Each row's class. Rows with no class or no cluster are left out.
+
+        Returns
+        -------
+        Agreement
+            A named tuple of the contingency `table`, `rand` and `adjusted_rand`.
+        """
         return agreement_of(self._partition.labels, classes)
 
     def describe(self) -> pd.DataFrame:
-        """For each cluster and feature: its `mean` and the `overall` mean, in the user's units,
-        and their `difference` in standard deviations. Each cluster's largest differences first."""
-        model = self._partition.model
-        origin = model.som.scaling_.invert(units_of(model.som).mean(axis=0))
-        return profiles_of(model.rows.matrix, self._partition.labels, self.n_clusters, origin)
+        """What sets each cluster apart.
+
+        Returns
+        -------
+        DataFrame
+            For each cluster and feature: its `mean` and the `overall` mean, in the user's units,
+            and their `difference` in standard deviations. The largest differences come first.
+        """
+        matrix = self._partition.model.rows.matrix
+        return profiles_of(matrix, self._partition.labels, self.n_clusters)
 
     def __repr__(self) -> str:
         return f"<Clusters: {self.n_clusters}, with {checks.listing(self.sizes.tolist())} rows>"

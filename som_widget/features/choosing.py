@@ -1,18 +1,23 @@
 """Which of a table's columns should train a map, when the user does not say."""
 
 import re
-from collections.abc import Hashable, Mapping
+from collections.abc import Hashable, Iterable, Mapping, Sequence
 from dataclasses import replace
+from itertools import islice
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
+from som_widget.base import checks
 from som_widget.features.columns import ABSENT, Columns
-from som_widget.features.extraction import names_in
 from som_widget.features.kinds import Vectors, is_vector
 from som_widget.features.mistyped import mistyped_cell
+from som_widget.tables.table import names_in
 
 YEARS, OUR_RESULTS, NO_WEIGHT = "years", "results of som_widget", "weight 0"
+MUTE = ("ids", "row numbers", "empty", "lists", OUR_RESULTS)  # they describe no row either
+_MOST_EXAMINED = 1000  # of the columns that were not chosen
 _LEVELS = ("text", "categories")
 _DATE = r"\d{4}-\d\d|\d\d?[./-]\d\d?[./-]\d\d"
 _DATE_NAME = re.compile(r"(?i)(.*[ _.-])?(date|datetime|timestamp)")
@@ -21,6 +26,49 @@ _ID_NAME = re.compile(
 )
 _YEAR = "year|yr|jahr|ann[eé]e|año|anno"
 _CALENDAR = (1500, 2200)
+
+
+def choose_columns(
+    frame: pd.DataFrame,
+    columns: Iterable[Hashable] | None,
+    reserved: dict[Hashable, str],
+    weightless: set[str],
+) -> tuple[list[Hashable], dict[Hashable, str]]:
+    """The keys of the columns that train, and the reason why each other one does not.
+
+    `columns` is the user's choice, if any; `reserved` has the reasons for those with a role.
+    """
+    if columns is None:
+        reasons = reasons_against(frame, reserved | frame.attrs.get("left_out", {}))
+        used = [key for key in frame.columns.tolist() if key not in reasons]
+        if not used:
+            why = "; ".join(f"{key!r}: {reason}" for key, reason in list(reasons.items())[:8])
+            raise ValueError(f"The table has no numeric column or categories to train on ({why}).")
+    else:
+        used = [columns] if isinstance(columns, str) else list(columns)
+        require_columns(frame, used, "columns")
+        wanted = set(used)
+        reasons = {k: reserved.get(k, "not chosen") for k in frame.columns if k not in wanted}
+        unchosen = frame[[key for key in islice(reasons, _MOST_EXAMINED) if key not in reserved]]
+        reasons |= {k: why for k, why in _unfit_among(unchosen).items() if why in MUTE}
+        for key, dtype in zip(frame.columns, frame.dtypes, strict=True):
+            if key in wanted and dtype.kind == "O":
+                _refuse_mistyped(key, frame[key])
+    reasons |= {key: NO_WEIGHT for key in used if str(key) in weightless}
+    if used and len(reasons) == frame.shape[1]:
+        raise ValueError("weights are 0 for every column, so there is nothing to train on.")
+    return [key for key in used if key not in reasons], reasons
+
+
+def require_columns(frame: pd.DataFrame, keys: Sequence[Any], option: str) -> None:
+    for key in keys:
+        if not isinstance(key, Hashable):
+            raise TypeError(f"{option} takes a column's name; got a {type(key).__name__}.")
+        if key not in frame.columns:
+            raise ValueError(
+                f"{option}: the table has no column {key!r}."
+                f"{checks.suggestion(key, frame.columns)} It has {checks.listing(frame.columns)}."
+            )
 
 
 def reasons_against(frame: pd.DataFrame, set_aside: Mapping[Hashable, str]) -> dict[Hashable, str]:
@@ -42,16 +90,20 @@ def reasons_against(frame: pd.DataFrame, set_aside: Mapping[Hashable, str]) -> d
     return reasons
 
 
-def unfit_among(frame: pd.DataFrame) -> dict[Hashable, str]:
-    """The same for columns of numbers that the user has passed over anyway."""
+def _unfit_among(frame: pd.DataFrame) -> dict[Hashable, str]:
+    """Why columns of numbers that the user has passed over would not have trained anyway."""
     numbers = {key: column for key, column in frame.items() if column.dtype.kind in "iuf"}
     reasons = {key: _unfit(key, own) if own.count() else "empty" for key, own in numbers.items()}
     return {key: reason for key, reason in reasons.items() if reason is not None}
 
 
-def remembering(columns: Columns, frame: pd.DataFrame, left_out: Mapping[Hashable, str]) -> Columns:
-    """`columns`, which were chosen from `frame`, able to read the arrays that a user makes of it:
-    all of it, the numbers that could have trained, or all its numbers."""
+def with_layouts(
+    columns: Columns, frame: pd.DataFrame, left_out: Mapping[Hashable, str]
+) -> Columns:
+    """`columns`, which were chosen from `frame`, able to read the arrays that a user makes of it.
+
+    These are the whole frame, the numbers that could have trained, and all its numbers.
+    """
     keys = frame.columns.tolist()
     vectors = {columns.keys[at] for at, kind in columns.kinds.items() if isinstance(kind, Vectors)}
     passed_over = (None, YEARS, OUR_RESULTS, NO_WEIGHT)
@@ -72,6 +124,13 @@ def remembering(columns: Columns, frame: pd.DataFrame, left_out: Mapping[Hashabl
     return replace(columns, layouts=layouts)
 
 
+def categories_among(frame: pd.DataFrame, most: int) -> pd.DataFrame:
+    """Those of its first `most` columns of words or flags that have levels, the words as such."""
+    words = [at for at, dtype in enumerate(frame.dtypes) if dtype.kind in "Ob"][:most]
+    frame = frame.iloc[:, [at for at in words if has_levels(frame.iloc[:, at])]]
+    return frame.astype({key: "category" for key, t in frame.dtypes.items() if t.kind == "O"})
+
+
 def has_levels(column: pd.Series) -> bool:
     """Whether its values repeat as categories do, and names and free text do not."""
     try:
@@ -80,7 +139,7 @@ def has_levels(column: pd.Series) -> bool:
         return False
 
 
-def refuse_mistyped(key: Hashable, column: pd.Series) -> None:
+def _refuse_mistyped(key: Hashable, column: pd.Series) -> None:
     if found := mistyped_cell(key, column):
         raise ValueError(
             f"{found} Correct them, name them in missing=, or choose the others with columns=."
@@ -88,6 +147,7 @@ def refuse_mistyped(key: Hashable, column: pd.Series) -> None:
 
 
 def _unfit(key: Hashable, column: pd.Series) -> str | None:
+    """Why this column should not train by default, or None."""
     column = column.infer_objects()
     if isinstance(column.dtype, pd.CategoricalDtype):
         return "categories"
@@ -117,7 +177,7 @@ def _unfit_objects(key: Hashable, column: pd.Series) -> str | None:
         alike = all(is_vector(value) and len(value) == len(first) for value in known)
         numeric = pd.api.types.infer_dtype(first) in ("integer", "floating", "mixed-integer-float")
         return None if alike and numeric and len(first) else "lists"
-    refuse_mistyped(key, column)
+    _refuse_mistyped(key, column)
     kind = pd.api.types.infer_dtype(column)
     if kind in ("integer", "floating", "mixed-integer-float", "decimal", "boolean"):
         return None
@@ -139,7 +199,7 @@ def _our_results(frame: pd.DataFrame) -> list[str]:
     """What `to_frame` added. A lone `cluster` or `unit` may well be the user's own."""
 
     def copies(name: str) -> list[str]:
-        """Ours come last, since a name that is taken gets a prefix."""
+        """The columns of this name. Ours come last, since a name that is taken gets a prefix."""
         return [key for n in range(4) if (key := "som_" * n + name) in frame.columns]
 
     def written(key: str, pattern: str) -> bool:

@@ -25,7 +25,10 @@ class Run(NamedTuple):
 
 @dataclass(frozen=True)
 class Columns:
-    """Plain numbers have no object of their own, since there may be a million of them."""
+    """The keys and kinds of a map's columns.
+
+    Plain numbers have no entry in `kinds`, since there may be a million of them.
+    """
 
     keys: Sequence[Hashable]  # names, matched by their text; or, where there are none, positions
     named: bool = False
@@ -60,7 +63,7 @@ class Columns:
         return str(self.keys[place]) if self.named else f"column {self.keys[place]}"
 
     def where(self, place: int) -> str:
-        """For an error."""
+        """The column as an error names it."""
         return f"column {self.keys[place]!r}"
 
     @cached_property

@@ -19,7 +19,7 @@ T = TypeVar("T")
 
 @dataclass(frozen=True, eq=False)
 class Encoded:
-    """Its members are those of `Matrix`."""
+    """A matrix and its encoder. Each member means what that of `Matrix` does, in scaled space."""
 
     matrix: Matrix
     encoder: Encoder

@@ -6,14 +6,15 @@ from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
-import pandas as pd
 from numpy.typing import ArrayLike
 
 from som_widget.base.arrays import Bools, Floats
 from som_widget.base.caching import cached_property
 from som_widget.features.columns import Columns
-from som_widget.features.extraction import as_matrix, names_in
+from som_widget.features.extraction import as_matrix
 from som_widget.features.transforms import Transforms, soft_clip, soft_unclip
+from som_widget.tables.dispatch import is_array_like
+from som_widget.tables.table import names_in
 
 _BLOCK_NUMBERS = 2**16  # encoded at a time, within the cache
 _DISTANCE_UNITS = {
@@ -77,23 +78,31 @@ class Encoder:
     def apply(self, values: Any) -> Floats:
         """From the user's units to scaled space.
 
-        It takes a table, or an array whose last axis is the map's features in their order.
+        Parameters
+        ----------
+        values : table, or array-like of shape (..., n_features)
+            Rows as `SOM.predict` takes them, or the map's features in their order.
+
+        Returns
+        -------
+        ndarray of shape (..., n_features)
         """
-        if hasattr(values, "to_pandas") or getattr(getattr(values, "dtype", 0), "names", None):
-            return self.encode(as_matrix(values, self.columns).warn_of_unseen().take(slice(None)))
-        shape, features = np.shape(values), self.columns.features
-        if isinstance(values, pd.DataFrame):
-            names = self.columns.names
-            by_name = names is not None and set(names) <= set(names_in(values) or ())
-            is_table = by_name or shape[1] != features or bool(self.columns.kinds)
-        else:
-            is_table = len(shape) == 2 and shape[1] not in (1, features)
-        if is_table and shape[0]:
-            return self.encode(as_matrix(values, self.columns).warn_of_unseen().take(slice(None)))
-        return self._by_rows(self.encode, values)
+        if self._are_features(values):
+            return self._by_rows(self.encode, values)
+        return self.encode(as_matrix(values, self.columns).warn_of_unseen().take(slice(None)))
 
     def invert(self, scaled: ArrayLike) -> Floats:
-        """From scaled space to the user's units. A category gives the share of each level."""
+        """From scaled space to the user's units.
+
+        Parameters
+        ----------
+        scaled : array-like of shape (..., n_features)
+
+        Returns
+        -------
+        ndarray of shape (..., n_features)
+            A category gives the share of each level.
+        """
         return self._by_rows(self.decode, scaled)
 
     @property
@@ -154,7 +163,7 @@ class Encoder:
 
     @cached_property
     def fingerprint(self) -> bytes:
-        """Tells this way of scaling from others."""
+        """A hash of the scaling, as a key for memoizing."""
         parts = (
             self.offsets,
             self.divisors,
@@ -172,6 +181,19 @@ class Encoder:
     @cached_property
     def _weighs(self) -> bool:
         return bool((self.weights != 1).any())
+
+    def _are_features(self, values: Any) -> bool:
+        """Whether `values` go by position and broadcast, and are not matched as a table is."""
+        if not is_array_like(values):
+            return False
+        shape, features = np.shape(values), self.columns.features
+        if len(shape) != 2 or not shape[0]:
+            return True
+        if not hasattr(values, "columns"):
+            return shape[1] in (1, features)
+        names = self.columns.names
+        by_name = names is not None and set(names) <= set(names_in(values) or ())
+        return shape[1] == features and not by_name and not self.columns.kinds
 
     def _by_rows(self, work: Any, values: Any) -> Floats:
         full = np.array(np.asarray(values, np.float64) + np.zeros(self.columns.features), order="C")

@@ -1,14 +1,12 @@
-"""From an array or a table in memory to a `Matrix`."""
+"""From a table in memory to a `Matrix`: finding the map's columns, and checking their cells."""
 
 import warnings
 from collections import Counter
 from collections.abc import Collection, Hashable, Iterator, Sequence
 from dataclasses import replace
-from typing import Any, TypeAlias
 
 import numpy as np
 import pandas as pd
-from scipy import sparse
 from sklearn.utils import check_array
 
 from som_widget.base import checks, limits
@@ -24,71 +22,21 @@ from som_widget.features.kinds import (
     refuse_text,
 )
 from som_widget.features.matrix import Matrix
-from som_widget.tables.ids import frame_from, nullable
+from som_widget.tables.dispatch import TableLike, as_table
+from som_widget.tables.table import Table
 
 _LARGEST = 1e100  # squares and their sums must stay finite
 _CHECKED_NUMBERS = 2**16
-Input: TypeAlias = pd.DataFrame | Numbers
-
-
-def as_input(X: Any) -> Input:
-    """A DataFrame or a two-dimensional array, not empty. What it holds is not checked yet."""
-    if sparse.issparse(X):
-        raise TypeError("X is a sparse matrix, and a map needs dense data. Pass X.toarray().")
-    if X is None or isinstance(X, str):
-        raise TypeError(
-            f"X must be a table of numbers, such as a DataFrame or an array; got {X!r}."
-        )
-    if not isinstance(X, pd.DataFrame) and hasattr(X, "to_pandas"):  # Polars, Arrow
-        X = frame_from(X)
-    if isinstance(X, np.ndarray) and X.dtype.names:
-        X = _from_records(X)
-    elif isinstance(X, np.ma.MaskedArray):
-        X = np.ma.filled(X.astype(float), np.nan)
-    elif not isinstance(X, pd.DataFrame):
-        X = _array(X)
-    if X.size == 0:
-        lacks = "feature" if X.ndim and len(X) else "sample"
-        raise ValueError(
-            f"X is empty: it has 0 {lacks}(s) (shape={X.shape}) while a minimum of 1 is "
-            "required. Pass at least one row and one column."
-        )
-    require_two_dimensions(X.shape)
-    return X
-
-
-def require_two_dimensions(shape: tuple[int, ...]) -> None:
-    if len(shape) == 2:
-        return
-    cure = "X.reshape(-1, 1) for one feature, X.reshape(1, -1) for one row"
-    if len(shape) > 2:
-        cure = (
-            f"X.reshape(-1, {shape[-1]}) for a map of pixels, each with its {shape[-1]} channels; "
-            f"X.reshape({shape[0]}, -1) for a map of {shape[0]} images"
-        )
-    raise ValueError(
-        f"X must have two dimensions, rows by features; got shape {shape}. Reshape your data: "
-        f"{cure}."
-    )
-
-
-def names_in(X: Input) -> tuple[str, ...] | None:
-    if not isinstance(X, pd.DataFrame) or X.columns.equals(pd.RangeIndex(X.shape[1])):
-        return None
-    return tuple(map(str, X.columns))
-
-
-def keys_in(X: Input) -> Sequence[Hashable]:
-    if isinstance(X, pd.DataFrame) and names_in(X) is not None:
-        return tuple(X.columns.tolist())
-    return range(X.shape[1])
 
 
 def learn_columns(
-    X: Input, skipped: Collection[str] = (), weights: Floats | None = None, texts: bool = False
+    table: Table, skipped: Collection[str] = (), weights: Floats | None = None, texts: bool = False
 ) -> Columns:
-    """All but those whose keys, as text, are `skipped`. With `texts`, text is categories."""
-    keys, named, width = keys_in(X), names_in(X) is not None, X.shape[1]
+    """The kinds of all columns but those whose keys, as text, are `skipped`.
+
+    With `texts`, text counts as categories.
+    """
+    keys, named, width = table.keys, table.names is not None, table.shape[1]
     limits.enforce_codebook(1, width)
     places: Sequence[int] = range(width)
     if skipped:
@@ -98,38 +46,39 @@ def learn_columns(
             raise ValueError("weights are 0 for every column, so there is nothing to train on.")
     _refuse_repeats(list(map(str, keys)) if named else ())
     kinds = {}
-    if isinstance(X, pd.DataFrame):
-        dtypes = X.dtypes.tolist()
+    if table.array is None:
+        dtypes = table.frame.dtypes.tolist()
         for place, at in enumerate(places):
             if dtypes[at].kind not in "iuf" and (
-                kind := kind_of(X.iloc[:, at], weights, texts, f"column {keys[place]!r}")
+                kind := kind_of(table.frame.iloc[:, at], weights, texts, f"column {keys[place]!r}")
             ):
                 kinds[place] = kind
     return Columns(keys, named, kinds, {width: places} if len(places) < width else {})
 
 
-def as_matrix(X: Any, columns: Columns | None = None, weights: Floats | None = None) -> Matrix:
-    """Check `X`, and take from it `columns`, or by default all."""
-    X = as_input(X)
-    columns = columns or learn_columns(X)
-    if spells_out_vectors(X, columns):
+def as_matrix(
+    X: TableLike | Table, columns: Columns | None = None, weights: Floats | None = None
+) -> Matrix:
+    """Check `X`, which is in memory, and take from it `columns`, or by default all."""
+    table = as_table(X).in_memory("Pass X.compute(), or a sample of it.")
+    columns = columns or learn_columns(table)
+    if spells_out_vectors(table, columns):
         flat = Columns.of_numbers(columns.cells)
-        return replace(as_matrix(X, flat, weights), columns=columns)
-    places = places_in(X, columns)
-    values = _cells(X, columns, places)
-    if not columns.named and (names := names_in(X)) and ABSENT not in places:
+        return replace(as_matrix(table, flat, weights), columns=columns)
+    places = places_in(table, columns)
+    values = _cells(table, columns, places)
+    if not columns.named and (names := table.names) and ABSENT not in places:
         # A nameless map borrows the table's names, to show and to describe its columns by.
         columns = replace(columns, keys=tuple(names[at] for at in places), named=True)
     has_missing = _has_missing(values, columns)
-    unseen = (
-        tuple(_unseen_levels(X, values, columns, places)) if has_missing and columns.kinds else ()
-    )
+    may_be_unseen = has_missing and columns.kinds
+    unseen = tuple(_unseen_levels(table.frame, values, columns, places)) if may_be_unseen else ()
     return Matrix(values, columns, has_missing, weights, unseen)
 
 
-def places_in(X: Input, columns: Columns) -> Sequence[int]:
-    """Where each column lies: by name where both sides have names, else by the width of `X`."""
-    names, width = names_in(X), X.shape[1]
+def places_in(table: Table, columns: Columns) -> Sequence[int]:
+    """Where each column lies: by name where both sides have names, else by the table's width."""
+    names, width = table.names, table.shape[1]
     if names is not None and columns.named:
         return _places_by_name(names, columns)
     if width in columns.layouts:
@@ -145,11 +94,11 @@ def places_in(X: Input, columns: Columns) -> Sequence[int]:
     )
 
 
-def spells_out_vectors(X: Input, columns: Columns) -> bool:
-    """Whether `X` is an array with a column for each number of the map's vectors."""
+def spells_out_vectors(table: Table, columns: Columns) -> bool:
+    """Whether the table is an array with a column for each number of the map's vectors."""
     only_vectors = {type(kind) for kind in columns.kinds.values()} == {Vectors}
-    numeric = isinstance(X, np.ndarray) and X.dtype != object
-    return only_vectors and numeric and X.shape[1] == columns.cells
+    numeric = table.array is not None and table.array.dtype != object
+    return only_vectors and numeric and table.shape[1] == columns.cells
 
 
 def _places_by_name(names: Sequence[str], columns: Columns) -> list[int]:
@@ -181,34 +130,11 @@ def _refuse_repeats(names: Sequence[Hashable]) -> None:
         )
 
 
-def _from_records(records: Numbers) -> pd.DataFrame:
-    if records.ndim != 1:
-        raise ValueError(f"X holds records in shape {records.shape}. Pass X.ravel().")
-
-    def column(values: Numbers) -> Any:
-        if isinstance(values, np.ma.MaskedArray) and values.ndim == 1:
-            return nullable(pd.Series(column(values.data))).mask(np.ma.getmaskarray(values))
-        if values.dtype.kind == "S":
-            values = np.char.decode(values, errors="replace")
-        values = np.asarray(values, values.dtype.newbyteorder("="))  # FITS files are big-endian
-        return values if values.ndim == 1 else list(values.reshape(len(values), -1))
-
-    return pd.DataFrame({name: column(records[name]) for name in records.dtype.names or ()})
-
-
-def _array(X: Any) -> Numbers:
-    try:
-        values = np.asarray(X)
-    except ValueError as error:
-        raise ValueError("The rows of X differ in length. Fill the gaps with NaN.") from error
-    # A list with one word in it would become all text.
-    return np.asarray(X, dtype=object) if values.dtype.kind in "SU" else values
-
-
-def _cells(X: Input, columns: Columns, places: Sequence[int]) -> Numbers:
-    if not columns.kinds and not isinstance(X, pd.DataFrame):
-        return _array_numbers(X if places == range(X.shape[1]) else X[:, places], columns)
-    frame = pd.DataFrame(X, copy=False)
+def _cells(table: Table, columns: Columns, places: Sequence[int]) -> Numbers:
+    if not columns.kinds and (array := table.array) is not None:
+        is_whole = places == range(array.shape[1])
+        return _array_numbers(array if is_whole else array[:, places], columns)
+    frame = table.frame
     if not columns.kinds:
         return _frame_numbers(frame, places, columns, 0)
     cells = np.empty((len(frame), columns.cells))
@@ -226,9 +152,8 @@ def _cells(X: Input, columns: Columns, places: Sequence[int]) -> Numbers:
 
 
 def _unseen_levels(
-    X: Input, cells: Numbers, columns: Columns, places: Sequence[int]
+    frame: pd.DataFrame, cells: Numbers, columns: Columns, places: Sequence[int]
 ) -> Iterator[tuple[str, str]]:
-    frame = pd.DataFrame(X, copy=False)
     for run in columns.runs:
         if isinstance(run.kind, Categories | Ordered) and places[run.columns.start] != ABSENT:
             lost = frame.iloc[np.isnan(cells[:, run.cells.start]), places[run.columns.start]]
@@ -263,6 +188,7 @@ def _array_numbers(values: Numbers, columns: Columns) -> Numbers:
 
 
 def _has_missing(values: Numbers, columns: Columns) -> bool:
+    """Whether any value is NaN. The same pass refuses infinite and huge values."""
     if values.dtype.kind != "f":
         return False
     has_missing, step = False, max(1, _CHECKED_NUMBERS // values.shape[1])

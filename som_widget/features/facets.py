@@ -19,6 +19,8 @@ _MILLISECOND = np.timedelta64(1, "ms")
 
 @dataclass(frozen=True, eq=False)
 class Facet:
+    """One column of the table, in a form that can be averaged, counted and drawn."""
+
     key: str  # the column's, as text
     name: str
     kind: Literal["number", "date", "levels"]
@@ -27,7 +29,7 @@ class Facet:
     ordered: bool = False
 
     def take(self, rows: Ints | slice = slice(None)) -> Floats:
-        """A date as milliseconds since 1970, a level as its place in `levels`, a gap as NaN."""
+        """A date as milliseconds since 1970, a level as its place in `levels`, missing as NaN."""
         cells = self._cells[rows]
         if self.kind == "levels":
             return np.where(cells < 0, np.nan, cells)
@@ -113,7 +115,7 @@ def _label(level: object) -> str:
 
 
 class Facets:
-    """Those of one table, each made when it is first asked for."""
+    """The facets of one table, each made when it is first asked for."""
 
     def __init__(self, frame: pd.DataFrame, label: Hashable | None) -> None:
         self._frame, self._label = frame, label

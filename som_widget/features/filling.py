@@ -1,4 +1,4 @@
-"""Writing estimates into the gaps of a copy of the user's table."""
+"""Writing estimates in place of the missing values, in a copy of the user's table."""
 
 from collections.abc import Sequence
 from typing import Any
@@ -8,32 +8,25 @@ import pandas as pd
 
 from som_widget.base.arrays import Floats, Ints
 from som_widget.features.columns import ABSENT, Columns
-from som_widget.features.extraction import as_input, places_in, spells_out_vectors
+from som_widget.features.extraction import places_in, spells_out_vectors
 from som_widget.features.kinds import Vectors, level_key
+from som_widget.tables.table import Table
 
 
-def filled_copy(X: Any, columns: Columns, rows: Ints, estimates: Floats) -> Any:
-    """`estimates` has all features of these `rows`, in the user's units. `X` keeps its type."""
-    table = as_input(X)
+def filled_copy(table: Table, columns: Columns, rows: Ints, estimates: Floats) -> Any:
+    """A container of the kind that was given.
+
+    `estimates` has all features of these `rows`, in the user's units.
+    """
     if spells_out_vectors(table, columns):
         columns = Columns.of_numbers(columns.cells)
     places = places_in(table, columns)
-    if isinstance(table, np.ndarray) and not columns.kinds:
-        copy = np.array(table, dtype=np.float64 if table.dtype == object else None)
+    if (array := table.array) is not None and not columns.kinds:
+        copy = np.array(array, dtype=np.float64 if array.dtype == object else None)
         cells = np.ix_(rows, np.array(places))
         copy[cells] = np.where(pd.isna(copy[cells]), estimates, copy[cells])
         return copy
-    frame = _filled_frame(pd.DataFrame(table).copy(), places, columns, rows, estimates)
-    if isinstance(X, pd.DataFrame):
-        return frame
-    if isinstance(X, np.ndarray) and X.dtype.names:
-        records = np.array(X).view(np.recarray if isinstance(X, np.recarray) else np.ndarray)
-        for name in (X.dtype.names[at] for at in places if at != ABSENT):
-            records[name] = np.reshape(frame[name].tolist(), records[name].shape)
-        return records
-    if hasattr(type(X), "from_pandas"):  # Arrow
-        return type(X).from_pandas(frame, preserve_index=False)
-    return type(X)(frame) if hasattr(X, "to_pandas") else frame.to_numpy()
+    return table.restore(_filled_frame(table.frame.copy(), places, columns, rows, estimates))
 
 
 def _filled_frame(
@@ -46,7 +39,7 @@ def _filled_frame(
         column, guess = frame.iloc[:, at], guesses.iloc[:, place]
         if isinstance(columns.kinds.get(place), Vectors):
             frame.isetitem(at, _filled_vectors(column, rows, guess))
-        # An unseen level counts as a gap when rows are matched, but it is the user's value.
+        # An unseen level counts as missing when rows are matched, but it is the user's value.
         elif (empty := column.iloc[rows].isna().to_numpy()).any():
             frame.isetitem(at, _filled_column(column, rows[empty], guess[empty].tolist()))
     return frame

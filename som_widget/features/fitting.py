@@ -17,13 +17,13 @@ _SAMPLE_ROWS = (1000, 20_000)
 _SAMPLE_NUMBERS = 2**21
 _LEVEL_APART = np.sqrt(2)  # the distance between two levels before any scaling
 _QUIET = 0.4  # of its spread, the deviation under which a column is said to be nearly constant
-_EXTREME = 2  # times the limit, beyond which it is worth telling that values were drawn in
+_EXTREME = 2  # times the limit, beyond which it is worth telling that values were soft-clipped
 
 
 def learn_encoder(
     matrix: Matrix, preprocessing: Preprocessing, n_jobs: int | None = None
 ) -> Encoder:
-    """Entries of the recipe for columns that the matrix lacks are passed over."""
+    """Options for columns that the matrix lacks are passed over."""
     columns, cosine = matrix.columns, preprocessing.metric == "cosine"
     scale = None if cosine else preprocessing.scale  # centering a row would turn it
     logged, ranked, as_is = (
@@ -95,6 +95,7 @@ def _usable(spreads: Floats, ends: Floats) -> Floats:
 
 
 def _classic(encoder: Encoder, matrix: Matrix, ends: Floats) -> Encoder:
+    """For "standard", "robust" and "minmax". `ends` has each feature's least and largest value."""
     columns, transforms = encoder.columns, encoder.transforms
     low, high = ends = transforms.apply(ends)
     levels = _of_categories(columns)
@@ -119,18 +120,18 @@ def _automatic(
     as_is: Ints,
     n_jobs: int | None,
 ) -> Encoder:
-    """The user has chosen the transform of the `settled` features, and none for those `as_is`."""
+    """For "auto". The user chose the `settled` features' transform: none for those `as_is`."""
     columns, levels = encoder.columns, _of_categories(encoder.columns)
     free = ~levels
     free[settled] = False
     sample, logarithms, (centers, spreads, deviations) = auto_scaling.survey(sample, free, n_jobs)
     transforms = encoder.transforms.plus(logarithms)
     sample, ends = transforms.apply(sample), transforms.apply(ends)
-    if bent := [*transforms.logged, *transforms.ranked]:
-        centers[bent], spreads[bent], deviations[bent] = auto_scaling.robust_spreads(
-            sample[:, bent], n_jobs
+    if transformed := [*transforms.logged, *transforms.ranked]:
+        centers[transformed], spreads[transformed], deviations[transformed] = (
+            auto_scaling.robust_spreads(sample[:, transformed], n_jobs)
         )
-    # What the sample missed is rare, and must stay quiet.
+    # A column that is constant in the sample varies rarely, and must not be scaled up.
     spreads = np.where(spreads > 0, spreads, (ends[1] - ends[0]) / auto_scaling.WIDEST_STEP)
     centers = np.where(np.isnan(sample).all(axis=0), ends.mean(axis=0), centers)
     limits = np.where(levels, np.inf, auto_scaling.LIMIT)
@@ -139,16 +140,16 @@ def _automatic(
         centers[as_is], spreads[as_is], limits[as_is] = mean[as_is], deviation[as_is], np.inf
         deviations[as_is] = deviation[as_is]
     spreads = _usable(spreads, ends)
-    loudness = deviations / spreads
+    relative = deviations / spreads  # each feature's standard deviation once it is scaled
     if levels.any():
-        # As loud as the usual numeric column, yet with no wider step than one may have.
-        others = loudness[~levels & (loudness > _QUIET)]
+        # A category gets the variance of the usual numeric column, but no wider step than one has.
+        others = relative[~levels & (relative > _QUIET)]
         usual = float(np.median(others)) if len(others) else 1.0
         whole = _shared_by_levels(columns, deviations)
         spreads[levels] = np.maximum(whole / usual, _LEVEL_APART / auto_scaling.WIDEST_STEP)[levels]
-        loudness[levels] = (whole / spreads)[levels]
+        relative[levels] = (whole / spreads)[levels]
     extreme = np.abs(ends - centers).max(axis=0) > _EXTREME * limits * spreads
-    clipping = SoftClipping(limits, extreme, loudness < _QUIET)
+    clipping = SoftClipping(limits, extreme, relative < _QUIET)
     return replace(
         encoder, offsets=centers, divisors=spreads, transforms=transforms, clipping=clipping
     )

@@ -33,9 +33,10 @@ class Kind(ABC):
 
     @abstractmethod
     def read(self, column: pd.Series, where: str) -> Floats:
-        """(rows, cells), with NaN for a gap."""
+        """(rows, cells), with NaN where missing."""
 
     def expand(self, cells: Floats) -> Floats:
+        """(rows, features), from (rows, cells)."""
         return cells
 
     @abstractmethod
@@ -79,7 +80,7 @@ class Ordered(Kind):
 
 @dataclass(frozen=True)
 class Categories(Kind):
-    """One feature for each level, and one for all `pooled` levels, the commonest of them first."""
+    """One-hot: a feature for each level, and one for all rare, `pooled` levels. Commonest first."""
 
     name = "categories"
     levels: tuple[Hashable, ...]
@@ -221,7 +222,7 @@ def is_vector(value: object) -> bool:
 
 
 def level_key(level: object) -> str:
-    """Levels match by their text, which outlasts a file, and a gap that makes 2 into 2.0."""
+    """Levels match by their text, which outlasts a file, and a NaN that makes 2 into 2.0."""
     if isinstance(level, float | np.floating) and float(level).is_integer():
         level = int(level)
     return str(level)

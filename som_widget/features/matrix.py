@@ -1,7 +1,6 @@
 """The user's rows as checked numbers in their own units, never modified."""
 
 import hashlib
-import mmap
 import warnings
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
@@ -14,6 +13,7 @@ from som_widget.base.arrays import Floats, Ints, Numbers
 from som_widget.base.caching import cached_property
 from som_widget.base.sampling import Repeats, sample_of
 from som_widget.features.columns import Columns
+from som_widget.tables.array import is_memory_mapped
 
 T = TypeVar("T")
 _BLOCK_NUMBERS = 2**16
@@ -23,6 +23,8 @@ _MOST_COLLAPSED = 2**16
 
 @dataclass(frozen=True, eq=False)
 class Matrix:
+    """The map's columns of a table. `take` gives any rows of it as features."""
+
     values: Numbers  # (rows, cells); see `kinds`
     columns: Columns
     has_missing: bool  # whether any value is missing
@@ -86,10 +88,7 @@ class Matrix:
         """Whether a copy of all features may be too large: the numbers lie in a file, or expand."""
         if self.features > self.columns.cells and len(self) * self.features > _MOST_EXPANDED:
             return True
-        owner: object = self.values
-        while isinstance(owner, np.ndarray):
-            owner = owner.base
-        return isinstance(owner, mmap.mmap)
+        return is_memory_mapped(self.values)
 
     @cached_property
     def known_rows(self) -> Ints | None:
@@ -98,7 +97,7 @@ class Matrix:
 
     @cached_property
     def fingerprint(self) -> bytes:
-        """Tells these numbers from others."""
+        """A hash of the numbers, as a key for memoizing."""
         digest = hashlib.sha1(usedforsecurity=False)
         for block in self.blocks():
             digest.update(block.data)

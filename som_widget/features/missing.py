@@ -1,7 +1,8 @@
-"""Codes for missing, such as -999: pointing out likely ones, and turning given ones into gaps."""
+"""Codes for missing values, such as -999: pointing out likely ones, and masking given ones."""
 
 import re
-from collections.abc import Hashable, Iterable, Mapping
+from collections.abc import Hashable, Iterable, Mapping, Sequence
+from functools import partial
 from numbers import Real
 from typing import Any, NamedTuple
 
@@ -12,6 +13,7 @@ from som_widget.base import checks
 from som_widget.base.arrays import Floats
 from som_widget.base.sampling import strided_at_most
 from som_widget.tables.ids import nullable, to_numeric
+from som_widget.tables.table import Table
 
 Codes = Mapping[float, list[Hashable]]  # each with the columns that it is in
 _MOST_COLUMNS = 2000
@@ -41,6 +43,17 @@ def marks_in(missing: Any) -> MissingMarks:
     return MissingMarks(
         tuple(t for t in texts if t not in written), tuple(map(float, numbers + written))
     )
+
+
+def masked(table: Table, marks: MissingMarks, keys: Sequence[Hashable] | None = None) -> Table:
+    """The table with these marks missing, in the columns of these `keys` or in all."""
+    return table.masked(partial(_mask, marks), keys)
+
+
+def _mask(
+    marks: MissingMarks, frame: pd.DataFrame, keys: Sequence[Hashable] | None
+) -> pd.DataFrame:
+    return with_marks_missing(frame, marks, keys)
 
 
 def with_marks_missing(
@@ -105,6 +118,7 @@ def codes_in_words(codes: Codes) -> str:
 
 
 def _digits(value: float) -> str:
+    """The significant digits: "999" for -99.9."""
     return f"{abs(value):.9e}".partition("e")[0].replace(".", "").rstrip("0")
 
 
@@ -122,6 +136,7 @@ def _is_round(value: float) -> bool:
 
 
 def _stands_apart(values: Floats, end: float, code: float) -> bool:
+    """Whether `end`, the least or the largest value, repeats and lies far from the others."""
     some = np.unique(np.abs(strided_at_most(values, _SCREENED) - end))
     if end > 0 and len(some := some[some > 0]) > 2 and some[1] < 0.3 * np.ptp(some[1:]):
         return False  # a glance at a few rows shows that it is merely the largest
@@ -139,12 +154,12 @@ def _stands_apart(values: Floats, end: float, code: float) -> bool:
         and (rest != nearest).any()
     ):
         rest = rest[rest != nearest] if _digits(nearest)[0] in "789" or end < 0 else rest
-    gap, span = np.abs(rest - end).min(), np.ptp(rest)
+    apart, span = np.abs(rest - end).min(), np.ptp(rest)
     distinct = np.unique(strided_at_most(rest, _MOST_SAMPLED))
     if len(distinct) < (2 if is_nines else 4):
         return False
     if end < 0 <= rest.min():  # the one negative value
-        return bool(gap >= 3 * np.median(np.diff(distinct)) and gap >= 0.02 * span) or (
+        return bool(apart >= 3 * np.median(np.diff(distinct)) and apart >= 0.02 * span) or (
             is_nines and len(distinct) > 4
         )
-    return bool(gap >= (0.5 if is_nines or end < 0 else 2) * span)
+    return bool(apart >= (0.5 if is_nines or end < 0 else 2) * span)

@@ -13,7 +13,7 @@ _STRAY_SHARE, _STRAY_WORDS = 0.05, 3
 
 
 def mistyped_cell(key: Hashable, column: pd.Series) -> str | None:
-    """Where the first such word is, if there is one."""
+    """A sentence on the first word among the numbers, if there is one."""
     if (words := _words_among_numbers(column)) is None:
         return None
     row = int(words.argmax())
@@ -24,7 +24,7 @@ def mistyped_cell(key: Hashable, column: pd.Series) -> str | None:
 
 
 def with_strays_missing(frame: pd.DataFrame) -> tuple[pd.DataFrame, list[str]]:
-    """For a user who has no code to correct a table with; and what to tell them.
+    """An uploaded table with its stray words missing, and what to tell the user.
 
     A column with many different words, as of tickets or postcodes, stays whole and is left out.
     """

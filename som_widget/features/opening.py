@@ -2,52 +2,42 @@
 
 from typing import Any
 
-import numpy as np
-
 from som_widget.base.sampling import checked_weights, sample_of
 from som_widget.features.columns import Columns
-from som_widget.features.dask_matrix import (
-    dask_matrix,
-    is_remote,
-    partitions_of,
-    pieces_of,
-    sampled_frame,
-)
-from som_widget.features.extraction import as_input, as_matrix, keys_in, learn_columns
+from som_widget.features.dask_matrix import dask_matrix
+from som_widget.features.extraction import as_matrix, learn_columns
 from som_widget.features.matrix import Matrix
 from som_widget.features.preprocessing import Preprocessing
+from som_widget.tables.dask import MOST_SAMPLED
+from som_widget.tables.dispatch import TableLike, as_table
+from som_widget.tables.table import Table
 
-MOST_SAMPLED = 20_000
 
-
-def open_matrix(X: Any, columns: Columns) -> Matrix:
+def open_matrix(X: TableLike | Table | Matrix, columns: Columns) -> Matrix:
+    """These `columns` of `X`."""
     if isinstance(X, Matrix):
-        if X.columns is not columns and (X.columns.kinds, len(X.columns)) != (
-            columns.kinds,
-            len(columns),
-        ):
+        if (X.columns.kinds, len(X.columns)) != (columns.kinds, len(columns)):
             raise ValueError("These rows were read for another map. Pass the table itself.")
         return X
-    return dask_matrix(pieces_of(X), columns) if is_remote(X) else as_matrix(X, columns)
+    table = as_table(X)
+    if table.partitions is None:
+        return as_matrix(table, columns)
+    return dask_matrix(table.partitions, columns)
 
 
-def open_for_training(X: Any, preprocessing: Preprocessing, sample_weight: Any = None) -> Matrix:
-    """Learns the columns too. A `Matrix` has been through this already."""
+def open_for_training(
+    X: TableLike | Table | Matrix, preprocessing: Preprocessing, sample_weight: Any = None
+) -> Matrix:
+    """All of `X`, with the kinds of its columns learned. A `Matrix` has them already."""
     if isinstance(X, Matrix):
         return X
-    if not is_remote(X):
-        X = as_input(X)
-        preprocessing.require_among(keys_in(X))
-        weights = checked_weights(sample_weight, len(X))
-        return as_matrix(X, learn_columns(X, preprocessing.skipped, weights), weights)
-    held = partitions_of(X)
-    weights = checked_weights(sample_weight, len(held))
-    # Only categories need more than a row to be learned from.
-    plain = not hasattr(X, "columns") or all(dtype.kind in "biuf" for dtype in X.dtypes)
-    most = 1 if plain else MOST_SAMPLED
-    frame = sampled_frame(held, most)
-    preprocessing.require_among(keys_in(frame))
-    if weights is None:
-        return dask_matrix(held.parts, learn_columns(frame, preprocessing.skipped))
-    columns = learn_columns(frame, preprocessing.skipped, weights[sample_of(len(held), most)])
-    return dask_matrix(held.parts, columns, np.split(weights, np.cumsum(held.lengths)[:-1]))
+    table = as_table(X)
+    if (pieces := table.partitions) is None:
+        preprocessing.require_among(table.keys)
+        weights = checked_weights(sample_weight, table.shape[0])
+        return as_matrix(table, learn_columns(table, preprocessing.skipped, weights), weights)
+    weights = checked_weights(sample_weight, len(pieces))
+    sample = table.sample(1 if table.is_numeric else MOST_SAMPLED)  # levels take more rows to learn
+    preprocessing.require_among(sample.keys)
+    sampled = None if weights is None else weights[sample_of(len(pieces), sample.shape[0])]
+    return dask_matrix(pieces, learn_columns(sample, preprocessing.skipped, sampled), weights)

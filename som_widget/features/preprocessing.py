@@ -17,7 +17,7 @@ _HEAVIEST = 1e6
 
 @dataclass(frozen=True)
 class Preprocessing:
-    """Columns go by their keys as text, which is how they come back from a file."""
+    """Four arguments of `SOM`. Columns go by their keys as text, as they come back from a file."""
 
     scale: str | None = None
     transforms: Mapping[str, str | None] = field(default_factory=dict)

@@ -40,7 +40,7 @@ def to_plain(encoder: Encoder) -> tuple[dict[str, Any], dict[str, Numbers]]:
 
 
 def from_plain(facts: Mapping[str, Any], arrays: Mapping[str, Any], features: int) -> Encoder:
-    """Nothing in a file is trusted."""
+    """The inverse of `to_plain`. It checks everything, since a file may be damaged."""
     columns = _columns(facts, features)
     scale = checks.choice("scale", facts["scale"], SCALES)
     encoder = Encoder.linear(columns, scale, arrays["center"], arrays["spread"])

@@ -27,7 +27,7 @@ def known_extent(matrix: Matrix) -> Floats:
 
 
 def extent(matrix: Matrix) -> Floats:
-    """The same, but a column with no value is refused."""
+    """`known_extent`, but a column with no value is refused."""
     ends = known_extent(matrix)
     for empty in np.flatnonzero(np.isnan(ends[0]))[:1]:
         where = matrix.columns.where(int(matrix.columns.of_features[empty]))
@@ -46,15 +46,15 @@ def moments(matrix: Matrix, transforms: Transforms, low: Floats) -> tuple[Floats
 def quartiles(matrix: Matrix) -> Floats:
     """(3, features). Exact for a table in memory; on Dask within a thousandth of the ranks."""
     if not isinstance(matrix, DaskMatrix):
-        return _sketch(_QUARTERS, matrix)[0][1:]
-    sketches = np.array(matrix.fold(partial(_sketch, _THOUSANDTHS), operator.add))
-    values = np.nan_to_num(sketches[:, 1:]).reshape(-1, matrix.features)
-    weights = np.repeat(sketches[:, 0], len(_THOUSANDTHS), axis=0)
+        return _quantile_summary(_QUARTERS, matrix)[0][1:]
+    summaries = np.array(matrix.fold(partial(_quantile_summary, _THOUSANDTHS), operator.add))
+    values = np.nan_to_num(summaries[:, 1:]).reshape(-1, matrix.features)
+    weights = np.repeat(summaries[:, 0], len(_THOUSANDTHS), axis=0)
     return np.asarray(np.quantile(values, _QUARTERS, 0, weights=weights, method="inverted_cdf"))
 
 
 def quantiles_of(ordered: Floats, shares: Floats | list[float], first: Ints | int = 0) -> Floats:
-    """(shares, features), of columns that are sorted and end in their gaps, from `first` on."""
+    """(shares, features), of columns that are sorted and end in their NaNs, from `first` on."""
     has_missing = np.isnan(ordered[-1]).any()
     counts = (
         (~np.isnan(ordered)).sum(axis=0) if has_missing else np.full(ordered.shape[1], len(ordered))
@@ -96,7 +96,7 @@ def _weighted_blocks(matrix: Matrix) -> Iterator[tuple[Floats, Floats | None]]:
 
 
 def _lows(matrix: Matrix) -> Floats:
-    """Of the values and of their negatives."""
+    """(2, features): the least of the values, and of their negatives."""
     lows = np.full((2, matrix.features), np.nan)
     plain = matrix.weights is None and not matrix.columns.kinds
     for block, _ in [(matrix.values, None)] if plain else _weighted_blocks(matrix):
@@ -116,15 +116,15 @@ def _power_sums(transforms: Transforms, origin: Floats, power: int, matrix: Matr
     return sums
 
 
-def _sketch(shares: Floats, matrix: Matrix) -> list[Floats]:
+def _quantile_summary(shares: Floats, matrix: Matrix) -> list[Floats]:
     """For this one part of a table: each feature's weight of known values, then its quantiles."""
-    sketch = np.zeros((1 + len(shares), matrix.features))
+    summary = np.zeros((1 + len(shares), matrix.features))
     step = max(1, 2**20 // len(matrix))
     for run in matrix.columns.runs:
         if run.features.stop - run.features.start > run.cells.stop - run.cells.start:
-            sketch[0, run.features] = 1  # categories have no quantiles
+            summary[0, run.features] = 1  # categories have no quantiles
             continue
-        cells, target = matrix.values[:, run.cells], sketch[:, run.features]
+        cells, target = matrix.values[:, run.cells], summary[:, run.features]
         for at in range(0, cells.shape[1], step):
             block = cells[:, at : at + step].astype(np.float64)
             if matrix.weights is None:
@@ -133,7 +133,7 @@ def _sketch(shares: Floats, matrix: Matrix) -> list[Floats]:
             else:
                 found = np.transpose([_weighted(c, matrix.weights, shares) for c in block.T])
             target[:, at : at + step] = found
-    return [sketch]
+    return [summary]
 
 
 def _weighted(column: Floats, weights: Floats, shares: Floats) -> Floats:

@@ -1,4 +1,4 @@
-"""The curves that straighten a feature before it is scaled, and that draw in its extremes."""
+"""Logarithms and ranks, which come before a feature is scaled; and soft clipping, after."""
 
 import math
 from collections.abc import Mapping
@@ -56,7 +56,7 @@ class Transforms:
 
 
 def learn_transforms(sample: Floats, logged: Ints, ranked: Ints) -> Transforms:
-    """Those that the user asked for."""
+    """The logarithms and ranks that the user asked for."""
     values = sample[:, logged]
     least = np.fmin.reduce(np.where(values != 0, np.abs(values), np.nan), initial=np.inf)
     # The plain logarithm where it exists; else the smallest value stands one step from zero.
@@ -66,6 +66,7 @@ def learn_transforms(sample: Floats, logged: Ints, ranked: Ints) -> Transforms:
 
 
 def _knots(column: Floats) -> Floats:
+    """(2, knots): values and their mid-ranks from 0 to 1, the empirical distribution function."""
     values, counts = np.unique(column[~np.isnan(column)], return_counts=True)
     if len(values) == 0:
         return np.zeros((2, 1))

@@ -14,7 +14,8 @@ from som_widget.io.formats.parquet import parquet_bytes
 from som_widget.io.formats.xlsx_writer import workbook_bytes
 from som_widget.io.source import tell
 from som_widget.io.text.formulas import guarded
-from som_widget.tables.ids import frame_from, has_long
+from som_widget.tables.dispatch import as_frame
+from som_widget.tables.ids import has_long
 
 _WRITTEN = (".csv", ".tsv", ".xlsx", ".parquet", ".dat", ".lrn", ".cls", ".names", ".bm", ".umx")
 _PIECE_CELLS = 500_000
@@ -28,7 +29,7 @@ def write_table(table: Any, path: PathLike, *, shape: tuple[int, int] | None = N
     has each row filled with its `color`.
     """
     suffix = checks.choice("The file's suffix", Path(path).suffix.lower(), _WRITTEN)
-    frame = frame_from(table)
+    frame = as_frame(table)
     frame.attrs = dict(getattr(table, "attrs", {}))
     if frame.empty:
         raise ValueError("The table is empty, so there is nothing to write.")

@@ -7,7 +7,6 @@ import numpy as np
 
 from som_widget.base.arrays import Floats, Ints, Singles
 from som_widget.base.sampling import sample_of
-from som_widget.features.dask_matrix import Partitions
 from som_widget.features.encoded import Encoded
 from som_widget.grid import Grid
 from som_widget.som.bmu.dense import DenseSearch
@@ -22,6 +21,7 @@ from som_widget.som.training_rows import (
     new_totals,
     sketched_totals,
 )
+from som_widget.tables.partitions import Partitions
 
 _TRIED_ONE_IN = 64
 

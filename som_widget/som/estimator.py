@@ -15,10 +15,10 @@ from sklearn.utils.validation import check_is_fitted
 from som_widget.base import checks
 from som_widget.base.arrays import Floats, Ints, Numbers
 from som_widget.features.columns import Columns
-from som_widget.features.dask_matrix import assignable, is_remote, map_pieces
 from som_widget.features.encoded import Encoded
 from som_widget.features.encoder import Encoder
 from som_widget.features.fitting import learn_encoder
+from som_widget.features.matrix import Matrix
 from som_widget.features.opening import open_for_training, open_matrix
 from som_widget.features.preprocessing import Preprocessing
 from som_widget.grid import Grid
@@ -28,6 +28,7 @@ from som_widget.som.imputing import imputed
 from som_widget.som.placing import places_of
 from som_widget.som.plan import as_codebook, make_plans
 from som_widget.som.training import Callback, Training, Watch
+from som_widget.tables.dispatch import as_table, map_pieces
 
 
 class SOM(TransformerMixin, BaseEstimator):
@@ -187,7 +188,7 @@ class SOM(TransformerMixin, BaseEstimator):
         """A copy of `X`, its gaps in the map's columns filled from the units that fit each row."""
         units = units_of(self)
         fill = partial(imputed, self.scaling_, units)
-        return map_pieces(X, fill) if is_remote(X) else fill(X)
+        return map_pieces(X, fill)
 
     def hits(self, X: Any) -> Ints:
         """(rows, cols): how many rows of `X` have each unit as their best."""
@@ -290,7 +291,10 @@ def rows_for(som: SOM, X: Any) -> Encoded:
 
 def _for_each_row(som: SOM, X: Any, work: Callable[[Encoded], Numbers], like: Numbers) -> Any:
     on_piece = partial(_on_piece, work, som.scaling_)
-    return assignable(rows_for(som, X).per_row(work, like), X, on_piece)
+    if isinstance(X, Encoded | Matrix):
+        return rows_for(som, X).per_row(work, like)
+    table = as_table(X)
+    return table.assignable(rows_for(som, table).per_row(work, like), on_piece)
 
 
 def _on_piece(work: Callable[[Encoded], Numbers], encoder: Encoder, piece: Any) -> Numbers:

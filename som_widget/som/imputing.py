@@ -1,4 +1,4 @@
-"""Estimates for the gaps in rows, from the units that match what those rows have."""
+"""Imputation: estimates for missing values, from the units that match what a row has."""
 
 from typing import Any
 
@@ -10,30 +10,30 @@ from som_widget.features.encoded import Encoded
 from som_widget.features.encoder import Encoder, full_lengths
 from som_widget.features.extraction import as_matrix
 from som_widget.features.filling import filled_copy
+from som_widget.tables.dispatch import as_table
 
 _BLOCK_NUMBERS = 2**20
 _SOFTNESS = 1.0  # of the least squared distance: a unit that much farther weighs 1 / e
 
 
 def imputed(encoder: Encoder, units: Floats, X: Any) -> Any:
-    """`X` is in memory, and may be an empty partition."""
-    if hasattr(X, "shape") and X.shape[0] == 0 and len(X.shape) == 2:
-        return X
-    matrix = as_matrix(X, encoder.columns).warn_of_unseen()
-    holed = np.flatnonzero(np.concatenate([np.isnan(b).any(axis=1) for b in matrix.blocks()]))
-    estimates, rows = np.empty((len(holed), matrix.features)), Encoded(matrix, encoder)
+    """A copy of `X`, which is in memory, in the same kind of container."""
+    table = as_table(X)
+    matrix = as_matrix(table, encoder.columns).warn_of_unseen()
+    incomplete = np.flatnonzero(np.concatenate([np.isnan(b).any(axis=1) for b in matrix.blocks()]))
+    estimates, rows = np.empty((len(incomplete), matrix.features)), Encoded(matrix, encoder)
     step = max(1, _BLOCK_NUMBERS // max(units.shape))
-    for start in range(0, len(holed), step):
-        part = holed[start : start + step]
+    for start in range(0, len(incomplete), step):
+        part = incomplete[start : start + step]
         blended = _blended(rows.take(part), units)
         if encoder.length is not None:
             blended *= _stretch(encoder, matrix.take(part), blended)[:, None]
         estimates[start : start + step] = encoder.decode(blended)
-    return filled_copy(X, encoder.columns, holed, estimates)
+    return filled_copy(table, encoder.columns, incomplete, estimates)
 
 
 def _blended(rows: Floats, units: Floats) -> Floats:
-    """Of all units that fit nearly as well as the best; one alone would repeat its own noise."""
+    """A softmax-weighted mean of the units that fit well. The BMU alone would repeat its noise."""
     middle = units.mean(axis=0)
     known, rows, units = ~np.isnan(rows) * 1.0, np.nan_to_num(rows - middle), units - middle
     with serial_blas():

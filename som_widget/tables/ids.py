@@ -67,17 +67,9 @@ def with_exact_ids(frame: pd.DataFrame, as_objects: Callable[[], pd.DataFrame]) 
     return frame
 
 
-def frame_from(data: Any) -> pd.DataFrame:
-    """`pd.DataFrame(data)` or `data.to_pandas()`, with ids kept exact."""
-    if isinstance(data, pd.DataFrame | pd.Series | np.ndarray):
-        return pd.DataFrame(data)
-    if not hasattr(data, "to_pandas"):
-        return with_exact_ids(pd.DataFrame(data), lambda: pd.DataFrame(data, dtype=object))
-    frame = pd.DataFrame(data.to_pandas())
-    if not hasattr(data, "__arrow_c_stream__"):
+def exact_frame(data: Any) -> pd.DataFrame:
+    """`pd.DataFrame(data)`, with ids kept exact."""
+    frame = pd.DataFrame(data)
+    if hasattr(data, "dtype"):  # an array or a Series has lost them already, or not at all
         return frame
-    nullable_types = {"int64": pd.Int64Dtype(), "uint64": pd.UInt64Dtype()}
-    return with_exact_ids(
-        frame,
-        lambda: pd.DataFrame(data.to_pandas(types_mapper=lambda t: nullable_types.get(str(t)))),
-    )
+    return with_exact_ids(frame, lambda: pd.DataFrame(data, dtype=object))

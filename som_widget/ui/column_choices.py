@@ -4,12 +4,14 @@ from collections.abc import Hashable, Mapping
 from dataclasses import replace
 from typing import TYPE_CHECKING
 
-from som_widget.analysis.explored_table import MOST_OFFERED, MUTE, ROLES, ExploredTable
+from som_widget.analysis.explored_table import MOST_OFFERED, ROLES, ExploredTable
 from som_widget.analysis.retraining import changed
 from som_widget.analysis.selection import positions
 from som_widget.analysis.trained import MappedRows
 from som_widget.base import checks
 from som_widget.base.text import clipped
+from som_widget.features.choosing import MUTE
+from som_widget.features.column_types import flag_keys
 from som_widget.features.preprocessing import Preprocessing
 from som_widget.features.treatments import treatments
 from som_widget.scene.layers import LONGEST_TEXT
@@ -32,9 +34,10 @@ def choices(rows: MappedRows) -> Payload:
         for label in labels if not treatment.startswith("Weight") else ():
             treated.setdefault(label, []).append(treatment.lower())
     trainable, numeric = set(table.trainable_columns), set(table.numeric_columns)
+    numeric -= set(flag_keys(table.frame))
     columns = []
-    for key, dtype in zip(table.frame.columns, table.frame.dtypes, strict=True):
-        is_number = key in numeric and dtype.kind != "b"
+    for key in table.frame.columns:
+        is_number = key in numeric
         transform = preprocessing.transforms.get(str(key), "auto")
         columns.append(
             {

@@ -11,7 +11,7 @@ import numpy as np
 import pandas as pd
 from sklearn.base import clone
 
-from som_widget.analysis.explored_table import open_table, with_missing
+from som_widget.analysis.explored_table import open_table, read_input
 from som_widget.analysis.retraining import check_training
 from som_widget.analysis.row_results import nearest_rows, placed, with_results
 from som_widget.analysis.saving import read_exploration, save_exploration
@@ -82,7 +82,7 @@ def explore(
             return Explorer(widget_of(*read_exploration(data)))
 
     def start(data: Any, guessed: dict[str, Hashable]) -> MapWidget:
-        data = with_missing(data, missing)
+        data = read_input(data, missing)
         if fitted is not None:
             table = open_table(data, columns, fitted, None, **guessed | roles)
             return widget_of(Subject(copy.deepcopy(fitted), table), glyph=glyph)

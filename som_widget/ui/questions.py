@@ -13,6 +13,7 @@ from som_widget.analysis.trained import MappedRows
 from som_widget.base import checks
 from som_widget.base.arrays import Ints
 from som_widget.base.text import clipped
+from som_widget.features.column_types import holds_numbers
 from som_widget.io.writing import pieces_of
 from som_widget.scene.layers import LONGEST_TEXT
 from som_widget.ui import column_choices, descriptions
@@ -74,7 +75,7 @@ class Questions:
             "columns": [
                 {
                     "name": clipped(key, LONGEST_TEXT),
-                    "isNumber": column.dtype.kind in "iuf",
+                    "isNumber": holds_numbers(column),
                     "texts": cell_texts(column),
                 }
                 for key, column in block.items()

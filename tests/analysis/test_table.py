@@ -2,8 +2,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from som_widget.analysis.explored_table import open_table
-from tests.samples import iris
+from tests.samples import iris, open_table
 
 
 def test_only_measurements_train_the_map_and_the_rest_is_accounted_for():

@@ -3,10 +3,10 @@ import pandas as pd
 import pytest
 
 import som_widget as sw
-from som_widget.analysis.explored_table import open_table
 from som_widget.analysis.summary import summary_of
 from som_widget.clustering.clusters import Clusters, partition_of
 from som_widget.clustering.partition import Partition
+from tests.samples import open_table
 
 
 @pytest.fixture(scope="module")

@@ -3,8 +3,7 @@ import pandas as pd
 import pytest
 
 import som_widget as sw
-from som_widget.analysis.explored_table import open_table
-from tests.samples import blobs, iris, survey
+from tests.samples import blobs, iris, open_table, survey
 
 
 @pytest.mark.parametrize("columns", [[2, 0, 3], [2, 0, 3, 1], [0, 1], [3]])

@@ -90,7 +90,7 @@ def test_a_cluster_gives_the_local_result_empty_partitions_and_all(client, table
 
 @on_a_cluster
 def test_a_frame_is_matched_by_name_and_explored_by_a_sample(client, table, monkeypatch):
-    monkeypatch.setattr("som_widget.analysis.explored_table.MOST_SAMPLED", 100)
+    monkeypatch.setattr("som_widget.tables.dask.MOST_SAMPLED", 100)
     frame = pd.DataFrame(table[0], columns=list("abcd"))
     remote = dd.from_pandas(frame.assign(who="x"), npartitions=3)
     explorer = sw.explore(remote, name="who", shape=(6, 8), epochs=3)

@@ -1,4 +1,4 @@
-"""What can be said of a cluster in a few words, and of which rows it is true."""
+"""Descriptors, such as "high income": what can be said of a cluster, and of which rows it holds."""
 
 import re
 from collections import Counter

@@ -2,12 +2,13 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from functools import partial
 
 import pandas as pd
 
 from som_widget.base.arrays import Ints
 from som_widget.features.columns import Columns
+from som_widget.features.row_names import RowNames
+from som_widget.tables.table import Table
 
 
 @dataclass(frozen=True, eq=False)
@@ -17,14 +18,10 @@ class Hints:
     row_names: Callable[[Ints], list[str]] | None = None
 
 
-def hints_in(X: object, trained: Columns) -> Hints:
+def hints_in(table: Table, trained: Columns) -> Hints:
     """From a table that comes with no roles for its columns."""
-    if not isinstance(X, pd.DataFrame) or not trained.named:
+    if table.array is not None or not trained.named:
         return Hints()
-    spare = [trained.place_of(key) is None for key in X.columns] & ~X.columns.duplicated()
-    by_index = pd.api.types.is_string_dtype(X.index.dtype)
-    return Hints(X.loc[:, spare], None, partial(names_at, X.index) if by_index else None)
-
-
-def names_at(index: pd.Index, rows: Ints) -> list[str]:
-    return [str(name) for name in index[rows]]
+    frame, names = table.frame, RowNames.of(table.frame)
+    spare = [trained.place_of(key) is None for key in frame.columns] & ~frame.columns.duplicated()
+    return Hints(frame.loc[:, spare], None, names if names.are_words else None)

@@ -1,4 +1,4 @@
-"""A short name for each cluster, from what tells it from the others."""
+"""A short name for each cluster: the one or two descriptors that best tell it from the others."""
 
 import operator
 from collections.abc import Iterator, Sequence
@@ -21,9 +21,9 @@ from som_widget.clustering.naming.descriptors import (
     variables_in,
 )
 from som_widget.clustering.naming.hints import Hints
-from som_widget.features.choosing import has_levels
+from som_widget.features.choosing import categories_among
 from som_widget.features.encoded import Encoded
-from som_widget.features.extraction import as_matrix, learn_columns
+from som_widget.features.extraction import as_matrix
 from som_widget.features.kinds import level_key
 from som_widget.features.statistics import known_mean
 
@@ -144,6 +144,7 @@ def _offers(
 
 
 def _alike(a: Variable, b: Variable) -> bool:
+    """Whether two variables are of one column, or correlate strongly."""
     known = ~np.isnan(a.values + b.values)
     if a.noun == b.noun or not known.any():
         return True
@@ -161,7 +162,10 @@ def _stratified_sample(labels: Ints, count: int) -> tuple[Ints, Floats]:
 
 
 def _rivals(own: Ints, weights: Floats, cluster: int, leads: Sequence[str | None]) -> Floats:
-    """A small cluster must be told apart too; and first those that share the leading class."""
+    """Weights of the rows to tell a cluster from: those that share its leading class, else all.
+
+    The square root lets small clusters count too.
+    """
     rivals = np.sqrt(weights / np.bincount(own)[own]) * (own != cluster)
     alike = np.array([lead is not None and lead == leads[cluster] for lead in leads])[own]
     return np.asarray(rivals * alike if (rivals * alike).any() else rivals + 1e-300)
@@ -173,21 +177,15 @@ def _variables(rows: Encoded, chosen: Ints, weights: Floats, hints: Hints) -> li
     if not nameless and len(columns) <= _MOST_COLUMNS:
         variables += variables_in(rows.matrix, rows.matrix.take(chosen), weights, 1.0)
     if hints.others is not None:
-        others = hints.others.iloc[chosen]
-        words = [at for at, dtype in enumerate(others.dtypes) if dtype.kind in "Ob"]
-        kept = [at for at in words[:_MOST_COLUMNS] if has_levels(others.iloc[:, at])]
-        if kept:
-            others = others.iloc[:, kept]
-            others = others.astype(
-                {k: "category" for k, d in others.dtypes.items() if d.kind == "O"}
-            )
-            matrix = as_matrix(others, learn_columns(others))
+        others = categories_among(hints.others.iloc[chosen], _MOST_COLUMNS)
+        if not others.empty:
+            matrix = as_matrix(others)
             variables += variables_in(matrix, matrix.take(slice(None)), weights, _UNTRAINED)
     return variables
 
 
 def _leading_classes(classes: pd.Series | None, labels: Ints, count: int) -> list[str | None]:
-    """Where a class has a clear majority, and a clearly larger one than in the table as a whole."""
+    """Each cluster's class, if its majority is clear, and larger than in the whole table."""
     leads: list[str | None] = [None] * count
     if classes is None:
         return leads
@@ -212,7 +210,7 @@ def _leading_classes(classes: pd.Series | None, labels: Ints, count: int) -> lis
 
 
 def _after_a_row(rows: Encoded, members: Ints, hints: Hints, lead: str | None) -> str:
-    """By the row nearest to the cluster's mean."""
+    """A name such as "Like Chad", after the row nearest to the cluster's mean."""
     members = members[sample_of(len(members), max(_LEAST_EACH, 2**21 // rows.features))]
     points = rows.take(members)
     known = ~np.isnan(points)

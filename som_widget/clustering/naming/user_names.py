@@ -33,7 +33,7 @@ def with_given(names: list[str], given: GivenNames, labels: Ints) -> list[str]:
 
 
 def _bearers(given: GivenNames, labels: Ints, count: int) -> dict[int, str]:
-    """A cluster bears a name if most of its rows have it. Of two, the closer fit wins."""
+    """A cluster bears a name if most of its rows have it. Of two, the higher Jaccard index wins."""
     sizes, fits = np.bincount(labels + 1, minlength=count + 1)[1:], []
     for age, (name, rows) in enumerate(given.items()):
         shared = np.bincount(labels[rows] + 1, minlength=count + 1)[1:]

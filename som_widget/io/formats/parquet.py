@@ -10,7 +10,7 @@ from pyarrow import compute
 from som_widget.base import limits
 from som_widget.io.source import enforce_unpacked
 from som_widget.io.text.headers import distinct
-from som_widget.tables.ids import frame_from
+from som_widget.tables.arrow import ArrowTable
 
 _VALUE_BYTES = {"BOOLEAN": 1, "INT32": 4, "FLOAT": 4}  # 8 for the others, and for a text's offset
 _HARMLESS = 2**26  # bytes
@@ -26,7 +26,7 @@ def read_parquet(source: BinaryIO) -> pd.DataFrame:
     limits.enforce("The number of cells", cells, limits.MOST_CELLS, "Read it with Dask.")
     enforce_unpacked(sum(group.total_byte_size for group in groups))
     _enforce_decoded_size(source, file, groups)
-    return frame_from(file.read(use_pandas_metadata=True))
+    return ArrowTable(file.read(use_pandas_metadata=True)).frame
 
 
 def _enforce_decoded_size(source: BinaryIO, file: Any, groups: list[Any]) -> None:

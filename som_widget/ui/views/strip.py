@@ -11,6 +11,7 @@ from som_widget.analysis.trained import MappedRows
 from som_widget.base.arrays import Ints
 from som_widget.base.sampling import sample_of
 from som_widget.base.text import clipped
+from som_widget.features.column_types import number_keys, sortable
 from som_widget.ui.views.base import Link, View, axis, chooser, figure, name_ticks, offer
 
 _MOST_BARS = 600
@@ -43,13 +44,11 @@ class StripView(View):
         keys = frame.columns[:MOST_OFFERED].tolist()
         # The column with the most different values orders the rows most finely.
         used = [key for key in keys[:_MOST_TRIED] if key not in shown.table.left_out]
-        head = frame[used].head(_MOST_BARS).select_dtypes("number")
+        head = frame[number_keys(frame[used])].head(_MOST_BARS)
         first = head.nunique().idxmax() if head.shape[1] else (used or keys)[0]
         offer(self.menu, [(str(key), (key,)) for key in keys], keys.index(first))
         column = frame[self.menu.value[0]].reset_index(drop=True).dropna()
-        ordered = (column.astype(str) if column.dtype == object else column).sort_values(
-            kind="stable"
-        )
+        ordered = sortable(column).sort_values(kind="stable")
         self._order, self._ranks = ordered.index.to_numpy(), sample_of(len(ordered), _MOST_BARS)
         count = len(self._ranks)
         ticks = np.unique(np.linspace(0, count - 1, 7).round().astype(int))[:count]
