@@ -1,4 +1,8 @@
-"""The lattice of units: the only Python code that knows rect from hex, and sheet from torus."""
+"""The lattice of units: the only Python code that knows rect from hex, and sheet from torus.
+
+A cell is a (row, column) on the infinite plane that copies of a torus tile; it may lie off the map.
+Positions are (x, y), with y running down.
+"""
 
 import math
 from collections.abc import Callable
@@ -24,10 +28,38 @@ _HEX_STEPS = ((0, 1), (1, 0), (1, -1), (0, -1), (-1, -1), (-1, 0))
 
 @dataclass(frozen=True)
 class Grid:
-    """Where a map's units lie, and which are neighbors. Unit numbers are `row * cols + col`.
+    """The geometry of a map: where its units lie, and which are neighbors.
 
-    On "hex", odd rows sit half a unit to the right. A shape of (1, n) is a chain, and a
-    toroidal chain is a ring.
+    Units are numbered `row * cols + col`. A fitted `SOM` has its grid as `grid_`.
+
+    Parameters
+    ----------
+    shape : tuple of (int, int)
+        The numbers of rows and columns. (1, n) is a chain, and a toroidal chain is a ring.
+    lattice : {"rect", "hex"}, default="rect"
+        On "hex", odd rows are shifted half a unit to the right.
+    toroidal : bool, default=True
+        Whether opposite borders are joined. A hex torus needs an even number of rows, or just one.
+
+    Attributes
+    ----------
+    n_units : int
+        Rows times columns.
+    positions : ndarray of shape (n_units, 2)
+        Each unit's x and y. Units that share a side are 1 apart.
+    neighbors : ndarray of shape (n_units, 8) on "rect", or (n_units, 6) on "hex"
+        The units that share a side or a corner with each unit; -1 for none.
+    edges : ndarray of shape (n_edges, 2)
+        The pairs of units that share a side.
+
+    Examples
+    --------
+    >>> import som_widget as sw
+    >>> grid = sw.Grid((3, 4), toroidal=False)
+    >>> grid.n_units
+    12
+    >>> grid.neighbors[0].tolist()
+    [1, 4, -1, -1, 5, -1, -1, -1]
     """
 
     shape: tuple[int, int]
@@ -48,6 +80,7 @@ class Grid:
 
     @property
     def n_units(self) -> int:
+        """The number of units."""
         return self.shape[0] * self.shape[1]
 
     @cached_property
@@ -68,11 +101,28 @@ class Grid:
         return _pairs_in(self._reached_by(_HEX_STEPS if self.lattice == "hex" else _RECT_STEPS[:4]))
 
     def distance(self, a: Ints | int, b: Ints | int) -> Floats:
-        """The distance on the grid between units, the short way round on a torus."""
-        gap = self.positions[a] - self.positions[b]
+        """The Euclidean distance between units on the grid, the short way round on a torus.
+
+        Parameters
+        ----------
+        a, b : int or array of int
+            Unit numbers, which are broadcast against each other.
+
+        Returns
+        -------
+        ndarray
+            The distances. Units that share a side are 1 apart.
+
+        Examples
+        --------
+        >>> import som_widget as sw
+        >>> sw.Grid((3, 4)).distance(0, [1, 2, 3]).tolist()
+        [1.0, 2.0, 1.0]
+        """
+        offset = self.positions[a] - self.positions[b]
         rows, cols = self.shape
-        across = self._short_way(gap[..., 0], cols)
-        return np.asarray(np.hypot(across, self._short_way(gap[..., 1], rows * self._row_pitch)))
+        across = self._short_way(offset[..., 0], cols)
+        return np.asarray(np.hypot(across, self._short_way(offset[..., 1], rows * self._row_pitch)))
 
     @cached_property
     def _neighbor_pairs(self) -> Ints:
@@ -86,12 +136,13 @@ class Grid:
     def _row_pitch(self) -> float:
         return math.sqrt(0.75) if self._staggered else 1.0
 
-    def _short_way(self, gap: Floats, period: float) -> Floats:
+    def _short_way(self, offset: Floats, period: float) -> Floats:
         if not self.toroidal:
-            return np.abs(gap)
-        return np.minimum(gap % period, -gap % period)
+            return np.abs(offset)
+        return np.minimum(offset % period, -offset % period)
 
     def _reached_by(self, steps: tuple[tuple[int, int], ...]) -> Ints:
+        """(units, steps): the unit that each step leads to; -1 for none, or for a repeat."""
         rows, cols = self.shape
         unit = np.arange(self.n_units)
         row, col = np.divmod(unit, cols)
@@ -121,9 +172,9 @@ def axis_distances(grid: Grid) -> tuple[Floats, Floats]:
 
 
 def axis_neighbors(grid: Grid) -> list[tuple[Ints, Ints, Ints]]:
-    """Down, then across: the unit before each unit, the one after it, and the steps between them.
+    """For central differences down, then across: the units before and after, and their spacing.
 
-    On hex the units above and below are shifted the same way, so their difference is upright too.
+    On hex the units above and below are shifted the same way, so their difference is vertical too.
     """
     cell, found = np.divmod(np.arange(grid.n_units), grid.shape[1]), []
     for axis, side in enumerate(grid.shape):
@@ -136,8 +187,8 @@ def axis_neighbors(grid: Grid) -> list[tuple[Ints, Ints, Ints]]:
     return found
 
 
-def around(grid: Grid, values: Numbers) -> Floats:
-    """(units, neighbors): one value for each unit, as its neighbors hold it; NaN for none."""
+def neighbor_values(grid: Grid, values: Numbers) -> Floats:
+    """(units, neighbors): the values at each unit's neighbors; NaN where there is none."""
     return np.append(np.ravel(values), np.nan)[grid.neighbors]
 
 
@@ -151,7 +202,7 @@ def smoothed(grid: Grid, points: Floats, passes: int = 1) -> Floats:
 
 
 def thinned(grid: Grid, most: int) -> tuple[Ints, int]:
-    """At most `most` units, evenly spread over the map, and the steps from one to the next."""
+    """A regular subgrid of at most `most` units, and its stride."""
     units, stride = np.arange(grid.n_units).reshape(grid.shape), 1
     while units[::stride, ::stride].size > most:
         stride += 1
@@ -176,9 +227,10 @@ def patches(grid: Grid, size: int) -> Ints:
 
 
 def seamless_positions(grid: Grid) -> Floats:
-    """The positions along each axis that is longer than one unit, x first.
+    """The units' coordinates along each axis that is longer than one unit, x first.
 
-    On a torus each axis is bent into a circle of its own length: a cosine and a sine.
+    On a torus each axis becomes a cosine and a sine, on a circle as long as the axis, so that there
+    is no seam.
     """
     rows, cols = grid.shape
     axes = [axis for axis, side in enumerate((cols, rows)) if side > 1] or [0]
@@ -198,13 +250,13 @@ def cell_steps(grid: Grid, a: Ints, b: Ints) -> Ints:
 
 
 def short_offsets(grid: Grid, offsets: Floats) -> Floats:
-    """The lengths along x and y, the short way round on a torus."""
+    """The absolute values of (x, y) offsets, the short way round on a torus."""
     periods = np.array([grid.shape[1], grid.shape[0] * grid._row_pitch])
     return np.asarray(np.abs(offsets - periods * np.round(offsets / periods) * grid.toroidal))
 
 
 def cell_offsets(grid: Grid, within: Floats) -> Floats:
-    """From shares of a row and a column, within half of each, to x and y inside the cell."""
+    """Turns (row, column) offsets from -0.5 to 0.5 into (x, y) offsets inside a unit's cell."""
     down, across = within.T
     if grid._staggered:  # a hexagon is taller in the middle than at its sides
         down = down * 2 * (1 - np.abs(across)) / math.sqrt(3)
@@ -221,7 +273,7 @@ def shared_sides(grid: Grid, a: Ints, b: Ints) -> Floats:
 
 
 def cell_places(grid: Grid, cells: Ints) -> Floats:
-    """(..., 2): x and y for rows and columns of the endless plane."""
+    """(..., 2): the x and y of cells."""
     row, col = np.moveaxis(cells, -1, 0)
     return np.stack([col + 0.5 * (row % 2) * grid._staggered, row * grid._row_pitch], axis=-1)
 
@@ -232,23 +284,23 @@ def cell_block(first: Ints, last: Ints) -> Ints:
 
 
 def units_near(grid: Grid, cells: Ints) -> Ints:
-    """The unit in each cell of the endless plane; beyond a border, the nearest."""
+    """The unit shown in each cell; off a sheet, the nearest unit."""
     own = cells % grid.shape if grid.toroidal else np.clip(cells, 0, np.subtract(grid.shape, 1))
     return np.asarray(own[..., 0] * grid.shape[1] + own[..., 1])
 
 
 def cell_pitch(grid: Grid) -> Floats:
-    """From one column to the next, and from one row to the next."""
+    """The spacing of the columns, and that of the rows."""
     return np.array([1, grid._row_pitch])
 
 
 def wraps(grid: Grid) -> Bools:
-    """Along x and y."""
+    """Whether the map wraps around along x, and along y."""
     return np.asarray((np.array(grid.shape[::-1]) > 1) & grid.toroidal)
 
 
 def frame_of(grid: Grid, tiles: int, center: int) -> Floats:
-    """The two corners of a sheet; or of `tiles` copies each way of a torus around `center`."""
+    """Two corners of the view: a whole sheet, or `tiles` x `tiles` tori around `center`."""
     reach, sides = cell_corners(grid).max(axis=0), tiles * np.array(grid.shape[::-1])
     corner = (np.array(divmod(center, grid.shape[1])[::-1]) - sides // 2 - 0.5) * cell_pitch(grid)
     whole = [grid.positions.min(axis=0) - reach, grid.positions.max(axis=0) + reach]
@@ -263,7 +315,7 @@ def resampled(
     y: Floats,
     kernel: Callable[[Floats], Floats],
 ) -> Floats:
-    """(y, x): a block of cells' values, from the cell `first` on, spread over these places."""
+    """(y, x): interpolates `values`, a block of cells from the cell `first` on, by `kernel`."""
     rows, cols = (start + np.arange(side) for start, side in zip(first, values.shape, strict=True))
     along = np.empty((len(rows), len(x)))
     for phase in (0, 1):
@@ -273,20 +325,20 @@ def resampled(
 
 
 def cell_corners(grid: Grid) -> Floats:
-    """(corners, 2), in order around a cell's center."""
+    """(corners, 2): the corners of a square or hexagonal cell, in order around its center."""
     count, radius = (6, 1 / math.sqrt(3)) if grid._staggered else (4, math.sqrt(0.5))
     angles = (np.arange(count) + 0.5) * 2 * np.pi / count
     return np.asarray(radius * np.column_stack([np.cos(angles), np.sin(angles)]))
 
 
 def pieces_of(grid: Grid, labels: Ints) -> Ints:
-    """A number for each unit, shared by those of one label that hang together."""
+    """Each unit's connected component, among the units that have the same label."""
     a, b = grid.edges.T
     return components_of(grid.edges.compress(labels[a] == labels[b], axis=0), grid.n_units)
 
 
 def edge_graph(grid: Grid, lengths: Floats) -> csr_matrix:
-    """For scipy's graph routines: one length for each of `grid.edges`, one way."""
+    """The upper-triangular adjacency matrix, with a length for each of `grid.edges`."""
     return csr_matrix((lengths, tuple(grid.edges.T)), (grid.n_units, grid.n_units))
 
 
@@ -317,7 +369,7 @@ def neighbor_distances(grid: Grid, points: Floats) -> Floats:
 
 
 def neighbor_pairs(grid: Grid) -> Ints:
-    """As `edges`, but with the units that share only a corner."""
+    """Like `grid.edges`, but including the units that share only a corner."""
     return grid._neighbor_pairs
 
 

@@ -12,8 +12,8 @@ from som_widget.base.groups import group_means
 from som_widget.base.pca import principal_components
 from som_widget.base.ranks import median_of, ranks_of
 from som_widget.base.union_find import components_of
-from som_widget.projection.descent import descend
-from som_widget.projection.layout import _majorized
+from som_widget.projection.layout import guttman_transform
+from som_widget.projection.lbfgs import lbfgs
 
 SEEDS = pytest.mark.parametrize("seed", range(8))
 
@@ -68,27 +68,25 @@ def test_the_components_of_many_numbers_are_those_of_an_exact_decomposition(size
 
 
 @SEEDS
-def test_descent_finds_the_end_of_rosenbrocks_valley_and_never_climbs(seed):
+def test_lbfgs_finds_the_end_of_rosenbrocks_valley_and_never_climbs(seed):
     def objective(points):
         return optimize.rosen(points[:, 0]), optimize.rosen_der(points[:, 0])[:, None]
 
     rng, costs = np.random.default_rng(seed), []
     start, stiffness = rng.uniform(0, 2, (6, 1)), rng.uniform(0.5, 50, 6)
-    points, cost = descend(
-        objective, start, stiffness, 500, lambda p: costs.append(objective(p)[0])
-    )
+    points, cost = lbfgs(objective, start, stiffness, 500, lambda p: costs.append(objective(p)[0]))
     np.testing.assert_allclose(points, 1, atol=1e-3)
     assert cost == objective(points)[0]
     assert len(costs) > 2
     assert costs == sorted(costs, reverse=True)
 
 
-def test_descent_stays_at_a_minimum_and_backs_off_from_where_the_cost_is_undefined():
+def test_lbfgs_stays_at_a_minimum_and_backs_off_from_where_the_cost_is_undefined():
     def objective(points):
         return (1e6 * (points**2).sum() if np.abs(points).max() < 2 else np.nan), 2e6 * points
 
     for start in (np.zeros((2, 3)), np.ones((2, 3))):
-        np.testing.assert_allclose(descend(objective, start, np.ones(2), 50)[0], 0, atol=1e-6)
+        np.testing.assert_allclose(lbfgs(objective, start, np.ones(2), 50)[0], 0, atol=1e-6)
 
 
 def test_a_round_of_the_layout_is_guttmans_transform():
@@ -97,4 +95,4 @@ def test_a_round_of_the_layout_is_guttmans_transform():
     gaps = points[:, None] - points[:9]
     lengths = np.linalg.norm(gaps, axis=2, keepdims=True)
     plain = (wanted[..., None] * gaps / np.where(lengths > 0, lengths, 1)).mean(axis=1)
-    np.testing.assert_allclose(_majorized(points, points[:9].T.copy(), wanted), plain)
+    np.testing.assert_allclose(guttman_transform(points, points[:9].T.copy(), wanted), plain)

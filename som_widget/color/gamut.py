@@ -1,4 +1,4 @@
-"""Where sRGB ends."""
+"""The sRGB gamut in CIELab, and gamut mapping by reducing chroma."""
 
 from functools import lru_cache
 
@@ -24,7 +24,7 @@ def into_gamut(lab: Floats) -> Floats:
     if outside.any():
         colors = lab[outside]
         factors = np.tile([1.0, 0.0, 0.0], (len(colors), 1))
-        for halving in range(1, 15):
+        for halving in range(1, 15):  # bisection on the chroma
             tried = factors + np.array([0, 1, 1]) * 0.5**halving
             factors = np.where(in_gamut(colors * tried)[:, None], tried, factors)
         lab[outside] = colors * factors
@@ -33,7 +33,7 @@ def into_gamut(lab: Floats) -> Floats:
 
 @lru_cache(maxsize=64)
 def slice_outline(lightness: float, corners: int = 120) -> Floats:
-    """(corners, 2): a* and b* around sRGB at one lightness, at even steps of hue from 0."""
+    """(corners, 2): the gamut's boundary in a* and b* at one lightness, at even steps of hue."""
     hues = np.arange(corners) * 2 * np.pi / corners
     far = _BEYOND_ANY_CHROMA * np.column_stack([np.cos(hues), np.sin(hues)])
     outline = into_gamut(at_lightness(lightness, far))[:, 1:].copy()
@@ -42,4 +42,5 @@ def slice_outline(lightness: float, corners: int = 120) -> Floats:
 
 
 def at_lightness(lightness: float, ab: Floats) -> Floats:
+    """CIELab colors from a* and b*, and one L* for all."""
     return np.concatenate([np.full((*ab.shape[:-1], 1), lightness), ab], axis=-1)

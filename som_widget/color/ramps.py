@@ -1,5 +1,4 @@
-"""Colors from low to high, for layers of numbers. Importing matplotlib for them would hold up the
-first picture.
+"""Colormaps for layers of numbers. Importing matplotlib for them would delay the first picture.
 
 Viridis and magma are by N. Smith, S. van der Walt and E. Firing; YlGnBu and YlOrRd are from
 C. Brewer's ColorBrewer.
@@ -44,7 +43,7 @@ _STOPS = {
 
 @cache
 def palette_colors(name: str) -> Floats:
-    """(256, 3), sRGB."""
+    """(256, 3): the colormap in sRGB, from low to high."""
     stops = from_hex(_STOPS[name].split())
     places = np.linspace(0, len(stops) - 1, 256)
     return np.column_stack([np.interp(places, np.arange(len(stops)), each) for each in stops.T])

@@ -1,6 +1,10 @@
 """Conversions between sRGB (0..1), CIELab (D65), OKLab and hex text.
 
-They are tested against colour-science, which takes too long to import to be used here.
+The first picture needs them, and cannot wait for the import of colour-science. The tests compare
+them with that library's.
+
+B. Ottosson (2020). A perceptual color space for image processing.
+https://bottosson.github.io/posts/oklab/
 """
 
 from collections.abc import Iterable
@@ -17,8 +21,8 @@ _XYZ_TO_RGB = np.array([[32406, -15372, -4986], [-9689, 18758, 415], [557, -2040
 _WHITE = np.array([0.3127, 0.3290, 1 - 0.3127 - 0.3290]) / 0.3290
 _ROOTS_TO_LAB = np.array([[0.0, 116, 0], [500, -500, 0], [0, 200, -200]])
 _BLACK = np.array([16.0, 0, 0])
-_TOE = 6 / 29  # below this, CIELab's cube root is a line
-# Ottosson (2020)
+_TOE = 6 / 29  # below this, CIELab replaces its cube root by a straight line
+# OKLab's two matrices; the cones are its LMS responses.
 _XYZ_TO_CONES = np.array(
     [
         [0.8189330101, 0.3618667424, -0.1288597137],
@@ -38,16 +42,16 @@ _LAB_TO_ROOTS, _CONES_TO_XYZ, _OKLAB_TO_CONES = map(
 )
 
 
-def mixed(matrix: Floats, colors: ArrayLike) -> Floats:
+def apply_matrix(matrix: Floats, colors: ArrayLike) -> Floats:
     """`matrix` times each color, with the same bits however many colors there are."""
     return np.asarray(np.einsum("ab,...b->...a", matrix, np.asarray(colors, np.float64)))
 
 
 def lab_to_linear(lab: ArrayLike) -> Floats:
     """Linear sRGB; outside 0..1 for a color that a screen cannot show."""
-    roots = mixed(_LAB_TO_ROOTS, np.asarray(lab) + _BLACK)
-    shares = np.where(roots > _TOE, roots * roots * roots, 3 * _TOE**2 * (roots - 4 / 29))
-    return mixed(_XYZ_TO_RGB, shares * _WHITE)
+    roots = apply_matrix(_LAB_TO_ROOTS, np.asarray(lab) + _BLACK)
+    relative = np.where(roots > _TOE, roots * roots * roots, 3 * _TOE**2 * (roots - 4 / 29))
+    return apply_matrix(_XYZ_TO_RGB, relative * _WHITE)
 
 
 def linear_to_rgb(linear: Floats) -> Floats:
@@ -67,24 +71,25 @@ def lab_to_rgb(lab: ArrayLike) -> Floats:
 
 
 def rgb_to_lab(rgb: ArrayLike) -> Floats:
-    return _xyz_to_lab(mixed(_RGB_TO_XYZ, rgb_to_linear(rgb)))
+    return _xyz_to_lab(apply_matrix(_RGB_TO_XYZ, rgb_to_linear(rgb)))
 
 
 def rgb_to_oklab(rgb: ArrayLike) -> Floats:
-    """Times 100, so that lightness runs from 0 to 100."""
-    cones = mixed(_XYZ_TO_CONES, mixed(_RGB_TO_XYZ, rgb_to_linear(rgb)))
-    return 100 * mixed(_CONES_TO_OKLAB, np.cbrt(cones))
+    """OKLab times 100, so that lightness runs from 0 to 100."""
+    cones = apply_matrix(_XYZ_TO_CONES, apply_matrix(_RGB_TO_XYZ, rgb_to_linear(rgb)))
+    return 100 * apply_matrix(_CONES_TO_OKLAB, np.cbrt(cones))
 
 
 def oklab_to_lab(oklab: Floats) -> Floats:
-    roots = mixed(_OKLAB_TO_CONES, oklab / 100)
-    return _xyz_to_lab(mixed(_CONES_TO_XYZ, roots * roots * roots))
+    """From OKLab times 100."""
+    roots = apply_matrix(_OKLAB_TO_CONES, oklab / 100)
+    return _xyz_to_lab(apply_matrix(_CONES_TO_XYZ, roots * roots * roots))
 
 
 def _xyz_to_lab(xyz: Floats) -> Floats:
-    shares = xyz / _WHITE
-    roots = np.where(shares > _TOE**3, np.cbrt(shares), shares / (3 * _TOE**2) + 4 / 29)
-    return np.asarray(mixed(_ROOTS_TO_LAB, roots) - _BLACK)
+    relative = xyz / _WHITE
+    roots = np.where(relative > _TOE**3, np.cbrt(relative), relative / (3 * _TOE**2) + 4 / 29)
+    return np.asarray(apply_matrix(_ROOTS_TO_LAB, roots) - _BLACK)
 
 
 def to_bytes(rgb: Floats) -> Bytes:

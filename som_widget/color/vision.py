@@ -8,7 +8,7 @@ import numpy as np
 
 from som_widget.base.arrays import Floats
 from som_widget.color.colour_science import colour_science
-from som_widget.color.spaces import linear_to_rgb, mixed, rgb_to_linear
+from som_widget.color.spaces import apply_matrix, linear_to_rgb, rgb_to_linear
 
 VISIONS = {
     "normal": "Normal",
@@ -35,4 +35,4 @@ def as_seen(rgb: Floats, vision: str) -> Floats:
     """sRGB colors as a viewer with this vision sees them."""
     if vision == "normal":
         return rgb
-    return linear_to_rgb(mixed(vision_matrix(vision), rgb_to_linear(rgb)))
+    return linear_to_rgb(apply_matrix(vision_matrix(vision), rgb_to_linear(rgb)))

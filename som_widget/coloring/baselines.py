@@ -1,4 +1,4 @@
-"""The two usual colorings, to hold the others against."""
+"""Two common colorings, as baselines for the others."""
 
 import numpy as np
 
@@ -11,7 +11,29 @@ from som_widget.som.estimator import SOM, units_of
 
 
 def grid(som: SOM) -> Coloring:
-    """RGB = (x, 1 - y, y) from the place on the grid. It knows nothing of the data."""
+    """Color each unit by its position on the grid alone.
+
+    The color is RGB = (x, 1 - y, y), with x and y from 0 to 1. It ignores the data, and has a seam
+    on a torus.
+
+    Parameters
+    ----------
+    som : SOM
+        A fitted map.
+
+    Returns
+    -------
+    Coloring
+        Its `positions` are those of the grid.
+
+    Examples
+    --------
+    >>> import som_widget as sw
+    >>> X = sw.datasets.load("iris").iloc[:, :4]
+    >>> som = sw.SOM((6, 8), progress=False).fit(X)
+    >>> sw.coloring.grid(som).of([0, 7])
+    ['#00ff00', '#ffff00']
+    """
     units_of(som)
     places = stretched(som.grid_.positions)
     upward = np.array([1, -1]), np.array([0, 1])
@@ -21,7 +43,29 @@ def grid(som: SOM) -> Coloring:
 
 
 def pca(som: SOM) -> Coloring:
-    """Three principal components of the codebook, each stretched over one RGB channel."""
+    """Color each unit by the codebook's first three principal components.
+
+    Each component is min-max scaled to one RGB channel, so a small one shows as strongly as a large
+    one.
+
+    Parameters
+    ----------
+    som : SOM
+        A fitted map.
+
+    Returns
+    -------
+    Coloring
+        Its `positions` are the three principal component scores.
+
+    Examples
+    --------
+    >>> import som_widget as sw
+    >>> X = sw.datasets.load("iris").iloc[:, :4]
+    >>> som = sw.SOM((6, 8), progress=False).fit(X)
+    >>> sw.coloring.pca(som).rgb.shape
+    (6, 8, 3)
+    """
     units = units_of(som)
     scores = principal_components(units - units[0] - (units - units[0]).mean(axis=0), 3)[0]
     inset = Inset("The first two components: red to the right, green upward", scores[:, :2])

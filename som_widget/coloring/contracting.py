@@ -1,4 +1,8 @@
-"""Coloring by contraction (Himberg 2000)."""
+"""Coloring by contraction. `projection/contraction.py` computes the positions.
+
+J. Himberg (2000). A SOM based cluster visualization and its application for false coloring.
+International Joint Conference on Neural Networks.
+"""
 
 import numpy as np
 from scipy.spatial.distance import pdist
@@ -16,7 +20,7 @@ from som_widget.projection.layout import stretched
 from som_widget.som.estimator import SOM, units_of
 from som_widget.som.memo import memoize
 
-_LEVELS = 40
+_LEVELS = 40  # the steps go up to 2 ** _LEVELS
 _PLANES = {"rgb": "RGB slice", "lab": "CIELab slice"}
 PARAMETERS = (
     Magnitude(
@@ -28,10 +32,10 @@ PARAMETERS = (
     Steps("steps", "Steps", "More steps merge more clusters.", 2**_LEVELS, optional=True),
     Choice("plane", "Plane", "The colors that the points are spread over.", _PLANES, advanced=True),
 )
-_MOST_EXACT = 4096
+_MOST_EXACT = 4096  # units; a larger map uses landmarks
 _MOST_IN_PREVIEW = 1100
-_MET = 1e-9  # points closer than this share of the map's size differ only by rounding
-_LAB_CORNERS = np.array([[[10.0, -52], [58, 26]], [[-38, -8], [-10, 66]]])  # as the RGB slice's
+_COINCIDENT = 1e-9  # points closer than this share of the map's size differ only by rounding
+_LAB_CORNERS = np.array([[[10.0, -52], [58, 26]], [[-38, -8], [-10, 66]]])  # the RGB slice's hues
 
 
 def contraction(
@@ -42,53 +46,89 @@ def contraction(
     plane: str = "rgb",
     callback: Watcher | None = None,
 ) -> Coloring:
-    """Units start at their grid positions and drift toward similar ones; place gives the color.
+    """Color by contraction: units start on the grid and drift toward similar ones.
 
-    `positions` is `S ** steps @ X0`, where X0 holds x and y; on a torus, the cosine and the sine
-    of each. Maps of over 4,096 units are approximated from that many landmarks.
+    Where a unit ends up on a plane of colors gives its color. Clusters merge as the steps increase,
+    from fine to coarse, and differences within a cluster vanish.
 
     Parameters
     ----------
-    temperature : T in `exp(-d ** 2 / T)`; by default from the distances between neighbors
-    steps : 0 to 2 ** 40; by default the number at which clusters show best
-    plane : "rgb" (the paper's) or "lab"; an open chain gets gray levels
-    callback : given a quick approximation first, where the exact result may take a second
+    som : SOM
+        A fitted map.
+    temperature : float, default=None
+        T in the similarity `exp(-d ** 2 / T)` of two units at distance d. By default, the square
+        of the 70th percentile of the distances between neighbors, scaled up for landmarks.
+    steps : int, default=None
+        From 0 to 2 ** 40. By default, a power of 2 at which neighbors have merged while the map
+        still fills the plane.
+    plane : {"rgb", "lab"}, default="rgb"
+        The paper's slice of the RGB cube, or a slice of CIELab. An open chain gets gray levels.
+    callback : callable, default=None
+        Called with a quick approximation first, on a map so large that the result may take a
+        second.
+
+    Returns
+    -------
+    Coloring
+        Its `settings` hold the temperature and the steps that were used.
+
+    Notes
+    -----
+    The result's `positions` are `S ** steps @ X0`. S holds the similarities, with rows scaled to
+    sum to 1. X0 holds the grid's x and y, or on a torus the cosine and sine of each. A map of over
+    4,096 units is approximated from at most that many landmarks.
+
+    References
+    ----------
+    .. [1] J. Himberg (2000). A SOM based cluster visualization and its application for false
+       coloring. International Joint Conference on Neural Networks.
+
+    Examples
+    --------
+    >>> import som_widget as sw
+    >>> X = sw.datasets.load("iris").iloc[:, :4]
+    >>> som = sw.SOM((6, 8), progress=False).fit(X)
+    >>> colors = sw.coloring.contraction(som, steps=16)
+    >>> colors.settings["steps"], colors.positions.shape
+    (16, (6, 8, 4))
     """
     units, grid = units_of(som), som.grid_
     settings = checked(PARAMETERS, temperature=temperature, steps=steps, plane=plane)
     usual = _usual_temperature(grid, units)
-    heat = settings["temperature"] or usual
+    chosen = settings["temperature"] or usual
 
-    def coloring(process: _Process) -> Coloring:
-        count = process.best_steps if steps is None else settings["steps"]
-        positions = process.contraction.after(count)
-        places = process.places(positions)
+    def coloring(contracted: _ContractedMap) -> Coloring:
+        count = contracted.best_steps if steps is None else settings["steps"]
+        positions = contracted.contraction.after(count)
+        places = contracted.places(positions)
         rgb = _colors(places, plane)
-        used = settings | {"temperature": heat, "steps": count}
-        inset = process.inset(positions, count, plane)
+        used = settings | {"temperature": chosen, "steps": count}
+        inset = contracted.inset(positions, count, plane)
         return from_rgb(som, rgb, positions, used, inset, {"temperature": (usual / 30, usual * 30)})
 
-    def exact() -> _Process:
+    def exact() -> _ContractedMap:
         if callback is not None and grid.n_units > _MOST_IN_PREVIEW:
-            callback(coloring(_Process(grid, units, heat, _MOST_IN_PREVIEW)))
-        return _Process(grid, units, heat, _MOST_EXACT)
+            callback(coloring(_ContractedMap(grid, units, chosen, _MOST_IN_PREVIEW)))
+        return _ContractedMap(grid, units, chosen, _MOST_EXACT)
 
-    return coloring(memoize(som, "contraction", exact, version=heat))
+    return coloring(memoize(som, "contraction", exact, version=chosen))
 
 
-class _Process:
+class _ContractedMap:
+    """The contraction at one temperature, on at most `most` landmarks, and its 2-D view."""
+
     def __init__(self, grid: Grid, units: Floats, temperature: float, most: int) -> None:
         self.grid = grid
         start = seamless_positions(grid)
         self.contraction = Contraction(units, start, temperature, thinned(grid, most)[0])
-        self._met = _MET * max(grid.shape)
+        self._coincident = _COINCIDENT * max(grid.shape)
         self._levels = [self.contraction.after(2**level) for level in range(_LEVELS + 1)]
         self.best_steps = 2 ** self._clearest_level()
         self._view = self._best_view(self.contraction.after(self.best_steps))
 
     def places(self, positions: Floats) -> Floats:
-        """(units, 1 or 2), from 0 to 1."""
-        return stretched(positions @ self._view, self._met)
+        """(units, 1 or 2): the positions on the color plane, from 0 to 1."""
+        return stretched(positions @ self._view, self._coincident)
 
     def inset(self, positions: Floats, steps: int, plane: str) -> Inset:
         if min(self.grid.shape) > 1:
@@ -103,6 +143,7 @@ class _Process:
 
     @cached_property
     def _traces(self) -> Floats:
+        """For a chain: the paths of some units as the steps double, which draw a tree."""
         paths = np.array([self.contraction.after(0), *self._levels])[
             :, thinned(self.grid, 200)[0], 0
         ]
@@ -112,10 +153,10 @@ class _Process:
         return np.stack([paths, heights], axis=-1)
 
     def _clearest_level(self) -> int:
-        """Where typical neighbors have met, while the bulk of the map still fills the colors."""
+        """log2 of the steps at which most neighbors have merged but the map is still spread out."""
         edges, sample, scores = self.grid.edges, thinned(self.grid, 200)[0], []
         for positions in self._levels:
-            places = stretched(positions, 1e3 * self._met)
+            places = stretched(positions, 1e3 * self._coincident)
             # Capped, or two opposite colors would always beat several distinct ones.
             spread = np.minimum(pdist(places[sample]), 0.3 if places.shape[1] > 1 else 0.12).sum()
             step = np.median(pair_distances(places, edges)) if len(edges) else 0.0
@@ -123,16 +164,18 @@ class _Process:
         return int(np.argmax(np.array(scores) >= 0.9 * max(scores)))
 
     def _best_view(self, positions: Floats) -> Floats:
-        """How a torus's four coordinates become two: so that distant points coincide least.
+        """The linear map to the plane, the same for all steps so that hues do not jump.
 
-        One view serves all steps, so that hues do not jump.
+        On a torus, it is the one of 200 random projections that overlaps distant points least.
         """
         if positions.shape[1] <= 2:
             return np.diag([1.0, -1.0][: positions.shape[1]])  # the first row is on top
         sample = positions[thinned(self.grid, 150)[0]]
         apart = pdist(sample)
         views = np.linalg.qr(np.random.default_rng(0).normal(size=(200, 4, 2)))[0]
-        likeness = (np.exp(-6 * pdist(stretched(sample @ view, self._met))) for view in views)
+        likeness = (
+            np.exp(-6 * pdist(stretched(sample @ view, self._coincident))) for view in views
+        )
         return np.asarray(views[np.argmin([(apart * alike).sum() for alike in likeness])])
 
 

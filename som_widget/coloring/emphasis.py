@@ -1,4 +1,9 @@
-"""Colors that are true on two levels: between clusters, and within each."""
+"""The faithful coloring's emphasis: a two-level fit, between the clusters and within each.
+
+First each cluster gets a color by penalized MDS on the clusters' centers. Then its units are
+refitted around that color. Here `groups` are the clusters as found, and `clusters` the cut on show,
+which may split or merge them. `weights` follow the units' hits, and points lie in a `Palette`.
+"""
 
 import math
 
@@ -11,7 +16,7 @@ from som_widget.base.jit import brief_kernel
 from som_widget.color.palettes import Palette
 from som_widget.coloring.orientation import solid_of
 from som_widget.grid import Grid, pair_distances
-from som_widget.projection.descent import descend
+from som_widget.projection.lbfgs import lbfgs
 from som_widget.projection.solid import (
     Net,
     bends_of,
@@ -21,19 +26,18 @@ from som_widget.projection.solid import (
     pressed_into,
 )
 
-OPENING = 0.4  # the emphasis from which the two levels have wholly replaced the one
-# Lengths are in the palette's units.
+DEFAULT_EMPHASIS = 0.4  # the widget's default; from here on the two-level fit is used alone
+# The least distance, in the palette's units, between two clusters' colors; and if they touch.
 _APART, _TOUCHING_APART = 15.0, 27.5
-# The weights of the data's distances, of those two, and of staying near the true colors' mean.
-_TRUTH, _CROWDING, _STAYING = 3.0, 25.0, 0.05
-_LIGHTER_YELLOW = 33.0
+# The weights of the stress, of coming closer than those distances, and of leaving the start.
+_STRESS, _CROWDING, _STAYING = 3.0, 25.0, 0.05
+_LIGHTER_YELLOW = 33.0  # added to the target lightness of a yellow
 _VIVID = 33.0  # the chroma that a cluster's color should have
-# The units' distance from their cluster's color, over that between clusters: the least, and the
-# further room that the clusters share.
-_VARIETY = 0.13, 0.2
+# The spread within a cluster, relative to the palette's: a + b / the number of clusters.
+_INNER_SPREAD = 0.13, 0.2
 _BEND = 0.6  # the share of the map's own bending that is free
-_TIES = np.array([0.05, 0.005, 0.005])  # to the start: of lightness, and of hue and chroma
-_PARTS_APART = 0.8  # how much farther than true the parts of a split cluster move from each other
+_TIES = np.array([0.05, 0.005, 0.005])  # the weights of the ties to the start, lightness first
+_PARTS_APART = 0.8  # exaggerates the differences between the parts of a split cluster
 
 
 def two_levels(
@@ -43,102 +47,117 @@ def two_levels(
     sides = groups[grid.edges]
     means, inside = group_means(points, groups, weights), sides[:, 0] == sides[:, 1]
     centers = _between(group_means(units, groups, weights), means, sides[~inside], palette)
-    # In hue more than in lightness, which would read as relief.
+    # Units vary less in lightness than in hue, since lightness would read as relief.
     offsets = (points - means[groups]) * [0.4 if palette.dimensions == 3 else 1, 1, 1]
     size = np.sqrt(np.average((offsets**2).sum(axis=1), weights=weights))
-    start = centers[groups] + offsets * (size and _variety(len(centers), palette) / size)
+    start = centers[groups] + offsets * (size and _inner_spread(len(centers), palette) / size)
     fitted = _within(units, start, grid.edges[inside], groups, weights, palette)
     means = group_means(fitted, groups, weights)[groups]
-    return np.asarray(means + (fitted - means) / (1 - OPENING))  # as the opening will shrink them
+    # Enlarged by as much as `emphasized` shrinks them at the default emphasis.
+    return np.asarray(means + (fitted - means) / (1 - DEFAULT_EMPHASIS))
 
 
 def emphasized(
     points: Floats, groups: Ints, clusters: Ints, weights: Floats, palette: Palette, emphasis: float
 ) -> Floats:
-    """Each point moved toward its cluster's mean.
+    """Each point moved toward its cluster's mean, by the share `emphasis`.
 
-    `groups` are the clusters as found. A cluster's color depends on no other cluster on show, so
-    it stays when another is split.
+    A cluster's color depends on no other cluster on show, so it stays when another is split.
     """
     own = group_means(points, clusters, weights)
     if groups.any():
         wider = group_means(group_means(points, groups, weights)[groups], clusters, weights)
-        targets = own + _PARTS_APART * min(1, emphasis / OPENING) * (own - wider)
+        targets = own + _PARTS_APART * min(1, emphasis / DEFAULT_EMPHASIS) * (own - wider)
     else:
         targets = own
     moved = targets[clusters] + (1 - emphasis) * (points - own[clusters])
     pressed = pressed_into(solid_of(palette), moved)
-    return np.asarray(moved + min(1, emphasis / OPENING) * (pressed - moved))
+    return np.asarray(moved + min(1, emphasis / DEFAULT_EMPHASIS) * (pressed - moved))
 
 
-def _variety(count: int, palette: Palette) -> float:
-    return palette.spread * (_VARIETY[0] + _VARIETY[1] / count)
+def _inner_spread(count: int, palette: Palette) -> float:
+    """The root mean square distance of the units from their cluster's color."""
+    return palette.spread * (_INNER_SPREAD[0] + _INNER_SPREAD[1] / count)
 
 
 def _between(centers: Floats, start: Floats, touching: Ints, palette: Palette) -> Floats:
-    """Colors for the groups: as far apart as their centers, vivid, and none like a neighbor's."""
+    """The groups' colors: spaced like their centers, vivid, and distinct where groups touch."""
     count, is_full = len(centers), palette.dimensions == 3
-    solid = solid_of(palette, 0.6 * _variety(count, palette))
+    solid = solid_of(palette, 0.6 * _inner_spread(count, palette))
     others, wanted = ~np.eye(count, dtype=bool), cdist(centers, centers)
     wanted *= palette.spread / (wanted[others].mean() or 1)
-    # Around their own middle, or a group that holds most rows would be gray, and of any hue.
+    # Centered without weights, or a group with most of the rows would be gray, of no stable hue.
     start = palette.middle + start - start.mean(axis=0)
-    room = others * _APART
-    room[tuple(touching.T)] = room[tuple(touching.T[::-1])] = _TOUCHING_APART
+    least_apart = others * _APART
+    least_apart[tuple(touching.T)] = least_apart[tuple(touching.T[::-1])] = _TOUCHING_APART
     # With few groups there is room to keep all equally light, which looks calmer.
-    level = is_full * 1.5 / count
-    # Across each start's hue, from which a color should not turn far.
+    lightness_weight = is_full * 1.5 / count
+    # The direction perpendicular to each start's hue. Moving along it is penalized.
     hues = np.arctan2(start[:, 2], start[:, 1])
     firmness = is_full * np.sqrt(6 / count) * np.minimum(np.hypot(*start[:, 1:].T) / 12, 1)
     sideways = np.column_stack([0 * hues, np.sin(hues), -np.cos(hues)]) * firmness[:, None]
     # A yellow as dark as the others would be olive.
-    usual = palette.middle[0] + _LIGHTER_YELLOW * np.exp(-(((np.degrees(hues) - 100) / 30) ** 2))
+    lightness = palette.middle[0] + _LIGHTER_YELLOW * np.exp(
+        -(((np.degrees(hues) - 100) / 30) ** 2)
+    )
 
     vivid = is_full * _VIVID
 
     def objective(colors: Floats) -> tuple[float, Floats]:
         gradient = np.empty(colors.shape)
-        cost = _placing(colors, (wanted, room, start, sideways), usual, level, vivid, gradient)
+        cost = _between_cost(
+            colors,
+            (wanted, least_apart, start, sideways),
+            lightness,
+            lightness_weight,
+            vivid,
+            gradient,
+        )
         return cost + gamut_penalty(colors, solid, gradient), gradient
 
-    # Clusters around one center, such as a core and its shell, need a first push to part.
-    nudges = np.random.default_rng(0).normal(0, 0.1, start.shape) * [1, 1, is_full]
-    return descend(objective, start + nudges, np.ones(count), 200)[0]
+    # Clusters around one center, such as a core and its shell, need jitter to separate.
+    jitter = np.random.default_rng(0).normal(0, 0.1, start.shape) * [1, 1, is_full]
+    return lbfgs(objective, start + jitter, np.ones(count), 200)[0]
 
 
 @brief_kernel
-def _placing(
+def _between_cost(
     colors: Floats,
-    aims: tuple[Floats, Floats, Floats, Floats],
-    usual: Floats,
-    level: float,
+    targets: tuple[Floats, Floats, Floats, Floats],
+    lightness: Floats,
+    lightness_weight: float,
     vivid: float,
     gradient: Floats,
 ) -> float:
-    """The cost that `_between` lowers, over that of crowding, which must not outdo the walls."""
-    (wanted, room, start, sideways), cost = aims, 0.0
+    """The objective of `_between`, without the gamut term. Fills `gradient`.
+
+    It is divided by the weight of crowding, so that crowding cannot outweigh the gamut term.
+    """
+    (wanted, least_apart, start, sideways), cost = targets, 0.0
     for own in range(len(colors)):
         color, slope = colors[own], gradient[own]
-        turned, lighter = 0.0, color[0] - usual[own]
+        turned, lighter = 0.0, color[0] - lightness[own]
         for axis in range(3):
             turned += color[axis] * sideways[own, axis]
         chroma = math.sqrt(color[1] ** 2 + color[2] ** 2 + 1e-12)
         pale = vivid - chroma if chroma < vivid else 0.0
-        cost += pale**2 + level * lighter**2 + turned**2
+        cost += pale**2 + lightness_weight * lighter**2 + turned**2
         for axis in range(3):
             strayed = color[axis] - start[own, axis]
             cost += _STAYING * strayed**2
             slope[axis] = 2 * (_STAYING * strayed + turned * sideways[own, axis])
-            slope[axis] += -2 * pale / chroma * color[axis] if axis else 2 * level * lighter
+            slope[axis] += (
+                -2 * pale / chroma * color[axis] if axis else 2 * lightness_weight * lighter
+            )
         for other in range(len(colors)):
             apart = 1e-12
             for axis in range(3):
                 apart += (color[axis] - colors[other, axis]) ** 2
             apart = math.sqrt(apart)
-            misfit, truth = apart - wanted[own, other], _TRUTH / len(colors)
-            crowding = room[own, other] - apart if apart < room[own, other] else 0.0
-            cost += truth * misfit**2 + _CROWDING * crowding**2
-            pull = 4 * (truth * misfit - _CROWDING * crowding) / apart
+            residual, stress_weight = apart - wanted[own, other], _STRESS / len(colors)
+            crowding = least_apart[own, other] - apart if apart < least_apart[own, other] else 0.0
+            cost += stress_weight * residual**2 + _CROWDING * crowding**2
+            pull = 4 * (stress_weight * residual - _CROWDING * crowding) / apart
             for axis in range(3):
                 slope[axis] += pull * (color[axis] - colors[other, axis])
         for axis in range(3):
@@ -149,7 +168,7 @@ def _placing(
 def _within(
     units: Floats, start: Floats, edges: Ints, groups: Ints, weights: Floats, palette: Palette
 ) -> Floats:
-    """Colors whose steps follow the data's along these edges, on one scale for all groups."""
+    """The units' colors, fitted to the distances along `edges`, on one scale for all groups."""
     lengths, solid = pair_distances(units, edges), solid_of(palette)
     if not lengths.any():
         return start
@@ -162,19 +181,19 @@ def _within(
 
     def objective(colors: Floats) -> tuple[float, Floats]:
         gradient = np.empty(colors.shape)
-        cost = _drifting(colors, start, groups, weights, np.empty((len(sizes), 4)), gradient)
+        cost = _drift_cost(colors, start, groups, weights, np.empty((len(sizes), 4)), gradient)
         return cost + net_cost(colors, net, solid, gradient), gradient
 
-    return descend(objective, start, degrees, 50)[0]
+    return lbfgs(objective, start, degrees, 50)[0]
 
 
 @brief_kernel
-def _drifting(
+def _drift_cost(
     colors: Floats, start: Floats, groups: Ints, weights: Floats, drifts: Floats, gradient: Floats
 ) -> float:
-    """The cost of each group's mean leaving its start. A group's weights sum to its size.
+    """The penalty on each group's mean color for moving from its start. Fills `gradient`.
 
-    `drifts` is room for each group's three sums and its size.
+    A group's weights sum to its size. `drifts` is scratch space for each group's sums and size.
     """
     cost = 0.0
     for group in range(len(drifts)):

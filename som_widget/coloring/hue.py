@@ -1,4 +1,8 @@
-"""Coloring by projection onto a CIELab slice (Kaski, Venna and Kohonen 2000)."""
+"""Coloring by projection onto a CIELab slice. `projection/ordered.py` has the fit.
+
+S. Kaski, J. Venna and T. Kohonen (2000). Coloring that reveals cluster structures in
+multivariate data. Australian Journal of Intelligent Information Processing Systems 6.
+"""
 
 import itertools
 
@@ -41,23 +45,56 @@ def hue_projection(
 ) -> Coloring:
     """Colors of one lightness, whose differences match the distances between neighboring units.
 
+    The map is projected onto a slice of CIELab by the method of [1]_. Lightness stays free for
+    shading or text.
+
     Parameters
     ----------
-    scale : 0.1 to 2
-        At 1 the net fills the allowed colors. Smaller is truer, larger is more vivid.
-    lightness : 45 to 75
-    gray_radius : 0 to 25
-        The least chroma allowed.
-    free : bool
-        Project with no limit to the colors. `positions` are then in the units of scaled space,
-        not a* and b*, and the colors are those of that layout shrunk to fit the slice.
-    order_weight : float
-        The weight of the term that keeps the net from folding. By default 100 on a sheet, and
-        on a torus, which must fold, as much as leaves the ridges their width.
-    sweeps : int
-        Steps for each unit. By default from 150 on a small map down to 15 on a huge one.
-    callback : function
-        Given each interim coloring.
+    som : SOM
+        A fitted map.
+    scale : float, default=1.0
+        From 0.1 to 2. At 1 the layout fills the allowed colors. Smaller values distort less, and
+        larger ones are more vivid.
+    lightness : float, default=65.0
+        The L* of all colors, from 45 to 75.
+    gray_radius : float, default=10.0
+        The least chroma allowed, from 0 to 25.
+    free : bool, default=False
+        Whether to project without regard to the gamut. The colors are then those of that layout,
+        shrunk to fit the slice.
+    order_weight : float, default=None
+        The weight of the term that keeps the layout from folding. By default 100 on a sheet. A
+        torus must fold, so there the term starts at no more than 0.3 of the distance error.
+    sweeps : int, default=None
+        The gradient steps for each unit. By default from 150 on a small map to 15 on a huge one.
+    random_state : int or None, default=0
+        Seeds the order in which the units move.
+    callback : callable, default=None
+        Called with each interim `Coloring`. It can stop the fit by raising.
+
+    Returns
+    -------
+    Coloring
+        Its `positions` are a* and b*; with `free`, they are in the units of the map's scaled space.
+
+    Notes
+    -----
+    Stochastic gradient descent minimizes the squared errors of the distances between neighbors,
+    plus penalties for folds and for colors outside sRGB or inside the gray disc.
+
+    References
+    ----------
+    .. [1] S. Kaski, J. Venna and T. Kohonen (2000). Coloring that reveals cluster structures in
+       multivariate data. Australian Journal of Intelligent Information Processing Systems 6.
+
+    Examples
+    --------
+    >>> import som_widget as sw
+    >>> X = sw.datasets.load("iris").iloc[:, :4]
+    >>> som = sw.SOM((6, 8), progress=False).fit(X)
+    >>> colors = sw.coloring.hue_projection(som, lightness=70)
+    >>> float(colors.lab[0, 0, 0])
+    70.0
     """
     units, grid = units_of(som), som.grid_
     settings = checked(
@@ -95,6 +132,7 @@ def hue_projection(
 
 
 def _shrunk_into(region: ColorRegion, points: Floats) -> Floats:
+    """The points, scaled down around the origin until all lie in the region."""
     rim = np.linalg.norm(region.nearest(points), axis=1)
     return points * float(
         np.min(rim / np.maximum(np.linalg.norm(points, axis=1), 1e-12), where=rim > 0, initial=1)

@@ -14,6 +14,8 @@ _BACKDROP_PIXELS = 48  # renderers interpolate, and color planes are smooth
 
 @dataclass(frozen=True, eq=False)
 class Backdrop:
+    """The plane of colors behind an inset's points."""
+
     rgb: Floats  # (height, width, 3), top line first, over the outline's bounding box
     outline: Floats  # (corners, 2): the image shows inside this polygon
     hole: float = 0.0  # the radius of a disc at the origin, shown as off limits
@@ -21,11 +23,13 @@ class Backdrop:
 
 @dataclass(frozen=True, eq=False)
 class Inset:
+    """The units as points in the space where their colors were chosen."""
+
     caption: str
-    points: Floats  # (units, 2), x to the right and y up; drawn as a net in the units' colors
+    points: Floats  # (units, 2), x to the right and y up; drawn as a mesh in the units' colors
     backdrop: Backdrop | None = None
-    stretch: bool = False  # whether x and y may be scaled apart to fill the picture
-    traces: Floats | None = None  # (moments, some units, 2): paths, drawn instead of the net
+    stretch: bool = False  # whether x and y may be scaled separately to fill the picture
+    traces: Floats | None = None  # (moments, some units, 2): paths, drawn instead of the mesh
 
 
 @lru_cache(maxsize=16)

@@ -13,11 +13,13 @@ from som_widget.coloring.parameters import Parameter
 from som_widget.coloring.result import Coloring
 from som_widget.som.estimator import SOM
 
-_SUPPLIED = ("som", "X", "clusters", "callback")
+_SUPPLIED = ("som", "X", "clusters", "callback")  # arguments that are no options
 
 
 @dataclass(frozen=True)
 class ColoringMethod:
+    """A coloring function, with the label and the controls that the widget shows for it."""
+
     function: Callable[..., Coloring]
     label: str
     parameters: tuple[Parameter, ...] = ()
@@ -28,6 +30,7 @@ class ColoringMethod:
         return {name: taken[name].default for name in taken if name not in _SUPPLIED}
 
     def check(self, options: Mapping[str, Any]) -> dict[str, Any]:
+        """The options, validated and as plain data."""
         checks.keywords(self.function.__name__, options, self.defaults)
         declared = {parameter.name: parameter for parameter in self.parameters}
         return {

@@ -1,4 +1,4 @@
-"""How a method declares its parameters. They check values, and the widget builds controls."""
+"""A coloring method's declared parameters, which validate values and describe their controls."""
 
 from abc import ABC, abstractmethod
 from dataclasses import KW_ONLY, dataclass
@@ -106,6 +106,7 @@ class Switch(Parameter):
 
 
 def checked(parameters: tuple[Parameter, ...], **values: object) -> dict[str, Any]:
+    """Each parameter's value, validated and as plain data."""
     return {parameter.name: parameter.check(values[parameter.name]) for parameter in parameters}
 
 

@@ -1,4 +1,8 @@
-"""Coloring by projection onto a plane of hue and lightness (Sarlin and Rönnqvist 2013)."""
+"""Coloring by projection onto a plane of hue and lightness.
+
+P. Sarlin and S. Rönnqvist (2013). Cluster coloring of the self-organizing map: an
+information visualization perspective.
+"""
 
 from dataclasses import dataclass
 from typing import Any
@@ -26,6 +30,8 @@ _HUE_LINES = {"cyan-gray-red": ((-45, -45), (45, 45)), "green-yellow-red": ((-60
 
 @dataclass(frozen=True)
 class _Projection(Choice):
+    """One of the choices, or any object with `fit_transform`."""
+
     def _check(self, value: object) -> Any:
         return value if hasattr(value, "fit_transform") else super()._check(value)
 
@@ -74,15 +80,58 @@ def plane_projection(
     tau: float | None = None,
     callback: Watcher | None = None,
 ) -> Coloring:
-    """Project the codebook to two dimensions; the main one sets the hue, the other the lightness.
+    """Project the codebook to two dimensions, and show one as hue and the other as lightness.
+
+    The projection is rotated to its principal axes, and the first is stretched over a line in
+    CIELab's a* and b*, as in [1]_.
 
     Parameters
     ----------
-    projection : "sammon", "mds", "lmds", "pca", or an object with `fit_transform`
-    plane : "cyan-gray-red", "green-yellow-red", or the hue line's two ends, as colors or (a*, b*)
-    lightness : L* at the two ends of the second axis
-    n_neighbors, tau : for "lmds". By default tau is the one that keeps neighborhoods best.
-    callback : given each interim coloring
+    som : SOM
+        A fitted map.
+    projection : {"sammon", "mds", "lmds", "pca"} or object, default="sammon"
+        Sammon's mapping [2]_, metric MDS, local MDS [3]_, PCA, or any object with `fit_transform`,
+        which is cloned first.
+    plane : {"cyan-gray-red", "green-yellow-red"} or pair, default="cyan-gray-red"
+        The line of hues, by name or by its two ends. Each end is a color or an (a*, b*).
+    lightness : tuple of (float, float), default=(20.0, 80.0)
+        L* at the two ends of the second axis.
+    n_neighbors : int, default=12
+        For "lmds": the size of the neighborhoods.
+    tau : float, default=None
+        For "lmds": the strength of the repulsion. By default, whichever of 1, 0.1, 0.01 and 0.001
+        preserves most neighbors.
+    callback : callable, default=None
+        Called with each interim `Coloring`. It can stop the fit by raising.
+
+    Returns
+    -------
+    Coloring
+        Its `positions` are the rotated projection.
+
+    Notes
+    -----
+    A color outside sRGB loses chroma, at the same hue and lightness. On a map of over 4,096 units
+    (2,048 for "lmds"), the MDS methods project landmarks and interpolate the other units.
+
+    References
+    ----------
+    .. [1] P. Sarlin and S. Rönnqvist (2013). Cluster coloring of the self-organizing map: an
+       information visualization perspective.
+    .. [2] J. W. Sammon (1969). A nonlinear mapping for data structure analysis. IEEE Transactions
+       on Computers 18.
+    .. [3] L. Chen and A. Buja (2009). Local multidimensional scaling for nonlinear dimension
+       reduction, graph drawing, and proximity analysis. Journal of the American Statistical
+       Association 104.
+
+    Examples
+    --------
+    >>> import som_widget as sw
+    >>> X = sw.datasets.load("iris").iloc[:, :4]
+    >>> som = sw.SOM((6, 8), progress=False).fit(X)
+    >>> colors = sw.coloring.plane_projection(som, "mds", ("teal", "orange"))
+    >>> colors.positions.shape
+    (6, 8, 2)
     """
     units = units_of(som)
     settings = checked(PARAMETERS, projection=projection, plane=plane)
@@ -104,7 +153,7 @@ def plane_projection(
     backdrop = square_backdrop(lab_to_rgb(into_gamut(lab_at(pixel_centers()))))
 
     def coloring(points: Floats, tau: float | None = None) -> Coloring:
-        positions = _turned(points, units)
+        positions = _on_principal_axes(points, units)
         places = stretched(positions, 1e-6 * np.ptp(positions))
         inset = Inset("Each dot is a spot on the map, on the color that it gets", places, backdrop)
         return from_lab(som, lab_at(places), positions, settings | {"tau": tau}, inset)
@@ -134,8 +183,8 @@ def _hue_line(plane: Any) -> Floats:
     return np.array([rgb_to_lab(from_hex([e]))[0, 1:] if isinstance(e, str) else e for e in ends])
 
 
-def _turned(points: Floats, units: Floats) -> Floats:
-    """To the principal axes, each pointing the way that the features on the whole increase."""
+def _on_principal_axes(points: Floats, units: Floats) -> Floats:
+    """The points on their principal axes, each signed so that features mostly rise along it."""
     scores = principal_components(points - points.mean(axis=0), 2)[0]
     loadings = (scores[:, :, None] * (units - units.mean(axis=0))[:, None, :64]).sum(axis=0)
     return np.asarray(scores * np.where((loadings**3).sum(axis=1) < 0, -1, 1))

@@ -19,14 +19,26 @@ NO_DATA = "#404040"
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Coloring:
-    """A color for each unit of a map.
+    """A color for each unit of a map, as the functions of `som_widget.coloring` return it.
 
     Attributes
     ----------
-    rgb : array (rows, cols, 3), sRGB in 0..1
-    lab : array (rows, cols, 3), the same colors in CIELab (D65)
-    positions : array (rows, cols, k), the projection behind the colors, or None
-    settings : the method's options, with the values that it chose for those left to it
+    rgb : ndarray of shape (rows, cols, 3)
+        The colors in sRGB, from 0 to 1.
+    lab : ndarray of shape (rows, cols, 3)
+        The same colors in CIELab (D65).
+    positions : ndarray of shape (rows, cols, k), or None
+        The projection that the colors come from.
+    settings : dict
+        The method's options, including the values that it chose itself.
+
+    Examples
+    --------
+    >>> import som_widget as sw
+    >>> X = sw.datasets.load("iris").iloc[:, :4]
+    >>> som = sw.SOM((6, 8), progress=False).fit(X)
+    >>> sw.coloring.pca(som)
+    <Coloring of 6 x 8 units>
     """
 
     rgb: Floats
@@ -37,7 +49,26 @@ class Coloring:
     _ranges: Mapping[str, tuple[float, float]] = field(default_factory=dict)  # for sliders
 
     def of(self, units: ArrayLike) -> list[str]:
-        """One "#rrggbb" for each unit number, as `som.predict` gives them; dark gray for -1."""
+        """Look up the colors of units.
+
+        Parameters
+        ----------
+        units : array-like of int
+            Unit numbers, as `SOM.predict` gives them. -1, for a row without a unit, gets dark gray.
+
+        Returns
+        -------
+        list of str
+            One "#rrggbb" for each.
+
+        Examples
+        --------
+        >>> import som_widget as sw
+        >>> X = sw.datasets.load("iris").iloc[:, :4]
+        >>> som = sw.SOM((6, 8), progress=False).fit(X)
+        >>> sw.coloring.grid(som).of([0, -1])
+        ['#00ff00', '#404040']
+        """
         palette = np.array([*to_hex(self.rgb), NO_DATA], dtype=object)
         numbers = np.ravel(units)
         if numbers.size == 0:
@@ -50,7 +81,31 @@ class Coloring:
         return list(palette[numbers])
 
     def interpolate(self, som: SOM, X: Any) -> list[str]:
-        """A color of its own for each row of `X`, blended from the units nearest to it."""
+        """Give each row a color of its own, between those of the units around it.
+
+        The colors of the row's best-matching unit (BMU) and that unit's neighbors are blended in
+        CIELab, with more weight on the nearer ones.
+
+        Parameters
+        ----------
+        som : SOM
+            The map that these colors are for.
+        X : array-like or table of shape (n_rows, n_columns)
+            The rows, as for `SOM.predict`.
+
+        Returns
+        -------
+        list of str
+            One "#rrggbb" for each row; dark gray if all its values are missing.
+
+        Examples
+        --------
+        >>> import som_widget as sw
+        >>> X = sw.datasets.load("iris").iloc[:, :4]
+        >>> som = sw.SOM((6, 8), progress=False).fit(X)
+        >>> len(sw.coloring.pca(som).interpolate(som, X))
+        150
+        """
         lab = blend_for_rows(som, X, colors_for(som, self).lab.reshape(-1, 3))
         known = ~np.isnan(lab[:, 0])
         colors = to_hex(lab_to_rgb(into_gamut(np.nan_to_num(lab))))
@@ -60,7 +115,7 @@ class Coloring:
         return f"<Coloring of {self.rgb.shape[0]} x {self.rgb.shape[1]} units>"
 
 
-# Told each interim coloring of a method that converges. To stop the method, raise.
+# A callback for each interim coloring of an iterative method. It can stop the method by raising.
 Watcher = Callable[[Coloring], object]
 
 
@@ -75,7 +130,7 @@ def slider_ranges(coloring: Coloring) -> dict[str, tuple[float, float]]:
 
 
 def from_lab(som: SOM, lab: Floats, positions: Floats | None, *details: Any) -> Coloring:
-    """From one CIELab color for each unit, brought into sRGB. `details` are the later fields."""
+    """A `Coloring` from CIELab colors, mapped into sRGB. `details` are its remaining fields."""
     lab = into_gamut(lab)
     return _shaped(som, lab_to_rgb(lab), lab, positions, details)
 
@@ -85,7 +140,7 @@ def from_rgb(som: SOM, rgb: Floats, positions: Floats | None, *details: Any) -> 
 
 
 def colors_for(som: SOM, coloring: Coloring | ArrayLike) -> Coloring:
-    """The user's coloring, or array of sRGB colors, once it is known to fit the map."""
+    """The user's coloring or sRGB array as a `Coloring`; an error if it does not fit the map."""
     units_of(som)
     rgb = coloring.rgb if isinstance(coloring, Coloring) else np.asarray(coloring)
     if rgb.shape != (*som.grid_.shape, 3) or not ((rgb >= 0) & (rgb <= 1)).all():

@@ -13,7 +13,7 @@ from som_widget.som.estimator import SOM
 
 
 def plain_options(options: Mapping[str, Any]) -> dict[str, Any]:
-    """An object that cannot travel, such as the user's own projector, goes by its class's name."""
+    """The options as JSON data. Any other object, such as a projector, becomes its class's name."""
 
     def plain(value: object) -> object:
         is_number = isinstance(value, np.generic | np.ndarray)
@@ -23,6 +23,7 @@ def plain_options(options: Mapping[str, Any]) -> dict[str, Any]:
 
 
 def coloring_to_plain(coloring: Coloring) -> tuple[dict[str, Any], dict[str, Numbers]]:
+    """The coloring as JSON data and named arrays."""
     inset = inset_of(coloring)
     backdrop = inset.backdrop if inset else None
     facts = {

@@ -1,4 +1,4 @@
-"""How far the colors can be trusted."""
+"""Measures of how well differences in color show distances in the data."""
 
 from typing import NamedTuple
 
@@ -20,29 +20,52 @@ from som_widget.grid import edge_graph, pair_distances
 from som_widget.som.estimator import SOM, units_of
 from som_widget.som.memo import memoize
 
-_PAIRS = 50_000
-_CHECKED_EDGES = 2000
-_FEWEST_RANKED = 4
-_ALIKE = 10.0  # delta E
+_PAIRS = 50_000  # at most, for the measures over any two units
+_CHECKED_EDGES = 2000  # at most, for CIEDE2000
+_FEWEST_RANKED = 4  # clusters, for `between`
+_ALIKE = 10.0  # the delta E below which two colors count as twins
 
 
-class _OneLevel(NamedTuple):
-    local: float  # Pearson's r of color and data distance, over units that share a side
-    overall: float  # Spearman's r of the same, over any two units
-    twins: float  # the share of the farther half of pairs that look alike
-    contrast: float  # the mean delta E of any two units
-    speckle: float  # the colors' roughness over the map's; 1 is as smooth as the map
+class _FidelityTuple(NamedTuple):
+    """The measures that a `Fidelity` unpacks as."""
+
+    local: float
+    overall: float
+    twins: float
+    contrast: float
+    speckle: float
 
 
-class Fidelity(_OneLevel):
-    """A measure is NaN where it has no meaning, as a correlation has none on a flat map.
+class Fidelity(_FidelityTuple):
+    """How well a coloring shows the distances between units, as `fidelity` returns it.
 
-    It unpacks as its first five. The two levels need clusters, and are measured in OKLab.
+    It unpacks as its first five attributes, which use Euclidean distance in CIELab (delta E). A
+    measure is NaN where it is undefined, as a correlation is if all units are equal.
+
+    Attributes
+    ----------
+    local : float
+        Pearson's correlation of color and data distance, over units that share a side.
+    overall : float
+        Spearman's correlation of the same, over any two units.
+    twins : float
+        Of the pairs that are farther apart than the median, the share within delta E 10.
+    contrast : float
+        The mean delta E between two units.
+    speckle : float
+        The colors' roughness relative to the codebook's. At 1 they are as smooth as the map.
+    within : float
+        Like `local`, but over neighbors in the same cluster, and in OKLab. It needs `clusters`.
+    between : float
+        Like `overall`, but over the clusters' means, and in OKLab. It needs four or more clusters.
+    ciede2000 : float
+        Like `within`, or without `clusters` like `local`, but by the CIEDE2000 color difference.
+        No method is fitted to that formula, so this is an independent check, and usually lower.
     """
 
-    within: float = np.nan  # Pearson's r as for `local`, over neighbors in one cluster
-    between: float = np.nan  # Spearman's r over the clusters' means; it takes four clusters
-    ciede2000: float = np.nan  # as `within`, or without clusters as `local`, but in CIEDE2000
+    within: float = np.nan
+    between: float = np.nan
+    ciede2000: float = np.nan
 
 
 def fidelity(
@@ -52,38 +75,88 @@ def fidelity(
     *,
     clusters: Clusters | None = None,
 ) -> Fidelity:
-    """Score a coloring, or an sRGB array, as a screen shows it to a viewer with this `vision`."""
+    """Measure how well the differences in color show the distances between units.
+
+    The colors are first rounded to the 8 bits of a screen.
+
+    Parameters
+    ----------
+    som : SOM
+        A fitted map.
+    coloring : Coloring or array-like of shape (rows, cols, 3)
+        The colors; in an array, sRGB from 0 to 1.
+    vision : {"normal", "deuteranopia", "protanopia", "tritanopia"}, default="normal"
+        Score the colors as this viewer sees them, by the model of [1]_.
+    clusters : Clusters, default=None
+        This map's clusters, for the measures `within` and `between`. With them, `ciede2000` also
+        counts only neighbors in the same cluster.
+
+    Returns
+    -------
+    Fidelity
+        It unpacks as `local`, `overall`, `twins`, `contrast` and `speckle`, and also has `within`,
+        `between` and `ciede2000`.
+
+    Notes
+    -----
+    On a large map, seeded samples stand for all pairs: 50,000 pairs of any two units, and 2,000
+    pairs of neighbors for CIEDE2000 [2]_. The first call imports colour-science.
+
+    References
+    ----------
+    .. [1] G. M. Machado, M. M. Oliveira and L. A. F. Fernandes (2009). A physiologically-based
+       model for simulation of color vision deficiency. IEEE Transactions on Visualization and
+       Computer Graphics 15.
+    .. [2] G. Sharma, W. Wu and E. N. Dalal (2005). The CIEDE2000 color-difference formula:
+       implementation notes, supplementary test data, and mathematical observations. Color Research
+       & Application 30.
+
+    Examples
+    --------
+    >>> import som_widget as sw
+    >>> X = sw.datasets.load("iris").iloc[:, :4]
+    >>> som = sw.SOM((6, 8), progress=False).fit(X)
+    >>> fitted = sw.coloring.fidelity(som, sw.coloring.faithful(som))
+    >>> fitted.local > 0.9
+    True
+    >>> fitted.ciede2000 > sw.coloring.fidelity(som, sw.coloring.grid(som)).ciede2000
+    True
+    """
     shown = to_bytes(colors_for(som, coloring).rgb).reshape(-1, 3) / 255
     seen = as_seen(shown, checks.choice("vision", vision, VISIONS))
-    judge = memoize(som, "judge", lambda: _Judge(som))
-    lab, inside = rgb_to_lab(seen), np.ones(len(judge.edges), bool)
-    score = judge.score(lab)
+    scorer = memoize(som, "scorer", lambda: _Scorer(som))
+    lab, inside = rgb_to_lab(seen), np.ones(len(scorer.edges), bool)
+    score = scorer.score(lab)
     if clusters is not None:
-        of, oklab = units_in(som, clusters), rgb_to_oklab(seen)
-        inside = of[judge.edges[:, 0]] == of[judge.edges[:, 1]]
-        score.within = _correlation(judge.near[inside], pair_distances(oklab, judge.edges[inside]))
+        labels, oklab = unit_labels(som, clusters), rgb_to_oklab(seen)
+        inside = labels[scorer.edges[:, 0]] == labels[scorer.edges[:, 1]]
+        score.within = _correlation(
+            scorer.near[inside], pair_distances(oklab, scorer.edges[inside])
+        )
         if clusters.n_clusters >= _FEWEST_RANKED:
             weights = np.asarray(partition_of(clusters).model.hits + 1e-9, np.float64)
-            means = (group_means(each, of, weights) for each in (units_of(som), oklab))
+            means = (group_means(each, labels, weights) for each in (units_of(som), oklab))
             score.between = _correlation(*(ranks_of(pdist(each)) for each in means))
     checked = np.flatnonzero(inside)[sample_of(int(inside.sum()), _CHECKED_EDGES)]
-    score.ciede2000 = _correlation(judge.near[checked], ciede2000(*lab[judge.edges[checked].T]))
+    score.ciede2000 = _correlation(scorer.near[checked], ciede2000(*lab[scorer.edges[checked].T]))
     return score
 
 
-def units_in(som: SOM, clusters: Clusters) -> Ints:
-    """Each unit's cluster, once they are known to be of this map."""
+def unit_labels(som: SOM, clusters: Clusters) -> Ints:
+    """Each unit's cluster; an error if the clusters do not fit this map."""
     if getattr(clusters, "units", np.empty(0)).shape != som.grid_.shape:
         raise ValueError("clusters must be what cluster(som, X) gives for this map.")
     return clusters.units.ravel()
 
 
-class _Judge:
+class _Scorer:
+    """The pairs of units and their distances in the data, which all colorings of a map share."""
+
     def __init__(self, som: SOM) -> None:
         units, count = units_of(som), som.grid_.n_units
         self.edges = som.grid_.edges
-        linked = edge_graph(som.grid_, np.ones(len(self.edges)))
-        self.linked = linked + linked.T
+        adjacency = edge_graph(som.grid_, np.ones(len(self.edges)))
+        self.adjacency = adjacency + adjacency.T
         if count * (count - 1) / 2 <= _PAIRS:
             self.pairs = np.column_stack(np.triu_indices(count, 1))
         else:
@@ -105,7 +178,8 @@ class _Judge:
         )
 
     def _roughness(self, points: Floats, lengths: Floats) -> float:
-        means = self.linked @ points / np.maximum(self.linked.getnnz(axis=1), 1)[:, None]
+        """The mean distance from each point to its neighbors' mean, over the mean edge length."""
+        means = self.adjacency @ points / np.maximum(self.adjacency.getnnz(axis=1), 1)[:, None]
         bend = np.linalg.norm(points - means, axis=1).mean()
         return _ratio(bend * len(lengths), lengths.sum())
 
@@ -115,6 +189,7 @@ def _ratio(above: float, below: float) -> float:
 
 
 def _correlation(a: Floats, b: Floats) -> float:
+    """Pearson's r; NaN if either is constant."""
     if len(a) < 2 or min(np.ptp(a) - 1e-9 * a.max(), np.ptp(b)) <= 0:
         return np.nan
     a, b = a - a.mean(), b - b.mean()

@@ -1,4 +1,8 @@
-"""Coloring by hand: colors spread from chosen centers (Kaski, Venna and Kohonen, section 13.1)."""
+"""Interactive coloring: colors spread from chosen units along shortest paths.
+
+S. Kaski, J. Venna and T. Kohonen. Coloring that reveals high-dimensional structures in data.
+Chapter 13 of a research report, section 13.1.
+"""
 
 from collections.abc import Sequence
 from typing import Any
@@ -61,17 +65,52 @@ def spread(
     terrain: str = "u",
     X: Any = None,
 ) -> Coloring:
-    """Each center's color runs along the valleys, and fades to gray with the length of its path.
+    """Spread a color from each of some units, along the valleys of the map.
+
+    Each color fades to gray with the length of the shortest path from its center, so it stops at
+    ridges. This is the interactive coloring of [1]_.
 
     Parameters
     ----------
-    centers : list of (row, col)
-        By default the main valleys; see the result's `settings`.
-    colors : one for each center, in any form that matplotlib knows
-    reach : 0.1 to 4
-    ridge_cost : 0 to 2
-        At 0 a step costs its length. Above, a step n times the median costs n ** ridge_cost more.
-    terrain : "u", or "u_star", which needs the rows `X`
+    som : SOM
+        A fitted map.
+    centers : sequence of (row, col), default=None
+        The units that the colors start from. By default, one in each main valley.
+    colors : sequence of colors, default=None
+        One for each center, in any form that matplotlib knows. By default, from a fixed palette.
+    reach : float, default=1.0
+        How far a color runs before it fades, from 0.1 to 4.
+    ridge_cost : float, default=1.0
+        From 0 to 2. At 0 a step costs its length. Above that, a step longer than the median by a
+        factor n costs `n ** ridge_cost` times its length.
+    terrain : {"u", "u_star"}, default="u"
+        Whether a step's length is the distance between the units, or comes from the U*-matrix.
+    X : array-like or table of shape (n_rows, n_columns), default=None
+        The rows. Needed only for `terrain="u_star"`.
+
+    Returns
+    -------
+    Coloring
+        Its `settings` hold the centers and colors that were used. It has no `positions`.
+
+    Notes
+    -----
+    The source gives no formula. Here colors are mixed in CIELab, by weights that fall with the
+    fourth power of the path's length, against a constant weight for gray.
+
+    References
+    ----------
+    .. [1] S. Kaski, J. Venna and T. Kohonen. Coloring that reveals high-dimensional structures in
+       data. Chapter 13 of a research report, section 13.1.
+
+    Examples
+    --------
+    >>> import som_widget as sw
+    >>> X = sw.datasets.load("iris").iloc[:, :4]
+    >>> som = sw.SOM((6, 8), progress=False).fit(X)
+    >>> colors = sw.coloring.spread(som, [(0, 0), (3, 4)], ["red", "blue"])
+    >>> colors.of([0, 28])
+    ['#ff0000', '#0000ff']
     """
     settings = checked(
         PARAMETERS,
@@ -88,8 +127,8 @@ def spread(
     land = memoize(som, key, lambda: _Terrain(som, rows, ridge_cost))
     centers, colors = settings["centers"], settings["colors"]
     if centers is None:
-        valleys, clear = land.valleys
-        count = clear if colors is None else len(colors)
+        valleys, prominent = land.valleys
+        count = prominent if colors is None else len(colors)
         centers = [list(divmod(unit, som.grid_.shape[1])) for unit in valleys[:count]]
     if colors is None:
         colors = [PALETTE[index % len(PALETTE)] for index in range(len(centers))]
@@ -119,6 +158,8 @@ def _unit_numbers(som: SOM, centers: Sequence[Sequence[int]]) -> Ints:
 
 
 class _Terrain:
+    """The grid as a graph whose edges cost more across ridges, for Dijkstra's algorithm."""
+
     def __init__(self, som: SOM, X: Any, ridge_cost: float) -> None:
         grid = self._grid = som.grid_
         lengths = pair_distances(units_of(som), grid.edges)
@@ -128,11 +169,11 @@ class _Terrain:
         usual = np.median(lengths[lengths > 0]) if lengths.any() else 1.0
         costs = (lengths / usual) * np.maximum(lengths / usual, 1) ** ridge_cost + 1e-4
         self._graph = edge_graph(grid, costs)
-        # Independent of the centers, so that dragging one leaves the others' colors alone.
+        # The length scale ignores the centers, so that dragging one leaves the other colors alone.
         self._span = 0.55 * float(np.median(self._paths(thinned(grid, 16)[0]))) or 1.0
 
     def weights(self, centers: Ints, reach: float) -> Floats:
-        """(centers, units), against a weight of 1 for neutral gray."""
+        """(centers, units): each center's weight at each unit, against 1 for neutral gray."""
         return np.asarray((reach * self._span / np.maximum(self._paths(centers), 1e-9)) ** 4)
 
     @cached_property

@@ -1,4 +1,4 @@
-"""Look-alikes of the papers' synthetic data, from seeded generators."""
+"""Seeded look-alikes of synthetic benchmarks: three of Ultsch's FCPS sets, and Himberg's."""
 
 import numpy as np
 import pandas as pd
@@ -7,7 +7,7 @@ from som_widget.base.arrays import Floats
 
 
 def chainlink() -> pd.DataFrame:
-    """Two rings, each through the other's middle."""
+    """Two interlocked rings."""
     rng = np.random.default_rng(0)
     (a, b), zero = np.exp(2j * np.pi * rng.random((2, 500))), np.zeros(500)
     rings = np.array([np.c_[a.real, a.imag, zero], np.c_[1 + b.real, zero, b.imag]])
@@ -38,6 +38,7 @@ def hepta() -> pd.DataFrame:
 
 
 def five_gaussians() -> pd.DataFrame:
+    """Five round clusters in the plane, two of them close together."""
     centers = np.array([[0, 0], [2.6, 0.8], [7, 0], [8, 4.5], [2.5, 7]])
     widths = np.array([0.45, 0.45, 0.6, 0.6, 0.8])
     return _table(

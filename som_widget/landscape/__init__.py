@@ -1,1 +1,1 @@
-"""Heights over the map: distances, densities, and the two combined."""
+"""Heights over the map: distances (U-matrix), densities (P-matrix), and both (U*-matrix)."""

@@ -1,4 +1,9 @@
-"""Cutting a torus open along its ridges, so that each unit shows once and clusters stay whole."""
+"""The island view: a torus cut open along its ridges, so that each unit is shown once.
+
+Each piece (a connected component of a cluster) is unrolled onto the plane along its tree of
+shortest paths (Dijkstra). The pieces are then joined greedily. Of several such islands, the most
+compact one is kept, with a penalty for cuts that run through valleys.
+"""
 
 import math
 from collections.abc import Iterator
@@ -13,21 +18,18 @@ from som_widget.base.jit import kernel, lean_kernel
 from som_widget.base.ranks import ranks_of
 from som_widget.grid import Grid, cell_pitch, cell_steps, pieces_of, smoothed, thinned
 
-# Times as slow as the lowest valley, that the highest ridge is to cross. The first follows the
-# ridges better, and the second gives the rounder island.
+# The cost of crossing the highest ridge, relative to the lowest valley. Both are tried: the first
+# follows the ridges better, and the second gives the rounder island.
 _STEEPNESSES = (150.0, 25.0)
 _VIEW = np.array([1, 1.66])  # the height and width of the view that the island should fill
 _OFF_RIDGE = 1.0  # what a cut through the valleys costs, as a share of the island's size
-_MOST_MIDDLES, _MOST_WORK = 12, 2_000_000
+_MOST_MIDDLES, _MOST_WORK = 12, 2_000_000  # limits on the number of centers tried
 
 
 def island_cells(grid: Grid, heights: Floats, clusters: Ints) -> Ints:
-    """(units, 2): each unit's row and column on the endless plane that the torus tiles.
-
-    Of the islands around a few middles, it is the one that can be drawn largest.
-    """
+    """(units, 2): each unit's row and column on the infinite plane that the torus tiles."""
     if not grid.toroidal or grid.n_units == 1:
-        return _addresses(grid)
+        return _own_cells(grid)
     a, b = grid.edges.T
     pieces, level = pieces_of(grid, clusters.ravel()), smoothed(grid, heights.reshape(-1, 1))[:, 0]
     inner, ranks = pieces[a] == pieces[b], ranks_of(level[a] + level[b]) / len(a)
@@ -35,7 +37,7 @@ def island_cells(grid: Grid, heights: Floats, clusters: Ints) -> Ints:
     graphs = [
         ShortestPaths(len(pieces), grid.edges[inner], each ** (ranks**2)) for each in _STEEPNESSES
     ]
-    steps, shores = cell_steps(grid, a, b).T, _shores(grid, pieces)
+    steps, borders = cell_steps(grid, a, b).T, _border_edges(grid, pieces)
 
     def cost(cells: Ints) -> float:
         rows, cols = cells.T
@@ -48,25 +50,27 @@ def island_cells(grid: Grid, heights: Floats, clusters: Ints) -> Ints:
         for middle in thinned(grid, int(tries))[0]:
             roots = _nearest_of_each(pieces, grid.distance(np.arange(len(pieces)), middle))
             for graph in graphs:
-                cells = _addresses(grid)
+                cells = _own_cells(grid)
                 _unroll(graph.from_nearest(roots)[1], cells, np.empty_like(pieces), *grid.shape)
                 centers = group_means(cells - cells[middle], pieces, np.ones(len(pieces)))
-                shifts = _shifts(cells, centers, shores, pieces[middle], *grid.shape)
+                shifts = _shifts(cells, centers, borders, pieces[middle], *grid.shape)
                 yield cells + shifts.take(pieces, axis=0)
 
     return min(islands(), key=cost)
 
 
 def keeps_whole(grid: Grid, cells: Ints, clusters: Ints) -> bool:
+    """Whether the island separates no two adjacent units of one cluster."""
     a, b = grid.edges[clusters[grid.edges[:, 0]] == clusters[grid.edges[:, 1]]].T
     return bool((cells[b] - cells[a] == cell_steps(grid, a, b)).all())
 
 
-def _addresses(grid: Grid) -> Ints:
+def _own_cells(grid: Grid) -> Ints:
     return np.column_stack(np.divmod(np.arange(grid.n_units), grid.shape[1]))
 
 
 def _nearest_of_each(pieces: Ints, distances: Floats) -> Ints:
+    """For each piece, its unit with the least distance."""
     least = np.full(pieces.max() + 1, np.inf)
     np.minimum.at(least, pieces, distances)
     nearest = np.flatnonzero(distances == least[pieces])
@@ -74,54 +78,62 @@ def _nearest_of_each(pieces: Ints, distances: Floats) -> Ints:
 
 
 @lean_kernel
-def _unroll(before: Ints, cells: Ints, trail: Ints, rows: int, cols: int) -> None:
-    """Lays each piece flat along the ways from its root. One that circles the torus tears where
-    the ways round meet, and they are slowest, and so tend to meet, on a ridge."""
+def _unroll(before: Ints, cells: Ints, stack: Ints, rows: int, cols: int) -> None:
+    """Moves each unit's cell next to that of its predecessor `before` in the shortest-path tree.
+
+    A piece that circles the torus tears where the paths from both sides meet. Crossing a ridge
+    costs most, so they tend to meet on one.
+    """
     for unit in range(len(before)):
         length = 0
         while before[unit] >= 0:
-            trail[length], length, unit = unit, length + 1, before[unit]
+            stack[length], length, unit = unit, length + 1, before[unit]
         for at in range(length - 1, -1, -1):
-            own = trail[at]
-            last, before[own] = before[own], -1  # laid, and so as good as a root
+            own = stack[at]
+            last, before[own] = before[own], -1  # placed, so later paths stop here
             down, across = own // cols - last // cols, own % cols - last % cols
             cells[own, 0] = cells[last, 0] + down - rows * ((down > 1) - (down < -1))
             cells[own, 1] = cells[last, 1] + across - cols * ((across > 1) - (across < -1))
 
 
-class _Shores(NamedTuple):
-    """The sides between pieces, from each of their two units, in the order of the first's piece."""
+class _BorderEdges(NamedTuple):
+    """The edges between pieces, in both directions, sorted by the piece that they start in."""
 
-    starts: Ints  # of each piece's
-    here: Ints
-    there: Ints
-    beyond: Ints  # the piece there
-    steps: Ints
+    starts: Ints  # where each piece's edges begin
+    here: Ints  # the unit in this piece
+    there: Ints  # the unit in the other
+    beyond: Ints  # the other piece
+    steps: Ints  # rows and columns from `here` to `there`
 
 
-def _shores(grid: Grid, pieces: Ints) -> _Shores:
+def _border_edges(grid: Grid, pieces: Ints) -> _BorderEdges:
     a, b = np.vstack([grid.edges, grid.edges[:, ::-1]]).T
     parted = np.flatnonzero(pieces[a] != pieces[b])
     parted = parted[np.argsort(pieces[a[parted]], kind="stable")]
     a, b = a[parted], b[parted]
     starts = np.searchsorted(pieces[a], np.arange(pieces.max() + 2))
-    return _Shores(starts, a, b, pieces[b], cell_steps(grid, a, b))
+    return _BorderEdges(starts, a, b, pieces[b], cell_steps(grid, a, b))
 
 
 @kernel
 def _shifts(
-    cells: Ints, centers: Floats, shores: _Shores, piece: int, rows: int, cols: int
+    cells: Ints, centers: Floats, borders: _BorderEdges, piece: int, rows: int, cols: int
 ) -> Ints:
-    """From this piece on, each is laid against the others where it is near and fits well."""
+    """(pieces, 2): the translation of each piece, starting from `piece`, which stays in place.
+
+    Each round attaches the piece that lies nearest the middle and shares most of its border.
+    """
     shifts, placed = np.zeros((len(centers), 2), np.int64), np.zeros(len(centers))
-    moves, known = np.zeros((len(shores.here), 4), np.int64), 0  # piece, down, across, contacts
+    moves, known = np.zeros((len(borders.here), 4), np.int64), 0  # piece, down, across, contacts
     for _ in range(len(centers) - 1):
         placed[piece] = True
-        for side in range(shores.starts[piece], shores.starts[piece + 1]):
-            here, there, other = shores.here[side], shores.there[side], shores.beyond[side]
+        for side in range(borders.starts[piece], borders.starts[piece + 1]):
+            here, there, other = borders.here[side], borders.there[side], borders.beyond[side]
             if not placed[other]:
-                down = cells[here, 0] + shifts[piece, 0] + shores.steps[side, 0] - cells[there, 0]
-                across = cells[here, 1] + shifts[piece, 1] + shores.steps[side, 1] - cells[there, 1]
+                down = cells[here, 0] + shifts[piece, 0] + borders.steps[side, 0] - cells[there, 0]
+                across = (
+                    cells[here, 1] + shifts[piece, 1] + borders.steps[side, 1] - cells[there, 1]
+                )
                 at = 0
                 while at < known and (
                     moves[at, 0] != other or moves[at, 1] != down or moves[at, 2] != across
@@ -135,7 +147,7 @@ def _shifts(
             away = math.hypot(
                 (centers[other, 0] + moves[at, 1]) / rows, (centers[other, 1] + moves[at, 2]) / cols
             )
-            fit = moves[at, 3] / (shores.starts[other + 1] - shores.starts[other])
+            fit = moves[at, 3] / (borders.starts[other + 1] - borders.starts[other])
             if not placed[other] and away - 0.7 * fit**2 < least:
                 best, least = at, away - 0.7 * fit**2
         piece = moves[best, 0]

@@ -1,4 +1,8 @@
-"""The U*-matrix: distances, lowered where the data are dense and raised where they are thin."""
+"""The U*-matrix: distances, lowered where the data are dense and raised where they are sparse.
+
+A. Ultsch (2003). U*-Matrix: a tool to visualize clusters in high dimensional data.
+Technical Report 36, University of Marburg.
+"""
 
 from typing import Any
 
@@ -6,7 +10,7 @@ import numpy as np
 
 from som_widget.base import checks
 from som_widget.base.arrays import Floats, Numbers
-from som_widget.grid import Grid, around
+from som_widget.grid import Grid, neighbor_values
 from som_widget.landscape.density import Counts, counts_within, settle_radius
 from som_widget.landscape.distance import u_matrix
 from som_widget.landscape.radius import PARETO_SHARE
@@ -23,11 +27,49 @@ def u_star_matrix(
     *,
     max_factor: float = MAX_FACTOR,
 ) -> Floats:
-    """(rows, cols): U times a factor that is 1 at average density and 0 at the highest.
+    """The U*-matrix: the U-matrix, lowered where the data are dense and raised where sparse.
 
-    `robust=False` is section 6 of Ultsch (2003). `robust=True` is its appendix: P is
-    median-filtered, the average and the highest density are robust statistics taken at the rows,
-    and the factor is at most `max_factor`. `radius` is as for `p_matrix`.
+    This flattens the ridges inside clusters and keeps those between them.
+
+    Parameters
+    ----------
+    som : SOM
+        A fitted map.
+    X : array-like or table of shape (n_rows, n_columns)
+        The rows, as for `SOM.predict`.
+    radius : float, default=None
+        The radius in which rows are counted, in the map's scaled space. By default, spheres around
+        the rows hold a median of 3.4% of them: a sixth of the Pareto share, as for six clusters.
+    robust : bool, default=True
+        Whether to use the robust form in the appendix of [1]_, or the plain one in its section 6.
+    max_factor : float, default=3.0
+        The most that U is multiplied by, if `robust`. At least 1.
+
+    Returns
+    -------
+    ndarray of shape (rows, cols)
+        The heights, in the map's scaled space.
+
+    Notes
+    -----
+    With P the P-matrix, it is `U * (highest - P) / (highest - average)`. In the plain form, these
+    are P's maximum and mean. In the robust form, P is median-filtered, and both come from the
+    densities at the rows: `highest` is their 79.87th percentile, and `average` the larger of their
+    mean and median. The factor is then clipped to lie from 0 to `max_factor`. If `highest` does not
+    exceed `average`, the result is U.
+
+    References
+    ----------
+    .. [1] A. Ultsch (2003). U*-Matrix: a tool to visualize clusters in high dimensional data.
+       Technical Report 36, University of Marburg.
+
+    Examples
+    --------
+    >>> import som_widget as sw
+    >>> X = sw.datasets.load("iris").iloc[:, :4]
+    >>> som = sw.SOM((6, 8), progress=False).fit(X)
+    >>> sw.u_star_matrix(som, X).shape
+    (6, 8)
     """
     rows = rows_for(som, X)
     robust = checks.flag("robust", robust)
@@ -37,11 +79,12 @@ def u_star_matrix(
 
 
 def ridge_heights(som: SOM, X: Any) -> Floats:
-    """U* with a share of U added: on U*'s plateaus of 0, paths would have no way to choose."""
+    """U* plus a share of U, which breaks the ties between paths across U*'s plateaus of 0."""
     return u_star_matrix(som, X) + 0.3 * u_matrix(som)
 
 
 def scale_factors(grid: Grid, counts: Counts, robust: bool, max_factor: float) -> Floats:
+    """(rows, cols): what U is multiplied by to give U*."""
     p, at_rows = counts
     if not robust:
         return _factor(p, float(p.mean()), float(p.max()))
@@ -51,7 +94,7 @@ def scale_factors(grid: Grid, counts: Counts, robust: bool, max_factor: float) -
 
 
 def median_filtered(grid: Grid, values: Numbers) -> Floats:
-    window = np.column_stack([values.ravel(), around(grid, values)])
+    window = np.column_stack([values.ravel(), neighbor_values(grid, values)])
     return np.reshape(np.nanmedian(window, axis=1), grid.shape)
 
 

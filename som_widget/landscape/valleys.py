@@ -1,4 +1,8 @@
-"""The main valleys of a landscape, found without the rows."""
+"""The main valleys of a landscape, found by flooding it, without the rows.
+
+Basins merge by union-find as the water rises. Each is ranked by the volume that it holds when it
+spills into a larger one: its volume extinction value, in the terms of watershed segmentation.
+"""
 
 import numpy as np
 
@@ -6,27 +10,27 @@ from som_widget.base.arrays import Floats
 from som_widget.base.union_find import find_root
 from som_widget.grid import Grid, smoothed
 
-_CLEAR = 0.15  # of the volume of the second valley; the first has no rim
-_MOST_CLEAR = 10
+_PROMINENT = 0.15  # the least share of the second basin's volume; the first never spills
+_MOST_PROMINENT = 10
 
 
 def main_valleys(grid: Grid, heights: Floats) -> tuple[list[int], int]:
-    """Units by the water that their valley holds before it spills; and how many hold much."""
+    """One unit for each basin, the largest basin first; and how many of them are prominent."""
     level = smoothed(grid, heights.reshape(-1, 1)).ravel()
-    passes = level[grid.edges].max(axis=1)
-    bottom, count, ground = list(range(grid.n_units)), [1] * grid.n_units, level.tolist()
+    saddles = level[grid.edges].max(axis=1)
+    parent, count, height_sums = list(range(grid.n_units)), [1] * grid.n_units, level.tolist()
     volumes = np.full(grid.n_units, np.inf)
 
-    for edge in np.argsort(passes, kind="stable"):
-        lakes = {find_root(bottom, unit) for unit in grid.edges[edge].tolist()}
-        if len(lakes) == 2:
-            (less, small), (_, large) = sorted(
-                (count[u] * passes[edge] - ground[u], u) for u in lakes
+    for edge in np.argsort(saddles, kind="stable"):
+        basins = {find_root(parent, unit) for unit in grid.edges[edge].tolist()}
+        if len(basins) == 2:
+            (volume, small), (_, large) = sorted(
+                (count[u] * saddles[edge] - height_sums[u], u) for u in basins
             )
-            volumes[small], bottom[small] = less, large
+            volumes[small], parent[small] = volume, large
             count[large] += count[small]
-            ground[large] += ground[small]
+            height_sums[large] += height_sums[small]
     order = np.argsort(-volumes, kind="stable")
-    rimmed = volumes[order[1:]]
-    clear = 1 + int((rimmed > _CLEAR * rimmed.max(initial=0) + 1e-9 * level.max()).sum())
-    return order.tolist(), min(clear, _MOST_CLEAR)
+    finite = volumes[order[1:]]
+    prominent = 1 + int((finite > _PROMINENT * finite.max(initial=0) + 1e-9 * level.max()).sum())
+    return order.tolist(), min(prominent, _MOST_PROMINENT)

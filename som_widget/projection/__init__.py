@@ -1,1 +1,1 @@
-"""Layouts of points in few dimensions that keep their distances."""
+"""Low-dimensional layouts that preserve distances (MDS and its kin), and their solvers."""

@@ -1,4 +1,4 @@
-"""The part of the plane that a projection must stay in: a polygon with a round hole."""
+"""The a* and b* that the hue projection may use: a slice of the gamut, less a gray disc."""
 
 import math
 from dataclasses import dataclass
@@ -23,6 +23,7 @@ class ColorRegion:
 
 @inlined
 def nearest_allowed(x: float, y: float, outline: Floats, hole: float) -> tuple[float, float]:
+    """The closest point that is inside the polygon `outline` and outside the disc `hole`."""
     radius = math.sqrt(x * x + y * y)
     if radius < hole:
         return (x * hole / radius, y * hole / radius) if radius > 0 else (hole, 0.0)

@@ -1,4 +1,11 @@
-"""Himberg's (2000) contraction: points that move, step by step, to the mean of those like them."""
+"""Himberg's contraction: each step moves every point to a weighted mean of the similar ones.
+
+The weights S are a Gaussian kernel on the codebook, with rows scaled to sum to 1, so the process is
+a diffusion. Eigenpairs of the normalized graph Laplacian replace the paper's repeated squaring.
+
+J. Himberg (2000). A SOM based cluster visualization and its application for false coloring.
+International Joint Conference on Neural Networks.
+"""
 
 import numpy as np
 
@@ -6,19 +13,19 @@ from som_widget.base.arrays import Floats, Ints
 from som_widget.base.blas import serial_blas
 from som_widget.base.distances import distances_between
 from som_widget.base.parallel import for_chunks, map_chunks
-from som_widget.projection.envelope import Envelope, narrow_order, spans_of
-from som_widget.projection.modes import all_modes, modes_for
+from som_widget.projection.eigenpairs import all_eigenpairs, krylov_eigenpairs
+from som_widget.projection.envelope import Envelope, cuthill_mckee_order, spans_of
 
 _NEGLIGIBLE = 1e-17
 _LANDMARKS_PER_UNIT = 12
-_MOST_DECOMPOSED = 800  # units; for more, finding only the modes that matter is faster
+_MOST_DECOMPOSED = 800  # units; for more, the Krylov method is faster than a dense one
 
 
 class Contraction:
-    """`S ** steps @ start` for any number of steps, from modes of S.
+    """Gives `S ** steps @ start` for any number of steps.
 
-    With fewer `landmarks` than units the process runs among those alone, and each unit takes its
-    last step to the landmarks nearest to it.
+    With fewer `landmarks` than units, the process runs among the landmarks alone, and each unit
+    takes one last step to those nearest to it (a Nyström extension).
     """
 
     def __init__(self, units: Floats, start: Floats, temperature: float, landmarks: Ints) -> None:
@@ -26,15 +33,18 @@ class Contraction:
         chosen = units[landmarks]
         with serial_blas():
             order, laplacian, roots = _laplacian(chosen, temperature)
-            resting, places = roots / np.linalg.norm(roots), start[landmarks[order]]
-            self._mean = resting**2 @ places
-            apart = np.ascontiguousarray((places - self._mean).T * roots)
+            null_vector, places = roots / np.linalg.norm(roots), start[landmarks[order]]
+            self._mean = null_vector**2 @ places
+            deviations = np.ascontiguousarray((places - self._mean).T * roots)
             if len(order) <= _MOST_DECOMPOSED:
-                rates, vectors = all_modes(laplacian, resting)
+                values, vectors = all_eigenpairs(laplacian, null_vector)
             else:
-                rates, vectors = modes_for(laplacian, resting, apart)
-            self._decay = np.log1p(-rates.clip(0, 1 - 1e-16))
-            self._loadings, self._modes = vectors @ apart.T, (vectors / roots)[:, np.argsort(order)]
+                values, vectors = krylov_eigenpairs(laplacian, null_vector, deviations)
+            self._decay = np.log1p(-values.clip(0, 1 - 1e-16))
+            self._loadings, self._eigenvectors = (
+                vectors @ deviations.T,
+                (vectors / roots)[:, np.argsort(order)],
+            )
         self._last_step = (
             None if len(chosen) == len(units) else _step_to(chosen, units, temperature)
         )
@@ -45,7 +55,7 @@ class Contraction:
         factors = np.exp(self._decay * (steps - (self._last_step is not None)))
         left = slice(np.count_nonzero(factors > _NEGLIGIBLE))
         with serial_blas():
-            moved = ((factors[left, None] * self._loadings[left]).T @ self._modes[left]).T
+            moved = ((factors[left, None] * self._loadings[left]).T @ self._eigenvectors[left]).T
         if self._last_step is not None:
             nearest, weights = self._last_step
             moved = np.einsum("ij,ijk->ik", weights, moved[nearest])
@@ -53,17 +63,22 @@ class Contraction:
 
 
 def _laplacian(units: Floats, temperature: float) -> tuple[Ints, Envelope, Floats]:
-    """An order of the units; in that order, the symmetric matrix to which `1 - S` is similar; and
-    the roots of the rows' sums, by which it is."""
-    reach, linked = np.sqrt(-np.log(_NEGLIGIBLE) * temperature), np.empty((len(units),) * 2, bool)
+    """A Cuthill-McKee order; in that order, the normalized Laplacian and the roots of the degrees.
+
+    This Laplacian is symmetric, and similar to `I - S`.
+    """
+    cutoff, adjacent = (
+        np.sqrt(-np.log(_NEGLIGIBLE) * temperature),
+        np.empty((len(units),) * 2, bool),
+    )
 
     def link(part: slice) -> None:
-        near = distances_between(units[: part.stop], units[part]) <= reach
-        linked[: part.stop, part], linked[part, : part.stop] = near, near.T
+        near = distances_between(units[: part.stop], units[part]) <= cutoff
+        adjacent[: part.stop, part], adjacent[part, : part.stop] = near, near.T
 
     for_chunks(link, len(units), 128, None)
-    order = narrow_order(linked)
-    spans, units = spans_of(linked, order), units[order]
+    order = cuthill_mckee_order(adjacent)
+    spans, units = spans_of(adjacent, order), units[order]
 
     def weigh(part: slice) -> Floats:
         rows, cols = spans[part.start]
@@ -76,7 +91,7 @@ def _laplacian(units: Floats, temperature: float) -> tuple[Ints, Envelope, Float
         return panel
 
     similar = Envelope(spans, map_chunks(weigh, len(spans), 1, None))
-    # Summed apart from a unit's own 1, beside which the weakest links would be rounded away.
+    # The degrees without the diagonal's 1, next to which the weakest weights would be rounded away.
     others = similar.times(np.ones((1, len(units))))[0]
     roots = np.sqrt(1 + others)
     for (rows, cols), panel in zip(spans, similar.panels, strict=True):
@@ -87,6 +102,7 @@ def _laplacian(units: Floats, temperature: float) -> tuple[Ints, Envelope, Float
 
 
 def _step_to(landmarks: Floats, units: Floats, temperature: float) -> tuple[Ints, Floats]:
+    """Each unit's nearest landmarks, and its Gaussian weights on them, which sum to 1."""
     from sklearn.neighbors import NearestNeighbors  # slow to import
 
     finder = NearestNeighbors(n_neighbors=min(_LANDMARKS_PER_UNIT, len(landmarks)))

@@ -1,7 +1,10 @@
-"""A symmetric matrix whose entries lie near the diagonal, and Cholesky's factor, which stays there.
+"""A symmetric matrix in envelope (skyline) storage, and its blocked Cholesky factorization.
 
-scipy's banded and sparse solvers lose to this where the band is as uneven, and at times as full, as
-the links between a map's units are. Vectors are rows here.
+The band of a map's similarity matrix is uneven, and at times nearly full. On such matrices scipy's
+banded and sparse solvers are slower than this. Vectors are rows here.
+
+E. Cuthill and J. McKee (1969). Reducing the bandwidth of sparse symmetric matrices. ACM National
+Conference.
 """
 
 from collections.abc import Iterator
@@ -16,9 +19,9 @@ from som_widget.base.parallel import for_chunks
 _BLOCK = 128  # rows in a panel
 
 
-def narrow_order(linked: Bools) -> Ints:
-    """Cuthill and McKee's: outward, level by level, from the rim of each part."""
-    unseen = np.count_nonzero(linked, axis=1) > 1
+def cuthill_mckee_order(adjacent: Bools) -> Ints:
+    """The Cuthill-McKee ordering: breadth-first, from a peripheral node of each component."""
+    unseen = np.count_nonzero(adjacent, axis=1) > 1
     order = [np.flatnonzero(~unseen)]
 
     def levels(start: int, unseen: Bools) -> Iterator[Ints]:
@@ -26,20 +29,20 @@ def narrow_order(linked: Bools) -> Ints:
         while len(level):
             unseen[level] = False
             yield level
-            links = linked[level]
+            links = adjacent[level]
             level = np.flatnonzero(links.any(axis=0) & unseen)
             level = level[np.argsort(links[:, level].argmax(axis=0), kind="stable")]
 
     while unseen.any():
-        *_, rim = levels(int(unseen.argmax()), unseen.copy())
-        order += levels(rim[-1], unseen)
+        *_, periphery = levels(int(unseen.argmax()), unseen.copy())
+        order += levels(periphery[-1], unseen)
     return np.concatenate(order)
 
 
-def spans_of(linked: Bools, order: Ints) -> list[tuple[slice, slice]]:
-    """The rows and the columns of each panel, in that order."""
+def spans_of(adjacent: Bools, order: Ints) -> list[tuple[slice, slice]]:
+    """The rows and the columns that each panel covers, once the matrix is permuted by `order`."""
     starts = range(0, len(order), _BLOCK)
-    firsts = [linked[order[at : at + _BLOCK]].max(axis=0)[order].argmax() for at in starts]
+    firsts = [adjacent[order[at : at + _BLOCK]].max(axis=0)[order].argmax() for at in starts]
     stops = (min(at + _BLOCK, len(order)) for at in starts)
     return [
         (slice(start, stop), slice(int(first) // _BLOCK * _BLOCK, stop))
@@ -49,12 +52,13 @@ def spans_of(linked: Bools, order: Ints) -> list[tuple[slice, slice]]:
 
 @dataclass(frozen=True, eq=False)
 class Envelope:
-    """Each panel has some rows, from the left up to and with their whole square on the diagonal."""
+    """Each panel is a block of rows, from its first nonzero block through the diagonal block."""
 
     spans: list[tuple[slice, slice]]
     panels: list[Floats]
 
     def times(self, vectors: Floats) -> Floats:
+        """The matrix times each vector, on two threads."""
         halves = np.zeros((2, *vectors.shape))
 
         def multiply(half: slice) -> None:
@@ -67,8 +71,8 @@ class Envelope:
         for_chunks(multiply, 2, 1, None)
         return np.asarray(halves[0] + halves[1])
 
-    def factor(self, shift: float, dtype: type[np.floating]) -> "Factor":
-        """Of the matrix with `shift` added to its diagonal. No other entry may be positive."""
+    def factor(self, shift: float, dtype: type[np.floating]) -> "CholeskyFactor":
+        """The Cholesky factor of the matrix plus `shift * I`. Off-diagonal entries must be <= 0."""
         panels, inverses = list[Numbers](), list[Numbers]()
         floor = np.finfo(dtype).tiny ** (1 / 3)  # so that no product is subnormal, which is slow
         for (rows, cols), given in zip(self.spans, self.panels, strict=True):
@@ -85,16 +89,17 @@ class Envelope:
             panels.append(panel)
             inverse = lapack.dtrtri(lower, lower=True)[0]
             inverses.append(np.maximum(inverse, floor * np.tri(len(lower)), dtype=dtype))
-        return Factor(self.spans, panels, inverses)
+        return CholeskyFactor(self.spans, panels, inverses)
 
 
 @dataclass(frozen=True, eq=False)
-class Factor:
+class CholeskyFactor:
     spans: list[tuple[slice, slice]]
-    panels: list[Numbers]  # left of the squares on the diagonal
-    inverses: list[Numbers]  # of those squares
+    panels: list[Numbers]  # the parts left of the diagonal blocks
+    inverses: list[Numbers]  # of the diagonal blocks
 
     def solve(self, vectors: Floats) -> Floats:
+        """Forward, then back substitution."""
         found = np.array(vectors, self.inverses[0].dtype, order="C")
         parts = list(zip(self.spans, self.panels, self.inverses, strict=True))
         for (rows, cols), panel, inverse in parts:

@@ -1,4 +1,10 @@
-"""A quick, smooth layout of a map's units, for slower methods to start from."""
+"""A quick, smooth layout of a map's units, for slower methods to start from.
+
+It is PCA, refined by stress majorization (SMACOF) against a sample of landmarks.
+
+J. de Leeuw (1977). Applications of convex analysis to multidimensional scaling. In Recent
+Developments in Statistics.
+"""
 
 import math
 
@@ -14,7 +20,7 @@ from som_widget.grid import Grid, smoothed
 
 _LANDMARKS = 160
 _ROUNDS = 25
-_FLATTENING = 0.4
+_FLATTENING = 0.4  # the grid's share in `ordered_layout`
 
 
 def smooth_layout(grid: Grid, units: Floats, dimensions: int = 2) -> Floats:
@@ -29,16 +35,16 @@ def smooth_layout(grid: Grid, units: Floats, dimensions: int = 2) -> Floats:
     points = flat
     with serial_blas():
         for _ in range(_ROUNDS):
-            points = _majorized(points, np.ascontiguousarray(points[landmarks].T), wanted)
+            points = guttman_transform(points, np.ascontiguousarray(points[landmarks].T), wanted)
         linear = flat @ np.linalg.lstsq(flat, points, rcond=1e-9)[0]
-    # Left rough, the correction flings single units across the middle, which shows as speckle.
+    # Unsmoothed, the correction sends single units far from their neighbors: speckle in the colors.
     points = linear + smoothed(grid, points - linear, passes=2)
     return np.ascontiguousarray(points - points.mean(axis=0))
 
 
 @summing_kernel
-def _majorized(points: Floats, landmarks: Floats, wanted: Floats) -> Floats:
-    """Guttman's transform against landmarks, which come as (dimensions, landmarks)."""
+def guttman_transform(points: Floats, landmarks: Floats, wanted: Floats) -> Floats:
+    """One Guttman transform against the landmarks, which come as (dimensions, landmarks)."""
     moved, ratios = np.empty(points.shape), np.empty(landmarks.shape[1])
     for i in range(len(points)):
         lengths = wanted[i]
@@ -60,7 +66,7 @@ def _majorized(points: Floats, landmarks: Floats, wanted: Floats) -> Floats:
 
 
 def ordered_layout(grid: Grid, units: Floats) -> Floats:
-    """On a sheet, the smooth layout drawn part of the way toward a flat grid, which unfolds it."""
+    """The smooth layout; on a sheet, blended with an affine image of the grid to undo folds."""
     points = smooth_layout(grid, units)
     if grid.toroidal:
         return points
@@ -71,7 +77,7 @@ def ordered_layout(grid: Grid, units: Floats) -> Floats:
 
 
 def stretched(points: Floats, noise: float = 0.0) -> Floats:
-    """Each axis from 0 to 1; 0.5 along an axis on which the points differ by `noise` or less."""
+    """Min-max scaling of each axis to 0..1; 0.5 on an axis whose range is at most `noise`."""
     low, extent = points.min(axis=0), np.ptp(points, axis=0)
     varies = extent > noise
     return np.where(varies, (points - low) / np.where(varies, extent, 1), 0.5)

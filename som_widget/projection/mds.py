@@ -1,4 +1,12 @@
-"""Metric MDS, Sammon's mapping and local MDS, in two dimensions, over all pairs of points."""
+"""Metric MDS, Sammon's mapping and local MDS in two dimensions, minimized by L-BFGS.
+
+`d` is a distance in the data, and `d'` the same distance in the layout.
+
+J. W. Sammon (1969). A nonlinear mapping for data structure analysis. IEEE Transactions on
+Computers 18.
+L. Chen and A. Buja (2009). Local multidimensional scaling for nonlinear dimension reduction,
+graph drawing, and proximity analysis. Journal of the American Statistical Association 104.
+"""
 
 from collections.abc import Callable
 
@@ -9,7 +17,7 @@ from scipy.sparse.csgraph import connected_components
 from som_widget.base.arrays import Floats, Ints, Singles
 from som_widget.base.pca import principal_components
 from som_widget.grid import pair_distances
-from som_widget.projection.descent import descend
+from som_widget.projection.lbfgs import lbfgs
 from som_widget.projection.stress import (
     anchor_distances,
     anchor_stress,
@@ -17,7 +25,7 @@ from som_widget.projection.stress import (
     pair_stress,
 )
 
-_RESTART_PAIRS = 2**20  # small maps can afford more starts, and have the worse local minima
+_RESTART_PAIRS = 2**20  # the budget for restarts; small maps have the worse local minima
 _TAUS = (1.0, 0.1, 0.01, 0.001)
 Watch = Callable[[Floats], object]
 
@@ -37,19 +45,21 @@ def metric(units: Floats, sammon: bool, watch: Watch) -> Floats:
 
     scores = principal_components(centered, 5)[0]
     start = in_three_dimensions(scores[:, :2])
-    best, least = descend(objective, start, stiffness, 300, _in_units(watch, size))
+    best, least = lbfgs(objective, start, stiffness, 300, _rescaling(watch, size))
     rng = np.random.default_rng(0)
     for _ in range(min(8, _RESTART_PAIRS // wanted.size)):
         start = in_three_dimensions(scores @ rng.normal(size=(5, 2)))
-        points, cost = descend(objective, start, stiffness, 300)
+        points, cost = lbfgs(objective, start, stiffness, 300)
         if cost < least * (1 - 1e-6):
             best, least = points, cost
     return best[:, :2] * size
 
 
 def local(units: Floats, k: int, tau: float | None, watch: Watch) -> tuple[Floats, float]:
-    """Chen and Buja's (2009) local MDS, and its tau: by default the one that keeps most of each
-    point's `k` nearest."""
+    """Local MDS over the `k`-nearest-neighbor graph. Returns the points and tau, the repulsion.
+
+    By default tau is the one of `_TAUS` that preserves most of each point's `k` nearest neighbors.
+    """
     from sklearn.neighbors import kneighbors_graph  # slow to import
 
     centered, size = _normalized(units)
@@ -64,20 +74,20 @@ def local(units: Floats, k: int, tau: float | None, watch: Watch) -> tuple[Float
         push = tried * len(pairs) / others * np.median(lengths) if others else 0.0
 
         def objective(points: Floats, push: float = push) -> tuple[float, Floats]:
-            # All pairs repel; the neighbors' share is taken back by shortening their springs.
+            # All pairs repel. Shortening the neighbors' target distances cancels it for them.
             cost, gradient, at_anchors = anchor_stress(points, points, wanted, repulsion=push / 2)
             gradient += at_anchors
             return cost + pair_stress(points, pairs, lengths - push / 2, gradient), gradient
 
-        points = descend(objective, points, stiffness, 200, _in_units(watch, size))[0]
-        kept = nearest.multiply(kneighbors_graph(points, min(k, len(units) - 1))).sum()
-        trials.append((kept, tried, points))
+        points = lbfgs(objective, points, stiffness, 200, _rescaling(watch, size))[0]
+        preserved = nearest.multiply(kneighbors_graph(points, min(k, len(units) - 1))).sum()
+        trials.append((preserved, tried, points))
     _, tau, points = max(trials, key=lambda trial: trial[0])
     return points[:, :2] * size, tau
 
 
 def interpolator(units: Floats, landmarks: Ints) -> Callable[[Floats], Floats]:
-    """From the landmarks' points to all units', each placed among the landmarks nearest to it."""
+    """A function that extends the landmarks' layout to all units, by inverse distance weighting."""
     from sklearn.neighbors import NearestNeighbors  # slow to import
 
     if len(landmarks) == len(units):
@@ -89,12 +99,12 @@ def interpolator(units: Floats, landmarks: Ints) -> Callable[[Floats], Floats]:
     return lambda points: np.einsum("ij,ijk->ik", weights, points[nearest])
 
 
-def _in_units(watch: Watch, size: float) -> Watch:
+def _rescaling(watch: Watch, size: float) -> Watch:
     return lambda points: watch(points[:, :2] * size)
 
 
 def _connected_pairs(nearest: csr_matrix, distances: Singles) -> Ints:
-    """The symmetrized graph. Separate parts would fly apart, so their closest points are joined."""
+    """The symmetrized graph's edges. Components are joined, or they would fly apart."""
     while (parts := connected_components(nearest, directed=False))[0] > 1:
         inside, outside = np.flatnonzero(parts[1] == 0), np.flatnonzero(parts[1] != 0)
         a, b = divmod(distances[np.ix_(inside, outside)].argmin(), len(outside))
@@ -103,6 +113,7 @@ def _connected_pairs(nearest: csr_matrix, distances: Singles) -> Ints:
 
 
 def _normalized(units: Floats) -> tuple[Floats, float]:
+    """The units, centered and divided by their root mean square norm; and that norm."""
     centered = units - units.mean(axis=0)
     size = float(np.sqrt((centered**2).sum(axis=1).mean()))
     return centered / size, size

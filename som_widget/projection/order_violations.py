@@ -1,7 +1,8 @@
-"""The order term's bookkeeping: which units lie between a unit and one of its neighbors.
+"""Finds the pairs in E2, the order term of the projection in `ordered.py`.
 
 Unit k violates the order at i if it is no neighbor of i, lies in neighbor j's sector as seen from
 i, and is closer to i than j is. A spatial hash lists the pairs (i, k) that do so or nearly so.
+A spoke is the line from i to one of its neighbors, and d is a distance in the codebook.
 """
 
 import math
@@ -12,8 +13,8 @@ import numpy as np
 from som_widget.base.arrays import Floats, Ints
 from som_widget.base.jit import inlined, kernel
 
-# Listed as well, since the next steps may bring them in: units this much farther out, or this
-# close (in cosines) to the sector of a farther neighbor.
+# Near violations are listed too, since the next steps may make them real: units up to this factor
+# farther out, or this close (in cosines) to the sector of a farther neighbor.
 _MARGIN = 1.3
 _ANGLE_MARGIN = 0.2
 
@@ -37,10 +38,11 @@ def find_violations(
     most: int,
     draws: Floats,
 ) -> Violations:
-    """`lengths` holds each d_ij. With `only_farther`, k counts only where d_ik > d_ij.
+    """The pairs that violate the order, or nearly so.
 
-    Where a unit has over `most` violations a sample stands for all, so that a step costs the same
-    on any map. `draws`, one from [0, 1) for each unit, pick that sample.
+    `lengths` holds each d_ij. With `only_farther`, k counts only where d_ik > d_ij. Where a unit
+    has over `most` violations, a systematic sample stands for them, so that a step costs the same
+    on any map. `draws`, one from [0, 1) for each unit, are the samples' offsets.
     """
     count = len(points)
     side = math.isqrt(count) + 1
@@ -62,7 +64,7 @@ def find_violations(
 
 
 @inlined
-def aim_spokes(points: Floats, neighbors: Ints, i: int, spokes: Floats) -> float:
+def fill_spokes(points: Floats, neighbors: Ints, i: int, spokes: Floats) -> float:
     """Fill `spokes` with the direction (x, y) and distance to each neighbor; return the longest."""
     longest = 0.0
     for slot in range(neighbors.shape[1]):
@@ -99,6 +101,7 @@ def _nearly_intrudes(spokes: Floats, slot: int, x: float, y: float) -> bool:
 
 @inlined
 def _distance_up_to(units: Floats, a: int, b: int, most: float) -> float:
+    """The distance between two units, or infinity as soon as it exceeds `most`."""
     squares = 0.0
     for f in range(units.shape[1]):
         squares += (units[a, f] - units[b, f]) ** 2
@@ -108,8 +111,9 @@ def _distance_up_to(units: Floats, a: int, b: int, most: float) -> float:
 
 
 @inlined
-def _cell_span(at: float, reach: float, per_length: float, side: int) -> tuple[int, int]:
-    return int(max((at - reach) * per_length, 0.0)), int(min((at + reach) * per_length, side - 1))
+def _cell_span(at: float, radius: float, per_length: float, side: int) -> tuple[int, int]:
+    """The first and last cell of the hash within `radius` of `at`, along one axis."""
+    return int(max((at - radius) * per_length, 0.0)), int(min((at + radius) * per_length, side - 1))
 
 
 @kernel
@@ -129,15 +133,15 @@ def _list_pairs(
     near, slots = np.empty(len(points), np.int64), np.empty(len(points), np.int64)
     count, most = 0, len(guest) // len(points)
     for i in range(len(points)):
-        reach = _MARGIN * aim_spokes(points, neighbors, i, spokes)
-        left, right = _cell_span(points[i, 0] - low[0], reach, per_length[0], side)
-        bottom, top = _cell_span(points[i, 1] - low[1], reach, per_length[1], side)
+        radius = _MARGIN * fill_spokes(points, neighbors, i, spokes)
+        left, right = _cell_span(points[i, 0] - low[0], radius, per_length[0], side)
+        bottom, top = _cell_span(points[i, 1] - low[1], radius, per_length[1], side)
         seen = 0
         for column in range(left, right + 1):
             for place in range(starts[column * side + bottom], starts[column * side + top + 1]):
                 k = members[place]
                 x, y = points[k, 0] - points[i, 0], points[k, 1] - points[i, 1]
-                if x * x + y * y < reach * reach:
+                if x * x + y * y < radius * radius:
                     slot = sector(spokes, x, y)
                     close = k != i and _nearly_intrudes(spokes, slot, x, y)
                     for other in range(len(spokes)):

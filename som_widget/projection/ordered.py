@@ -1,7 +1,11 @@
-"""The projection of Kaski, Venna and Kohonen (2000), by stochastic gradient descent.
+"""The projection of Kaski, Venna and Kohonen, by stochastic gradient descent.
 
-It minimizes `E1 + order_weight * E2 + region_weight * E3`: errors in the distances between
-neighbors, units that intrude between neighbors, and distances to the allowed region.
+It minimizes `E1 + order_weight * E2 + region_weight * E3`. E1 is the MDS stress between neighbors
+on the grid, E2 penalizes other units that lie between neighbors (folds), and E3 is the squared
+distance to the allowed region.
+
+S. Kaski, J. Venna and T. Kohonen (2000). Coloring that reveals cluster structures in
+multivariate data. Australian Journal of Intelligent Information Processing Systems 6.
 """
 
 import math
@@ -14,13 +18,13 @@ from som_widget.base.arrays import Floats, Ints
 from som_widget.base.jit import inlined, kernel
 from som_widget.grid import Grid, neighbor_distances
 from som_widget.projection.color_region import ColorRegion, nearest_allowed
-from som_widget.projection.order_violations import Violations, aim_spokes, find_violations, sector
+from som_widget.projection.order_violations import Violations, fill_spokes, find_violations, sector
 
 ORDER_WEIGHT = 100.0
 _REGION_WEIGHT = 10.0
-_RATES = (1.0, 0.04)
+_RATES = (1.0, 0.04)  # the first and the last learning rate
 _HALVINGS = 4
-_TAUTNESS = 0.92  # a net a little too small for its start is pulled smooth, not crumpled
+_TAUTNESS = 0.92  # slightly short target distances pull the layout smooth
 _TORUS_ORDER_SHARE = 0.3
 
 # A cost, its gradient at one unit (x, y), and an estimate of its curvature there.
@@ -38,7 +42,7 @@ class Cost(NamedTuple):
 
 
 class OrderedProjection:
-    """Moves `points` from `start`. Each d_ij is taken `stretch` (1 / kappa) times."""
+    """A layout `points`, fitted in place. Target distances are scaled by `stretch` (1 / kappa)."""
 
     def __init__(
         self,
@@ -60,14 +64,14 @@ class OrderedProjection:
 
     def errors(self) -> tuple[float, float]:
         """E1 and E2 as they are now."""
-        gaps = neighbor_distances(self.grid, self.points) - self._lengths
-        return float((gaps**2).sum()), _disorder(self.points, self.cost(1.0, 0.0))
+        residuals = neighbor_distances(self.grid, self.points) - self._lengths
+        return float((residuals**2).sum()), _disorder(self.points, self.cost(1.0, 0.0))
 
     def suitable_order_weight(self) -> float:
-        """The paper's 100 on a sheet; on a torus, as much as the overlap it forces allows.
+        """The paper's 100 on a sheet; on a torus, such that E2 starts at a fixed share of E1.
 
-        A flattened torus covers everything twice, so E2 cannot reach 0 except by shrinking the
-        very edges that show ridges. There it starts at a fixed share of E1.
+        A flattened torus covers everything twice, so E2 can reach 0 only by shrinking the edges
+        that show the ridges.
         """
         if not self.grid.toroidal:
             return ORDER_WEIGHT
@@ -90,7 +94,8 @@ class OrderedProjection:
             yield sweep + 1
 
     def cost(self, order_weight: float, region_weight: float) -> Cost:
-        most = 10 if self.grid.toroidal else 32  # a light weight bears a rougher sample
+        """What the kernels need to evaluate E near the present points."""
+        most = 10 if self.grid.toroidal else 32  # on a torus E2 weighs little, so fewer will do
         violations = find_violations(
             self.points,
             self._neighbors,
@@ -121,7 +126,7 @@ def _intrusions(
     if start < stop:
         guests, apart = cost.violations.guest, cost.violations.apart
         i = cost.violations.host[start]
-        aim_spokes(points, cost.neighbors, i, spokes)
+        fill_spokes(points, cost.neighbors, i, spokes)
         for pair in range(start, stop):
             k = guests[pair]
             x, y = points[k, 0] - points[i, 0], points[k, 1] - points[i, 1]
@@ -141,18 +146,18 @@ def _intrusions(
 
 @kernel
 def slope_at(points: Floats, cost: Cost, unit: int, spokes: Floats) -> Slope:
-    """Every term of E that moving `unit` can change."""
+    """The terms of E that depend on `unit`: their sum, gradient and curvature there."""
     value = dx = dy = curvature = 0.0
     neighbors, pairs = cost.neighbors, cost.violations
     width = neighbors.shape[1]
-    aim_spokes(points, neighbors, unit, spokes)
+    fill_spokes(points, neighbors, unit, spokes)
     for slot in range(width):
         if neighbors[unit, slot] >= 0:
-            gap = spokes[slot, 2] - cost.lengths[unit, slot]
-            value += 2 * gap * gap  # each pair is summed from both ends
+            residual = spokes[slot, 2] - cost.lengths[unit, slot]
+            value += 2 * residual * residual  # each pair is summed from both ends
             curvature += 2.0
             if spokes[slot, 2] > 0:
-                dx, dy = dx - 4 * gap * spokes[slot, 0], dy - 4 * gap * spokes[slot, 1]
+                dx, dy = dx - 4 * residual * spokes[slot, 0], dy - 4 * residual * spokes[slot, 1]
     weight = cost.order_weight
     if weight > 0:
         visits = pairs.first_visit[unit + 1] - pairs.first_visit[unit]
@@ -197,6 +202,7 @@ def step_units(points: Floats, cost: Cost, order: Ints, rate: float) -> None:
 
 @kernel
 def _disorder(points: Floats, cost: Cost) -> float:
+    """E2."""
     spokes = np.empty((cost.neighbors.shape[1], 3))
     first, total = cost.violations.first, 0.0
     for i in range(len(points)):

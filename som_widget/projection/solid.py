@@ -1,4 +1,13 @@
-"""Fitting units into a solid, so that near and far distances both hold and nothing crumples."""
+"""The fit behind the faithful coloring: regularized landmark MDS inside a color solid.
+
+L-BFGS minimizes the sum of five terms:
+
+- near: the stress between units that share a side;
+- far: the stress between each unit and a sample of anchors;
+- bending: the size of the discrete Laplacian, where it exceeds a share of the codebook's own;
+- gamut: the squared distance outside the solid;
+- ties: the squared distance from the start.
+"""
 
 import math
 from collections.abc import Callable
@@ -11,73 +20,77 @@ from som_widget.base.distances import distances_between
 from som_widget.base.jit import inlined, kernel
 from som_widget.base.sampling import shuffled_sample
 from som_widget.grid import Grid, pair_distances
-from som_widget.projection.descent import descend
+from som_widget.projection.lbfgs import lbfgs
 from som_widget.projection.stress import anchor_distances, anchor_stress, pair_stress
 
 _ANCHORS = 96
 _STAGES = 10
 _ITERATIONS = 15  # in each stage
 _BEND_WEIGHT = 5.0
-_WALL_WEIGHT = 2.0
-_TIE = 0.4  # to the start, so that like data end alike; as a share of the far pairs' weight
+_GAMUT_WEIGHT = 2.0
+_TIE = 0.4  # relative to the far term; the ties give similar data similar colors
 
 
-class _Balance(NamedTuple):
-    far: float  # the weight of far pairs
-    bend: float  # the bending allowed, as a share of the map's own
-    taut: float  # below 1, the net starts too small, and is pulled smooth
-    calm: float  # the share of the least distances that is taken off all of them
-    give: float  # how far the short distances follow when the long ones grow
+class _Tuning(NamedTuple):
+    far: float  # the weight of the far term
+    bend: float  # the bending that is free, as a share of the codebook's own
+    tautness: float  # scales the near targets; below 1, it pulls the layout smooth
+    noise_floor: float  # this times the near targets' 10th percentile is subtracted from them
+    coupling: float  # the near targets grow by the far targets' growth to this power
 
 
-# Three dimensions have room to spare for calm colors; two need all of theirs for the distances.
-_ROOMY = _Balance(far=0.2, bend=0.6, taut=0.85, calm=0.0, give=0.3)
-_FLAT = _Balance(far=0.1, bend=1.1, taut=1.0, calm=0.3, give=0.6)
+# Three dimensions leave room for smoothing; a dichromat's two are needed for the distances.
+_IN_3D = _Tuning(far=0.2, bend=0.6, tautness=0.85, noise_floor=0.0, coupling=0.3)
+_IN_2D = _Tuning(far=0.1, bend=1.1, tautness=1.0, noise_floor=0.3, coupling=0.6)
 
 
 class Solid(NamedTuple):
+    """The usable colors, as a signed distance field sampled on a regular grid."""
+
     corner: Floats
     cell: float
-    beyond: Floats  # on a regular grid from `corner`: the distance outside; negative inside
+    signed_distance: Floats  # negative inside; sampled from `corner` on, `cell` apart
 
 
 class Net(NamedTuple):
+    """The targets and weights of the near, bending and tie terms."""
+
     edges: Ints
-    lengths: Floats  # that they should have
+    lengths: Floats  # the edges' target lengths
     degrees: Floats
-    bends: Floats  # that are free
+    bends: Floats  # each unit's free amount of bending
     start: Floats
-    ties: Floats  # to it, along each axis
+    ties: Floats  # the weight of the tie to `start`, along each axis
 
 
 class SolidFit:
-    """The cost of a layout, for neighbors, far pairs, bending, leaving the gamut and straying."""
+    """Fits the units, followed in one array by the anchors, from the layout `start`."""
 
     def __init__(self, grid: Grid, units: Floats, start: Floats, solid: Solid) -> None:
         self._solid, self._count, self._edges = solid, len(units), np.array(grid.edges)
-        self._balance = balance = _FLAT if _is_flat(solid) else _ROOMY
+        self._tuning = tuning = _IN_2D if _is_flat(solid) else _IN_3D
         lengths = pair_distances(units, self._edges)
         units = (units - units[0]) * best_scale(lengths, pair_distances(start, self._edges))
         near = pair_distances(units, self._edges)
-        self._near = balance.taut * np.maximum(
-            near - balance.calm * np.quantile(near, 0.1), 0.3 * near
+        self._near = tuning.tautness * np.maximum(
+            near - tuning.noise_floor * np.quantile(near, 0.1), 0.3 * near
         )
         self._degrees = np.bincount(self._edges.ravel()).astype(np.float64)
-        self._bend = balance.bend * np.linalg.norm(
+        self._bend = tuning.bend * np.linalg.norm(
             bends_of(units, self._edges, self._degrees), axis=1
         )
-        # The anchors move apart from the units that they copy, which would else show as specks.
+        # Anchors are free copies of units. The units themselves would be pulled into specks.
         copied = shuffled_sample(len(units), _ANCHORS)
         # Far pairs get a scale of their own: with many features, three dimensions have no room
         # for the short distances at the scale of the long ones.
         self._far = anchor_distances(units, units[copied])
         self._far *= best_scale(self._far, anchor_distances(start, start[copied]))
         variety = float(self._near.var() + 0.1 * (self._near**2).mean()) / float(self._far.var())
-        self._far_weight = balance.far * variety / len(copied)
+        self._far_weight = tuning.far * variety / len(copied)
         self._both, self._start = np.vstack([start, start[copied]]), np.ascontiguousarray(start)
 
     def run(self, least_spread: float, watch: Callable[[Floats], object]) -> Floats:
-        """The fitted points. `watch` is given them on the way."""
+        """The fitted points. It aims at a mean distance of at least `least_spread`."""
         count = self._count
 
         def watching(both: Floats) -> None:
@@ -85,14 +98,14 @@ class SolidFit:
 
         anchors = np.full(len(self._both) - count, self._far_weight * count + 0.1)
         for _ in range(_STAGES):
-            self._both = descend(
+            self._both = lbfgs(
                 self.objective, self._both, np.append(self._degrees, anchors), _ITERATIONS, watching
             )[0]
-            # Outliers that the walls press in take the rest along; ask for more room then.
+            # Outliers pressed in by the gamut shrink the whole layout; then lengthen the targets.
             growth = float(np.clip(least_spread / mean_distance(self._both[:count]), 1, 1.5)) ** 1.5
             self._far *= growth
-            # Short distances need only be in proportion, so their scale follows the net.
-            follow = growth**self._balance.give * best_scale(
+            # Short distances need only be in proportion, so their scale follows the layout.
+            follow = growth**self._tuning.coupling * best_scale(
                 self._near, pair_distances(self._both, self._edges)
             )
             self._near, self._bend = follow * self._near, follow * self._bend
@@ -110,36 +123,38 @@ class SolidFit:
 
 
 def _is_flat(solid: Solid) -> bool:
-    return bool(solid.beyond.shape[2] == 2)
+    return bool(solid.signed_distance.shape[2] == 2)
 
 
 def mean_distance(points: Floats, most: int = 600) -> float:
+    """The mean pairwise distance, estimated from at most `most` points."""
     sample = points[shuffled_sample(len(points), most)]
     return float(distances_between(sample, sample).sum()) / max(1, len(sample) * (len(sample) - 1))
 
 
 def best_scale(wanted: Numbers, shown: Numbers) -> float:
+    """The least-squares factor that takes `wanted` to `shown`."""
     return float((wanted * shown).sum() / (wanted * wanted).sum())
 
 
 @kernel
 def bends_of(points: Floats, edges: Ints, degrees: Floats) -> Floats:
-    """Each point less the mean of those beside it."""
+    """The discrete Laplacian: each point minus the mean of its neighbors."""
     bends = np.zeros(points.shape)
     for index in range(len(edges)):
         i, j = edges[index, 0], edges[index, 1]
         for axis in range(points.shape[1]):
-            gap = points[i, axis] - points[j, axis]
-            bends[i, axis] += gap / degrees[i]
-            bends[j, axis] -= gap / degrees[j]
+            difference = points[i, axis] - points[j, axis]
+            bends[i, axis] += difference / degrees[i]
+            bends[j, axis] -= difference / degrees[j]
     return bends
 
 
 @kernel
 def net_cost(points: Floats, net: Net, solid: Solid, gradient: Floats) -> float:
-    """For stretching, bending, straying and leaving the solid. Adds its gradient to `gradient`.
+    """The near, bending, tie and gamut terms. Adds their gradient to `gradient`.
 
-    Only bending beyond the map's own costs anything, so ridges stay crisp and plains calm.
+    Bending costs only beyond what `net` allows, so ridges stay sharp and flat areas stay smooth.
     """
     edges, degrees, allowed = net.edges, net.degrees, net.bends
     pulls = bends_of(points, edges, degrees)
@@ -165,14 +180,15 @@ def net_cost(points: Floats, net: Net, solid: Solid, gradient: Floats) -> float:
 
 @inlined
 def _cell_of(value: float, solid: Solid, axis: int) -> tuple[int, float]:
-    """Past the table's end the share runs beyond 0..1, which extends the table linearly."""
+    """A table index, and the fraction past it. Off the table, that leaves 0..1 and extrapolates."""
     at = (value - solid.corner[axis]) / solid.cell
-    index = int(min(max(at, 0.0), solid.beyond.shape[axis] - 2))
+    index = int(min(max(at, 0.0), solid.signed_distance.shape[axis] - 2))
     return index, at - index
 
 
 @kernel
 def gamut_penalty(points: Floats, solid: Solid, gradient: Floats) -> float:
+    """The gamut term, by trilinear interpolation. Adds its gradient to `gradient`."""
     cost = 0.0
     for p in range(len(points)):
         i, u = _cell_of(points[p, 0], solid, 0)
@@ -182,22 +198,22 @@ def gamut_penalty(points: Floats, solid: Solid, gradient: Floats) -> float:
         for corner in range(8):
             a, b, c = corner >> 2, (corner >> 1) & 1, corner & 1
             x, y, z = u if a else 1 - u, v if b else 1 - v, w if c else 1 - w
-            value = solid.beyond[i + a, j + b, k + c]
+            value = solid.signed_distance[i + a, j + b, k + c]
             depth += value * x * y * z
             du += value * (2 * a - 1) * y * z
             dv += value * (2 * b - 1) * x * z
             dw += value * (2 * c - 1) * x * y
         if depth > 0:
-            cost += _WALL_WEIGHT * depth * depth
+            cost += _GAMUT_WEIGHT * depth * depth
             for axis, slope in enumerate((du, dv, dw)):
-                gradient[p, axis] += 2 * _WALL_WEIGHT * depth * slope / solid.cell
+                gradient[p, axis] += 2 * _GAMUT_WEIGHT * depth * slope / solid.cell
     return cost
 
 
 def pressed_into(solid: Solid, points: Floats) -> Floats:
-    """Each point that lies outside, moved to the nearest wall."""
+    """Projects the points that lie outside the solid onto its surface, by a few gradient steps."""
     for _ in range(4):
         gradient = np.zeros_like(points)
         gamut_penalty(points, solid, gradient)
-        points = points - gradient / (2 * _WALL_WEIGHT)
+        points = points - gradient / (2 * _GAMUT_WEIGHT)
     return points

@@ -1,4 +1,7 @@
-"""Costs over the pairs of each point with some anchor points."""
+"""MDS stress and its gradient: between points and anchors (landmarks), or over listed pairs.
+
+`d` is the target distance, `wanted`, and `d'` the distance in the layout, `shown`.
+"""
 
 import math
 
@@ -13,6 +16,7 @@ _CHUNK_PAIRS = 2**19
 
 
 def anchor_distances(units: Floats, anchors: Floats) -> Singles:
+    """(units, anchors) in float32, computed in chunks to save memory."""
     wanted, step = (
         np.empty((len(units), len(anchors)), np.float32),
         _CHUNK_PAIRS // len(anchors) + 1,
@@ -31,8 +35,11 @@ def anchor_stress(
     repulsion: float = 0.0,
     at_points: Floats | None = None,
 ) -> tuple[float, Floats, Floats]:
-    """The sum of `(plain + relative / d) * (d - d') ** 2 - repulsion * d'`, with its gradients at
-    the points and at the anchors. Both have three coordinates; pairs with d = 0 have no 1 / d."""
+    """The stress, and its gradients at the points and at the anchors, which are three-dimensional.
+
+    It is the sum of `(plain + relative / d) * (d - d') ** 2 - repulsion * d'`, without the
+    `relative` term where d is 0. The gradient at the points is written to `at_points`, if given.
+    """
     size = max(1, _CHUNK_PAIRS // len(anchors))
     chunks = math.ceil(len(points) / size)
     costs, at_anchors = np.zeros(chunks), np.zeros((chunks, 3, len(anchors)))
@@ -89,9 +96,9 @@ def pair_stress(points: Floats, pairs: Ints, wanted: Floats, gradient: Floats) -
         x, y = points[i, 0] - points[j, 0], points[i, 1] - points[j, 1]
         z = points[i, 2] - points[j, 2]
         shown = math.sqrt(x * x + y * y + z * z + 1e-24)
-        gap = shown - wanted[index]
-        cost += gap * gap
-        pull = 2 * gap / shown
+        residual = shown - wanted[index]
+        cost += residual * residual
+        pull = 2 * residual / shown
         for axis, along in enumerate((x, y, z)):
             gradient[i, axis] += pull * along
             gradient[j, axis] -= pull * along
@@ -99,4 +106,5 @@ def pair_stress(points: Floats, pairs: Ints, wanted: Floats, gradient: Floats) -
 
 
 def in_three_dimensions(points: Floats) -> Floats:
+    """Pads with zeros, since the kernels work on three coordinates."""
     return np.pad(points, [(0, 0), (0, 3 - points.shape[1])])

@@ -10,7 +10,7 @@ from som_widget.color.vision import vision_matrix
 
 colour = colour_science()
 RGB = np.random.default_rng(0).random((40, 50, 3)) ** 3  # many dark ones, where the curves bend
-WILD_LAB = np.random.default_rng(1).uniform([-5, -130, -130], [110, 130, 130], (2000, 3))
+ANY_LAB = np.random.default_rng(1).uniform([-5, -130, -130], [110, 130, 130], (2000, 3))
 
 
 def test_screen_colors_convert_as_in_colour_science():
@@ -21,10 +21,10 @@ def test_screen_colors_convert_as_in_colour_science():
 
 
 def test_colors_beyond_the_screen_convert_as_in_colour_science():
-    xyz = colour.Lab_to_XYZ(WILD_LAB)
+    xyz = colour.Lab_to_XYZ(ANY_LAB)
     linear = colour.XYZ_to_sRGB(xyz, apply_cctf_encoding=False)
-    assert_allclose(spaces.lab_to_linear(WILD_LAB), linear, atol=1e-9)
-    assert_allclose(spaces.oklab_to_lab(100 * colour.XYZ_to_Oklab(xyz)), WILD_LAB, atol=1e-6)
+    assert_allclose(spaces.lab_to_linear(ANY_LAB), linear, atol=1e-9)
+    assert_allclose(spaces.oklab_to_lab(100 * colour.XYZ_to_Oklab(xyz)), ANY_LAB, atol=1e-6)
 
 
 @pytest.mark.parametrize("kind", ["deuter", "prot", "trit"])

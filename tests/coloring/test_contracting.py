@@ -78,7 +78,7 @@ def test_a_chain_is_gray_and_has_its_tree():
     assert np.ptp(tree[-1]) < 0.02
 
 
-def test_once_all_have_met_there_is_one_color():
+def test_once_all_points_coincide_there_is_one_color():
     assert np.ptp(contraction(iris_map(), 50.0, 2**40).rgb, axis=(0, 1)).max() == 0
 
 

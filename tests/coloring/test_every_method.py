@@ -24,7 +24,7 @@ def test_colors_are_valid_varied_and_repeatable(name, shape, lattice, toroidal):
     coloring = getattr(sw.coloring, name)(som)
     assert_valid(coloring, shape)
     assert np.ptp(coloring.lab, axis=(0, 1)).max() > 30
-    twin = sw.SOM.from_codebook(som.codebook_, lattice, toroidal)  # it has no remembered fit
+    twin = sw.SOM.from_codebook(som.codebook_, lattice, toroidal)  # it has no memoized fit
     assert np.array_equal(coloring.rgb, getattr(sw.coloring, name)(twin).rgb)
 
 

@@ -28,14 +28,14 @@ def test_it_is_true_and_vivid_for_every_viewer(load, shape, toroidal):
         assert (seen.local >= 0.9, seen.twins <= 0.03, seen.contrast >= 35) == (True,) * 3, seen
 
 
-def test_the_gradient_is_the_costs():
+def test_the_gradient_matches_finite_differences():
     som, rng, palette = (
         random_map((4, 6), "hex", True),
         np.random.default_rng(0),
         palette_for("normal"),
     )
     start = rng.normal([60, 0, 0], 35, (24, 3))
-    solid = Solid(palette.corner, palette.cell, palette.beyond)
+    solid = Solid(palette.corner, palette.cell, palette.signed_distance)
     objective = SolidFit(som.grid_, flat(som.codebook_), start, solid).objective
     both = np.vstack([start, rng.normal([60, 0, 0], 35, (24, 3))])
     for direction in rng.normal(size=(5, *both.shape)):

@@ -1,4 +1,4 @@
-"""What the widget opens with."""
+"""The default coloring: faithful, with an emphasis on the clusters."""
 
 import numpy as np
 import pytest
@@ -24,7 +24,7 @@ TABLES = {
 }
 
 
-def opened(X):
+def default_coloring(X):
     som = sw.SOM(scale="auto", progress=False).fit(X)
     found = sw.cluster(som, X)
     return som, found, sw.coloring.faithful(som, X, 0.4, clusters=found)
@@ -32,7 +32,7 @@ def opened(X):
 
 @pytest.mark.parametrize("name", TABLES)
 def test_colors_are_true_within_and_between_clusters_and_never_muddy(name):
-    som, found, colors = opened(X := TABLES[name])
+    som, found, colors = default_coloring(X := TABLES[name])
     score = sw.coloring.fidelity(som, colors, clusters=found)
     assert score.within > 0.8
     assert score.between > 0.65 or found.n_clusters < 4
@@ -42,7 +42,7 @@ def test_colors_are_true_within_and_between_clusters_and_never_muddy(name):
 
 
 def test_the_two_levels_match_their_definitions():
-    som, found, colors = opened(SQUARE)
+    som, found, colors = default_coloring(SQUARE)
     units, of, hits = flat(som.codebook_), found.units.ravel(), som.hits(SQUARE).ravel()
     oklab = rgb_to_oklab(np.round(255 * flat(colors.rgb)) / 255)
     steps = [
@@ -80,13 +80,15 @@ def test_a_row_keeps_its_color_when_rows_are_shuffled_or_dropped(name):
     X = TABLES[name]
     first, *others = (
         rgb_to_oklab(flat(colors.rgb))[som.predict(X)]
-        for som, _, colors in map(opened, (X, np.random.default_rng(0).permutation(X), X[2:]))
+        for som, _, colors in map(
+            default_coloring, (X, np.random.default_rng(0).permutation(X), X[2:])
+        )
     )
     assert np.median(np.linalg.norm(others - first, axis=2), axis=1).max() <= 6
 
 
 def test_splitting_a_cluster_keeps_the_others_colors():
-    som, found, _ = opened(SQUARE)
+    som, found, _ = default_coloring(SQUARE)
     for count in range(2, 8):
         coarse, fine = found.cut(count), found.cut(count + 1)
         before, after = (
@@ -108,9 +110,9 @@ def test_no_frame_from_the_last_epoch_to_the_final_colors_jumps_in_hue(name):
 
 
 @pytest.mark.parametrize("vision", ["normal", "protanopia"])
-def test_both_levels_descend_along_the_true_slopes_of_their_costs(monkeypatch, vision):
-    calls, real = [], emphasis.descend
-    monkeypatch.setattr(emphasis, "descend", lambda *a: calls.append(a) or real(*a))
+def test_both_levels_use_the_true_gradients_of_their_costs(monkeypatch, vision):
+    calls, real = [], emphasis.lbfgs
+    monkeypatch.setattr(emphasis, "lbfgs", lambda *a: calls.append(a) or real(*a))
     som, rng = sw.SOM((8, 10)).fit(SQUARE), np.random.default_rng(0)
     sw.coloring.faithful(som, SQUARE, 0.4, vision)
     assert len(calls) == 2
