@@ -124,7 +124,7 @@ def fidelity(
     """
     shown = to_bytes(colors_for(som, coloring).rgb).reshape(-1, 3) / 255
     seen = as_seen(shown, checks.choice("vision", vision, VISIONS))
-    scorer = memoize(som, "scorer", lambda: _Scorer(som))
+    scorer = memoize(som, "scorer", lambda: _FidelityScorer(som))
     lab, inside = rgb_to_lab(seen), np.ones(len(scorer.edges), bool)
     score = scorer.score(lab)
     if clusters is not None:
@@ -149,7 +149,7 @@ def unit_labels(som: SOM, clusters: Clusters) -> Ints:
     return clusters.units.ravel()
 
 
-class _Scorer:
+class _FidelityScorer:
     """The pairs of units and their distances in the data, which all colorings of a map share."""
 
     def __init__(self, som: SOM) -> None:

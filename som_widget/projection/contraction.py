@@ -15,6 +15,7 @@ from som_widget.base.distances import distances_between
 from som_widget.base.parallel import for_chunks, map_chunks
 from som_widget.projection.eigenpairs import all_eigenpairs, krylov_eigenpairs
 from som_widget.projection.envelope import Envelope, cuthill_mckee_order, spans_of
+from som_widget.projection.layout import nearest_landmarks
 
 _NEGLIGIBLE = 1e-17
 _LANDMARKS_PER_UNIT = 12
@@ -46,7 +47,7 @@ class Contraction:
                 (vectors / roots)[:, np.argsort(order)],
             )
         self._last_step = (
-            None if len(chosen) == len(units) else _step_to(chosen, units, temperature)
+            None if len(chosen) == len(units) else _step_to(landmarks, units, temperature)
         )
 
     def after(self, steps: int) -> Floats:
@@ -101,11 +102,8 @@ def _laplacian(units: Floats, temperature: float) -> tuple[Ints, Envelope, Float
     return order, similar, roots
 
 
-def _step_to(landmarks: Floats, units: Floats, temperature: float) -> tuple[Ints, Floats]:
+def _step_to(landmarks: Ints, units: Floats, temperature: float) -> tuple[Ints, Floats]:
     """Each unit's nearest landmarks, and its Gaussian weights on them, which sum to 1."""
-    from sklearn.neighbors import NearestNeighbors  # slow to import
-
-    finder = NearestNeighbors(n_neighbors=min(_LANDMARKS_PER_UNIT, len(landmarks)))
-    distances, nearest = finder.fit(landmarks - units[0]).kneighbors(units - units[0])
-    weights = np.exp((distances[:, :1] ** 2 - distances**2) / temperature)
+    nearest, distances = nearest_landmarks(units, landmarks, _LANDMARKS_PER_UNIT)
+    weights = np.exp((distances.min(axis=1, keepdims=True) ** 2 - distances**2) / temperature)
     return nearest, weights / weights.sum(axis=1, keepdims=True)

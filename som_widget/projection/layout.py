@@ -10,13 +10,14 @@ import math
 
 import numpy as np
 
-from som_widget.base.arrays import Floats
+from som_widget.base.arrays import Floats, Ints
 from som_widget.base.blas import serial_blas
 from som_widget.base.distances import distances_between
 from som_widget.base.jit import summing_kernel
+from som_widget.base.neighbors import nearest_neighbors
 from som_widget.base.pca import principal_components
 from som_widget.base.sampling import shuffled_sample
-from som_widget.grid import Grid, smoothed
+from som_widget.grid import Grid, pair_distances, smoothed
 
 _LANDMARKS = 160
 _ROUNDS = 25
@@ -74,6 +75,13 @@ def ordered_layout(grid: Grid, units: Floats) -> Floats:
     with serial_blas():
         flat = places @ np.linalg.lstsq(places, points)[0]
     return np.asarray(points + _FLATTENING * (flat - points))
+
+
+def nearest_landmarks(units: Floats, landmarks: Ints, count: int) -> tuple[Ints, Floats]:
+    """Each unit's nearest landmarks, as indices into `landmarks`, and the distances in float64."""
+    nearest = nearest_neighbors(units[landmarks], min(count, len(landmarks)), units)[0]
+    pairs = np.c_[np.arange(len(units)).repeat(nearest.shape[1]), landmarks[nearest.ravel()]]
+    return nearest, pair_distances(units, pairs).reshape(nearest.shape)
 
 
 def stretched(points: Floats, noise: float = 0.0) -> Floats:

@@ -15,8 +15,10 @@ from scipy.sparse import csr_matrix, triu
 from scipy.sparse.csgraph import connected_components
 
 from som_widget.base.arrays import Floats, Ints, Singles
+from som_widget.base.neighbors import nearest_neighbors
 from som_widget.base.pca import principal_components
 from som_widget.grid import pair_distances
+from som_widget.projection.layout import nearest_landmarks
 from som_widget.projection.lbfgs import lbfgs
 from som_widget.projection.stress import (
     anchor_distances,
@@ -60,11 +62,9 @@ def local(units: Floats, k: int, tau: float | None, watch: Watch) -> tuple[Float
 
     By default tau is the one of `_TAUS` that preserves most of each point's `k` nearest neighbors.
     """
-    from sklearn.neighbors import kneighbors_graph  # slow to import
-
     centered, size = _normalized(units)
     wanted = anchor_distances(centered, centered)
-    nearest = kneighbors_graph(centered, min(k, len(units) - 1))
+    nearest = _knn_graph(centered, k)
     pairs = _connected_pairs(nearest, wanted)
     lengths = pair_distances(centered, pairs)
     others = len(units) * (len(units) - 1) / 2 - len(pairs)
@@ -80,7 +80,7 @@ def local(units: Floats, k: int, tau: float | None, watch: Watch) -> tuple[Float
             return cost + pair_stress(points, pairs, lengths - push / 2, gradient), gradient
 
         points = lbfgs(objective, points, stiffness, 200, _rescaling(watch, size))[0]
-        preserved = nearest.multiply(kneighbors_graph(points, min(k, len(units) - 1))).sum()
+        preserved = nearest.multiply(_knn_graph(points, k)).sum()
         trials.append((preserved, tried, points))
     _, tau, points = max(trials, key=lambda trial: trial[0])
     return points[:, :2] * size, tau
@@ -88,12 +88,9 @@ def local(units: Floats, k: int, tau: float | None, watch: Watch) -> tuple[Float
 
 def interpolator(units: Floats, landmarks: Ints) -> Callable[[Floats], Floats]:
     """A function that extends the landmarks' layout to all units, by inverse distance weighting."""
-    from sklearn.neighbors import NearestNeighbors  # slow to import
-
     if len(landmarks) == len(units):
         return lambda points: points
-    finder = NearestNeighbors(n_neighbors=min(5, len(landmarks))).fit(units[landmarks] - units[0])
-    distances, nearest = finder.kneighbors(units - units[0])
+    nearest, distances = nearest_landmarks(units, landmarks, 5)
     weights = 1 / (distances / (distances.max() or 1) + 1e-9) ** 2
     weights /= weights.sum(axis=1, keepdims=True)
     return lambda points: np.einsum("ij,ijk->ik", weights, points[nearest])
@@ -101,6 +98,13 @@ def interpolator(units: Floats, landmarks: Ints) -> Callable[[Floats], Floats]:
 
 def _rescaling(watch: Watch, size: float) -> Watch:
     return lambda points: watch(points[:, :2] * size)
+
+
+def _knn_graph(points: Floats, k: int) -> csr_matrix:
+    """The adjacency matrix from each point to its `k` nearest others."""
+    count, k = len(points), min(k, len(points) - 1)
+    nearest = nearest_neighbors(points, k)[0].ravel()
+    return csr_matrix((np.ones(count * k), nearest, k * np.arange(count + 1)), (count, count))
 
 
 def _connected_pairs(nearest: csr_matrix, distances: Singles) -> Ints:
