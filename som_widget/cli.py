@@ -22,6 +22,7 @@ from som_widget.io.reading import open_file
 from som_widget.io.text.table_layout import Options
 from som_widget.io.writing import write_table
 from som_widget.ui.explorer import Explorer, explore
+from som_widget.ui.widget import controller_of
 
 _OUTPUTS = (".html", ".png", ".svg", ".pdf", ".csv", ".xlsx", ".npz")
 _READING = ("sep", "decimal", "encoding", "header", "worksheet")
@@ -39,7 +40,7 @@ _TRAINING = (
 _LOOKING = ("coloring", "layer", "view")
 
 
-class _Parser(argparse.ArgumentParser):
+class _OneLineParser(argparse.ArgumentParser):
     def error(self, message: str) -> NoReturn:
         self.exit(2, f"{self.prog}: {message} (see --help)\n")
 
@@ -75,7 +76,7 @@ def _complain(message: object) -> None:
 
 
 def _parser() -> argparse.ArgumentParser:
-    parser = _Parser(
+    parser = _OneLineParser(
         prog="som-widget",
         description="Train a self-organizing map of a table, color it, and write it to a file.",
         allow_abbrev=False,
@@ -149,7 +150,7 @@ def _run(options: dict[str, Any]) -> None:
     try:
         for trait, value in looking.items():
             setattr(explorer.map, trait, value)
-        if table := explorer.map._subject.table:
+        if table := controller_of(explorer.map).spec.table:
             print(f"Read {table.summary()}.\nUsed: {', '.join(map(str, table.used))}")
             if left_out := [f"{key} ({why})" for key, why in table.left_out.items()]:
                 print("Left out:", ", ".join(left_out))
@@ -172,4 +173,4 @@ def _write(explorer: Explorer, output: Path, suffix: str, title: str, rows: bool
         from som_widget.plot.drawing import file_bytes
 
         with replacing(output) as file:
-            file.write(file_bytes(explorer.map._final_picture(), suffix[1:]))
+            file.write(file_bytes(controller_of(explorer.map).picture(), suffix[1:]))

@@ -17,7 +17,7 @@ def ex():
 
 
 def layer_of(ex, name):
-    return column_layer(ex.map._settled().trained.rows, f"column:{name}")
+    return column_layer(ex.map._controller.wait().trained.rows, f"column:{name}")
 
 
 def test_means_shares_and_leading_levels_follow_the_rows(ex):

@@ -16,7 +16,7 @@ from tests.samples import blobs, customers, every_form
 def scene_for(table, count=None, **options):
     ex = sw.explore(table, **options)
     ex.map.coloring, ex.map.n_clusters = "grid", count
-    return ex.map._final_picture().scene, ex.map.clusters
+    return ex.map._controller.picture().scene, ex.map.clusters
 
 
 def encloses(rings, points):
@@ -118,7 +118,7 @@ def test_a_name_that_moves_to_another_cluster_takes_its_title_along():
     widget.n_clusters = 3
     for cluster in (0, 1, 2, 0, 1, 2):
         widget.rename_cluster(cluster, "Regulars")
-        briefs = widget._final_picture().scene.labels.titles[:6:2]
+        briefs = widget._controller.picture().scene.labels.titles[:6:2]
         assert [title.lines[0].text for title in briefs].index("Regulars") == cluster
         widget.rename_cluster(cluster, "")
 
@@ -127,6 +127,6 @@ def test_a_name_that_moves_to_another_cluster_takes_its_title_along():
 def test_every_cluster_of_a_ring_is_named_at_an_ordinary_zoom(seed):
     X = sw.datasets.load("five_gaussians")[["x", "y"]]
     widget = sw.MapWidget(sw.SOM((1, 40), scale=None, random_state=seed).fit(X), X).wait()
-    titles = widget._scene(widget._settled()).labels.titles
+    titles = widget._controller.scene(widget._controller.wait()).labels.titles
     shown = [title for title in titles if title.scales[0] <= 30 < title.scales[1]]
     assert len(shown) >= widget.clusters.n_clusters

@@ -1,6 +1,6 @@
 """Settings in, snapshots out: what must be worked out again when either changes.
 
-A subject gives a trained map. From that come the density and the clusters, and from the clusters
+A spec gives a trained map. From that come the density and the clusters, and from the clusters
 the colors. Each step has a worker, and runs whenever its inputs differ from those of its last run.
 The rows' own groups need no map, and are found while it trains.
 The lock guards only the swapping of values: nothing computes, and no listener runs, under it.
@@ -22,12 +22,12 @@ from som_widget.analysis.history import Frame, Recorder
 from som_widget.analysis.report import ClusterReport, report_on
 from som_widget.analysis.snapshot import (
     History,
+    MapSpec,
     Restored,
     Settings,
     ShownColors,
     Snapshot,
     Status,
-    Subject,
 )
 from som_widget.analysis.trained import MappedRows, TrainedMap, measure_density, measure_map
 from som_widget.analysis.worker import Debouncer, Job, Worker, wait_for
@@ -61,26 +61,26 @@ _DOING = {
 
 
 class Exploration:
-    def __init__(self, subject: Subject, listener: Callable[[], None]) -> None:
+    def __init__(self, spec: MapSpec, listener: Callable[[], None]) -> None:
         """`listener` is told, on a thread of its own, that there is a new snapshot."""
-        self.subject: Subject | None = subject  # the newest that has not failed; None once closed
+        self.spec: MapSpec | None = spec  # the newest that has not failed; None once closed
         self.snapshot = Snapshot()
         self._lock = threading.Condition()
         self._telling = Debouncer(lambda _: listener())
         self._workers = {step: Worker(self._lock, self._settle) for step in _DOING}
         self._inputs: dict[str, tuple[Any, ...]] = {}  # of each step's last run
         self._requested = Settings()
-        self._before: tuple[Subject, History | None] | None = None  # to go back to, on failure
+        self._before: tuple[MapSpec, History | None] | None = None  # to go back to, on failure
         self._grouped: tuple[Encoded, NaturalGroups] | None = None  # for the newest map
         self._waiting = self._steps = self._compiling = 0
 
-    def request(self, settings: Settings, subject: Subject | None = None) -> None:
-        """With a new `subject`, the map on show stays until the new one is ready."""
+    def request(self, settings: Settings, spec: MapSpec | None = None) -> None:
+        """With a new `spec`, the map on show stays until the new one is ready."""
         with self._lock:
-            if self.subject is not None:
+            if self.spec is not None:
                 self._requested = settings
-                if subject is not None:
-                    self.subject, self._steps = subject, 0
+                if spec is not None:
+                    self.spec, self._steps = spec, 0
                 self._settle()
 
     def step(self) -> None:
@@ -114,33 +114,35 @@ class Exploration:
         with self._lock:
             for worker in self._workers.values():
                 worker.cancel()
-            self.subject, self.snapshot, self._before, self._inputs = None, Snapshot(), None, {}
+            self.spec, self.snapshot, self._before, self._inputs = None, Snapshot(), None, {}
             self._grouped = None
             self._telling.cancel()
 
     def _settle(self) -> None:
         """Under the lock, after any change: start the steps that are due, and tell the listener."""
-        if self.subject is None:
+        if self.spec is None:
             return
-        if self._workers["map"].error and self._inputs["map"][0] is self.subject:
-            self.subject, history = self._before or (self.subject, None)
-            self._inputs["map"] = (self.subject,)
+        if self._workers["map"].error and self._inputs["map"][0] is self.spec:
+            self.spec, history = self._before or (self.spec, None)
+            self._inputs["map"] = (self.spec,)
             self.snapshot = replace(self.snapshot, history=history)
-        self._start_if_due("map", self._make_map, self.subject)
+        self._start_if_due("map", self._make_map, self.spec)
         trained, wanted = self.snapshot.trained, self._requested
         if trained is not None:
-            kept = self._before[0].kept if self._before else None
+            restored = self._before[0].restored if self._before else None
             density = wanted.radius, wanted.robust, wanted.max_factor
             self._start_if_due("density", self._make_density, trained, *density)
             if trained.rows is not None:
                 cut = wanted.n_clusters, wanted.cluster_method
-                self._start_if_due("clusters", self._make_clusters, trained.rows, *cut, kept)
+                self._start_if_due("clusters", self._make_clusters, trained.rows, *cut, restored)
             needs_clusters = METHODS[wanted.coloring].takes("clusters")
             coloring = wanted.coloring, wanted.coloring_options
             if not (needs_clusters and self._workers["clusters"].busy):
                 report = self.snapshot.report if needs_clusters else None
-                self._start_if_due("colors", self._make_colors, trained, *coloring, report, kept)
-            elif self._hurried() and self.snapshot.colors is None and kept is None:
+                self._start_if_due(
+                    "colors", self._make_colors, trained, *coloring, report, restored
+                )
+            elif self._hurried() and self.snapshot.colors is None and restored is None:
                 self._start_if_due("colors", _prepare_colors, trained, *coloring)
         self.snapshot = replace(self.snapshot, status=self._status())
         self._lock.notify_all()
@@ -162,18 +164,18 @@ class Exploration:
             self.snapshot = replace(self.snapshot, **results)
             self._settle()
 
-    def _make_map(self, job: Job, subject: Subject) -> None:
-        som, history = subject.som, subject.history
-        if subject.table is not None and not hasattr(som, "codebook_"):
-            som, history = self._train(job, som, subject.table)
-        trained = measure_map(som, subject.table)
+    def _make_map(self, job: Job, spec: MapSpec) -> None:
+        som, history = spec.som, spec.history
+        if spec.table is not None and not hasattr(som, "codebook_"):
+            som, history = self._train(job, som, spec.table)
+        trained = measure_map(som, spec.table)
         with self._lock:
             job.check()
             for step in ("density", "clusters", "colors"):
                 self._workers[step].cancel()
             # The status stays, since readers take no lock, and a blank one would mean done.
             self.snapshot = Snapshot(trained, history=history, status=self.snapshot.status)
-            self._before = subject, history
+            self._before = spec, history
             self._settle()
 
     def _train(self, job: Job, template: SOM, table: ExploredTable) -> tuple[SOM, History]:
@@ -221,9 +223,9 @@ class Exploration:
         self._publish(job, density=measure_density(trained, *options))
 
     def _make_clusters(
-        self, job: Job, rows: MappedRows, count: int | None, method: str, kept: Restored | None
+        self, job: Job, rows: MappedRows, count: int | None, method: str, restored: Restored | None
     ) -> None:
-        cut = kept.cut if kept and kept.settings.cluster_method == method else None
+        cut = restored.cut if restored and restored.settings.cluster_method == method else None
         job.wait_until(lambda: not self._workers["groups"].busy)
         if (grouped := self._grouped) and grouped[0].encoder is rows.encoded.encoder:
             groups_for(rows.som, rows.encoded, grouped[1])
@@ -238,7 +240,7 @@ class Exploration:
         method: str,
         options: dict[str, Any],
         report: ClusterReport | None,
-        kept: Restored | None,
+        restored: Restored | None,
     ) -> None:
         def show(interim: Coloring) -> None:
             job.pace(_FRAME_SECONDS, self._hurried)
@@ -246,8 +248,10 @@ class Exploration:
                 self._publish(job, colors=ShownColors(method, interim), scores=None)
 
         clusters = Clusters(report.partition) if report else None
-        if kept and kept.has_colors_for(method, options, report.partition if report else None):
-            coloring = kept.coloring
+        if restored and restored.has_colors_for(
+            method, options, report.partition if report else None
+        ):
+            coloring = restored.coloring
         else:
             X = trained.rows.encoded if trained.rows else None
             coloring = METHODS[method].run(

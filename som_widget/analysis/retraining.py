@@ -6,7 +6,7 @@ from typing import Any
 from sklearn.base import clone
 
 from som_widget.analysis.explored_table import ExploredTable
-from som_widget.analysis.snapshot import Subject
+from som_widget.analysis.snapshot import MapSpec
 from som_widget.base import checks
 from som_widget.features.choosing import NO_WEIGHT
 from som_widget.features.fitting import check_preprocessing
@@ -15,32 +15,30 @@ from som_widget.som.estimator import SOM
 from som_widget.som.plan import make_plans
 
 
-def changed(
-    subject: Subject,
+def retraining_spec(
+    spec: MapSpec,
     columns: Iterable[Hashable] | None,
     options: Mapping[str, Any],
     roles: Mapping[str, Hashable | None],
-) -> Subject:
+) -> MapSpec:
     """The same table, to be trained on anew."""
-    if subject.table is None:
+    if spec.table is None:
         raise ValueError("Training needs rows. Pass them: MapWidget(som, X).")
-    som, table = clone(subject.som), subject.table.with_roles(roles) if roles else subject.table
+    som, table = clone(spec.som), spec.table.with_roles(roles) if roles else spec.table
     checks.keywords("retrain", options, som.get_params())
     table = table.chosen_anew(columns, Preprocessing.of(som.get_params() | options))
-    if not isinstance(som.init, str) and (table is not subject.table or "shape" in options):
+    if not isinstance(som.init, str) and (table is not spec.table or "shape" in options):
         som.set_params(init="auto")
     check_training(som.set_params(**options), table, options)
-    return Subject(clone(som), table)  # with its own copies of the user's dicts
+    return MapSpec(clone(som), table)  # with its own copies of the user's dicts
 
 
-def without_codes(subject: Subject) -> Subject:
+def without_codes(spec: MapSpec) -> MapSpec:
     """With the likely codes for missing as gaps, to be trained on anew."""
-    som = clone(subject.som)
+    som = clone(spec.som)
     if not isinstance(som.init, str):
         som.set_params(init="auto")
-    return Subject(
-        som, subject.table and subject.table.without_codes(Preprocessing.of(som.get_params()))
-    )
+    return MapSpec(som, spec.table and spec.table.without_codes(Preprocessing.of(som.get_params())))
 
 
 def check_training(som: SOM, table: ExploredTable, fresh: Collection[str]) -> None:

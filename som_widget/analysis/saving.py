@@ -1,4 +1,4 @@
-"""A whole exploration in one file: the map, the table, the results and the user's own work."""
+"""A whole exploration in one file: the map, the table, the results and the user's own user."""
 
 import io
 from collections.abc import Mapping
@@ -10,7 +10,7 @@ import pandas as pd
 
 from som_widget.analysis.explored_table import ROLES, ExploredTable, matrix_of
 from som_widget.analysis.selection import positions
-from som_widget.analysis.snapshot import Restored, Settings, Snapshot, Subject
+from som_widget.analysis.snapshot import MapSpec, Restored, Settings, Snapshot
 from som_widget.base.arrays import Floats, Ints
 from som_widget.clustering.saved_cut import cut_from_plain, cut_to_plain
 from som_widget.coloring.methods import METHODS
@@ -26,7 +26,7 @@ from som_widget.tables.table import Table, names_in
 
 
 @dataclass(frozen=True, eq=False)
-class Work:
+class UserState:
     """What the user has set and made."""
 
     traits: dict[str, Any]
@@ -46,7 +46,7 @@ class SavedProjection:
         return self.points
 
 
-def save_exploration(snapshot: Snapshot, work: Work, path: PathLike) -> None:
+def save_exploration(snapshot: Snapshot, user: UserState, path: PathLike) -> None:
     rows, report, colors = snapshot.finished()
     som, table = rows.som, rows.table
     keys = table.frame.columns.tolist()
@@ -56,25 +56,25 @@ def save_exploration(snapshot: Snapshot, work: Work, path: PathLike) -> None:
     coloring, coloring_arrays = coloring_to_plain(colors.coloring)
     arrays: Arrays = {
         **frame_arrays,
-        "selection": work.selection,
-        **{f"class_{n}": held for n, held in enumerate(work.classes.values())},
-        **{f"cluster_name_{n}": held for n, held in enumerate(work.cluster_names.values())},
+        "selection": user.selection,
+        **{f"class_{n}": held for n, held in enumerate(user.classes.values())},
+        **{f"cluster_name_{n}": held for n, held in enumerate(user.cluster_names.values())},
         **cut_arrays,
         **coloring_arrays,
     }
-    options = {name: plain_options(own) for name, own in work.options.items()}
+    options = {name: plain_options(own) for name, own in user.options.items()}
     for name, plain in options.items():
         if any(isinstance(value, dict) for value in plain.values()):
-            points = METHODS[name].run(som, work.options[name], X=table.matrix).positions
+            points = METHODS[name].run(som, user.options[name], X=table.matrix).positions
             arrays[f"projection_{name}"] = np.reshape(np.asarray(points), (som.grid_.n_units, -1))
     state = {
         "table": frame,
         "used": [place[key] for key in table.used],
         "left_out": [[place[key], reason] for key, reason in table.left_out.items()],
         "roles": {r: place[key] for r in ROLES if (key := getattr(table, r)) is not None},
-        "classes": list(work.classes),
-        "cluster_names": list(work.cluster_names),
-        "traits": work.traits,
+        "classes": list(user.classes),
+        "cluster_names": list(user.cluster_names),
+        "traits": user.traits,
         "options": options,
         "clusters": cut,
         "colors": coloring,
@@ -82,7 +82,7 @@ def save_exploration(snapshot: Snapshot, work: Work, path: PathLike) -> None:
     write_archive(path, som, state, arrays)
 
 
-def read_exploration(path: PathLike) -> tuple[Subject, Work]:
+def read_exploration(path: PathLike) -> tuple[MapSpec, UserState]:
     som, state, arrays = read_archive(file_bytes(path))
     if state is None:
         raise ValueError("It holds a map and no table. Use explore(table, som=load(path)).")
@@ -110,15 +110,17 @@ def read_exploration(path: PathLike) -> tuple[Subject, Work]:
         {str(name): rows_of(f"{prefix}_{n}") for n, name in enumerate(state.get(key, []))}
         for key, prefix in [("classes", "class"), ("cluster_names", "cluster_name")]
     )
-    kept = None
+    restored = None
     if "clusters" in state:  # version 1 has only the settings
         method = traits["coloring"]
-        kept = Restored(
+        restored = Restored(
             Settings(method, options.get(method, {}), cluster_method=traits["cluster_method"]),
             cut_from_plain(state["clusters"], arrays, som.grid_.n_units),
             coloring_from_plain(state["colors"], arrays, som),
         )
-    return Subject(som, table, kept), Work(traits, options, rows_of("selection"), classes, names)
+    return MapSpec(som, table, restored), UserState(
+        traits, options, rows_of("selection"), classes, names
+    )
 
 
 def _first_table(state: dict[str, Any], arrays: Arrays) -> pd.DataFrame:

@@ -51,12 +51,12 @@ class Restored:
 
 
 @dataclass(frozen=True, eq=False)
-class Subject:
+class MapSpec:
     """What to explore. A map that is not fitted is trained first."""
 
     som: SOM
     table: ExploredTable | None
-    kept: Restored | None = None
+    restored: Restored | None = None
     history: "History | None" = None  # of a map that is fitted
 
 

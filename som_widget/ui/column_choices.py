@@ -2,10 +2,9 @@
 
 from collections.abc import Hashable, Mapping
 from dataclasses import replace
-from typing import TYPE_CHECKING
 
 from som_widget.analysis.explored_table import MOST_OFFERED, ROLES, ExploredTable
-from som_widget.analysis.retraining import changed
+from som_widget.analysis.retraining import retraining_spec
 from som_widget.analysis.selection import positions
 from som_widget.analysis.trained import MappedRows
 from som_widget.base import checks
@@ -15,10 +14,8 @@ from som_widget.features.column_types import flag_keys
 from som_widget.features.preprocessing import Preprocessing
 from som_widget.features.treatments import treatments
 from som_widget.scene.layers import LONGEST_TEXT
+from som_widget.ui.controller import Controller
 from som_widget.ui.wire import Payload, field_of
-
-if TYPE_CHECKING:
-    from som_widget.ui.widget import MapWidget
 
 _TRANSFORMS = {"log": "log", "rank": "rank", "none": None}  # and "auto", which is no entry
 
@@ -76,11 +73,11 @@ def _taken_for(
     return f"categories, {len(facet.levels):,} levels" if trainable else "text"
 
 
-def apply(widget: "MapWidget", table: ExploredTable, message: object) -> None:
+def apply(controller: Controller, table: ExploredTable, message: object) -> None:
     """The map is trained again only if more than the roles have changed."""
     keys, preprocessing = (
         table.frame.columns.tolist(),
-        Preprocessing.of(widget._subject.som.get_params()),
+        Preprocessing.of(controller.spec.som.get_params()),
     )
     given = {name: field_of(message, name, dict) for name in ("transforms", "weights", "roles")}
     ticked = positions("columns", field_of(message, "columns", list), len(keys))
@@ -114,7 +111,7 @@ def apply(widget: "MapWidget", table: ExploredTable, message: object) -> None:
         weights, preprocessing.weights
     )
     if same and set(map(str, chosen)) == used:
-        widget._give_roles(roles)
+        controller.set_roles(roles)
     else:
         options = {"transforms": transforms or None, "weights": weights or None}
-        widget._retrain(changed(widget._subject, chosen, options, roles))
+        controller.retrain(retraining_spec(controller.spec, chosen, options, roles))

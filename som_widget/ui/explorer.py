@@ -16,7 +16,7 @@ from som_widget.analysis.retraining import check_training
 from som_widget.analysis.row_results import nearest_rows, placed, with_results
 from som_widget.analysis.saving import read_exploration, save_exploration
 from som_widget.analysis.search import names_of
-from som_widget.analysis.snapshot import Subject
+from som_widget.analysis.snapshot import MapSpec
 from som_widget.analysis.summary import summary_frame
 from som_widget.base import checks
 from som_widget.features.preprocessing import Preprocessing
@@ -25,9 +25,10 @@ from som_widget.io.source import reading
 from som_widget.scene.look import Glyph
 from som_widget.som.estimator import SOM
 from som_widget.ui import hosting
+from som_widget.ui.controller import Controller
 from som_widget.ui.starter import Starter
 from som_widget.ui.styling import colored_table
-from som_widget.ui.widget import MapWidget, widget_of
+from som_widget.ui.widget import MapWidget, controller_of, widget_of
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -85,13 +86,13 @@ def explore(
         data = read_input(data, missing)
         if fitted is not None:
             table = open_table(data, columns, fitted, None, **guessed | roles)
-            return widget_of(Subject(copy.deepcopy(fitted), table), glyph=glyph)
+            return widget_of(MapSpec(copy.deepcopy(fitted), table), glyph=glyph)
         template = (SOM(scale="auto") if som is None else clone(som)).set_params(**som_options)
         table = open_table(
             data, columns, None, Preprocessing.of(template.get_params()), **guessed | roles
         )
         check_training(template, table, template.get_params())  # now, not later on the worker
-        return widget_of(Subject(clone(template), table), glyph=glyph)
+        return widget_of(MapSpec(clone(template), table), glyph=glyph)
 
     return Explorer(start) if data is None else Explorer(start(data, {}))
 
@@ -102,7 +103,7 @@ class _Box(ipywidgets.VBox):
     def __init__(self, explorer: "Explorer") -> None:
         super().__init__()
         self._explorer = explorer
-        hosting.let_go(self)
+        hosting.hold_weakly(self)
 
     def _repr_mimebundle_(self, **options: Any) -> Any:
         hosting.keep_while_shown(self)
@@ -137,7 +138,7 @@ class Explorer:
     @property
     def som(self) -> SOM:
         """A copy of the trained map, yours to change; waits for training to end."""
-        shown = self.map._settled(only_map=True).ready().som
+        shown = self._controller.wait(only_map=True).ready().som
         if not (self._lent and self._lent[0] is shown and _untouched(self._lent[1], shown)):
             self._lent = shown, copy.deepcopy(shown)
         return self._lent[1]
@@ -181,14 +182,14 @@ class Explorer:
 
         Of a Dask table it has only the sample on show; `som.predict` labels every row.
         """
-        return self.map._result_frame(interpolate, checks.flag("names", names))
+        return self._controller.result_frame(interpolate, checks.flag("names", names))
 
     def summary(self) -> pd.DataFrame:
         """For each cluster its `name`, its `rows`, and each column's mean or leading level.
 
         Columns of names and of free text are left out.
         """
-        rows, clusters = self.map._settled().finished()[0], self.map.clusters
+        rows, clusters = self._controller.wait().finished()[0], self.map.clusters
         return summary_frame(rows.table, clusters.labels, clusters.names)
 
     def similar(self, row: int | str, n: int = 10) -> pd.DataFrame:
@@ -196,7 +197,10 @@ class Explorer:
 
         Their `distance` is that by which the map was trained. The row itself is not among them.
         """
-        rows = self.map._settled(only_map=True).ready().rows or self.map._settled().finished()[0]
+        rows = (
+            self._controller.wait(only_map=True).ready().rows
+            or self._controller.wait().finished()[0]
+        )
         if isinstance(row, str):
             row = names_of(rows.table).row_named(row)
         row = checks.integer("row, if it is no name,", row, 0, len(rows.bmus) - 1)
@@ -209,14 +213,14 @@ class Explorer:
         Returns them with their `unit`, `cluster` and `color`, and whether each is an `outlier`,
         which fits nowhere. The map and its table stay as they are.
         """
-        mapped, report, colors = self.map._settled().finished()
+        mapped, report, colors = self._controller.wait().finished()
         frame, new_rows = placed(rows, mapped, report.partition, colors.coloring)
-        self.map._note(new_rows=new_rows)
+        self._controller.note(new_rows=new_rows)
         return frame
 
     def to_styler(self, rows: Any = None) -> Any:
         """A pandas Styler of `to_frame()`, each row in its color; only `rows`, if given."""
-        frame, (mapped, _, colors) = self.to_frame(), self.map._settled().finished()
+        frame, (mapped, _, colors) = self.to_frame(), self._controller.wait().finished()
         order = np.arange(len(frame)) if rows is None else np.arange(len(frame))[rows]
         return colored_table(frame.iloc[order], colors.coloring.of(mapped.bmus[order]))
 
@@ -224,12 +228,12 @@ class Explorer:
         """A matplotlib figure of what the map shows, in its opening view. It is not pyplot's."""
         from som_widget.plot.drawing import figure_of
 
-        return figure_of(self.map._final_picture())
+        return figure_of(self._controller.picture())
 
     def save(self, path: PathLike) -> None:
         """Keep the map, the table and the widget's state in an .npz file for `explore(path)`."""
         checks.choice("The file's suffix", Path(path).suffix.lower(), (".npz",))
-        save_exploration(self.map._settled(), self.map._work(), path)
+        save_exploration(self._controller.wait(), self._controller.user_state(), path)
 
     def close(self) -> None:
         """Stop the work under way, and let go of the data."""
@@ -237,6 +241,10 @@ class Explorer:
             if widget is not None:
                 widget.close()
         self._lent = None
+
+    @property
+    def _controller(self) -> Controller:
+        return controller_of(self.map)
 
     def _layout(self) -> _Box:
         if self._box is None:
@@ -257,7 +265,7 @@ class Explorer:
         if self._map is not None and self._map.comm is not None:
             from som_widget.ui.views.linked import LinkedViews  # bqplot is slow to import
 
-            self._linked = LinkedViews(self._map)
+            self._linked = LinkedViews(self._controller)
             self._map.observe(self._drop_closed, "comm")
             children += [self._map, self._linked.box]
         self._box.children = children
@@ -271,7 +279,7 @@ class Explorer:
     def _ipython_display_(self) -> None:
         hosting.keep_while_shown(self)
         if self._starter is None:
-            self.map._image.display(self._layout().model_id)
+            self._controller.image.display(self._layout().model_id)
         else:
             from IPython.display import display
 

@@ -18,7 +18,7 @@ _weakly_held: "weakref.WeakValueDictionary[str, Any]" = weakref.WeakValueDiction
 _finishers: "weakref.WeakKeyDictionary[Any, Callable[[Any], None]]" = weakref.WeakKeyDictionary()
 
 
-def let_go(widget: ipywidgets.Widget) -> None:
+def hold_weakly(widget: ipywidgets.Widget) -> None:
     """ipywidgets holds every widget until it is closed. Now it closes once nobody else does."""
     if type(widget.comm).__module__.partition(".")[0] not in ("comm", "ipykernel"):
         return  # another host, whose outputs we cannot follow

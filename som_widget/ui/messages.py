@@ -1,73 +1,105 @@
-"""What the browser asks to be done. Nothing in it is trusted."""
+"""The browser's messages: commands, which are handled here, and questions (see `questions.py`).
+
+To add a command, write a function of the controller and the message, and list it in `_COMMANDS`.
+Messages are not trusted: read each field with `field_of`. A `TypeError` or `ValueError` that a
+command raises is shown in the widget.
+"""
 
 from collections.abc import Callable
-from typing import TYPE_CHECKING
 
 import numpy as np
 
-from som_widget.analysis.retraining import without_codes
+from som_widget.analysis.retraining import retraining_spec, without_codes
 from som_widget.analysis.selection import positions
-from som_widget.analysis.trained import TrainedMap
 from som_widget.base import checks
 from som_widget.ui import column_choices
-from som_widget.ui.wire import field_of
-
-if TYPE_CHECKING:
-    from som_widget.ui.widget import MapWidget
-
-
-def carry_out(widget: "MapWidget", message: object) -> None:
-    kind = checks.choice("A message's type", field_of(message, "type", str), [*_HANDLERS, "step"])
-    if kind == "step":
-        widget._exploration.step()
-    elif (trained := widget._exploration.snapshot.trained) is not None:
-        _HANDLERS[kind](widget, trained, message)
+from som_widget.ui.controller import Controller
+from som_widget.ui.questions import Questions
+from som_widget.ui.settings import observers_shielded
+from som_widget.ui.wire import field_of, reply
 
 
-def _select(widget: "MapWidget", trained: TrainedMap, message: object) -> None:
+def receive(controller: Controller, questions: Questions, message: object) -> None:
+    """Handle one message. Until a map is trained, the only command with an effect is "step"."""
+    if isinstance(message, dict) and message.get("type") == "poll":
+        _poll(controller, message.get("held"))
+    elif isinstance(message, dict) and message.get("type") == "ask":
+        with observers_shielded():
+            reply(controller.traits, message, lambda: questions.answer(controller, message))
+    else:
+        with controller.browser_request():
+            kind = checks.choice("A message's type", field_of(message, "type", str), _COMMANDS)
+            if kind == "step" or controller.snapshot.trained is not None:
+                _COMMANDS[kind](controller, message)
+
+
+def _poll(controller: Controller, versions: object) -> None:
+    """Resend the results that the browser lacks: some hosts drop what a worker thread sends."""
+    controller.publish()
+    controller.results.resend(versions if isinstance(versions, dict) else {})
+    controller.traits.send({"type": "polled"})
+
+
+def _select_units(controller: Controller, message: object) -> None:
+    trained = controller.snapshot.ready()
     units = positions("units", field_of(message, "units", list), trained.som.grid_.n_units)
     rows = np.flatnonzero(np.isin(trained.rows.bmus, units)).tolist() if trained.rows else []
-    widget._note(picked=(trained, units, rows))
-    widget.selection = rows
+    controller.note(picked=(trained, units, rows))
+    controller.traits.selection = rows
 
 
-def _select_class(widget: "MapWidget", _: TrainedMap, message: object) -> None:
-    widget.selection = widget._notes.classes.rows.get(field_of(message, "name", str), [])
+def _hold_selection(controller: Controller, _: object) -> None:
+    controller.note(held=np.array(controller.traits.selection, np.int64))
 
 
-def _remove_class(widget: "MapWidget", _: TrainedMap, message: object) -> None:
-    widget._note(classes=widget._notes.classes.without(field_of(message, "name", str)))
+def _name_selection(controller: Controller, message: object) -> None:
+    controller.name_selection(field_of(message, "name", str))
 
 
-def _rename(widget: "MapWidget", _: TrainedMap, message: object) -> None:
-    """The cluster on show, with no wait for work under way."""
-    if (report := widget._exploration.snapshot.report) is not None:
+def _select_class(controller: Controller, message: object) -> None:
+    saved = controller.notes.classes.rows
+    controller.traits.selection = saved.get(field_of(message, "name", str), [])
+
+
+def _remove_class(controller: Controller, message: object) -> None:
+    controller.note(classes=controller.notes.classes.without(field_of(message, "name", str)))
+
+
+def _rename_cluster(controller: Controller, message: object) -> None:
+    """Rename a cluster of the partition on screen, without waiting for a newer one."""
+    if (report := controller.snapshot.report) is not None:
         cluster, name = field_of(message, "cluster", int), field_of(message, "name", str)
-        widget._rename(report.partition, cluster, name)
+        controller.rename_cluster(report.partition, cluster, name)
 
 
-def _retrain(widget: "MapWidget", _: TrainedMap, message: object) -> None:
-    widget.retrain(
-        shape=tuple(field_of(message, "shape", list)),
-        lattice=field_of(message, "lattice", str),
-        toroidal=field_of(message, "toroidal", bool),
-    )
+def _retrain(controller: Controller, message: object) -> None:
+    options = {
+        "shape": tuple(field_of(message, "shape", list)),
+        "lattice": field_of(message, "lattice", str),
+        "toroidal": field_of(message, "toroidal", bool),
+    }
+    controller.retrain(retraining_spec(controller.spec, None, options, {}))
 
 
-def _choose_columns(widget: "MapWidget", _: TrainedMap, message: object) -> None:
-    if (table := widget._subject.table) is not None:
-        column_choices.apply(widget, table, message)
+def _treat_codes_as_missing(controller: Controller, _: object) -> None:
+    controller.retrain(without_codes(controller.spec))
 
 
-_HANDLERS: dict[str, Callable[["MapWidget", TrainedMap, object], object]] = {
-    "select": _select,
-    "hold": lambda widget, *_: widget._note(held=np.array(widget.selection, np.int64)),
-    "name": lambda widget, _, message: widget.name_selection(field_of(message, "name", str)),
+def _choose_columns(controller: Controller, message: object) -> None:
+    if (table := controller.spec.table) is not None:
+        column_choices.apply(controller, table, message)
+
+
+_COMMANDS: dict[str, Callable[[Controller, object], None]] = {
+    "select": _select_units,
+    "hold": _hold_selection,
+    "name": _name_selection,
     "select-class": _select_class,
     "remove-class": _remove_class,
-    "undo": lambda widget, *_: widget.undo(),
-    "rename": _rename,
+    "undo": lambda controller, _: controller.undo(),
+    "rename": _rename_cluster,
     "retrain": _retrain,
-    "missing": lambda widget, *_: widget._retrain(without_codes(widget._subject)),
+    "missing": _treat_codes_as_missing,
     "columns": _choose_columns,
+    "step": lambda controller, _: controller.step(),
 }

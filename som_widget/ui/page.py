@@ -22,8 +22,10 @@ from som_widget.scene.column_layers import COLUMN, column_layer
 from som_widget.scene.marks import Marks
 from som_widget.ui import descriptions, payloads
 from som_widget.ui.bundle import asset
+from som_widget.ui.controller import Controller
 from som_widget.ui.results import Notes
-from som_widget.ui.wire import Payload
+from som_widget.ui.settings import MapTraits
+from som_widget.ui.wire import Payload, packed
 
 _TEMPLATE = """<!doctype html>
 <html lang="en">
@@ -53,7 +55,19 @@ _MOST_ROW_CELLS = 1_000_000
 _FEWEST_TALLIED = 3
 
 
-def page_extras(
+def export_page(controller: Controller, path: PathLike, title: str, with_rows: bool) -> None:
+    """See `MapWidget.to_html`."""
+    snapshot, traits = controller.wait(), controller.traits
+    state = traits.get_state(sorted(MapTraits.class_own_traits(sync=True)))
+    state |= dict.fromkeys(["_history", "_frame", "_image_id", "_values", "_page"])
+    if (rows := snapshot.ready().rows) and (marks := controller.scene(snapshot).ground.marks):
+        selection, report = np.array(traits.selection, np.int64), snapshot.finished()[1]
+        answers = _offline_answers(rows, marks, report, controller.notes, selection, with_rows)
+        state["_page"] = packed(answers, 0)
+    _write_page(path, state, title)
+
+
+def _offline_answers(
     rows: MappedRows,
     marks: Marks,
     report: ClusterReport,
@@ -118,7 +132,7 @@ def _layers(rows: MappedRows, facets: list[Facet]) -> list[Payload]:
     return layers
 
 
-def write_page(path: PathLike, state: dict[str, Any], title: str) -> None:
+def _write_page(path: PathLike, state: dict[str, Any], title: str) -> None:
     text = json.dumps(state, default=lambda data: base64.b64encode(data).decode(), allow_nan=False)
     page = _TEMPLATE.format(
         policy=_POLICY,

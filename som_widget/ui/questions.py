@@ -1,7 +1,7 @@
 """What the browser asks for only when it is looked at. `js/src/answers.ts` has the types."""
 
 from collections.abc import Callable, Iterator
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 
@@ -17,10 +17,8 @@ from som_widget.features.column_types import holds_numbers
 from som_widget.io.writing import pieces_of
 from som_widget.scene.layers import LONGEST_TEXT
 from som_widget.ui import column_choices, descriptions
+from som_widget.ui.controller import Controller
 from som_widget.ui.wire import Payload, field_of
-
-if TYPE_CHECKING:
-    from som_widget.ui.widget import MapWidget
 
 _SUGGESTIONS, _SIMILAR = 8, 5
 _PAGE_ROWS, _PAGE_COLUMNS = 50, 40
@@ -34,8 +32,8 @@ class Questions:
         self._order: tuple[tuple[object, ...], Ints] | None = None  # and what it is of
         self._files: dict[str, Iterator[bytes]] = {}
 
-    def answer(self, widget: "MapWidget", message: object) -> Payload:
-        answers: dict[str, Callable[[MapWidget, MappedRows, object], Payload]] = {
+    def answer(self, controller: Controller, message: object) -> Payload:
+        answers: dict[str, Callable[[Controller, MappedRows, object], Payload]] = {
             "suggest": _suggest,
             "find": _find,
             "point": _point,
@@ -46,16 +44,16 @@ class Questions:
             "file": self._file,
         }
         question = checks.choice("A question", field_of(message, "question", str), answers)
-        trained = widget._exploration.snapshot.trained
+        trained = controller.snapshot.trained
         if trained is None or trained.rows is None:
             raise ValueError("There are no rows on the map yet.")
-        return answers[question](widget, trained.rows, message)
+        return answers[question](controller, trained.rows, message)
 
-    def _page(self, widget: "MapWidget", rows: MappedRows, message: object) -> Payload:
+    def _page(self, controller: Controller, rows: MappedRows, message: object) -> Payload:
         table = rows.table
         keys = table.frame.columns.drop([table.name_column], errors="ignore")
         sort = _optional(message, "sort", -1, len(keys) - 1)  # -1 is the names
-        selection = widget.selection if field_of(message, "selected", bool) else None
+        selection = controller.traits.selection if field_of(message, "selected", bool) else None
         wanted = (table, selection, sort, field_of(message, "descending", bool))
         if self._order is None or self._order[0] != wanted:
             order = np.array(selection, np.int64) if selection else np.arange(len(table.frame))
@@ -83,13 +81,13 @@ class Questions:
             "lines": _lines(rows, shown),
         }
 
-    def _file(self, widget: "MapWidget", _: MappedRows, message: object) -> Payload:
+    def _file(self, controller: Controller, _: MappedRows, message: object) -> Payload:
         """A piece at a time; an empty one is the last."""
         ticket = field_of(message, "ticket", str)
         notes: list[str] = []
         if field_of(message, "first", bool):
             self._files = dict(list(self._files.items())[-2:])  # others have been given up
-            self._files[ticket] = _pieces(widget, field_of(message, "content", str), notes)
+            self._files[ticket] = _pieces(controller, field_of(message, "content", str), notes)
         if ticket not in self._files:
             raise ValueError("The download was interrupted. Try again.")
         if not (piece := next(self._files[ticket], b"")):
@@ -97,9 +95,9 @@ class Questions:
         return {"piece": np.frombuffer(piece, np.uint8), "notes": notes}
 
 
-def _compare(widget: "MapWidget", rows: MappedRows, message: object) -> Payload:
-    snapshot, notes = widget._exploration.snapshot, widget._notes
-    these, those = np.array(widget.selection, np.int64), None
+def _compare(controller: Controller, rows: MappedRows, message: object) -> Payload:
+    snapshot, notes = controller.snapshot, controller.notes
+    these, those = np.array(controller.traits.selection, np.int64), None
     kind, _, name = field_of(message, "against", str).partition(":")
     if kind == "cluster" and snapshot.report is not None and name.isdecimal():
         those = np.flatnonzero(snapshot.report.partition.labels == int(name))
@@ -132,7 +130,7 @@ def _lines(rows: MappedRows, chosen: Ints) -> list[Payload]:
     ]
 
 
-def _suggest(_: "MapWidget", rows: MappedRows, message: object) -> Payload:
+def _suggest(_: Controller, rows: MappedRows, message: object) -> Payload:
     names, text = names_of(rows.table), field_of(message, "text", str)
     matches = [
         {
@@ -146,7 +144,7 @@ def _suggest(_: "MapWidget", rows: MappedRows, message: object) -> Payload:
     return {"matches": matches, "containing": len(names.containing(text))}
 
 
-def _find(widget: "MapWidget", rows: MappedRows, message: object) -> Payload:
+def _find(controller: Controller, rows: MappedRows, message: object) -> Payload:
     """Selects a row with its namesakes or alone; or, with no row, all whose names hold the text."""
     names, row = names_of(rows.table), _optional(message, "row", 0, len(rows.bmus) - 1)
     if row is None:
@@ -154,33 +152,33 @@ def _find(widget: "MapWidget", rows: MappedRows, message: object) -> Payload:
     else:
         found = names.namesakes(row) if field_of(message, "namesakes", bool) else np.array([row])
     if len(found):
-        widget.selection = found
-        widget._note(found=found)
+        controller.traits.selection = found
+        controller.note(found=found)
     return {}
 
 
-def _point(widget: "MapWidget", rows: MappedRows, message: object) -> Payload:
+def _point(controller: Controller, rows: MappedRows, message: object) -> Payload:
     row = checks.integer("row", field_of(message, "row", int), 0, len(rows.bmus) - 1)
-    widget._note(found=np.array([row]))
+    controller.note(found=np.array([row]))
     return {}
 
 
-def _mark(widget: "MapWidget", rows: MappedRows, message: object) -> Payload:
-    marks = widget._scene(widget._exploration.snapshot).ground.marks
+def _mark(controller: Controller, rows: MappedRows, message: object) -> Payload:
+    marks = controller.scene(controller.snapshot).ground.marks
     marked = rows.bmus[:0] if marks is None else marks.rows
     mark = checks.integer("mark", field_of(message, "mark", int), 0, len(marked) - 1)
     return descriptions.values(rows, marked[mark : mark + 1], rows.table.described, exact=True)
 
 
-def _pieces(widget: "MapWidget", content: str, notes: list[str]) -> Iterator[bytes]:
+def _pieces(controller: Controller, content: str, notes: list[str]) -> Iterator[bytes]:
     content = checks.choice("A download", content, ("rows", "selection", "xlsx", "pdf", "svg"))
     if content in ("pdf", "svg"):
         from som_widget.plot.drawing import file_bytes
 
-        wholes: Any = [file_bytes(widget._final_picture(), content, notes)]
+        wholes: Any = [file_bytes(controller.picture(), content, notes)]
     else:
-        frame = widget._result_frame(names=True)
-        frame = frame.iloc[widget.selection] if content == "selection" else frame
+        frame = controller.result_frame(names=True)
+        frame = frame.iloc[controller.traits.selection] if content == "selection" else frame
         wholes = pieces_of(frame, ".xlsx" if content == "xlsx" else ".csv")
     return (whole[at : at + _PIECE] for whole in wholes for at in range(0, len(whole), _PIECE))
 

@@ -1,6 +1,7 @@
 """What the browser is shown: made from one snapshot, and swapped and sent in one step."""
 
 import itertools
+import sys
 import threading
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, replace
@@ -20,6 +21,7 @@ from som_widget.scene.scene import Scene, scene_of
 from som_widget.ui import descriptions, payloads
 from som_widget.ui.wire import Payload, as_payload, packed
 
+Changes = dict[str, tuple[Any, Any]]  # the old and the new value of each part, by name
 PARTS = (
     "_classes",
     "_clusters",
@@ -54,7 +56,7 @@ class Notes:
     held: Ints | None = None  # a selection kept to compare others with
     found: Ints | None = None  # rows that were looked for
     new_rows: NewRows | None = None
-    complaint: str = ""  # about a request from the browser
+    error: str = ""  # about a request from the browser
 
 
 class Inputs(NamedTuple):
@@ -73,10 +75,13 @@ class _Part(NamedTuple):
     version: int
 
 
+_NO_PARTS = {name: _Part((), None, 0) for name in PARTS}
+
+
 class Results:
     def __init__(self, send: Callable[[list[str]], None]) -> None:
         self._send = send
-        self._parts: Mapping[str, _Part] = {name: _Part((), None, 0) for name in PARTS}
+        self._parts: Mapping[str, _Part] = _NO_PARTS
         self._tickets, self._newest = itertools.count(1), 0
         self._sending = threading.RLock()  # so that messages leave in the order of the swaps
 
@@ -89,7 +94,7 @@ class Results:
         state = {name: packed(parts[name].value, parts[name].version) for name in names}
         return state | {"_versions": {name: part.version for name, part in parts.items()}}
 
-    def publish(self, gather: Callable[[], Inputs]) -> dict[str, tuple[Any, Any]]:
+    def publish(self, gather: Callable[[], Inputs]) -> Changes:
         """From any thread. Returns the old and the new value of each part that has changed."""
         ticket = next(self._tickets)  # first, so that a later ticket never has older inputs unsent
         parts = _parts_for(gather(), self._parts, ticket)
@@ -107,6 +112,11 @@ class Results:
         """The parts of which the browser holds another version."""
         with self._sending:
             self._send([name for name in PARTS if held.get(name) != self._parts[name].version])
+
+    def close(self) -> None:
+        """Drop all parts, and ignore any `publish` that is still running."""
+        with self._sending:
+            self._parts, self._newest = _NO_PARTS, sys.maxsize
 
 
 def _parts_for(inputs: Inputs, last: Mapping[str, _Part], version: int) -> dict[str, _Part]:
@@ -147,7 +157,7 @@ def _parts_for(inputs: Inputs, last: Mapping[str, _Part], version: int) -> dict[
     marks = scene.ground.marks if scene and selection else None
     put("_selected_marks", lambda *_: marks and np.isin(marks.rows, selection), marks, selection)
     put("_classes", _classes, notes.classes, selection, notes.held)
-    status = replace(snapshot.status, error=snapshot.status.error or notes.complaint)
+    status = replace(snapshot.status, error=snapshot.status.error or notes.error)
     put("_status", lambda *_: as_payload(status), *as_payload(status).values())
     return parts
 

@@ -15,7 +15,8 @@ from som_widget.clustering.methods import METHODS as CLUSTER_METHODS
 from som_widget.coloring.methods import METHODS
 from som_widget.coloring.saved_colors import plain_options
 from som_widget.scene.look import LOOK_CHECKS, Look
-from som_widget.ui.traits import Checked, Result
+from som_widget.ui.results import PARTS, Results
+from som_widget.ui.traits import Checked
 
 _by_us: ContextVar[bool] = ContextVar("by_us", default=False)
 
@@ -30,6 +31,17 @@ def _restored(options: dict[str, Any], widget: "MapTraits") -> dict[str, Any]:
         raise t.TraitError(f"coloring_options must be a dict; got {options!r}.")
     own = widget.coloring_options
     return {name: own.get(name) if isinstance(v, dict) else v for name, v in options.items()}
+
+
+class _ResultTrait(t.TraitType[Any, Any]):
+    """A synced trait that only shows a part of the widget's `Results`, and cannot be set."""
+
+    def __init__(self) -> None:
+        super().__init__(None, allow_none=True, read_only=True)
+        self.tag(sync=True)
+
+    def get(self, owner: Any, _: object = None) -> Any:
+        return owner._results[self.name]
 
 
 class MapTraits(anywidget.AnyWidget):
@@ -58,26 +70,39 @@ class MapTraits(anywidget.AnyWidget):
     selection: Any = t.Any()  # not synced: the browser needs only the units
 
     _image_id: Any = t.Unicode().tag(sync=True)
-    _classes = Result()
-    _clusters = Result()
-    _colors = Result()
-    _column = Result()
-    _density = Result()
-    _frame = Result()
-    _history = Result()
-    _labels = Result()
-    _layers = Result()
-    _map = Result()
-    _menus = Result()
-    _pins = Result()
-    _regions = Result()
-    _relief = Result()
-    _scores = Result()
-    _selected_marks = Result()
-    _selected_units = Result()
-    _status = Result()
-    _values = Result()
-    _visions = Result()
+    _classes = _ResultTrait()
+    _clusters = _ResultTrait()
+    _colors = _ResultTrait()
+    _column = _ResultTrait()
+    _density = _ResultTrait()
+    _frame = _ResultTrait()
+    _history = _ResultTrait()
+    _labels = _ResultTrait()
+    _layers = _ResultTrait()
+    _map = _ResultTrait()
+    _menus = _ResultTrait()
+    _pins = _ResultTrait()
+    _regions = _ResultTrait()
+    _relief = _ResultTrait()
+    _scores = _ResultTrait()
+    _selected_marks = _ResultTrait()
+    _selected_units = _ResultTrait()
+    _status = _ResultTrait()
+    _values = _ResultTrait()
+    _visions = _ResultTrait()
+
+    def __init__(self, results: Results, **traits: Any) -> None:
+        self._results = results
+        super().__init__(**traits)
+
+    def get_state(self, key: Any = None, drop_defaults: bool = False) -> dict[str, Any]:
+        """The results are read all at once, so that they belong to one snapshot."""
+        keys = self.keys if key is None else [key] if isinstance(key, str) else list(key)
+        others = [name for name in keys if name not in (*PARTS, "_versions")]
+        state: dict[str, Any] = super().get_state(others, drop_defaults)
+        if len(others) < len(keys):
+            state |= self._results.state([name for name in keys if name in PARTS])
+        return state
 
     def _notify_observers(self, event: Any) -> None:
         try:

@@ -34,7 +34,7 @@ class Starter(anywidget.AnyWidget):
         self._open_table = open_table
         self._upload = bytearray()
         self.on_msg(Starter._receive)
-        hosting.let_go(self)
+        hosting.hold_weakly(self)
 
     def _receive(self, message: Any, buffers: list[Any]) -> None:
         reply(self, message, lambda: self._carry_out(message, buffers))

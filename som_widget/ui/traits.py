@@ -30,17 +30,6 @@ class Checked(t.TraitType[Any, Any]):
         return as_trait_error(self._check, self.name, value, *self._limits)
 
 
-class Result(t.TraitType[Any, Any]):
-    """A synced trait that only shows a part of the widget's `Results`, and cannot be set."""
-
-    def __init__(self) -> None:
-        super().__init__(None, allow_none=True, read_only=True)
-        self.tag(sync=True)
-
-    def get(self, owner: Any, _: object = None) -> Any:
-        return owner._results[self.name]
-
-
 def validator(name: str) -> Callable[[Callable[[Any, Any], Any]], Any]:
     """For a check that needs the widget: decorates `method(self, value)`."""
 

@@ -51,7 +51,7 @@ def test_the_figure_matches_the_screen(show, options, traits):
     explorer = wine(**options)
     screen = show(explorer, **traits).pixels()
     figure = Figure(np.divide(screen.shape[1::-1], 96), dpi=96)
-    draw(figure.add_axes((0, 0, 1, 1)), explorer.map._final_picture())
+    draw(figure.add_axes((0, 0, 1, 1)), explorer.map._controller.picture())
     (canvas := FigureCanvasAgg(figure)).draw()
     printed = np.asarray(canvas.buffer_rgba())[..., :3].astype(int)
     # Blurred, since the two have different fonts and ways of smoothing an edge.
@@ -65,7 +65,7 @@ def test_pointing_hits_the_cluster_that_is_drawn_there(show, lattice):
     bare = {"ridges": 0, "markers": False, "names": False, "veil": 0}
     view = show(explorer, n_clusters=6, layer="clusters", **bare)
     pixels, found = view.pixels(), explorer.map.clusters
-    colors = np.round(255 * explorer.map._final_picture().scene.regions.colors)
+    colors = np.round(255 * explorer.map._controller.picture().scene.regions.colors)
     apart = np.abs(pixels[:, :, None] - colors).max(axis=3)
     drawn = np.where(apart.min(axis=2) <= 1, apart.argmin(axis=2), -1)
     # Just beside the borders, where a round one departs from the cells.

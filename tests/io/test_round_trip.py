@@ -95,7 +95,9 @@ def assert_round_trip(table, folder, **options):
     explorer.save(folder / "work.npz")
     reopened = sw.explore(folder / "work.npz")
     pd.testing.assert_frame_equal(reopened.to_frame(), explorer.to_frame(), check_exact=True)
-    pd.testing.assert_frame_equal(reopened.map._subject.table.frame, table, check_exact=True)
+    pd.testing.assert_frame_equal(
+        reopened.map._controller.spec.table.frame, table, check_exact=True
+    )
     assert reopened.summary().equals(explorer.summary())
     assert np.array_equal(reopened.som.predict(table), explorer.som.predict(table))
     for suffix in (".parquet", ".csv", ".xlsx"):

@@ -76,7 +76,7 @@ def test_the_explorer_trains_the_same_map_and_its_frames_are_near_the_truth(sear
     explorer = sw.explore(X, shape=(8, 10)).wait()
     som = sw.SOM((8, 10), scale="auto").fit(X, callback=epochs.append)
     assert np.array_equal(explorer.som.codebook_, som.codebook_)
-    frames = explorer.map._settled().history.frames
+    frames = explorer.map._controller.wait().history.frames
     shown, true = ([each.quantization_error for each in run] for run in (frames[1:], epochs))
     np.testing.assert_allclose(shown, true, rtol=0.02)
     np.testing.assert_allclose(frames[-1].u, sw.u_matrix(som), rtol=0.05)

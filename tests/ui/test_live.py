@@ -95,7 +95,7 @@ def test_closing_stops_the_work_and_frees_the_data():
     explorer = sw.explore(blobs(2000, 3), epochs=10**6)
     assert explorer.widget.children[0] is explorer.map
     until(lambda: epochs_of(explorer) > 1)
-    table = weakref.ref(explorer.map._subject.table)
+    table = weakref.ref(explorer.map._controller.spec.table)
     explorer.map.close()
     for thread in [t for t in threading.enumerate() if t.name == "som_widget"]:
         thread.join(30)
@@ -171,7 +171,7 @@ def test_frames_of_a_very_wide_table_are_exact_in_the_space_of_its_rows():
 
 def test_frames_look_the_same_whether_they_are_drawn_at_once_or_when_asked(monkeypatch):
     def frames():
-        return sw.explore(blobs(), shape=(4, 5)).wait().map._settled().history.frames
+        return sw.explore(blobs(), shape=(4, 5)).wait().map._controller.wait().history.frames
 
     late = frames()
     monkeypatch.setattr("som_widget.analysis.history._MOST_KEPT_NUMBERS", 0)

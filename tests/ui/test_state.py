@@ -58,7 +58,7 @@ def test_what_the_user_changes_afterwards_is_not_what_we_show(wrap):
 def test_a_memory_map_is_not_copied(tmp_path):
     np.save(tmp_path / "rows.npy", blobs())
     X = np.load(tmp_path / "rows.npy", mmap_mode="r")
-    assert np.shares_memory(sw.explore(X).map._subject.table.matrix.values, X)
+    assert np.shares_memory(sw.explore(X).map._controller.spec.table.matrix.values, X)
 
 
 def test_an_exploration_that_nobody_holds_is_released():
@@ -68,7 +68,7 @@ def test_an_exploration_that_nobody_holds_is_released():
     for _ in range(3):
         explorer = sw.explore(iris().assign(land="Chad"), country="land", shape=(4, 5))
         assert len(explorer.views) == 5
-    widget, table = explorer.map, weakref.ref(explorer.map._subject.table)
+    widget, table = explorer.map, weakref.ref(explorer.map._controller.spec.table)
     del explorer
     gc.collect()
     widget.n_clusters = 3

@@ -12,13 +12,13 @@ from som_widget.analysis.history import Frame
 from som_widget.analysis.worker import Debouncer, Job
 from som_widget.scene.layers import COMPONENT
 from som_widget.ui import hosting
+from som_widget.ui.controller import Controller
 from som_widget.ui.views.base import Link, View
 from som_widget.ui.views.net import NetView, has_net
 from som_widget.ui.views.profile import ProfileView
 from som_widget.ui.views.scatter import ScatterView
 from som_widget.ui.views.strip import StripView
 from som_widget.ui.views.world import WorldView
-from som_widget.ui.widget import MapWidget
 
 _PAUSE_SECONDS = 0.12  # bqplot recolors far more slowly than a slider moves
 
@@ -26,10 +26,10 @@ _PAUSE_SECONDS = 0.12  # bqplot recolors far more slowly than a slider moves
 class LinkedViews:
     """They close with the widget, and do not keep it alive."""
 
-    def __init__(self, widget: MapWidget) -> None:
-        self._widget, self._updating = weakref.ref(widget), Debouncer(self._update)
+    def __init__(self, controller: Controller) -> None:
+        self._controller, self._updating = weakref.ref(controller), Debouncer(self._update)
         link = self._link = Link(self._select, self._show_feature, self._updating.request)
-        self._net, table = NetView(link), widget._subject.table
+        self._net, table = NetView(link), controller.spec.table
         self._frame: Frame | None = None
         self._closing = threading.Lock()  # taken once, and never given back
         self.views: dict[str, View] = {
@@ -44,7 +44,7 @@ class LinkedViews:
         if table is not None:
             self._arrange(table)
             self._net.follow(table, None)
-        widget._followers.append(self._changed)
+        controller.subscribe(self._changed)
         hosting.finish_in_batch_runs(self, LinkedViews.finish)
         self._changed()
 
@@ -81,11 +81,11 @@ class LinkedViews:
                 tab.children = [view.card]
 
     def _changed(self) -> None:
-        widget = self._widget()
-        if widget is None or widget.comm is None:
+        controller = self._controller()
+        if controller is None or controller.is_closed:
             self._close()
         else:
-            is_new = widget._exploration.snapshot.frame_at(widget.epoch) is not self._frame
+            is_new = controller.snapshot.frame_at(controller.traits.epoch) is not self._frame
             self._updating.request(0 if is_new else _PAUSE_SECONDS)
 
     def _close(self) -> None:
@@ -95,14 +95,17 @@ class LinkedViews:
         self._updating.cancel()
         _close_with_parts([self.box, *(view.card for view in self.views.values())])
         self.views, self._tabs, self._frame = {}, {}, None
-        self._net.shown = self._net._table = None
+        self._net.release()
 
     def _update(self, job: Job) -> None:
-        if (widget := self._widget()) is None:
+        if (controller := self._controller()) is None:
             return
-        snapshot, selection = widget._exploration.snapshot, np.array(widget.selection, np.int64)
-        frame, rows = snapshot.frame_at(widget.epoch), snapshot.trained and snapshot.trained.rows
-        del widget
+        snapshot, selection = controller.snapshot, np.array(controller.traits.selection, np.int64)
+        frame, rows = (
+            snapshot.frame_at(controller.traits.epoch),
+            snapshot.trained and snapshot.trained.rows,
+        )
+        del controller  # drawing is slow, and must not keep the widget alive
         if snapshot.history and frame is not self._frame:
             self._frame = frame
             self._net.follow(snapshot.history.table, frame)
@@ -116,12 +119,12 @@ class LinkedViews:
                 view.show(rows, final, selection)
 
     def _select(self, rows: Any) -> None:
-        if widget := self._widget():
-            widget.selection = rows
+        if controller := self._controller():
+            controller.traits.selection = rows
 
     def _show_feature(self, feature: str) -> None:
-        if widget := self._widget():
-            widget.layer = COMPONENT + feature
+        if controller := self._controller():
+            controller.traits.layer = COMPONENT + feature
 
 
 def _close_with_parts(value: Any) -> None:

@@ -82,6 +82,10 @@ class NetView(View):
         if self._table is shown.table and has_net(shown.table):
             self.points.selected = self.selected_among(self._rows)
 
+    def release(self) -> None:
+        """Drop the references to the table."""
+        self.shown = self._table = None
+
     def _turned(self, _: object) -> None:
         self._angle += np.radians(30)
         self.redo()
