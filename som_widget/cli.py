@@ -37,7 +37,7 @@ _TRAINING = (
     "epochs",
     "random_state",
 )
-_LOOKING = ("coloring", "layer", "view")
+_DISPLAY = ("coloring", "layer", "view")
 
 
 class _OneLineParser(argparse.ArgumentParser):
@@ -46,18 +46,21 @@ class _OneLineParser(argparse.ArgumentParser):
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
+    """Run the command, and return its exit status."""
     for stream in (sys.stdout, sys.stderr):  # a console's code page may lack a column's letters
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="backslashreplace")
     options = vars(_parser().parse_args(arguments))
     with warnings.catch_warnings():
         warnings.simplefilter("always", UserWarning)
-        warnings.showwarning = lambda message, *_, **__: _complain(message)
-        log.addHandler(quiet := logging.NullHandler())  # an error is told here, in one line
+        warnings.showwarning = lambda message, *_, **__: _print_error(message)
+        log.addHandler(quiet := logging.NullHandler())  # errors are printed here instead
         try:
             _run(options)
         except (MemoryError, OSError, TypeError, ValueError) as error:
-            _complain(str(error) or "There is not enough memory. Take a sample, or a smaller map.")
+            _print_error(
+                str(error) or "There is not enough memory. Take a sample, or a smaller map."
+            )
             return 1
         except KeyboardInterrupt:
             return 130
@@ -66,8 +69,8 @@ def main(arguments: Sequence[str] | None = None) -> int:
     return 0
 
 
-def _complain(message: object) -> None:
-    """In one line, with Python's options as the flags that they are here."""
+def _print_error(message: object) -> None:
+    """Print a message as one line, with Python's arguments respelled as the command's flags."""
     text = re.sub(
         r"missing=\[(.*?)\]", lambda said: f"--missing {said[1].replace(',', '')}", str(message)
     )
@@ -138,8 +141,8 @@ def _run(options: dict[str, Any]) -> None:
         raise ValueError(f"The output would overwrite the table {data}. Give it another name.")
     if options.get("scale") == "none":
         options["scale"] = None
-    reading, training, looking = (
-        {n: options[n] for n in names if n in options} for names in (_READING, _TRAINING, _LOOKING)
+    reading, training, display = (
+        {n: options[n] for n in names if n in options} for names in (_READING, _TRAINING, _DISPLAY)
     )
     explorer = explore(
         data
@@ -148,7 +151,7 @@ def _run(options: dict[str, Any]) -> None:
         **training,
     )
     try:
-        for trait, value in looking.items():
+        for trait, value in display.items():
             setattr(explorer.map, trait, value)
         if table := controller_of(explorer.map).spec.table:
             print(f"Read {table.summary()}.\nUsed: {', '.join(map(str, table.used))}")

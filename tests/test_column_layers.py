@@ -4,7 +4,7 @@ import pytest
 
 import som_widget as sw
 from som_widget.grid import Grid, smoothed
-from som_widget.scene.column_layers import _left_out_error, _Sums, column_layer
+from som_widget.scene.column_layers import _leave_one_out_error, _Sums, column_layer
 from tests.samples import borrowers
 
 
@@ -59,7 +59,7 @@ def test_the_error_of_a_smoothing_is_that_of_leaving_each_row_out():
     weights = kernel[units][:, units] * (1 - np.eye(200))
     plain = np.square(weights @ values / weights.sum(axis=1) - values).sum()
     own = _Sums(*(np.bincount(units, w, 48)[:, None] for w in (values, values**2, None)))
-    fast = _left_out_error(own, kernel @ own.sums, kernel @ own.counts, np.zeros(1))
+    fast = _leave_one_out_error(own, kernel @ own.sums, kernel @ own.counts, np.zeros(1))
     assert fast == pytest.approx(plain, rel=1e-3)
 
 

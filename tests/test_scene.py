@@ -67,7 +67,7 @@ def test_a_cluster_that_circles_the_torus_is_cut_along_its_ridge():
 def test_names_never_touch_at_any_zoom_and_marks_stay_in_their_cluster(count):
     table = customers().assign(who=[f"Customer {n * n}" for n in range(600)])
     scene, found = scene_for(table, count, name="who")
-    labels, regions, marks = scene.labels, scene.regions, scene.ground.marks
+    labels, geometry, marks = scene.labels, scene.geometry, scene.ground.marks
     for scale in (4, 9, 14, 30, 80):
         titles = [each for each in labels.titles if each.scales[0] <= scale < each.scales[1]]
         boxes = [(np.array(each.place), np.array(each.size)) for each in titles] + [
@@ -80,12 +80,12 @@ def test_names_never_touch_at_any_zoom_and_marks_stay_in_their_cluster(count):
             assert {" ".join(line.text for line in each.lines) for each in titles} >= {
                 f"{name} {size} rows" for name, size in zip(found.names, found.sizes, strict=True)
             }
-    places = cell_places(scene.ground.grid, regions.island[marks.units]) + regions.offsets
-    for piece, patch in enumerate(regions.patches):
-        own, period = places[regions.pieces[marks.units] == piece], scene.ground.grid.shape[::-1]
+    places = cell_places(scene.ground.grid, geometry.island[marks.units]) + geometry.offsets
+    for piece, patch in enumerate(geometry.patches):
+        own, period = places[geometry.pieces[marks.units] == piece], scene.ground.grid.shape[::-1]
         laps = np.multiply([*product((-1, 0, 1), repeat=2)], period)
         assert np.any([encloses(patch.rings, own + lap) for lap in laps], axis=0).all()
-    assert set(regions.borders) == set(found.borders["kind"])
+    assert set(geometry.borders) == set(found.borders["kind"])
 
 
 def test_a_continuum_has_named_poles():

@@ -7,8 +7,8 @@ from functools import cache
 from typing import NamedTuple
 
 KOSOVO = -2  # it has no ISO number; this is the world map's
-_FILLERS = {"the", "of", "and", "sar"}
-_SHORT = {
+_STOP_WORDS = {"the", "of", "and", "sar"}
+_ABBREVIATIONS = {
     "rep": "republic",
     "dem": "democratic",
     "st": "saint",
@@ -54,8 +54,8 @@ _OTHER_NAMES = {
     "VAT": ["Holy See", "Vatican"],
 }
 # Australia, China, Congo, Denmark, Finland, France, the Netherlands, New Zealand, Norway, Serbia,
-# the United Kingdom and the United States: their names are written beside other places'.
-_WITH_PARTS = {36, 156, 178, 208, 246, 250, 528, 554, 578, 688, 826, 840}
+# the United Kingdom and the United States: their names also qualify their territories'.
+_WITH_TERRITORIES = {36, 156, 178, 208, 246, 250, 528, 554, 578, 688, 826, 840}
 
 
 class Country(NamedTuple):
@@ -74,6 +74,7 @@ def looks_like_countries(distinct: Sequence[object], fewest: int = 6) -> bool:
 
 
 def country_of(value: object) -> Country:
+    """Match a code or a name, whole or else by its part before or after a comma or bracket."""
     known, text = _known(), str(value).strip()
     if re.fullmatch(r"\d{1,3}(\.0)?", text):
         return Country(known.get(f"{int(float(text)):03}"))
@@ -84,7 +85,7 @@ def country_of(value: object) -> Country:
     if head is None or tail is None or head == tail:
         return Country(head, head is not None and head != tail)
     # Of two countries, one may only say whose the other is: "China, Taiwan", "Guam (US)".
-    parts = [number for number in (head, tail) if number not in _WITH_PARTS]
+    parts = [number for number in (head, tail) if number not in _WITH_TERRITORIES]
     return Country(parts[0], True) if len(parts) == 1 else Country(None)
 
 
@@ -105,16 +106,19 @@ def spellings_of(numbers: Iterable[int]) -> dict[int, list[str]]:
 
 
 def _key(name: str) -> str:
-    """The words in any order, case and accents: "Korea, Rep." is "Republic of Korea"."""
+    """A form that ignores word order, case and accents: "Korea, Rep." is "Republic of Korea"."""
     plain = unicodedata.normalize("NFKD", name.casefold().replace("\u2019", "'"))
     words = re.findall(r"[a-z0-9]+", plain.encode("ascii", "ignore").decode())
     if len(words) == 1:
-        return str(words[0])  # a code, which may look like a filler: AND is Andorra
-    return " ".join(sorted(_SHORT.get(word, word) for word in words if word not in _FILLERS))
+        return str(words[0])  # a code, which may look like a stop word: AND is Andorra
+    return " ".join(
+        sorted(_ABBREVIATIONS.get(word, word) for word in words if word not in _STOP_WORDS)
+    )
 
 
 @cache
 def _known() -> dict[str, int]:
+    """The ISO number for the `_key` of each code and name."""
     import pycountry
 
     known = dict.fromkeys(("kosovo", "xk", "xkx"), KOSOVO)

@@ -1,8 +1,9 @@
-"""Settings in, snapshots out: what must be worked out again when either changes.
+"""The background pipeline of one widget: settings in, immutable snapshots out.
 
-A spec gives a trained map. From that come the density and the clusters, and from the clusters
-the colors. Each step has a worker, and runs whenever its inputs differ from those of its last run.
-The rows' own groups need no map, and are found while it trains.
+A `MapSpec` gives a trained map. The density and the clusters follow from the map, and the colors
+from the clusters. Each step has its own worker, and reruns when its inputs change. The step
+"groups" clusters the rows themselves; it needs no map, so it runs during training.
+
 The lock guards only the swapping of values: nothing computes, and no listener runs, under it.
 """
 
@@ -18,7 +19,7 @@ from typing import Any
 from sklearn.base import clone
 
 from som_widget.analysis.explored_table import ExploredTable
-from som_widget.analysis.history import Frame, Recorder
+from som_widget.analysis.history import EpochFrame, Recorder
 from som_widget.analysis.report import ClusterReport, report_on
 from som_widget.analysis.snapshot import (
     History,
@@ -46,12 +47,12 @@ from som_widget.grid import Grid
 from som_widget.som.estimator import SOM, train
 from som_widget.som.training import Epoch
 
-_FRAME_SECONDS = 1 / 30
-_EPOCH_SECONDS = 1 / 24
-_HURRIED_SECONDS = 0.2  # between the epochs that are shown while someone waits
-_RUN_SECONDS = 2.0  # the most that a whole training is slowed to
-_NOT_STARTED = (object(),)  # in place of the inputs of a step that got no thread: it stays due
-_DOING = {
+_FRAME_SECONDS = 1 / 30  # between interim colorings
+_EPOCH_SECONDS = 1 / 24  # between epochs
+_AWAITED_SECONDS = 0.2  # between the epochs that are shown while someone waits
+_RUN_SECONDS = 2.0  # pacing stretches a whole training to this at most
+_NOT_STARTED = (object(),)  # the inputs recorded for a step that got no thread, so it stays due
+_STATUS_TEXTS = {
     "map": "Preparing the map",
     "groups": "Finding clusters",
     "density": "Measuring density",
@@ -61,27 +62,29 @@ _DOING = {
 
 
 class Exploration:
+    """Schedules the steps, and holds their results in `snapshot`, which needs no lock to read."""
+
     def __init__(self, spec: MapSpec, listener: Callable[[], None]) -> None:
-        """`listener` is told, on a thread of its own, that there is a new snapshot."""
+        """`listener` is called, on a thread of its own, when there is a new snapshot."""
         self.spec: MapSpec | None = spec  # the newest that has not failed; None once closed
         self.snapshot = Snapshot()
         self._lock = threading.Condition()
-        self._telling = Debouncer(lambda _: listener())
-        self._workers = {step: Worker(self._lock, self._settle) for step in _DOING}
+        self._notifier = Debouncer(lambda _: listener())
+        self._workers = {step: Worker(self._lock, self._schedule) for step in _STATUS_TEXTS}
         self._inputs: dict[str, tuple[Any, ...]] = {}  # of each step's last run
         self._requested = Settings()
-        self._before: tuple[MapSpec, History | None] | None = None  # to go back to, on failure
+        self._last_good: tuple[MapSpec, History | None] | None = None  # restored on failure
         self._grouped: tuple[Encoded, NaturalGroups] | None = None  # for the newest map
         self._waiting = self._steps = self._compiling = 0
 
     def request(self, settings: Settings, spec: MapSpec | None = None) -> None:
-        """With a new `spec`, the map on show stays until the new one is ready."""
+        """Apply new settings. With a new `spec`, the old map stays until the new one is ready."""
         with self._lock:
             if self.spec is not None:
                 self._requested = settings
                 if spec is not None:
                     self.spec, self._steps = spec, 0
-                self._settle()
+                self._schedule()
 
     def step(self) -> None:
         """Let a paused training go on for one epoch."""
@@ -90,14 +93,14 @@ class Exploration:
             self._lock.notify_all()
 
     def wait(self, timeout: float | None = None, *, only_map: bool = False) -> Snapshot:
-        """Block until the work is done, and raise what it raised. A pause does not hold it up."""
+        """Block until the work is done, and raise its error. A paused training runs on."""
         workers = [self._workers["map"]] if only_map else list(self._workers.values())
         with self._lock:
             self._waiting += 1
             self._lock.notify_all()
             try:
                 if any(inputs is _NOT_STARTED for inputs in self._inputs.values()):
-                    self._settle()
+                    self._schedule()
                 done = wait_for(self._lock, lambda: not any(w.busy for w in workers), timeout)
             finally:
                 self._waiting -= 1
@@ -106,7 +109,7 @@ class Exploration:
             for worker in workers:
                 if (error := worker.error) is not None:
                     if worker is workers[0] and self.snapshot.trained is not None:
-                        worker.error = None  # a failed retraining is told once; the old map lives
+                        worker.error = None  # a failed retraining raises once; the old map stays
                     raise error
             return self.snapshot
 
@@ -114,22 +117,22 @@ class Exploration:
         with self._lock:
             for worker in self._workers.values():
                 worker.cancel()
-            self.spec, self.snapshot, self._before, self._inputs = None, Snapshot(), None, {}
+            self.spec, self.snapshot, self._last_good, self._inputs = None, Snapshot(), None, {}
             self._grouped = None
-            self._telling.cancel()
+            self._notifier.cancel()
 
-    def _settle(self) -> None:
-        """Under the lock, after any change: start the steps that are due, and tell the listener."""
+    def _schedule(self) -> None:
+        """Start the steps that are due, and notify. Call it under the lock, after any change."""
         if self.spec is None:
             return
         if self._workers["map"].error and self._inputs["map"][0] is self.spec:
-            self.spec, history = self._before or (self.spec, None)
+            self.spec, history = self._last_good or (self.spec, None)
             self._inputs["map"] = (self.spec,)
             self.snapshot = replace(self.snapshot, history=history)
         self._start_if_due("map", self._make_map, self.spec)
         trained, wanted = self.snapshot.trained, self._requested
         if trained is not None:
-            restored = self._before[0].restored if self._before else None
+            restored = self._last_good[0].restored if self._last_good else None
             density = wanted.radius, wanted.robust, wanted.max_factor
             self._start_if_due("density", self._make_density, trained, *density)
             if trained.rows is not None:
@@ -142,13 +145,14 @@ class Exploration:
                 self._start_if_due(
                     "colors", self._make_colors, trained, *coloring, report, restored
                 )
-            elif self._hurried() and self.snapshot.colors is None and restored is None:
+            elif self._is_awaited() and self.snapshot.colors is None and restored is None:
                 self._start_if_due("colors", _prepare_colors, trained, *coloring)
         self.snapshot = replace(self.snapshot, status=self._status())
         self._lock.notify_all()
-        self._telling.request()
+        self._notifier.request()
 
     def _start_if_due(self, step: str, make: Callable[..., None], *inputs: Any) -> None:
+        """Submit a step, unless its last run had these inputs."""
         last = self._inputs.get(step)
         if last is None or len(last) != len(inputs) or not all(map(_same, last, inputs)):
             is_started = self._workers[step].submit(partial(self._run, make, inputs))
@@ -162,7 +166,7 @@ class Exploration:
         with self._lock:
             job.check()
             self.snapshot = replace(self.snapshot, **results)
-            self._settle()
+            self._schedule()
 
     def _make_map(self, job: Job, spec: MapSpec) -> None:
         som, history = spec.som, spec.history
@@ -173,13 +177,14 @@ class Exploration:
             job.check()
             for step in ("density", "clusters", "colors"):
                 self._workers[step].cancel()
-            # The status stays, since readers take no lock, and a blank one would mean done.
+            # Keep the status: readers take no lock, and would take a blank one for done.
             self.snapshot = Snapshot(trained, history=history, status=self.snapshot.status)
-            self._before = spec, history
-            self._settle()
+            self._last_good = spec, history
+            self._schedule()
 
     def _train(self, job: Job, template: SOM, table: ExploredTable) -> tuple[SOM, History]:
-        som, frames = clone(template).set_params(progress=False), list[Frame]()
+        """Fit a clone of `template`, publishing a frame for each epoch at a pace one can watch."""
+        som, frames = clone(template).set_params(progress=False), list[EpochFrame]()
         shown_at = -math.inf
 
         def watch(rows: Encoded, grid: Grid, axes: Floats | None) -> Callable[[Epoch], None]:
@@ -192,14 +197,14 @@ class Exploration:
         def show(recorder: Recorder, epoch: Epoch) -> None:
             nonlocal shown_at
             frames.append(recorder.frame(epoch))
-            job.pace(min(_EPOCH_SECONDS, _RUN_SECONDS / max(1, epoch.total)), self._hurried)
-            if not self._hurried() or time.monotonic() > shown_at + _HURRIED_SECONDS:
+            job.pace(min(_EPOCH_SECONDS, _RUN_SECONDS / max(1, epoch.total)), self._is_awaited)
+            if not self._is_awaited() or time.monotonic() > shown_at + _AWAITED_SECONDS:
                 shown_at = time.monotonic()
                 self._publish(job, history=History(tuple(frames), epoch.total, table, True))
             # Pausing is only waiting here, so it cannot change a bit of the result.
             with self._lock:
                 job.wait_until(
-                    lambda: self._requested.playing or self._steps > 0 or self._hurried()
+                    lambda: self._requested.playing or self._steps > 0 or self._is_awaited()
                 )
                 self._steps = max(0, self._steps - 1)
 
@@ -208,13 +213,13 @@ class Exploration:
         return som.set_params(progress=template.progress), history
 
     def _make_groups(self, job: Job, rows: Encoded, n_jobs: int | None) -> None:
-        if rows.has_missing:  # they are filled from the map
+        if rows.has_missing:  # missing values are imputed from the map, which is not there yet
             return
-        # What goes wrong here does so again among the clusters, which tell of it.
+        # An error here recurs in the step "clusters", which reports it.
         with suppress(Exception):
-            cloud = density_sample(rows)
+            sample = density_sample(rows)
             job.check()
-            grouping = find_groups(cloud, n_jobs)
+            grouping = find_groups(sample, n_jobs)
             with self._lock:
                 job.check()
                 self._grouped = rows, grouping
@@ -243,8 +248,8 @@ class Exploration:
         restored: Restored | None,
     ) -> None:
         def show(interim: Coloring) -> None:
-            job.pace(_FRAME_SECONDS, self._hurried)
-            if not self._hurried():
+            job.pace(_FRAME_SECONDS, self._is_awaited)
+            if not self._is_awaited():
                 self._publish(job, colors=ShownColors(method, interim), scores=None)
 
         clusters = Clusters(report.partition) if report else None
@@ -259,7 +264,7 @@ class Exploration:
                 options,
                 X=X,
                 clusters=clusters,
-                callback=None if self._hurried() else show,
+                callback=None if self._is_awaited() else show,
             )
         self._publish(job, colors=ShownColors(method, coloring), scores=None)
         scores = {}
@@ -268,16 +273,19 @@ class Exploration:
             scores[vision] = fidelity(trained.som, coloring, vision, clusters=clusters)
         self._publish(job, scores=scores)
 
-    def _hurried(self) -> bool:
+    def _is_awaited(self) -> bool:
+        """Whether someone is blocked in `wait`. Animations and pauses are then skipped."""
         return self._waiting > 0
 
     def _count_compiling(self, begun: bool) -> None:
         with self._lock:
             self._compiling += 1 if begun else -1
-            self._settle()
+            self._schedule()
 
     def _status(self) -> Status:
-        text = next((_DOING[step] for step, worker in self._workers.items() if worker.busy), "")
+        text = next(
+            (_STATUS_TEXTS[step] for step, worker in self._workers.items() if worker.busy), ""
+        )
         errors = (str(w.error) or repr(w.error) for w in self._workers.values() if w.error)
         history, progress = self.snapshot.history, None
         if history and history.running and (epoch := history.frames[-1].epoch) < history.total:
@@ -289,11 +297,11 @@ class Exploration:
 
 
 def _prepare_colors(job: Job, trained: TrainedMap, method: str, options: dict[str, Any]) -> None:
-    """The slow part of a coloring needs no clusters, and is remembered, so it need not wait."""
+    """Warm a coloring's memoized slow part, which needs no clusters, while they are computed."""
     unready = {each.name for each in METHODS[method].parameters if each.needs_rows}
     METHODS[method].run(trained.som, {k: v for k, v in options.items() if k not in unready})
 
 
 def _same(a: object, b: object) -> bool:
-    """Results, options and users' objects go by identity, so that no one's code runs here."""
+    """Equality for scalars and identity for the rest, so that no `__eq__` runs under the lock."""
     return a is b or (isinstance(a, str | int | float) and a == b)

@@ -1,4 +1,4 @@
-"""How a set of rows is spread over each column, in bins that all sets of a table share."""
+"""Histograms of a set of rows, for each column. All sets of one table share the bins."""
 
 from dataclasses import dataclass
 from weakref import WeakKeyDictionary
@@ -12,13 +12,13 @@ from som_widget.features.facets import Facet
 BINS = 20
 _MOST_LEVELS = 12
 _MOST_CELLS, _FEWEST_ROWS = 1_000_000, 1000  # of a sample
-_TAIL = 0.01
+_TAIL = 0.01  # the share at each end that does not count toward the axis's range
 _bins: "WeakKeyDictionary[Facet, Bins]" = WeakKeyDictionary()
 
 
 @dataclass(frozen=True, eq=False)
 class Bins:
-    edges: Floats  # between them: a value on an edge lies in the upper bin
+    edges: Floats  # between the bins; a value on an edge lies in the upper bin
     ticks: list[float]  # the values at the axis's start, middle and end
     labels: list[str]  # of levels, one for each bin
     median: float = 0.0
@@ -27,14 +27,14 @@ class Bins:
 @dataclass(frozen=True, eq=False)
 class Histograms:
     rows: int
-    counts: Ints  # (columns, BINS + 1), of a sample if there are very many; gaps come last
+    counts: Ints  # (columns, BINS + 1), of a sample if there are very many; missing values last
     means: Floats
 
 
 def comparison(
     facets: list[Facet], count: int, these: Ints, those: Ints | None
 ) -> dict[str, Histograms]:
-    """With None, `these` against the rest of `count` rows."""
+    """Histograms of two sets of rows. If `those` is None, it is the rest of `count` rows."""
     those = np.delete(np.arange(count), these) if those is None else those
     return {"these": histograms_of(facets, these), "those": histograms_of(facets, those)}
 
@@ -53,6 +53,7 @@ def histograms_of(facets: list[Facet], rows: Ints) -> Histograms:
 
 
 def bins_of(facet: Facet) -> Bins:
+    """A column's bins, memoized."""
     if facet not in _bins:
         _bins[facet] = _of_numbers(facet.take()) if facet.levels is None else _of_levels(facet)
     return _bins[facet]
@@ -64,6 +65,7 @@ def _of_levels(facet: Facet) -> Bins:
 
 
 def _of_numbers(values: Floats) -> Bins:
+    """A bin for each value if there are few; else equal bins, or geometric ones for a long tail."""
     values = values[sample_of(len(values), 20_000)]
     values = np.sort(values[~np.isnan(values)])
     distinct = np.unique(values) if len(values) else np.zeros(1)
@@ -82,6 +84,6 @@ def _of_numbers(values: Floats) -> Bins:
         steps = (growth**steps - 1) / (growth - 1)
     edges = low + steps * (high - low)
     ticks = edges[[0, BINS // 2, -1]].tolist()
-    if not (values % 1).any():  # or bins would hold one or two whole numbers by turns
+    if not (values % 1).any():  # or bins would hold one and two integers alternately
         edges = np.unique(np.ceil(edges))
     return Bins(edges[1:-1], ticks, [], median)

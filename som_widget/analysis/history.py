@@ -1,4 +1,4 @@
-"""A small picture of each epoch of training, to watch as it comes and to look back on."""
+"""A record of each epoch of training, for the live animation and for replay."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -24,20 +24,22 @@ from som_widget.som.quality import are_apart
 from som_widget.som.training import Epoch
 
 _SAMPLE_ROWS, _COMPONENTS = 1000, 48
-_FEWEST_ROWS, _MOST_NUMBERS = 250, 2**14  # that are searched in every epoch
+_FEWEST_ROWS, _MOST_NUMBERS = 250, 2**14  # the size of each epoch's BMU search
 _MOST_NET_FEATURES = 3
-_MOST_KEPT_NUMBERS = 2**21
+_MOST_STORED_NUMBERS = 2**21  # in the codebooks of all frames together
 
 
 @dataclass(frozen=True, eq=False)
-class Frame:
+class EpochFrame:
+    """One epoch: its errors, and what is needed to draw it."""
+
     epoch: int  # 0 is the start
     sigma: float
     quantization_error: float
     topographic_error: float
     grid: Grid
     drawn: Callable[[], tuple[Floats, Floats]]  # see `_drawn`
-    net: Floats | None  # the units in the user's units, where there are few enough to draw
+    net: Floats | None  # the prototypes, unscaled, if there are few enough features to plot
 
     @property
     def u(self) -> Floats:
@@ -45,16 +47,17 @@ class Frame:
 
     @cached_property
     def rgb(self) -> Floats:
-        """As the final colors start, so that they do not jump."""
+        """Interim colors: the default coloring's start, so that they do not jump after training."""
         palette = palette_for("normal")
         return palette.to_rgb(pressed_into(solid_of(palette), posed(self.drawn()[1], palette)))
 
 
 class Recorder:
-    """The topographic error is measured on a sample of the rows. Wide rows are seen in its
-    principal components, where the units, being means of rows, nearly lie.
+    """Makes an `EpochFrame` of each epoch.
 
-    With `axes`, the epochs' codebooks are scores on those already.
+    The topographic error is estimated on a sample of the rows. Wide data are first projected on
+    their principal components; the prototypes, being means of rows, lie close to that subspace.
+    With `axes`, the epochs' codebooks are already scores on those axes.
     """
 
     def __init__(self, encoded: Encoded, grid: Grid, axes: Floats | None = None) -> None:
@@ -64,17 +67,17 @@ class Recorder:
             self._basis = principal_components(rows - rows.mean(axis=0), _COMPONENTS, 2)[1].T
         if self._basis is not None and self._has_missing:
             rows, self._has_missing = np.where(np.isnan(rows), known_mean(rows), rows), False
-        rows, self._room = self._reduced(rows), _MOST_KEPT_NUMBERS
+        rows, self._budget = self._reduced(rows), _MOST_STORED_NUMBERS
         rows = rows[sample_of(len(rows), max(_FEWEST_ROWS, _MOST_NUMBERS // rows.shape[1]))]
         self._packing = Packing.around(rows)
         self._rows = self._packing.singles(rows)
 
-    def frame(self, epoch: Epoch) -> Frame:
+    def frame(self, epoch: Epoch) -> EpochFrame:
         units = epoch.codebook.reshape(self._grid.n_units, -1)
         units = units if self._given else self._reduced(units)
         packed, count = self._packing.singles(units), min(2, len(units))
         nearest = top_k(packed, self._rows, count, None, has_missing=self._has_missing)[0]
-        return Frame(
+        return EpochFrame(
             epoch.number,
             epoch.sigma,
             epoch.quantization_error,
@@ -85,9 +88,9 @@ class Recorder:
         )
 
     def _drawing(self, units: Floats) -> Callable[[], tuple[Floats, Floats]]:
-        """Most frames are never looked at, so the units are kept instead, while they fit."""
-        self._room -= units.size
-        if self._room >= 0:
+        """`_drawn`, lazily while the stored codebooks fit the budget: few frames are ever shown."""
+        self._budget -= units.size
+        if self._budget >= 0:
             return cache(partial(_drawn, self._grid, units, self._basis))
         drawn = _drawn(self._grid, units, self._basis)
         return lambda: drawn
@@ -98,5 +101,5 @@ class Recorder:
 
 
 def _drawn(grid: Grid, units: Floats, basis: Floats | None) -> tuple[Floats, Floats]:
-    """The U-matrix, and the units' places along their three main directions."""
+    """The U-matrix, and the prototypes' first three principal component scores."""
     return mean_steps(grid, units), oriented(units, basis)

@@ -1,4 +1,4 @@
-"""What to train next. A bad argument is refused at once, and not later on a worker."""
+"""The `MapSpec` for a retraining. Bad arguments are refused here, and not later on a worker."""
 
 from collections.abc import Collection, Hashable, Iterable, Mapping
 from typing import Any
@@ -21,7 +21,7 @@ def retraining_spec(
     options: Mapping[str, Any],
     roles: Mapping[str, Hashable | None],
 ) -> MapSpec:
-    """The same table, to be trained on anew."""
+    """An unfitted map of the same table, with other columns, `SOM` options or roles."""
     if spec.table is None:
         raise ValueError("Training needs rows. Pass them: MapWidget(som, X).")
     som, table = clone(spec.som), spec.table.with_roles(roles) if roles else spec.table
@@ -34,7 +34,7 @@ def retraining_spec(
 
 
 def without_codes(spec: MapSpec) -> MapSpec:
-    """With the likely codes for missing as gaps, to be trained on anew."""
+    """An unfitted map of the table, with likely missing-value codes such as -999 set to NaN."""
     som = clone(spec.som)
     if not isinstance(som.init, str):
         som.set_params(init="auto")
@@ -42,7 +42,10 @@ def without_codes(spec: MapSpec) -> MapSpec:
 
 
 def check_training(som: SOM, table: ExploredTable, fresh: Collection[str]) -> None:
-    """Options that are not `fresh` may still name columns that an earlier map trained on."""
+    """Raise now what fitting `som` would raise.
+
+    `fresh` lists the options just given. Older ones may name columns that no longer train.
+    """
     options = som.get_params()
     make_plans(options, len(table.matrix), table.matrix.features)
     check_preprocessing(table.matrix.columns, Preprocessing.of(options))

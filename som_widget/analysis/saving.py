@@ -1,4 +1,4 @@
-"""A whole exploration in one file: the map, the table, the results and the user's own user."""
+"""A whole exploration in one .npz file: the map, the table, the results and the user's state."""
 
 import io
 from collections.abc import Mapping
@@ -27,7 +27,7 @@ from som_widget.tables.table import Table, names_in
 
 @dataclass(frozen=True, eq=False)
 class UserState:
-    """What the user has set and made."""
+    """What the user has set or made: traits, selections and names."""
 
     traits: dict[str, Any]
     options: Mapping[str, dict[str, Any]]  # of each coloring
@@ -89,7 +89,7 @@ def read_exploration(path: PathLike) -> tuple[MapSpec, UserState]:
     frame = (
         frame_from_plain(state["table"], arrays)
         if "table" in state
-        else _first_table(state, arrays)
+        else _table_of_version_1(state, arrays)
     )
     table, traits = _table(som, state, frame), state["traits"]
     traits.setdefault("veil", 0.0)  # version 1 was a plain tiling
@@ -123,8 +123,8 @@ def read_exploration(path: PathLike) -> tuple[MapSpec, UserState]:
     )
 
 
-def _first_table(state: dict[str, Any], arrays: Arrays) -> pd.DataFrame:
-    """Version 1 has it as Parquet. It trained on numbers alone, but saved sparse ones as text."""
+def _table_of_version_1(state: dict[str, Any], arrays: Arrays) -> pd.DataFrame:
+    """Format 1 stored Parquet. It trained on numbers only, but saved sparse columns as text."""
     frame = read_parquet(io.BytesIO(arrays["table"].tobytes()))
     for key in frame.columns[state["used"]]:
         if pd.api.types.infer_dtype(frame[key]) == "string":
@@ -144,7 +144,7 @@ def _table(som: SOM, state: dict[str, Any], frame: pd.DataFrame) -> ExploredTabl
     roles = {role: keys[state["roles"][role]] for role in ROLES if role in state["roles"]}
     columns = som.scaling_.columns
     if not columns.layouts and not columns.kinds and names_in(frame) is None:
-        # Version 1 did not keep where in an array the columns lay; its table still tells.
+        # Format 1 did not store the columns' positions in an array; recover them from the table.
         columns = with_layouts(replace(columns, keys=used), frame, left_out)
         som.scaling_ = replace(som.scaling_, columns=columns)
     return ExploredTable(

@@ -1,4 +1,4 @@
-"""Sets of rows: checking them, and keeping them under names as saved selections."""
+"""Selections of rows: validating them, and saving them under names."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
@@ -31,10 +31,10 @@ def positions(name: str, value: Any, count: int) -> list[int]:
 
 @dataclass(frozen=True, eq=False)
 class NamedClasses:
-    """Each row is in one class at most. A change gives a new one, which knows the one `before`."""
+    """Saved selections, disjoint and immutable. A change returns a new one, with an undo stack."""
 
     rows: Mapping[str, Ints] = field(default_factory=dict)
-    earlier: tuple[Mapping[str, Ints], ...] = ()
+    earlier: tuple[Mapping[str, Ints], ...] = ()  # the undo stack, oldest first
 
     @property
     def before(self) -> "NamedClasses | None":

@@ -1,11 +1,11 @@
-"""What goes into an exploration, and what comes out. Both are replaced whole, never changed."""
+"""The inputs and the results of an `Exploration`. All are immutable, and replaced whole."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
 from som_widget.analysis.explored_table import ExploredTable
-from som_widget.analysis.history import Frame
+from som_widget.analysis.history import EpochFrame
 from som_widget.analysis.report import ClusterReport
 from som_widget.analysis.trained import Density, MappedRows, TrainedMap
 from som_widget.clustering.methods import DEFAULT_METHOD as DEFAULT_CLUSTERING
@@ -36,7 +36,7 @@ class Settings:
 
 @dataclass(frozen=True, eq=False)
 class Restored:
-    """Results from a file. Each stands for as long as the settings that gave it do."""
+    """Results read from a saved file. Each is used until a setting that it depends on changes."""
 
     settings: Settings
     cut: SavedCut
@@ -52,23 +52,27 @@ class Restored:
 
 @dataclass(frozen=True, eq=False)
 class MapSpec:
-    """What to explore. A map that is not fitted is trained first."""
+    """The map and the table to explore. An unfitted `som` is trained first."""
 
     som: SOM
     table: ExploredTable | None
     restored: Restored | None = None
-    history: "History | None" = None  # of a map that is fitted
+    history: "History | None" = None  # of the training that gave a fitted `som`
 
 
 @dataclass(frozen=True, eq=False)
 class ShownColors:
+    """A coloring, interim or final, and the name of its method."""
+
     method: str
     coloring: Coloring
 
 
 @dataclass(frozen=True, eq=False)
 class History:
-    frames: tuple[Frame, ...]
+    """The epochs of a training so far."""
+
+    frames: tuple[EpochFrame, ...]
     total: int  # epochs
     table: ExploredTable
     running: bool
@@ -76,6 +80,8 @@ class History:
 
 @dataclass(frozen=True)
 class Status:
+    """What the widget's status line shows."""
+
     text: str = ""  # what is under way; empty when all is done
     progress: float | None = None
     error: str = ""
@@ -83,30 +89,31 @@ class Status:
 
 @dataclass(frozen=True, eq=False)
 class Snapshot:
-    """All results belong to `trained`; only a running `history` is of the map to come."""
+    """The results so far. All belong to `trained`, but a running `history` is the next map's."""
 
     trained: TrainedMap | None = None
     density: Density | None = None
     report: ClusterReport | None = None
     colors: ShownColors | None = None
-    scores: Mapping[str, Fidelity] | None = None  # of these very colors, for each vision
+    scores: Mapping[str, Fidelity] | None = None  # of `colors`, for each color vision
     history: History | None = None
     status: Status = field(default_factory=Status)
 
     def ready(self) -> TrainedMap:
+        """The trained map. After `Exploration.wait`, only a closed exploration has none."""
         if self.trained is None:
             raise RuntimeError(CLOSED)
         return self.trained
 
     def finished(self) -> tuple[MappedRows, ClusterReport, ShownColors]:
-        """Of a snapshot that `Exploration.wait` gave."""
+        """The rows, clusters and colors of a snapshot that `Exploration.wait` returned."""
         if self.trained is None or self.colors is None:
             raise RuntimeError(CLOSED)
         if self.trained.rows is None or self.report is None:
             raise ValueError("Clusters need rows. Pass them: MapWidget(som, X).")
         return self.trained.rows, self.report, self.colors
 
-    def frame_at(self, epoch: int | None) -> Frame | None:
+    def frame_at(self, epoch: int | None) -> EpochFrame | None:
         """A past epoch if one is asked for; else the newest while training; else none."""
         if self.history is None:
             return None

@@ -1,4 +1,4 @@
-"""A trained map with its rows, and its landscapes."""
+"""A trained map with its rows' BMUs, and its U-, P- and U*-matrices."""
 
 from dataclasses import dataclass
 
@@ -19,15 +19,19 @@ _FIRST_FEATURES = 500
 
 @dataclass(frozen=True, eq=False)
 class MappedRows:
+    """A table's rows on a fitted map."""
+
     som: SOM
     table: ExploredTable
     encoded: Encoded
-    bmus: Ints  # each row's unit
+    bmus: Ints  # -1 for a row with no known value
     hits: Ints
 
 
 @dataclass(frozen=True, eq=False)
 class TrainedMap:
+    """A fitted map with its U-matrix, and its rows if it has any."""
+
     som: SOM
     u: Floats
     center: int  # the unit that a tiled view is centered on
@@ -44,14 +48,16 @@ class TrainedMap:
 
 @dataclass(frozen=True, eq=False)
 class Density:
+    """The P-matrix and the U*-matrix at one radius."""
+
     radius: float
     p: Ints
     u_star: Floats
-    distances: tuple[Ints, float]  # a histogram of those between rows, and where it ends
+    distances: tuple[Ints, float]  # a histogram of distances between rows, and its upper limit
 
 
 def shown_features(som: SOM, table: ExploredTable | None) -> list[str]:
-    """Those that have a layer: all, unless that would be more than a browser can take."""
+    """The features that get a component layer: all, unless the codebook is too large to send."""
     names = (som.scaling_.columns if table is None else table.matrix.columns).feature_names
     fits = not hasattr(som, "codebook_") or som.codebook_.size <= _MOST_SHOWN_NUMBERS
     return names if fits else names[:_FIRST_FEATURES]
@@ -62,7 +68,7 @@ def measure_map(som: SOM, table: ExploredTable | None) -> TrainedMap:
     if table is None:  # with no rows to count, the flattest place stands in for the densest
         return TrainedMap(som, u, int(smoothed(som.grid_, u.reshape(-1, 1)).argmin()))
     encoded = rows_for(som, table.matrix)
-    _, found, p = _best_and_p(som, encoded)
+    _, found, p = _bmus_and_p(som, encoded)
     bmus = bmus_of(som, encoded, found)
     rows = MappedRows(som, table, encoded, bmus, count_hits(bmus, som.grid_))
     return TrainedMap(som, u, int(p.argmax()), rows)
@@ -84,25 +90,26 @@ def measure_density(
     return Density(radius, counts.at_units, u_star, distances)
 
 
-def _best_and_p(som: SOM, rows: Encoded) -> tuple[float, Ints, Ints]:
-    """With the default radius, which comes first."""
+def _bmus_and_p(som: SOM, rows: Encoded) -> tuple[float, Ints, Ints]:
+    """The default radius, the BMUs, and the P-matrix at that radius, from one search."""
 
     def match() -> tuple[float, Ints, Ints]:
         radius = settle_radius(rows, None)
         bmus, p = matcher_for(som, rows).nearest_and_counts(radius)
         return radius, bmus, p.reshape(som.grid_.shape)
 
-    return memoize(som, "best and p", match, rows.fingerprint)
+    return memoize(som, "bmus and p", match, rows.fingerprint)
 
 
 def _counts(rows: MappedRows, radius: float | None) -> tuple[float, Counts]:
+    """The radius used, and the numbers of rows within it; memoized."""
     som, encoded = rows.som, rows.encoded
 
     def count() -> tuple[float, Counts]:
         if radius is not None:
             settled = settle_radius(encoded, radius)
             return settled, counts_within(som, encoded, settled)
-        settled, _, p = _best_and_p(som, encoded)
+        settled, _, p = _bmus_and_p(som, encoded)
         return settled, Counts(p, counts_at_rows(som, encoded, settled))
 
     return memoize(som, "counts", count, (encoded.fingerprint, radius))

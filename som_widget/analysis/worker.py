@@ -19,7 +19,7 @@ _WAKE_SECONDS = 0.1
 def wait_for(
     lock: threading.Condition, ready: Callable[[], bool], seconds: float | None = None
 ) -> bool:
-    """`lock.wait_for` in short spells, since on Windows Ctrl-C cannot interrupt one."""
+    """`lock.wait_for` in short slices, since on Windows Ctrl-C cannot interrupt a wait."""
     deadline = time.monotonic() + (math.inf if seconds is None else seconds)
     while not ready():
         if (left := deadline - time.monotonic()) <= 0:
@@ -33,7 +33,7 @@ class CancelledError(Exception):
 
 
 class Job:
-    """A running task's handle on its worker."""
+    """A running task's cancellation token. `check` and the waits raise once it is cancelled."""
 
     def __init__(self, lock: threading.Condition) -> None:
         self._lock = lock
@@ -49,9 +49,9 @@ class Job:
             self._lock.wait_for(lambda: self.cancelled or ready(), seconds)
         self.check()
 
-    def pace(self, seconds: float, hurried: Callable[[], bool]) -> None:
-        """Keep frames `seconds` apart, so that the eye can follow work that is faster."""
-        self.wait_until(hurried, max(0.0, self._last_frame + seconds - time.monotonic()))
+    def pace(self, seconds: float, skip: Callable[[], bool]) -> None:
+        """Sleep until `seconds` after the last call, unless `skip()`, to slow an animation."""
+        self.wait_until(skip, max(0.0, self._last_frame + seconds - time.monotonic()))
         self._last_frame = time.monotonic()
 
 
@@ -61,9 +61,9 @@ Task = Callable[[Job], None]
 class Worker:
     """Runs one task at a time, outside the lock, on a thread that lives only while there is work.
 
-    `on_idle` runs under the lock, so it may only note that the work has ended. A task sees the
-    context variables of whoever made the worker, and beneath them those of whoever submitted it:
-    a later retraining must find the Dask client that `explore` was called under.
+    A new task cancels the running one. `on_idle` runs under the lock, so it must be brief. A task
+    sees its submitter's context variables, overridden by those of the worker's creator: a later
+    retraining must find the Dask client that `explore` was called under.
     """
 
     def __init__(
@@ -129,7 +129,7 @@ class Worker:
                     return
                 job = self._job = Job(self._lock)
             self._attempt(task, job)
-            del task  # what it holds is let go of here, and not under the lock
+            del task  # free what it holds here, and not under the lock
 
     def _attempt(self, task: Task, job: Job) -> None:
         try:
@@ -150,7 +150,7 @@ def _with_default_errstate(task: Task, job: Job) -> None:
 
 
 def _as_exception(raised: BaseException) -> Exception:
-    """Raised again by `wait`, a `SystemExit` would end the user's program."""
+    """Wrap a `SystemExit` or the like, which would end the user's program if `wait` raised it."""
     if isinstance(raised, Exception):
         return raised
     error = RuntimeError(f"Code that ran in the background raised {raised!r}. Remove that call.")
@@ -174,29 +174,29 @@ class Debouncer:
     def __init__(self, work: Task) -> None:
         self._lock, self._work = threading.Condition(), work
         self._worker = Worker(self._lock)
-        self._rushing, self._is_owed = 0, False
+        self._finishing, self._needs_retry = 0, False
 
     def request(self, pause: float = 0.0) -> None:
         def task(job: Job) -> None:
-            job.wait_until(lambda: self._rushing > 0, pause)
+            job.wait_until(lambda: self._finishing > 0, pause)
             self._work(job)
 
-        self._is_owed = not self._worker.submit(task)
+        self._needs_retry = not self._worker.submit(task)
 
     def finish(self) -> None:
-        """Do now what has been requested, and raise what that raises."""
-        if self._is_owed:
+        """Run any pending request now, wait for it, and raise its error."""
+        if self._needs_retry:
             self.request()
         with self._lock:
-            self._rushing += 1
+            self._finishing += 1
             self._lock.notify_all()
             try:
                 self._worker.join()
             finally:
-                self._rushing -= 1
+                self._finishing -= 1
             if self._worker.error is not None:
                 raise self._worker.error
 
     def cancel(self) -> None:
-        self._is_owed = False
+        self._needs_retry = False
         self._worker.cancel()

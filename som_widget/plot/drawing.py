@@ -1,4 +1,4 @@
-"""One picture into one pair of axes, or into the bytes of a file."""
+"""Draws a `Picture` into matplotlib axes, a new figure, or the bytes of a file."""
 
 import io
 import math
@@ -23,7 +23,7 @@ FIGURE_INCHES = (9.4, 6.2)
 
 
 def draw(ax: Axes, picture: Picture, notes: list[str] | None = None) -> None:
-    """What the figure cannot show is added to `notes`; with None, it is a warning."""
+    """Draw into `ax`. A note on missing fonts goes to `notes`, or is a warning if that is None."""
     _draw_layer(ax, picture)
     if note := add_fallback_fonts(ax):
         if notes is None:
@@ -65,7 +65,7 @@ def is_3d(picture: Picture) -> bool:
 
 
 def figure_of(picture: Picture, notes: list[str] | None = None) -> Figure:
-    """Without pyplot, so that any thread may call it."""
+    """A new figure, made without pyplot so that any thread may call this."""
     figure = _Figure(FIGURE_INCHES, layout="constrained")
     draw(figure.add_subplot(projection="3d" if is_3d(picture) else None), picture, notes)
     return figure
@@ -74,7 +74,7 @@ def figure_of(picture: Picture, notes: list[str] | None = None) -> Figure:
 def file_bytes(
     picture: Picture, kind: str, notes: list[str] | None = None, dpi: float = 200
 ) -> bytes:
-    """`kind` is "png", "svg" or "pdf"."""
+    """The picture as a file. `kind` is "png", "svg" or "pdf"."""
     return _saved(figure_of(picture, notes), kind, dpi)
 
 
@@ -97,6 +97,7 @@ def _scale(picture: Picture, field: Layer) -> cm.ScalarMappable:
 
 
 def _draw_planes(ax: Axes, picture: Picture) -> None:
+    """All component planes as small multiples."""
     planes = picture.scene.ground.planes
     features = planes.features[: STYLE.most_planes]
     across = math.ceil(math.sqrt(len(features)))

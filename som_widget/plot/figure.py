@@ -48,13 +48,43 @@ def map(
     radius: float | None = None,
     **traits: Any,
 ) -> "Axes":
-    """Draw the map into `ax`, or into a new figure. Save it with `ax.figure.savefig(path)`.
+    """Draw a fitted map with matplotlib, as the widget would show it.
 
     Parameters
     ----------
-    c : a coloring, or sRGB colors (rows, cols, 3); by default the widget's
-    X, name, label : as for `MapWidget`
-    layer, n_clusters, radius, **traits : any of the widget's traits but `playing` and `epoch`
+    som : SOM
+        A fitted map.
+    c : Coloring or array of shape (rows, cols, 3), default=None
+        The units' colors; an array is sRGB from 0 to 1. None computes them as the widget does.
+    ax : matplotlib Axes, default=None
+        Where to draw. None makes a new pyplot figure. `view="3d"` needs 3-D axes.
+    X : table, array or path, default=None
+        The rows to show. Without them there are no marks, clusters, density layers or hits.
+    name : column name, default=None
+        The column of `X` that names the rows.
+    label : column name, default=None
+        The column of `X` with the rows' known classes, which the marks then show.
+    layer : str, default="coloring"
+        What to show, such as "clusters", "u_star" or "column:<column>"; see `MapWidget`.
+    n_clusters : int, default=None
+        The number of clusters. None takes the number found.
+    radius : float, default=None
+        The radius of the density layers, as for `p_matrix`.
+    **traits
+        Any other trait of `MapWidget` except `playing` and `epoch`, such as `view` or `coloring`.
+
+    Returns
+    -------
+    matplotlib Axes
+        The axes drawn into. Save them with `ax.figure.savefig(path)`.
+
+    Examples
+    --------
+    >>> import som_widget as sw
+    >>> iris = sw.datasets.load("iris")
+    >>> som = sw.SOM(shape=(8, 10)).fit(iris.drop(columns="species"))
+    >>> ax = sw.plot.map(som, X=iris, label="species", view="island")
+    >>> ax.figure.savefig("iris.png")
     """
     from som_widget.plot.drawing import FIGURE_INCHES, draw, is_3d
 

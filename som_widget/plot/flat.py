@@ -15,16 +15,16 @@ from som_widget.plot.lettering import POINTS, draw_glyphs, draw_labels, draw_pin
 from som_widget.plot.paint import Picture
 from som_widget.plot.surface import Raster, shifts_into
 from som_widget.scene.layers import Layer
-from som_widget.scene.marks import Marks
-from som_widget.scene.regions import Regions
+from som_widget.scene.marks import RowMarks
+from som_widget.scene.partition_geometry import PartitionGeometry
 from som_widget.scene.scene import STYLE
 
-_KEY_INK = "#555a66"
-_CELLS, _TERRAIN, _BORDERS, _DIMMING, _MARKS, _VEIL = 1, 1.5, 2, 2.5, 3, 4
+_LEGEND_INK = "#555a66"
+_CELLS, _TERRAIN, _BORDERS, _DIMMING, _MARKS, _VEIL = 1, 1.5, 2, 2.5, 3, 4  # z-orders
 
 
 def draw_flat(ax: Axes, picture: Picture, pixels: int = 1500) -> None:
-    ground, regions, look = picture.scene.ground, picture.scene.regions, picture.look
+    ground, geometry, look = picture.scene.ground, picture.scene.geometry, picture.look
     grid, frame, field = ground.grid, picture.frame, picture.field
     if picture.veil:  # as on the screen, the copies fill the rest of the axes
         room = ax.get_position(original=True).size * ax.figure.figure.get_size_inches()
@@ -44,14 +44,14 @@ def draw_flat(ax: Axes, picture: Picture, pixels: int = 1500) -> None:
         _draw_cells(ax, picture, frame)
     if field and look.palette == "terrain" and min(grid.shape) > 1 and np.ptp(field.values):
         _draw_terrain(ax, raster, field, picture.scale(field))
-    if regions and picture.has_borders:
-        _draw_borders(ax, picture, regions, frame)
+    if geometry and picture.has_borders:
+        _draw_borders(ax, picture, geometry, frame)
     if len(picture.selected_units):
         _draw_dimming(ax, picture, raster)
     if look.markers and ground.marks and not look.glyph:
         _draw_marks(ax, picture, ground.marks, frame, cell)
-    if regions and picture.veil:
-        _draw_veil(ax, picture, regions, frame)
+    if geometry and picture.veil:
+        _draw_veil(ax, picture, geometry, frame)
     taken = draw_labels(ax, picture, frame, cell, draw_pins(ax, picture, frame, cell))
     if look.glyph:
         draw_glyphs(ax, picture, frame, cell, taken)
@@ -68,7 +68,7 @@ def _show(ax: Axes, raster: Raster, image: np.ndarray, zorder: float) -> None:
 
 
 def _cells_in(picture: Picture, frame: Floats) -> tuple[Ints, Floats]:
-    """Their units and their centers."""
+    """The unit and the center of each cell in the frame."""
     grid = picture.scene.ground.grid
     first, last = np.round(frame / cell_pitch(grid)).astype(np.int64)[:, ::-1]
     endless, end = wraps(grid)[::-1], np.subtract(grid.shape, 1)
@@ -102,7 +102,7 @@ def _draw_terrain(ax: Axes, raster: Raster, field: Layer, scale: Floats) -> None
     lines.set(alpha=0.45, zorder=_TERRAIN)
 
 
-def _draw_borders(ax: Axes, picture: Picture, regions: Regions, frame: Floats) -> None:
+def _draw_borders(ax: Axes, picture: Picture, geometry: PartitionGeometry, frame: Floats) -> None:
     # Over a column the borders matter more than the marks, unless those show a selection.
     on_top = picture.scene.column and not len(picture.selected_units)
     grid, zorder = picture.scene.ground.grid, _MARKS + 0.5 if on_top else _BORDERS
@@ -115,10 +115,10 @@ def _draw_borders(ax: Axes, picture: Picture, regions: Regions, frame: Floats) -
         ax.add_collection(drawn, autolim=False)
 
     if not picture.is_smooth:
-        sides = grid.positions[regions.side_units, None] + regions.sides.reshape(-1, 2, 2)
+        sides = grid.positions[geometry.side_units, None] + geometry.sides.reshape(-1, 2, 2)
         stroke(list(sides), STYLE.border, color=STYLE.ink)
         return
-    for kind, lines in regions.borders.items():
+    for kind, lines in geometry.borders.items():
         line = STYLE.lines[kind]
         dashes = (0, [dash / line.width for dash in line.dashes]) if line.dashes else "solid"
         usual = STYLE.column_borders if picture.scene.column else _paper(ax)
@@ -131,10 +131,11 @@ def _draw_borders(ax: Axes, picture: Picture, regions: Regions, frame: Floats) -
             "linestyle": dashes,
             "dash_capstyle": "round",
         }
-        ax.plot([], [], color=_KEY_INK, label=line.meaning, **key)
+        ax.plot([], [], color=_LEGEND_INK, label=line.meaning, **key)
 
 
 def _draw_dimming(ax: Axes, picture: Picture, raster: Raster) -> None:
+    """Fade the units that are not selected."""
     grid, selected = raster.grid, np.array(picture.selected_units)
     units, places = _cells_in(picture, raster.frame)
     if picture.is_smooth:
@@ -151,27 +152,28 @@ def _draw_dimming(ax: Axes, picture: Picture, raster: Raster) -> None:
         ax.add_collection(rings, autolim=False)
 
 
-def _draw_veil(ax: Axes, picture: Picture, regions: Regions, frame: Floats) -> None:
+def _draw_veil(ax: Axes, picture: Picture, geometry: PartitionGeometry, frame: Floats) -> None:
+    """Fade the copies around the island."""
     if picture.is_smooth:
         (left, top), (right, bottom) = frame + np.array([[-1], [1]])
-        # Against the way that the coast runs, which makes the island a hole.
+        # Wound opposite to the coast, which makes the island a hole.
         around = np.array([[left, top], [left, bottom], [right, bottom], [right, top]])
-        _cover(ax, [around, *regions.coast], picture.veil, _VEIL)
+        _cover(ax, [around, *geometry.coast], picture.veil, _VEIL)
         return
     grid, (units, places) = picture.scene.ground.grid, _cells_in(picture, frame)
-    abroad = np.abs(places - cell_places(grid, regions.island[units])).max(axis=1) > 0.25
-    _cover(ax, list(places[abroad, None] + cell_corners(grid)), picture.veil, _VEIL)
+    in_copies = np.abs(places - cell_places(grid, geometry.island[units])).max(axis=1) > 0.25
+    _cover(ax, list(places[in_copies, None] + cell_corners(grid)), picture.veil, _VEIL)
 
 
 def _cover(ax: Axes, rings: list[np.ndarray], opacity: float, zorder: float) -> None:
-    """One path, so that no hairline shows between its rings."""
+    """Veil polygons in the page's color, as one path so that no hairline shows between them."""
     path = Path.make_compound_path(*(Path([*ring, ring[0]], closed=True) for ring in rings))
     ax.add_artist(PathPatch(path, facecolor=_paper(ax), alpha=opacity, linewidth=0, zorder=zorder))
 
 
-def _draw_marks(ax: Axes, picture: Picture, marks: Marks, frame: Floats, cell: float) -> None:
-    grid, regions = picture.scene.ground.grid, picture.scene.regions
-    offsets = regions.offsets if regions and picture.is_smooth else marks.offsets
+def _draw_marks(ax: Axes, picture: Picture, marks: RowMarks, frame: Floats, cell: float) -> None:
+    grid, geometry = picture.scene.ground.grid, picture.scene.geometry
+    offsets = geometry.offsets if geometry and picture.is_smooth else marks.offsets
     own = grid.positions[marks.units] + offsets
     places = (shifts_into(grid, frame, own)[:, None] + own).reshape(-1, 2)
     seen = np.flatnonzero(((places > frame[0] - 1) & (places < frame[1] + 1)).all(axis=1))
@@ -203,5 +205,6 @@ def _draw_marks(ax: Axes, picture: Picture, marks: Marks, frame: Floats, cell: f
 
 
 def _ink_on(rgb: Floats) -> Floats:
+    """White on dark colors, and ink on light ones."""
     is_dark = (rgb * [0.3, 0.59, 0.11]).sum(axis=1) < STYLE.dark
     return np.where(is_dark[:, None], 1.0, colors.to_rgb(STYLE.ink))

@@ -14,7 +14,7 @@ _EAST_ASIAN = ("CJK", "HIRAGANA", "KATAKANA", "HANGUL", "FULLWIDTH", "IDEOGRAPHI
 
 
 def add_fallback_fonts(artist: Artist) -> str | None:
-    """To each of its texts that needs one. Returns a note if no installed font has some letter."""
+    """Add fonts to each text that needs them. Returns a note if no font has some letter."""
     needy: dict[Text, set[str]] = {}
     for text in artist.findobj(Text):
         if not text.get_text().isascii():

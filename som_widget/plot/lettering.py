@@ -1,4 +1,4 @@
-"""What stands on the map at a size of its own: titles, the rows' names, and glyphs."""
+"""What keeps its size at any zoom: titles, the rows' names, pins and glyphs."""
 
 import math
 from typing import Any
@@ -22,11 +22,11 @@ from som_widget.scene.scene import STYLE
 from som_widget.scene.text_layout import ems
 from som_widget.scene.titles import Line
 
-POINTS = 0.75  # in a CSS pixel
+POINTS = 0.75  # per CSS pixel
 LEGEND_GUARD = "\u200b"  # a zero-width space
 _NARROWING = 0.92  # matplotlib's letters are broader than a browser's
 _ON_TOP = 5
-_DAYS = 5 * 86_400_000  # in milliseconds; a shorter span is told to the minute
+_DAYS = 5 * 86_400_000  # in milliseconds; a shorter span is labeled to the minute
 _FACES: dict[str, dict[str, Any]] = {
     "name": {"weight": "bold"},
     "pole": {"weight": "bold", "style": "italic"},
@@ -53,6 +53,7 @@ def text_style(line: Line) -> dict[str, Any]:
 
 
 def label_in_own_unit(axis: Axis, field: Layer) -> None:
+    """Format an axis as percentages or dates, if the layer holds those."""
     if field.unit == "share":
         axis.set_major_formatter(ticker.PercentFormatter(1, 0))
     elif field.unit == "date":
@@ -63,11 +64,11 @@ def label_in_own_unit(axis: Axis, field: Layer) -> None:
 
 
 def draw_pins(ax: Axes, picture: Picture, frame: Floats, cell: float) -> list[Floats]:
-    """Returns the corners of the room that their names have taken."""
-    pins, regions, taken = picture.pins, picture.scene.regions, list[Floats]()
-    if pins is None or regions is None:
+    """Draw the pins, and return the bounding boxes of their names."""
+    pins, geometry, taken = picture.pins, picture.scene.geometry, list[Floats]()
+    if pins is None or geometry is None:
         return taken
-    places = cell_places(picture.scene.ground.grid, regions.island[pins.units]) + pins.offsets
+    places = cell_places(picture.scene.ground.grid, geometry.island[pins.units]) + pins.offsets
     shown, spots = _copies(picture, frame, places, np.zeros((2, 2)))
     for kind in dict.fromkeys(pins.kinds):
         pin, own = STYLE.pins[kind], spots[[pins.kinds[at] == kind for at in shown]]
@@ -90,7 +91,7 @@ def draw_pins(ax: Axes, picture: Picture, frame: Floats, cell: float) -> list[Fl
 def draw_labels(
     ax: Axes, picture: Picture, frame: Floats, cell: float, pinned: list[Floats]
 ) -> list[Floats]:
-    """Returns the corners of the room that each has taken. `cell` is a grid unit in CSS pixels."""
+    """Draw titles and names, and return all boxes taken. `cell` is CSS pixels per grid unit."""
     labels, taken = picture.scene.labels, list(pinned)
     if labels is None or not picture.look.names:
         return taken
@@ -118,16 +119,17 @@ def draw_labels(
 def draw_glyphs(
     ax: Axes, picture: Picture, frame: Floats, cell: float, taken: list[Floats]
 ) -> None:
-    ground, regions, glyph = picture.scene.ground, picture.scene.regions, picture.look.glyph
-    if regions is None or glyph is None:
+    """Draw evenly spaced prototypes as images or curves, clear of the boxes `taken`."""
+    ground, geometry, glyph = picture.scene.ground, picture.scene.geometry, picture.look.glyph
+    if geometry is None or glyph is None:
         return
     stride = math.ceil(STYLE.glyph_pitch / cell)
-    units = np.flatnonzero((regions.island % stride == 0).all(axis=1))
+    units = np.flatnonzero((geometry.island % stride == 0).all(axis=1))
     half = STYLE.glyph_share * stride / 2
     reach = np.array([half, half])
     if not isinstance(glyph, str):
         reach = reach * glyph[1::-1] / max(glyph[:2])
-    places, box = cell_places(ground.grid, regions.island[units]), np.array([-reach, reach])
+    places, box = cell_places(ground.grid, geometry.island[units]), np.array([-reach, reach])
     low, high = np.array(ground.planes.low), np.array(ground.planes.high)
     curves = []
     for at, spot in zip(*_copies(picture, frame, places, box), strict=True):
@@ -156,7 +158,7 @@ def _touches(box: Floats, others: list[Floats]) -> bool:
 def _copies(
     picture: Picture, frame: Floats, places: Floats, box: Floats
 ) -> tuple[list[int], Floats]:
-    """Which places have their box wholly in the frame, and where: at home only, if there is one."""
+    """Indices and positions of the copies whose box fits the frame; under a veil, the island's."""
     grid = picture.scene.ground.grid
     shifts = np.zeros((1, 2)) if picture.veil else shifts_into(grid, frame, places)
     spots = (shifts[:, None] + places).reshape(-1, 2)
@@ -182,7 +184,7 @@ def _write(
 
 class _HaloedText(Annotation):
     def draw(self, renderer: RendererBase) -> None:
-        """A text with an effect is saved as mere outlines, so a vector file gets it once more."""
+        """Path effects turn text into outlines, so a vector file also gets it as plain text."""
         halo = patheffects.Stroke(linewidth=3 * POINTS, foreground="white", alpha=0.8)
         is_raster = isinstance(renderer, RendererAgg)
         for effects in [[halo, patheffects.Normal()]] if is_raster else [[halo], []]:

@@ -1,4 +1,4 @@
-"""What color each unit has: the scene's colors, through the look's palette, shade and vision."""
+"""Each unit's final color: the scene's, after the look's palette, shading and color vision."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -18,6 +18,8 @@ from som_widget.scene.scene import STYLE, Scene
 
 @dataclass(frozen=True, eq=False)
 class Picture:
+    """All that one figure shows: a scene, a look, the selection and the pins."""
+
     scene: Scene
     look: Look
     selected_units: Sequence[int] = ()
@@ -26,16 +28,16 @@ class Picture:
 
     @property
     def veil(self) -> float:
-        """0 where there is no home island."""
+        """How far the copies around the island fade; 0 if there is no island."""
         by_view = {"tiled": self.look.veil, "single": 0.0}.get(self.look.view, 1.0)
-        return by_view if self.scene.regions and self.scene.regions.coast else 0.0
+        return by_view if self.scene.geometry and self.scene.geometry.coast else 0.0
 
     @property
     def frame(self) -> Floats:
         """The corners of the opening view."""
-        ground, regions = self.scene.ground, self.scene.regions
-        if regions and self.veil:
-            return regions.frame
+        ground, geometry = self.scene.ground, self.scene.geometry
+        if geometry and self.veil:
+            return geometry.frame
         return frame_of(ground.grid, 2 if self.look.view == "tiled" else 1, ground.center)
 
     @property
@@ -49,13 +51,14 @@ class Picture:
 
     @property
     def field(self) -> Layer | None:
-        """The layer on show, if it is one of numbers."""
+        """The current layer, if it is numeric."""
         name, planes = self.look.layer, self.scene.ground.planes
         if name.startswith(COMPONENT) and name.removeprefix(COMPONENT) in planes.features:
             return planes.layer(name.removeprefix(COMPONENT))
         return self.scene.column.field if self.scene.column else self.scene.layers.get(name)
 
     def scale(self, field: Layer) -> Floats:
+        """The layer's color ramp, as seen with the previewed color vision."""
         name = field.palette if self.look.palette == "auto" else self.look.palette
         return as_seen(palette_colors(name), self.look.preview)
 
@@ -65,9 +68,9 @@ class Picture:
             return faded(self.scale(field)[levels], field.fade)
         if (column := self.scene.column) and (leading := column.rgb) is not None:
             return faded(as_seen(leading, self.look.preview), column.fade)
-        rgb, regions = np.asarray(self.scene.rgb), self.scene.regions
-        if self.look.layer == "clusters" and regions:
-            rgb = regions.colors[regions.units]
+        rgb, geometry = np.asarray(self.scene.rgb), self.scene.geometry
+        if self.look.layer == "clusters" and geometry:
+            rgb = geometry.colors[geometry.units]
         shade = self.scene.relief if self.is_smooth else self.scene.ground.shade
         darker = self.look.ridges * shade[:, None]
         return as_seen(rgb - darker * np.where(darker > 0, rgb, 1 - rgb), self.look.preview)

@@ -22,8 +22,8 @@ def draw_relief(ax: Any, picture: Picture) -> None:
     (low, high), shares = field.span, raster.shares(field)
     heights = low + (high - low) * shares
     shown = heights
-    if scene.regions and picture.veil:
-        shown = np.where(raster.inside(scene.regions.coast, raster.x, raster.y), heights, np.nan)
+    if scene.geometry and picture.veil:
+        shown = np.where(raster.inside(scene.geometry.coast, raster.x, raster.y), heights, np.nan)
     lit = np.gradient(shares)
     faces = raster.surface(picture) / 255 * (0.95 + 0.2 * np.tanh(9 * sum(lit)))[..., None]
     x, y = np.meshgrid(raster.x, raster.y)

@@ -1,4 +1,9 @@
-"""Smooth cells as an image. `js/src/layers/surface.ts` is the mirror of this file."""
+"""Smooth cells as an image. `js/src/layers/surface.ts` is the mirror of this file.
+
+Colors are blended by a cubic B-spline, and numbers interpolated by a Catmull-Rom spline.
+
+Catmull and Rom (1974), "A class of local interpolating splines", Computer Aided Geometric Design.
+"""
 
 from collections.abc import Callable
 
@@ -15,7 +20,7 @@ from som_widget.scene.scene import STYLE
 
 
 class Raster:
-    """Pixels over a frame of the endless plane."""
+    """A grid of pixels over a rectangle of the tiled plane."""
 
     def __init__(self, grid: Grid, frame: Floats, across: int) -> None:
         self.grid, self.frame = grid, frame
@@ -25,15 +30,17 @@ class Raster:
         self.x, self.y = (frame[0, a] + (np.arange(counts[a]) + 0.5) * self.step[a] for a in (0, 1))
 
     def surface(self, picture: Picture) -> Bytes:
-        """Numbers run on over the whole map; colors are blended within a cluster only."""
+        """The image. Numbers are interpolated across the map, and colors within each cluster."""
         if field := picture.field:
             levels = np.round(255 * self.shares(field)).astype(np.int64)
             if field.fade is None:
                 return np.asarray(to_bytes(picture.scale(field))[levels])
-            return to_bytes(faded(picture.scale(field)[levels], self._spread(field.fade, _exact)))
-        rgb, regions = picture.unit_colors(), picture.scene.regions
-        image = to_bytes(np.dstack([self._spread(channel, _calm) for channel in rgb.T]))
-        for patch in regions.patches if regions and regions.units.any() else ():
+            return to_bytes(
+                faded(picture.scale(field)[levels], self._interpolated(field.fade, _catmull_rom))
+            )
+        rgb, geometry = picture.unit_colors(), picture.scene.geometry
+        image = to_bytes(np.dstack([self._interpolated(channel, _b_spline) for channel in rgb.T]))
+        for patch in geometry.patches if geometry and geometry.units.any() else ():
             corners = np.vstack([np.empty((0, 2)), *patch.rings])
             for shift in shifts_into(self.grid, self.frame, corners):
                 low, high = corners.min(axis=0) + shift, corners.max(axis=0) + shift
@@ -45,21 +52,22 @@ class Raster:
                 if len(x) and len(y):
                     first, inside = np.array(patch.first), self.inside(patch.rings, x, y)
                     for channel, values in enumerate(rgb.T):
-                        own = self._resampled(values[patch.units], first, x, y, _calm)
+                        own = self._resampled(values[patch.units], first, x, y, _b_spline)
                         image[rows, cols, channel][inside] = to_bytes(own[inside].clip(0, 1))
         return image
 
     def shares(self, field: Layer) -> Floats:
         """From 0 at the palette's start to 1 at its end."""
-        return self._spread(field.shares, _exact)
+        return self._interpolated(field.shares, _catmull_rom)
 
     def dimming(self, selected: Ints) -> Floats:
         chosen = np.isin(np.arange(self.grid.n_units), selected).astype(np.float64)
         return np.asarray(
-            STYLE.dimming * (1 - np.clip(4 * self._spread(chosen, _calm) - 0.7, 0, 1))
+            STYLE.dimming * (1 - np.clip(4 * self._interpolated(chosen, _b_spline) - 0.7, 0, 1))
         )
 
     def inside(self, rings: list[Singles], x: Floats, y: Floats) -> Bools:
+        """Which pixels lie inside the rings, by the even-odd rule."""
         inside = np.zeros((len(y), len(x)), bool)
         for ring in rings:
             mask = Image.new("1", (len(x), len(y)))
@@ -69,7 +77,7 @@ class Raster:
             inside ^= np.asarray(mask)
         return inside
 
-    def _spread(self, values: Floats, kernel: Callable[[Floats], Floats]) -> Floats:
+    def _interpolated(self, values: Floats, kernel: Callable[[Floats], Floats]) -> Floats:
         first, last = np.round(self.frame / cell_pitch(self.grid)).astype(np.int64)[:, ::-1]
         block = values[units_near(self.grid, cell_block(first - 3, last + 3))]
         return self._resampled(block, first - 3, self.x, self.y, kernel).clip(0, 1)
@@ -82,7 +90,7 @@ class Raster:
 
 
 def shifts_into(grid: Grid, frame: Floats, places: Floats) -> Floats:
-    """(copies, 2): the whole laps of the torus that bring any of these places into the frame."""
+    """(copies, 2): the shifts by whole periods of the torus that bring a place into the frame."""
     if not len(places):
         return np.empty((0, 2))
     period = cell_pitch(grid) * grid.shape[::-1]
@@ -91,14 +99,14 @@ def shifts_into(grid: Grid, frame: Floats, places: Floats) -> Floats:
     return np.asarray(cell_block(least.astype(int), most.astype(int)).reshape(-1, 2) * period)
 
 
-def _calm(offsets: Floats) -> Floats:
-    """The cubic B-spline, which never overshoots."""
+def _b_spline(offsets: Floats) -> Floats:
+    """The cubic B-spline kernel, which never overshoots."""
     apart = np.abs(offsets)
     return np.asarray((np.maximum(2 - apart, 0) ** 3 - 4 * np.maximum(1 - apart, 0) ** 3) / 6)
 
 
-def _exact(offsets: Floats) -> Floats:
-    """Catmull-Rom, by which each unit keeps its value at its center."""
+def _catmull_rom(offsets: Floats) -> Floats:
+    """The Catmull-Rom kernel, by which each unit keeps its value at its center."""
     apart = np.minimum(np.abs(offsets), 2)
     near, far = (1.5 * apart - 2.5) * apart**2 + 1, -0.5 * (apart - 1) * (apart - 2) ** 2
     return np.asarray(np.where(apart < 1, near, far))

@@ -1,4 +1,10 @@
-"""Any column of the table as a layer: its mean or its levels among the rows around each unit."""
+"""Any column of the table as a layer: its local mean, or its levels' local shares, on the grid.
+
+This is Nadaraya-Watson kernel regression. The kernel is repeated averaging over neighboring
+units, and the number of passes is chosen by leave-one-out cross-validation.
+
+Nadaraya (1964), "On estimating regression", Theory of Probability and Its Applications 9(1).
+"""
 
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -23,13 +29,13 @@ COLUMN = "column:"
 _PASSES = (1, 2, 4, 8, 16, 32)
 _ENOUGH_ROWS = 3.0  # around a unit, for its color to show in full
 _MOST_FADE = 0.9
-_PRIOR = 1e-3  # rows' worth
+_PRIOR = 1e-3  # the weight of the overall mean, in rows
 _MOST_OFFERED = 60  # levels
 _HINT = "From the rows around each spot. It fades to gray where they are few."
 
 
 class _Sums(NamedTuple):
-    """Over each unit's rows: (units, k), but for `counts`, which is (units, 1)."""
+    """Per-unit sums over the rows: (units, k), except `counts`, which is (units, 1)."""
 
     sums: Floats
     squares: Floats
@@ -38,10 +44,12 @@ class _Sums(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class ColumnLayer:
-    name: str  # the layer's
+    """A numeric `field`, or for a column of categories each unit's most frequent level."""
+
+    name: str  # of the layer, as in "column:age"
     column: str
-    levels: list[str]  # whose shares are on offer
-    level: str | None  # whose share this is
+    levels: list[str]  # those whose share can be shown
+    level: str | None  # the one whose share is shown
     field: Layer | None  # for a mean or a share
     fade: Floats  # toward gray, where few rows back the value
     leading: Ints | None = None  # each unit's level, in `key`
@@ -51,7 +59,7 @@ class ColumnLayer:
 
     @property
     def rgb(self) -> Floats | None:
-        """The leading level's color, the paler the less it leads."""
+        """The color of the most frequent level, paler where its share is lower."""
         if self.leading is None or self.colors is None or self.shares is None:
             return None
         strength = 0.2 + 0.6 * self.shares[:, None] ** 2
@@ -115,8 +123,11 @@ def column_layer(rows: MappedRows, layer: str) -> ColumnLayer:
 
 
 def _smoothed_means(grid: Grid, own: _Sums) -> tuple[Floats, Floats]:
-    """(units, k) means, and each unit's fade. They are smoothed just as far as best predicts a row
-    that is left out, so a noisy column is smoothed more than one that the map follows."""
+    """The (units, k) smoothed means, and each unit's fade.
+
+    The bandwidth minimizes the leave-one-out error, so a noisy column is smoothed more than one
+    that the map follows.
+    """
     sums, _, counts = own
     overall = sums.sum(axis=0) / max(counts.sum(), 1)
     middle = np.ravel_multi_index([side // 2 for side in grid.shape], grid.shape)
@@ -124,11 +135,11 @@ def _smoothed_means(grid: Grid, own: _Sums) -> tuple[Floats, Floats]:
     trials, done = [], 0
     for passes in _PASSES:
         spread, done = smoothed(grid, spread, passes - done), passes
-        # In rows' worth, a unit's own counting as one.
+        # Scale the kernel so that a unit's own rows have weight 1.
         near, support = np.hsplit(spread[:, :-1] / spread[middle, -1], [-1])
-        trials.append((_left_out_error(own, near, support, overall), near, support))
+        trials.append((_leave_one_out_error(own, near, support, overall), near, support))
     _, near, support = min(trials, key=lambda trial: trial[0])
-    # Where no row is near, the widest trial tells more than the overall mean does.
+    # Where no row is near, fall back on the widest kernel, and then on the overall mean.
     _, far, far_support = trials[-1]
     means = (near + _PRIOR * (far + _PRIOR * overall) / (far_support + _PRIOR)) / (support + _PRIOR)
     backed = support[counts > 0]
@@ -137,16 +148,19 @@ def _smoothed_means(grid: Grid, own: _Sums) -> tuple[Floats, Floats]:
     return means, fade
 
 
-def _left_out_error(own: _Sums, near: Floats, support: Floats, overall: Floats) -> float:
-    """Row x, guessed as (near - x) / (support - 1), is off by (support x - near) / (support - 1).
-    A little of the overall mean stands in where a row has no others near."""
+def _leave_one_out_error(own: _Sums, near: Floats, support: Floats, overall: Floats) -> float:
+    """The sum of squared leave-one-out residuals, in closed form.
+
+    Row x is predicted as (near - x) / (support - 1), so its residual is
+    (support x - near) / (support - 1). A weak prior at the overall mean covers isolated rows.
+    """
     near, support = near + _PRIOR * overall, np.maximum(support, 1) + _PRIOR
     off = support**2 * own.squares - 2 * support * near * own.sums + own.counts * near**2
     return float((off / (support - 1) ** 2).sum())
 
 
 def _limits(means: Floats, deviation: float, values: Floats) -> tuple[float, float]:
-    """At least a standard deviation wide, so that the ripples of noise do not look like hills."""
+    """The palette's range: at least one standard deviation wide, so that noise looks flat."""
     low, high = float(means.min()), float(means.max())
     if len(values) and (lacking := deviation - (high - low)) > 0:
         low = max(low - lacking / 2, float(values.min()))

@@ -1,4 +1,4 @@
-"""The layers that a map can show besides its coloring, each with its words and its palette."""
+"""Numeric layers (U, P, U*, hits, component planes) and the shading that the U-matrix gives."""
 
 from dataclasses import dataclass
 
@@ -12,8 +12,8 @@ from som_widget.features.kinds import Categories, Flag, Ordered
 from som_widget.grid import Grid, axis_neighbors, smoothed
 from som_widget.som.estimator import typical_values
 
-LONGEST_TEXT = 80
-_DARKEST = 0.85
+LONGEST_TEXT = 80  # characters of a user's text that are shown
+_DARKEST = 0.85  # the shade of the highest ridges
 COMPONENT = "component:"
 LAYERS_OF_ROWS = ("clusters", "p", "u_star", "hits")
 COMPONENT_PALETTE = "viridis"
@@ -22,6 +22,8 @@ PALETTES = ("light", "dark", "terrain")  # besides "auto", which is each layer's
 
 @dataclass(frozen=True, eq=False)
 class Layer:
+    """One number for each unit, with its texts and its palette."""
+
     label: str
     legend: str
     hint: str
@@ -44,7 +46,7 @@ class Layer:
 
 @dataclass(frozen=True, eq=False)
 class Levels:
-    """A column of words. It is one feature if they are ordered, and else one for each, a share."""
+    """A categorical column: one feature if it is ordered, else one share for each level."""
 
     column: str
     feature: int
@@ -54,7 +56,7 @@ class Levels:
 
 @dataclass(frozen=True, eq=False)
 class Planes:
-    """Each feature at each unit, in the user's units."""
+    """The component planes: each feature at each unit, in the user's units."""
 
     features: list[str]
     low: list[float]
@@ -87,7 +89,7 @@ def planes_of(trained: TrainedMap, columns: Columns) -> Planes:
 
 
 def shade_of(heights: Floats) -> Singles:
-    """How much of its light each unit loses at `ridges=1`. Valleys keep their exact colors."""
+    """How much each unit is darkened at `ridges=1`. Those below the median height are not."""
     ordered = np.sort(heights, axis=None)
     floor = ordered[len(ordered) // 2]
     # Without the second term, the ripples of a flat map would be blown up into ridges.
@@ -97,7 +99,7 @@ def shade_of(heights: Floats) -> Singles:
 
 
 def relief_of(grid: Grid, u: Floats, ridges: Floats) -> Singles:
-    """As `shade_of`, but soft, for smooth cells: `ridges` as hills, lit from the top left."""
+    """Hill shading of `ridges`, lit from the top left: the `shade_of` for smooth cells."""
     peak = max(np.quantile(ridges, 0.98), 2 * np.median(u)) or np.inf
     heights = smoothed(grid, np.minimum(ridges.reshape(-1, 1) / peak, 1))[:, 0]
     slope = sum(heights[after] - heights[before] for before, after, _ in axis_neighbors(grid))

@@ -17,6 +17,8 @@ Glyph = str | tuple[int, ...]  # "line", or the shape of an image
 
 @dataclass(frozen=True)
 class Look:
+    """The traits that change only how a scene is painted; see `MapWidget`."""
+
     layer: str = "coloring"
     view: str = "tiled"
     palette: str = "auto"

@@ -1,4 +1,4 @@
-"""A mark for each row in its own place, in the shape and color of its known class."""
+"""A mark for each row at its position within its BMU, shaped and colored by its label."""
 
 from dataclasses import dataclass, replace
 
@@ -63,7 +63,9 @@ CLASS_COLORS = [
 
 
 @dataclass(frozen=True, eq=False)
-class Marks:
+class RowMarks:
+    """The marks of all rows that have a BMU, or of a sample of them."""
+
     rows: Ints  # positions in the table
     units: Ints
     offsets: Singles  # (marks, 2): x and y from the unit's center, in grid units
@@ -72,19 +74,19 @@ class Marks:
     size: float  # a mark's radius, in grid units
 
 
-def marks_of(rows: MappedRows) -> Marks:
+def marks_of(rows: MappedRows) -> RowMarks:
     placed = np.flatnonzero(rows.bmus >= 0)
     chosen, grid = placed[sample_of(len(placed), _MOST_MARKS)], rows.som.grid_
     units, offsets = rows.bmus[chosen], offsets_of(rows, chosen)
     shapes, classes = _classes(rows, chosen)
-    # Together they cover about the same share of any map.
+    # Together the marks cover about the same share of any map.
     size = float(np.sqrt((0.13 if classes else 0.045) / np.pi * grid.n_units / max(len(chosen), 1)))
     most = 0.19 if classes else 0.11
-    return Marks(chosen, units, offsets.astype(np.float32), shapes, classes, min(size, most))
+    return RowMarks(chosen, units, offsets.astype(np.float32), shapes, classes, min(size, most))
 
 
 def offsets_of(rows: MappedRows, chosen: Ints) -> Floats:
-    """Of rows that have a unit, in ascending order."""
+    """The offsets from their BMUs' centers of the `chosen` rows, which must be ascending."""
     matrix = rows.encoded.matrix
     if not len(chosen):
         return np.empty((0, 2))
@@ -95,7 +97,7 @@ def offsets_of(rows: MappedRows, chosen: Ints) -> Floats:
 
 
 def _classes(rows: MappedRows, chosen: Ints) -> tuple[Bytes, list[str]]:
-    """A row with no class has the number after the last shape's, and is a small dot."""
+    """Each mark's shape, and the classes' names. An unlabeled row gets `len(SHAPES)`, a dot."""
     label = None if rows.table.label is None else rows.table.facets[rows.table.label]
     if label is None or label.levels is None:  # a measurement shows as a layer, not as shapes
         return np.zeros(len(chosen), np.uint8), []

@@ -1,4 +1,4 @@
-"""Rows that are pointed out at every zoom: one that was looked for, and new ones."""
+"""Pins: rows that are highlighted at every zoom, because they were searched for or are new."""
 
 from dataclasses import dataclass, replace
 
@@ -11,8 +11,8 @@ from som_widget.base.text import clipped
 from som_widget.clustering.partition import Partition
 from som_widget.features.extraction import as_matrix
 from som_widget.grid import cell_offsets
-from som_widget.scene.marks import Marks, offsets_of
-from som_widget.scene.regions import Regions
+from som_widget.scene.marks import RowMarks, offsets_of
+from som_widget.scene.partition_geometry import PartitionGeometry
 from som_widget.som.estimator import rows_for, units_of
 from som_widget.som.placing import places_within
 
@@ -23,6 +23,8 @@ _LONGEST = 40  # characters
 
 @dataclass(frozen=True)
 class Pin:
+    """How one kind of pin is drawn."""
+
     color: str
     radius: float  # CSS pixels
     corners: int  # of its outline
@@ -38,19 +40,19 @@ PINS = {
 
 @dataclass(frozen=True, eq=False)
 class Pins:
-    """In order of priority for their names."""
+    """The pins on a map. Where their names overlap, the earlier one wins."""
 
     units: Ints
     offsets: Floats  # (pins, 2), as those of marks
     kinds: list[str]
     texts: list[str]  # of the first few
-    unmarked: int = 0  # new rows
+    unmarked: int = 0  # new rows that have no pin
 
 
 def pins_of(
     rows: MappedRows,
-    marks: Marks,
-    regions: Regions,
+    marks: RowMarks,
+    geometry: PartitionGeometry,
     partition: Partition,
     found: Ints | None,
     new: NewRows | None,
@@ -59,7 +61,7 @@ def pins_of(
     offsets = offsets_of(rows, found)
     if len(found):  # right on its mark, if it has one
         at = np.searchsorted(marks.rows, found).clip(0, len(marks.rows) - 1)
-        offsets = np.where((marks.rows[at] == found)[:, None], regions.offsets[at], offsets)
+        offsets = np.where((marks.rows[at] == found)[:, None], geometry.offsets[at], offsets)
     pins = Pins(rows.bmus[found], offsets, ["found"] * len(found), rows.table.row_names(found))
     if new is not None and len(new.frame):
         pins = _with_new(pins, rows, new, partition)

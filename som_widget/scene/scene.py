@@ -1,7 +1,5 @@
-"""The whole scene. A part is made once for each result, whichever painter asks first."""
+"""The scene: all that a painter needs. Its parts are memoized on the results they come from."""
 
-import os
-import threading
 from collections.abc import Callable
 from dataclasses import dataclass, field
 from typing import Any, TypeVar
@@ -15,9 +13,9 @@ from som_widget.grid import Grid
 from som_widget.scene.column_layers import COLUMN, ColumnLayer, column_layer
 from som_widget.scene.labels import Labels, labels_of
 from som_widget.scene.layers import Layer, Planes, landscape_layers, planes_of, relief_of, shade_of
-from som_widget.scene.marks import CLASS_COLORS, SHAPES, Marks, marks_of
+from som_widget.scene.marks import CLASS_COLORS, SHAPES, RowMarks, marks_of
+from som_widget.scene.partition_geometry import PartitionGeometry, geometry_of
 from som_widget.scene.pins import PINS, Pin
-from som_widget.scene.regions import Regions, regions_of
 from som_widget.scene.text_layout import FONT
 from som_widget.scene.titles import LEADING, titles_of
 
@@ -27,6 +25,8 @@ _parts: "WeakKeyDictionary[object, dict[str, Any]]" = WeakKeyDictionary()
 
 @dataclass(frozen=True)
 class Stroke:
+    """The line for one kind of border, and its text in the legend."""
+
     width: float
     dashes: tuple[float, ...]
     meaning: str
@@ -41,7 +41,7 @@ STROKES = {
 
 @dataclass(frozen=True)
 class Style:
-    """Lengths are in CSS pixels."""
+    """Drawing constants that the canvas and matplotlib share. Lengths are in CSS pixels."""
 
     ink: str = "#101218"
     font: float = FONT
@@ -55,11 +55,11 @@ class Style:
     dimming: float = 0.68  # of what is not selected, toward the page
     unknown: str = "#c3c6cc"  # what a column's layer fades to, where few rows back it
     column_borders: str = "#3a3d47"
-    casing: float = 2.5  # of white, around those
+    casing: float = 2.5  # the white outline around `column_borders`
     pins: dict[str, Pin] = field(default_factory=lambda: PINS)
-    most_ringed: int = 12  # selected units
-    glyph_pitch: float = 36  # the least, from one glyph to the next
-    glyph_share: float = 0.68  # of that, which a glyph takes
+    most_ringed: int = 12  # up to this many selected units get a ring
+    glyph_pitch: float = 36  # the least distance between glyphs
+    glyph_share: float = 0.68  # the share of that distance that a glyph fills
     lines: dict[str, Stroke] = field(default_factory=lambda: STROKES)
     dark: float = 0.37  # the brightness under which marks are white
     disc: float = 0.43  # the radius of a spaced disc, in grid units
@@ -73,13 +73,13 @@ STYLE = Style()
 
 @dataclass(frozen=True, eq=False)
 class Ground:
-    """What stays the same for as long as the map does."""
+    """The parts of a scene that depend only on the trained map and its rows."""
 
     grid: Grid
     center: int
     shade: Singles
     planes: Planes
-    marks: Marks | None
+    marks: RowMarks | None
 
 
 @dataclass(frozen=True, eq=False)
@@ -87,40 +87,42 @@ class Scene:
     ground: Ground
     layers: dict[str, Layer]
     relief: Singles
-    rgb: Floats | None  # of the coloring
-    regions: Regions | None  # None while the clusters are being found
+    rgb: Floats | None  # the coloring's color for each unit
+    geometry: PartitionGeometry | None  # None while the clusters are being found
     labels: Labels | None
-    column: ColumnLayer | None  # the one on show
+    column: ColumnLayer | None  # if the current layer is a column's
 
 
 def scene_of(snapshot: Snapshot, given: GivenNames, layer: str) -> Scene:
-    """It needs a trained map."""
+    """The scene of a snapshot that has a trained map, with the user's `given` cluster names."""
     trained, report, colors = snapshot.ready(), snapshot.report, snapshot.colors
-    ground, density = _once(trained, "ground", lambda: _ground_of(trained)), snapshot.density
-    marks, regions, labels = ground.marks, None, None
+    ground, density = _memoized(trained, "ground", lambda: _ground_of(trained)), snapshot.density
+    marks, geometry, labels = ground.marks, None, None
     if report or trained.rows is None:
-        regions = _once(report or trained, "regions", lambda: regions_of(trained, report, marks))
-    if report and regions and (rows := trained.rows) and marks:
+        geometry = _memoized(
+            report or trained, "geometry", lambda: geometry_of(trained, report, marks)
+        )
+    if report and geometry and (rows := trained.rows) and marks:
         names = given and with_given(report.partition.names, given, report.partition.labels)
-        labels = _once(
+        labels = _memoized(
             report,
             f"labels {names}",
-            lambda: labels_of(rows, marks, regions, titles_of(rows, report, regions, given)),
+            lambda: labels_of(rows, marks, geometry, titles_of(rows, report, geometry, given)),
         )
     ridges = density.u_star if density else trained.u
     return Scene(
         ground,
         landscape_layers(trained, density),
-        _once(density or trained, "relief", lambda: relief_of(ground.grid, trained.u, ridges)),
+        _memoized(density or trained, "relief", lambda: relief_of(ground.grid, trained.u, ridges)),
         colors.coloring.rgb.reshape(-1, 3) if colors else None,
-        regions,
+        geometry,
         labels,
         _column(trained.rows, layer) if trained.rows and layer.startswith(COLUMN) else None,
     )
 
 
 def _column(rows: MappedRows, layer: str) -> ColumnLayer | None:
-    """Only the last is kept. While a new map trains, the old one may lack the layer."""
+    """A column's layer; the last is memoized. None if the map lacks it, as during a retraining."""
     parts = _parts.setdefault(rows, {})
     made: ColumnLayer | None = parts.get("column")
     if made is None or made.name != layer:
@@ -142,9 +144,11 @@ def _ground_of(trained: TrainedMap) -> Ground:
     )
 
 
-def _once(result: object, part: str, make: Callable[[], T]) -> T:
+def _memoized(result: object, part: str, make: Callable[[], T]) -> T:
+    """`make()`, stored for as long as `result` lives.
+
+    It takes no lock. Two threads may both compute a part, and both get the one stored first.
+    """
     parts = _parts.setdefault(result, {})
-    # A second asker waits for the first; not in a forked child, where the first is gone.
-    with parts.setdefault(f"making {part} in {os.getpid()}", threading.Lock()):
-        made: T = parts[part] if part in parts else parts.setdefault(part, make())
+    made: T = parts[part] if part in parts else parts.setdefault(part, make())
     return made

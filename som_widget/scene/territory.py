@@ -1,6 +1,11 @@
-"""Round borders. Each piece of a cluster is blurred, and the strongest wins every place.
+"""Smooth borders between clusters.
 
-Lines are (points, 2), x and y on the endless plane, and belong to the home island.
+The mask of each connected piece of a cluster is blurred by a Gaussian, on a raster finer than the
+grid. That gives the piece's "strength", and each sample belongs to the strongest piece. A border
+is the zero contour of a piece's lead over its strongest rival. A narrow Gaussian "bump" is added
+at each unit that would otherwise lose its own center.
+
+Lines are (points, 2) arrays of x and y on the tiled plane, around the island's copy of the units.
 """
 
 from collections.abc import Iterator
@@ -24,15 +29,15 @@ from som_widget.grid import (
     units_near,
 )
 
-_BLUR, _BUMP = 0.85, 0.45  # in grid units
+_BLUR, _BUMP = 0.85, 0.45  # standard deviations, in grid units
 _MARGIN = 3  # cells around a piece, beyond which its blur has died away
-_LEAD = 1.15  # times its strongest rival, that a piece must have at each unit's center
-_MOST_FINE_UNITS = 40_000
+_LEAD = 1.15  # the least ratio of a piece's strength to its rival's, at each unit's center
+_MOST_FINE_UNITS = 40_000  # a larger map gets a coarser raster
 
 
 @dataclass(frozen=True, eq=False)
 class Patch:
-    """A piece of a cluster, with the cells that color it. None is of another cluster."""
+    """A connected piece of a cluster: its outline, and the units whose colors fill it."""
 
     rings: list[Singles]
     first: list[int]  # the row and column of the first cell
@@ -40,12 +45,14 @@ class Patch:
 
 
 class Territory:
+    """Which cluster owns each point of the plane."""
+
     def __init__(self, grid: Grid, island: Ints, clusters: Ints) -> None:
         self._grid, self._island, self._clusters = grid, island, clusters
         self._fine = 4 if grid.n_units <= _MOST_FINE_UNITS else 2  # samples for each cell
         pieces = pieces_of(grid, clusters)
         self.pieces = np.split(np.argsort(pieces, kind="stable"), np.bincount(pieces).cumsum()[:-1])
-        # A sheet is taken for a torus with a margin, over which nothing reaches.
+        # A planar map is treated as a torus, padded so that no blur wraps around.
         self._period = self._fine * (np.array(grid.shape) + (not grid.toroidal) * (2 * _MARGIN + 2))
         centers, bumps = self._samples_at(cell_places(grid, island)), np.zeros(grid.n_units)
         for _ in range(5):  # until every unit keeps its own center, however thin its cluster is
@@ -84,24 +91,24 @@ class Territory:
                         yield own, int(beyond[start]), ring[max(start - 1, 0) : stop + 1]
 
     def coast(self) -> list[Singles]:
-        """Around the home island of a torus."""
+        """The outline of the island of a toroidal map."""
         first, last = self._box_of(np.arange(self._grid.n_units))
         corner, home = self._fine * first, np.zeros(self._fine * (last - first) + 1)
         for start, strength in self._strengths:
             (top, left), (rows, cols) = start - corner, strength.shape
             part = home[top : top + rows, left : left + cols]
             np.maximum(part, strength, out=part)
-        abroad, laps = np.zeros_like(home), np.array(home.shape) // self._period
+        in_copies, laps = np.zeros_like(home), np.array(home.shape) // self._period
         for lap in product(*(range(-most, most + 1) for most in laps)):
             if any(lap):
                 here, there = (
                     tuple(slice(max(0, step), step if step < 0 else None) for step in steps)
                     for steps in (lap * self._period, -(lap * self._period))
                 )
-                np.maximum(abroad[here], home[there], out=abroad[here])
-        return self._rings(corner, home - abroad)
+                np.maximum(in_copies[here], home[there], out=in_copies[here])
+        return self._rings(corner, home - in_copies)
 
-    def is_inland(self, places: Floats, clusters: Ints) -> Bools:
+    def is_inside(self, places: Floats, clusters: Ints) -> Bools:
         """Whether all four samples around each place are its cluster's."""
         corners = np.multiply([*product((-0.49, 0.49), repeat=2)], cell_pitch(self._grid))
         around = (self._samples_at(places + corner / self._fine) for corner in corners)
@@ -109,15 +116,18 @@ class Territory:
         return np.asarray((np.array(owners) == clusters).all(axis=0))
 
     def _compete(self, bumps: Floats) -> None:
-        """Keeps the two greatest strengths at each sample of the torus, and whose they are."""
+        """Find the two greatest strengths at each sample of the torus, and their clusters."""
         with serial_blas():
             self._strengths = [self._strength_of(units, bumps) for units in self.pieces]
         self._best = np.zeros((2, *self._period))
         self._owners = np.full((2, *self._period), -1, np.int32)
         for units, (start, strength) in zip(self.pieces, self._strengths, strict=True):
-            _enter(strength, start[0], start[1], self._clusters[units[0]], self._best, self._owners)
+            _update_top_two(
+                strength, start[0], start[1], self._clusters[units[0]], self._best, self._owners
+            )
 
     def _strength_of(self, units: Ints, bumps: Floats) -> tuple[Ints, Floats]:
+        """A piece's blurred mask over its bounding box, and that box's first sample."""
         first, last = self._box_of(units)
         start, shape = self._fine * first, self._fine * (last - first) + 1
         (x, y), strength = self._axes(start, shape), np.zeros(shape)
@@ -125,14 +135,16 @@ class Territory:
             if np.any(heights):
                 values = np.zeros(last - first + 1)
                 values[tuple((self._island[units] - first).T)] = heights
-                strength += resampled(self._grid, values, first, x, y, _Bell(width))
+                strength += resampled(self._grid, values, first, x, y, _Gaussian(width))
         return start, strength
 
     def _rivals(self, strength: Floats, at: tuple[Ints, ...]) -> Floats:
+        """The greatest strength at these samples, other than the piece's own."""
         first, second = (best[at] for best in self._best)
         return np.asarray(np.where(strength >= first, second, first))
 
     def _rings(self, start: Ints, lead: Floats) -> list[Singles]:
+        """The outlines of the area where `lead` is positive."""
         contours = contour_generator(*self._axes(start, lead.shape), lead, fill_type="OuterOffset")
         return [
             ring.astype(np.float32)
@@ -159,8 +171,10 @@ class Territory:
 
 
 @lean_kernel
-def _enter(strength: Floats, top: int, left: int, own: int, best: Floats, owners: Numbers) -> None:
-    """A piece that circles the torus comes by twice, and is its own rival."""
+def _update_top_two(
+    strength: Floats, top: int, left: int, own: int, best: Floats, owners: Numbers
+) -> None:
+    """Merge one piece into `best` and `owners`. A piece that circles the torus rivals itself."""
     _, height, width = best.shape
     for down in range(len(strength)):
         row, col = (top + down) % height, left % width
@@ -174,7 +188,7 @@ def _enter(strength: Floats, top: int, left: int, own: int, best: Floats, owners
 
 
 @dataclass(frozen=True)
-class _Bell:
+class _Gaussian:
     width: float
 
     def __call__(self, offsets: Floats) -> Floats:

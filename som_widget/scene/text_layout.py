@@ -1,4 +1,4 @@
-"""How much room a text takes, and from which zoom on it has that room."""
+"""Text widths, and greedy label placement that gives each label a least zoom."""
 
 import unicodedata
 
@@ -11,9 +11,12 @@ from som_widget.grid import Grid, short_offsets
 FONT = 11  # CSS pixels
 
 
-class Room:
-    """Boxes in order of priority. Places are in grid units, sizes in CSS pixels, and a scale is
-    the pixels for one grid unit. On a torus a box keeps clear of every copy of the others."""
+class Occupancy:
+    """The boxes placed so far, in order of priority, each with the scale from which it shows.
+
+    Places are in grid units, sizes in CSS pixels, and a scale is pixels per grid unit. On a torus a
+    box keeps clear of every copy of the others.
+    """
 
     def __init__(self, grid: Grid, most: int) -> None:
         self._grid, self._count = grid, 0
@@ -25,7 +28,7 @@ class Room:
         self._places[at], self._sizes[at], self._scales[at] = place, size, scale
 
     def least_scales(self, places: Floats, size: Floats, but: int | None = None) -> Floats:
-        """For each place: from which scale a box there is clear of those taken, `but` one."""
+        """For each place, the least scale at which a box there overlaps none, ignoring `but`."""
         taken = slice(self._count)
         apart = short_offsets(self._grid, self._places[taken] - places[:, None]) + 1e-6
         clear = ((self._sizes[taken] + size) / 2 / apart).min(axis=2)
@@ -35,7 +38,7 @@ class Room:
 
 
 def ems(text: str) -> float:
-    """The width of a text in a broad sans-serif, since no painter can be asked from here."""
+    """An estimate of a text's width in ems, in a broad sans-serif: no font is at hand here."""
 
     def width(letter: str) -> float:
         if unicodedata.east_asian_width(letter) in "WF" or letter in "mwMW@%…":

@@ -1,4 +1,4 @@
-"""The Columns tab: what each column is taken for, and what the user makes of that."""
+"""The Columns tab: how each column is treated, and the user's changes to that."""
 
 from collections.abc import Hashable, Mapping
 from dataclasses import replace
@@ -21,6 +21,7 @@ _TRANSFORMS = {"log": "log", "rank": "rank", "none": None}  # and "auto", which 
 
 
 def choices(rows: MappedRows) -> Payload:
+    """The tab's content: each column's type, transform and weight, and the columns' roles."""
     table, preprocessing = rows.table, Preprocessing.of(rows.som.get_params())
     if table.frame.shape[1] > MOST_OFFERED:
         return {"columns": [], "roles": {}}
@@ -59,6 +60,7 @@ def _taken_for(
     trainable: bool,
     treated: dict[str, list[str]],
 ) -> str:
+    """A few words on what a column is treated as, or on why it is left out."""
     why = table.left_out.get(key)
     if why is not None and why not in ("not chosen", "text", "categories"):
         return why
@@ -74,7 +76,7 @@ def _taken_for(
 
 
 def apply(controller: Controller, table: ExploredTable, message: object) -> None:
-    """The map is trained again only if more than the roles have changed."""
+    """Apply the tab's choices. The map is retrained only if more than the roles have changed."""
     keys, preprocessing = (
         table.frame.columns.tolist(),
         Preprocessing.of(controller.spec.som.get_params()),
@@ -104,8 +106,8 @@ def apply(controller: Controller, table: ExploredTable, message: object) -> None
     used = set(map(str, table.used))
 
     def as_before(new: Mapping[Hashable, object], old: Mapping[str, object]) -> bool:
-        kept = {key: value for key, value in old.items() if key in used and value != 1}
-        return kept == {str(key): value for key, value in new.items()}
+        relevant = {key: value for key, value in old.items() if key in used and value != 1}
+        return relevant == {str(key): value for key, value in new.items()}
 
     same = as_before(transforms, preprocessing.transforms) and as_before(
         weights, preprocessing.weights

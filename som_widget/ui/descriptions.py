@@ -1,4 +1,4 @@
-"""Rows and clusters in the user's own terms, as `js/src/state.ts` and `answers.ts` expect them."""
+"""Payloads that describe rows and clusters in the user's units; see `js/src/state.ts`."""
 
 from collections.abc import Sequence
 from typing import Any
@@ -15,15 +15,16 @@ from som_widget.color.spaces import to_bytes
 from som_widget.features.facets import Facet
 from som_widget.scene.column_layers import ColumnLayer
 from som_widget.scene.layers import LONGEST_TEXT
-from som_widget.scene.marks import Marks
+from som_widget.scene.marks import RowMarks
 from som_widget.ui.wire import Payload, as_payload
 
 _MOST_COMPARED, _MOST_COMPARED_CELLS = 40, 4000  # in the heat map
-_MOST_CELLS = 400_000  # of rows' values that a browser holds for pointing at
-_MOST_EXACT = 2**24  # as a float32
+_MOST_CELLS = 400_000  # of rows' values that are sent for tooltips
+_MOST_EXACT = 2**24  # float32 holds every integer up to this
 
 
 def summary(of: Summary) -> Payload:
+    """The content of the cluster cards and the heat map."""
     most = min(_MOST_COMPARED, max(5, _MOST_COMPARED_CELLS // len(of.class_shares)))
     return {
         "columns": [
@@ -69,11 +70,12 @@ def column_layer(layer: ColumnLayer) -> Payload:
 
 
 def scales(facets: Sequence[Facet]) -> list[Payload]:
+    """Each column's heading and histogram bins."""
     return [_heading(facet) | _bins(facet) for facet in facets]
 
 
-def marked_values(rows: MappedRows, marks: Marks) -> Payload | None:
-    """None where they would be too many; the browser then asks for one row at a time."""
+def marked_values(rows: MappedRows, marks: RowMarks) -> Payload | None:
+    """All rows' values, for tooltips. None if too many: the browser then asks row by row."""
     cells = len(marks.rows) * (len(rows.table.described) + 3 * rows.table.has_names)
     is_whole = len(marks.rows) == rows.hits.sum()
     return (
@@ -84,6 +86,7 @@ def marked_values(rows: MappedRows, marks: Marks) -> Payload | None:
 
 
 def values(rows: MappedRows, chosen: Ints, facets: list[Facet], exact: bool = False) -> Payload:
+    """The names and values of the `chosen` rows. Unless `exact`, numbers may be float32."""
     columns = []
     for facet in facets:
         own, levels = facet.take(chosen), list[str]()
@@ -113,7 +116,7 @@ def _bins(facet: Facet) -> Payload:
 
 
 def _compact(numbers: Floats) -> Any:
-    """In half the bytes, where that keeps six digits and their differences."""
+    """The numbers as float32, if that keeps six digits and their differences."""
     known = np.abs(numbers[~np.isnan(numbers) & (numbers != 0)])
     fits = not len(known) or (
         1e-30 < known.min() <= known.max() < _MOST_EXACT and np.ptp(known) >= 1e-3 * known.max()

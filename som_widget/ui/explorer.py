@@ -48,19 +48,74 @@ def explore(
     missing: Any = None,
     **som_options: Any,
 ) -> "Explorer":
-    """Train a map of a table and color it, in the background. Display the result to watch.
+    """Train a self-organizing map of a table, find its clusters, and show both in a widget.
+
+    The call returns at once, and the work goes on in the background. In a notebook, display the
+    result to watch the map train. Similar rows lie close together on it and get similar colors,
+    and each cluster is outlined and named by what sets it apart.
 
     Parameters
     ----------
-    data : a path, an array, or a pandas, Polars, Arrow or Dask table
-        A file from `Explorer.save` is reopened. With none, samples and an upload are offered.
-    columns : the columns to train on; text among them trains as categories
-        By default the numeric ones, less ids, years and row numbers; with none, the categories.
-    label, name, country : columns with the rows' known classes, their names, and their countries
-    som : a fitted map to show as it is, or an unfitted one to train a copy of
-    glyph : draw the prototypes as images of this shape, such as (8, 8), or as "line"s
-    missing : numbers and texts that stand for a missing value, such as [-999, "unknown"]
-    **som_options : any argument of `SOM`; here `scale` is "auto" by default
+    data : table, array or path, default=None
+        One row for each observation: a pandas, Polars, Arrow or Dask table, a 2-D or record array,
+        a dict of columns, or a file that `read_table` reads. Missing values are allowed. An .npz
+        file from `Explorer.save` reopens as it was, and takes no other argument. With None, the
+        widget offers sample tables and an upload.
+    columns : list of column names, default=None
+        The columns to train on; text columns among them train as categories. None takes the
+        numeric columns, except ids, years and row numbers, or else the categorical ones. The widget
+        says which were used.
+    label : column name, default=None
+        A column of known classes. It sets the marks' shapes and colors, and is compared with the
+        clusters. Like `name` and `country`, it does not train unless it is in `columns`.
+    name : column name, default=None
+        A column that names the rows, on the map and for searching.
+    country : column name, default=None
+        A column of country names or ISO codes. It adds a world map in the rows' colors.
+    som : SOM, default=None
+        A fitted map to show as it is, or an unfitted one to train a copy of.
+    glyph : tuple of int or "line", default=None
+        For rows that are images or curves: draw the prototypes as images of this shape, such as
+        (8, 8), or as lines.
+    missing : list of numbers and strings, default=None
+        Codes that stand for a missing value, such as [-999, "unknown"].
+    **som_options
+        Any argument of `SOM`, such as `shape`, `toroidal`, `epochs`, `weights` or `random_state`.
+        Unless `som` is given, `scale` defaults to "auto" here.
+
+    Returns
+    -------
+    Explorer
+        Display it to see the map. Its methods wait for the background work: `summary()` describes
+        the clusters, `to_frame()` gives each row's cluster and color, `place(rows)` assigns new
+        rows, `figure()` draws a matplotlib figure, and `save(path)` keeps everything. Its `map`
+        is the `MapWidget`, whose traits are the controls, and its `som` is the fitted `SOM`.
+
+    See Also
+    --------
+    MapWidget : The widget alone, for a map that is already fitted.
+    SOM : The scikit-learn estimator, with no widget.
+
+    Examples
+    --------
+    >>> import som_widget as sw
+    >>> iris = sw.datasets.load("iris")
+    >>> ex = sw.explore(iris, label="species")
+    >>> ex  # as the last line of a notebook cell  # doctest: +SKIP
+
+    Ask for three clusters instead of the number found, and read the results:
+
+    >>> ex.map.n_clusters = 3
+    >>> int(ex.summary()["rows"].sum())
+    150
+    >>> ex.to_frame().columns[-4:].tolist()
+    ['unit', 'cluster', 'color', 'selected']
+
+    Show one column on the map, and write a page that needs no Python:
+
+    >>> ex.map.layer = "column:petal length (cm)"
+    >>> ex.map.to_html("iris.html")
+    >>> ex.close()
     """
     checks.keywords("explore", som_options, [*SOM().get_params(), *(explore.__kwdefaults__ or ())])
     if som is not None and not isinstance(som, SOM):
@@ -116,14 +171,41 @@ class _Box(ipywidgets.VBox):
 
 
 class Explorer:
-    """What `explore` returns."""
+    """A table, its map and their linked views. `explore` makes it; display it in a notebook.
+
+    The members that return results wait for the background work, and raise its error if it failed.
+
+    Attributes
+    ----------
+    map : MapWidget
+        The map, whose traits are the widget's controls.
+    som : SOM
+        A copy of the fitted map.
+    selection : list of int
+        The positions of the selected rows. It can be set.
+    widget : ipywidgets.Box
+        The whole layout.
+    views : dict of str to bqplot.Figure
+        The linked views.
+
+    Examples
+    --------
+    >>> import som_widget as sw
+    >>> ex = sw.explore(sw.datasets.load("iris"), shape=(8, 10))
+    >>> ex.selection = [0, 1]
+    >>> int(ex.to_frame()["selected"].sum())
+    2
+    >>> ex.save("iris.npz")
+    >>> sw.explore("iris.npz").wait().selection
+    [0, 1]
+    """
 
     def __init__(self, source: MapWidget | Callable[..., MapWidget]) -> None:
         self._map: MapWidget | None = None
         self._linked: LinkedViews | None = None
         self._box: _Box | None = None
         self._starter: Starter | None = None
-        self._lent: tuple[SOM, SOM] | None = None  # the map on show, and the user's copy of it
+        self._som_copy: tuple[SOM, SOM] | None = None  # the map shown, and the user's copy of it
         if isinstance(source, MapWidget):
             self._adopt(source)
         else:
@@ -131,21 +213,29 @@ class Explorer:
 
     @property
     def map(self) -> MapWidget:
+        """The `MapWidget`, whose traits are the widget's controls."""
         if self._map is None:
             raise RuntimeError("No table has been chosen yet. Pick or upload one in the widget.")
         return self._map
 
     @property
     def som(self) -> SOM:
-        """A copy of the trained map, yours to change; waits for training to end."""
+        """A copy of the fitted `SOM`, yours to change. It waits for training to end."""
         shown = self._controller.wait(only_map=True).ready().som
-        if not (self._lent and self._lent[0] is shown and _untouched(self._lent[1], shown)):
-            self._lent = shown, copy.deepcopy(shown)
-        return self._lent[1]
+        if not (
+            self._som_copy
+            and self._som_copy[0] is shown
+            and _is_unchanged(self._som_copy[1], shown)
+        ):
+            self._som_copy = shown, copy.deepcopy(shown)
+        return self._som_copy[1]
 
     @property
     def selection(self) -> list[int]:
-        """Positions of the selected rows. To observe it: `map.observe(handler, "selection")`."""
+        """The positions of the selected rows. Set it to positions or to a boolean mask.
+
+        To follow changes, use `map.observe(handler, "selection")`.
+        """
         return list(self.map.selection)
 
     @selection.setter
@@ -159,43 +249,83 @@ class Explorer:
 
     @property
     def views(self) -> dict[str, Any]:
-        """The bqplot figures: "scatter", "profile", "strip", "net"; with countries, "world"."""
+        """The bqplot figures by name: "scatter", "profile", "strip", "net", and "world" if any."""
         hosting.keep_while_shown(self._layout())  # we cannot tell when one of them is displayed
         self.wait()
         views = self._linked.views if self._linked else {}
         return {name: view.figure for name, view in views.items()}
 
     def wait(self, timeout: float | None = None) -> Self:
-        """Block until the map and its colors are final; raise any error that stopped them."""
+        """Block until the map, its clusters, its colors and the views are final.
+
+        An error that stopped the background work is raised here. A paused training runs on.
+
+        Parameters
+        ----------
+        timeout : float, default=None
+            Raise `TimeoutError` after this many seconds. None waits without limit.
+
+        Returns
+        -------
+        Explorer
+            This explorer.
+        """
         self.map.wait(timeout)
         if self._linked is not None:
             self._linked.finish()
         return self
 
     def to_frame(self, *, interpolate: bool = False, names: bool = False) -> pd.DataFrame:
-        """The input's rows, order and index, plus `unit`, `cluster`, `color` and `selected`.
+        """The table with each row's results.
 
-        Once rows have been put into saved selections, there is `class` as well; and with `names`,
-        `cluster_name`. If the input has a column of such a name, that is kept and ours gets the
-        prefix `som_`. With `interpolate` each row gets a color of its own, between those of the
-        nearest units.
+        Parameters
+        ----------
+        interpolate : bool, default=False
+            Give each row a color of its own, between those of its nearest units, instead of the
+            color of its best-matching unit (BMU).
+        names : bool, default=False
+            Add the column `cluster_name`.
 
-        Of a Dask table it has only the sample on show; `som.predict` labels every row.
+        Returns
+        -------
+        DataFrame
+            The input's rows, order and index, plus `unit` (the BMU), `cluster`, `color`
+            ("#rrggbb") and `selected`, and `class` if there are saved selections. A row with no
+            known value has unit and cluster -1. If the input has a column of such a name, that is
+            kept, and the new one gets the prefix `som_`.
+
+        Notes
+        -----
+        Of a Dask table it has only the sample shown; `som.predict` labels every row.
         """
         return self._controller.result_frame(interpolate, checks.flag("names", names))
 
     def summary(self) -> pd.DataFrame:
-        """For each cluster its `name`, its `rows`, and each column's mean or leading level.
+        """Describe each cluster.
 
-        Columns of names and of free text are left out.
+        Returns
+        -------
+        DataFrame
+            A row for each cluster: its `name`, its number of `rows`, and each column's mean or most
+            frequent level. Columns of names and of free text are left out.
         """
         rows, clusters = self._controller.wait().finished()[0], self.map.clusters
         return summary_frame(rows.table, clusters.labels, clusters.names)
 
     def similar(self, row: int | str, n: int = 10) -> pd.DataFrame:
-        """The `n` rows nearest to the one at this position, or of this name, the nearest first.
+        """Find the rows nearest to one row, by the distance that the map was trained with.
 
-        Their `distance` is that by which the map was trained. The row itself is not among them.
+        Parameters
+        ----------
+        row : int or str
+            The row's position, or its name. Case and accents are ignored.
+        n : int, default=10
+            How many rows to return.
+
+        Returns
+        -------
+        DataFrame
+            Those rows with their `distance`, nearest first. The row itself is not among them.
         """
         rows = (
             self._controller.wait(only_map=True).ready().rows
@@ -208,10 +338,20 @@ class Explorer:
         return with_results(rows.table.frame.iloc[nearest], {"distance": distances})
 
     def place(self, rows: Any) -> pd.DataFrame:
-        """Mark new rows on the map, in place of any earlier ones; with no rows, clear the marks.
+        """Assign new rows to units and clusters, and pin them on the map.
 
-        Returns them with their `unit`, `cluster` and `color`, and whether each is an `outlier`,
-        which fits nowhere. The map and its table stay as they are.
+        The pins replace those of an earlier call. The map and its table do not change.
+
+        Parameters
+        ----------
+        rows : table, array, dict, Series or None
+            One or more rows, with the columns that the map was trained on. None clears the pins.
+
+        Returns
+        -------
+        DataFrame
+            The rows with their `unit`, `cluster` and `color`, and `outlier`, which is True for a
+            row that fits nowhere on the map.
         """
         mapped, report, colors = self._controller.wait().finished()
         frame, new_rows = placed(rows, mapped, report.partition, colors.coloring)
@@ -219,28 +359,51 @@ class Explorer:
         return frame
 
     def to_styler(self, rows: Any = None) -> Any:
-        """A pandas Styler of `to_frame()`, each row in its color; only `rows`, if given."""
+        """The table of `to_frame`, with each row in its map color.
+
+        Parameters
+        ----------
+        rows : positions, slice or boolean mask, default=None
+            The rows to include. None takes all.
+
+        Returns
+        -------
+        pandas Styler
+            To display in a notebook, or to export.
+        """
         frame, (mapped, _, colors) = self.to_frame(), self._controller.wait().finished()
         order = np.arange(len(frame)) if rows is None else np.arange(len(frame))[rows]
         return colored_table(frame.iloc[order], colors.coloring.of(mapped.bmus[order]))
 
     def figure(self) -> "Figure":
-        """A matplotlib figure of what the map shows, in its opening view. It is not pyplot's."""
+        """Draw what the map shows, without the browser's pan and zoom.
+
+        Returns
+        -------
+        matplotlib Figure
+            Save it with `savefig`. It is not registered with pyplot.
+        """
         from som_widget.plot.drawing import figure_of
 
         return figure_of(self._controller.picture())
 
     def save(self, path: PathLike) -> None:
-        """Keep the map, the table and the widget's state in an .npz file for `explore(path)`."""
+        """Save the map, the table, the results and the widget's state, for `explore(path)`.
+
+        Parameters
+        ----------
+        path : str or path-like
+            The file to write. It must end in .npz.
+        """
         checks.choice("The file's suffix", Path(path).suffix.lower(), (".npz",))
         save_exploration(self._controller.wait(), self._controller.user_state(), path)
 
     def close(self) -> None:
-        """Stop the work under way, and let go of the data."""
+        """Stop the background work, and release the data."""
         for widget in (self._map, self._starter, self._box):
             if widget is not None:
                 widget.close()
-        self._lent = None
+        self._som_copy = None
 
     @property
     def _controller(self) -> Controller:
@@ -271,8 +434,8 @@ class Explorer:
         self._box.children = children
 
     def _drop_closed(self, _: object) -> None:
-        """Or the box would hold the closed views, and they the rows."""
-        self._linked = self._lent = None
+        """Remove a closed map's views from the box, which would otherwise keep its rows alive."""
+        self._linked = self._som_copy = None
         if self._box is not None and self._box.comm is not None:
             self._fill_box()
 
@@ -286,9 +449,10 @@ class Explorer:
             display(self._layout())
 
 
-def _untouched(lent: SOM, shown: SOM) -> bool:
-    same_map = lent.grid_ == shown.grid_ and np.array_equal(lent.codebook_, shown.codebook_)
-    same_settings = repr(lent.get_params()) == repr(shown.get_params())
+def _is_unchanged(copied: SOM, shown: SOM) -> bool:
+    """Whether the user's copy still equals the map shown, so that it can be returned again."""
+    same_map = copied.grid_ == shown.grid_ and np.array_equal(copied.codebook_, shown.codebook_)
+    same_settings = repr(copied.get_params()) == repr(shown.get_params())
     return (
-        same_map and same_settings and np.array_equal(lent.scaling_.center, shown.scaling_.center)
+        same_map and same_settings and np.array_equal(copied.scaling_.center, shown.scaling_.center)
     )

@@ -1,4 +1,4 @@
-"""How long a widget lives in a notebook, and how it gets into one that is run without a browser."""
+"""A widget's lifetime in a notebook, and saving it when the notebook is run without a browser."""
 
 import gc
 import os
@@ -19,7 +19,7 @@ _finishers: "weakref.WeakKeyDictionary[Any, Callable[[Any], None]]" = weakref.We
 
 
 def hold_weakly(widget: ipywidgets.Widget) -> None:
-    """ipywidgets holds every widget until it is closed. Now it closes once nobody else does."""
+    """Let a widget be garbage collected. By default ipywidgets holds it until it is closed."""
     if type(widget.comm).__module__.partition(".")[0] not in ("comm", "ipykernel"):
         return  # another host, whose outputs we cannot follow
     receive = weakref.WeakMethod(widget._handle_msg)
@@ -31,10 +31,10 @@ def hold_weakly(widget: ipywidgets.Widget) -> None:
 
 
 class _Registry(UserDict[str, Any]):
-    """ipywidgets' table of open widgets, made safe to walk while widgets come and go.
+    """ipywidgets' table of open widgets, made safe to iterate while widgets come and go.
 
-    It walks the table to answer a page reload, and at any moment the garbage collector may close
-    a widget that was let go, or a worker open one.
+    ipywidgets iterates over it to answer a page reload. At any moment the garbage collector may
+    close a weakly held widget, or a worker may open one.
     """
 
     def __init__(self, instances: dict[str, Any]) -> None:
@@ -50,7 +50,7 @@ class _Registry(UserDict[str, Any]):
 
 
 def keep_while_shown(*things: object) -> None:
-    """Until the cell that is running now is run again or deleted; for good, if it has no id."""
+    """Keep these alive until the running cell is rerun or deleted; for good, if it has no id."""
     if shell := _shell():
         cell = _cell(_request(shell))
         _shown.setdefault(cell, []).extend(things)
@@ -59,7 +59,7 @@ def keep_while_shown(*things: object) -> None:
 
 
 def finish_in_batch_runs(widget: Any, finish: Callable[[Any], None]) -> None:
-    """nbclient saves only what a cell sends before it ends, so there each ends with `finish`."""
+    """Call `finish(widget)` after each cell under nbclient, which saves nothing sent later."""
     if shell := _shell():
         _finishers[widget] = finish
         _listen(shell)
@@ -77,7 +77,7 @@ def _request(shell: Any) -> dict[str, Any]:
 
 
 def _cell(request: dict[str, Any]) -> str | None:
-    """None where the host gives cells no ids, as Voila. Their text is none: two may share it."""
+    """The cell's id, or None under a host that gives none, such as Voila."""
     metadata = request.get("metadata", {})
     return metadata.get("cellId") or metadata.get("colab", {}).get("cell_id") or None
 
@@ -95,11 +95,11 @@ def _before_cell(_: object) -> None:
     if gone := cells & set(_shown):
         for cell in gone:
             _forget_outputs(shell, _shown.pop(cell), _counts.pop(cell))
-        gc.collect()  # a widget is a knot of cycles, and may hold a large table
+        gc.collect()  # a widget has reference cycles, and may hold a large table
 
 
 def _forget_outputs(shell: Any, things: list[object], counts: list[int]) -> None:
-    """IPython keeps the value of every run of a cell, in `Out` and under `_` and its like."""
+    """Remove these objects from IPython's output history: `Out`, `_`, `_1` and so on."""
     ours = {id(thing) for thing in things}
     for count in counts:
         if id(shell.user_ns["_oh"].get(count)) in ours:
@@ -111,7 +111,7 @@ def _forget_outputs(shell: Any, things: list[object], counts: list[int]) -> None
 
 
 def _after_cell(_: object) -> None:
-    # No one who could answer a question is there. Voila runs its cells so too, but then goes live.
+    # A batch run allows no stdin. Nor does Voila, but its widgets go live afterwards.
     unattended = _request(_shell()).get("content", {}).get("allow_stdin") is False
     if unattended and "VOILA_KERNEL_ID" not in os.environ:
         for widget, finish in list(_finishers.items()):

@@ -1,6 +1,6 @@
-"""A picture beside the widget, for a saved notebook that is read where no kernel runs.
+"""A still image beside the widget, for a saved notebook that is read without a kernel.
 
-It is an output of its own, so renewing it leaves the widget alone. A live view hides it.
+It is a separate output, so updating it leaves the widget alone. A live view hides it.
 """
 
 import base64
@@ -21,6 +21,8 @@ _STYLE = (
 
 
 class NotebookImage:
+    """Redraws `picture()` in the background, once it is displayed and changes have paused."""
+
     def __init__(self, picture: Callable[[], Picture | None]) -> None:
         self.id = f"som-image-{secrets.token_hex(6)}"
         self._picture, self._displayed = picture, False

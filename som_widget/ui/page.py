@@ -19,7 +19,7 @@ from som_widget.base.arrays import Ints
 from som_widget.features.facets import Facet
 from som_widget.io.atomic import PathLike, replacing
 from som_widget.scene.column_layers import COLUMN, column_layer
-from som_widget.scene.marks import Marks
+from som_widget.scene.marks import RowMarks
 from som_widget.ui import descriptions, payloads
 from som_widget.ui.bundle import asset
 from som_widget.ui.controller import Controller
@@ -52,7 +52,7 @@ _POLICY = "default-src 'none'; script-src 'unsafe-inline'; style-src 'unsafe-inl
 _MOST_LAYER_BYTES = 1_500_000
 _MOST_PROFILED, _MOST_GROUPS = 60, 60  # columns; clusters, and saved selections
 _MOST_ROW_CELLS = 1_000_000
-_FEWEST_TALLIED = 3
+_FEWEST_PROFILED_ROWS = 3
 
 
 def export_page(controller: Controller, path: PathLike, title: str, with_rows: bool) -> None:
@@ -69,16 +69,16 @@ def export_page(controller: Controller, path: PathLike, title: str, with_rows: b
 
 def _offline_answers(
     rows: MappedRows,
-    marks: Marks,
+    marks: RowMarks,
     report: ClusterReport,
     notes: Notes,
     selection: Ints,
     with_rows: bool,
 ) -> Payload:
-    """What a kernel would be asked for. `js/src/offline.ts` answers from it."""
+    """Precomputed answers, from which `js/src/offline.ts` stands in for the kernel."""
     table, labels = rows.table, report.partition.labels
     most = min(_MOST_PROFILED, _MOST_ROW_CELLS // max(1, len(marks.rows)))
-    # The columns that part the clusters most, in case there is no room for all.
+    # The columns that best separate the clusters, in case there is no room for all.
     facets = [each.facet for each in report.summary.columns[:most]]
     groups = {
         **{
@@ -102,9 +102,10 @@ def _offline_answers(
                 "units": np.setdiff1d(rows.bmus[held], -1),
                 "marks": np.packbits(np.isin(marks.rows, held)),
                 "rows": len(held),
-                # The tally of very few rows is their values.
+                # A histogram of very few rows would reveal their values.
                 "tallies": comparison(facets, len(labels), held, None)
-                if with_rows or not 0 < min(len(held), len(labels) - len(held)) < _FEWEST_TALLIED
+                if with_rows
+                or not 0 < min(len(held), len(labels) - len(held)) < _FEWEST_PROFILED_ROWS
                 else None,
             }
             for name, held in groups.items()
@@ -117,7 +118,7 @@ def _offline_answers(
 
 
 def _layers(rows: MappedRows, facets: list[Facet]) -> list[Payload]:
-    """Each column first, and then the shares of single levels, for as long as there is room."""
+    """Column layers within the size limit: whole columns first, then single levels' shares."""
     names = [COLUMN + facet.key for facet in facets] + [
         f"{COLUMN}{facet.key}={level}"
         for facet in facets

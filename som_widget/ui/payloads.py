@@ -1,4 +1,4 @@
-"""The scene, and the words and figures beside it, as `js/src/state.ts` expects them."""
+"""The scene and the panels' content, in the form that `js/src/state.ts` expects."""
 
 from collections.abc import Mapping
 from dataclasses import replace
@@ -6,7 +6,7 @@ from itertools import islice
 
 import numpy as np
 
-from som_widget.analysis.history import Frame
+from som_widget.analysis.history import EpochFrame
 from som_widget.analysis.report import ClusterReport
 from som_widget.analysis.snapshot import History, ShownColors
 from som_widget.analysis.trained import Density, MappedRows, TrainedMap
@@ -32,7 +32,7 @@ from som_widget.scene.layers import (
     relief_of,
     shade_of,
 )
-from som_widget.scene.regions import Regions
+from som_widget.scene.partition_geometry import PartitionGeometry
 from som_widget.scene.scene import STYLE, Ground
 from som_widget.ui import descriptions
 from som_widget.ui.wire import Payload, as_payload
@@ -42,6 +42,7 @@ _MOST_LISTED = 200
 
 
 def menus(has_rows: bool) -> Payload:
+    """The colorings with their controls, the cluster methods, and the style."""
     colorings = [
         {
             "name": name,
@@ -88,7 +89,7 @@ def density(measured: Density) -> Payload:
     return {"radius": measured.radius, "histogram": counts.tolist(), "reach": reach}
 
 
-def regions(part: Regions) -> Payload:
+def geometry(part: PartitionGeometry) -> Payload:
     return as_payload(part) | {"colors": to_bytes(part.colors)}
 
 
@@ -141,7 +142,7 @@ def visions(with_matrices: bool) -> Payload:
     }
 
 
-def frame(shown: Frame) -> Payload:
+def frame(shown: EpochFrame) -> Payload:
     return {
         "grid": _grid(shown.grid),
         "epoch": shown.epoch,
@@ -170,8 +171,8 @@ def listed_rows(rows: MappedRows) -> Ints:
     """The first few rows of each unit, so that the size does not grow with the table."""
     order = np.argsort(rows.bmus, kind="stable")
     units = rows.bmus[order]
-    turns = np.arange(len(order)) - np.searchsorted(units, units)
-    return order[(turns < _ROWS_PER_UNIT) & (units >= 0)]
+    ranks = np.arange(len(order)) - np.searchsorted(units, units)
+    return order[(ranks < _ROWS_PER_UNIT) & (units >= 0)]
 
 
 def _rows(rows: MappedRows) -> Payload:

@@ -1,4 +1,8 @@
-"""What the browser asks for only when it is looked at. `js/src/answers.ts` has the types."""
+"""Answers to the browser's questions, for data too large to send unasked.
+
+To add a question, list a function of the controller, the rows and the message in
+`Questions.answer`. `js/src/answers.ts` has the types.
+"""
 
 from collections.abc import Callable, Iterator
 from typing import Any
@@ -26,10 +30,10 @@ _PIECE = 2**21  # bytes
 
 
 class Questions:
-    """Of one widget, with what it must remember from one to the next."""
+    """Answers one widget's questions, and keeps its last sort order and its open downloads."""
 
     def __init__(self) -> None:
-        self._order: tuple[tuple[object, ...], Ints] | None = None  # and what it is of
+        self._order: tuple[tuple[object, ...], Ints] | None = None  # (its inputs, the order)
         self._files: dict[str, Iterator[bytes]] = {}
 
     def answer(self, controller: Controller, message: object) -> Payload:
@@ -50,6 +54,7 @@ class Questions:
         return answers[question](controller, trained.rows, message)
 
     def _page(self, controller: Controller, rows: MappedRows, message: object) -> Payload:
+        """One page of the table of rows: a range of rows, and a band of columns."""
         table = rows.table
         keys = table.frame.columns.drop([table.name_column], errors="ignore")
         sort = _optional(message, "sort", -1, len(keys) - 1)  # -1 is the names
@@ -82,11 +87,11 @@ class Questions:
         }
 
     def _file(self, controller: Controller, _: MappedRows, message: object) -> Payload:
-        """A piece at a time; an empty one is the last."""
+        """The next chunk of a download. An empty chunk ends it."""
         ticket = field_of(message, "ticket", str)
         notes: list[str] = []
         if field_of(message, "first", bool):
-            self._files = dict(list(self._files.items())[-2:])  # others have been given up
+            self._files = dict(list(self._files.items())[-2:])  # older ones were abandoned
             self._files[ticket] = _pieces(controller, field_of(message, "content", str), notes)
         if ticket not in self._files:
             raise ValueError("The download was interrupted. Try again.")
@@ -96,6 +101,7 @@ class Questions:
 
 
 def _compare(controller: Controller, rows: MappedRows, message: object) -> Payload:
+    """Histograms of the selection against another set; for one row, also its nearest rows."""
     snapshot, notes = controller.snapshot, controller.notes
     these, those = np.array(controller.traits.selection, np.int64), None
     kind, _, name = field_of(message, "against", str).partition(":")
@@ -123,6 +129,7 @@ def _compare(controller: Controller, rows: MappedRows, message: object) -> Paylo
 
 
 def _lines(rows: MappedRows, chosen: Ints) -> list[Payload]:
+    """The position, name and BMU of each of these rows."""
     names = rows.table.row_names(chosen)
     return [
         {"row": int(row), "name": clipped(name, LONGEST_TEXT), "unit": int(rows.bmus[row])}
@@ -131,6 +138,7 @@ def _lines(rows: MappedRows, chosen: Ints) -> list[Payload]:
 
 
 def _suggest(_: Controller, rows: MappedRows, message: object) -> Payload:
+    """Completions for the search box."""
     names, text = names_of(rows.table), field_of(message, "text", str)
     matches = [
         {
@@ -145,7 +153,7 @@ def _suggest(_: Controller, rows: MappedRows, message: object) -> Payload:
 
 
 def _find(controller: Controller, rows: MappedRows, message: object) -> Payload:
-    """Selects a row with its namesakes or alone; or, with no row, all whose names hold the text."""
+    """Select a row, alone or with its namesakes; or, with no row, all whose names hold the text."""
     names, row = names_of(rows.table), _optional(message, "row", 0, len(rows.bmus) - 1)
     if row is None:
         found = names.containing(field_of(message, "text", str))
@@ -158,12 +166,14 @@ def _find(controller: Controller, rows: MappedRows, message: object) -> Payload:
 
 
 def _point(controller: Controller, rows: MappedRows, message: object) -> Payload:
+    """Put a pin on a row, and leave the selection as it is."""
     row = checks.integer("row", field_of(message, "row", int), 0, len(rows.bmus) - 1)
     controller.note(found=np.array([row]))
     return {}
 
 
 def _mark(controller: Controller, rows: MappedRows, message: object) -> Payload:
+    """The values of the row behind one mark, for the tooltip."""
     marks = controller.scene(controller.snapshot).ground.marks
     marked = rows.bmus[:0] if marks is None else marks.rows
     mark = checks.integer("mark", field_of(message, "mark", int), 0, len(marked) - 1)

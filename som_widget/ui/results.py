@@ -1,4 +1,7 @@
-"""What the browser is shown: made from one snapshot, and swapped and sent in one step."""
+"""The results that the browser draws, as named parts, made from one snapshot and sent together.
+
+To add a part, list it in `PARTS`, declare it in `MapTraits`, and `put` it in `_parts_for`.
+"""
 
 import itertools
 import sys
@@ -48,18 +51,20 @@ PARTS = (
 
 @dataclass(frozen=True, eq=False)
 class Notes:
-    """What the user has put on the map, and what the widget has to tell them."""
+    """The state of a widget that is neither a trait nor computed: what the user has added."""
 
     classes: NamedClasses = field(default_factory=NamedClasses)
     cluster_names: GivenNames = field(default_factory=dict)
     picked: tuple[TrainedMap, list[int], list[int]] | None = None  # units, and the rows in them
     held: Ints | None = None  # a selection kept to compare others with
-    found: Ints | None = None  # rows that were looked for
-    new_rows: NewRows | None = None
-    error: str = ""  # about a request from the browser
+    found: Ints | None = None  # rows that were searched for, and get a pin
+    new_rows: NewRows | None = None  # from `Explorer.place`
+    error: str = ""  # why the browser's last request was refused
 
 
 class Inputs(NamedTuple):
+    """All that the parts are made from."""
+
     snapshot: Snapshot
     notes: Notes
     selection: list[int]
@@ -70,6 +75,8 @@ class Inputs(NamedTuple):
 
 
 class _Part(NamedTuple):
+    """A part's value, and the objects that it was made from: it is remade when they change."""
+
     sources: tuple[object, ...]
     value: Any
     version: int
@@ -79,6 +86,8 @@ _NO_PARTS = {name: _Part((), None, 0) for name in PARTS}
 
 
 class Results:
+    """The current parts. `send` is called with the names of those that the browser must get."""
+
     def __init__(self, send: Callable[[list[str]], None]) -> None:
         self._send = send
         self._parts: Mapping[str, _Part] = _NO_PARTS
@@ -89,13 +98,16 @@ class Results:
         return self._parts[name].value
 
     def state(self, names: list[str]) -> Payload:
-        """With the version that each part should have, by which the browser notices a loss."""
+        """These parts, packed, and all parts' versions, by which the browser notices a loss."""
         parts = self._parts
         state = {name: packed(parts[name].value, parts[name].version) for name in names}
         return state | {"_versions": {name: part.version for name, part in parts.items()}}
 
     def publish(self, gather: Callable[[], Inputs]) -> Changes:
-        """From any thread. Returns the old and the new value of each part that has changed."""
+        """Remake the parts from `gather()`, and send those that have changed.
+
+        Any thread may call it. The parts are made outside the lock, and the latest call wins.
+        """
         ticket = next(self._tickets)  # first, so that a later ticket never has older inputs unsent
         parts = _parts_for(gather(), self._parts, ticket)
         with self._sending:
@@ -109,7 +121,7 @@ class Results:
         return {name: (old[name].value, parts[name].value) for name in changed}
 
     def resend(self, held: Mapping[str, object]) -> None:
-        """The parts of which the browser holds another version."""
+        """Send the parts of which the browser holds another version."""
         with self._sending:
             self._send([name for name in PARTS if held.get(name) != self._parts[name].version])
 
@@ -125,7 +137,7 @@ def _parts_for(inputs: Inputs, last: Mapping[str, _Part], version: int) -> dict[
     scene = scene_of(snapshot, notes.cluster_names, layer) if trained else None
 
     def put(name: str, make: Callable[..., Any], *sources: Any) -> None:
-        """The part is None where its first source is."""
+        """Reuse a part if its sources are unchanged. It is None if its first source is."""
         if _same(last[name].sources, sources):
             parts[name] = last[name]
         else:
@@ -141,10 +153,10 @@ def _parts_for(inputs: Inputs, last: Mapping[str, _Part], version: int) -> dict[
         trained and trained.rows,
         scene and scene.ground.marks,
     )
-    pinned = scene and scene.regions, snapshot.report, notes.found, notes.new_rows
+    pinned = scene and scene.geometry, snapshot.report, notes.found, notes.new_rows
     put("_pins", lambda *_: scene and _pins(pins_for(snapshot, scene, notes)), *pinned)
     put("_density", payloads.density, snapshot.density)
-    put("_regions", payloads.regions, scene and scene.regions)
+    put("_regions", payloads.geometry, scene and scene.geometry)
     put("_labels", as_payload, scene and scene.labels)
     put("_relief", lambda relief: relief, scene and scene.relief)
     put("_clusters", payloads.clusters, snapshot.report, notes.cluster_names)
@@ -174,6 +186,7 @@ def _selected_units(
     trained: TrainedMap | None,
     picked: tuple[TrainedMap, list[int], list[int]] | None,
 ) -> list[int]:
+    """The units that the user clicked, if they gave this selection; else the rows' BMUs."""
     if picked and picked[0] is trained and picked[2] == selection:
         return picked[1]  # with the empty ones, which hold no selected row
     units = (
@@ -197,6 +210,6 @@ def _pins(pins: Pins | None) -> Payload | None:
 
 def pins_for(snapshot: Snapshot, scene: Scene, notes: Notes) -> Pins | None:
     rows, marks, report = snapshot.ready().rows, scene.ground.marks, snapshot.report
-    if rows is None or marks is None or report is None or scene.regions is None:
+    if rows is None or marks is None or report is None or scene.geometry is None:
         return None
-    return pins_of(rows, marks, scene.regions, report.partition, notes.found, notes.new_rows)
+    return pins_of(rows, marks, scene.geometry, report.partition, notes.found, notes.new_rows)

@@ -1,4 +1,4 @@
-"""The map widget's traits: the settings, which are the user's, and the results, which are ours."""
+"""The map widget's traits: public settings, and private read-only results for the browser."""
 
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -18,15 +18,15 @@ from som_widget.scene.look import LOOK_CHECKS, Look
 from som_widget.ui.results import PARTS, Results
 from som_widget.ui.traits import Checked
 
-_by_us: ContextVar[bool] = ContextVar("by_us", default=False)
+_is_shielded: ContextVar[bool] = ContextVar("by_us", default=False)
 
 
 def _look(name: str) -> Checked:
     return Checked(getattr(Look, name), LOOK_CHECKS[name])
 
 
-def _restored(options: dict[str, Any], widget: "MapTraits") -> dict[str, Any]:
-    """The browser knows the user's own objects only by name."""
+def _options_from_json(options: dict[str, Any], widget: "MapTraits") -> dict[str, Any]:
+    """The browser gets a stand-in dict for a user's own object; put the object back."""
     if not isinstance(options, dict):
         raise t.TraitError(f"coloring_options must be a dict; got {options!r}.")
     own = widget.coloring_options
@@ -45,9 +45,11 @@ class _ResultTrait(t.TraitType[Any, Any]):
 
 
 class MapTraits(anywidget.AnyWidget):
+    """The traits alone. `MapWidget` documents them, and adds their behavior."""
+
     coloring = Checked(Settings.coloring, checks.choice, METHODS)
     coloring_options: Any = t.Dict().tag(
-        sync=True, to_json=lambda options, _: plain_options(options), from_json=_restored
+        sync=True, to_json=lambda options, _: plain_options(options), from_json=_options_from_json
     )
     layer: Any = t.Unicode(Look.layer).tag(sync=True)
     view = _look("view")
@@ -108,19 +110,19 @@ class MapTraits(anywidget.AnyWidget):
         try:
             super()._notify_observers(event)
         except Exception:
-            if not _by_us.get():
+            if not _is_shielded.get():
                 raise
             log.exception("An observer of %r failed.", event["name"])
 
 
 @contextmanager
 def observers_shielded() -> Iterator[None]:
-    """The user did not make these changes, so an observer that fails on one is only logged."""
-    token = _by_us.set(True)
+    """Log an observer's error instead of raising it, for changes that no user's code made."""
+    token = _is_shielded.set(True)
     try:
         yield
     finally:
-        _by_us.reset(token)
+        _is_shielded.reset(token)
 
 
 PUBLIC_TRAITS = [

@@ -22,6 +22,8 @@ _READING_OPTIONS = ("decimal", "encoding")
 
 
 class Starter(anywidget.AnyWidget):
+    """A chooser of tables. It calls `open_table(frame, roles)` with each one chosen or uploaded."""
+
     _samples: Any = t.Any().tag(sync=True)
     _most_bytes: Any = t.Int(limits.MOST_UPLOAD_BYTES).tag(sync=True)
     _opened: Any = t.Any(None).tag(sync=True)
@@ -37,9 +39,9 @@ class Starter(anywidget.AnyWidget):
         hosting.hold_weakly(self)
 
     def _receive(self, message: Any, buffers: list[Any]) -> None:
-        reply(self, message, lambda: self._carry_out(message, buffers))
+        reply(self, message, lambda: self._handle(message, buffers))
 
-    def _carry_out(self, message: Any, buffers: list[Any]) -> None:
+    def _handle(self, message: Any, buffers: list[Any]) -> None:
         kind = field_of(message, "question", str)
         if kind == "piece":
             self._add_piece(field_of(message, "offset", int), b"".join(buffers))
@@ -70,6 +72,6 @@ class Starter(anywidget.AnyWidget):
         self._upload = upload
 
     def _open(self, name: str, frame: pd.DataFrame) -> None:
-        mended, strays = with_strays_missing(frame)
-        self._open_table(mended, guess_roles(mended))
+        cleaned, strays = with_strays_missing(frame)
+        self._open_table(cleaned, guess_roles(cleaned))
         self._opened = {"name": name, "notes": [*frame.attrs.get("notes", []), *strays]}

@@ -16,7 +16,7 @@ def colored_table(frame: pd.DataFrame, colors: list[str]) -> Any:
     styles = [
         f"background-color: {color}; color: {ink}" for color, ink in zip(colors, inks, strict=True)
     ]
-    # The names of the axes are beyond the reach of a formatter.
+    # A Styler's formatters do not apply to the axes' names, so escape those here.
     for axis, labels in enumerate(frame.axes):
         names = [None if name is None else _escaped(name) for name in labels.names]
         frame = frame.set_axis(labels.set_names(names), axis=axis)
@@ -33,5 +33,5 @@ def _label(value: object) -> str:
 
 
 def _escaped(value: object) -> str:
-    """A Styler's own `escape` passes over all that is not a string, such as a list of strings."""
+    """A Styler's own `escape` skips what is not a string, such as a list of strings."""
     return html.escape(str(value))

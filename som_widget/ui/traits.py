@@ -19,7 +19,7 @@ def as_trait_error(check: Callable[..., Any], *args: Any) -> Any:
 
 
 class Checked(t.TraitType[Any, Any]):
-    """A synced trait that passes `check(name, value, *limits)`. None is fine if the default is."""
+    """A synced trait that must pass `check(name, value, *limits)`, or be a default of None."""
 
     def __init__(self, default: Any, check: Callable[..., Any], *limits: Any) -> None:
         super().__init__(default, allow_none=default is None)

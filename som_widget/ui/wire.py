@@ -17,6 +17,7 @@ _SENT_AS = {"b": "uint8", "i": "int32", "u": "int32"}
 
 
 def field_of(message: object, name: str, kind: type[T]) -> T:
+    """A field of a message from the browser, checked for its type."""
     value = message.get(name) if isinstance(message, dict) else None
     if not isinstance(value, kind):
         raise TypeError(f"The page sent a message whose {name} is no {kind.__name__}. Reload it.")
@@ -24,7 +25,7 @@ def field_of(message: object, name: str, kind: type[T]) -> T:
 
 
 def reply(widget: Any, message: object, answer: Callable[[], object]) -> None:
-    """Every question gets one answer, if only an error, since the page waits for it."""
+    """Send `answer()`, or its error: the page waits for exactly one reply to each question."""
     head = {"type": "answer", "id": message.get("id") if isinstance(message, dict) else None}
     try:
         content = packed(answer(), 0)
@@ -42,7 +43,7 @@ def as_payload(part: Any) -> Payload:
 
 
 def packed(result: object, version: int) -> Payload:
-    """Dataclasses become objects, and arrays their type, shape and place in `_bytes`."""
+    """JSON with one buffer, `_bytes`. An array becomes its dtype, shape and span in that."""
     buffer = bytearray(1)
 
     def plain(value: Any) -> Any:

@@ -65,7 +65,7 @@ def test_pointing_hits_the_cluster_that_is_drawn_there(show, lattice):
     bare = {"ridges": 0, "markers": False, "names": False, "veil": 0}
     view = show(explorer, n_clusters=6, layer="clusters", **bare)
     pixels, found = view.pixels(), explorer.map.clusters
-    colors = np.round(255 * explorer.map._controller.picture().scene.regions.colors)
+    colors = np.round(255 * explorer.map._controller.picture().scene.geometry.colors)
     apart = np.abs(pixels[:, :, None] - colors).max(axis=3)
     drawn = np.where(apart.min(axis=2) <= 1, apart.argmin(axis=2), -1)
     # Just beside the borders, where a round one departs from the cells.

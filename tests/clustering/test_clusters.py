@@ -9,7 +9,7 @@ from benchmarks import datasets
 from som_widget.base.union_find import components_of
 from som_widget.clustering.clusters import partition_of
 from som_widget.landscape.island import island_cells
-from som_widget.scene.regions import cluster_colors
+from som_widget.scene.partition_geometry import cluster_colors
 from tests.clustering.cases import made_up, unstructured
 from tests.samples import blobs, every_form, flat, iris, public_data
 

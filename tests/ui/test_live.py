@@ -137,7 +137,7 @@ def test_a_styler_escapes_values_and_labels_of_any_type():
     assert ("<img" in page, page.count("&lt;img"), ">0.143<" in page) == (False, 28, True)
 
 
-def test_a_retraining_that_fails_is_told_and_the_old_map_lives_on(monkeypatch):
+def test_a_retraining_that_fails_is_reported_and_the_old_map_stays(monkeypatch):
     explorer = sw.explore(iris(), shape=(4, 5))
     before = explorer.to_frame()
     monkeypatch.setattr("som_widget.analysis.exploration.measure_map", lambda *_: 1 / 0)
@@ -174,15 +174,15 @@ def test_frames_look_the_same_whether_they_are_drawn_at_once_or_when_asked(monke
         return sw.explore(blobs(), shape=(4, 5)).wait().map._controller.wait().history.frames
 
     late = frames()
-    monkeypatch.setattr("som_widget.analysis.history._MOST_KEPT_NUMBERS", 0)
+    monkeypatch.setattr("som_widget.analysis.history._MOST_STORED_NUMBERS", 0)
     for a, b in zip(late, frames(), strict=True):
         assert np.array_equal(a.u, b.u)
         assert np.array_equal(a.rgb, b.rgb)
 
 
 def test_the_status_is_never_blank_before_the_work_is_done(monkeypatch):
-    seen, settle = [], Exploration._settle
-    monkeypatch.setattr(Exploration, "_settle", lambda e: seen.append(e.snapshot) or settle(e))
+    seen, schedule = [], Exploration._schedule
+    monkeypatch.setattr(Exploration, "_schedule", lambda e: seen.append(e.snapshot) or schedule(e))
     sw.explore(blobs(), shape=(4, 5)).wait()
     unfinished = [each for each in seen if each.trained and not each.scores]
     assert unfinished

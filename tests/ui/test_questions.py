@@ -32,7 +32,7 @@ def test_the_summary_is_what_pandas_finds(ex, table):
     assert (summary["joined"] - groups["joined"].mean()).abs().max() < pd.Timedelta("1s")
 
 
-def test_cards_hold_the_labels_shares_and_traits_in_the_users_units(ex, table):
+def test_cards_hold_the_labels_shares_and_descriptors_in_the_users_units(ex, table):
     cards, labels = ex.map._clusters["summary"], ex.map.clusters.labels
     shares = pd.crosstab(labels, table["status"], normalize="index")[cards["classes"]]
     np.testing.assert_allclose(cards["classShares"][:-1], shares, atol=1e-4)
@@ -129,7 +129,7 @@ def test_search_forgives_and_a_miss_leaves_the_selection_alone(text, first):
     assert (ex.map._pins or {}).get("texts") == (first and [first])
 
 
-def test_pages_follow_the_selection_in_any_order_with_gaps_last(ex, table):
+def test_pages_follow_the_selection_in_any_order_with_missing_values_last(ex, table):
     host = Host(ex.map)
     wish = {"page": 0, "band": 0, "sort": None, "descending": False, "selected": True}
 
@@ -149,7 +149,7 @@ def test_pages_follow_the_selection_in_any_order_with_gaps_last(ex, table):
     assert rows(selected=False) == list(range(50))
 
 
-def test_tallies_count_the_rows_against_the_rest_or_a_second_selection(ex, table):
+def test_histograms_count_the_rows_against_the_rest_or_a_second_selection(ex, table):
     host = Host(ex.map)
     ex.selection = range(100)
     host.send(type="hold")

@@ -115,13 +115,13 @@ def test_grid_geometry(case):
     first = np.array([-4, -4])
     block = np.array(case["values"])[grids.units_near(grid, grids.cell_block(first, first + 12))]
     for x, y, wanted in case["interpolated"]:
-        found = grids.resampled(grid, block, first, np.array([x]), np.array([y]), surface._calm)
+        found = grids.resampled(grid, block, first, np.array([x]), np.array([y]), surface._b_spline)
         assert found.item() == pytest.approx(wanted, abs=1e-6)
 
 
 def test_catmull_rom_weights():
     distances, weights = np.transpose(CASES["catmullRom"])
-    np.testing.assert_allclose(surface._exact(distances), weights)
+    np.testing.assert_allclose(surface._catmull_rom(distances), weights)
 
 
 def colors():
@@ -141,7 +141,7 @@ def test_ridge_shading():
         rgb=colors(),
         relief=np.array(case["shade"]),
         ground=ground,
-        regions=None,
+        geometry=None,
         column=None,
         layers={},
     )

@@ -15,7 +15,7 @@ def test_a_large_table_is_sampled_and_says_so_but_a_box_selects_among_all_rows()
     assert explorer.selection == np.flatnonzero(X["b"] >= 0).tolist()
 
 
-def test_the_strip_has_a_tab_for_each_view_that_applies_and_tells_its_guesses():
+def test_each_view_that_applies_has_a_tab_and_guessed_countries_are_listed():
     X = pd.DataFrame(blobs(40, 4)).assign(land=["Venezuela, RB", "Peru"] * 20)
     X[0] = 1.0
     explorer = sw.explore(X, country="land", shape=(4, 6))

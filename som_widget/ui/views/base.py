@@ -21,7 +21,7 @@ INK = "var(--jp-ui-font-color1, #1d2026)"
 
 @dataclass(frozen=True)
 class Link:
-    """What a view may ask of the map."""
+    """The callbacks by which a view acts on the map widget."""
 
     select: Callable[[Any], None]
     show_feature: Callable[[str], None]
@@ -43,10 +43,11 @@ class View(ABC):
         self.card = ipy.HBox([figure, side]).add_class("som-card")
 
     def show(self, shown: MappedRows, coloring: Coloring | None, selection: Ints) -> None:
+        """Redraw what has changed since the last call."""
         stale, self._stale = self._stale, False
         before = None if stale else self.shown, self.coloring, self.selection
         self.shown, self.coloring, self.selection = shown, coloring, selection
-        with self.quietly():
+        with self.ignoring_events():
             if shown is not before[0]:
                 self.place(shown)
             if shown is not before[0] or coloring is not before[1]:
@@ -64,10 +65,10 @@ class View(ABC):
 
     @abstractmethod
     def mark(self, shown: MappedRows) -> None:
-        """Bring out the selected ones."""
+        """Highlight the selected ones."""
 
     def redo(self, _: object = None) -> None:
-        """After the user has changed one of the view's controls."""
+        """Request a full redraw, after the user has changed one of the view's controls."""
         if self._drawing != threading.get_ident():
             self._stale = True
             self._link.update()
@@ -76,19 +77,19 @@ class View(ABC):
         if self._drawing != threading.get_ident():
             self._link.select(rows)
 
-    def say(self, text: str) -> None:
+    def set_note(self, text: str) -> None:
         self._note.value = html.escape(text)
 
     def colors_of(self, shown: MappedRows, rows: Ints) -> list[str]:
         return self.coloring.of(shown.bmus[rows]) if self.coloring else ["#9e9e9e"] * len(rows)
 
     def selected_among(self, rows: Ints) -> Ints | None:
-        """In bqplot's terms, where None is no selection at all."""
+        """Indices into `rows` of the selected ones. To bqplot, None means no selection."""
         return np.flatnonzero(np.isin(rows, self.selection)) if len(self.selection) else None
 
     @contextmanager
-    def quietly(self) -> Iterator[None]:
-        """What the view changes itself was not the user's doing."""
+    def ignoring_events(self) -> Iterator[None]:
+        """While the view sets its own controls, their events are not the user's."""
         before, self._drawing = self._drawing, threading.get_ident()
         try:
             yield
@@ -116,7 +117,7 @@ def axis(scale: Any, upright: bool = False, **more: Any) -> bq.Axis:
 
 
 def name_ticks(of: bq.Axis, labels: dict[int, str]) -> None:
-    """Call it before changing the scale: bqplot's transitions write the labels they began with."""
+    """Set tick labels. Call it before changing the scale, or a transition restores the old ones."""
     of.tick_labels = labels
     of.tick_values = np.array(list(labels) or [0])
 
@@ -126,7 +127,7 @@ def chooser(label: str, hint: str) -> ipy.Dropdown:
 
 
 def offer(menu: ipy.Dropdown, options: list[tuple[str, Any]], first: int) -> None:
-    """New choices; the old value stays if it is among them."""
+    """Set a menu's options. The old value stays if it is among them; else it is the `first`."""
     if list(menu.options) != options:
         before, values = menu.value, [value for _, value in options]
         menu.options = options

@@ -8,7 +8,7 @@ import ipywidgets as ipy
 import numpy as np
 
 from som_widget.analysis.explored_table import ExploredTable
-from som_widget.analysis.history import Frame
+from som_widget.analysis.history import EpochFrame
 from som_widget.analysis.worker import Debouncer, Job
 from som_widget.scene.layers import COMPONENT
 from som_widget.ui import hosting
@@ -24,14 +24,14 @@ _PAUSE_SECONDS = 0.12  # bqplot recolors far more slowly than a slider moves
 
 
 class LinkedViews:
-    """They close with the widget, and do not keep it alive."""
+    """The tabs of views under a map. They close with its widget, and do not keep it alive."""
 
     def __init__(self, controller: Controller) -> None:
         self._controller, self._updating = weakref.ref(controller), Debouncer(self._update)
         link = self._link = Link(self._select, self._show_feature, self._updating.request)
         self._net, table = NetView(link), controller.spec.table
-        self._frame: Frame | None = None
-        self._closing = threading.Lock()  # taken once, and never given back
+        self._frame: EpochFrame | None = None
+        self._closing = threading.Lock()  # a once-only flag, never released
         self.views: dict[str, View] = {
             "net": self._net,
             "scatter": ScatterView(link),
@@ -75,7 +75,7 @@ class LinkedViews:
                 _close_with_parts(tab)
 
     def _open_tab(self, _: object = None) -> None:
-        """A figure is put in only when it is seen: a brush made out of sight selects wrongly."""
+        """Insert a figure only once it is visible: a brush made while hidden selects wrongly."""
         for at, (view, tab) in enumerate(self._tabs.items()):
             if at == self.box.selected_index:
                 tab.children = [view.card]
@@ -89,7 +89,7 @@ class LinkedViews:
             self._updating.request(0 if is_new else _PAUSE_SECONDS)
 
     def _close(self) -> None:
-        """The thread that publishes may notice the end as well, and a widget closes only once."""
+        """Close once only, though several threads may notice that the widget has closed."""
         if not self._closing.acquire(blocking=False):
             return
         self._updating.cancel()
@@ -128,7 +128,7 @@ class LinkedViews:
 
 
 def _close_with_parts(value: Any) -> None:
-    """ipywidgets keeps every widget alive until it is closed, and with it the rows it draws."""
+    """Close widgets recursively. ipywidgets keeps each alive, with its data, until then."""
     if isinstance(value, ipy.Widget) and value.comm is not None:
         parts = [getattr(value, key) for key in value.keys]
         value.close()

@@ -1,4 +1,4 @@
-"""The net of units among the rows, for a table of two or three columns."""
+"""The prototypes as a mesh among the rows, for a table of two or three columns."""
 
 from typing import Any
 
@@ -7,7 +7,7 @@ import ipywidgets as ipy
 import numpy as np
 
 from som_widget.analysis.explored_table import ExploredTable
-from som_widget.analysis.history import Frame
+from som_widget.analysis.history import EpochFrame
 from som_widget.analysis.trained import MappedRows
 from som_widget.base.arrays import Floats
 from som_widget.base.sampling import sample_of
@@ -51,14 +51,14 @@ class NetView(View):
         super().__init__("The map among the rows", link, plot, self.turn)
         self.card.add_class("som-card-net")
         self._table: ExploredTable | None = None
-        self._frame: Frame | None = None
+        self._frame: EpochFrame | None = None
         self._net: tuple[Grid, Floats] | None = None
         self.turn.on_click(self._turned)
         self.points.on_element_click(
             lambda _, event: self.select([self._rows[event["data"]["index"]]])
         )
 
-    def follow(self, table: ExploredTable, frame: Frame | None) -> None:
+    def follow(self, table: ExploredTable, frame: EpochFrame | None) -> None:
         """Show an epoch of training, or with None the finished map. Quick enough for each frame."""
         self._frame = frame
         if frame is not None and frame.net is not None:
@@ -103,17 +103,20 @@ class NetView(View):
             with self.points.hold_sync():
                 self.points.x, self.points.y = self._flat(table.matrix.take(self._rows)).T
             self.turn.layout.display = None if table.matrix.features == 3 else "none"
-            self.say(
+            self.set_note(
                 "Lines join neighboring spots of the map. Axes: "
                 + " · ".join(table.matrix.columns.feature_names)
             )
         grid, units = self._net
         ends = self._flat(units)[_sparse_edges(grid)]
-        broken = np.concatenate([ends, np.full((len(ends), 1, 2), np.nan)], axis=1)  # lifts the pen
+        broken = np.concatenate(
+            [ends, np.full((len(ends), 1, 2), np.nan)], axis=1
+        )  # NaN ends a line
         with self.lines.hold_sync():
             self.lines.x, self.lines.y = broken.reshape(-1, 2).T.astype(np.float32)
 
     def _flat(self, values: Floats) -> Floats:
+        """Normalize points for the plot, and project 3-D ones orthographically."""
         points = (values - self._middle) / self._half
         if points.shape[1] == 2:
             return np.asarray(points)
@@ -127,7 +130,7 @@ class NetView(View):
 
 
 def _sparse_edges(grid: Grid) -> Any:
-    """Of a large map only every few lines, each of them whole."""
+    """The edges to draw. Of a large map, only those along every few grid lines."""
     every = -(-len(grid.edges) // _MOST_EDGES) or 1
     (row, to_row), (col, _) = np.divmod(grid.edges.T, grid.shape[1])
     return grid.edges[np.where(row == to_row, row, col) % every == 0]

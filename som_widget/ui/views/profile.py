@@ -65,7 +65,7 @@ class ProfileView(View):
         self._scales["x"].min, self._scales["x"].max = -0.5, max(len(order), 6) - 0.5
         self.figure.layout.visibility = None if count else "hidden"
         self.paint(shown)
-        self.say(
+        self.set_note(
             f"Rows selected: {count:,}. In standard deviations; click a bar to map its column."
             if count
             else "Select rows, on the map or in any plot, to see what sets them apart."

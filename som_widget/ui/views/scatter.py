@@ -65,7 +65,7 @@ class ScatterView(View):
             notes.append(f"A sample of {len(self._rows):,} of the {len(known):,} rows is drawn.")
         if len(known) < len(x):
             notes.append(f"Rows that lack a value: {len(x) - len(known):,}.")
-        self.say(" ".join(notes))
+        self.set_note(" ".join(notes))
 
     def paint(self, shown: MappedRows) -> None:
         self.points.colors = self.colors_of(shown, self._rows)
@@ -82,6 +82,7 @@ class ScatterView(View):
         ]
 
     def _scores(self, shown: MappedRows) -> Floats:
+        """The rows' first three principal component scores; missing values come from the BMU."""
         if self._components is None or self._components[0] is not shown:
             som, bmus = shown.som, shown.bmus
             rows, units = rows_for(som, shown.table.matrix), units_of(som)

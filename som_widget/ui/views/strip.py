@@ -1,4 +1,4 @@
-"""The rows in the order of one column, where a color that breaks the run shows a misfit."""
+"""The rows as a strip of their map colors, sorted by one column."""
 
 from typing import Any
 
@@ -58,7 +58,7 @@ class StripView(View):
         with self.bars.hold_sync():
             self.bars.x, self.bars.y = np.arange(count), np.ones(count)
         sampled = f" A sample of {count:,} of the {len(ordered):,} rows is drawn."
-        self.say(_HINT + sampled * (count < len(ordered)))
+        self.set_note(_HINT + sampled * (count < len(ordered)))
 
     def paint(self, shown: MappedRows) -> None:
         self.bars.colors = self.colors_of(shown, self._order[self._ranks])

@@ -72,7 +72,7 @@ class WorldView(View):
                 )
         if len(np.unique(self._numbers[self._numbers != 0])) < np.count_nonzero(self._numbers):
             notes.append("A country with several rows has the color of its last.")
-        self.say("\n".join(notes))
+        self.set_note("\n".join(notes))
 
     def paint(self, shown: MappedRows) -> None:
         backward = np.flatnonzero(self._numbers)[::-1]

@@ -1,4 +1,4 @@
-"""The clusters on the map: their colors, their borders, and the island that keeps them whole."""
+"""The drawn geometry of a partition: its island, patches, borders and colors."""
 
 from dataclasses import dataclass
 
@@ -13,16 +13,22 @@ from som_widget.color.spaces import from_hex
 from som_widget.coloring.spreading import PALETTE
 from som_widget.grid import cell_places, frame_of, pieces_of, shared_sides, wraps
 from som_widget.landscape.island import island_cells, keeps_whole
-from som_widget.scene.marks import Marks
+from som_widget.scene.marks import RowMarks
 from som_widget.scene.territory import Patch, Territory
 
-_RIM = 0.025  # of the island's size, around it in the opening view
-_DRAWN_IN = (0.0, 0.25, 0.5, 0.75, 1.0)
+_RIM = 0.025  # the margin of the opening view, as a share of the island's size
+_OFFSET_FACTORS = (0.0, 0.25, 0.5, 0.75, 1.0)
 
 
 @dataclass(frozen=True, eq=False)
-class Regions:
-    island: Ints  # (units, 2): row and column on the endless plane
+class PartitionGeometry:
+    """Where a partition's clusters lie on the plane.
+
+    A toroidal map tiles the plane. The island is one copy of each unit, chosen to keep the
+    clusters whole, and the coast is its outline.
+    """
+
+    island: Ints  # (units, 2): row and column on the tiled plane
     frame: Floats  # the corners of the opening view
     coast: list[Singles]  # empty unless the map wraps both ways
     units: Ints  # each unit's cluster
@@ -30,14 +36,16 @@ class Regions:
     pieces: Ints  # each unit's patch
     patches: list[Patch]
     borders: dict[str, list[Singles]]  # by kind
-    offsets: Singles  # of the marks, such that none lies across a round border
+    offsets: Singles  # of the marks, such that none lies across a smooth border
     side_units: Ints  # a unit for each side of a cell that lies on a border
     sides: Singles  # (sides, 4): the two ends, from that unit's center
     outlier_units: Ints
 
 
-def regions_of(trained: TrainedMap, report: ClusterReport | None, marks: Marks | None) -> Regions:
-    """With no rows, the whole map is one region."""
+def geometry_of(
+    trained: TrainedMap, report: ClusterReport | None, marks: RowMarks | None
+) -> PartitionGeometry:
+    """Without a `report`, as for a map with no rows, all units form one cluster."""
     grid = trained.som.grid_
     units = report.partition.units if report else np.zeros(grid.n_units, np.int64)
     parted = grid.edges[units[grid.edges[:, 0]] != units[grid.edges[:, 1]]]
@@ -52,7 +60,7 @@ def regions_of(trained: TrainedMap, report: ClusterReport | None, marks: Marks |
     if has_home:
         rim = 0.5 + _RIM * np.ptp(places, axis=0).max()
         frame = np.array([places.min(axis=0) - rim, places.max(axis=0) + rim])
-    return Regions(
+    return PartitionGeometry(
         island,
         frame,
         territory.coast() if has_home else [],
@@ -61,7 +69,9 @@ def regions_of(trained: TrainedMap, report: ClusterReport | None, marks: Marks |
         pieces_of(grid, units),
         patches,
         {kind: borders[kind] for kind in KINDS[::-1] if kind in borders},
-        _inland(territory, marks, places, units) if marks else np.empty((0, 2), np.float32),
+        _offsets_inside_borders(territory, marks, places, units)
+        if marks
+        else np.empty((0, 2), np.float32),
         parted[:, 0],
         shared_sides(grid, *parted.T).astype(np.float32),
         np.unique(report.outlier_units) if report else units[:0],
@@ -69,7 +79,7 @@ def regions_of(trained: TrainedMap, report: ClusterReport | None, marks: Marks |
 
 
 def _island(trained: TrainedMap, report: ClusterReport | None, units: Ints) -> Ints:
-    """That of the count found wherever it serves, so that the map holds still under the slider."""
+    """Prefer the island of the natural cut, so that the map holds still as `n_clusters` rises."""
     grid = trained.som.grid_
     if report and (cuts := report.partition.model.cuts).natural < report.partition.n_clusters:
         island = island_cells(grid, trained.u, cuts.cut(cuts.natural))
@@ -78,11 +88,14 @@ def _island(trained: TrainedMap, report: ClusterReport | None, units: Ints) -> I
     return island_cells(grid, trained.u, units)
 
 
-def _inland(territory: Territory, marks: Marks, places: Floats, units: Ints) -> Singles:
+def _offsets_inside_borders(
+    territory: Territory, marks: RowMarks, places: Floats, units: Ints
+) -> Singles:
+    """Each mark's offset, shrunk toward its unit's center until it lies in its own cluster."""
     shares = np.zeros(len(marks.units), np.float32)
-    for share in _DRAWN_IN:
+    for share in _OFFSET_FACTORS:
         spots = places[marks.units] + share * marks.offsets
-        shares[territory.is_inland(spots, units[marks.units])] = share
+        shares[territory.is_inside(spots, units[marks.units])] = share
     return marks.offsets * shares[:, None]
 
 
