@@ -22,16 +22,18 @@ TELL = "print(total(1), len(total.stats.cache_misses))"
 class Package:
     def __init__(self, folder):
         self.folder = folder / "som_widget"
+        self.shared_cache = ""
         unbuilt = shutil.ignore_patterns("__pycache__")
         shutil.copytree(ROOT / "som_widget" / "base", self.folder / "base", ignore=unbuilt)
         self.write(__init__="", helper=HELPER.format(1), sums=KERNEL.format(1))
 
     def write(self, **modules):
         for name, text in modules.items():
+            (self.folder / name).parent.mkdir(exist_ok=True)
             (self.folder / f"{name}.py").write_text(text)
 
     def start(self, code):
-        env = {name: value for name, value in os.environ.items() if name != "NUMBA_CACHE_DIR"}
+        env = os.environ | {"NUMBA_CACHE_DIR": str(self.shared_cache)}
         command = [sys.executable, "-B", "-c", f"from som_widget.sums import total\n{code}"]
         return subprocess.Popen(
             command, cwd=self.folder.parent, env=env, stdout=subprocess.PIPE, text=True
@@ -42,7 +44,7 @@ class Package:
 
     @property
     def files(self):
-        return sorted((self.folder / "__pycache__").glob("*.nb*"))
+        return sorted(self.folder.parent.rglob("*.nb[ic]"))
 
 
 @pytest.fixture
@@ -59,6 +61,21 @@ def test_a_changed_helper_is_compiled_anew_and_the_old_files_go(package):
     assert package.run() == "6 1"
     assert len(package.files) == 1
     assert not old.exists()
+
+
+@pytest.mark.parametrize("is_shared", [False, True])
+def test_the_files_of_kernels_that_have_moved_go_from_every_folder(package, tmp_path, is_shared):
+    package.shared_cache = tmp_path / "cache" if is_shared else ""
+    package.write(**{f"old/{name}": KERNEL.format(1) for name in ("moved", "emptied", "kept")})
+    package.run(
+        "from som_widget.old import moved, emptied, kept\n"
+        "moved.total(1), emptied.total(1), kept.total(1)"
+    )
+    assert len(package.files) == 3
+    (package.folder / "old" / "moved.py").unlink()
+    package.write(**{"old/emptied": ""})
+    assert package.run() == "2 1"
+    assert sorted(file.name.partition(".")[0] for file in package.files) == ["kept", "sums"]
 
 
 def test_neither_a_failed_write_nor_a_damaged_file_brings_old_code_back(package):
