@@ -107,7 +107,7 @@ def false_alarms() -> None:
 
 
 def cost(rows: int) -> tuple[float, float]:
-    """Seconds over those of one fit, and megabytes."""
+    """The time of clustering as a multiple of one fit's, and its megabytes."""
     X = blobs(rows, 16)
     som = sw.SOM(scale="auto", progress=False)
     fit = best_seconds(lambda: som.fit(X), 3 if rows < 100_000 else 1)

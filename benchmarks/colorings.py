@@ -1,4 +1,4 @@
-"""How true each coloring is, how fast on a 50 x 80 map, and how far landmarks lead astray."""
+"""Each coloring's fidelity and its speed on a 50 x 80 map, and the error that landmarks add."""
 
 import time
 from collections.abc import Callable
@@ -84,7 +84,7 @@ def quality(folder: Path | None) -> None:
 
 def first_and_last(color: Callable[..., object], som: sw.SOM) -> tuple[float, float]:
     frames: list[float] = []
-    fresh, start = deepcopy(som), time.perf_counter()  # nothing is remembered for a copy
+    fresh, start = deepcopy(som), time.perf_counter()  # a copy has no memoized results
     color(fresh, callback=lambda _: frames.append(time.perf_counter()))
     return frames[0] - start, time.perf_counter() - start
 

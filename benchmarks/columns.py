@@ -1,4 +1,4 @@
-"""What the automatic scaling does for clusters, and how well gaps are filled."""
+"""What the automatic scaling does for clusters, and how well missing values are imputed."""
 
 import numpy as np
 import pandas as pd
@@ -46,7 +46,7 @@ def main() -> None:
         for data in tables
         if data.name in ("wine", "dermatology")
     }
-    header = ["gaps filled", "impute, auto", "impute, standard", "KNNImputer", "column means"]
+    header = ["imputation error", "impute, auto", "impute, standard", "KNNImputer", "column means"]
     print_table(header, ([name, *row] for name, row in errors.items()))
     for name, row in errors.items():
         at_most(f"{name}, error over the means'", max(row[:2]) / row[3], 1)

@@ -1,4 +1,4 @@
-"""The other paths against the plain case, and against the libraries that do only that."""
+"""Pruning, hex, missing values, online training and the P-matrix, each against a baseline."""
 
 from functools import partial
 from unittest.mock import patch

@@ -1,4 +1,4 @@
-"""How well the colors that the widget opens with can be read, and whether they stay put."""
+"""How legible the default colors are, and how stable."""
 
 from typing import Any
 
@@ -14,14 +14,14 @@ from som_widget.color.spaces import rgb_to_oklab
 
 
 def share_of_mud(colors: sw.coloring.Coloring, hits: Ints) -> float:
-    """Of the rows, those whose color is dark, or olive."""
+    """The share of rows whose color is dark or olive."""
     lightness, a, b = np.moveaxis(colors.lab, -1, 0)
     is_yellow = np.abs(np.degrees(np.arctan2(b, a)) - 90) < 30
     return float(hits[lightness < np.where(is_yellow, 65, 45)].sum() / hits.sum())
 
 
 def least_apart(colors: sw.coloring.Coloring, found: sw.Clusters, hits: Ints) -> float:
-    """Between the mean colors of two clusters that touch, in OKLab times 100."""
+    """The least distance between the mean colors of two touching clusters, in OKLab x 100."""
     weights = np.asarray(hits.ravel() + 1e-9, np.float64)
     means = group_means(rgb_to_oklab(colors.rgb.reshape(-1, 3)), found.units.ravel(), weights)
     a, b = found.borders["a"], found.borders["b"]

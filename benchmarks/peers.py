@@ -88,12 +88,12 @@ def plain(load: Workload) -> Any:
     )
     for sigma in np.geomspace(*load.sigma, load.epochs):
         parts = np.array_split(data, len(data) // 1000)
-        best = np.concatenate(
+        bmus = np.concatenate(
             [((units**2).sum(axis=1) - 2 * part @ units.T).argmin(axis=1) for part in parts]
         )
         sums, pulls = np.zeros_like(units), np.exp(-(apart**2) / (2 * sigma**2))
-        np.add.at(sums, best, data)
-        weights = (pulls @ np.bincount(best, minlength=len(units)))[:, None]
+        np.add.at(sums, bmus, data)
+        weights = (pulls @ np.bincount(bmus, minlength=len(units)))[:, None]
         units = np.divide(pulls @ sums, weights, out=units, where=weights > 0)
     return units
 

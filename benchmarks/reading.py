@@ -41,7 +41,7 @@ def write(path: Path, rows: int, form: str) -> None:
 
 
 def measure(path: Path, form: str) -> tuple[float, float, float]:
-    """Our seconds and pandas', and our memory in tables."""
+    """Our seconds and pandas', and our peak memory as a multiple of the table's size."""
     warnings.simplefilter("ignore")
     (small := path.with_name("small.csv")).write_bytes(b"".join(path.open("rb").readlines(10**6)))
     sw.read_table(small)  # starts pyarrow's threads
@@ -65,7 +65,7 @@ def main() -> None:
         ([name, ours, ours / theirs, memory] for name, (ours, theirs, memory) in results.items()),
     )
     for name, (ours, theirs, memory) in results.items():
-        if name.endswith(("clean", "commas")):  # the others are told, but have no target
+        if name.endswith(("clean", "commas")):  # the others are reported, but have no target
             at_most(f"{name}, time", ours / theirs, 2)
             at_most(f"{name}, memory", memory, 3)
 

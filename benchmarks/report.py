@@ -29,7 +29,7 @@ def best_seconds(work: Callable[[], object], repeats: int = 3, warm: bool = True
 
 
 def best_in_turns(works: Sequence[Callable[[], object]], repeats: int) -> list[float]:
-    """The best seconds of each, warm. Taking turns, they share whatever else the machine does."""
+    """Each one's best warm time. They run interleaved, so background load affects all alike."""
     rounds = [[best_seconds(work, 1, False) for work in works] for _ in range(1 + repeats)]
     return [min(times) for times in zip(*rounds[1:], strict=True)]
 

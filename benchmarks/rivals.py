@@ -28,12 +28,12 @@ def hdbscan(X: Floats, size: int) -> Ints:
 def umap_layout(X: Floats, seed: int | None) -> Floats:
     from umap import UMAP
 
-    with warnings.catch_warnings(action="ignore"):  # that a seed costs it its threads
+    with warnings.catch_warnings(action="ignore"):  # UMAP warns that a seed disables its threads
         return np.asarray(UMAP(n_neighbors=30, min_dist=0.0, random_state=seed).fit_transform(X))
 
 
 def labels_of_all(X: Floats, seed: int) -> dict[str, Ints]:
-    """With two least sizes of a cluster, since neither is best on every kind of table."""
+    """With two minimum cluster sizes, since neither is best on every kind of table."""
     sizes = {"1%": max(5, len(X) // 100), "5%": max(15, len(X) // 20)}
     spaces = {"HDBSCAN": X, "UMAP + HDBSCAN": umap_layout(X, seed)}
     return {

@@ -1,4 +1,4 @@
-"""From a hundred thousand rows to a million, and stopping on the way."""
+"""Time and memory from 100,000 rows to a million, and how soon Ctrl-C stops a fit."""
 
 import os
 import signal

@@ -1,6 +1,6 @@
 """A whole `fit` against other libraries, from the same start and on the same schedule.
 
-Each runs in a process of its own, so that its memory can be told and its threads disturb no other.
+Each runs in a process of its own, which isolates its memory and its threads.
 """
 
 import argparse

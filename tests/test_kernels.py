@@ -29,7 +29,7 @@ def test_distances_match_scipys_even_far_from_the_origin(shape):
 
 
 @SEEDS
-def test_groups_are_scipys_components_and_means_are_weighted(seed):
+def test_union_find_matches_scipys_components_and_means_are_weighted(seed):
     rng = np.random.default_rng(seed)
     pairs = rng.integers(60, size=(8 * seed, 2))
     graph = sparse.coo_matrix((np.ones(len(pairs)), tuple(pairs.T)), (60, 60))
@@ -41,7 +41,7 @@ def test_groups_are_scipys_components_and_means_are_weighted(seed):
 
 
 @SEEDS
-def test_ways_are_dijkstras(seed):
+def test_shortest_paths_match_scipys_dijkstra(seed):
     rng = np.random.default_rng(seed)
     pairs = np.argwhere(np.triu(rng.random((80, 80)) < 0.015 * (1 + seed), 1))
     costs, sources = rng.random(len(pairs)), rng.permutation(80)[: 1 + seed]
@@ -59,7 +59,7 @@ def test_ranks_and_medians_with_ties(seed):
 
 
 @pytest.mark.parametrize("size", [1e-60, 1, 1e60])
-def test_the_components_of_many_numbers_are_those_of_an_exact_decomposition(size):
+def test_randomized_pca_of_a_large_matrix_matches_an_exact_svd(size):
     points = np.random.default_rng(0).normal(size=(6000, 200)) / np.arange(1, 201)
     scores, axes = principal_components(size * points, 3)
     exact = np.linalg.svd(points, full_matrices=False)[2][:3]

@@ -1,1 +1,1 @@
-"""Helpers that know nothing of maps: the pool, compiling, vector lanes, checks and limits."""
+"""Helpers that know nothing of maps: threads, numba, SIMD, general algorithms, checks, limits."""

@@ -1,8 +1,9 @@
-"""Holding BLAS to one thread: its sums differ in the last bits with its thread count.
+"""Limiting BLAS to one thread, so that its sums, and our results, are the same to the bit.
 
-The count is one setting for the whole process, which scikit-learn also saves, lowers and restores,
-through threadpoolctl. Had it saved our 1, it would restore that for good. So while we hold BLAS,
-threadpoolctl reads and writes the count that will apply once we let go.
+The thread count is one setting for the whole process, which scikit-learn also saves, lowers and
+restores through threadpoolctl. If it saved our temporary 1, it would restore that permanently. So
+threadpoolctl's accessors are patched: during `serial_blas` they read and write the count that will
+apply afterwards.
 """
 
 import os
@@ -17,7 +18,7 @@ from threadpoolctl import ThreadpoolController
 
 _lock = threading.Lock()
 _depths: Counter[int] = Counter()  # how deeply each thread is inside `serial_blas`
-_deferred: dict[str, int] = {}  # the count to restore, by library file; empty unless held
+_deferred: dict[str, int] = {}  # the count to restore, by library file; empty outside it
 
 
 @contextmanager
@@ -62,7 +63,7 @@ class _Accessors(NamedTuple):
 
 @cache
 def _direct(controller: Any) -> _Accessors:
-    """A threadpoolctl class's own accessors. The first call puts deferring ones in their place."""
+    """A threadpoolctl class's original accessors. The first call patches the class."""
     # From 3.8 on, the public setter obeys only the thread that called it first.
     setter = next(n for n in ("_real_set_num_threads", "set_num_threads") if hasattr(controller, n))
     direct = _Accessors(controller.get_num_threads, getattr(controller, setter))
@@ -89,7 +90,7 @@ def _libraries() -> list[Any]:
 
 
 def _in_forked_child() -> None:
-    """The other threads are gone, and will never leave."""
+    """Forget the parent's other threads, which will never leave `serial_blas` in the child."""
     others = [thread for thread in _depths if thread != threading.get_ident()]
     for thread in others:
         del _depths[thread]

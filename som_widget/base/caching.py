@@ -1,6 +1,6 @@
-"""`functools.cached_property` as Python 3.12 has it.
+"""A `functools.cached_property` without a lock, as in Python 3.12.
 
-That of 3.11 computes under one lock for all instances, which a fork can leave held for good.
+That of 3.11 computes under one lock for all instances, which a fork can leave held forever.
 """
 
 from collections.abc import Callable

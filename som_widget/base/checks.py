@@ -1,4 +1,4 @@
-"""Checks of options. Each error names the option, what it got and what would do."""
+"""Validation of options. Each error names the option, its value and what is accepted."""
 
 import math
 from collections.abc import Collection, Iterable, Sequence
@@ -20,7 +20,7 @@ def listing(values: Iterable[object]) -> str:
 
 
 def some_columns(keys: Sequence[object]) -> str:
-    """For a note that is told once, however many columns it is true of."""
+    """A phrase such as "columns 'a', 'b'", for one warning that covers many columns."""
     shown, rest = ", ".join(map(repr, keys[:4])), len(keys) - 4
     return f"column{'s' * (len(keys) > 1)} {shown}" + (f" and {rest:,} more" if rest > 0 else "")
 
@@ -33,6 +33,7 @@ def suggestion(word: object, known: Iterable[object]) -> str:
 
 
 def choice(name: str, value: object, allowed: Collection[T]) -> T:
+    """The item of `allowed` that equals `value`, which must be text or None."""
     for option in allowed:
         if isinstance(value, str | None) and value == option:
             return option
@@ -75,6 +76,7 @@ def pair(name: str, value: object, form: str) -> tuple[object, object]:
 
 
 def keywords(owner: str, given: Iterable[str], known: Collection[str]) -> None:
+    """Raise a TypeError, as Python would, for a keyword argument that is not `known`."""
     for word in given:
         if word not in known:
             others = f"Its options are {listing(known)}." if known else "It takes none."

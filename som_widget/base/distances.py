@@ -1,4 +1,4 @@
-"""The distance from each of some points to each of others."""
+"""The matrix of Euclidean distances between two sets of points."""
 
 import math
 
@@ -8,8 +8,8 @@ from som_widget.base.arrays import Floats
 from som_widget.base.jit import summing_kernel
 from som_widget.base.parallel import for_chunks
 
-_TILE_NUMBERS = 2**15  # of the others at a time, so that they stay in the cache
-_CHUNK_WORK = 2**22  # differences that are worth another thread's while
+_TILE_NUMBERS = 2**15  # values of `others` in one tile, so that it stays in the cache
+_CHUNK_WORK = 2**22  # subtractions; less work runs on one thread
 
 
 def distances_between(points: Floats, others: Floats) -> Floats:

@@ -1,4 +1,4 @@
-"""Sums and means of points by group."""
+"""Weighted sums and means of points by group."""
 
 import numpy as np
 

@@ -1,4 +1,4 @@
-"""How kernels are compiled: on first use, without the GIL, and cached where that is possible."""
+"""Decorators for numba kernels: compiled on first use, cached on disk, run without the GIL."""
 
 import os
 import threading
@@ -14,7 +14,7 @@ from som_widget.base.kernel_cache import KernelCache
 
 F = TypeVar("F", bound=Callable[..., Any])
 _OPTIONS: dict[str, Any] = {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True}
-_REGROUPING = {"reassoc", "contract", "nsz"}
+_REASSOCIATING = {"reassoc", "contract", "nsz"}
 
 
 def kernel(function: F, **options: Any) -> F:
@@ -25,18 +25,18 @@ def kernel(function: F, **options: Any) -> F:
 
 
 def lean_kernel(function: F) -> F:
-    """A kernel that allocates nothing, and so need not count references (see `inlined`)."""
+    """A kernel that may not allocate, and so needs no reference counting (see `inlined`)."""
     return kernel(function, _nrt=False)
 
 
 def summing_kernel(function: F) -> F:
-    """A kernel whose sums may be regrouped, so that they vectorize."""
-    return kernel(function, fastmath=_REGROUPING)
+    """A kernel whose floating-point sums may be reassociated, so that they vectorize."""
+    return kernel(function, fastmath=_REASSOCIATING)
 
 
 def brief_kernel(function: F) -> F:
-    """A lean summing kernel that keeps the GIL: handing it over would take longer than the work."""
-    return kernel(function, _nrt=False, fastmath=_REGROUPING, nogil=False)
+    """A lean summing kernel that keeps the GIL, since releasing it costs more than the work."""
+    return kernel(function, _nrt=False, fastmath=_REASSOCIATING, nogil=False)
 
 
 def inlined(function: F) -> F:
@@ -49,8 +49,8 @@ def inlined(function: F) -> F:
     )
 
 
-class _Compiling(event.Listener):
-    """Tells whoever asked on this thread when numba starts to compile, and when it is done."""
+class _CompileListener(event.Listener):
+    """Calls the current thread's callback when numba's outermost compilation starts or ends."""
 
     def __init__(self) -> None:
         self.local = threading.local()
@@ -64,12 +64,12 @@ class _Compiling(event.Listener):
     def _step(self, change: int) -> None:
         depth = getattr(self.local, "depth", 0)
         self.local.depth = depth + change
-        if 0 in (depth, self.local.depth) and (tell := getattr(self.local, "tell", None)):
-            tell(change > 0)
+        if 0 in (depth, self.local.depth) and (report := getattr(self.local, "report", None)):
+            report(change > 0)
 
 
-_compiling = _Compiling()
-event.register("numba:compile", _compiling)
+_listener = _CompileListener()
+event.register("numba:compile", _listener)
 if hasattr(os, "register_at_fork"):
     # A child forked in the middle of compiling would wait for a thread that it does not have.
     os.register_at_fork(
@@ -80,9 +80,10 @@ if hasattr(os, "register_at_fork"):
 
 
 @contextmanager
-def reporting_compiles(tell: Callable[[bool], None]) -> Iterator[None]:
-    _compiling.local.tell = tell
+def reporting_compiles(report: Callable[[bool], None]) -> Iterator[None]:
+    """In this block and thread, call `report(True)` as a compilation starts, and False after."""
+    _listener.local.report = report
     try:
         yield
     finally:
-        _compiling.local.tell = None
+        _listener.local.report = None

@@ -1,4 +1,4 @@
-"""The largest things that the package takes on. All lie far above what people really bring."""
+"""Size limits, which are checked before memory is allocated. All lie far above normal use."""
 
 MOST_UNITS = 1_000_000
 MOST_FEATURES = 1_000_000
@@ -11,12 +11,13 @@ MOST_UNPACKED_BYTES = 4 * 2**30
 
 
 def enforce(what: str, count: int, most: int, cure: str) -> None:
+    """Raise a ValueError if `count` exceeds `most`. The `cure` tells the user what to do."""
     if count > most:
         raise ValueError(f"{what} would reach {count:,}, and the limit is {most:,}. {cure}")
 
 
 def enforce_cells(cells: int, held: int) -> None:
-    """For a grid of `cells`, of which the file spells out at most `held`."""
+    """Refuse a table of too many `cells`, or of far more than the `held` ones in its file."""
     enforce("The number of cells", cells, MOST_CELLS, "Take a sample.")
     cure = "Look for stray cells far to the right of the table, and delete them."
     enforce("The number of empty cells", cells - held, MOST_PADDING + 10 * held, cure)

@@ -1,7 +1,7 @@
-"""Exact k nearest neighbors, by comparing all pairs in float32 and keeping each row's top k.
+"""Exact k nearest neighbors by brute force, in float32, keeping each query's top k.
 
-For the few thousand points that are ever asked about, this is faster than a tree, and spares the
-import of `sklearn.neighbors`.
+For the few thousand points that the package searches, this is faster than a tree, and avoids the
+slow import of `sklearn.neighbors`.
 """
 
 import numpy as np
@@ -20,10 +20,10 @@ _FARTHEST = 1e15  # sums of squares stay finite in float32
 def nearest_neighbors(
     points: Floats, count: int, queries: Floats | int | None = None, n_jobs: int | None = None
 ) -> tuple[Ints, Floats]:
-    """For each query, its `count` nearest points in order, and their distances, which are above 0.
+    """Each query's `count` nearest points, in order, and their distances, which are never 0.
 
-    With a number for `queries`, they are the first so many points, and with None all. Such a point
-    is not its own neighbor. Of equally near points, the first wins.
+    `queries` is an array of points, a number n for the first n of `points`, or None for all of
+    them. In the last two cases a point is not its own neighbor. Ties go to the lowest index.
     """
     if isinstance(queries, np.ndarray):
         both, size = as_singles(np.vstack([points, queries]))
@@ -35,7 +35,7 @@ def nearest_neighbors(
 
 
 def as_singles(points: Floats) -> tuple[Singles, float]:
-    """The points in float32, centered on their median; and the size that they were divided by."""
+    """The points centered on their median and scaled, in float32; and the divisor used."""
     some = strided(points, 256)
     middle = np.median(some, axis=0)
     lengths = np.abs(some - middle).max(axis=1)
@@ -59,16 +59,16 @@ def top_k(
     has_missing: bool = False,
     skip_self: bool = False,
 ) -> tuple[Ints, Singles]:
-    """`nearest_neighbors` for points that are packed already, with squared distances.
+    """`nearest_neighbors` for points that are in float32 already. It returns squared distances.
 
-    With `has_missing`, queries may hold NaN. With `skip_self`, they are the first of the points.
+    With `has_missing`, queries may hold NaN. With `skip_self`, query i is point i, and skips it.
     """
     panels, found = panels_of(points), np.zeros((len(queries), count), np.int64)
     squares = np.full(found.shape, np.inf, np.float32)
 
     def rank(part: slice) -> None:
-        first, spare = part.start if skip_self else -len(queries), np.empty(LANES, np.float32)
-        _rank(queries[part], panels, has_missing, first, found[part], squares[part], spare)
+        first, scratch = part.start if skip_self else -len(queries), np.empty(LANES, np.float32)
+        _rank(queries[part], panels, has_missing, first, found[part], squares[part], scratch)
 
     for_chunks(rank, len(queries), chunk_rows(panels), n_jobs)
     return found, squares
@@ -82,7 +82,7 @@ def _rank(
     first: int,
     found: Ints,
     least: Singles,
-    spare: Singles,
+    scratch: Singles,
 ) -> None:
     slab, last = max(1, SLAB_NUMBERS // panels[0].size), len(rows) - 1
     for first_panel in range(0, len(panels), slab):
@@ -92,22 +92,25 @@ def _rank(
                 squares = four_distances(rows, four, panels, panel, has_missing)
                 for at in range(min(4, len(rows) - a)):
                     row = a + at
-                    _admit(squares[at], panel * LANES, first + row, found[row], least[row], spare)
+                    _insert(
+                        squares[at], panel * LANES, first + row, found[row], least[row], scratch
+                    )
 
 
 @inlined
-def _admit(
-    squares: Lanes, start: int, own: int, found: Ints, least: Singles, spare: Singles
+def _insert(
+    squares: Lanes, start: int, own: int, found: Ints, least: Singles, scratch: Singles
 ) -> None:
+    """Insertion-sort a panel's points, numbered from `start`, into one query's top k."""
     last = len(least) - 1
     lanes = simd.lanes_less(squares, simd.splat(least[last]))
     if lanes:
-        simd.store(spare, 0, squares)
+        simd.store(scratch, 0, squares)
     while lanes:
         lane, slot = simd.lowest_bit(lanes), last
         lanes &= lanes - 1
-        if spare[lane] < least[last] and start + lane != own:
-            while slot > 0 and least[slot - 1] > spare[lane]:
+        if scratch[lane] < least[last] and start + lane != own:
+            while slot > 0 and least[slot - 1] > scratch[lane]:
                 least[slot], found[slot] = least[slot - 1], found[slot - 1]
                 slot -= 1
-            least[slot], found[slot] = spare[lane], start + lane
+            least[slot], found[slot] = scratch[lane], start + lane

@@ -1,7 +1,10 @@
 """Points laid out for SIMD, and the squared distances from rows to them.
 
-Distances are sums of squared differences. The dot-product form would halve the arithmetic, but
-in float32 it cannot tell apart close points that lie far from the center.
+A panel holds `LANES` points, feature by feature, so that one vector load reads one feature of all
+of them.
+
+Distances are sums of squared differences. The dot-product form would halve the arithmetic, but in
+float32 it cannot tell apart close points that lie far from the center.
 """
 
 import numpy as np
@@ -11,12 +14,12 @@ from som_widget.base.arrays import Numbers, Singles
 from som_widget.base.jit import inlined
 from som_widget.base.simd import LANES, Lanes
 
-SLAB_NUMBERS = 2**16  # of the panels at a time, so that they stay in the second-level cache
-CHUNK_WORK = 2**24  # differences in one chunk: worth a thread's while, yet soon interrupted
+SLAB_NUMBERS = 2**16  # values in one slab of panels, so that it stays in the L2 cache
+CHUNK_WORK = 2**24  # subtractions in one chunk: enough for a thread, yet quick to interrupt
 
 
 def panels_of(points: Numbers) -> Singles:
-    """(panels, features, `LANES`): a point in each lane. Spare lanes are infinitely far."""
+    """(panels, features, `LANES`), with a point in each lane. Unused lanes hold infinity."""
     count, features = points.shape
     panels = aligned((-(-count // LANES), features, LANES))
     whole, rest = divmod(count, LANES)
@@ -57,7 +60,7 @@ def _add_square(total: Lanes, value: np.float32, units: Lanes, has_missing: bool
 def four_distances(
     rows: Singles, four: tuple[int, int, int, int], panels: Singles, panel: int, has_missing: bool
 ) -> tuple[Lanes, Lanes, Lanes, Lanes]:
-    """Squared, from four rows to one panel. Each number loaded is used four times."""
+    """Squared distances from four rows to a panel's points. Each load serves all four rows."""
     a, b, c, d = four
     features = rows.shape[1]
     to_a = to_b = to_c = to_d = simd.splat(0)

@@ -58,7 +58,7 @@ def for_chunks(work: Callable[[slice], object], total: int, size: int, n_jobs: i
 
 
 def _in_pool(work: Callable[[], None]) -> Future[None]:
-    """`submit`, but where no thread can be started, as at exit, the future just stays pending.
+    """Submit `work` to the pool. If no thread can start, as at exit, the future stays pending.
 
     The future is our own, since a `submit` that raises may have queued the work all the same.
     """
@@ -89,7 +89,7 @@ def map_chunks(work: Callable[[slice], T], total: int, size: int, n_jobs: int | 
 
 
 def cpu_quota(root: Path = Path("/sys/fs/cgroup")) -> float:
-    """The cores that the container grants, which may be far fewer than it shows."""
+    """The cgroup's CPU quota in cores, which may be far fewer than a container shows."""
     for files in (["cpu.max"], ["cpu/cpu.cfs_quota_us", "cpu/cpu.cfs_period_us"]):
         try:
             quota, period = map(int, " ".join((root / f).read_text() for f in files).split())

@@ -1,4 +1,4 @@
-"""A progress bar that appears only once the work has proved to be long."""
+"""A tqdm progress bar that appears only if the work is expected to take over two seconds."""
 
 import time
 from typing import Any
@@ -16,7 +16,7 @@ class ProgressBar:
         if self._bar is not None:
             self._bar.update(done - self._bar.n)
         elif self._since is None:
-            self._since = time.monotonic()  # the first step may have gone to compiling
+            self._since = time.monotonic()  # the first step is not timed: it may compile
         elif self._enabled and done < self._total:
             expected = (time.monotonic() - self._since) / max(1, done - 1) * self._total
             if expected > _PATIENCE_SECONDS:

@@ -1,4 +1,4 @@
-"""Order statistics, without the checks and stable sorts that numpy's and scipy's spend time on."""
+"""Medians and ranks, without the validation and stable sorts that slow numpy's and scipy's."""
 
 import numpy as np
 
@@ -11,14 +11,15 @@ def median_of(values: Floats) -> float:
 
 
 def ranks_of(values: Floats) -> Floats:
-    """From 1, for values that are not negative. Those nearly equal share the mean of theirs.
+    """Ranks from 1 of non-negative values. Nearly equal values share their average rank.
 
-    Such floats sort as their bits do. With its place in its last bits, a sort finds each one's.
+    Non-negative floats sort as their bit patterns do. Each value's index replaces its lowest bits,
+    so that a plain sort does the work of an argsort.
     """
-    spare = max(len(values).bit_length(), 16)
+    index_bits = max(len(values).bit_length(), 16)
     bits = np.abs(values, dtype=np.float64).view(np.int64)
-    keys = np.sort(bits >> spare << spare | np.arange(len(values)))
-    stops = np.r_[np.flatnonzero(np.diff(keys >> spare)) + 1, len(keys)]
+    keys = np.sort(bits >> index_bits << index_bits | np.arange(len(values)))
+    stops = np.r_[np.flatnonzero(np.diff(keys >> index_bits)) + 1, len(keys)]
     counts, ranks = np.diff(stops, prepend=0), np.empty(len(keys))
-    ranks[keys & ((1 << spare) - 1)] = (stops - (counts - 1) / 2).repeat(counts)
+    ranks[keys & ((1 << index_bits) - 1)] = (stops - (counts - 1) / 2).repeat(counts)
     return ranks

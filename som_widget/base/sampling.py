@@ -44,9 +44,10 @@ def strided_at_most(values: Numbers, most: int) -> Numbers:
 
 
 class Repeats:
-    """Weighted rows, seen as the table in which each stands as often as its weight says.
+    """Weighted rows, seen as a virtual table that repeats each row as often as its weight says.
 
-    Weights that are not whole share out as many places as there are rows.
+    If the weights are not integers, that table has as many rows as have a weight above 0, shared
+    out in proportion to the weights.
     """
 
     def __init__(self, weights: Floats) -> None:
@@ -56,6 +57,7 @@ class Repeats:
         self._ends = np.cumsum(weights) * (1.0 if whole else self.count / total)
 
     def rows_at(self, positions: Ints) -> Ints:
+        """The real rows at these positions of the virtual table."""
         return np.searchsorted(self._ends, positions + 0.5)
 
     def sample(self, most: int) -> Ints:
@@ -63,6 +65,7 @@ class Repeats:
 
 
 def checked_weights(sample_weight: Any, rows: int) -> Floats | None:
+    """The user's `sample_weight`, validated, as an array."""
     if sample_weight is None:
         return None
     try:

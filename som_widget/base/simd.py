@@ -1,7 +1,7 @@
-"""A vector of float32 lanes for numba kernels.
+"""Explicit SIMD for numba kernels: a vector type of `LANES` float32 values, and its operations.
 
-LLVM's auto-vectorizer cannot keep a block of running distances and their argmin in registers.
-With an explicit vector type it does, and still lowers it to whatever the processor offers.
+LLVM's auto-vectorizer cannot keep a block of running distances and their argmin in registers. With
+an explicit vector type it does, and still lowers it to whatever the processor offers.
 """
 
 import math
@@ -26,7 +26,7 @@ def _target_features() -> str:
     return str(get_host_cpu_features())
 
 
-# Two registers wide: four rows then keep eight sums going, which hides the latency of each.
+# Two registers wide: four rows then have eight independent sums, which hides their latency.
 LANES = 32 if "+avx512f" in _target_features() else 16
 
 _FLOAT, _INT = ir.FloatType(), ir.IntType(32)
@@ -87,7 +87,7 @@ def store(_: Any, array: Any, offset: Any, value: Any) -> Any:
 
 @intrinsic
 def prefetch(_: Any, array: Any, offset: Any) -> Any:
-    """Start loading the cache line with this number, which will be read soon."""
+    """Start loading the cache line at this offset, which will be read soon."""
 
     def emit(context: Any, builder: Any, _: Any, args: Any) -> Any:
         address = builder.bitcast(
@@ -169,6 +169,7 @@ def lanes_less(_: Any, a: Any, b: Any) -> Any:
 
 @intrinsic
 def lowest_bit(_: Any, bits: Any) -> Any:
+    """The position of the lowest set bit."""
     return _emitting(
         types.int64(types.int64), lambda builder, bits: builder.cttz(bits, ir.IntType(1)(0))
     )
@@ -191,6 +192,6 @@ if_equal = _chooser("==")
 
 
 @inlined
-def where_smallest(values: Lanes, names: Lanes) -> int:
-    """The name of the least value; the lowest name among equals."""
-    return int(smallest(if_equal(values, splat(smallest(values)), names, splat(math.inf))))
+def where_smallest(values: Lanes, indices: Lanes) -> int:
+    """The lane of `indices` at which `values` is smallest; the lowest index among ties."""
+    return int(smallest(if_equal(values, splat(smallest(values)), indices, splat(math.inf))))

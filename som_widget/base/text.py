@@ -1,4 +1,4 @@
-"""Users' text, made to fit where it is shown."""
+"""Making users' text safe to display."""
 
 import re
 
@@ -6,10 +6,11 @@ _NOT_XML = re.compile("[\0-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
 
 
 def clipped(text: object, length: int) -> str:
+    """At most `length` characters, with an ellipsis if any were cut."""
     text = str(text)
     return text if len(text) <= length else text[: length - 1] + "…"
 
 
 def without_controls(text: str) -> str:
-    """With the replacement character for each one that XML cannot hold."""
+    """The text with U+FFFD in place of each character that XML cannot hold."""
     return _NOT_XML.sub("\ufffd", text)

@@ -1,4 +1,8 @@
-"""Connected components by union-find, with path halving (Tarjan and van Leeuwen 1984)."""
+"""Connected components by union-find, with path halving.
+
+Tarjan and van Leeuwen (1984). Worst-case analysis of set union algorithms. Journal of the ACM
+31(2).
+"""
 
 from typing import Any
 

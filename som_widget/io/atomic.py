@@ -1,4 +1,4 @@
-"""Writing a file so that a failure leaves the old one whole."""
+"""Atomic writes: a failure leaves the old file intact."""
 
 import os
 import secrets
@@ -13,12 +13,13 @@ PathLike = str | os.PathLike[str]
 
 @contextmanager
 def replacing(path: PathLike) -> Iterator[BinaryIO]:
+    """Yield a temporary file, which replaces `path` if the block succeeds."""
     target = Path(path).expanduser().resolve()
     if not target.parent.is_dir():
         raise FileNotFoundError(f"Cannot write {path}: its folder does not exist. Create it first.")
     if target.is_dir():
         raise IsADirectoryError(f"Cannot write {path}: it is a folder. Give a file name.")
-    # By its mode as well, since an administrator may write anything.
+    # Check the mode bits too, since `os.access` lets root write anything.
     if target.exists() and not (os.access(target, os.W_OK) and target.stat().st_mode & 0o222):
         raise PermissionError(
             f"Cannot write {path}: it is read-only. Give another name, or allow writing."

@@ -1,4 +1,4 @@
-"""Compressed files and archives, unpacked within the limit on size."""
+"""Unpacking gzip, bzip2, xz and zip, within the limit on size."""
 
 import bz2
 import gzip
@@ -16,7 +16,7 @@ from typing import IO, Any, BinaryIO
 from som_widget.base import checks
 from som_widget.io.source import enforce_unpacked
 
-_COMPRESSED: dict[bytes, Callable[[BinaryIO], Any]] = {
+_OPENERS: dict[bytes, Callable[[BinaryIO], Any]] = {
     b"\x1f\x8b": gzip.open,
     b"BZh": bz2.open,
     b"\xfd7zXZ\0": lzma.open,
@@ -34,7 +34,7 @@ _TABLES = (
     ".parquet",
     ".gz",
 )
-_ASIDE = re.compile(r"(?i)\..*|(metadata|readme|licen[cs]e|codebook|index\b).*")
+_NOT_DATA = re.compile(r"(?i)\..*|(metadata|readme|licen[cs]e|codebook|index\b).*")
 _MOST_LAYERS = 3
 _PIECE = 2**18  # bytes; larger ones leave the cache, and take three times as long
 _MOST_IN_MEMORY = 2**27  # bytes; more go to a temporary file
@@ -43,15 +43,15 @@ _MOST_IN_MEMORY = 2**27  # bytes; more go to a temporary file
 def unpacked(
     file: BinaryIO, name: str, member: str | None, notes: list[str], temporaries: ExitStack
 ) -> tuple[BinaryIO, str, bool]:
-    """What is inside, its name, and whether `member` has been used to pick it."""
+    """The innermost file, its name, and whether `member` named a file in a zip."""
     is_picked = False
     for _ in range(_MOST_LAYERS):
         file.seek(0)
         start = file.read(10)
         file.seek(0)
-        opener = next((f for mark, f in _COMPRESSED.items() if start.startswith(mark)), None)
+        opener = next((f for magic, f in _OPENERS.items() if start.startswith(magic)), None)
         if opener and (opener is not bz2.open or start[4:] == b"1AY&SY"):
-            file = _drained(opener(file), temporaries)
+            file = _decompressed(opener(file), temporaries)
             name = re.sub(r"(?i)\.(gz|bz2|xz)$", "", name)
         elif start.startswith(b"PK\3\4") and not _is_workbook(archive := zipfile.ZipFile(file)):
             is_picked |= member in archive.namelist()
@@ -63,7 +63,7 @@ def unpacked(
             if chosen.flag_bits & 1:
                 raise ValueError("It is protected by a password. Unpack it first.")
             enforce_unpacked(chosen.file_size)
-            file, name = _drained(archive.open(chosen), temporaries), chosen.filename
+            file, name = _decompressed(archive.open(chosen), temporaries), chosen.filename
         else:
             file.seek(0)
             return file, name, is_picked
@@ -78,11 +78,12 @@ def _is_workbook(archive: zipfile.ZipFile) -> bool:
 
 
 def _main_table(archive: zipfile.ZipFile, notes: list[str]) -> zipfile.ZipInfo:
+    """The largest member that looks like a table."""
     files = [each for each in archive.infolist() if not each.is_dir()]
     tables = [
         each
         for each in files
-        if not _ASIDE.fullmatch((path := PurePosixPath(each.filename)).name)
+        if not _NOT_DATA.fullmatch((path := PurePosixPath(each.filename)).name)
         and (path.suffix.lower() in _TABLES or len(files) == 1)
     ]
     if not tables:
@@ -95,8 +96,8 @@ def _main_table(archive: zipfile.ZipFile, notes: list[str]) -> zipfile.ZipInfo:
     return largest
 
 
-def _drained(stream: IO[bytes], temporaries: ExitStack) -> BinaryIO:
-    """A large stream is counted before it is stored: the size that it claims may be false."""
+def _decompressed(stream: IO[bytes], temporaries: ExitStack) -> BinaryIO:
+    """The stream as a seekable file. Its size is measured first, since headers can lie."""
     with stream:
         pieces, size = list[bytes](), 0
         while piece := stream.read(_PIECE):

@@ -1,4 +1,4 @@
-"""Maps in and out, each by its file's suffix."""
+"""Saving and loading maps, in the format that the file's suffix names."""
 
 from dataclasses import replace
 from pathlib import Path
@@ -13,15 +13,15 @@ from som_widget.features.saved_encoder import from_plain, to_plain
 from som_widget.grid import Grid
 from som_widget.io.atomic import PathLike, replacing
 from som_widget.io.formats import databionic, som_pak
-from som_widget.io.formats.lines import MapFile, facts_in, lines_of, our_note
+from som_widget.io.formats.lines import MapFile, lines_of, metadata_comment, metadata_in
 from som_widget.io.saved.archive import read_archive, write_archive
 from som_widget.io.source import (
     decode,
     enforce_line_length,
     existing_file,
     file_bytes,
-    reading,
-    tell,
+    read_errors,
+    warn,
 )
 from som_widget.som.estimator import SOM, set_fitted, typical_values
 from som_widget.som.plan import as_codebook
@@ -36,13 +36,43 @@ def load(
     toroidal: bool | None = None,
     scaling: Encoder | None = None,
 ) -> SOM:
-    """Open a map: our .npz, SOM_PAK's .cod (or .wgt), or Databionic's .wts.
+    """Open a saved map.
 
-    The options say what the last two cannot hold. Their vectors are in the data's own units;
-    `scaling`, another map's `scaling_`, is applied to them and to all rows.
+    Parameters
+    ----------
+    path : str or path-like
+        Our .npz, from `SOM.save` or `Explorer.save`; SOM_PAK's .cod or .wgt; or Databionic's
+        .wts. The other parameters supply what the last three cannot hold, and are refused for
+        .npz. They are not needed for a file that som_widget wrote.
+    lattice : {"rect", "hex"} or None, default=None
+        The arrangement of the units. None takes the file's, or else "rect".
+    toroidal : bool or None, default=None
+        Whether opposite borders are joined. None takes it from the file; if that does not say,
+        the map is a sheet, with a warning.
+    scaling : object, default=None
+        Another map's `scaling_`. It is applied to the file's vectors, which are in the data's
+        own units, and to all later rows.
+
+    Returns
+    -------
+    SOM
+        A fitted map.
+
+    Raises
+    ------
+    ValueError
+        If the file is damaged, too large, or from a later version of the format.
+
+    Examples
+    --------
+    >>> import som_widget as sw
+    >>> X = sw.datasets.load("iris").drop(columns="species")
+    >>> sw.SOM((6, 8)).fit(X).save("iris.npz")
+    >>> sw.load("iris.npz").codebook_.shape
+    (6, 8, 4)
     """
     suffix = checks.choice("The file's suffix", Path(path).suffix.lower(), (".npz", *_READERS))
-    with reading(path, f"{suffix} map"):
+    with read_errors(path, f"{suffix} map"):
         if suffix == ".npz":
             if (lattice, toroidal, scaling) != (None, None, None):
                 raise ValueError("It holds its own lattice, wrapping and scaling. Leave them out.")
@@ -50,36 +80,37 @@ def load(
         with existing_file(path).open("rb") as text:
             enforce_line_length(text)
             lines = lines_of(decode(text.read(), None, []))
-        file, facts = _READERS[suffix](lines), facts_in(lines)
-        lattice = lattice or facts.get("lattice") or file.lattice or "rect"
+        file, metadata = _READERS[suffix](lines), metadata_in(lines)
+        lattice = lattice or metadata.get("lattice") or file.lattice or "rect"
         if toroidal is None:
-            toroidal = facts.get("toroidal", file.toroidal)
+            toroidal = metadata.get("toroidal", file.toroidal)
         som = SOM.from_codebook(file.codebook, lattice, bool(toroidal))
-        encoder = _encoder_for(file, facts, scaling)
+        encoder = _encoder_for(file, metadata, scaling)
         som.set_params(scale=encoder.scale, metric=encoder.metric)
         grid = Grid(som.grid_.shape, lattice, False if toroidal is None else toroidal)
         set_fitted(
             som, as_codebook("The scaled codebook", encoder.apply(som.codebook_)), grid, encoder
         )
     if toroidal is None:
-        tell(f"{path} does not say whether the map wraps, so it is a sheet. Say it with toroidal=.")
+        warn(f"{path} does not say whether the map wraps, so it is a sheet. Say it with toroidal=.")
     return som
 
 
-def _encoder_for(file: MapFile, facts: dict[str, Any], given: Any) -> Encoder:
+def _encoder_for(file: MapFile, metadata: dict[str, Any], given: Any) -> Encoder:
+    """A .cod or .wts file's encoder: the `given` one, or else the one in our comment."""
     features = file.codebook.shape[2]
-    if given is None and "encoding" in facts:
-        return from_plain(facts["encoding"], facts["arrays"], features)
-    columns = Columns.of_numbers(features, facts.get("columns", file.names))
+    if given is None and "encoding" in metadata:
+        return from_plain(metadata["encoding"], metadata["arrays"], features)
+    columns = Columns.of_numbers(features, metadata.get("columns", file.names))
     if isinstance(given, Encoder) and given.columns.features == features:
         return given if given.columns.kinds else replace(given, columns=columns)
     if given is not None:
         return Encoder.linear(columns, None, given.center, given.spread)
-    scale = checks.choice("scale", facts.get("scale"), SCALES)  # as format version 1 noted it
-    return Encoder.linear(columns, scale, facts.get("center"), facts.get("spread"))
+    scale = checks.choice("scale", metadata.get("scale"), SCALES)  # as format version 1 noted it
+    return Encoder.linear(columns, scale, metadata.get("center"), metadata.get("spread"))
 
 
-def _beyond_plain_files(encoder: Encoder) -> list[str]:
+def _lost_on_other_programs(encoder: Encoder) -> list[str]:
     """What other programs will not learn from a file of vectors in the data's own units."""
     kinds = [kind for kind in encoder.columns.kinds.values() if not isinstance(kind, Flag)]
     parts = {
@@ -102,7 +133,7 @@ def save(som: SOM, path: PathLike) -> None:
     names = columns.feature_names if columns.named else None
     file = MapFile(values.reshape(*grid.shape, -1), names, grid.lattice, grid.toroidal)
     encoding, arrays = to_plain(som.scaling_)
-    facts = {
+    metadata = {
         "lattice": grid.lattice,
         "toroidal": grid.toroidal,
         "encoding": encoding,
@@ -110,18 +141,18 @@ def save(som: SOM, path: PathLike) -> None:
     }
     if suffix == ".cod":
         lines, lost = (
-            som_pak.cod_lines(file, our_note(facts), som.neighborhood),
+            som_pak.cod_lines(file, metadata_comment(metadata), som.neighborhood),
             ["the torus"] * grid.toroidal,
         )
     else:
         lines, lost = (
-            databionic.wts_lines(file, our_note(facts)),
+            databionic.wts_lines(file, metadata_comment(metadata)),
             ["the hex lattice"] * (grid.lattice == "hex"),
         )
     with replacing(path) as target:
         target.write("".join(f"{line}\n" for line in lines).encode())
-    if lost := lost + _beyond_plain_files(som.scaling_):
-        tell(
+    if lost := lost + _lost_on_other_programs(som.scaling_):
+        warn(
             f"A {suffix} file cannot hold {' or '.join(lost)}. som_widget reads that back from a "
             "comment, but other programs will not. Use .npz to keep everything."
         )

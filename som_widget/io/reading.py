@@ -1,4 +1,4 @@
-"""Reading a table, whatever kind of file it comes in."""
+"""Reading a table: unpack the file, recognize its format, and pass it to that format's reader."""
 
 import io
 import re
@@ -22,15 +22,15 @@ from som_widget.io.source import (
     decode,
     enforce_line_length,
     existing_file,
-    reading,
-    tell,
+    read_errors,
+    warn,
     wide_encoding,
 )
 from som_widget.io.text import fast
 from som_widget.io.text.delimited import read_text
 from som_widget.io.text.table_layout import Options
 
-_FIELD_READERS = {
+_LINE_READERS = {
     ".lrn": databionic.read_lrn,
     ".cls": databionic.read_cls,
     ".names": databionic.read_names,
@@ -38,7 +38,7 @@ _FIELD_READERS = {
     ".umx": databionic.read_umx,
     ".arff": arff.read_arff,
 }
-_OTHER_KINDS = {
+_REFUSED_SIGNATURES = {
     rb"\xd0\xcf\x11\xe0": "It is an old or protected Excel file. Save it as xlsx or CSV.",
     rb"7z\xbc\xaf|Rar!\x1a|\x28\xb5\x2f\xfd": "It is packed as 7z, RAR or zstd. Unpack it first.",
     rb"(?s:.{257})ustar[\0 ]": "It is a tar archive. Unpack it first.",
@@ -46,7 +46,7 @@ _OTHER_KINDS = {
 }
 _DATE_NAME = re.compile(r"(?i)(?<![a-z])(?<!to.)(date|datum|fecha|dob|timestamp)(?![a-z])")
 _SERIAL_DAYS = (10_000, 75_000)  # the years 1927 to 2105
-_MOST_STRAYS_TOLD = 3
+_MOST_MISTYPED_SHOWN = 3
 
 
 def read_table(
@@ -59,49 +59,90 @@ def read_table(
     worksheet: str | None = None,
     missing: Any = None,
 ) -> pd.DataFrame:
-    """Read CSV and its like, xlsx, Parquet, ARFF, SOM_PAK's .dat, or Databionic's .lrn, .cls,
-    .names, .bm, .umx; also from gzip, bzip2, xz or zip.
+    """Read a table from a file, and work out its layout.
 
-    The options settle what a file leaves open; whatever was assumed is told in a warning.
+    The encoding, separator, header and decimal mark are detected. Titles, comments and footnotes
+    are skipped, and numbers may carry units, currency signs or flags. A warning names each
+    doubtful assumption, and the parameters overrule the detection.
 
     Parameters
     ----------
-    sep : the character between cells; " " for runs of blanks
-    decimal : "." or ","
-    encoding : such as "cp1250"
-    header : the row with the names, counted from 1; True if there is one, False if not
-    worksheet : the sheet of an xlsx file, or the file in a zip
-    missing : numbers and texts that stand for a missing value, such as ["***", -200]
+    path : str or path-like
+        Delimited text such as CSV, xlsx, Parquet, ARFF, SOM_PAK's .dat, or Databionic's .lrn,
+        .cls, .names, .bm or .umx. It may be compressed with gzip, bzip2, xz or zip.
+    sep : str, default=None
+        The character between cells; " " stands for any run of blanks.
+    decimal : {".", ","}, default=None
+        The decimal mark. Without it, numbers such as 1,234 are refused if nothing in the file
+        shows which mark is meant.
+    encoding : str, default=None
+        The text's encoding, such as "cp1250".
+    header : int or bool, default=None
+        The row that holds the column names, counted from 1; or whether there is such a row.
+    worksheet : str, default=None
+        The sheet of an xlsx file, or the file in a zip. None takes the largest.
+    missing : number, str or list of those, default=None
+        Values that stand for a missing one, such as ``["***", -200]``. Common marks such as
+        "NA" need not be given for numeric columns.
+
+    Returns
+    -------
+    DataFrame
+        The table.
+
+    Raises
+    ------
+    ValueError
+        If the file is damaged, ambiguous or too large. The message names it and the cause.
+
+    See Also
+    --------
+    write_table : Write a table.
+
+    Examples
+    --------
+    >>> import som_widget as sw
+    >>> with open("rain.csv", "w") as file:
+    ...     for line in ["town;rain", "Oulu;1,5", "Turku;-999", "Pori;2,25"]:
+    ...         print(line, file=file)
+    >>> sw.read_table("rain.csv", missing=-999)["rain"].tolist()
+    [1.5, nan, 2.25]
     """
     frame = open_file(path, Options(sep, decimal, encoding, header, worksheet), missing)
-    strays = {key: found for key, column in frame.items() if (found := mistyped_cell(key, column))}
-    if strays:
-        told, others = list(strays.values())[:_MOST_STRAYS_TOLD], list(strays)[_MOST_STRAYS_TOLD:]
-        told += [f"So it is in {checks.some_columns(others)}."] if others else []
-        tell(
-            f"{path}: {' '.join(told)} Until corrected or named in missing=, they are not numeric."
+    mistyped = {
+        key: found for key, column in frame.items() if (found := mistyped_cell(key, column))
+    }
+    if mistyped:
+        shown, others = (
+            list(mistyped.values())[:_MOST_MISTYPED_SHOWN],
+            list(mistyped)[_MOST_MISTYPED_SHOWN:],
+        )
+        shown += [f"The same goes for {checks.some_columns(others)}."] if others else []
+        warn(
+            f"{path}: {' '.join(shown)} Until corrected or named in missing=, they are not numeric."
         )
     return frame
 
 
 def open_file(path: PathLike, options: Options | None = None, missing: Any = None) -> pd.DataFrame:
+    """`read_table` without its warning about mistyped cells, which the caller handles."""
     marks = marks_in(missing)
-    with reading(path, "table"), existing_file(path).open("rb") as file:
+    with read_errors(path, "table"), existing_file(path).open("rb") as file:
         options = replace(options or Options(), marks=marks.texts)
         frame = with_marks_missing(parse_table(file, str(path), options), marks)
     for note in frame.attrs.get("notes", ()):
-        tell(f"{path}: {note}")
+        warn(f"{path}: {note}")
     if codes := codes_in(frame):
         listed = ", ".join(f"{code:.10g}" for code in [*marks.numbers, *codes])
-        tell(f"{path}: {codes_in_words(codes)} If so, say missing=[{listed}].")
+        warn(f"{path}: {codes_in_words(codes)} If so, say missing=[{listed}].")
     return frame
 
 
 def parse_table(file: BinaryIO, name: str, options: Options) -> pd.DataFrame:
-    """What was assumed is left in the frame's `attrs["notes"]`."""
+    """Read an open file. Assumptions are not warned of, but left in `attrs["notes"]`."""
     checks.choice("decimal", options.decimal, (None, ".", ","))
     notes: list[str] = []
-    with reading(name, "table"), ExitStack() as temporaries:
+    with read_errors(name, "table"), ExitStack() as temporaries:
         file, inner, is_picked = unpacked(file, name, options.worksheet, notes, temporaries)
         options = replace(options, worksheet=None) if is_picked else options
         frame = _read(file, Path(inner).suffix.lower(), options, notes)
@@ -116,8 +157,8 @@ def _read(file: BinaryIO, suffix: str, options: Options, notes: list[str]) -> pd
     file.seek(0)
     if not start:
         raise ValueError("It is empty.")
-    for mark, refusal in _OTHER_KINDS.items():
-        if re.match(mark, start):
+    for signature, refusal in _REFUSED_SIGNATURES.items():
+        if re.match(signature, start):
             raise ValueError(refusal)
     if suffix in (".npz", ".cod", ".wts", ".wgt", ".npy"):
         raise ValueError("It holds a map, not a table. Open it with som_widget.load.")
@@ -133,7 +174,7 @@ def _read(file: BinaryIO, suffix: str, options: Options, notes: list[str]) -> pd
             data[: len(start)],
             replace(options, encoding="utf-8"),
         )
-    opening, reader = start.decode("latin-1").replace("\r", "\n"), _FIELD_READERS.get(suffix)
+    opening, reader = start.decode("latin-1").replace("\r", "\n"), _LINE_READERS.get(suffix)
     if arff.is_arff(opening):
         reader = arff.read_arff
     elif suffix in (".dat", ".data") and som_pak.is_dat(opening):
@@ -148,7 +189,7 @@ def _read(file: BinaryIO, suffix: str, options: Options, notes: list[str]) -> pd
 
 
 def _with_dates(frame: pd.DataFrame, notes: list[str]) -> pd.DataFrame:
-    """Spreadsheets count days from 1900, and a date that has lost its format is such a number."""
+    """Convert Excel's serial day numbers to dates, in the columns that are named like dates."""
     serial = [
         name
         for name in frame.columns

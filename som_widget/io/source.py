@@ -1,4 +1,4 @@
-"""What all readers share: the file's bytes, its text, and how trouble with it is told."""
+"""What all readers share: opening a file, decoding its text, and reporting problems with it."""
 
 import codecs
 import io
@@ -13,7 +13,7 @@ from typing import BinaryIO
 from som_widget.base import limits
 from som_widget.io.atomic import PathLike
 
-_MARKS = {
+_BYTE_ORDER_MARKS = {
     codecs.BOM_UTF32_LE: "utf-32",
     codecs.BOM_UTF32_BE: "utf-32",
     codecs.BOM_UTF16_LE: "utf-16",
@@ -36,21 +36,21 @@ _CODE_PAGES = [
 
 
 class FileError(ValueError):
-    """Names the file already."""
+    """A file cannot be read. The message already names it."""
 
 
 class FileMemoryError(FileError, MemoryError):
     """The file is within the limits, but not within this machine's memory."""
 
 
-def tell(note: str) -> None:
-    """Something that was assumed, or that a format cannot hold."""
+def warn(note: str) -> None:
+    """Warn the user of something that a reader assumed, or that a format cannot hold."""
     warnings.warn(note, UserWarning, stacklevel=4)
 
 
 @contextmanager
-def reading(name: PathLike, kind: str) -> Iterator[None]:
-    """Whatever a damaged file makes a parser raise becomes one kind of error, with its name."""
+def read_errors(name: PathLike, kind: str) -> Iterator[None]:
+    """Turn whatever a parser raises in this block into a `FileError` that names the file."""
     try:
         yield
     except (FileError, FileNotFoundError, PermissionError, ImportError):
@@ -62,7 +62,9 @@ def reading(name: PathLike, kind: str) -> Iterator[None]:
         ) from error
     except Exception as error:
         cause = (
-            str(error) if type(error) is ValueError else f"It is damaged, or no {kind} ({error})."
+            str(error)
+            if type(error) is ValueError
+            else f"It is damaged, or not a valid {kind} ({error})."
         )
         raise FileError(f"Cannot read {name}. {cause}") from error
 
@@ -89,22 +91,24 @@ def check_archive(archive: zipfile.ZipFile) -> None:
 
 
 def enforce_line_length(file: BinaryIO) -> None:
-    """Without reading the file: it leaps as far as a line may reach, and looks back for its end."""
-    start, size, leap = 0, file.seek(0, io.SEEK_END), limits.LONGEST_LINE + 1
-    while (end := start + leap) <= size:
-        for reach in (min(4096, leap), leap):
-            file.seek(end - reach)
-            piece = file.read(reach)
+    """Refuse an overlong line without reading it all: seek ahead, and look back for a newline."""
+    start, size, stride = 0, file.seek(0, io.SEEK_END), limits.LONGEST_LINE + 1
+    while (end := start + stride) <= size:
+        for window in (min(4096, stride), stride):
+            file.seek(end - window)
+            piece = file.read(window)
             if (at := max(piece.rfind(b"\n"), piece.rfind(b"\r"))) >= 0:
                 break
         else:
-            limits.enforce("A line's length", leap, limits.LONGEST_LINE, "Are its line ends lost?")
-        start = end - reach + at + 1
+            limits.enforce(
+                "A line's length", stride, limits.LONGEST_LINE, "Are its line ends lost?"
+            )
+        start = end - window + at + 1
     file.seek(0)
 
 
 def decode(data: bytes, encoding: str | None, notes: list[str]) -> str:
-    """The text, with plain line ends. A guess at a code page is added to `notes`."""
+    """The text, with Unix line ends. A guess at a code page is added to `notes`."""
     encoding = encoding or wide_encoding(data) or detected_encoding(data, notes)
     try:
         text = data.decode(encoding)
@@ -114,15 +118,15 @@ def decode(data: bytes, encoding: str | None, notes: list[str]) -> str:
         raise ValueError(f"It is not {encoding} text ({error}). Name its encoding=.") from None
     text = text.replace("\ufeff", "").rstrip("\x1a\0").replace("\r\n", "\n").replace("\r", "\n")
     if "\0" in text:
-        raise ValueError("It is no text file. Save the table as CSV, xlsx or Parquet.")
+        raise ValueError("It is not a text file. Save the table as CSV, xlsx or Parquet.")
     return text
 
 
 def wide_encoding(data: bytes, given: str | None = None) -> str | None:
-    """UTF-16 or UTF-32, in which not even a line's end is the byte that it is in ASCII."""
+    """The encoding if it is UTF-16 or UTF-32, which must be decoded before lines are split."""
     if given is not None:
         return given if re.match(r"(?i)u(tf)?[-_]?(16|32)", given) else None
-    for mark, encoding in _MARKS.items():
+    for mark, encoding in _BYTE_ORDER_MARKS.items():
         if data.startswith(mark):
             return encoding
     head = data[:2000]
@@ -131,8 +135,9 @@ def wide_encoding(data: bytes, given: str | None = None) -> str | None:
 
 
 def detected_encoding(data: bytes, notes: list[str]) -> str:
-    is_marked = data.startswith(codecs.BOM_UTF8)
-    if is_marked or data.isascii() or _decodes(data, "utf-8") or b"\0" in data[:2000]:
+    """UTF-8 if the data are valid as that; else the code page that charset_normalizer finds."""
+    has_bom = data.startswith(codecs.BOM_UTF8)
+    if has_bom or data.isascii() or _decodes(data, "utf-8") or b"\0" in data[:2000]:
         return "utf-8"
     damaged = data[:1_000_000].decode("utf-8", "replace")
     if 0 < 5 * damaged.count("\ufffd") < len(damaged) - len(damaged.encode("ascii", "ignore")):

@@ -1,4 +1,4 @@
-"""Writing a table, by its file's suffix."""
+"""Writing a table, in the format that the file's suffix names."""
 
 from collections.abc import Iterable, Iterator
 from numbers import Number
@@ -12,8 +12,8 @@ from som_widget.io.atomic import PathLike, replacing
 from som_widget.io.formats import databionic, som_pak
 from som_widget.io.formats.parquet import parquet_bytes
 from som_widget.io.formats.xlsx_writer import workbook_bytes
-from som_widget.io.source import tell
-from som_widget.io.text.formulas import guarded
+from som_widget.io.source import warn
+from som_widget.io.text.formulas import escape_formulas
 from som_widget.tables.dispatch import as_frame
 from som_widget.tables.ids import has_long
 
@@ -22,11 +22,37 @@ _PIECE_CELLS = 500_000
 
 
 def write_table(table: Any, path: PathLike, *, shape: tuple[int, int] | None = None) -> None:
-    """Write .csv, .tsv, .xlsx, .parquet, .dat, .lrn, .cls, .names, .bm or .umx, atomically.
+    """Write a table to a file. A write that fails leaves the old file intact.
 
-    A .cls or .names file takes the first column. A .bm file takes `unit` with the map's `shape`,
-    or what `read_table` gave. Spreadsheets show text as text, formula or not, and an .xlsx file
-    has each row filled with its `color`.
+    Parameters
+    ----------
+    table : DataFrame, or a Polars or Arrow table
+        The rows, such as those of `Explorer.to_frame`.
+    path : str or path-like
+        Its suffix picks the format: .csv, .tsv, .xlsx, .parquet, SOM_PAK's .dat, or
+        Databionic's .lrn, .cls, .names, .bm or .umx.
+    shape : tuple of (int, int), default=None
+        The map's rows and columns. Only a .bm file needs it, unless `read_table` read the
+        table from one.
+
+    See Also
+    --------
+    read_table : Read a table.
+
+    Notes
+    -----
+    In .csv, .tsv and .xlsx, text that looks like a formula is written so that a spreadsheet does
+    not run it. An .xlsx file has each row filled with its `color`, if there is such a column.
+
+    A .cls file takes its classes from the first column, and a .names file its names. A .bm file
+    takes the column `unit`, or `row` and `col`.
+
+    Examples
+    --------
+    >>> import som_widget as sw
+    >>> sw.write_table(sw.datasets.load("iris"), "iris.csv")
+    >>> sw.read_table("iris.csv").shape
+    (150, 5)
     """
     suffix = checks.choice("The file's suffix", Path(path).suffix.lower(), _WRITTEN)
     frame = as_frame(table)
@@ -40,18 +66,19 @@ def write_table(table: Any, path: PathLike, *, shape: tuple[int, int] | None = N
 def pieces_of(
     frame: pd.DataFrame, suffix: str, shape: tuple[int, int] | None = None
 ) -> Iterable[bytes]:
+    """The file's bytes in pieces, so that a large CSV file is never in memory whole."""
     if suffix == ".parquet":
         return [parquet_bytes(frame)]
     if suffix == ".xlsx":
         return [workbook_bytes(_flat(frame))]
     if suffix in (".csv", ".tsv"):
         return _csv_pieces(_flat(frame), "," if suffix == ".csv" else "\t")
-    lines = _field_lines(frame, suffix, shape or frame.attrs.get("shape"))
+    lines = _lines_of(frame, suffix, shape or frame.attrs.get("shape"))
     return ["".join(f"{line}\n" for line in lines).encode()]
 
 
 def _flat(frame: pd.DataFrame) -> pd.DataFrame:
-    """An index that says anything becomes the first columns, and each name one text."""
+    """The frame with any non-default index as its first columns, and one string for each name."""
     if frame.index.name is not None or not frame.index.equals(pd.RangeIndex(len(frame))):
         frame = frame.set_axis(frame.columns.to_flat_index().astype(object), axis=1).reset_index(
             allow_duplicates=True
@@ -66,7 +93,7 @@ def _csv_pieces(frame: pd.DataFrame, sep: str) -> Iterator[bytes]:
     for start in range(0, max(1, len(frame)), step):
         rows = frame.iloc[start : start + step]
         safe = pd.concat([_as_text(column) for _, column in rows.items()], axis=1)
-        safe.columns = [guarded(name) for name in frame.columns]
+        safe.columns = [escape_formulas(name) for name in frame.columns]
         text = str(safe.to_csv(sep=sep, index=False, header=not start, lineterminator="\r\n"))
         yield text.encode("utf-8" if start else "utf-8-sig", "replace")
 
@@ -77,12 +104,14 @@ def _as_text(column: pd.Series) -> pd.Series:
     # Not `map`, which would make floats of whole numbers with a missing value among them.
     cells = zip(column.astype(object), column.isna(), strict=True)
     texts = [
-        c if is_missing or isinstance(c, Number) else guarded(str(c)) for c, is_missing in cells
+        c if is_missing or isinstance(c, Number) else escape_formulas(str(c))
+        for c, is_missing in cells
     ]
     return pd.Series(texts, column.index, object)
 
 
-def _field_lines(frame: pd.DataFrame, suffix: str, shape: tuple[int, int] | None) -> list[str]:
+def _lines_of(frame: pd.DataFrame, suffix: str, shape: tuple[int, int] | None) -> list[str]:
+    """The lines of a SOM_PAK or Databionic file."""
     if suffix == ".bm":
         return databionic.bm_lines(frame, shape)
     if suffix in (".cls", ".names"):
@@ -92,11 +121,11 @@ def _field_lines(frame: pd.DataFrame, suffix: str, shape: tuple[int, int] | None
     if numbers.empty:
         raise ValueError(f"A {suffix} file needs numeric columns, and the table has none.")
     if ids := [key for key, own in numbers.items() if own.dtype.kind in "iu" and has_long(own)]:
-        tell(
+        warn(
             f"A {suffix} file holds floats, which round the numbers in {checks.some_columns(ids)}."
         )
     if suffix == ".dat":
         return som_pak.dat_lines(numbers, texts, frame.attrs.get("left_out", {}))
     if texts.shape[1]:
-        tell(f"A {suffix} file holds only numbers; {checks.listing(texts.columns)} are left out.")
+        warn(f"A {suffix} file holds only numbers; {checks.listing(texts.columns)} are left out.")
     return databionic.lrn_lines(numbers) if suffix == ".lrn" else databionic.umx_lines(numbers)

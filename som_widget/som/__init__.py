@@ -1,1 +1,1 @@
-"""The map: its estimator, the search for best units, and training."""
+"""The self-organizing map: its estimator, the search for best-matching units, and training."""

@@ -1,4 +1,10 @@
-"""Batch training: sum the rows of each unit, then smooth those sums over the grid."""
+"""The batch SOM: sum the rows of each BMU, then smooth those sums over the grid.
+
+Each unit becomes the smoothed sum over the smoothed count, which is the neighborhood-weighted mean
+of the rows.
+
+Kohonen (2013). Essentials of the self-organizing map. Neural Networks 37.
+"""
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
@@ -11,7 +17,7 @@ from som_widget.grid import axis_distances
 from som_widget.som.neighborhood import LEAST_WEIGHT, gaussian, offset_weights
 from som_widget.som.trainer import Trainer
 
-_MOST_WEIGHTS = 2**20
+_MOST_WEIGHTS = 2**20  # in one block of a convolution matrix
 _BLOCK_FEATURES = 64  # smoothed at a time, so that they stay in the cache
 
 
@@ -24,7 +30,7 @@ class BatchTrainer(Trainer):
         return self.plan.sigma_at(epoch / max(1, self.plan.epochs - 1))
 
     def _moved(self, units: Floats, totals: Floats, sigma: float) -> tuple[Floats, bool]:
-        """The units after one epoch, and whether the rows reached all of them."""
+        """The units after one epoch, and whether every unit had rows in its neighborhood."""
         features, moved = units.shape[1], units.copy()
         counts = totals[:, features:]
 
@@ -38,6 +44,7 @@ class BatchTrainer(Trainer):
         return moved, all(map_chunks(move, features, _BLOCK_FEATURES, self.plan.n_jobs))
 
     def _move(self, units: Floats, totals: Floats, sigma: float) -> bool:
+        """`_moved` in place, for some of the features."""
         smooth = self._smoothed(totals.reshape(*self.grid.shape, -1), sigma)
         sums, weights = np.hsplit(smooth.reshape(totals.shape), [units.shape[1]])
         # Far from every hit the weights vanish; such a unit stays where it is.
@@ -47,12 +54,13 @@ class BatchTrainer(Trainer):
         return all_reached
 
     def _smoothed(self, totals: Floats, sigma: float) -> Floats:
+        """The per-unit totals, convolved with the neighborhood function."""
         if self.plan.neighborhood != "gaussian":
             smooth = np.zeros_like(totals)
             _scatter(totals, offset_weights(self.grid, self.plan.neighborhood, sigma), smooth)
             return smooth
         # The Gaussian is separable, on hex once the even and the odd rows are kept apart.
-        down, across = (gaussian(gaps, sigma) for gaps in axis_distances(self.grid))
+        down, across = (gaussian(offsets, sigma) for offsets in axis_distances(self.grid))
         phases = len(across)
         lines = totals.reshape(len(totals), -1)
         with serial_blas():
@@ -71,7 +79,7 @@ class BatchTrainer(Trainer):
 
 
 def _convolved(values: Floats, weights: Floats, sources: slice = slice(None)) -> Floats:
-    """Along the last axis but one, by `weights` for each offset, taking in only `sources`."""
+    """Convolve the next-to-last axis with `weights`, given by offset, reading only `sources`."""
     length = values.shape[-2]
     matrix = sliding_window_view(weights, length)[:, ::-1][:, sources]
     step = max(1, _MOST_WEIGHTS // length)  # a long chain must not need a units-by-units matrix
@@ -83,6 +91,7 @@ def _convolved(values: Floats, weights: Floats, sources: slice = slice(None)) ->
 
 @kernel
 def _scatter(totals: Floats, weights: Floats, smooth: Floats) -> None:
+    """Direct 2-D convolution into `smooth`, for neighborhoods that are not separable."""
     rows, cols, width = totals.shape
     phases = len(weights)
     for to_row in range(rows):

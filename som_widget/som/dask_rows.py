@@ -1,4 +1,4 @@
-"""Training on a table that Dask holds."""
+"""Batch training on a Dask table: each partition gives per-unit sums, which are then added up."""
 
 from functools import partial
 from typing import NamedTuple
@@ -23,22 +23,24 @@ from som_widget.som.training_rows import (
 )
 from som_widget.tables.partitions import Partitions
 
-_TRIED_ONE_IN = 64
+_TRIED_ONE_IN = 64  # rows, in the trial of pruning
 
 
-class _Packed(NamedTuple):
+class _PackedPartition(NamedTuple):
     rows: Singles
     weights: Floats | None
 
 
 class DaskRows(TrainingRows):
-    """Packed once and kept on the workers, which make a lost partition again from its source."""
+    """Rows packed once and kept on the workers. Dask recomputes a partition that is lost."""
 
     def __init__(self, encoded: Encoded, held: Partitions, packing: Packing, grid: Grid) -> None:
         import dask
 
         parts = dask.persist(*held.each(encoded.on_part(partial(_packed, packing))))
-        lengths, weights = zip(*dask.compute(*map(dask.delayed(_facts), parts)), strict=True)
+        lengths, weights = zip(
+            *dask.compute(*map(dask.delayed(_length_and_weights), parts)), strict=True
+        )
         self._held, self._grid = Partitions(parts, lengths), grid
         super().__init__(
             encoded, sum(lengths), None if weights[0] is None else np.concatenate(weights)
@@ -52,45 +54,47 @@ class DaskRows(TrainingRows):
         return self._held.fold(work, UnitSums.plus)
 
     def sketched_sums(
-        self, components: Sketcher, candidates: Candidates, units: Floats | None = None
+        self, sketcher: Sketcher, candidates: Candidates, units: Floats | None = None
     ) -> UnitSums:
         whole = None if units is None else units.astype(np.float32)
         return self._held.fold(
-            partial(_sketched_sums, components, candidates, whole, self.has_missing), UnitSums.plus
+            partial(_sketched_sums, sketcher, candidates, whole, self.has_missing), UnitSums.plus
         )
 
 
-def _packed(packing: Packing, part: Encoded) -> _Packed:
+def _packed(packing: Packing, part: Encoded) -> _PackedPartition:
     known = slice(None) if part.known_rows is None else part.known_rows
     weights = part.matrix.weights
-    return _Packed(packing.rows(part, 1, known), None if weights is None else weights[known])
+    return _PackedPartition(
+        packing.rows(part, 1, known), None if weights is None else weights[known]
+    )
 
 
-def _facts(part: _Packed) -> tuple[int, Floats | None]:
+def _length_and_weights(part: _PackedPartition) -> tuple[int, Floats | None]:
     return len(part.rows), part.weights
 
 
-def _rows_at(part: _Packed, positions: Ints) -> Singles:
+def _rows_at(part: _PackedPartition, positions: Ints) -> Singles:
     return part.rows[positions]
 
 
 def _sketched_sums(
-    components: Sketcher,
+    sketcher: Sketcher,
     candidates: Candidates,
     units: Singles | None,
     has_missing: bool,
-    part: _Packed,
+    part: _PackedPartition,
 ) -> UnitSums:
     totals = sketched_totals(candidates, units, has_missing)
-    own = components.sketch(part.rows, 1)
+    own = sketcher.sketch(part.rows, 1)
     whole = None if units is None else units.astype(np.float64)
     return UnitSums(
         totals, add_by_sketches(part.rows, own, part.weights, candidates, whole, totals, 1)[1]
     )
 
 
-def _unit_sums(grid: Grid, units: Singles, has_missing: bool, part: _Packed) -> UnitSums:
-    """On one thread, since Dask runs the threads."""
+def _unit_sums(grid: Grid, units: Singles, has_missing: bool, part: _PackedPartition) -> UnitSums:
+    """One partition's sums, on one thread, since Dask already runs partitions in parallel."""
     rows, totals = part.rows, new_totals(len(units), part.rows.shape[1], has_missing)
     found = None
     if len(units) == grid.n_units and worth_pruning(grid, rows.size):
@@ -102,16 +106,19 @@ def _unit_sums(grid: Grid, units: Singles, has_missing: bool, part: _Packed) -> 
 def _pruned(
     grid: Grid, units: Floats, has_missing: bool, rows: Singles
 ) -> tuple[Ints, Singles] | None:
-    """A worker remembers no earlier epoch, so a trial on some rows tells whether pruning pays."""
-    patches = PrunedSearch(grid, rows[sample_of(len(rows), 128)], has_missing)
-    patches.aim(units, 1)
-    sketches = patches.sketch(rows, 1)
-    guesses = patches.guess(sketches, units, 1)
-    order = patches.order(guesses)
+    """The pruned search's BMUs and squared distances, or None if it would not save work.
+
+    A worker remembers no earlier epoch, so a trial on some of the rows decides.
+    """
+    search = PrunedSearch(grid, rows[sample_of(len(rows), 128)], has_missing)
+    search.set_codebook(units, 1)
+    sketches = search.sketch(rows, 1)
+    guesses = search.guess(sketches, units, 1)
+    order = search.order(guesses)
     # Whole runs of four, as the search itself takes them.
     tried = order[: len(order) // 4 * 4].reshape(-1, 4)[::_TRIED_ONE_IN].ravel()
     if not len(tried) or not saves_work(
-        patches.nearest(rows[tried], sketches[tried], guesses[tried], 1)[2]
+        search.nearest(rows[tried], sketches[tried], guesses[tried], 1)[2]
     ):
         return None
-    return patches.nearest(rows, sketches, guesses, 1)[:2]
+    return search.nearest(rows, sketches, guesses, 1)[:2]

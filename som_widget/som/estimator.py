@@ -32,49 +32,122 @@ from som_widget.tables.dispatch import as_table, map_pieces
 
 
 class SOM(TransformerMixin, BaseEstimator):
-    """A self-organizing map. `X` is always in the user's own units; NaN marks a missing value.
+    """Self-organizing map (SOM).
+
+    A SOM is a two-dimensional grid of units, each of which holds a vector in the space of the
+    data; together these vectors are the codebook. A row's best-matching unit (BMU) is the unit
+    with the nearest vector. Training moves each BMU toward its rows, and its neighbors on the
+    grid along with it, in a neighborhood that shrinks from epoch to epoch. So the units come to
+    cover the data, much as the centers of k-means do, and units that are close on the grid hold
+    similar rows.
+
+    The defaults give a large, borderless map with many units for each cluster, on which
+    `u_matrix` shows the borders between clusters as ridges. To get clusters, use `cluster`.
+
+    Every method takes `X` in the data's own units, with NaN for missing values. The map learns
+    how to encode and scale the columns; distances and `codebook_` are in that "scaled space".
 
     Parameters
     ----------
-    shape : "auto" or (rows, cols)
-        (1, n) is a chain. "auto" grows with the number of rows, up to 50 x 80.
-    lattice : "rect" or "hex"
-    toroidal : bool
+    shape : "auto" or tuple of (int, int), default="auto"
+        The grid's rows and columns; ``(1, n)`` is a chain. "auto" gives about
+        ``40 * sqrt(n_samples)`` units, up to 50 x 80, or takes the shape of an `init` array.
+    lattice : {"rect", "hex"}, default="rect"
+        The arrangement of the units, with eight or six neighbors each.
+    toroidal : bool, default=True
         Whether opposite borders are joined. A hex torus needs an even number of rows.
-    algorithm : "batch" or "online"
-    epochs : int
-        Passes over the data. With 0 the map is its start.
-    sigma : "auto", "goodness" or (start, end)
-        The neighborhood's width in grid units, which shrinks geometrically. "goodness" trains
-        once for each of several ends, and keeps the map with the best `goodness`.
-    init : "auto", "pca", "sample" or an array (rows, cols, features) in scaled space
-        "auto" is "pca" on a sheet and "sample" on a torus.
-    scale : "auto", "standard", "robust", "minmax" or None
-        Learned in `fit`, and applied to all later rows. "auto" also tames skewed columns, wild
-        values and nearly constant columns.
-    random_state : int, numpy generator or None
-    n_jobs : int or None
-        Threads; None uses all cores. The result does not depend on it.
-    neighborhood : "gaussian", "bubble" or "cone"
-    learning_rate : (start, end)
-        For online training; it falls geometrically.
-    progress : bool
+    algorithm : {"batch", "online"}, default="batch"
+        Whether the units are updated once in each epoch, or after each row. Batch is faster,
+        and is the only one for Dask tables.
+    epochs : int, default=20
+        The number of passes over the data. With 0, the map is its initial codebook.
+    sigma : {"auto", "goodness"} or tuple of (float, float), default="auto"
+        The neighborhood's width at the start and at the end, in grid units. It shrinks
+        geometrically. "auto" runs from a quarter of the longer side to 1, or ends wider if
+        units far outnumber rows; it is twice that for "bubble" and "cone". "goodness" trains
+        up to seven maps with different ends, and keeps the one with the lowest `goodness`.
+    init : {"auto", "pca", "sample"} or array of shape (rows, cols, features), default="auto"
+        The initial codebook: a plane along the first two principal components, random rows,
+        or an array in scaled space. "auto" is "sample" on a torus, and "pca" otherwise.
+    scale : {"auto", "standard", "robust", "minmax"} or None, default="standard"
+        How to scale each column: by its standard deviation, interquartile range or range, or
+        not at all. "auto" standardizes, but also takes logarithms of skewed columns,
+        soft-clips outliers, and does not inflate nearly constant columns.
+    random_state : int, Generator, RandomState or None, default=0
+        The seed for the initial codebook, and for the order of rows in online training.
+    n_jobs : int or None, default=None
+        The number of threads; None or -1 uses all cores. The result does not depend on it.
+    neighborhood : {"gaussian", "bubble", "cone"}, default="gaussian"
+        How a row's pull falls with the distance ``g`` from its BMU on the grid:
+        ``exp(-g**2 / (2 * sigma**2))``, 1 up to sigma, or ``1 - g / (sigma + 1)`` down to 0.
+    learning_rate : tuple of (float, float), default=(0.5, 0.05)
+        The rate at the start and at the end of online training. It falls geometrically.
+    progress : bool, default=True
         Whether a fit that takes more than two seconds shows a progress bar.
-    transforms : dict from columns to "log", "rank" or None
-        Applied before the scaling. It overrules "auto"; with None a column is just standardized.
-    weights : dict from columns to numbers
-        Multiplies a column's differences; 0 leaves it out. An array's columns go by position.
-    metric : "euclidean" or "cosine"
+    transforms : dict or None, default=None
+        Maps columns to "log", "rank" or None, which is applied before the scaling. It
+        overrules ``scale="auto"``; with None, that column is only standardized.
+    weights : dict or None, default=None
+        Maps columns to factors, by which their differences are multiplied; 0 leaves a column
+        out. Here and in `transforms`, an array's columns are given by position.
+    metric : {"euclidean", "cosine"}, default="euclidean"
         "cosine" compares the rows' directions from the origin, so `scale` does not apply.
 
     Attributes
     ----------
-    codebook_ : array (rows, cols, features), in scaled space
-    prototypes_ : DataFrame, one row for each unit, in the user's units
+    codebook_ : ndarray of shape (rows, cols, features)
+        The units' vectors in scaled space. A category may take several features.
+    prototypes_ : DataFrame of shape (n_units, n_columns)
+        The same vectors in the data's own units and columns.
     grid_ : Grid
-    scaling_ : with `apply` and `invert`, between the user's units and scaled space
-    sigma_ : (start, end), as used
-    n_epochs_ : epochs run, fewer than `epochs` if the callback stopped the fit
+        The units' positions and neighbors. Units are numbered ``row * cols + col``.
+    scaling_ : object
+        The fitted encoder. Its `apply` takes rows to scaled space, and `invert` back.
+    sigma_ : tuple of (float, float)
+        The neighborhood's widths at the start and at the end, with "auto" resolved.
+    n_epochs_ : int
+        The number of epochs run, which is below `epochs` if the callback stopped the fit.
+    n_features_in_ : int
+        The number of columns that the map uses.
+    feature_names_in_ : ndarray of shape (n_features_in_,)
+        Their names. Defined only if `X` had column names.
+
+    See Also
+    --------
+    explore : Train a map and show it in a widget.
+    cluster : Find the clusters on a trained map.
+    load : Open a saved map.
+
+    Notes
+    -----
+    A batch epoch [2]_ sets unit ``i`` to ``sum_j h_ij s_j / sum_j h_ij n_j``, where ``s_j`` is
+    the sum of the ``n_j`` rows whose BMU is ``j``, and ``h`` is the neighborhood function. An
+    online step [1]_ adds ``rate * h * (x - m)`` to each unit's vector ``m``. An epoch takes at
+    most O(n_samples * n_units * features) time, and stores no rows-by-units matrix.
+
+    A row with missing values is matched on the features that it has, and updates only those.
+
+    On large tables of 128 features or more, all batch epochs but the last three find their BMUs
+    in 32 principal components. `predict` always uses every feature.
+
+    References
+    ----------
+    .. [1] T. Kohonen (1982). Self-organized formation of topologically correct feature maps.
+       Biological Cybernetics 43, 59-69.
+    .. [2] T. Kohonen (2013). Essentials of the self-organizing map. Neural Networks 37, 52-65.
+
+    Examples
+    --------
+    >>> import som_widget as sw
+    >>> X = sw.datasets.load("iris").drop(columns="species")
+    >>> som = sw.SOM(shape=(10, 14)).fit(X)
+    >>> som.codebook_.shape
+    (10, 14, 4)
+    >>> bmus = som.predict(X)
+    >>> som.prototypes_.loc[bmus].shape  # each flower's prototype, in centimeters
+    (150, 4)
+    >>> som.quantization_error(X) < 1
+    True
     """
 
     codebook_: Floats
@@ -122,7 +195,29 @@ class SOM(TransformerMixin, BaseEstimator):
     def from_codebook(
         cls, codebook: ArrayLike, lattice: str = "rect", toroidal: bool = False
     ) -> Self:
-        """A fitted map from a (rows, cols, features) array in the data's own units."""
+        """Make a fitted map from a codebook, such as one that another library trained.
+
+        Parameters
+        ----------
+        codebook : array-like of shape (rows, cols, features)
+            The units' vectors in the data's own units, with no missing values.
+        lattice : {"rect", "hex"}, default="rect"
+            The arrangement of the units. On "hex", odd rows are shifted right by half a unit.
+        toroidal : bool, default=False
+            Whether opposite borders are joined.
+
+        Returns
+        -------
+        SOM
+            A fitted map that does not scale its rows.
+
+        Examples
+        --------
+        >>> import som_widget as sw
+        >>> som = sw.SOM.from_codebook([[[0, 0], [1, 10], [2, 20]]])  # a chain of three units
+        >>> som.grid_.shape
+        (1, 3)
+        """
         units = as_codebook("codebook", codebook)
         grid = Grid((units.shape[0], units.shape[1]), lattice, toroidal)
         som = cls(grid.shape, lattice, toroidal, scale=None)
@@ -137,36 +232,114 @@ class SOM(TransformerMixin, BaseEstimator):
         *,
         callback: Callback | None = None,
     ) -> Self:
-        """Train the map. `callback(epoch)` is called after each epoch, and stops it with True.
+        """Learn the scaling of the columns, and train the map.
 
-        A row with a `sample_weight` of 3 counts as three such rows.
+        A fit that fails or is interrupted leaves the previous one intact.
+
+        Parameters
+        ----------
+        X : array-like or table of shape (n_samples, n_columns)
+            The training rows: an array, or a pandas, Polars, Arrow or Dask table. Columns may
+            hold numbers, booleans, categories or vectors. NaN marks a missing value.
+        y : object, default=None
+            Ignored; present for scikit-learn's API.
+        sample_weight : array-like of shape (n_samples,), default=None
+            Non-negative row weights. A row with weight 3 counts as three such rows.
+        callback : callable, default=None
+            Called with an `Epoch` after each epoch. It stops the fit by returning True.
+
+        Returns
+        -------
+        SOM
+            This estimator, fitted.
+
+        Examples
+        --------
+        >>> import som_widget as sw
+        >>> X = sw.datasets.load("iris").drop(columns="species")
+        >>> sw.SOM((6, 8)).fit(X, callback=lambda epoch: epoch.number == 5).n_epochs_
+        5
         """
         train(self, X, sample_weight, callback)
         return self
 
     @property
     def prototypes_(self) -> pd.DataFrame:
-        """One row for each unit, in the user's units; a category as its likeliest level."""
+        """The codebook as a DataFrame in the data's own units, with one row for each unit.
+
+        A categorical column shows each unit's most likely level.
+        """
         values = typical_values(self)
         return self.scaling_.columns.restore(values).rename_axis("unit")
 
     def predict(self, X: Any) -> Ints:
-        """Each row's best unit, `row * cols + col`; -1 for a row with nothing known.
+        """Find each row's best-matching unit (BMU).
 
-        For a Dask table the result is a Dask array, which the table's `assign` takes.
+        Parameters
+        ----------
+        X : array-like or table of shape (n_samples, n_columns)
+            The rows, in the data's own units. Columns are matched by name if they have names.
+
+        Returns
+        -------
+        ndarray of shape (n_samples,)
+            Unit numbers, ``row * cols + col``; -1 for a row whose values are all missing.
+            For a Dask table it is a Dask array, which the table's `assign` accepts.
+
+        Examples
+        --------
+        >>> import som_widget as sw
+        >>> som = sw.SOM.from_codebook([[[0, 0], [1, 10], [2, 20]]])  # a chain of three units
+        >>> nan = float("nan")
+        >>> som.predict([[0.1, 2], [nan, 19], [nan, nan]]).tolist()
+        [0, 2, -1]
         """
         search = partial(find_bmus, units_of(self), self.n_jobs)
         bmus: Ints = _for_each_row(self, X, search, np.empty(0, np.int64))
         return bmus
 
     def fit_predict(self, X: Any, y: object = None, sample_weight: ArrayLike | None = None) -> Ints:
-        """`fit`, then `predict`."""
+        """Train the map, and find each row's best-matching unit.
+
+        Parameters
+        ----------
+        X : array-like or table of shape (n_samples, n_columns)
+            The training rows: an array, or a pandas, Polars, Arrow or Dask table. Columns may
+            hold numbers, booleans, categories or vectors. NaN marks a missing value.
+        y : object, default=None
+            Ignored; present for scikit-learn's API.
+        sample_weight : array-like of shape (n_samples,), default=None
+            Non-negative row weights. A row with weight 3 counts as three such rows.
+
+        Returns
+        -------
+        ndarray of shape (n_samples,)
+            Unit numbers, ``row * cols + col``; -1 for a row whose values are all missing.
+        """
         return self.fit(X, sample_weight=sample_weight).predict(X)
 
     def transform(self, X: Any) -> Floats:
-        """(n, 2): each row's own place as (row, col), which rounds to its best unit's.
+        """Give each row a continuous position on the map.
 
-        A row with nothing known has NaN.
+        Within the cell of its best-matching unit, a row moves toward the neighbors that it
+        resembles. So its position rounds to that unit's.
+
+        Parameters
+        ----------
+        X : array-like or table of shape (n_samples, n_columns)
+            The rows, in the data's own units. Columns are matched by name if they have names.
+
+        Returns
+        -------
+        ndarray of shape (n_samples, 2)
+            Positions as (row, col); NaN for a row whose values are all missing.
+
+        Examples
+        --------
+        >>> import som_widget as sw
+        >>> som = sw.SOM.from_codebook([[[0, 0], [1, 10], [2, 20]]])  # a chain of three units
+        >>> som.transform([[1, 10], [1.2, 12]]).round(1).tolist()
+        [[0.0, 1.0], [0.0, 1.2]]
         """
         units = units_of(self)
         place = partial(places_of, self.grid_, units, self.n_jobs)
@@ -174,46 +347,182 @@ class SOM(TransformerMixin, BaseEstimator):
         return places
 
     def get_feature_names_out(self, input_features: object = None) -> Numbers:
-        """The columns of `transform`, for scikit-learn's pipelines."""
+        """Name the columns that `transform` returns, for scikit-learn's pipelines.
+
+        Parameters
+        ----------
+        input_features : array-like of str, default=None
+            Ignored.
+
+        Returns
+        -------
+        ndarray of shape (2,)
+            The names "row" and "col".
+        """
         check_is_fitted(self)
         return np.array(["row", "col"], dtype=object)
 
     def score_samples(self, X: Any) -> Floats:
-        """Minus each row's distance to its best unit, in scaled space; NaN with nothing known."""
+        """Score each row by how well the map fits it. Outliers have the lowest scores.
+
+        Parameters
+        ----------
+        X : array-like or table of shape (n_samples, n_columns)
+            The rows, in the data's own units. Columns are matched by name if they have names.
+
+        Returns
+        -------
+        ndarray of shape (n_samples,)
+            Minus the distance to the best-matching unit, in scaled space and over the features
+            that the row has; NaN for a row whose values are all missing.
+
+        Examples
+        --------
+        >>> import som_widget as sw
+        >>> som = sw.SOM.from_codebook([[[0, 0], [1, 10], [2, 20]]])  # a chain of three units
+        >>> som.score_samples([[3, -4]]).tolist()
+        [-5.0]
+        """
         score = partial(scores_of, units_of(self), self.n_jobs)
         scores: Floats = _for_each_row(self, X, score, np.empty(0))
         return scores
 
     def impute(self, X: Any) -> Any:
-        """A copy of `X`, its gaps in the map's columns filled from the units that fit each row."""
+        """Fill in missing values from the units that match the rest of each row.
+
+        An estimate is a mean over all units, with weights that fall quickly with their distance
+        from the row. The best-matching unit alone would be noisier.
+
+        Parameters
+        ----------
+        X : array-like or table of shape (n_samples, n_columns)
+            The rows, in the data's own units. Columns are matched by name if they have names.
+
+        Returns
+        -------
+        array or table
+            A copy of `X` in the same kind of container. Only the map's columns are filled.
+
+        Examples
+        --------
+        >>> import som_widget as sw
+        >>> som = sw.SOM.from_codebook([[[0, 0], [1, 10], [2, 20]]])  # a chain of three units
+        >>> import numpy as np
+        >>> som.impute(np.array([[np.nan, 10.0]])).round(1).tolist()
+        [[1.0, 10.0]]
+        """
         units = units_of(self)
         fill = partial(imputed, self.scaling_, units)
         return map_pieces(X, fill)
 
     def hits(self, X: Any) -> Ints:
-        """(rows, cols): how many rows of `X` have each unit as their best."""
+        """Count the rows that have each unit as their best-matching unit.
+
+        Parameters
+        ----------
+        X : array-like or table of shape (n_samples, n_columns)
+            The rows, in the data's own units. Columns are matched by name if they have names.
+
+        Returns
+        -------
+        ndarray of shape (rows, cols)
+            The hit histogram.
+
+        Examples
+        --------
+        >>> import som_widget as sw
+        >>> som = sw.SOM.from_codebook([[[0, 0], [1, 10], [2, 20]]])  # a chain of three units
+        >>> som.hits([[0, 1], [0, 2], [2, 19]]).tolist()
+        [[2, 0, 1]]
+        """
         count = partial(hits_of, units_of(self), self.n_jobs)
         return rows_for(self, X).fold(count, np.add).reshape(self.grid_.shape)
 
     def quantization_error(self, X: Any) -> float:
-        """The mean distance, in scaled space, from a row to its best unit."""
+        """Measure how closely the units fit the rows.
+
+        Parameters
+        ----------
+        X : array-like or table of shape (n_samples, n_columns)
+            The rows, in the data's own units. Columns are matched by name if they have names.
+
+        Returns
+        -------
+        float
+            The mean distance from a row to its best-matching unit, in scaled space.
+        """
         return self._mean_of(quality.quantization_error, X)
 
     def topographic_error(self, X: Any) -> float:
-        """The share of rows whose two best units are not neighbors."""
+        """Measure how well the map preserves neighborhoods.
+
+        A torus that is folded over flat data has a high error, since two layers of it lie on
+        every row.
+
+        Parameters
+        ----------
+        X : array-like or table of shape (n_samples, n_columns)
+            The rows, in the data's own units. Columns are matched by name if they have names.
+
+        Returns
+        -------
+        float
+            The share of rows whose two best-matching units are not neighbors on the grid.
+
+        References
+        ----------
+        K. Kiviluoto (1996). Topology preservation in self-organizing maps. Proc. ICNN, 294-299.
+        """
         return self._mean_of(quality.topographic_error, X)
 
     def goodness(self, X: Any) -> float:
-        """The mean distance to the best unit and on, along the map, to the second. Low is good."""
+        """Measure fit and continuity together, by Kaski and Lagus's goodness. Lower is better.
+
+        Parameters
+        ----------
+        X : array-like or table of shape (n_samples, n_columns)
+            The rows, in the data's own units. Columns are matched by name if they have names.
+
+        Returns
+        -------
+        float
+            The mean, over the rows, of the distance to the best-matching unit plus the shortest
+            path from there to the second best. The path runs through units that share a side,
+            and is measured in scaled space.
+
+        References
+        ----------
+        S. Kaski and K. Lagus (1996). Comparing self-organizing maps. Proc. ICANN, 809-814.
+        """
         return self._mean_of(quality.goodness, X)
 
     def score(self, X: Any, y: object = None) -> float:
-        """Minus the quantization error, for scikit-learn's model selection."""
+        """Score the map for scikit-learn's model selection. Higher is better.
+
+        Parameters
+        ----------
+        X : array-like or table of shape (n_samples, n_columns)
+            The rows, in the data's own units. Columns are matched by name if they have names.
+        y : object, default=None
+            Ignored; present for scikit-learn's API.
+
+        Returns
+        -------
+        float
+            Minus the quantization error.
+        """
         return -self.quantization_error(X)
 
     def save(self, path: str | os.PathLike[str]) -> None:
-        """Write .npz, which keeps everything, or .cod or .wts. Open it with `som_widget.load`."""
-        from som_widget.io.maps import save  # the formats lie above the estimator
+        """Write the map to a file that `load` opens.
+
+        Parameters
+        ----------
+        path : str or path-like
+            Its suffix picks the format. Ours, .npz, keeps everything. For SOM_PAK's .cod and
+            Databionic's .wts, a warning names what other programs will not find in the file.
+        """
+        from som_widget.io.maps import save  # imported late: `io` imports this module
 
         save(self, path)
 
@@ -264,7 +573,7 @@ def set_fitted(som: SOM, units: Floats, grid: Grid, encoder: Encoder) -> None:
 
 
 def units_of(som: SOM) -> Floats:
-    """(units, features): the codebook of what must be a fitted map."""
+    """The codebook as (units, features). Raises unless `som` is a fitted map."""
     if not isinstance(som, SOM):
         raise TypeError(
             f"som must be a fitted SOM; got {type(som).__name__}. Train one with SOM().fit(X), "
@@ -281,7 +590,7 @@ def typical_values(som: SOM) -> Floats:
 
 
 def rows_for(som: SOM, X: Any) -> Encoded:
-    """`X`, checked, as the map sees it."""
+    """`X`, validated against the map's columns and encoded by its scaling."""
     units_of(som)
     if isinstance(X, Encoded):
         return Encoded(X.matrix, som.scaling_)
@@ -290,6 +599,7 @@ def rows_for(som: SOM, X: Any) -> Encoded:
 
 
 def _for_each_row(som: SOM, X: Any, work: Callable[[Encoded], Numbers], like: Numbers) -> Any:
+    """`work`'s value for each row. `like` is an empty result, which tells Dask its type."""
     on_piece = partial(_on_piece, work, som.scaling_)
     if isinstance(X, Encoded | Matrix):
         return rows_for(som, X).per_row(work, like)
@@ -306,4 +616,5 @@ def matcher_for(som: SOM, X: Any) -> Matcher:
 
 
 def count_hits(bmus: Ints, grid: Grid) -> Ints:
+    """(rows, cols): how often each unit occurs in `bmus`."""
     return np.bincount(bmus[bmus >= 0], minlength=grid.n_units).reshape(grid.shape)

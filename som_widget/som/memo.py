@@ -1,4 +1,4 @@
-"""Keeps the slow part of a method, so that moving a slider redoes only the quick part."""
+"""Memoization for each map, so that moving a slider repeats only the quick part of a method."""
 
 import copy
 import os
@@ -17,7 +17,7 @@ from som_widget.som.estimator import SOM, units_of
 T = TypeVar("T")
 _MOST_PER_MAP = 16
 _lock = threading.Lock()
-_kept: "weakref.WeakKeyDictionary[SOM, dict[Hashable, Any]]" = weakref.WeakKeyDictionary()
+_memoized: "weakref.WeakKeyDictionary[SOM, dict[Hashable, Any]]" = weakref.WeakKeyDictionary()
 
 
 if hasattr(os, "register_at_fork"):
@@ -27,29 +27,30 @@ if hasattr(os, "register_at_fork"):
 
 
 def frozen_copy(som: SOM) -> SOM:
-    """A map that keeps today's codebook and its results, should the user fit `som` again."""
+    """A copy that keeps the current codebook and memoized results if `som` is fitted again."""
     twin = copy.copy(som)
     with _lock:
-        _kept[twin] = dict(_kept.get(som, {}))
+        _memoized[twin] = dict(_memoized.get(som, {}))
     return twin
 
 
 def bmus_of(som: SOM, rows: Encoded, found: Ints | None = None) -> Ints:
-    """`som.predict`, unless they were `found` already. Several steps share the result."""
+    """`som.predict(rows)`, memoized. A caller that knows the BMUs passes them as `found`."""
     return memoize(
-        som, "best", lambda: som.predict(rows) if found is None else found, rows.fingerprint
+        som, "bmus", lambda: som.predict(rows) if found is None else found, rows.fingerprint
     )
 
 
 def memoize(som: SOM, key: Hashable, compute: Callable[[], T], version: Hashable = None) -> T:
-    """`compute()`, unless it was called for this key and this very codebook. Gone with the map.
+    """`compute()`, or its earlier result for this key and the same codebook.
 
-    Only one `version` is kept for each key, for results too large to keep several of.
+    Results live as long as the map does, and the least recently used are evicted. A key keeps only
+    its latest `version`, which suits results that are too large to keep several of.
     """
     words = np.require(units_of(som), None, ["C", "W"]).ravel().view(np.uint64)
     stamp = (_checksum(words), som.grid_, version)
     with _lock:
-        results = _kept.setdefault(som, {})
+        results = _memoized.setdefault(som, {})
         entry = results.pop(key, None)
     if entry is None or entry[0] != stamp:
         entry = None  # frees the old result before the new one is made
@@ -64,8 +65,10 @@ def memoize(som: SOM, key: Hashable, compute: Callable[[], T], version: Hashable
 
 @lean_kernel
 def _checksum(words: Numbers) -> int:
-    """Each word is scrambled with its place, as in SplitMix64. A digest would take ten times as
-    long, and a wide codebook is checked dozens of times."""
+    """A fast checksum: the sum of the words, each mixed with its index as in SplitMix64.
+
+    A cryptographic hash would take ten times as long, and a codebook is checked dozens of times.
+    """
     total = np.uint64(len(words))
     for at in range(len(words)):
         word = words[at] + np.uint64(at) * np.uint64(0x9E3779B97F4A7C15)

@@ -1,4 +1,4 @@
-"""Neighborhood functions, and their weights tabled by offset on the grid (see `axis_distances`)."""
+"""Neighborhood functions, tabulated by the offset between two units (see `axis_distances`)."""
 
 import numpy as np
 
@@ -18,7 +18,10 @@ def gaussian(distance: Floats, sigma: float) -> Floats:
 
 
 def offset_weights(grid: Grid, neighborhood: str, sigma: float) -> Floats:
-    """(source phase, target phase, row offset, column offset)."""
+    """The weights, indexed by (source phase, target phase, row offset, column offset).
+
+    A phase is the parity of a unit's row on a hex lattice. A rect lattice has only one.
+    """
     down, across = axis_distances(grid)
     down, across = down[:, None], across[:, :, None, :]
     if neighborhood == "gaussian":

@@ -1,4 +1,8 @@
-"""Online training: each row in turn pulls its best unit, and that unit's neighborhood."""
+"""The online (sequential) SOM: each row in turn pulls its BMU and that unit's neighborhood.
+
+Kohonen (1982). Self-organized formation of topologically correct feature maps. Biological
+Cybernetics 43.
+"""
 
 import math
 
@@ -10,9 +14,9 @@ from som_widget.som.neighborhood import offset_weights
 from som_widget.som.trainer import Trainer
 
 _LEAST_STAGES = 64  # sigma and the rate change in stages, at least this many in a whole run
-_STAGE_WORK = 2**27  # short enough to be interrupted between stages
-_MOST_REPEATS = 2**20  # steps in an epoch that weights may add up to; beyond, rows are drawn
-_LEAST_PULL = 1e-8  # float32 would lose a weaker one
+_STAGE_WORK = 2**27  # subtractions in a stage; Ctrl-C takes effect between stages
+_MOST_REPEATS = 2**20  # if the sample weights add up to more, an epoch draws rows at random
+_LEAST_PULL = 1e-8  # a smaller neighborhood weight would be lost in float32
 
 
 class OnlineTrainer(Trainer):
@@ -43,6 +47,7 @@ class OnlineTrainer(Trainer):
 
 @inlined
 def _bmu(row: Singles, planes: Singles, squares: Singles) -> int:
+    """The row's BMU. `planes` is the codebook as (features, units)."""
     for unit in range(len(squares)):
         squares[unit] = 0
     for f in range(len(row)):
@@ -63,15 +68,18 @@ def _bmu(row: Singles, planes: Singles, squares: Singles) -> int:
 
 
 @lean_kernel
-def _learn(rows: Singles, pulls: Singles, in_reach: Bools, flat: Singles, scratch: Singles) -> None:
+def _learn(
+    rows: Singles, pulls: Singles, in_reach: Bools, planes: Singles, scratch: Singles
+) -> None:
+    """One update for each row. `pulls` are the `offset_weights` times the learning rate."""
     height, width = (pulls.shape[2] + 1) // 2, (pulls.shape[3] + 1) // 2
     phases = len(pulls)
     squares, pull = scratch[0], scratch[1]
     for row in rows:
-        r0, c0 = divmod(_bmu(row, flat, squares), width)
+        r0, c0 = divmod(_bmu(row, planes, squares), width)
         r = 0
         while r < height:
-            # Lines in reach form one or two bands; each is updated as one long run.
+            # The grid rows in reach form one band, or two on a torus; each is contiguous.
             first = r
             while r < height and in_reach[r0 % phases, r % phases, r - r0 + height - 1]:
                 line = pulls[r0 % phases, r % phases, r - r0 + height - 1, width - 1 - c0 :]
@@ -80,7 +88,7 @@ def _learn(rows: Singles, pulls: Singles, in_reach: Bools, flat: Singles, scratc
                     target[c] = line[c]
                 r += 1
             if r > first:
-                _pull_band(row, pull, flat, first * width, r * width)
+                _pull_band(row, pull, planes, first * width, r * width)
             r += 1
 
 

@@ -1,4 +1,4 @@
-"""The estimator's options, checked, with every "auto" settled for the data at hand."""
+"""The estimator's options, validated, with every "auto" resolved for the data at hand."""
 
 import math
 from dataclasses import dataclass, replace
@@ -12,12 +12,12 @@ from som_widget.base.parallel import thread_count
 from som_widget.grid import Grid
 from som_widget.som.neighborhood import NEIGHBORHOODS
 
-_GOODNESS_SIGMAS = (0.3, 0.5, 0.7, 1.0, 1.4, 2.0, 3.0)
+_GOODNESS_SIGMAS = (0.3, 0.5, 0.7, 1.0, 1.4, 2.0, 3.0)  # the final sigmas that are tried
 
 
 @dataclass(frozen=True, eq=False)
 class Plan:
-    """One run of training."""
+    """The settings of one training run. In its schedules, `done` runs from 0 to 1."""
 
     grid: Grid
     algorithm: str
@@ -45,12 +45,12 @@ def make_plans(options: dict[str, Any], n_rows: int, features: int) -> list[Plan
     checks.flag("progress", options["progress"])
     checks.generator(options["random_state"])
     if isinstance(init, str) and init == "auto":
-        init = "sample" if grid.toroidal else "pca"  # a flat start would tear at the seam
-    # A disc of twice the radius spreads as far as the Gaussian does.
-    reach = 1.0 if neighborhood == "gaussian" else 2.0
+        init = "sample" if grid.toroidal else "pca"  # a plane would tear at a torus's seam
+    # A bubble or cone needs about twice the radius to spread as far as a Gaussian.
+    widening = 1.0 if neighborhood == "gaussian" else 2.0
     if isinstance(sigma, str):
         checks.choice("sigma, unless it is (start, end),", sigma, ("auto", "goodness"))
-        start, end = (reach * value for value in _auto_sigma(grid, n_rows))
+        start, end = (widening * value for value in _auto_sigma(grid, n_rows))
     else:
         start, end = _schedule("sigma", sigma, '"auto", "goodness" or (start, end)')
     plan = Plan(
@@ -65,19 +65,19 @@ def make_plans(options: dict[str, Any], n_rows: int, features: int) -> list[Plan
     )
     if not (isinstance(sigma, str) and sigma == "goodness"):
         return [plan]
-    ends = (reach * value for value in _GOODNESS_SIGMAS)
+    ends = (widening * value for value in _GOODNESS_SIGMAS)
     return [replace(plan, sigma=(start, end)) for end in ends if end <= start]
 
 
 def _auto_shape(n_rows: int) -> tuple[int, int]:
-    """Enough units for ridges to appear between clusters; rows are even, as a hex torus needs."""
+    """Enough units for ridges to appear between clusters; even rows, as a hex torus needs."""
     units = min(40 * math.sqrt(n_rows), 4000)
     rows = 2 * round(math.sqrt(units / 1.6) / 2)
     return rows, round(1.6 * rows)
 
 
 def _auto_sigma(grid: Grid, n_rows: int) -> tuple[float, float]:
-    # Where units outnumber rows, a narrow end would wall in every single row with a ridge.
+    # Where units outnumber rows, a small final sigma would put a ridge around every single row.
     spacing = grid.n_units / n_rows
     end = max(1.0, 0.5 * (spacing if min(grid.shape) == 1 else math.sqrt(spacing)))
     start = max(grid.shape) / 4
@@ -107,6 +107,7 @@ def _init(init: object, features: int) -> str | Floats:
 
 
 def as_codebook(name: str, value: object) -> Floats:
+    """`value` as a validated (rows, cols, features) array. `name` is for error messages."""
     form = f"{name} must be an array of numbers with shape (rows, cols, features)"
     try:
         codebook = np.array(value, dtype=np.float64, order="C")

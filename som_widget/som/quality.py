@@ -1,4 +1,8 @@
-"""How well a map fits rows. Rows with nothing known are left out of every measure."""
+"""Measures of how well a map fits rows. Rows whose values are all missing are left out.
+
+Topographic error: Kiviluoto (1996). Topology preservation in self-organizing maps. Proc. ICNN.
+Goodness: Kaski and Lagus (1996). Comparing self-organizing maps. Proc. ICANN.
+"""
 
 from collections.abc import Callable
 from functools import partial
@@ -11,12 +15,13 @@ from som_widget.features.encoded import Encoded
 from som_widget.grid import Grid, edge_graph, pair_distances
 from som_widget.som.bmu.matcher import Matcher
 
-Measure = Callable[[Matcher, Grid, Ints], Numbers]  # one value for each row, given its best unit
+Measure = Callable[[Matcher, Grid, Ints], Numbers]  # one value for each row, given its BMU
 
 
 def mean_of(
     measure: Measure, rows: Encoded, grid: Grid, units: Floats, n_jobs: int | None
 ) -> float:
+    """The weighted mean of a measure over the rows."""
     total, count = rows.fold(partial(_summed, measure, grid, units, n_jobs), np.add)
     if count == 0:
         raise ValueError("Every value in X is missing, so there is nothing to measure.")
@@ -37,16 +42,17 @@ def quantization_error(matcher: Matcher, grid: Grid, bmus: Ints) -> Numbers:
 
 
 def topographic_error(matcher: Matcher, grid: Grid, bmus: Ints) -> Numbers:
-    return are_apart(grid, bmus, matcher.nearest(barred=bmus))
+    return are_apart(grid, bmus, matcher.nearest(excluded=bmus))
 
 
 def are_apart(grid: Grid, bmus: Ints, second: Ints) -> Numbers:
-    """A map of one unit has no second, and so no error."""
+    """Whether each row's first and second BMU are not neighbors; False on a map of one unit."""
     return np.asarray((second != bmus) & (grid.neighbors[bmus] != second[:, None]).all(axis=1))
 
 
 def goodness(matcher: Matcher, grid: Grid, bmus: Ints) -> Numbers:
-    second = matcher.nearest(barred=bmus)
+    """Each row's distance to its BMU, plus the shortest path on the map to its second BMU."""
+    second = matcher.nearest(excluded=bmus)
     pairs = np.maximum(bmus, 0) * grid.n_units + np.maximum(second, 0)
     distinct, of_row = np.unique(pairs, return_inverse=True)
     paths = _path_lengths(grid, matcher.units, np.column_stack(np.divmod(distinct, grid.n_units)))

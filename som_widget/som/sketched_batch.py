@@ -1,7 +1,8 @@
-"""Batch training of wide rows, whose early epochs move only the units' sketches.
+"""Batch training for wide rows, whose early epochs update only the units' sketches.
 
-A unit is a weighted mean of rows, so its scores are that mean of their scores. Its features are
-worked out only when someone asks, and asking changes nothing.
+A unit is a weighted mean of rows, so its principal component scores are the same mean of their
+scores. Its full vector is computed lazily, when someone reads `units`, and reading it does not
+change the result. The last `EXACT_EPOCHS` are ordinary batch epochs.
 """
 
 from collections.abc import Callable
@@ -16,12 +17,12 @@ from som_widget.som.plan import Plan
 from som_widget.som.training_rows import TrainingRows, UnitSums
 
 EXACT_EPOCHS = 3
-_WIDE_SIGMA = 4  # from which the next unit is as good as the best, so that every other will do
+_WIDE_SIGMA = 4  # from this sigma up, only every other unit along each axis is a candidate
 
 
 class SketchedTrainer(BatchTrainer):
-    _owed: tuple[Candidates, float] | None  # with its sigma: a move not yet made in full
-    _base: Floats  # what that move starts from, whether or not the units were asked for since
+    _pending: tuple[Candidates, float] | None  # an update, and its sigma, made only in sketches
+    _base: Floats  # the units that it starts from, whether or not `units` was read since
     _sketches: Floats | None
     _sketched_sums: UnitSums | None
 
@@ -31,17 +32,17 @@ class SketchedTrainer(BatchTrainer):
         rows: TrainingRows,
         units: Floats,
         rng: np.random.Generator,
-        confine: Callable[[Floats], Floats] | None,
-        components: Sketcher,
+        constrain: Callable[[Floats], Floats] | None,
+        sketcher: Sketcher,
     ) -> None:
-        self._components, self._done = components, 0
-        super().__init__(plan, rows, units, rng, confine)
+        self._sketcher, self._done = sketcher, 0
+        super().__init__(plan, rows, units, rng, constrain)
 
     @property
     def units(self) -> Floats:
-        if self._owed is not None:
-            (candidates, sigma), self._owed = self._owed, None
-            totals = self.rows.sketched_sums(self._components, candidates, self._base).totals
+        if self._pending is not None:
+            (candidates, sigma), self._pending = self._pending, None
+            totals = self.rows.sketched_sums(self._sketcher, candidates, self._base).totals
             self._units = self._moved(self._base, totals, sigma)[0]
         return self._units
 
@@ -51,20 +52,20 @@ class SketchedTrainer(BatchTrainer):
             return
         sigma, before = self._sigma_of(epoch), self._candidates()
         after, all_moved = self._moved(self._sketched(), self._sums_of_sketches().totals, sigma)
-        if not all_moved:  # those that stay need their last places
+        if not all_moved:  # units that stay put need their full vectors
             self._base = self.units
-        self.sigma, self._done, self._owed = sigma, epoch + 1, (before, sigma)
-        self._sketches, self._unit_sums, self._sketched_sums = _flat(after), None, None
-        if self._confine is not None or not self._is_early:
+        self.sigma, self._done, self._pending = sigma, epoch + 1, (before, sigma)
+        self._sketches, self._unit_sums, self._sketched_sums = _without_residuals(after), None, None
+        if self._constrain is not None or not self._is_early:
             self.move_to(self.units)
 
     def move_to(self, units: Floats) -> None:
         super().move_to(units)
         self._base = self._units
-        self._owed = self._sketches = self._sketched_sums = None
+        self._pending = self._sketches = self._sketched_sums = None
 
-    def glimpse(self) -> tuple[Floats, float]:
-        """The units' scores, and the rows' summed distance. Early on that is to the sketches."""
+    def preview(self) -> tuple[Floats, float]:
+        """The units' scores, and the rows' summed distance: in early epochs, between sketches."""
         unit_sums = self._sums_of_sketches() if self._is_early else self.unit_sums()
         return self._sketched()[:, :-1], unit_sums.distance
 
@@ -74,8 +75,8 @@ class SketchedTrainer(BatchTrainer):
 
     def _sketched(self) -> Floats:
         if self._sketches is None:
-            sketches = self._components.sketch(self._units, self.plan.n_jobs)
-            self._sketches = _flat(sketches.astype(np.float64))
+            sketches = self._sketcher.sketch(self._units, self.plan.n_jobs)
+            self._sketches = _without_residuals(sketches.astype(np.float64))
         return self._sketches
 
     def _candidates(self) -> Candidates:
@@ -86,16 +87,16 @@ class SketchedTrainer(BatchTrainer):
 
     def _sums_of_sketches(self) -> UnitSums:
         if self._sketched_sums is None:
-            self._sketched_sums = self.rows.sketched_sums(self._components, self._candidates())
+            self._sketched_sums = self.rows.sketched_sums(self._sketcher, self._candidates())
         return self._sketched_sums
 
     def _search(self) -> UnitSums:
         if self._is_early:
-            return self.rows.sketched_sums(self._components, self._candidates(), self.units)
+            return self.rows.sketched_sums(self._sketcher, self._candidates(), self.units)
         return super()._search()
 
 
-def _flat(sketches: Floats) -> Floats:
-    """What the scores leave out of a row adds alike to its distance from every unit."""
+def _without_residuals(sketches: Floats) -> Floats:
+    """Zero the units' residual norms, so that a row's own adds equally to every distance."""
     sketches[:, -1] = 0
     return sketches

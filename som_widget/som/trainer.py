@@ -1,4 +1,4 @@
-"""What batch and online training share: the rows, the units so far, and their tally."""
+"""What batch and online training share: the rows, the current units, and the per-unit sums."""
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable
@@ -17,10 +17,10 @@ class Trainer(ABC):
         rows: TrainingRows,
         units: Floats,
         rng: np.random.Generator,
-        confine: Callable[[Floats], Floats] | None,
+        constrain: Callable[[Floats], Floats] | None,
     ) -> None:
-        """`confine` brings units back to where the metric needs them."""
-        self._confine = confine
+        """`constrain` is applied after every update; for the cosine metric it normalizes units."""
+        self._constrain = constrain
         self.plan, self.grid, self.rows, self.rng = plan, plan.grid, rows, rng
         self.sigma = plan.sigma[0]
         self.move_to(units)
@@ -34,11 +34,11 @@ class Trainer(ABC):
         """Train for one epoch, counted from 0, and leave in `sigma` the last width used."""
 
     def move_to(self, units: Floats) -> None:
-        self._units = units if self._confine is None else self._confine(units)
+        self._units = units if self._constrain is None else self._constrain(units)
         self._unit_sums: UnitSums | None = None
 
     def unit_sums(self) -> UnitSums:
-        """Kept, so that reporting an epoch's error costs no search of its own."""
+        """The sums for the current units. An epoch's error and the next update share them."""
         if self._unit_sums is None:
             self._unit_sums = self._search()
         return self._unit_sums

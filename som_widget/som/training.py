@@ -25,29 +25,56 @@ from som_widget.som.training_rows import LocalRows, TrainingRows
 
 @dataclass(frozen=True, eq=False)
 class Epoch:
-    """What `SOM.fit` tells its callback after each epoch."""
+    """The state of training that `SOM.fit` passes to its callback after each epoch.
 
-    number: int  # from 1
+    Attributes
+    ----------
+    number : int
+        The epochs run so far, so 1 in the first call.
+    total : int
+        The epochs planned. With ``sigma="goodness"``, both count through all the trial maps.
+    sigma : float
+        The neighborhood width that this epoch ended with, in grid units.
+    quantization_error : float
+        The mean distance from a row to its best-matching unit, in scaled space. In the early
+        epochs on a large, wide table, those units are found approximately.
+    codebook : ndarray of shape (rows, cols, features)
+        The units in scaled space. It is a copy, which the callback may keep.
+
+    Examples
+    --------
+    >>> import som_widget as sw
+    >>> X = sw.datasets.load("iris").drop(columns="species")
+    >>> epochs = []
+    >>> som = sw.SOM((6, 8), epochs=3, sigma=(4, 1)).fit(X, callback=epochs.append)
+    >>> [(epoch.number, round(epoch.sigma, 1)) for epoch in epochs]
+    [(1, 4.0), (2, 2.0), (3, 1.0)]
+    """
+
+    number: int
     total: int
     sigma: float
     quantization_error: float
-    codebook: Floats  # (rows, cols, features) in scaled space; a copy, yours to keep
+    codebook: Floats
 
 
 Callback = Callable[[Epoch], object]
-# Given the rows, the grid and any axes (features, fewer), it gives whom to show the start and each
-# epoch. With axes, the codebooks are scores on them: cheaper than a callback's, for wide rows.
+# The widget's hook. It is called once with the rows, the grid and any sketch axes (features,
+# fewer), and returns a function that is then shown the initial map and each epoch. If there are
+# axes, those codebooks are scores on them, which for wide rows is far cheaper than a callback.
 Watch = Callable[[Encoded, Grid, Floats | None], Callable[[Epoch], None]]
 
 
 @dataclass(frozen=True, eq=False)
-class Outcome:
+class TrainingResult:
     plan: Plan
     units: Floats
     epochs: int
 
 
 class Training:
+    """Trains one map for each plan, all from the same initial codebook."""
+
     def __init__(self, encoded: Encoded, plans: list[Plan]) -> None:
         self._encoded, self._plans = encoded, plans
         self._packing = Packing.around(encoded.sample(256))
@@ -61,7 +88,7 @@ class Training:
                 'Online training takes one row at a time. For a Dask table use "batch".'
             )
         may_sketch = plans[0].algorithm == "batch" and plans[0].epochs > EXACT_EPOCHS
-        self._components = self._rows.components(plans[0].grid.n_units) if may_sketch else None
+        self._sketcher = self._rows.sketcher(plans[0].grid.n_units) if may_sketch else None
 
     def run(
         self,
@@ -69,34 +96,34 @@ class Training:
         callback: Callback | None,
         progress: bool,
         watch: Watch | None = None,
-    ) -> Outcome:
-        """The outcome of the only plan, or of the one with the best goodness."""
+    ) -> TrainingResult:
+        """The result of the only plan, or of the one with the best goodness."""
         start = self._start(self._plans[0], rng)
         seed = rng.integers(2**63)  # every plan meets the rows in the same order
         total = sum(plan.epochs for plan in self._plans)
-        outcomes, done, stopped = list[Outcome](), 0, False
-        axes = self._components.axes if self._components else None
+        results, done, stopped = list[TrainingResult](), 0, False
+        axes = self._sketcher.axes if self._sketcher else None
         show = watch(self._encoded, self._plans[0].grid, axes) if watch else None
         with closing(ProgressBar("Training", "epoch", total, progress)) as bar:
             for plan in self._plans:
                 trainer = self._trainer(plan, start, np.random.default_rng(seed))
-                if show is not None and not outcomes:
-                    show(self._glimpse(trainer, 0, total))
+                if show is not None and not results:
+                    show(self._preview(trainer, 0, total))
                 epoch = 0
                 while epoch < plan.epochs and not stopped:
                     trainer.advance(epoch)
                     done += 1
                     bar.show(done)
                     if show is not None:
-                        show(self._glimpse(trainer, done, total))
+                        show(self._preview(trainer, done, total))
                     if callback is not None:
                         answer = callback(self._report(trainer, done, total))
                         stopped = answer is True or answer is np.True_  # not just anything truthy
                     epoch += 1
-                outcomes.append(Outcome(plan, self._packing.unpack(trainer.units), epoch))
+                results.append(TrainingResult(plan, self._packing.unpack(trainer.units), epoch))
                 if stopped:
                     break
-        return outcomes[0] if len(outcomes) == 1 else min(outcomes, key=self._goodness)
+        return results[0] if len(results) == 1 else min(results, key=self._goodness)
 
     def _start(self, plan: Plan, rng: np.random.Generator) -> Floats:
         if not isinstance(plan.init, str):
@@ -105,14 +132,14 @@ class Training:
         return start(plan.grid, self._rows, rng)
 
     def _trainer(self, plan: Plan, start: Floats, rng: np.random.Generator) -> Trainer:
-        confine = self._confine if self._encoded.on_sphere else None
-        if self._components is not None:
-            return SketchedTrainer(plan, self._rows, start, rng, confine, self._components)
+        constrain = self._normalized if self._encoded.on_sphere else None
+        if self._sketcher is not None:
+            return SketchedTrainer(plan, self._rows, start, rng, constrain, self._sketcher)
         kind = BatchTrainer if plan.algorithm == "batch" else OnlineTrainer
-        return kind(plan, self._rows, start, rng, confine)
+        return kind(plan, self._rows, start, rng, constrain)
 
-    def _confine(self, units: Floats) -> Floats:
-        """Among units of length 1, the nearest is the one at the smallest angle."""
+    def _normalized(self, units: Floats) -> Floats:
+        """Units of length 1, among which the nearest is the one at the smallest angle."""
         scaled = self._packing.unpack(units)
         lengths = np.linalg.norm(scaled, axis=1, keepdims=True)
         return self._packing.pack(scaled / np.where(lengths > 0, lengths, 1))
@@ -121,14 +148,13 @@ class Training:
         units, distance = self._packing.unpack(trainer.units), trainer.unit_sums().distance
         return self._epoch(trainer, done, total, units, distance)
 
-    def _glimpse(self, trainer: Trainer, done: int, total: int) -> Epoch:
-        if not (self._components and isinstance(trainer, SketchedTrainer)):
+    def _preview(self, trainer: Trainer, done: int, total: int) -> Epoch:
+        """`_report` for a `Watch`: with the codebook as scores, if training uses sketches."""
+        if not (self._sketcher and isinstance(trainer, SketchedTrainer)):
             return self._report(trainer, done, total)
-        (scores, distance), center = (
-            trainer.glimpse(),
-            self._packing.unpack(self._components.center),
-        )
-        scores = scores * self._packing.step + np.einsum("f,fa->a", center, self._components.axes)
+        scores, distance = trainer.preview()
+        center = self._packing.unpack(self._sketcher.center)
+        scores = scores * self._packing.step + np.einsum("f,fa->a", center, self._sketcher.axes)
         return self._epoch(trainer, done, total, scores, distance)
 
     def _epoch(
@@ -137,6 +163,6 @@ class Training:
         error = float(distance / self._rows.total_weight * self._packing.step)
         return Epoch(done, total, trainer.sigma, error, units.reshape(*trainer.grid.shape, -1))
 
-    def _goodness(self, outcome: Outcome) -> float:
-        plan, units = outcome.plan, outcome.units
+    def _goodness(self, result: TrainingResult) -> float:
+        plan, units = result.plan, result.units
         return quality.mean_of(quality.goodness, self._encoded, plan.grid, units, plan.n_jobs)

@@ -1,4 +1,4 @@
-"""The rows as training sees them: packed, without the empty ones, wherever they are kept."""
+"""The rows as training sees them, packed and without empty ones; and their per-unit sums."""
 
 import math
 from abc import ABC, abstractmethod
@@ -27,21 +27,23 @@ from som_widget.som.bmu.sketch import (
 )
 
 _BLOCK_NUMBERS = 2**23
-_REST_EPOCHS = 8
+_REST_EPOCHS = 8  # without pruning, after it has failed to save work twice in a row
 
 
 class UnitSums(NamedTuple):
+    """The result of one pass over the rows: all that a batch update needs."""
+
     # For each unit, the sums of its rows, then their counts: one for each feature if values are
     # missing, else one in all.
     totals: Floats
-    distance: float  # summed over the rows
+    distance: float  # to the BMU, summed over the rows
 
     def plus(self, other: "UnitSums") -> "UnitSums":
         return UnitSums(self.totals + other.totals, self.distance + other.distance)
 
 
 class TrainingRows(ABC):
-    """`count` and `take` see each row as often as its weight says."""
+    """Rows in memory or on Dask. `count` and `take` repeat each as often as its weight says."""
 
     def __init__(self, encoded: Encoded, stored: int, weights: Floats | None) -> None:
         self.features, self.has_missing = encoded.features, encoded.has_missing
@@ -61,18 +63,19 @@ class TrainingRows(ABC):
 
     @abstractmethod
     def sketched_sums(
-        self, components: Sketcher, candidates: Candidates, units: Floats | None = None
+        self, sketcher: Sketcher, candidates: Candidates, units: Floats | None = None
     ) -> UnitSums:
-        """With winners by their sketches. It is of the rows' sketches; given `units`, of rows."""
+        """`unit_sums` with BMUs found by sketches. It sums sketches, or rows if given `units`."""
 
-    def components(self, n_units: int) -> Sketcher | None:
-        """None where rough epochs would not pay."""
+    def sketcher(self, n_units: int) -> Sketcher | None:
+        """A sketcher fitted to these rows, or None if sketches would not pay."""
         if not worth_sketching(self.count, self.features, n_units):
             return None
         sample = self.take(sample_of(self.count, SAMPLE_ROWS))
         return Sketcher(sample) if np.isnan(sample).mean() <= MOST_MISSING else None
 
     def mean(self) -> Floats:
+        """Each feature's weighted mean, as the sums of a map of one unit give it."""
         sums, counts = np.split(
             self.unit_sums(np.zeros((1, self.features))).totals[0], [self.features]
         )
@@ -80,7 +83,7 @@ class TrainingRows(ABC):
 
 
 class LocalRows(TrainingRows):
-    """Packed once; or, if that might not fit in memory, a block at a time in every epoch."""
+    """Rows in memory, packed once; or memory-mapped ones, packed block by block every epoch."""
 
     def __init__(self, encoded: Encoded, packing: Packing, grid: Grid, n_jobs: int | None) -> None:
         self._encoded, self._packing, self._n_jobs = encoded, packing, n_jobs
@@ -90,14 +93,14 @@ class LocalRows(TrainingRows):
         super().__init__(encoded, len(encoded if self._known is None else self._known), weights)
         self._packed = None if encoded.matrix.streamed else self._pack(slice(None))
         self._grid = grid
-        self._patches = None
+        self._pruned = None
         if worth_pruning(grid, self.stored * self.features):
-            self._patches = PrunedSearch(
+            self._pruned = PrunedSearch(
                 grid, self.take(sample_of(self.count, 128)), self.has_missing
             )
-        self._rough_sketches: dict[int, Singles] = {}
+        self._sketches_for_search: dict[int, Singles] = {}
         self._bmus: list[Ints] = []  # of each block, in the last epoch
-        self._sketches: dict[int, Singles] = {}
+        self._sketches_for_bounds: dict[int, Singles] = {}
         self._poor = 0  # epochs in a row in which pruning has not paid
         self._rest = 0  # epochs for which it is then not tried
 
@@ -105,16 +108,16 @@ class LocalRows(TrainingRows):
         return self._pack(rows) if self._packed is None else self._packed[rows]
 
     def sketched_sums(
-        self, components: Sketcher, candidates: Candidates, units: Floats | None = None
+        self, sketcher: Sketcher, candidates: Candidates, units: Floats | None = None
     ) -> UnitSums:
         totals = sketched_totals(candidates, units, self.has_missing)
         distance, self._bmus = 0.0, []
         for index, (rows, weights) in enumerate(self._blocks()):
-            own = self._rough_sketches.get(index)
+            own = self._sketches_for_search.get(index)
             if own is None:
-                own = components.sketch(rows, self._n_jobs)
+                own = sketcher.sketch(rows, self._n_jobs)
                 if self._packed is not None:
-                    self._rough_sketches[index] = own
+                    self._sketches_for_search[index] = own
             bmus, summed = add_by_sketches(
                 rows, own, weights, candidates, units, totals, self._n_jobs
             )
@@ -123,22 +126,24 @@ class LocalRows(TrainingRows):
         return UnitSums(totals, distance)
 
     def unit_sums(self, units: Floats) -> UnitSums:
-        self._rough_sketches.clear()
+        self._sketches_for_search.clear()
         of_the_map = len(units) == self._grid.n_units
-        patches = self._patches if of_the_map and self._bmus and self._rest <= 0 else None
-        if patches:
-            patches.aim(units, self._n_jobs)
-        dense = None if patches else DenseSearch(units)
+        pruned = self._pruned if of_the_map and self._bmus and self._rest <= 0 else None
+        if pruned:
+            pruned.set_codebook(units, self._n_jobs)
+        dense = None if pruned else DenseSearch(units)
         totals, distance = new_totals(len(units), self.features, self.has_missing), 0.0
         found, shares = [], []
         for index, (rows, weights) in enumerate(self._blocks()):
-            if patches:
-                if index not in self._sketches:
-                    self._sketches[index] = patches.sketch(rows, self._n_jobs)
+            if pruned:
+                if index not in self._sketches_for_bounds:
+                    self._sketches_for_bounds[index] = pruned.sketch(rows, self._n_jobs)
                 sketches = (
-                    self._sketches.pop(index) if self._packed is None else self._sketches[index]
+                    self._sketches_for_bounds.pop(index)
+                    if self._packed is None
+                    else self._sketches_for_bounds[index]
                 )
-                bmus, squares, share = patches.nearest(
+                bmus, squares, share = pruned.nearest(
                     rows, sketches, self._bmus[index], self._n_jobs
                 )
                 shares.append(share)
@@ -150,7 +155,7 @@ class LocalRows(TrainingRows):
             found.append(bmus)
         if of_the_map:
             self._bmus = found
-            # One poor epoch proves nothing: the first follows the winners of an unordered start.
+            # One poor epoch proves nothing: the first uses the BMUs of an unordered map.
             self._poor = self._poor + 1 if shares and not saves_work(float(np.mean(shares))) else 0
             self._rest = _REST_EPOCHS if self._poor == 2 else self._rest - 1
         return UnitSums(totals, distance)
@@ -175,7 +180,7 @@ def sketched_totals(
     candidates: Candidates, units: Floats | Singles | None, has_missing: bool
 ) -> Floats:
     summed = candidates.sketches if units is None else units
-    return new_totals(candidates.among, summed.shape[1], has_missing and units is not None)
+    return new_totals(candidates.n_units, summed.shape[1], has_missing and units is not None)
 
 
 def add_by_sketches(
@@ -187,7 +192,7 @@ def add_by_sketches(
     totals: Floats,
     n_jobs: int | None,
 ) -> tuple[Ints, float]:
-    """One block's share of `Rows.rough_tally`: its winners, and their summed distance."""
+    """One block's part of `sketched_sums`. Returns its BMUs and their summed distance."""
     nearest, squares = DenseSearch(candidates.sketches).nearest(sketches, False, n_jobs)
     bmus = candidates.units[nearest]
     if units is not None:
@@ -205,7 +210,7 @@ def add_to_sums(
     totals: Floats,
     n_jobs: int | None,
 ) -> float:
-    """Adds the rows to their winners' `totals`, and returns their summed distance."""
+    """Add the rows to their BMUs' `totals`, and return their summed distance."""
     if weights is None:
         _sum_per_unit(rows, bmus, has_missing, totals, n_jobs)
         return float(np.sqrt(squares).sum(dtype=np.float64))
@@ -223,12 +228,12 @@ def add_to_sums(
 def _sum_per_unit(
     rows: Singles, bmus: Ints, has_missing: bool, totals: Floats, n_jobs: int | None
 ) -> None:
-    """Each chunk takes some of the units, so every sum adds its rows in their own order."""
+    """Threads split the units, not the rows, so that each sum is added in a fixed order."""
 
     def add(units: slice) -> None:
         _add_rows(rows, bmus, has_missing, units.start, units.stop, totals)
 
-    # Every chunk looks at every winner, which only a wide row repays.
+    # Every chunk scans all the BMUs, which only wide rows repay.
     chunks = min(8, 1 + rows.shape[1] // 64)
     for_chunks(add, len(totals), math.ceil(len(totals) / chunks), n_jobs)
 

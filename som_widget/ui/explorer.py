@@ -21,7 +21,7 @@ from som_widget.analysis.summary import summary_frame
 from som_widget.base import checks
 from som_widget.features.preprocessing import Preprocessing
 from som_widget.io.atomic import PathLike
-from som_widget.io.source import reading
+from som_widget.io.source import read_errors
 from som_widget.scene.look import Glyph
 from som_widget.som.estimator import SOM
 from som_widget.ui import hosting
@@ -134,7 +134,7 @@ def explore(
     if isinstance(data, str | os.PathLike) and Path(data).suffix.lower() == ".npz":
         if roles or som_options or any(each is not None for each in (columns, som, glyph, missing)):
             raise ValueError("A saved exploration opens as it was. Pass its path alone.")
-        with reading(data, "saved exploration"):
+        with read_errors(data, "saved exploration"):
             return Explorer(widget_of(*read_exploration(data)))
 
     def start(data: Any, guessed: dict[str, Hashable]) -> MapWidget:

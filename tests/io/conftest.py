@@ -7,7 +7,7 @@ import som_widget as sw
 
 @pytest.fixture
 def read(tmp_path):
-    """Gives the table, and all that was told."""
+    """Reads a file, and gives the table and its warnings."""
 
     def read(content, name="table.txt", **options):
         (tmp_path / name).write_bytes(content.encode() if isinstance(content, str) else content)

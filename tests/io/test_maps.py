@@ -18,11 +18,11 @@ VERSION_1 = Path(__file__).with_name("version_1.npz")
 MEASURES = iris().iloc[:, :4]
 
 
-def matches(som, data, best):
-    return int((som.predict(data) == best["row"] * som.grid_.shape[1] + best["col"]).sum())
+def matches(som, data, bmus):
+    return int((som.predict(data) == bmus["row"] * som.grid_.shape[1] + bmus["col"]).sum())
 
 
-def test_the_fields_own_files():
+def test_files_written_by_som_pak_and_databionic():
     folder = public_data("formats")
     for path in folder.glob("*/*"):
         if path.suffix in (".wts", ".wgt"):
@@ -106,7 +106,7 @@ def test_the_databionic_tables_come_back(tmp_path):
 
 @pytest.mark.parametrize("topology", ["rectangular", "hexagonal"])
 @pytest.mark.parametrize("shape", [(5, 6), (4, 7)])
-def test_a_minisom_map_keeps_its_winners_and_neighbors(topology, shape):
+def test_a_minisom_map_keeps_its_bmus_and_neighbors(topology, shape):
     X, theirs = blobs(), MiniSom(*shape, 4, topology=topology, random_seed=0)
     theirs.train(X, 300)
     # MiniSom's first axis runs across, and on hex it shifts every other row from the last.
@@ -290,7 +290,7 @@ def test_a_mutated_file_gives_a_result_or_our_own_error(tmp_path, suffix):
     json.loads(Path(__file__).with_name("somoclu.json").read_text()),
     ids=lambda m: m["grid"] + m["kind"],
 )
-def test_a_somoclu_map_keeps_its_winners_and_neighbors(theirs):
+def test_a_somoclu_map_keeps_its_bmus_and_neighbors(theirs):
     codebook, hexagonal = np.array(theirs["codebook"]), theirs["grid"] == "hexagonal"
     som = sw.SOM.from_codebook(codebook, "hex" if hexagonal else "rect", theirs["kind"] == "toroid")
     assert som.predict(blobs(40, 3)).tolist() == [row * 6 + col for col, row in theirs["winners"]]

@@ -1,4 +1,4 @@
-"""No row is dropped, and no value changed, without a word."""
+"""No row is dropped, and no value changed, without a warning."""
 
 import io
 import itertools
@@ -11,7 +11,7 @@ from hypothesis import strategies as st
 
 import som_widget as sw
 from som_widget.io.reading import parse_table
-from som_widget.io.text.formulas import guarded, unguarded
+from som_widget.io.text.formulas import escape_formulas, unescape_formulas
 from som_widget.io.text.table_layout import Options
 from tests.io.files import workbook
 
@@ -46,7 +46,7 @@ def test_last_rows_without_numbers_are_rows(read, late):
         ("Source: us\n* estimated\n(a) in part\n", None),
     ],
 )
-def test_footnotes_that_may_be_rows_are_told(read, below, named):
+def test_footnotes_that_may_be_rows_are_reported(read, below, named):
     table, told = read(HEAD + BODY + below)
     assert table["job"].tolist() == JOBS
     assert [f"such as {named!r}" in note for note in told] == [True] * bool(named)
@@ -62,7 +62,7 @@ def test_footnotes_that_may_be_rows_are_told(read, below, named):
         ("n,pay,hours\nlost,,\n1,2,3\n4,5,6\n7,8,9\n", "lost"),
     ],
 )
-def test_other_lines_that_may_be_rows_are_told(read, content, named):
+def test_other_lines_that_may_be_rows_are_reported(read, content, named):
     assert any(repr(named) in note for note in read(content)[1])
 
 
@@ -71,7 +71,7 @@ NAMES = st.sampled_from([*JOBS, LONG_NAME, "Source: us", "* star", "# 1", "Total
 
 @settings(derandomize=True, deadline=None, max_examples=150, database=None)
 @given(st.lists(st.tuples(NAMES, st.sampled_from([",", "1,", "1,2", "a b,"])), max_size=6))
-def test_a_row_is_kept_or_told_unless_it_is_plainly_a_note(rows):
+def test_a_row_is_kept_or_reported_unless_it_is_plainly_a_note(rows):
     text = HEAD + BODY + "".join(f"{name},{rest}\n" for name, rest in rows)
     table = parse_table(io.BytesIO(text.encode()), "a.csv", Options())
     plain = ("Source: us", "* star", "# 1")
@@ -90,7 +90,7 @@ PAIRS = ["1", "2", "3", "4", *(f"{a},{b}" for a, b in itertools.combinations([1,
 
 @pytest.mark.parametrize("shops", [PAIRS, ["1", "2", "3,1", "2,1,3"], ["1", "2", "3", "1, 3"]])
 @pytest.mark.parametrize("sep", ",;")
-def test_ticked_answers_stay_as_written_and_settle_no_decimal_mark(read, shops, sep):
+def test_multi_select_answers_stay_as_written_and_settle_no_decimal_mark(read, shops, sep):
     table, (told,) = read(with_shops(shops, sep))
     assert (table["shops"].tolist(), "ticked answers, in column 'shops'" in told) == (shops, True)
     with_pay = with_shops(shops, sep, pay="39,521")
@@ -100,7 +100,7 @@ def test_ticked_answers_stay_as_written_and_settle_no_decimal_mark(read, shops, 
     assert (table["shops"].tolist(), table["pay"][0]) == (shops, 39521)
 
 
-def test_too_few_ticks_to_tell_go_by_the_other_columns_or_are_told(read):
+def test_too_few_multi_select_answers_go_by_the_other_columns_or_are_reported(read):
     few = ["1", "2", "1,3"]
     table, (told,) = read(with_shops(few))
     assert (table["shops"][2], "If they are ticked" in told) == (1.3, True)
@@ -115,7 +115,7 @@ def test_too_few_ticks_to_tell_go_by_the_other_columns_or_are_told(read):
     ("cells", "options"),
     [(["1", "1,3", "1,7", "2", "2,3", "2,7", "3,7"], {}), (PAIRS, {"decimal": ","})],
 )
-def test_decimal_commas_that_resemble_ticks_are_numbers(read, cells, options):
+def test_decimal_commas_that_resemble_multi_select_answers_are_numbers(read, cells, options):
     table, told = read(with_shops(cells, ";"), **options)
     assert (table["shops"].tolist(), told) == ([float(c.replace(",", ".")) for c in cells], [])
 
@@ -152,7 +152,7 @@ def test_a_workbooks_numbers_among_words_are_as_they_were_typed(read):
         assert table["0.1"].tolist() == [1.234, 2.5, 3, 4, 5]
 
 
-def test_hidden_rows_and_columns_are_told(read):
+def test_hidden_rows_and_columns_are_reported(read):
     def hide(sheet):
         sheet.row_dimensions[3].hidden = sheet.row_dimensions[40].hidden = True
         sheet.column_dimensions.group("B", "F", hidden=True)
@@ -185,8 +185,8 @@ def test_no_part_of_a_cell_starts_like_a_formula(tmp_path, cell):
 
 @settings(derandomize=True, database=None, max_examples=300)
 @given(st.text("a'=;\n \"-", max_size=8))
-def test_the_guard_can_be_taken_off(text):
-    assert unguarded(guarded(text)) == text
+def test_escaping_formulas_is_reversible(text):
+    assert unescape_formulas(escape_formulas(text)) == text
 
 
 def test_a_text_column_with_an_empty_cell_is_whole_wherever_it_lies(read):

@@ -36,7 +36,7 @@ def test_a_mapped_file_is_never_copied_whole_and_gives_the_same_bits(
 
 @pytest.fixture
 def interruptible():
-    """A shell starts its background jobs deaf to Ctrl-C."""
+    """Restores the handler of SIGINT, which a shell's background jobs ignore."""
     before = signal.signal(signal.SIGINT, signal.default_int_handler)
     yield
     signal.signal(signal.SIGINT, before)

@@ -13,10 +13,10 @@ from tests.samples import blobs, flat
 def test_the_pruned_search_is_exact(seed):
     rng = np.random.default_rng(seed)
     shape = [(13, 21), (1, 300), (70, 3), (40, 45)][seed % 4]
-    features, gaps = [1, 3, 12, 130][seed // 4 % 4 if seed < 16 else 2], seed % 3 == 0
+    features, has_missing = [1, 3, 12, 130][seed // 4 % 4 if seed < 16 else 2], seed % 3 == 0
     if shape == (40, 45) and features == 130:
         shape = (16, 20)
-    X = blobs(301, features, seed, missing=0.25 * gaps * (features > 1))
+    X = blobs(301, features, seed, missing=0.25 * has_missing * (features > 1))
     X = X[~np.isnan(X).all(axis=1)]
     X[:5] *= 30  # far outliers
     som = sw.SOM(shape, epochs=int(rng.integers(4)), sigma=(6, 0.3), scale=None).fit(X)
@@ -24,8 +24,8 @@ def test_the_pruned_search_is_exact(seed):
         (1000 * X).astype(np.float32),
         (1000 * flat(som.codebook_)).astype(np.float32).astype(float),
     )
-    search = PrunedSearch(som.grid_, X, gaps)
-    search.aim(units, None)
+    search = PrunedSearch(som.grid_, X, has_missing)
+    search.set_codebook(units, None)
     last = rng.integers(len(units), size=len(X))
     bmus, squares, _ = search.nearest(X, search.sketch(X, None), last, None)
     apart = plain.distances(X.astype(float), units)

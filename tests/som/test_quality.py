@@ -22,14 +22,14 @@ def test_measures_match_the_formulas(shape, lattice, toroidal):
     som, X = random_map(shape, lattice, toroidal, features=5), blobs(80, 5, missing=0.1) / 3
     units = flat(som.codebook_)
     apart = plain.distances(X, units)
-    best, second = apart.argsort(axis=1)[:, :2].T
+    bmus, second = apart.argsort(axis=1)[:, :2].T
     sides = plain.are_neighbors(shape, lattice, toroidal, corners=False)
     paths = plain.shortest_paths(sides, plain.distances(units, units))
-    torn = ~plain.are_neighbors(shape, lattice, toroidal)[best, second]
+    torn = ~plain.are_neighbors(shape, lattice, toroidal)[bmus, second]
     X = np.vstack([X, np.full(5, np.nan)])  # counts for nothing
     assert som.quantization_error(X) == pytest.approx(apart.min(axis=1).mean())
     assert som.topographic_error(X) == pytest.approx(torn.mean())
-    assert som.goodness(X) == pytest.approx((apart.min(axis=1) + paths[best, second]).mean())
+    assert som.goodness(X) == pytest.approx((apart.min(axis=1) + paths[bmus, second]).mean())
 
 
 def test_a_path_may_run_through_identical_units():

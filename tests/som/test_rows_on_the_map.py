@@ -14,14 +14,14 @@ from tests.samples import blobs, customers, every_form, flat
 def test_a_rows_place_rounds_to_its_unit(shape, lattice, toroidal):
     X = np.vstack([blobs(missing=0.1), np.full(4, 1e9), np.full(4, np.nan)])
     som = sw.SOM(shape, lattice, toroidal).fit(X[:150])
-    places, best = som.transform(X), som.predict(X)
-    assert np.array_equal(np.isnan(places).any(axis=1), best < 0)
-    assert (np.round(places[best >= 0]) @ [shape[1], 1]).tolist() == best[best >= 0].tolist()
-    assert len(np.unique(places[best >= 0], axis=0)) > 140
+    places, bmus = som.transform(X), som.predict(X)
+    assert np.array_equal(np.isnan(places).any(axis=1), bmus < 0)
+    assert (np.round(places[bmus >= 0]) @ [shape[1], 1]).tolist() == bmus[bmus >= 0].tolist()
+    assert len(np.unique(places[bmus >= 0], axis=0)) > 140
 
 
 @pytest.mark.parametrize("lattice", ["rect", "hex"])
-def test_on_an_even_net_a_row_moves_by_its_residual(lattice):
+def test_on_a_regular_codebook_a_row_moves_by_its_residual(lattice):
     grid = sw.Grid((6, 7), lattice, False)
     som = sw.SOM.from_codebook(grid.positions.reshape(6, 7, 2) * 10, lattice)
     pitch = grid.positions[7, 1]
@@ -36,7 +36,7 @@ def test_a_rows_score_is_minus_its_distance():
     np.testing.assert_allclose(som.score_samples(X), [*-wanted, np.nan], atol=1e-6)
 
 
-def test_filling_beats_the_means_and_touches_nothing_else():
+def test_imputing_beats_the_means_and_touches_nothing_else():
     X = load_wine().data
     hidden = np.random.default_rng(0).random(X.shape) < 0.1
     holed = np.where(hidden, np.nan, X)
@@ -47,7 +47,7 @@ def test_filling_beats_the_means_and_touches_nothing_else():
     assert np.linalg.norm(ours) < 0.8 * np.linalg.norm(means)
 
 
-def test_a_filled_table_keeps_its_types_and_its_other_columns():
+def test_an_imputed_table_keeps_its_types_and_its_other_columns():
     whole = customers().astype({"age": "Int64", "member": "boolean"}).set_index(np.arange(600) // 2)
     holed = whole.mask(np.random.default_rng(0).random(whole.shape) < 0.1)
     holed.iloc[0] = None

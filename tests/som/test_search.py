@@ -18,7 +18,7 @@ def test_a_units_own_vector_finds_it_by_row_and_column():
 
 
 @pytest.mark.parametrize("seed", range(12))
-def test_the_nearest_unit_is_the_plain_one(seed):
+def test_the_bmu_matches_the_formula(seed):
     rng = np.random.default_rng(seed)
     features = int(rng.choice([1, 2, 7, 33, 900]))
     som = random_map(rng.integers(1, 15, 2), features=features, seed=seed)
@@ -53,8 +53,8 @@ def test_one_pass_gives_the_nearest_few_and_the_counts_within_a_radius(seed):
     som = random_map(rng.integers(2, 15, 2), features=features, seed=seed)
     X = rng.normal(size=(rng.integers(1, 300), features))
     apart = plain.distances(X, flat(som.codebook_))
-    best, counts = matcher_for(som, X).nearest_and_counts(radius := 1.001 * np.median(apart))
-    assert np.array_equal(best, apart.argmin(axis=1))
+    bmus, counts = matcher_for(som, X).nearest_and_counts(radius := 1.001 * np.median(apart))
+    assert np.array_equal(bmus, apart.argmin(axis=1))
     assert np.array_equal(counts, (apart <= radius).sum(axis=0))
     X[::3, 0] = np.nan
     units = flat(som.codebook_)
@@ -66,7 +66,7 @@ def test_one_pass_gives_the_nearest_few_and_the_counts_within_a_radius(seed):
     np.testing.assert_allclose(np.take_along_axis(wanted, found, 1), squares, rtol=1e-4, atol=1e-6)
 
 
-def test_what_is_remembered_of_a_map_is_dropped_when_any_number_changes():
+def test_memoized_results_are_dropped_when_the_codebook_changes():
     som, made = random_map((5, 7)), itertools.count()
     assert [memoize(som, "key", made.__next__) for _ in range(2)] == [0, 0]
     som.codebook_[0, :2] *= -1

@@ -22,7 +22,7 @@ def test_whole_weights_equal_repeated_rows(scale, options, shares):
     np.testing.assert_allclose(weighted.codebook_, repeated.codebook_, atol=1e-6)
 
 
-def test_that_holds_in_a_pruned_search_and_for_the_error_reported():
+def test_weights_equal_repeats_in_a_pruned_search_and_in_the_reported_error():
     X, weights = blobs(6000, 12), np.random.default_rng(0).integers(4, size=6000)
     ours, theirs = [], []
     sw.SOM((20, 30), epochs=5).fit(X, sample_weight=weights, callback=ours.append)
@@ -73,8 +73,8 @@ def test_cosine_sees_only_directions_at_every_stage(algorithm):
     assert np.array_equal(one.codebook_, other.codebook_)
     typical = one.prototypes_.to_numpy()
     similarity = X @ typical.T / np.linalg.norm(typical, axis=1)
-    best = one.predict(X * lengths)
-    np.testing.assert_allclose(similarity[np.arange(400), best], similarity.max(axis=1), rtol=1e-6)
+    bmus = one.predict(X * lengths)
+    np.testing.assert_allclose(similarity[np.arange(400), bmus], similarity.max(axis=1), rtol=1e-6)
     for stage in (sw.p_matrix, sw.u_star_matrix, sw.SOM.transform, sw.SOM.score_samples):
         assert np.array_equal(stage(one, X), stage(one, X * lengths))
     assert sw.cluster(one, X * lengths).crosstab(classes).adjusted_rand == 1
@@ -82,7 +82,7 @@ def test_cosine_sees_only_directions_at_every_stage(algorithm):
     assert colors.interpolate(one, X) == colors.interpolate(one, X * lengths)
 
 
-def test_under_cosine_a_row_of_zeros_has_no_unit_and_a_gap_is_filled_to_size():
+def test_under_cosine_a_row_of_zeros_has_no_unit_and_a_missing_value_is_imputed_to_scale():
     X, lengths, _ = directions()
     X = X * lengths
     holed = X.copy()

@@ -42,7 +42,7 @@ def read_arff(lines: list[NumberedLine]) -> pd.DataFrame:
 
 
 def _kind(text: str) -> Any:
-    """A list of levels, or the type's name."""
+    """An attribute's type: the list of its levels if it is nominal, else the type's name."""
     if text.startswith("{"):
         return list(dict.fromkeys(map(_unquoted, _split(text[1:].rpartition("}")[0]) or [""])))
     if (kind := text.split()[0].lower()) not in (*_NUMERIC, "string", "date"):
@@ -51,6 +51,7 @@ def _kind(text: str) -> Any:
 
 
 def _split(text: str) -> list[str]:
+    """A line's cells, without any trailing % comment."""
     if not re.search("""['"%\t]""", text):
         return [cell.strip() for cell in text.split(",")]
     uncommented = re.match(rf"""(?:{_QUOTED}|[^'"%])*""", text)

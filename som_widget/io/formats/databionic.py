@@ -1,4 +1,8 @@
-"""The files of the Databionic ESOM Tools, as those, R and somoclu write them."""
+"""The files of the Databionic ESOM Tools, in the dialects of those tools, R and somoclu.
+
+.lrn holds data, .cls classes, .names row names, .bm BMUs, .umx a U-matrix and .wts a codebook.
+Header lines start with %, and comments with #.
+"""
 
 import re
 from collections.abc import Iterable
@@ -10,29 +14,29 @@ from som_widget.base import limits
 from som_widget.io.formats.lines import (
     MapFile,
     NumberedLine,
-    cell,
+    as_cell,
+    as_word,
     counts_in,
     expect_rows,
-    facts_in,
+    metadata_comment,
+    metadata_in,
     number_lines,
     numbers_in,
-    our_note,
     split_rows,
-    word,
 )
 from som_widget.io.text.headers import distinct
 
-_KEY, _DATA, _IGNORED, _CLASS = 9, 1, 0, 3
+_KEY, _DATA, _IGNORED, _CLASS = 9, 1, 0, 3  # the column types of .lrn
 _FROM_ZERO = "# Rows and columns count from 0. In R, read this with ESOMjavaTool = TRUE."
 
 
 def read_lrn(lines: list[NumberedLine]) -> pd.DataFrame:
-    head, body = _parts(lines, 3)
+    head, body = _head_and_body(lines, 3)
     expect_rows(_counts(head[0], 1)[0], body)
     kinds = _counts(head[2], 1)  # not the count above it, from which somoclu leaves out the key
     limits.enforce_codebook(1, len(kinds))
     names = _names(head[3], len(kinds)) if len(head) > 3 else None
-    spelled = facts_in(lines).get("names", {})
+    spelled = metadata_in(lines).get("names", {})
     names = names and distinct([str(spelled.get(name, name)) for name in names])
     values = numbers_in(body, split_rows(body, len(kinds)), len(kinds))
     frame = pd.DataFrame(values, columns=names or [f"column {n}" for n in range(len(kinds))])
@@ -47,7 +51,7 @@ def read_lrn(lines: list[NumberedLine]) -> pd.DataFrame:
 
 
 def read_cls(lines: list[NumberedLine]) -> pd.DataFrame:
-    head, body = _parts(lines, 1)
+    head, body = _head_and_body(lines, 1)
     expect_rows(_counts(head[0], 1)[0], body)
     keys, classes = numbers_in(body, split_rows(body, 2), 2).T
     frame = pd.DataFrame({"class": _keys(classes).to_numpy()}, _keys(keys))
@@ -60,7 +64,7 @@ def read_cls(lines: list[NumberedLine]) -> pd.DataFrame:
 
 
 def read_names(lines: list[NumberedLine]) -> pd.DataFrame:
-    head, body = _parts(lines, 1)
+    head, body = _head_and_body(lines, 1)
     expect_rows(_counts(head[0], 1)[0], body)
     keys = numbers_in(body, split_rows(body, 1, exactly=False), 1)[:, 0]
     names, _, descriptions = zip(
@@ -72,15 +76,15 @@ def read_names(lines: list[NumberedLine]) -> pd.DataFrame:
 
 
 def read_bm(lines: list[NumberedLine]) -> pd.DataFrame:
-    """Rows and columns from 0, whichever way the file counts."""
-    head, body = _parts(lines, 2)
+    """Each key's BMU, with row and column counted from 0, whichever way the file counts."""
+    head, body = _head_and_body(lines, 2)
     rows, cols, *torus = _counts(head[0], 2)
     expect_rows(_counts(head[1], 1)[0], body)
     values = numbers_in(body, split_rows(body, 3), 3)
     cells = np.column_stack([_keys(values[:, 1]), _keys(values[:, 2])])
     notes = []
     if cells.min() > 0 and all(line.text != _FROM_ZERO for line in lines):
-        if torus or (cells == (rows, cols)).any():  # R writes the flag, and from 1
+        if torus or (cells == (rows, cols)).any():  # R writes the flag, and counts from 1
             cells -= 1
         else:
             notes.append("It does not show whether its units count from 0 or 1; 0 is assumed.")
@@ -94,14 +98,14 @@ def read_bm(lines: list[NumberedLine]) -> pd.DataFrame:
 
 
 def read_umx(lines: list[NumberedLine]) -> pd.DataFrame:
-    head, body = _parts(lines, 1)
+    head, body = _head_and_body(lines, 1)
     rows, cols, *_ = _counts(head[0], 2)
     expect_rows(rows, body)
     return pd.DataFrame(numbers_in(body, split_rows(body, cols), cols))
 
 
 def read_wts(lines: list[NumberedLine]) -> MapFile:
-    head, body = _parts(lines, 2)
+    head, body = _head_and_body(lines, 2)
     (rows, cols, *flag), features = _counts(head[0], 2), _counts(head[1], 1)[0]
     limits.enforce_codebook(rows * cols, features)
     expect_rows(rows * cols, body)
@@ -118,7 +122,9 @@ def read_wts(lines: list[NumberedLine]) -> MapFile:
     )
 
 
-def _parts(lines: list[NumberedLine], least: int) -> tuple[list[NumberedLine], list[NumberedLine]]:
+def _head_and_body(
+    lines: list[NumberedLine], least: int
+) -> tuple[list[NumberedLine], list[NumberedLine]]:
     head = [
         NumberedLine(number, text[1:].strip()) for number, text in lines if text.startswith("%")
     ]
@@ -149,7 +155,7 @@ def _keys(values: np.ndarray) -> pd.Index:
 
 
 def keyed_lines(frame: pd.DataFrame, head: list[str], rows: list[str]) -> list[str]:
-    """Rows keep their keys if they were read with some; else they count from 1."""
+    """The header, then each row after its key: the one that it was read with, or 1, 2, 3..."""
     keyed = frame.index.name == "key" and frame.index.dtype.kind in "iu"
     keys = frame.index if keyed else range(1, len(frame) + 1)
     return [
@@ -165,19 +171,21 @@ def lrn_lines(numbers: pd.DataFrame) -> list[str]:
     heading = "\t".join([distinct([*names, "Key"])[-1], *names])
     rows = number_lines(numbers.to_numpy(np.float64, na_value=np.nan), "\t", "NaN")
     spelled = {
-        own: cell(key) for own, key in zip(names, numbers.columns, strict=True) if own != cell(key)
+        own: as_cell(key)
+        for own, key in zip(names, numbers.columns, strict=True)
+        if own != as_cell(key)
     }
     head = [str(len(numbers)), str(width + 1), kinds, heading]
-    return [our_note({"names": spelled})] * bool(spelled) + keyed_lines(numbers, head, rows)
+    return [metadata_comment({"names": spelled})] * bool(spelled) + keyed_lines(numbers, head, rows)
 
 
 def _one_word_each(names: Iterable[object]) -> list[str]:
     """R's DataIO splits names on spaces."""
-    return list(map(word, distinct(list(map(word, names)))))
+    return list(map(as_word, distinct(list(map(as_word, names)))))
 
 
 def cls_lines(frame: pd.DataFrame) -> list[str]:
-    """From whole numbers, with any columns `name` and `color`; or from the classes' names."""
+    """Classes from the first column: integers, with optional `name` and `color`, or names."""
     classes = frame.iloc[:, 0]
     if classes.dtype.kind not in "iu":
         frame = frame.assign(name=classes)
@@ -191,7 +199,7 @@ def cls_lines(frame: pd.DataFrame) -> list[str]:
         "\t".join(
             [
                 str(row["number"]),
-                cell(row["name"]),
+                as_cell(row["name"]),
                 *map(
                     str,
                     bytes.fromhex(color[1:]) if isinstance(color := row.get("color"), str) else (),
@@ -204,7 +212,7 @@ def cls_lines(frame: pd.DataFrame) -> list[str]:
 
 
 def names_lines(frame: pd.DataFrame) -> list[str]:
-    rows = ["\t".join(map(cell, row)) for row in frame.iloc[:, :2].to_numpy(object, na_value="")]
+    rows = ["\t".join(map(as_cell, row)) for row in frame.iloc[:, :2].to_numpy(object, na_value="")]
     return keyed_lines(frame, [str(len(frame))], rows)
 
 

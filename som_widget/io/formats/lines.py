@@ -9,7 +9,7 @@ import numpy as np
 
 from som_widget.base.arrays import Floats
 
-_OUR_NOTE = "# som_widget "
+_METADATA_PREFIX = "# som_widget "
 
 
 class NumberedLine(NamedTuple):
@@ -18,7 +18,7 @@ class NumberedLine(NamedTuple):
 
 
 class MapFile(NamedTuple):
-    """A map as a foreign format has it. None is what the file does not say."""
+    """A map as another program's format holds it. None stands for what the file does not say."""
 
     codebook: Floats  # (rows, cols, features), in the data's own units
     names: list[str] | None
@@ -27,12 +27,14 @@ class MapFile(NamedTuple):
 
 
 def lines_of(text: str) -> list[NumberedLine]:
+    """The lines that are not blank, stripped."""
     return [
         NumberedLine(n, line.strip()) for n, line in enumerate(text.split("\n"), 1) if line.strip()
     ]
 
 
 def counts_in(line: NumberedLine, words: list[str], least: int = 0) -> list[int]:
+    """These `words` of a header line, as integers."""
     if not all(re.fullmatch("[0-9]{1,15}", word) and int(word) >= least for word in words):
         raise ValueError(
             f"Line {line.number} should hold whole numbers of at least {least}; "
@@ -59,7 +61,7 @@ def split_rows(lines: list[NumberedLine], width: int, exactly: bool = True) -> l
 
 
 def numbers_in(lines: list[NumberedLine], rows: list[list[str]], width: int) -> Floats:
-    """The first `width` of each row; "x" and "NaN" are missing."""
+    """The first `width` values of each row, as floats. "x", "NA" and "NaN" are missing."""
     values = np.empty((len(rows), width))
     for line, row, target in zip(lines, rows, values, strict=True):
         try:
@@ -75,21 +77,26 @@ def number_lines(values: Floats, sep: str, missing: str) -> list[str]:
     return [sep.join(missing if v != v else repr(v) for v in row) for row in values.tolist()]
 
 
-def word(text: object) -> str:
-    """For a place that whitespace ends."""
+def as_word(text: object) -> str:
+    """The text with underscores for whitespace, for a whitespace-separated field."""
     return "_".join(str(text).split()) or "_"
 
 
-def cell(text: object) -> str:
-    """For a place that a tab ends."""
+def as_cell(text: object) -> str:
+    """The text with single spaces for whitespace, for a tab-separated field."""
     return " ".join(str(text).split())
 
 
-def our_note(facts: dict[str, Any]) -> str:
-    """What the format cannot hold, as a comment that other programs pass over."""
-    return _OUR_NOTE + json.dumps(facts)
+def metadata_comment(metadata: dict[str, Any]) -> str:
+    """What the format cannot hold, as a JSON comment that other programs skip."""
+    return _METADATA_PREFIX + json.dumps(metadata)
 
 
-def facts_in(lines: Iterable[NumberedLine]) -> dict[str, Any]:
-    notes = [line.text.removeprefix(_OUR_NOTE) for line in lines if line.text.startswith(_OUR_NOTE)]
-    return dict(json.loads(notes[0])) if notes else {}
+def metadata_in(lines: Iterable[NumberedLine]) -> dict[str, Any]:
+    """The inverse of `metadata_comment`; empty for another program's file."""
+    found = [
+        line.text.removeprefix(_METADATA_PREFIX)
+        for line in lines
+        if line.text.startswith(_METADATA_PREFIX)
+    ]
+    return dict(json.loads(found[0])) if found else {}

@@ -1,4 +1,4 @@
-"""Parquet, which holds its own types."""
+"""Reading and writing Parquet, with a guard against files that decode to a huge table."""
 
 from typing import Any, BinaryIO
 
@@ -13,16 +13,16 @@ from som_widget.io.text.headers import distinct
 from som_widget.tables.arrow import ArrowTable
 
 _VALUE_BYTES = {"BOOLEAN": 1, "INT32": 4, "FLOAT": 4}  # 8 for the others, and for a text's offset
-_HARMLESS = 2**26  # bytes
+_HARMLESS = 2**26  # bytes; a text column that cannot exceed this is not measured
 
 
 def read_parquet(source: BinaryIO) -> pd.DataFrame:
     from pyarrow import parquet
 
     file = parquet.ParquetFile(source)
-    facts = file.metadata
-    groups = [facts.row_group(group) for group in range(facts.num_row_groups)]
-    cells = max(facts.num_rows, sum(group.num_rows for group in groups)) * facts.num_columns
+    metadata = file.metadata
+    groups = [metadata.row_group(group) for group in range(metadata.num_row_groups)]
+    cells = max(metadata.num_rows, sum(group.num_rows for group in groups)) * metadata.num_columns
     limits.enforce("The number of cells", cells, limits.MOST_CELLS, "Read it with Dask.")
     enforce_unpacked(sum(group.total_byte_size for group in groups))
     _enforce_decoded_size(source, file, groups)
@@ -30,10 +30,10 @@ def read_parquet(source: BinaryIO) -> pd.DataFrame:
 
 
 def _enforce_decoded_size(source: BinaryIO, file: Any, groups: list[Any]) -> None:
-    """Runs and dictionaries let a small file stand for a huge table.
+    """Refuse a file whose run-length and dictionary encodings would decode beyond the limit.
 
-    The metadata give the size of numbers. Text that may repeat is counted a batch at a time, and
-    as a dictionary, so that the repeats are never spelled out.
+    The metadata give the size of numbers. Text that may repeat is counted a batch at a time, and as
+    a dictionary, so that the repeats are never materialized.
     """
     from pyarrow import parquet
 
@@ -47,7 +47,7 @@ def _enforce_decoded_size(source: BinaryIO, file: Any, groups: list[Any]) -> Non
             continue
         encodings = {encoding for chunk in chunks for encoding in chunk.encodings}
         worst = sum(chunk.num_values * chunk.total_uncompressed_size for chunk in chunks)
-        if worst > _HARMLESS and "DELTA_BYTE_ARRAY" in encodings:  # each repeats the last's start
+        if worst > _HARMLESS and "DELTA_BYTE_ARRAY" in encodings:  # prefix compression
             prefixed.append(column.path)
         elif worst > _HARMLESS and encodings & {"PLAIN_DICTIONARY", "RLE_DICTIONARY"}:
             repeating.append(column.path)
@@ -85,7 +85,7 @@ def parquet_bytes(frame: pd.DataFrame) -> bytes:
 
 
 def _storable(values: pd.Series) -> pd.Series:
-    """What Parquet has no type for, such as numbers among words, becomes text."""
+    """The values in a type that Parquet has. Others, such as numbers among words, become text."""
     if isinstance(values.dtype, pd.SparseDtype):
         values = values.sparse.to_dense()
     if isinstance(values.dtype, pd.ArrowDtype) and values.dtype.pyarrow_dtype.num_fields:

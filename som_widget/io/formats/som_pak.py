@@ -11,12 +11,12 @@ from som_widget.base.arrays import Floats
 from som_widget.io.formats.lines import (
     MapFile,
     NumberedLine,
+    as_word,
     counts_in,
     expect_rows,
     number_lines,
     numbers_in,
     split_rows,
-    word,
 )
 from som_widget.io.text.headers import distinct
 
@@ -25,7 +25,7 @@ _QUALIFIERS = {"weight": "the file's row weights", "fixed": "the file's fixed un
 
 
 def is_dat(text: str) -> bool:
-    """Many a .dat or .data file is plain delimited text. SOM_PAK's begins with its dimension."""
+    """Whether the text starts with its dimension, as SOM_PAK's do. Other .dat files do not."""
     return bool(
         re.match(r"(\s*#.*\n)*\s*[0-9]+([ \t]+(hexa|rect|lvq|data)\b.*)?\s*\n", text[:100_000])
     )
@@ -68,6 +68,7 @@ def read_cod(lines: list[NumberedLine]) -> MapFile:
 def _parse(
     lines: list[NumberedLine],
 ) -> tuple[NumberedLine, list[str] | None, Floats, list[list[str]]]:
+    """The header line, the column names if given, the values, and each row's labels."""
     body = [line for line in lines if not line.text.startswith("#")]
     if len(body) < 2:
         raise ValueError("It is empty.")
@@ -82,7 +83,7 @@ def _parse(
 def dat_lines(
     numbers: pd.DataFrame, texts: pd.DataFrame, roles: Mapping[Hashable, str]
 ) -> list[str]:
-    """`roles` tells the columns that were read as qualifiers."""
+    """`roles` marks the columns that were read from qualifiers, such as `weight=3`."""
     for qualifier, meaning in _QUALIFIERS.items():
         for key in [
             key
@@ -92,9 +93,9 @@ def dat_lines(
             values = numbers.pop(key) if key in numbers else texts.pop(key)
             texts[key] = values.map(f"{qualifier}={{}}".format, na_action="ignore")
     rows = number_lines(numbers.to_numpy(np.float64, na_value=np.nan), " ", "x")
-    labels = ([word(text) for text in row if pd.notna(text)] for row in texts.to_numpy(object))
+    labels = ([as_word(text) for text in row if pd.notna(text)] for row in texts.to_numpy(object))
     labelled = (" ".join([row, *words]) for row, words in zip(rows, labels, strict=True))
-    return [str(numbers.shape[1]), " ".join(["#n", *map(word, numbers.columns)]), *labelled]
+    return [str(numbers.shape[1]), " ".join(["#n", *map(as_word, numbers.columns)]), *labelled]
 
 
 def cod_lines(file: MapFile, note: str, neighborhood: str) -> list[str]:
@@ -103,5 +104,5 @@ def cod_lines(file: MapFile, note: str, neighborhood: str) -> list[str]:
     head = (
         f"{features} {lattice} {cols} {rows} {'bubble' if neighborhood == 'bubble' else 'gaussian'}"
     )
-    names = [" ".join(["#n", *map(word, file.names)])] if file.names else []
+    names = [" ".join(["#n", *map(as_word, file.names)])] if file.names else []
     return [head, *names, note, *number_lines(file.codebook.reshape(-1, features), " ", "x")]

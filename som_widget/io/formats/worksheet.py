@@ -1,4 +1,4 @@
-"""The cells of one xlsx worksheet, read in one pass. Empty ones take no room."""
+"""The cells of one xlsx worksheet, read in one pass and stored sparsely."""
 
 import re
 from collections import defaultdict
@@ -13,10 +13,10 @@ _MOST_ROWS, _MOST_COLUMNS = 2**20, 2**14
 
 @dataclass
 class Worksheet:
-    """Lines and places count rows and columns from 0."""
+    """A "line" is the index of a row, and a "place" that of a column; both count from 0."""
 
     columns: dict[int, dict[int, Any]] = field(default_factory=dict)  # by place, then by line
-    percents: dict[int, list[int]] = field(default_factory=dict)  # the lines so formatted, by place
+    percents: dict[int, list[int]] = field(default_factory=dict)  # lines formatted as %, by place
     merged: list[tuple[range, range]] = field(default_factory=list)  # lines and places
     hidden_lines: set[int] = field(default_factory=set)
     hidden_places: set[int] = field(default_factory=set)
@@ -32,7 +32,7 @@ class Worksheet:
 
 
 def read_worksheet(sheet: Any) -> Worksheet:
-    """`sheet` is from a read-only workbook, whose own rows are padded out to their last cell."""
+    """Read a sheet of a read-only workbook by openpyxl's parser, since its own rows are padded."""
     columns, percents = defaultdict[int, dict[int, Any]](dict), defaultdict[int, list[int]](list)
 
     @cache
@@ -66,9 +66,10 @@ def read_worksheet(sheet: Any) -> Worksheet:
 
 
 def _parser(source: Any, sheet: Any) -> Any:
+    """openpyxl's parser, extended to note the first formula that has no saved value."""
     from openpyxl.worksheet._reader import FORMULA_TAG, WorkSheetParser
 
-    class Parser(WorkSheetParser):
+    class FormulaAwareParser(WorkSheetParser):
         unsaved_formula: str | None = None
 
         def parse_cell(self, element: Any) -> Any:
@@ -80,7 +81,7 @@ def _parser(source: Any, sheet: Any) -> Any:
             return cell
 
     book = sheet.parent
-    return Parser(
+    return FormulaAwareParser(
         source, sheet._shared_strings, True, book.epoch, book._date_formats, book._timedelta_formats
     )
 

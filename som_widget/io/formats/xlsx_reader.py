@@ -27,7 +27,7 @@ def read_workbook(file: BinaryIO, options: Options, notes: list[str]) -> pd.Data
     sheet = _chosen_sheet(book, options.worksheet, notes)
     lines = sheet.lines
     limits.enforce_cells(len(lines) * len(sheet.columns), sheet.size)
-    _tell_of_hidden(sheet, notes)
+    _note_hidden(sheet, notes)
     _unify_percents(sheet, notes)
     _unify_dates(sheet, book.epoch)
     banners = _fill_merged(sheet)
@@ -39,7 +39,7 @@ def read_workbook(file: BinaryIO, options: Options, notes: list[str]) -> pd.Data
         )
     columns, exact = [], np.zeros((len(sheet.columns), len(lines)), bool)
     for own, is_exact in zip(sheet.columns.values(), exact, strict=True):
-        values = [_whole_if_so(own.get(line, "")) for line in lines]
+        values = [_int_if_whole(own.get(line, "")) for line in lines]
         columns.append(pa.array(map(str, values), pa.large_string()))
         is_exact[:] = [type(value) is float for value in values]
     try:
@@ -61,7 +61,7 @@ def _opened(file: BinaryIO) -> Any:
                 raise ValueError(
                     "It is a Strict Open XML workbook. Save it as a plain xlsx, or as CSV."
                 )
-    # Not catch_warnings, which is unsafe beside other threads. They are of styles and extensions.
+    # openpyxl warns of styles and extensions. `catch_warnings` would not be thread-safe.
     warnings.filterwarnings("ignore", category=UserWarning, module=r"openpyxl\.")
     return load_workbook(file, read_only=True, data_only=True)
 
@@ -78,7 +78,7 @@ def _chosen_sheet(book: Any, wanted: str | None, notes: list[str]) -> Worksheet:
     return sheets[largest]
 
 
-def _tell_of_hidden(sheet: Worksheet, notes: list[str]) -> None:
+def _note_hidden(sheet: Worksheet, notes: list[str]) -> None:
     from openpyxl.utils import get_column_letter
 
     rows = [line + 1 for line in sorted(sheet.hidden_lines.intersection(sheet.lines))]
@@ -92,7 +92,7 @@ def _tell_of_hidden(sheet: Worksheet, notes: list[str]) -> None:
 
 
 def _unify_percents(sheet: Worksheet, notes: list[str]) -> None:
-    """A cell shown as 12% holds 0.12. Beside texts such as 30%, which give 30, it must give 12."""
+    """Read cells formatted as 12% as 12, not 0.12, in a column that also has texts like 30%."""
     mixed = [
         at
         for at in sheet.percents
@@ -108,7 +108,7 @@ def _unify_percents(sheet: Worksheet, notes: list[str]) -> None:
 
 
 def _unify_dates(sheet: Worksheet, epoch: datetime.datetime) -> None:
-    """Among dates, a number that would be a date near them has only lost its format."""
+    """Convert the numbers in a column of dates, if all are serial days within ten years of them."""
     from openpyxl.utils.datetime import from_excel, to_excel
 
     for column in sheet.columns.values():
@@ -122,7 +122,7 @@ def _unify_dates(sheet: Worksheet, epoch: datetime.datetime) -> None:
 
 
 def _fill_merged(sheet: Worksheet) -> list[int]:
-    """Each cell of a merged range gets its value. Returns the lines that are just one such text."""
+    """Copy each merged range's value to its cells. Returns the banners: lines of one wide text."""
     if not sheet.merged:
         return []
     places, banners, work = np.array(list(sheet.columns)), [], 0
@@ -144,7 +144,7 @@ def _fill_merged(sheet: Worksheet) -> list[int]:
     return banners
 
 
-def _whole_if_so(value: Any) -> Any:
+def _int_if_whole(value: Any) -> Any:
     return (
         int(value) if type(value) is float and value.is_integer() and abs(value) < LONG else value
     )

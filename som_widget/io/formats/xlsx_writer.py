@@ -47,7 +47,7 @@ def workbook_bytes(frame: pd.DataFrame) -> bytes:
 
     @cache
     def style_of(color: str | None, sample: Any) -> Any:
-        """Looking a style up anew for each cell takes most of the time."""
+        """Cached, since looking up a style for each cell would take most of the time."""
         model = WriteOnlyCell(sheet, sample)
         if color == "heading":
             model.font = Font(name="Calibri", size=11, bold=True)
@@ -71,7 +71,7 @@ def workbook_bytes(frame: pd.DataFrame) -> bytes:
 
 
 def _colors_of(frame: pd.DataFrame) -> list[Any]:
-    """Ours is the last such column, since a name that is taken gets a prefix."""
+    """Each row's color, from the last column named `color`, or `som_color` if that was taken."""
     for name, column in reversed(list(frame.items())):
         if re.fullmatch("(som_)*color", name):
             texts = column.astype(object).map(str)
@@ -83,7 +83,7 @@ def _colors_of(frame: pd.DataFrame) -> list[Any]:
 
 
 def _storable(value: Any) -> Any:
-    """What Excel would change or refuse becomes text."""
+    """The value as Excel can store it. What Excel would change or refuse becomes text."""
     if pd.api.types.is_scalar(value) and pd.isna(value):
         return None
     if isinstance(value, pd.Timestamp):

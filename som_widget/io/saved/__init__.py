@@ -1,1 +1,1 @@
-"""Our own format: an .npz archive of a map, a table and their values."""
+"""Our own format: an .npz archive of a map and, for an exploration, its table and results."""

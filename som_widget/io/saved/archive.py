@@ -27,6 +27,7 @@ Arrays = dict[str, Numbers]
 def write_archive(
     path: PathLike, som: SOM, exploration: Any = None, more: Arrays | None = None
 ) -> None:
+    """Save the map, with an `exploration`'s JSON-ready state and `more` arrays if given."""
     units, grid = units_of(som), som.grid_
     arrays = {"codebook": units.reshape(*grid.shape, -1)}
     encoding, encoder_arrays = to_plain(som.scaling_)
@@ -53,7 +54,7 @@ def write_archive(
         },
         "exploration": exploration,
     }
-    # Only a random generator has no plain form; it is kept as no seed.
+    # A random generator is the one value that JSON cannot hold; it is saved as None.
     text = json.dumps(
         meta, default=lambda value: value.tolist() if hasattr(value, "tolist") else None
     )
@@ -97,7 +98,7 @@ def read_archive(data: bytes) -> tuple[SOM, Any, Arrays]:
 
 
 def _migrate_version_1(meta: dict[str, Any], arrays: Arrays, features: int) -> None:
-    """There each column was one number, with a center and a spread."""
+    """Convert version 1's scaling, a center and a spread for each column, to an encoder."""
     columns = Columns.of_numbers(features, meta["columns"])
     encoder = Encoder.linear(columns, meta["settings"]["scale"], arrays["center"], arrays["spread"])
     meta["encoding"], encoder_arrays = to_plain(encoder)
@@ -105,7 +106,7 @@ def _migrate_version_1(meta: dict[str, Any], arrays: Arrays, features: int) -> N
 
 
 def _array(archive: zipfile.ZipFile, name: str) -> Numbers:
-    """Read before it is allocated, so that a header cannot claim more than the file holds."""
+    """One member as an array. Unlike `np.load`, it never allocates what a header merely claims."""
     with archive.open(name) as member:
         major, _ = np.lib.format.read_magic(member)
         header = (

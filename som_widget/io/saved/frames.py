@@ -1,6 +1,6 @@
-"""A DataFrame as facts for JSON and arrays of numbers, with every type that pandas has kept.
+"""A DataFrame as a JSON schema plus numeric arrays, and back, with every pandas dtype intact.
 
-Parquet would change many: sparse columns, intervals, unused categories, names that are no text.
+Parquet would change many: sparse columns, intervals, unused categories, names that are not text.
 """
 
 from collections.abc import Mapping
@@ -14,14 +14,14 @@ import pyarrow as pa
 from som_widget.base import checks
 from som_widget.base.arrays import Numbers
 from som_widget.io.saved.scalars import from_json, to_json, zone_name
-from som_widget.io.source import tell
+from som_widget.io.source import warn
 
-Facts = dict[str, Any]
+Schema = dict[str, Any]
 _MASKED: dict[str, Any] = {"b": pd.arrays.BooleanArray, "f": pd.arrays.FloatingArray}
 
 
-def frame_to_plain(frame: pd.DataFrame) -> tuple[Facts, dict[str, Numbers]]:
-    writer, groups, others = _Writer(), dict[np.dtype, list[int]](), []
+def frame_to_plain(frame: pd.DataFrame) -> tuple[Schema, dict[str, Numbers]]:
+    writer, groups, others = _FrameWriter(), dict[np.dtype, list[int]](), []
     for place, dtype in enumerate(frame.dtypes):
         if isinstance(dtype, np.dtype) and dtype.kind != "O":
             groups.setdefault(dtype, []).append(place)
@@ -30,20 +30,20 @@ def frame_to_plain(frame: pd.DataFrame) -> tuple[Facts, dict[str, Numbers]]:
     # Plain columns of one type go together, since there may be a million.
     parts = [(places, frame.iloc[:, places].to_numpy()) for places in groups.values()]
     parts += [([place], _values_of(frame.iloc[:, place])) for place in others]
-    facts = {
+    schema = {
         "parts": [[writer.keep(np.array(at)), writer.values(values)] for at, values in parts],
         "index": writer.index(frame.index),
         "columns": writer.index(frame.columns),
         "attrs": writer.scalar(dict(frame.attrs)),
     }
     if writer.foreign:
-        tell(f"Values of the types {checks.listing(sorted(writer.foreign))} are saved as text.")
-    return facts, writer.arrays
+        warn(f"Values of the types {checks.listing(sorted(writer.foreign))} are saved as text.")
+    return schema, writer.arrays
 
 
-def frame_from_plain(facts: Facts, arrays: Mapping[str, Numbers]) -> pd.DataFrame:
-    reader, parts = _Reader(arrays), []
-    for places, own in facts["parts"]:
+def frame_from_plain(schema: Schema, arrays: Mapping[str, Numbers]) -> pd.DataFrame:
+    reader, parts = _FrameReader(arrays), []
+    for places, own in schema["parts"]:
         values, at = reader.values(own), arrays[places]
         is_block = values.ndim == 2
         parts.append(
@@ -54,8 +54,8 @@ def frame_from_plain(facts: Facts, arrays: Mapping[str, Numbers]) -> pd.DataFram
     if len({len(part) for part in parts}) != 1:
         raise ValueError("The columns of its table differ in length.")
     frame = pd.concat(parts, axis=1).sort_index(axis=1)
-    frame.index, frame.columns = reader.index(facts["index"]), reader.index(facts["columns"])
-    frame.attrs = from_json(facts["attrs"])
+    frame.index, frame.columns = reader.index(schema["index"]), reader.index(schema["columns"])
+    frame.attrs = from_json(schema["attrs"])
     return frame
 
 
@@ -63,33 +63,37 @@ def _values_of(column: pd.Series | pd.Index) -> Any:
     return column.to_numpy() if isinstance(column.dtype, np.dtype) else column.array
 
 
-class _Writer:
+class _FrameWriter:
     def __init__(self) -> None:
         self.arrays: dict[str, Numbers] = {}
         self.foreign: set[str] = set()
 
     def keep(self, array: Numbers) -> str:
+        """Store an array, and return the name by which the schema refers to it."""
         self.arrays[name := f"table_{len(self.arrays)}"] = array
         return name
 
     def scalar(self, value: Any) -> Any:
         return to_json(value, lambda odd: self.foreign.add(type(odd).__name__))
 
-    def index(self, index: pd.Index) -> Facts:
-        facts: Facts = {"names": [self.scalar(name) for name in index.names]}
+    def index(self, index: pd.Index) -> Schema:
+        schema: Schema = {"names": [self.scalar(name) for name in index.names]}
         if isinstance(index, pd.RangeIndex):
-            return facts | {"range": [index.start, index.stop, index.step]}
+            return schema | {"range": [index.start, index.stop, index.step]}
         if isinstance(index, pd.MultiIndex):
             codes = [self.keep(np.asarray(own)) for own in index.codes]
-            return facts | {"levels": [self.index(level) for level in index.levels], "codes": codes}
+            return schema | {
+                "levels": [self.index(level) for level in index.levels],
+                "codes": codes,
+            }
         is_regular = isinstance(index, pd.DatetimeIndex | pd.TimedeltaIndex)
-        return facts | {
+        return schema | {
             "values": self.values(_values_of(index)),
             "freq": index.freqstr if is_regular else None,
         }
 
     def values(self, values: Any) -> list[Any]:
-        """The kind, and then what `_Reader` takes for it."""
+        """An array's schema: its kind, then what `_FrameReader.values` needs to rebuild it."""
         dtype = values.dtype
         if isinstance(values, np.ndarray) and dtype.kind != "O":
             raw = np.ascontiguousarray(values)
@@ -149,28 +153,28 @@ class _Writer:
         return self.keep(np.frombuffer(sink.getvalue(), np.uint8))
 
 
-class _Reader:
+class _FrameReader:
     def __init__(self, arrays: Mapping[str, Numbers]) -> None:
         self._arrays = arrays
 
-    def index(self, facts: Facts) -> pd.Index:
-        names = [from_json(name) for name in facts["names"]]
-        if "range" in facts:
-            return pd.RangeIndex(*facts["range"], name=names[0])
-        if "levels" in facts:
-            codes = [self._arrays[name] for name in facts["codes"]]
+    def index(self, schema: Schema) -> pd.Index:
+        names = [from_json(name) for name in schema["names"]]
+        if "range" in schema:
+            return pd.RangeIndex(*schema["range"], name=names[0])
+        if "levels" in schema:
+            codes = [self._arrays[name] for name in schema["codes"]]
             return pd.MultiIndex(
-                [self.index(level) for level in facts["levels"]], codes, names=names
+                [self.index(level) for level in schema["levels"]], codes, names=names
             )
-        values = self.values(facts["values"])
+        values = self.values(schema["values"])
         index = pd.Index(values, values.dtype, name=names[0], tupleize_cols=False)
         with suppress(ValueError):  # a calendar of the user's own has no name
-            index = type(index)(index, freq=facts["freq"]) if facts["freq"] else index
+            index = type(index)(index, freq=schema["freq"]) if schema["freq"] else index
         return index
 
-    def values(self, facts: list[Any]) -> Any:
+    def values(self, schema: list[Any]) -> Any:
         arrays = self._arrays
-        match facts:
+        match schema:
             case ["plain", name, dtype] if np.dtype(dtype).kind in "biufcmMSU":
                 return arrays[name].view(dtype)
             case ["category", codes, levels, ordered]:
@@ -191,9 +195,9 @@ class _Reader:
                 return pd.array(self.values(texts), _string_type(storage, has_na))
             case ["arrow", name]:
                 return pd.arrays.ArrowExtensionArray(self._arrow(name))
-            case ["masked", known, gaps]:
+            case ["masked", known, mask]:
                 masked = _MASKED.get(arrays[known].dtype.kind, pd.arrays.IntegerArray)
-                return masked(arrays[known], arrays[gaps])
+                return masked(arrays[known], arrays[mask])
             case ["vectors", name]:
                 return np.fromiter(arrays[name], object, len(arrays[name]))
             case ["texts", name]:
@@ -209,7 +213,7 @@ class _Reader:
 
 
 def _string_type(storage: str, has_na: bool) -> Any:
-    """pandas before 2.3 has no text whose gaps are NaN."""
+    """The string dtype; `object` where pandas before 2.3 has none with NaN for missing."""
     try:
         return pd.StringDtype(storage) if has_na else pd.StringDtype(storage, np.nan)
     except TypeError:

@@ -24,7 +24,10 @@ _COLLECTIONS: dict[str, type] = {kind.__name__: kind for kind in (list, tuple, s
 
 
 def to_json(value: Any, on_foreign: Callable[[Any], None]) -> Any:
-    """A value that JSON has no type for is a list: its kind, and then its parts."""
+    """A value as JSON. One that JSON has no type for becomes a list: its kind, then its parts.
+
+    A value of an unknown class is reported to `on_foreign`, and saved as text.
+    """
 
     def parts(values: Any) -> list[Any]:
         return [to_json(each, on_foreign) for each in values]

@@ -1,4 +1,4 @@
-"""What each cell's text could be: a number as people write it, a mark for missing, or a word."""
+"""Classifying each cell's text: a number as people write it, a missing-value mark, or a word."""
 
 import re
 from collections import Counter
@@ -12,10 +12,13 @@ from pyarrow import compute as pc
 
 from som_widget.base.arrays import Bools, Ints
 
-# Bits. The first two tell with which decimal mark a cell reads as a number.
+# A cell's kind is a set of these bits.
+#   POINT, COMMA: it is a number with that decimal mark. EXACT: the same number in every locale.
+#   EMPTY. MISSING: a mark such as "NA". SUPPRESSED: a mark for a withheld value, such as "***".
+#   FLAGGED: "2620 e". BELOW, ABOVE: censored, as "<0.8" and ">100" are. WITH_UNIT: "12%".
 POINT, COMMA, EXACT, EMPTY, MISSING, SUPPRESSED = (1 << n for n in range(6))
 FLAGGED, BELOW, ABOVE, WITH_UNIT = (1 << n for n in range(6, 10))
-NUMBER, GAP = POINT | COMMA, EMPTY | MISSING | SUPPRESSED
+NUMBER, NO_VALUE = POINT | COMMA, EMPTY | MISSING | SUPPRESSED
 
 BLANKS = " \t\r\n\u00a0\u202f\u2009\u200b\u3000"
 MISSING_MARKS = [
@@ -44,13 +47,15 @@ _WITH_COMMA = (
     .replace("{0.2}", "{0,2}")
     .replace("{2.3}", "{2,3}")
 )
-_EXACT = r"[+-]?(?:[0-9]\.[0-9]+[eE][+-]?[0-9]+|[iI]nf(?:inity)?)"  # the same in every locale
+_EXACT = r"[+-]?(?:[0-9]\.[0-9]+[eE][+-]?[0-9]+|[iI]nf(?:inity)?)"
 
 
 @dataclass(frozen=True, eq=False)
 class Cells:
+    """A run of cells, usually a column, with the kind of each."""
+
     text: pa.Array
-    bare: pa.Array  # of a number: without units, flags and spaces
+    bare: pa.Array  # the text of a number without its units, flags and spaces
     kinds: NDArray[np.uint16]
 
     def __len__(self) -> int:
@@ -62,19 +67,20 @@ class Cells:
         return Cells(self.text.take(which), self.bare.take(which), self.kinds[which])
 
     def are(self, kinds: int) -> Bools:
-        """Any of these."""
+        """Whether each cell has any of these bits."""
         return np.asarray(self.kinds & kinds > 0)
 
     @property
     def words(self) -> Bools:
-        return ~self.are(NUMBER | GAP)
+        """Whether each cell is neither a number nor missing."""
+        return ~self.are(NUMBER | NO_VALUE)
 
     def first(self, which: Bools) -> str:
         return str(self.text[int(which.argmax())].as_py())
 
 
 def matching(texts: pa.Array, pattern: str) -> Bools:
-    """Whole texts only."""
+    """Whether each whole text matches the pattern."""
     flags, pattern = ("(?i)", pattern[4:]) if pattern.startswith("(?i)") else ("", pattern)
     found = pc.match_substring_regex(texts, f"{flags}^(?:{pattern})$")
     return np.asarray(found.to_numpy(zero_copy_only=False))
@@ -93,7 +99,10 @@ def replaced(texts: pa.Array, which: Bools, others: pa.Array) -> pa.Array:
 
 
 def classify(texts: pa.Array, missing: Collection[str] = (), exact: Bools | None = None) -> Cells:
-    """`missing` are the user's own marks. The `exact` cells are floats as Python writes them."""
+    """Find each text's kind.
+
+    `missing` are the user's own marks. The `exact` cells are floats as Python writes them.
+    """
     text = bare = pc.utf8_trim(texts, BLANKS)
     kinds = _as_numbers(text)
     if exact is not None:
@@ -101,7 +110,7 @@ def classify(texts: pa.Array, missing: Collection[str] = (), exact: Bools | None
     kinds[pc.binary_length(text).to_numpy() == 0] = EMPTY
     if len(odd := np.flatnonzero(kinds == 0)):
         distinct = text.take(odd).dictionary_encode()
-        cleaned, found = _read_closely(distinct.dictionary)
+        cleaned, found = _classify_decorated(distinct.dictionary)
         bare = replaced(text, kinds == 0, cleaned.take(distinct.indices))
         kinds[odd] = found[distinct.indices.to_numpy()]
     if missing:
@@ -110,7 +119,7 @@ def classify(texts: pa.Array, missing: Collection[str] = (), exact: Bools | None
 
 
 def without_common_unit(column: Cells) -> Cells:
-    """A cell such as 5.1 cm is a number where most of its column has that same unit."""
+    """The column with cells such as "5.1 cm" as numbers, if most cells have that same unit."""
     odd = np.flatnonzero(column.words | column.are(FLAGGED))
     if len(odd) <= len(column) / 2:
         return column
@@ -128,14 +137,15 @@ def without_common_unit(column: Cells) -> Cells:
 
 
 def units_in(column: Cells) -> list[str]:
-    """The distinct units and currencies of its numbers.
+    """The distinct units and currencies of the column's numbers.
 
-    A letter such as the s of "1.6 s" may be a flag. It counts only beside a unit that is none.
+    A letter such as the s of "1.6 s" may be a flag. It counts as a unit only if the column has
+    another unit that cannot be a flag.
     """
     if not column.are(WITH_UNIT).any():
         return []
     # Each number becomes a 0, so that only a few texts are left to look at.
-    texts = pc.utf8_normalize(column.text.filter(~column.are(GAP)), "NFKC")
+    texts = pc.utf8_normalize(column.text.filter(~column.are(NO_VALUE)), "NFKC")
     forms = pc.unique(pc.replace_substring_regex(texts, "[0-9](?:[0-9.,' ]*[0-9])?", "0"))
     signs = pc.extract_regex(forms.filter(matching(forms, ".*0.*")), f"(?P<unit>{_UNITS})")
     own = pc.extract_regex(forms, _OWN_UNIT).drop_null().field("unit").to_pylist()
@@ -151,27 +161,29 @@ def _as_numbers(texts: pa.Array) -> NDArray[np.uint16]:
     return kinds
 
 
-def _read_closely(texts: pa.Array) -> tuple[pa.Array, NDArray[np.uint16]]:
+def _classify_decorated(texts: pa.Array) -> tuple[pa.Array, NDArray[np.uint16]]:
+    """The bare texts and kinds of cells that are not plain numbers."""
+
     def swap(pattern: str, replacement: str) -> pa.Array:
         return pc.replace_substring_regex(bare, pattern, replacement)
 
-    # Flags first, or a raised 2 would become a digit.
+    # Flags first, or a superscript 2 would become a digit.
     bare = pc.replace_substring_regex(texts, "[\u00a0\u202f\u2009]", " ")
     unflagged = swap(f"([0-9%])(?:{_FLAG})+$|([.,][0-9]+)[epr]$", r"\1\2")
-    notes = FLAGGED * pc.not_equal(unflagged, bare).to_numpy(zero_copy_only=False)
+    decorations = FLAGGED * pc.not_equal(unflagged, bare).to_numpy(zero_copy_only=False)
     bare = pc.utf8_normalize(unflagged, "NFKC")  # full-width digits
-    notes |= BELOW * matching(bare, "[<≤].*") | ABOVE * matching(bare, "[>≥].*")
+    decorations |= BELOW * matching(bare, "[<≤].*") | ABOVE * matching(bare, "[>≥].*")
     bare = swap("^[<>≤≥]=? ?", "")
     bare = swap("[\u2212\u2013]", "-")
     bare = swap(r"^\((.*)\)$", r"-\1")  # an accountant's minus
     unitless = swap(f"^([+-]?){_UNITS}{_SPACES}*|{_SPACES}*{_UNITS}$", r"\1")
-    notes |= WITH_UNIT * pc.not_equal(unitless, bare).to_numpy(zero_copy_only=False)
+    decorations |= WITH_UNIT * pc.not_equal(unitless, bare).to_numpy(zero_copy_only=False)
     bare = unitless
     bare = swap("^([0-9.,]+)-$", r"-\1")
     is_grouped = matching(bare, f"[+-]?[0-9]{{1,3}}(?:{_SPACES}[0-9]{{3}})+(?:[.,][0-9]*)?")
     bare = replaced(bare, is_grouped, swap(_SPACES, "").filter(is_grouped))
     kinds = _as_numbers(bare)
-    kinds |= (notes * (kinds > 0)).astype(np.uint16)
+    kinds |= (decorations * (kinds > 0)).astype(np.uint16)
     kinds[matching(texts, _SUPPRESSED)] = SUPPRESSED
     kinds[_among(pc.utf8_lower(texts), MISSING_MARKS)] = MISSING
     return bare, kinds

@@ -1,4 +1,4 @@
-"""CSV, TSV and their like, read cell by cell. `bulk` is the quick way for a large file."""
+"""CSV, TSV and the like, read cell by cell: the careful path. `fast` is for large files."""
 
 import io
 import re
@@ -8,11 +8,11 @@ import pandas as pd
 import pyarrow as pa
 
 from som_widget.base import limits
-from som_widget.io.text.dialect import Dialect, lacks_first_name, prepared
+from som_widget.io.text.dialect import Dialect, lacks_first_name, sniff
 from som_widget.io.text.sheet import Sheet
 from som_widget.io.text.table_layout import Options, table_in
 
-ROW_NAMES = "\x01"  # as a column's name, which no file has
+ROW_NAMES = "\x01"  # a placeholder name for R's unnamed first column; no real file has it
 
 
 def read_text(text: str, options: Options, notes: list[str]) -> pd.DataFrame:
@@ -25,9 +25,10 @@ def with_row_names(frame: pd.DataFrame) -> pd.DataFrame:
 
 
 def sheet_of(text: str, options: Options, notes: list[str]) -> tuple[Sheet, Dialect]:
-    text, dialect = prepared(text, options.sep, options.header, notes)
+    """Split the text into cells."""
+    text, dialect = sniff(text, options.sep, options.header, notes)
     rows, sep = dialect.rows(text), dialect.sep
-    text, width = dialect.evened(text), max(map(len, rows), default=1)
+    text, width = dialect.with_single_separators(text), max(map(len, rows), default=1)
     if options.header is not False and lacks_first_name(rows):
         start = len(text) - len(text.lstrip())
         text = f"{text[:start]}{ROW_NAMES}{sep}{text[start:]}"
@@ -68,7 +69,7 @@ def _columns_in(text: str, sep: str, width: int) -> list[pa.Array]:
 
 
 def _refuse_overlong_rows(sheet: Sheet, sep: str) -> None:
-    """An unquoted separator inside a cell shifts all that follow into the wrong columns."""
+    """Refuse a row in which an unquoted separator has shifted cells into the wrong columns."""
     full = sheet.filled.sum(axis=1) > len(sheet.columns) / 2
     if full.sum() < 3:
         return

@@ -1,4 +1,4 @@
-"""How a text file parts its cells, and which of its lines are comments."""
+"""Detecting a text file's dialect: what separates its cells, and which lines are comments."""
 
 import csv
 import io
@@ -12,11 +12,12 @@ from som_widget.io.text.headers import UNIT
 _SEPARATORS = "\t;|,"  # among equals the earlier wins: a comma may be a decimal mark
 _HEAD_LINES, _HEAD_LENGTH = 300, 100_000
 _QUOTED = r'"[^"\n]*"'
-# What a cell is where blanks come in runs: any blanks part cells, or tabs alone, or wide gaps.
+# The pattern of a cell in text that is aligned by runs of blanks. Cells may be separated by any
+# blanks, by tabs alone, or by anything wider than one space.
 _RUNS = {
     "blanks": re.compile(rf"(?:{_QUOTED}|[^ \t\r])+"),
     "tabs": re.compile(r"[^\t\r]+"),
-    "gaps": re.compile(rf"(?:{_QUOTED}|[^ \t\r]| (?=[^ \t\r])(?<=[^ \t] ))+"),
+    "wide": re.compile(rf"(?:{_QUOTED}|[^ \t\r]| (?=[^ \t\r])(?<=[^ \t] ))+"),
 }
 _NUMBER = re.compile(r"[-+]?[0-9]*[.,]?[0-9]+\.?([eE][-+]?[0-9]+)?")
 _OPENING_COMMENT = re.compile(r"[ \t]*(#+|%+|//+|!+|\*+ |;+ )")
@@ -26,22 +27,23 @@ _LATER_COMMENT = re.compile(r"(?m)^[ \t]*#[ #].*$")
 @dataclass(frozen=True)
 class Dialect:
     sep: str
-    runs: str | None = None  # one of `_RUNS`, which then become tabs
+    runs: str | None = None  # a key of `_RUNS`; each run is then replaced by a tab
 
     @property
     def usual_decimal(self) -> str | None:
+        """The decimal mark to assume without evidence. Semicolons leave it open."""
         return None if self.sep == ";" else "."
 
-    def evened(self, text: str) -> str:
-        """With just one separator between cells. Lines stay where they are."""
+    def with_single_separators(self, text: str) -> str:
+        """The text with exactly one separator between cells, and the same lines."""
         if self.runs is None:
             return text
         cells = str.split if self.runs == "blanks" and '"' not in text else _RUNS[self.runs].findall
         return "\n".join(["\t".join(cells(line)) for line in text.split("\n")])
 
     def rows(self, text: str) -> list[list[str]]:
-        """The first few that are not empty."""
-        lines = io.StringIO(self.evened(_head_of(text)))
+        """The first few hundred rows that are not empty, split into cells."""
+        lines = io.StringIO(self.with_single_separators(_head_of(text)))
         rows = []
         try:
             for row in csv.reader(lines, delimiter=self.sep, skipinitialspace=True):
@@ -51,10 +53,10 @@ class Dialect:
         return rows
 
 
-def prepared(
+def sniff(
     text: str, sep: str | None, header: int | bool | None, notes: list[str]
 ) -> tuple[str, Dialect]:
-    """The text with its comments emptied, so that all lines keep their numbers."""
+    """The text with its comment lines blanked, which keeps the line numbers; and its dialect."""
     if text.lstrip(" \n")[:3] == "```":  # pasted from a chat
         text = re.sub(r"\A\s*```\w*\n(.*\n)```\s*\Z", r"\n\1", text, flags=re.DOTALL)
     if declared := re.match(r'"?sep=(.)"?\n', text):
@@ -83,7 +85,7 @@ def prepared(
 
 
 def rows_among(comments: list[str], dialect: Dialect, width: int) -> list[str]:
-    """The comments that may be rows: as wide as those, and with a number."""
+    """The comments that may really be rows: those of the table's width that hold a number."""
     split = ((line, row) for line in comments for row in dialect.rows(line))
     return [
         line
@@ -93,7 +95,7 @@ def rows_among(comments: list[str], dialect: Dialect, width: int) -> list[str]:
 
 
 def without_comments(text: str) -> tuple[str, list[str]]:
-    """The text without the comments among its rows, and those. One in a quoted cell is none."""
+    """The text with the # comments among its rows blanked, and those. Quoted cells are kept."""
     if "# " not in text and "##" not in text:
         return text, []
     seen, quotes, comments = 0, 0, []
@@ -117,7 +119,7 @@ def _head_of(text: str) -> str:
 
 
 def _opening_comments(text: str) -> tuple[list[str], str]:
-    """Rows that all start alike, as colors do with #, are no comments."""
+    """The comment lines at the top, and the rest. If all lines start so, none is a comment."""
     comments, start = [], 0
     while (end := text.find("\n", start)) >= 0:
         line = text[start:end]
@@ -131,7 +133,7 @@ def _opening_comments(text: str) -> tuple[list[str], str]:
 
 
 def _uncommented(line: str, dialect: Dialect) -> str:
-    """A header may begin with such a sign of its own: "#,name", "# of rooms", "% done"."""
+    """A header line without its comment sign, unless that is part of a name: "# of rooms"."""
     bare = _OPENING_COMMENT.sub("", line, count=1) if _OPENING_COMMENT.match(line) else line
     is_own = dialect.runs is None and re.match(rf" *({re.escape(dialect.sep)}|of )", bare)
     return line if is_own or (dialect.runs is None and line.lstrip()[:1] == "%") else bare
@@ -159,7 +161,7 @@ def _names_among(comments: list[str], dialect: Dialect, rows: list[list[str]]) -
     is_worded = not first and not any(later)  # then a comment that fits is all there is to go by
     if are_years or not (first or (is_worded and width > 1 and dialect.runs is None)):
         return []
-    # Rows that are commented out are no names.
+    # A data row that is commented out is not a header.
     named = [
         at
         for at in fitting
@@ -170,16 +172,17 @@ def _names_among(comments: list[str], dialect: Dialect, rows: list[list[str]]) -
 
 
 def _dialect_of(text: str) -> Dialect:
+    """The dialect that gives rows of the most regular width; numbers decide close cases."""
     head = _head_of(text)
 
-    def merits(dialect: Dialect) -> tuple[float, int]:
+    def score(dialect: Dialect) -> tuple[float, int]:
         """The share of the lines that have the commonest width, and the numbers in the last few."""
         rows = dialect.rows(head) if dialect.runs or dialect.sep in head else []
         widths, width = Counter(map(len, rows)), _commonest_width(rows)
         numbers = sum(bool(_NUMBER.fullmatch(cell.strip())) for row in rows[-30:] for cell in row)
         return (widths[width] / len(rows) if width > 1 else 0), numbers
 
-    plain = {(dialect := Dialect(sep)): merits(dialect) for sep in _SEPARATORS}
+    plain = {(dialect := Dialect(sep)): score(dialect) for sep in _SEPARATORS}
     best = max(plain, key=lambda dialect: plain[dialect][0])
     regularity, numbers = plain[best]
     if regularity < 0.5:
@@ -189,7 +192,7 @@ def _dialect_of(text: str) -> Dialect:
     if re.search(r'(?m)^"[^"\n]*" ["\w-]', head):  # as R writes; a quoted cell may span lines
         others.insert(0, Dialect(" "))
     for dialect in others:
-        own, found = merits(dialect)
+        own, found = score(dialect)
         evens_out = own > regularity and found >= numbers and (best.sep == "\t" or found > numbers)
         # Where cells may be empty, only rows that then all agree show that tabs were doubled.
         if best == Dialect("\t") and regularity:
@@ -209,7 +212,7 @@ def _commonest_width(rows: list[list[str]]) -> int:
 
 
 def lacks_first_name(rows: list[list[str]]) -> bool:
-    """R writes its rows' names in a first column that the header passes over."""
+    """Whether the header is one name short, as when R writes row names in the first column."""
     if len(rows) < 3 or any(len(row) != len(rows[0]) + 1 for row in rows[1:-1]):
         return False
     names = [row[0] for row in rows[1:]]

@@ -1,7 +1,7 @@
-"""A large text file, quickly: its two ends settle the layout, and pyarrow reads the rows.
+"""The fast path for large text files: both ends give the layout, and pyarrow reads the rows.
 
-A column with any cell that is no plain number is read again as text, and takes the careful path.
-For rows that are not all alike it gives up, and the whole file does.
+A column with any cell that is not a plain number is read again as text, and classified cell by
+cell. If the rows are irregular, the whole file falls back to the careful path in `delimited`.
 """
 
 import io
@@ -39,14 +39,14 @@ from som_widget.io.text.cells import (
 )
 from som_widget.io.text.delimited import sheet_of, with_row_names
 from som_widget.io.text.dialect import Dialect, rows_among, without_comments
-from som_widget.io.text.numbers import are_numbers, as_text, typed_columns, vote_of
+from som_widget.io.text.multi_select import multi_select_evidence
+from som_widget.io.text.numbers import are_numbers, as_text, decimal_vote, typed_columns
 from som_widget.io.text.table_layout import FOOTNOTE_MARKS, Options, layout_of
-from som_widget.io.text.ticks import ticks_in
 from som_widget.tables.ids import LONG
 
 T = TypeVar("T")
 SMALLEST = 2**19  # bytes; a smaller file is quick anyway
-_END, _FEWEST_LINES = 2**12, 30  # of each end
+_END, _FEWEST_LINES = 2**12, 30  # the least bytes and lines read at each end
 _BLOCK = 2**20
 _TEXT = pa.large_string()
 _NULLS = {form(mark) for mark in MISSING_MARKS for form in (str, str.upper, str.title)} | {
@@ -61,6 +61,8 @@ class _IrregularError(Exception):
 
 @dataclass
 class _FilePlan:
+    """What the two ends of the file say about reading the rest."""
+
     dialect: Dialect
     span: tuple[int, int]  # of the rows' bytes
     rows: int  # a generous guess
@@ -73,10 +75,11 @@ class _FilePlan:
 
 
 def read_fast(file: BinaryIO, options: Options, notes: list[str]) -> pd.DataFrame | None:
+    """The table, or None if the file needs the careful path."""
     own: list[str] = []
     try:
         frame = _BlockReader(file, _plan_for(file, options, own), options, own).frame()
-    except (_IrregularError, ValueError, LookupError):  # the careful path has the better words
+    except (_IrregularError, ValueError, LookupError):  # the careful path has better messages
         return None
     notes += own
     return frame
@@ -95,9 +98,11 @@ def _plan_for(file: BinaryIO, options: Options, notes: list[str]) -> _FilePlan:
     span = sum(map(len, head[:first])), size - sum(map(len, tail[last + 1 - len(head) :]))
     columns = layout.columns(sheet)
     numeric = {
-        name for name, cells in columns.items() if are_numbers(cells) and not ticks_in(cells)
+        name
+        for name, cells in columns.items()
+        if are_numbers(cells) and not multi_select_evidence(cells)
     }
-    votes = {name: mark for name in numeric if (mark := vote_of(columns[name]))}
+    votes = {name: mark for name in numeric if (mark := decimal_vote(columns[name]))}
     decimal = options.decimal or max(".,", key=list(votes.values()).count)
     is_sure = bool(options.decimal or votes or dialect.usual_decimal)
     width = len(dialect.rows(decode(head[first], encoding, []))[0])
@@ -114,7 +119,7 @@ def _plan_for(file: BinaryIO, options: Options, notes: list[str]) -> _FilePlan:
 
 
 def _ends_of(file: BinaryIO, size: int) -> tuple[list[bytes], list[bytes]]:
-    """Whole records: a line, or the lines that a quoted cell spans."""
+    """The first and the last records. A record is a line, or the lines that a quoted cell spans."""
     file.seek(0)
     lines: list[bytes] = []
     rows = length = 0
@@ -151,23 +156,23 @@ def _type_of(cells: Cells, decimal: str) -> pa.DataType:
     return pa.float64() if matching(known, plain).all() else _TEXT
 
 
-class _Numbers:
-    """One column, filled in place, since joining its pieces would hold it twice."""
+class _NumberBuffer:
+    """One numeric column, filled in place, since concatenating pieces would hold it twice."""
 
     def __init__(self, rows: int) -> None:
-        self._room, self._count = np.empty(rows, np.int64), 0
+        self._buffer, self._count = np.empty(rows, np.int64), 0
 
     @property
     def array(self) -> Numbers:
-        return self._room[: self._count]
+        return self._buffer[: self._count]
 
     def extend(self, column: pa.ChunkedArray) -> None:
         values = column.to_numpy()
-        kind, count = np.result_type(self._room, values), self._count + len(values)
-        if kind != self._room.dtype or count > len(self._room):
-            held, self._room = self.array, np.empty(max(len(self._room), 2 * count), kind)
-            self._room[: len(held)] = held
-        self._room[self._count : count], self._count = values, count
+        kind, count = np.result_type(self._buffer, values), self._count + len(values)
+        if kind != self._buffer.dtype or count > len(self._buffer):
+            held, self._buffer = self.array, np.empty(max(len(self._buffer), 2 * count), kind)
+            self._buffer[: len(held)] = held
+        self._buffer[self._count : count], self._count = values, count
 
 
 class _BlockReader:
@@ -179,7 +184,7 @@ class _BlockReader:
     def frame(self) -> pd.DataFrame:
         plan, rows = self._plan, 0
         first_types = list(plan.types)
-        numbers = [_Numbers(plan.rows) for _ in plan.names]
+        numbers = [_NumberBuffer(plan.rows) for _ in plan.names]
         texts: list[list[pa.Array]] = [[] for _ in plan.names]
         for table in self._tables():
             rows += len(table)
@@ -193,12 +198,12 @@ class _BlockReader:
             again = partial(
                 self._parsed, types=plan.types, wanted=[self._fields[at] for at in late]
             )
-            tables = [table for _, table in _ahead(again, self._blocks())]
+            tables = [table for _, table in _map_blocks(again, self._blocks())]
             for n, at in enumerate(late):
                 texts[at] = [chunk for table in tables for chunk in table.column(n).chunks]
         return with_row_names(pd.DataFrame(self._columns(numbers, texts), copy=False))
 
-    def _columns(self, numbers: list[_Numbers], texts: list[list[pa.Array]]) -> dict[str, Any]:
+    def _columns(self, numbers: list[_NumberBuffer], texts: list[list[pa.Array]]) -> dict[str, Any]:
         plan, typed, careful = self._plan, dict[str, Any](), dict[str, Cells]()
         for name, kind, values, own in zip(plan.names, plan.types, numbers, texts, strict=True):
             if kind != _TEXT:
@@ -220,9 +225,9 @@ class _BlockReader:
         return {name: typed[name] for name in plan.names if name is not None}
 
     def _tables(self) -> Iterator[pa.Table]:
-        """It changes the plan's types to those that each block allows."""
+        """Each block, parsed. The plan's types are widened where a block does not fit them."""
         types = self._plan.types
-        for block, table in _ahead(self._as_planned, self._blocks()):
+        for block, table in _map_blocks(self._as_planned, self._blocks()):
             if table is None:
                 texts = self._parsed(block, [_TEXT] * len(types))
                 types[:] = [
@@ -232,6 +237,7 @@ class _BlockReader:
             yield self._parsed(block, types) if table is None else table
 
     def _as_planned(self, block: bytes) -> pa.Table | None:
+        """The block parsed with the plan's types, or None if they do not fit it."""
         try:
             table = self._parsed(block, list(self._plan.types))
         except pa.ArrowInvalid:
@@ -240,6 +246,7 @@ class _BlockReader:
         return None if counts and _may_hold_codes(block, self._plan.decimal, counts) else table
 
     def _type_for(self, text: pa.Array, kind: pa.DataType) -> pa.DataType:
+        """The narrowest of `kind`, float and text that holds these cells unchanged."""
         known = pc.ascii_trim(
             text.filter(pc.invert(pc.is_in(text, pa.array(self._nulls, _TEXT)))), " \t"
         )
@@ -248,7 +255,7 @@ class _BlockReader:
         mark = re.escape(self._plan.decimal)
         plain = f"-?(?:[0-9]+{mark}?[0-9]*|{mark}[0-9]+)(?:[eE][-+]?[0-9]+)?"
         may_be_codes = kind == pa.int64() and (
-            matching(known, "-?[0-9]+").all() or ticks_in(classify(known))
+            matching(known, "-?[0-9]+").all() or multi_select_evidence(classify(known))
         )
         return pa.float64() if not may_be_codes and matching(known, plain).all() else _TEXT
 
@@ -269,7 +276,7 @@ class _BlockReader:
         )
 
     def _blocks(self) -> Iterator[bytes]:
-        """Whole records, in UTF-8, with one separator between cells and no lines but rows."""
+        """Blocks of whole records in UTF-8, with single separators, and only data rows."""
         file, (start, end) = self._file, self._plan.span
         file.seek(start)
         with closing(ProgressBar("Reading", "block", -((start - end) // _BLOCK))) as bar:
@@ -290,9 +297,8 @@ class _BlockReader:
         plan, sep = self._plan, re.escape(self._plan.dialect.sep).encode()
         _require(b"\0" not in block)
         data = np.frombuffer(block, np.uint8)
-        firsts = (
-            block[:1] + data[np.flatnonzero(data[:-1] == ord("\n")) + 1].tobytes()
-        )  # far quicker to search
+        # The first byte of each line, which is far quicker to search than the block.
+        firsts = block[:1] + data[np.flatnonzero(data[:-1] == ord("\n")) + 1].tobytes()
         if plan.header and plan.header[:1] in firsts:
             block = (b"\n" + block).replace(b"\n" + plan.header, b"\n")
         if not block.isascii():
@@ -301,14 +307,14 @@ class _BlockReader:
         if plan.dialect.runs or b"#" in block:
             text, comments = without_comments(block.decode())
             _require(not rows_among(comments, plan.dialect, len(plan.names)))
-            block = plan.dialect.evened(text).encode()
+            block = plan.dialect.with_single_separators(text).encode()
         if plan.dialect.sep.encode() in firsts:
             block = re.sub(rb"(?m)^(?:" + sep + rb")+\r?$", b"", block)
         return block
 
 
-def _ahead(work: Callable[[bytes], T], blocks: Iterator[bytes]) -> Iterator[tuple[bytes, T]]:
-    """In order, a few at a time on all cores."""
+def _map_blocks(work: Callable[[bytes], T], blocks: Iterator[bytes]) -> Iterator[tuple[bytes, T]]:
+    """Each block with its result, in order. A few at a time are worked on in parallel."""
     batch: list[bytes] = []
     results: dict[int, T] = {}
 
@@ -326,7 +332,7 @@ def _trimmed(text: pa.Array) -> pa.Array:
 
 
 def _may_hold_codes(block: bytes, decimal: str, counts: list[pa.ChunkedArray]) -> bool:
-    """pyarrow reads 007 and 0x7 as 7, and whole numbers that no float holds."""
+    """Whether integer columns may hold codes that parsing would change: 007, 0x7, or long ids."""
     ends = (pc.min_max(column).as_py().values() for column in counts)
     if any(abs(end or 0) >= LONG for both in ends for end in both):
         return True
@@ -337,7 +343,7 @@ def _may_hold_codes(block: bytes, decimal: str, counts: list[pa.ChunkedArray]) -
 
 
 def _is_mostly_words(text: pa.Array) -> bool:
-    """By a sample, and so clearly that the rest cannot change it."""
+    """Whether a sample has so many words that the column cannot be numeric."""
     some = without_common_unit(classify(text.take(sample_of(len(text), 500))))
     return bool(some.words.sum() > 2 * some.are(NUMBER).sum() + 50)
 

@@ -1,4 +1,4 @@
-"""Telling the footnotes under a table from its last rows, which may have no numbers either."""
+"""Distinguishing the footnotes under a table from last rows that merely have no numbers."""
 
 import re
 from functools import cache
@@ -6,7 +6,7 @@ from functools import cache
 from som_widget.base.arrays import Bools
 from som_widget.io.text.sheet import Sheet
 
-# How only a footnote begins, and how a row's name may too.
+# Openings that only a footnote has, and those that a row's name may have too.
 _PLAIN_NOTE = re.compile(
     r"(?i)([*#†‡]+|\(\w\)|\[\w\]) |©|((foot)?notes?|(data )?sources?|data|last updated?) ?:"
 )
@@ -15,14 +15,14 @@ _LONGEST_NAME = 50
 
 
 def start_of_footnotes(sheet: Sheet, sure: Bools, wide: Bools, first: int, notes: list[str]) -> int:
-    """The first row from `first` on that is no data. Dropping a row that may be data is told.
+    """The first row, from `first` on, that is not data. A note is added if that is doubtful.
 
-    The `sure` rows are data, and the `wide` ones fill most of the columns.
+    The `sure` rows are known to be data, and the `wide` ones fill most of the columns.
     """
 
     @cache
     def names_in(column: int) -> tuple[set[str], set[str]]:
-        """What the sure rows hold there, and the signs of a note that they too have."""
+        """The sure rows' texts in this column, and the signs of a footnote that those show too."""
         texts = set(sheet.columns[column].text.filter(sure).unique().to_pylist())
         return texts, {sign for text in texts for sign in _signs_in(text)}
 
@@ -34,17 +34,17 @@ def start_of_footnotes(sheet: Sheet, sure: Bools, wide: Bools, first: int, notes
         signs = _signs_in(text) - usual
         if sheet.is_banner[row]:
             signs.add("plain")
-        if sheet.is_parted(row) and not wide[row]:
-            signs.add("parted")
+        if sheet.follows_blank(row) and not wide[row]:
+            signs.add("after a blank")
         if sheet.words[row] and not sheet.numbers[row] and len(text.split()) > 1:
             signs.add("words among numbers")
         return signs
 
     signs = [signs_of(row) for row in range(first, len(sheet))]
     # Footnotes begin at a clear break, or else are the last rows that all look like one.
-    clear = [at for at, own in enumerate(signs) if own & {"plain", "parted"}]
+    clear = [at for at, own in enumerate(signs) if own & {"plain", "after a blank"}]
     start = clear[0] if clear else len(signs)
-    while start and signs[start - 1] and not (clear and "parted" in signs[clear[0]]):
+    while start and signs[start - 1] and not (clear and "after a blank" in signs[clear[0]]):
         start -= 1
     if doubtful := [first + at for at in range(start, len(signs)) if "plain" not in signs[at]]:
         notes.append(

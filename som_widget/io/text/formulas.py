@@ -1,7 +1,7 @@
-"""The apostrophe that keeps a spreadsheet from running text in a CSV file as a formula.
+"""Against CSV injection: an apostrophe keeps a spreadsheet from running text as a formula.
 
-A cell may begin wherever some spreadsheet would split the line: where the list separator is a
-semicolon, Excel splits a comma-separated file there, whatever the quotes.
+It is needed wherever some spreadsheet would start a cell. In locales whose list separator is a
+semicolon, Excel splits a comma-separated file at semicolons, whatever the quotes.
 """
 
 import re
@@ -12,19 +12,19 @@ _PLACES = [
     ("(^|[;\t\r\n])", f"('*{_BLANKS}[-=+@\uff1d\uff0b\uff0d\uff20])"),
     ("(^)", f"('*{_BLANKS}[\t\r\n])"),
 ]
-_UNGUARDED = [re.compile(before + after) for before, after in _PLACES]
-GUARDED = [f"{before}'{after}" for before, after in reversed(_PLACES)]  # keep both groups of each
+_UNESCAPED = [re.compile(before + after) for before, after in _PLACES]
+ESCAPED = [f"{before}'{after}" for before, after in reversed(_PLACES)]  # keep both groups of each
 
 
-def guarded(text: str) -> str:
+def escape_formulas(text: str) -> str:
     """With an apostrophe before each part that starts like a formula."""
-    for pattern in _UNGUARDED:
+    for pattern in _UNESCAPED:
         text = pattern.sub(r"\1'\2", text)
     return text
 
 
-def unguarded(text: str) -> str:
-    """The inverse of `guarded`."""
-    for pattern in GUARDED:
+def unescape_formulas(text: str) -> str:
+    """The inverse of `escape_formulas`."""
+    for pattern in ESCAPED:
         text = re.sub(pattern, r"\1\2", text)
     return text

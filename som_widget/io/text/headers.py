@@ -8,7 +8,7 @@ import numpy as np
 
 from som_widget.base import checks
 from som_widget.base.arrays import Bools, Ints
-from som_widget.io.text.formulas import unguarded
+from som_widget.io.text.formulas import unescape_formulas
 from som_widget.io.text.sheet import Sheet
 
 UNIT = re.compile(
@@ -21,12 +21,12 @@ _MOST_FURTHER_ROWS = 3
 
 class Header(NamedTuple):
     main: int | None  # the row with the most names
-    start: int  # the first row after it and its further rows
+    start: int  # the first row below the whole header
     is_given: bool = False  # by the user
 
 
 def header_of(sheet: Sheet, header: int | bool | None, notes: list[str]) -> Header:
-    """`header` is a row's number from 1, False for none, or None to find it."""
+    """Locate the header. `header` is its row from 1, whether there is one, or None to detect."""
     if header is not None and not isinstance(header, bool):
         place = int(np.searchsorted(sheet.lines, checks.integer("header", header, 1) - 1))
         if place == len(sheet):
@@ -51,49 +51,52 @@ def header_of(sheet: Sheet, header: int | bool | None, notes: list[str]) -> Head
         )
         return Header(None, first)
     start = main + 1
-    while start < min(len(sheet) - 1, main + 1 + _MOST_FURTHER_ROWS) and _goes_on(sheet, start):
+    while start < min(len(sheet) - 1, main + 1 + _MOST_FURTHER_ROWS) and _continues_header(
+        sheet, start
+    ):
         start += 1
     return Header(main, start)
 
 
 def names_of(sheet: Sheet, header: Header, kept: Bools, notes: list[str]) -> list[str]:
-    """Of the `kept` columns. The main row's stand alone if they can; else the rows' are joined."""
+    """The `kept` columns' names: the main row's if they suffice, else all header rows joined."""
     (main, start, is_given), places = header, np.flatnonzero(kept)
     if main is None:
-        _tell_of_rows_above(sheet, np.arange(start), notes)
+        _note_rows_above(sheet, np.arange(start), notes)
         return [f"column {at}" for at in places]
 
     def texts(row: int) -> list[str]:
         own = sheet.row(row)
-        return [" ".join(unguarded(own[at]).split()) for at in places]
+        return [" ".join(unescape_formulas(own[at]).split()) for at in places]
 
-    def will_do(names: list[str]) -> bool:
+    def are_sufficient(names: list[str]) -> bool:
+        """Whether they are distinct, and every numeric column after the first has one."""
         given = [name for name in names if name]
         return len(set(given)) == len(given) and all(
-            np.array(names, object)[1:][sheet.measured[places][1:]]
+            np.array(names, object)[1:][sheet.numeric_columns[places][1:]]
         )
 
     rows, top = [texts(row) for row in range(main, start)], main
     for row in [row for row in rows[1:] if row[0] and not any(row[1:])]:
         if rows[0][0] and not _STUB.fullmatch(row[0]):
             notes.append(f"The row {row[0]!r} is read as the first column's name. See header=.")
-        rows[0][0], row[0] = row[0], ""  # what stood there was the name of the header's own row
-    if will_do(rows[0]):
+        rows[0][0], row[0] = row[0], ""  # the old text only labelled the header row
+    if are_sufficient(rows[0]):
         names = [own or joined for own, joined in zip(rows[0], _joined(rows), strict=True)]
         if further := [text for row in rows[1:] for text in row if text]:
             notes.append(
                 f"Under its names stand {checks.listing(further[:4])}: no data, but units."
             )
     else:
-        while top > main - _MOST_FURTHER_ROWS and _heads(sheet, top):
+        while top > main - _MOST_FURTHER_ROWS and _has_headings_above(sheet, top):
             top -= 1
             rows.insert(0, texts(top))
-        names = _joined(_carried_on(rows))
+        names = _joined(_forward_filled(rows))
         if len(rows) > 1:
             notes.append(f"Its header has {len(rows)} rows, which are joined, as in {names[-1]!r}.")
     if not is_given:  # a title is narrow and has no measurements
         is_wide = sheet.filled[:top].sum(axis=1) > max(1, len(sheet.columns) / 2)
-        _tell_of_rows_above(sheet, np.flatnonzero(is_wide | (sheet.numbers[:top] > 1)), notes)
+        _note_rows_above(sheet, np.flatnonzero(is_wide | (sheet.numbers[:top] > 1)), notes)
     return distinct([name or f"Unnamed: {at}" for at, name in zip(places, names, strict=True)])
 
 
@@ -109,42 +112,42 @@ def distinct(names: list[str]) -> list[str]:
     return result
 
 
-def _tell_of_rows_above(sheet: Sheet, rows: Ints, notes: list[str]) -> None:
+def _note_rows_above(sheet: Sheet, rows: Ints, notes: list[str]) -> None:
     if len(rows):
         texts = checks.listing(sheet.first_text(row)[:40] for row in rows[:3])
         notes.append(f"Rows above the table, such as {texts}, are left out. See header=.")
 
 
-def _goes_on(sheet: Sheet, row: int) -> bool:
-    """Whether this row, right under a header, is more of it."""
+def _continues_header(sheet: Sheet, row: int) -> bool:
+    """Whether this row, right under a header row, belongs to the header too."""
     texts = np.array(sheet.row(row), object)
     # A letter alone may be a footnote's.
-    is_named = any(len(text) > 1 for text in texts[~sheet.measured])
+    is_named = any(len(text) > 1 for text in texts[~sheet.numeric_columns])
     if sheet.numbers[row]:
         is_nameless = (
-            not is_named and sheet.filled[row + 1 :][:3, ~sheet.measured].any(axis=1).all()
+            not is_named and sheet.filled[row + 1 :][:3, ~sheet.numeric_columns].any(axis=1).all()
         )
         return _repeats_years(sheet, row) or (bool(is_nameless) and _are_years(sheet, row))
     if sheet.filled[row].sum() == 1 and sheet.filled[row, 0] and len(texts) > 2:
         return bool(sheet.words[row] or _STUB.fullmatch(texts[0]))
-    words = texts[sheet.wordy[row] & sheet.measured]
+    words = texts[sheet.wordy[row] & sheet.numeric_columns]
     if not len(words):
         return False
-    is_stubless = not is_named and not sheet.measured.all()
+    is_stubless = not is_named and not sheet.numeric_columns.all()
     return is_stubless or len(set(words)) > 1 or all(map(UNIT.fullmatch, words))
 
 
-def _heads(sheet: Sheet, row: int) -> bool:
+def _has_headings_above(sheet: Sheet, row: int) -> bool:
     """Whether the row above this one has headings, and is no title."""
     return (
-        not sheet.is_parted(row)
+        not sheet.follows_blank(row)
         and not sheet.is_banner[row - 1]
         and bool(sheet.filled[row - 1, 1:].any())
     )
 
 
 def _whole_numbers(sheet: Sheet, row: int) -> list[int]:
-    texts = np.array(sheet.row(row), object)[sheet.numeric[row] & sheet.measured]
+    texts = np.array(sheet.row(row), object)[sheet.numeric[row] & sheet.numeric_columns]
     return list(map(int, texts)) if all(re.fullmatch("[0-9]{1,6}", text) for text in texts) else []
 
 
@@ -154,14 +157,14 @@ def _are_years(sheet: Sheet, row: int) -> bool:
 
 
 def _counts_up(sheet: Sheet, row: int) -> bool:
-    """Names such as 0, 1, 2 or 2019, 2020, which no row of measurements resembles."""
+    """Whether the row holds names such as 0, 1, 2 or 2019, 2020, and not measurements."""
     values = _whole_numbers(sheet, row)
     are_years = _are_years(sheet, row) and len(set(values)) == len(values)
     return are_years or (len(values) > 2 and values == list(range(len(values))))
 
 
 def _repeats_years(sheet: Sheet, row: int) -> bool:
-    """As under headings; but not where the rows below are as much like years."""
+    """Whether the row repeats years, as under group headings, and the rows below do not."""
     values = _whole_numbers(sheet, row)
     if len(values) < 3 or len(set(values)) == len(values) or not _are_years(sheet, row):
         return False
@@ -173,8 +176,8 @@ def _joined(rows: list[list[str]]) -> list[str]:
     return [" ".join(dict.fromkeys(filter(None, parts))) for parts in zip(*rows, strict=True)]
 
 
-def _carried_on(rows: list[list[str]]) -> list[list[str]]:
-    """A heading over several columns stands in the first, and ends where one above it does."""
+def _forward_filled(rows: list[list[str]]) -> list[list[str]]:
+    """Repeat each group heading over its columns, up to the next heading at or above its level."""
     carried = [list(row) for row in rows]
     for level, row in enumerate(carried[:-1]):
         for at in range(2, len(row)):  # the first column's heading is its own

@@ -1,4 +1,4 @@
-"""From columns of cells to columns of numbers or text, telling each assumption once."""
+"""Giving each column of cells its type, numbers or text, with one note for each assumption."""
 
 from collections.abc import Collection, Mapping
 from typing import Any
@@ -17,8 +17,8 @@ from som_widget.io.text.cells import (
     EMPTY,
     EXACT,
     FLAGGED,
-    GAP,
     MISSING,
+    NO_VALUE,
     NUMBER,
     POINT,
     SUPPRESSED,
@@ -27,8 +27,8 @@ from som_widget.io.text.cells import (
     replaced,
     units_in,
 )
-from som_widget.io.text.formulas import GUARDED
-from som_widget.io.text.ticks import Ticks, ticks_in
+from som_widget.io.text.formulas import ESCAPED
+from som_widget.io.text.multi_select import MultiSelect, multi_select_evidence
 from som_widget.tables.ids import LONG, exact_integers
 
 MARKS = {".": POINT, ",": COMMA}
@@ -48,8 +48,12 @@ def typed_columns(
     notes: list[str],
     voted: Collection[str] = (),
 ) -> dict[str, Any]:
-    """`usual` is the decimal mark to take where nothing in the file tells; None to refuse then.
-    Other columns of the file may have `voted` for a mark."""
+    """Each column's values, as numbers or as text.
+
+    The decimal mark is the user's `decimal`, else the column's own vote, else the one that all
+    columns agree on, including those that `voted` elsewhere. Failing that, ambiguous numbers are
+    refused; a point is not ambiguous if it is the `usual` mark.
+    """
     is_flagged = (
         sum(
             cells.are(FLAGGED).any() and cells.are(NUMBER).sum() > cells.words.sum()
@@ -62,18 +66,20 @@ def typed_columns(
     }
     mixed = _with_mixed_units(numeric, notes)
     numeric = {name: cells for name, cells in numeric.items() if name not in mixed}
-    votes = {name: mark for name, cells in numeric.items() if (mark := vote_of(cells))}
+    votes = {name: mark for name, cells in numeric.items() if (mark := decimal_vote(cells))}
     agreed = marks.pop() if len(marks := {*voted, *votes.values()}) == 1 else None
-    ticked, doubtful = _with_ticks(numeric, decimal, agreed, usual, notes)
+    ticked, doubtful = _multi_select_columns(numeric, decimal, agreed, usual, notes)
     numeric = {name: cells for name, cells in numeric.items() if name not in ticked}
     votes |= dict.fromkeys(doubtful, ",")
     typed = {}
     for name, cells in columns.items():
         if name in numeric:
-            mark = decimal or votes.get(name) or agreed or _undisputed(name, cells, usual)
+            mark = (
+                decimal or votes.get(name) or agreed or _point_unless_ambiguous(name, cells, usual)
+            )
             typed[name] = _as_numbers(cells, mark)
         elif name in ticked:  # as text, they would pass for numbers with some mistyped
-            typed[name] = as_text(cells.text, cells.are(GAP)).astype("category")
+            typed[name] = as_text(cells.text, cells.are(NO_VALUE)).astype("category")
         else:
             typed[name] = as_text(cells.text, cells.are(EMPTY))
     for kind, words in _ASSUMED.items():
@@ -84,9 +90,9 @@ def typed_columns(
 
 
 def are_numbers(cells: Cells, is_flagged: bool = False) -> bool:
-    """`is_flagged` is for a file in which flags are the custom."""
+    """Whether the column is numeric. `is_flagged` says that flags are common in this file."""
     numbers, words = cells.are(NUMBER), cells.words
-    if not numbers.any():  # a column of ticks or stars is text
+    if not numbers.any():  # a column of crosses or stars is text
         return not words.any() and not matching(cells.text, r"[xX*]+").any()
     # Seats such as "12 A" and classes such as "<30" have no bare number among them.
     is_measured = (numbers & ~cells.are(_ANNOTATED)).any() or (
@@ -95,19 +101,22 @@ def are_numbers(cells: Cells, is_flagged: bool = False) -> bool:
     return bool(numbers.sum() > words.sum() and is_measured and not _are_codes(cells))
 
 
-def vote_of(cells: Cells) -> str | None:
-    """The decimal mark that explains more of the cells which only one explains.
+def decimal_vote(cells: Cells) -> str | None:
+    """The column's decimal mark, by a majority of the cells that allow only one; or None.
 
-    A column that may be ticked answers has no say.
+    A column that may hold multi-select answers abstains.
     """
-    if ticks_in(cells):
+    if multi_select_evidence(cells):
         return None
     votes = {mark: int((cells.kinds & NUMBER == bit).sum()) for mark, bit in MARKS.items()}
     return max(votes, key=votes.__getitem__) if any(votes.values()) else None
 
 
 def as_text(text: pa.Array, is_empty: Bools) -> pd.Series:
-    """Marks for missing count only among numbers, so that Namibia's code "NA" stays a code."""
+    """The column as text, or as booleans if all cells are true or false.
+
+    Only `is_empty` cells are missing, so that Namibia's code "NA" stays a code.
+    """
     known = replaced(text, is_empty, pa.nulls(is_empty.sum(), text.type))
     if all(
         matching(some, "(?i)true|false").all()
@@ -115,7 +124,7 @@ def as_text(text: pa.Array, is_empty: Bools) -> pd.Series:
     ):
         return pc.equal(pc.utf8_lower(known), "true").to_pandas().astype("boolean")
     if pc.any(pc.match_substring(known, "'")).as_py():
-        for pattern in GUARDED:
+        for pattern in ESCAPED:
             known = pc.replace_substring_regex(known, pattern, r"\1\2")
     return known.to_pandas()
 
@@ -132,19 +141,21 @@ def _with_mixed_units(columns: Mapping[str, Cells], notes: list[str]) -> list[st
     return list(mixed)
 
 
-def _with_ticks(
+def _multi_select_columns(
     columns: Mapping[str, Cells],
     decimal: str | None,
     agreed: str | None,
     usual: str | None,
     notes: list[str],
 ) -> tuple[list[str], list[str]]:
-    """The columns of ticked answers, and those that may be but are read with a decimal comma."""
+    """The columns of multi-select answers, and doubtful ones that are read with a decimal comma."""
     if decimal == ",":
-        enough = Ticks.CERTAIN
+        enough = MultiSelect.CERTAIN
     else:
-        enough = Ticks.POSSIBLE if (decimal or agreed) == "." else Ticks.LIKELY
-    evidence = {name: found for name, cells in columns.items() if (found := ticks_in(cells))}
+        enough = MultiSelect.POSSIBLE if (decimal or agreed) == "." else MultiSelect.LIKELY
+    evidence = {
+        name: found for name, cells in columns.items() if (found := multi_select_evidence(cells))
+    }
     ticked = [name for name, found in evidence.items() if found >= enough]
     doubtful = [name for name in evidence if name not in ticked]
 
@@ -165,7 +176,7 @@ def _with_ticks(
     return ticked, doubtful
 
 
-def _undisputed(name: str, cells: Cells, usual: str | None) -> str:
+def _point_unless_ambiguous(name: str, cells: Cells, usual: str | None) -> str:
     doubtful = cells.are(NUMBER) & ~cells.are(EXACT)
     doubtful &= matching(cells.bare, ".*,.*" if usual == "." else ".*[.,].*")
     if doubtful.any():
@@ -178,7 +189,7 @@ def _undisputed(name: str, cells: Cells, usual: str | None) -> str:
 
 
 def _are_codes(cells: Cells) -> bool:
-    """Digits that a number would change: a leading zero, or more than a float can hold."""
+    """Whether all cells are digits, and some have a leading zero or are too long for a float."""
     known = ~cells.are(EMPTY | MISSING)
     if (known & (cells.kinds != NUMBER)).any():
         return False
@@ -187,6 +198,7 @@ def _are_codes(cells: Cells) -> bool:
 
 
 def _as_numbers(cells: Cells, mark: str) -> Any:
+    """An array of integers or floats; of objects if some cells are not numbers."""
     fits = cells.are(MARKS[mark])
     digits = cells.bare.filter(fits)
     if mark == ",":
@@ -200,7 +212,7 @@ def _as_numbers(cells: Cells, mark: str) -> Any:
     values = np.full(len(cells), np.nan)
     values[fits] = pc.utf8_ltrim(digits, "+").cast(pa.float64()).to_numpy()
     values[cells.are(BELOW) & (values > 0)] /= 2
-    misfits, is_long = ~(fits | cells.are(GAP)), bool((np.abs(values) >= LONG).any())
+    misfits, is_long = ~(fits | cells.are(NO_VALUE)), bool((np.abs(values) >= LONG).any())
     is_whole = (
         (is_long or fits.all())
         and not (cells.are(BELOW) | np.isinf(values)).any()

@@ -8,11 +8,16 @@ from pyarrow import compute
 
 from som_widget.base import limits
 from som_widget.base.arrays import Bools, Ints
-from som_widget.io.text.cells import GAP, NUMBER, classify, without_common_unit
+from som_widget.io.text.cells import NO_VALUE, NUMBER, classify, without_common_unit
 
 
 class Sheet:
-    """Empty rows and columns are left out; `lines` and `places` tell where the others were."""
+    """The classified cells, without empty rows and columns.
+
+    `lines` and `places` are the file's indices of the remaining rows and columns. `filled`,
+    `numeric` and `wordy` are (rows, columns) masks. `numbers` and `words` count such cells in each
+    row, within the `numeric_columns`.
+    """
 
     def __init__(
         self,
@@ -48,11 +53,11 @@ class Sheet:
             np.isin(self.lines, list(banners)),
         )
         kinds = np.array([column.kinds for column in self.columns]).T
-        self.numeric, self.wordy = kinds & NUMBER > 0, kinds & (NUMBER | GAP) == 0
+        self.numeric, self.wordy = kinds & NUMBER > 0, kinds & (NUMBER | NO_VALUE) == 0
         # At least as many numbers as words, leaving one word for the header.
-        self.measured = self.numeric.sum(axis=0) >= np.maximum(1, self.wordy.sum(axis=0) - 1)
-        self.numbers = (self.numeric & self.measured).sum(axis=1)  # in each row
-        self.words = (self.wordy & self.measured).sum(axis=1)
+        self.numeric_columns = self.numeric.sum(axis=0) >= np.maximum(1, self.wordy.sum(axis=0) - 1)
+        self.numbers = (self.numeric & self.numeric_columns).sum(axis=1)
+        self.words = (self.wordy & self.numeric_columns).sum(axis=1)
 
     def __len__(self) -> int:
         return len(self.lines)
@@ -63,6 +68,6 @@ class Sheet:
     def first_text(self, row: int) -> str:
         return str(self.columns[int(self.filled[row].argmax())].text[row].as_py())
 
-    def is_parted(self, row: int) -> bool:
-        """From the row above, by an empty one."""
+    def follows_blank(self, row: int) -> bool:
+        """Whether an empty line, or the start of the file, comes before this row."""
         return bool(row == 0 or self.lines[row] > self.lines[row - 1] + 1)

@@ -20,21 +20,23 @@ _SUMMARY = re.compile(r"(?i)(grand )?totals?:?|sum|mean|average")
 
 @dataclass(frozen=True)
 class Options:
-    """Those of `read_table`, checked."""
+    """The options of `read_table`."""
 
     sep: str | None = None
     decimal: str | None = None
     encoding: str | None = None
     header: int | bool | None = None
     worksheet: str | None = None
-    marks: tuple[str, ...] = ()  # for missing
+    marks: tuple[str, ...] = ()  # the texts in `missing=`
 
 
 @dataclass(frozen=True, eq=False)
 class Layout:
+    """Where the table lies in a sheet."""
+
     header: Header
-    rows: Ints  # of the sheet, that are data
-    kept: Bools  # its columns
+    rows: Ints  # the sheet's rows that are data
+    kept: Bools  # the sheet's columns that are data
     names: list[str]
 
     def columns(self, sheet: Sheet) -> dict[str, Cells]:
@@ -45,7 +47,7 @@ class Layout:
 
 
 def table_in(sheet: Sheet, options: Options, usual: str | None, notes: list[str]) -> pd.DataFrame:
-    """`usual` is the decimal mark to take where nothing tells; None to refuse then."""
+    """The sheet's table. For `usual`, see `typed_columns`."""
     columns = layout_of(sheet, options.header, notes).columns(sheet)
     return pd.DataFrame(typed_columns(columns, options.decimal, usual, notes))
 
@@ -65,11 +67,13 @@ def layout_of(sheet: Sheet, header: int | bool | None, notes: list[str]) -> Layo
 
 
 def _footnote_columns(sheet: Sheet, top: Header, rows: Ints) -> Bools:
-    """To the right of numbers, under no name of their own. Where most rows have a mark and just
-    one column has any, they are rather its categories."""
+    """The unnamed columns of footnote marks, each to the right of a numeric column.
+
+    A single such column with a mark in most rows is taken for a categorical one instead.
+    """
     heads = [sheet.row(row) for row in range(top.main or 0, top.start)]
     found = np.zeros(len(sheet.columns), bool)
-    for at in np.flatnonzero(sheet.measured[:-1] & ~sheet.measured[1:]) + 1:
+    for at in np.flatnonzero(sheet.numeric_columns[:-1] & ~sheet.numeric_columns[1:]) + 1:
         # A letter under the names, or among years, is itself a footnote's mark.
         is_nameless = all(
             head[at] == head[at - 1] or len(head[at]) < 1 + (n > 0 or head[at - 1].isdigit())
@@ -80,8 +84,9 @@ def _footnote_columns(sheet: Sheet, top: Header, rows: Ints) -> Bools:
 
 
 def _body(sheet: Sheet, top: Header, notes: list[str]) -> Bools:
+    """Which rows are data: not a repeated header, a section heading, a total or a footnote."""
     body, counts = np.arange(len(sheet)) >= top.start, sheet.filled.sum(axis=1)
-    if not sheet.measured.any():
+    if not sheet.numeric_columns.any():
         return body
     if top.main is not None:
         names = sheet.row(top.main)
@@ -106,14 +111,16 @@ def _body(sheet: Sheet, top: Header, notes: list[str]) -> Bools:
 
 
 def _is_heading(sheet: Sheet, row: int) -> bool:
-    """A lone text among the rows may as well be the name of one that has no values."""
+    """Whether a lone text is a section heading, and not the name of a row without values."""
     text, column = sheet.first_text(row), int(sheet.filled[row].argmax())
     if sheet.is_banner[row] or (len(sheet.columns) > 1 and text.startswith("#")):
         return True
     if len(sheet.columns) < 3 or not sheet.wordy[row, column]:
         return False
-    shouts = (
+    is_all_caps = (
         text.isupper() and " " in text and not sheet.columns[column].text[row + 1].as_py().isupper()
     )
-    opens = sheet.is_parted(row) and not sheet.is_parted(row + 1) and sheet.numbers[row + 1] > 0
-    return bool(shouts or text.endswith(":") or (opens and row > 1))
+    opens = (
+        sheet.follows_blank(row) and not sheet.follows_blank(row + 1) and sheet.numbers[row + 1] > 0
+    )
+    return bool(is_all_caps or text.endswith(":") or (opens and row > 1))

@@ -1,1 +1,1 @@
-"""Finding each row's best-matching unit (BMU): in full, pruned by bounds, or by sketches."""
+"""Finding each row's best-matching unit (BMU): by brute force, with pruning, or by sketches."""

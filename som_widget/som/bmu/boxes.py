@@ -1,7 +1,8 @@
-"""Lower bounds on the distance from a row to all units of a patch.
+"""Oriented bounding boxes, which give a lower bound on the distance from a row to a patch.
 
-A patch of neighboring units is nearly flat. It lies in a thin box: two axes with a half-width
-along each, and a radius across them. No unit in it is closer to a row than that box is.
+A patch is a block of up to `LANES` neighboring units, and is nearly flat. Its box has two axes with
+a half-width along each, and a radius across them. No unit of the patch is closer to a row than the
+box is.
 """
 
 import math
@@ -14,17 +15,21 @@ from som_widget.base.jit import inlined, summing_kernel
 from som_widget.base.panels import known_difference
 from som_widget.base.simd import LANES, Lanes
 
-_ROUNDING = 2e-4  # of a squared distance; more than float32 can lose in a bound
+_ROUNDING = 2e-4  # relative to a squared distance; more than float32 can lose in a bound
 # `boxes` is (blocks, features, 4, LANES), with a patch in each lane and these four for each
-# feature. `sizes` is (blocks, 3, LANES): the two half-widths and the radius.
+# feature: the center, the two axes, and the units' largest squared offset from the center.
+# `sizes` is (blocks, 3, LANES): the two half-widths and the radius.
 _CENTER, _FIRST, _SECOND, _SPREAD = range(4)
 
 Sums = tuple[Lanes, Lanes, Lanes]  # a row's squared distance to the centers, and two coordinates
 
 
 @summing_kernel
-def _take_main_axis(offsets: Floats, axis: Floats, along: Floats) -> None:
-    """Find roughly the offsets' main axis, and split each into `along` it and what is left."""
+def _deflate(offsets: Floats, axis: Floats, along: Floats) -> None:
+    """Estimate the offsets' principal `axis` by two power iterations, and project it out.
+
+    Their scores on it are left in `along`.
+    """
     count, features = offsets.shape
     farthest, most = 0, 0.0
     for u in range(count):
@@ -67,8 +72,9 @@ def fit_boxes(
     boxes: Singles,
     sizes: Singles,
 ) -> None:
+    """Fill `boxes` and `sizes` for the patches from `start` to `stop`, which `members` lists."""
     features = units.shape[1]
-    room, along = np.empty((LANES, features)), np.empty(LANES)
+    buffer, along = np.empty((LANES, features)), np.empty(LANES)
     center, axis = np.empty(features), np.empty(features)
     for patch in range(start, stop):
         block, lane = divmod(patch, LANES)
@@ -78,17 +84,17 @@ def fit_boxes(
         for u in range(LANES):
             if members[patch, u] >= 0:
                 for f in range(features):
-                    room[count, f] = np.float32(units[members[patch, u], f])
-                    center[f] += room[count, f]
+                    buffer[count, f] = np.float32(units[members[patch, u], f])
+                    center[f] += buffer[count, f]
                 count += 1
-        offsets = room[:count]
+        offsets = buffer[:count]
         for f in range(features):
             center[f] /= count
         for u in range(count):
             for f in range(features):
                 offsets[u, f] -= center[f]
         for which in range(2):
-            _take_main_axis(offsets, axis, along)
+            _deflate(offsets, axis, along)
             low = high = along[0]
             for u in range(count):
                 low, high = min(low, along[u]), max(high, along[u])
@@ -124,8 +130,9 @@ def _add_feature(sums: Sums, value: np.float32, box: Sums, has_missing: bool) ->
 
 
 @inlined
-def _add_beyond(total: Lanes, length: Lanes, reach: Lanes) -> Lanes:
-    beyond = simd.subtract(simd.absolute(length), reach)
+def _add_beyond(total: Lanes, length: Lanes, half_width: Lanes) -> Lanes:
+    """Add the square of the amount by which `abs(length)` exceeds `half_width`, if it does."""
+    beyond = simd.subtract(simd.absolute(length), half_width)
     return simd.if_less(beyond, simd.splat(0), total, simd.multiply_add(beyond, beyond, total))
 
 
@@ -133,7 +140,7 @@ def _add_beyond(total: Lanes, length: Lanes, reach: Lanes) -> Lanes:
 def bound(
     sums: Sums, row: Singles, block: int, boxes: Singles, sizes: Singles, has_missing: bool
 ) -> Lanes:
-    """No squared distance from the row to a unit of each patch is below this."""
+    """For each patch of a block, a lower bound on the squared distance from the row to it."""
     zero, features = simd.splat(0), len(row)
     total = simd.multiply_add(sums[0], simd.splat(-_ROUNDING), zero)
     along = simd.multiply_add(sums[1], sums[1], simd.multiply_add(sums[2], sums[2], zero))
@@ -142,9 +149,8 @@ def bound(
     total = _add_beyond(total, sums[1], simd.load(sizes, 3 * block * LANES))
     total = _add_beyond(total, sums[2], simd.load(sizes, (3 * block + 1) * LANES))
     total = _add_beyond(total, across, simd.load(sizes, (3 * block + 2) * LANES))
-    if (
-        has_missing
-    ):  # a missing value stood at the center; a unit may owe this much of its distance to it
+    if has_missing:
+        # The sums took a missing value for the center's. Subtract the most that this can add.
         for f in range(features):
             spread = simd.load(boxes, ((block * features + f) * 4 + _SPREAD) * LANES)
             total = simd.multiply_add(simd.splat(-1.0 * (row[f] != row[f])), spread, total)
@@ -155,6 +161,7 @@ def bound(
 def four_sums(
     rows: Singles, four: tuple[int, int, int, int], boxes: Singles, block: int, has_missing: bool
 ) -> tuple[Sums, Sums, Sums, Sums]:
+    """The `Sums` of four rows against one block of boxes."""
     a, b, c, d = four
     features, zero = rows.shape[1], simd.splat(0)
     of_a = of_b = of_c = of_d = (zero, zero, zero)

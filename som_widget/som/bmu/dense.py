@@ -13,7 +13,9 @@ from som_widget.base.parallel import for_chunks
 from som_widget.base.simd import LANES, Lanes
 
 
-class Counted(NamedTuple):
+class RadiusCounts(NamedTuple):
+    """A request to count the rows within `radius` of each unit, and the counts so far."""
+
     radius: float
     counts: Ints  # for each unit
 
@@ -29,17 +31,17 @@ class DenseSearch:
         rows: Singles,
         has_missing: bool,
         n_jobs: int | None,
-        barred: Ints | None = None,
-        counted: Counted | None = None,
+        excluded: Ints | None = None,
+        counted: RadiusCounts | None = None,
     ) -> tuple[Ints, Singles]:
-        """Each row's nearest unit, the lowest number among equals, and its squared distance.
+        """Each row's BMU and its squared distance. Ties go to the lowest unit number.
 
-        With `has_missing`, rows may hold NaN. `barred` names, for each row, a unit to pass over.
-        With `counted`, the same pass adds what `count_within` would give; it allows no gaps.
+        With `has_missing`, rows may hold NaN. `excluded` names, for each row, a unit to skip. With
+        `counted`, the same pass also does the work of `count_within`; rows must then be complete.
         """
         units = np.zeros(len(rows), np.int64)
         squares = np.full(len(rows), np.inf, np.float32)
-        skip = np.empty(0, np.int64) if barred is None else barred
+        skip = np.empty(0, np.int64) if excluded is None else excluded
         limit, adding = _limit(counted.radius if counted else 0), threading.Lock()
 
         def search(part: slice) -> None:
@@ -56,7 +58,7 @@ class DenseSearch:
     def count_within(
         self, rows: Singles, radius: float, has_missing: bool, n_jobs: int | None
     ) -> Ints:
-        """For each unit, the rows no farther than `radius`. Here units may hold NaN as well."""
+        """For each unit, the number of rows within `radius`. Here units may hold NaN as well."""
         limit = _limit(radius)
         counts = np.zeros((len(self.panels), LANES), np.float32)
 
@@ -69,12 +71,13 @@ class DenseSearch:
 
 
 def _limit(radius: float) -> np.float32:
-    """A row exactly on the sphere counts, whichever way float32 rounds it."""
+    """The squared radius, enlarged so that a row exactly on the sphere counts in float32 too."""
     return np.float32(min(radius * (1 + 5e-7), 1e18) ** 2 + 1e-30)
 
 
 @inlined
-def closer(best: tuple[Lanes, Lanes], squares: Lanes, numbers: Lanes) -> tuple[Lanes, Lanes]:
+def running_min(best: tuple[Lanes, Lanes], squares: Lanes, numbers: Lanes) -> tuple[Lanes, Lanes]:
+    """Update each lane's (least squared distance, its unit) with one more panel."""
     least, where = best
     return simd.if_less(squares, least, squares, least), simd.if_less(
         squares, least, numbers, where
@@ -87,12 +90,13 @@ def _without(squares: Lanes, numbers: Lanes, unit: int) -> Lanes:
 
 
 @inlined
-def _counted(count: Lanes, squares: Lanes, allowed: Lanes, is_new: bool) -> Lanes:
+def _add_if_within(count: Lanes, squares: Lanes, allowed: Lanes, is_new: bool) -> Lanes:
     return simd.if_less(squares, allowed, simd.add(count, simd.splat(1.0 * is_new)), count)
 
 
 @inlined
-def record(best: tuple[Lanes, Lanes], row: int, units: Ints, squares: Singles) -> None:
+def store_bmu(best: tuple[Lanes, Lanes], row: int, units: Ints, squares: Singles) -> None:
+    """Reduce the lanes to one unit, and store it if it beats the row's best so far."""
     least = simd.smallest(best[0])
     if least < squares[row]:
         squares[row] = least
@@ -104,7 +108,7 @@ def _nearest(
     rows: Singles,
     panels: Singles,
     has_missing: bool,
-    barred: Ints,
+    excluded: Ints,
     limit: np.float32,
     found: tuple[Ints, Singles, Singles],
 ) -> None:
@@ -123,21 +127,23 @@ def _nearest(
                 numbers = simd.add(simd.lane_numbers(), simd.splat(panel * LANES))
                 if len(counts):
                     count = simd.load(counts, panel * LANES)
-                    count = _counted(count, to_a, allowed, True)
-                    count = _counted(count, to_b, allowed, b > a)
-                    count = _counted(count, to_c, allowed, c > b)
-                    simd.store(counts, panel * LANES, _counted(count, to_d, allowed, d > c))
-                if len(barred):
-                    to_a = _without(to_a, numbers, barred[a])
-                    to_b = _without(to_b, numbers, barred[b])
-                    to_c = _without(to_c, numbers, barred[c])
-                    to_d = _without(to_d, numbers, barred[d])
-                best_a, best_b = closer(best_a, to_a, numbers), closer(best_b, to_b, numbers)
-                best_c, best_d = closer(best_c, to_c, numbers), closer(best_d, to_d, numbers)
-            record(best_a, a, units, squares)
-            record(best_b, b, units, squares)
-            record(best_c, c, units, squares)
-            record(best_d, d, units, squares)
+                    count = _add_if_within(count, to_a, allowed, True)
+                    count = _add_if_within(count, to_b, allowed, b > a)
+                    count = _add_if_within(count, to_c, allowed, c > b)
+                    simd.store(counts, panel * LANES, _add_if_within(count, to_d, allowed, d > c))
+                if len(excluded):
+                    to_a = _without(to_a, numbers, excluded[a])
+                    to_b = _without(to_b, numbers, excluded[b])
+                    to_c = _without(to_c, numbers, excluded[c])
+                    to_d = _without(to_d, numbers, excluded[d])
+                best_a = running_min(best_a, to_a, numbers)
+                best_b = running_min(best_b, to_b, numbers)
+                best_c = running_min(best_c, to_c, numbers)
+                best_d = running_min(best_d, to_d, numbers)
+            store_bmu(best_a, a, units, squares)
+            store_bmu(best_b, b, units, squares)
+            store_bmu(best_c, c, units, squares)
+            store_bmu(best_d, d, units, squares)
 
 
 @lean_kernel
@@ -152,7 +158,7 @@ def _count_within(
         count = zero
         for a in range(0, in_fours, 4):
             for squares in four_distances(rows, (a, a + 1, a + 2, a + 3), panels, panel, False):
-                count = _counted(count, squares, allowed, True)
+                count = _add_if_within(count, squares, allowed, True)
         for row in range(in_fours, len(rows)):
             squares = known = zero
             for f in range(features):
@@ -162,7 +168,7 @@ def _count_within(
                     known = simd.if_equal(difference, difference, simd.add(known, one), known)
                     difference = simd.if_equal(difference, difference, difference, zero)
                 squares = simd.multiply_add(difference, difference, squares)
-            # A partial distance is held against the known features' share of the limit.
+            # With missing values, the limit shrinks to the share of features that are known.
             own = simd.multiply_add(known, share, zero) if has_missing else allowed
-            count = _counted(count, squares, own, True)
+            count = _add_if_within(count, squares, own, True)
         simd.store(counts, panel * LANES, count)

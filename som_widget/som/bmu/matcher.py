@@ -1,4 +1,4 @@
-"""The user's rows against a finished codebook, a bounded number of rows at a time."""
+"""Matching rows against a trained codebook, a block at a time so that memory stays bounded."""
 
 from collections.abc import Iterator
 
@@ -6,7 +6,7 @@ import numpy as np
 
 from som_widget.base.arrays import Floats, Ints, Singles
 from som_widget.features.encoded import Encoded
-from som_widget.som.bmu.dense import Counted, DenseSearch
+from som_widget.som.bmu.dense import DenseSearch, RadiusCounts
 from som_widget.som.bmu.packing import Packing
 
 _PART_NUMBERS = 2**21
@@ -20,22 +20,22 @@ class Matcher:
         self._packing = Packing.around(units)
         self._search = DenseSearch(self._packing.singles(units))
 
-    def nearest(self, barred: Ints | None = None) -> Ints:
-        """Each row's nearest unit other than `barred`; -1 for a row with nothing known."""
+    def nearest(self, excluded: Ints | None = None) -> Ints:
+        """Each row's BMU, other than its `excluded` unit; -1 if all its values are missing."""
         found = np.empty(len(self.rows), np.int64)
         for part, rows in self._parts():
-            skip = None if barred is None else barred[part]
+            skip = None if excluded is None else excluded[part]
             found[part], _ = self._search.nearest(rows, self.rows.has_missing, self.n_jobs, skip)
             if self.rows.has_missing:
                 found[part][np.isnan(rows).all(axis=1)] = -1
         return found
 
     def nearest_and_counts(self, radius: float) -> tuple[Ints, Ints]:
-        """`nearest` and `count_within`, in one pass where there are no gaps."""
+        """`nearest` and `count_within`, in one pass if no value is missing."""
         if self.rows.has_missing:
             return self.nearest(), self.count_within(radius)
         found = np.empty(len(self.rows), np.int64)
-        counted = Counted(radius / self._packing.step, np.zeros(len(self.units), np.int64))
+        counted = RadiusCounts(radius / self._packing.step, np.zeros(len(self.units), np.int64))
         for part, rows in self._parts():
             found[part], _ = self._search.nearest(rows, False, self.n_jobs, counted=counted)
         return found, counted.counts
@@ -44,18 +44,19 @@ class Matcher:
         """From each row to the given unit, over the features that the row has."""
         distances = np.empty(len(self.rows))
         for part in self.rows.matrix.parts():
-            gaps = self.rows.take(part)
-            gaps -= self.units[units[part]]
-            gaps[np.isnan(gaps)] = 0
-            distances[part] = np.sqrt(np.einsum("rf,rf->r", gaps, gaps))
+            residuals = self.rows.take(part)
+            residuals -= self.units[units[part]]
+            residuals[np.isnan(residuals)] = 0
+            distances[part] = np.sqrt(np.einsum("rf,rf->r", residuals, residuals))
         return distances
 
     def count_within(self, radius: float) -> Ints:
-        gaps = self.rows.has_missing or bool(np.isnan(self.units).any())
+        """For each unit, the number of rows within `radius`."""
+        has_missing = self.rows.has_missing or bool(np.isnan(self.units).any())
         counts = np.zeros(len(self.units), np.int64)
         for _, rows in self._parts():
             counts += self._search.count_within(
-                rows, radius / self._packing.step, gaps, self.n_jobs
+                rows, radius / self._packing.step, has_missing, self.n_jobs
             )
         return counts
 
@@ -66,6 +67,7 @@ class Matcher:
             yield part, self._packing.rows(self.rows, self.n_jobs, part)
 
 
+# These take the rows last, so that `partial` makes them work for each part of a Dask table.
 def find_bmus(units: Floats, n_jobs: int | None, part: Encoded) -> Ints:
     return Matcher(part, units, n_jobs).nearest()
 
@@ -76,6 +78,7 @@ def hits_of(units: Floats, n_jobs: int | None, part: Encoded) -> Ints:
 
 
 def scores_of(units: Floats, n_jobs: int | None, part: Encoded) -> Floats:
+    """Minus each row's distance to its BMU; NaN for a row that has none."""
     matcher = Matcher(part, units, n_jobs)
     bmus = matcher.nearest()
     return np.where(bmus >= 0, -matcher.distances(bmus), np.nan)
@@ -86,5 +89,5 @@ def rows_within(centers: Floats, n_jobs: int | None, radius: float, part: Encode
 
 
 def filled_from(units: Floats, bmus: Ints, rows: Floats) -> Floats:
-    """Where a method needs whole rows, a gap takes the value of the row's own unit."""
+    """The rows, with each missing value replaced by that of the row's BMU."""
     return np.where(np.isnan(rows), units[bmus], rows)

@@ -1,4 +1,4 @@
-"""Between scaled space and the float32 numbers that the kernels work on."""
+"""Packing: the shift and scale from scaled space to the float32 values that kernels work on."""
 
 from dataclasses import dataclass
 
@@ -14,14 +14,14 @@ _FARTHEST = 2.0**55  # sums of squares stay finite in float32
 
 @dataclass(frozen=True, eq=False)
 class Packing:
-    """Centers, so that float32 spends its digits on differences, and sets the size to suit it."""
+    """`packed = (scaled - origin) / step`. Centering saves float32's digits for differences."""
 
     origin: Floats
     step: float  # a power of two, so dividing by it rounds nothing
 
     @classmethod
     def around(cls, points: Floats) -> "Packing":
-        # A middle value, not the mean: one wild value must not pull the origin off the rest.
+        # The median, not the mean, so that a gross outlier cannot move the origin.
         ordered = np.sort(strided(points, 128), axis=0)
         middle = (~np.isnan(ordered)).sum(axis=0) // 2
         origin = np.nan_to_num(ordered[middle, np.arange(points.shape[1])])
@@ -35,7 +35,7 @@ class Packing:
         return np.clip(packed, -_FARTHEST, _FARTHEST, out=packed)
 
     def singles(self, scaled: Floats) -> Singles:
-        """`pack`, a block at a time."""
+        """`pack` into float32, a block at a time."""
         packed, step = np.empty(scaled.shape, np.float32), max(1, 2**16 // scaled.shape[1])
         for start in range(0, len(scaled), step):
             packed[start : start + step] = self.pack(scaled[start : start + step])

@@ -1,6 +1,7 @@
-"""Wide rows by their principal components alone.
+"""Approximate BMU search for wide rows, by their sketches: their first principal components.
 
-While sigma is wide, a row that picks its best unit's neighbor changes almost nothing.
+It serves the early epochs. While sigma is large, it hardly matters if a row picks a neighbor of its
+true BMU.
 """
 
 from typing import NamedTuple
@@ -17,9 +18,9 @@ from som_widget.features.statistics import known_mean
 SAMPLE_ROWS = 512
 _COMPONENTS = 32
 _LEAST_FEATURES = 4 * _COMPONENTS
-_LEAST_WORK = 2**30  # differences in one exact search; fewer are not worth finding the axes for
+_LEAST_WORK = 2**30  # subtractions in one exact search; less work does not repay the PCA
 _CHUNK_ROWS = 256
-MOST_MISSING = 0.2  # of the values; with more, a sketch would be mostly a guess
+MOST_MISSING = 0.2  # share of the values; with more, a sketch would be mostly a guess
 
 
 def worth_sketching(rows: int, features: int, units: int) -> bool:
@@ -27,15 +28,15 @@ def worth_sketching(rows: int, features: int, units: int) -> bool:
 
 
 class Candidates(NamedTuple):
-    """The units that may win."""
+    """The units that may be chosen as BMUs."""
 
     units: Ints
     sketches: Floats
-    among: int  # all units
+    n_units: int  # of the whole map
 
 
 class Sketcher:
-    """A sketch is a point's scores on the `axes`, and then the length of what they leave out."""
+    """Fits the `axes` on a sample. A sketch is a point's scores, then its residual's norm."""
 
     def __init__(self, sample: Singles) -> None:
         self.center = known_mean(sample.astype(np.float64))
@@ -51,9 +52,9 @@ class Sketcher:
 
         def fill(part: slice) -> None:
             centered = points[part] - self.center
-            if len(gaps := np.flatnonzero(np.isnan(centered))):
-                centered.put(gaps, 0)
-                centered.put(gaps, (centered @ axes @ axes.T).take(gaps))  # as the rest suggest
+            if len(missing := np.flatnonzero(np.isnan(centered))):
+                centered.put(missing, 0)
+                centered.put(missing, (centered @ axes @ axes.T).take(missing))  # imputed by PCA
             sketch_into(sketches[part], centered, axes)
 
         with serial_blas():
@@ -62,7 +63,7 @@ class Sketcher:
 
 
 def squares_to(rows: Singles, units: Numbers, bmus: Ints, n_jobs: int | None) -> Singles:
-    """From each row to its winner, in all features that it has."""
+    """The squared distance from each row to its BMU, over all features that the row has."""
     squares = np.empty(len(rows), np.float32)
 
     def measure(part: slice) -> None:

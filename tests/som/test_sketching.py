@@ -26,11 +26,11 @@ def searches(monkeypatch):
 
 
 @pytest.mark.parametrize(("neighborhood", "sigma"), [("gaussian", (3, 1)), ("bubble", (1.2, 0.5))])
-def test_an_early_epoch_is_a_plain_one_with_winners_by_the_components(
+def test_an_early_epoch_is_a_plain_one_with_bmus_found_by_sketches(
     searches, monkeypatch, neighborhood, sigma
 ):
-    X, epochs, found, real = curves(150), [], [], TrainingRows.components
-    monkeypatch.setattr(TrainingRows, "components", lambda *a: found.append(real(*a)) or found[-1])
+    X, epochs, found, real = curves(150), [], [], TrainingRows.sketcher
+    monkeypatch.setattr(TrainingRows, "sketcher", lambda *a: found.append(real(*a)) or found[-1])
     start = curves(342)[150:].reshape(12, 16, -1)
     som = sw.SOM((12, 16), epochs=8, sigma=sigma, init=start, scale=None, neighborhood=neighborhood)
     watched = som.fit(X, callback=epochs.append).codebook_
@@ -94,10 +94,10 @@ def test_a_units_k_distance_is_the_distance_to_its_sixth_row(searches, features,
 def test_equal_rows_have_equal_sketches_wherever_they_stand():
     """Or rounding would decide between two units that start on copies of one row."""
     X = curves(300).astype(np.float32)
-    components, chosen = sketch.Sketcher(X), np.random.default_rng(0).integers(300, size=701)
-    alone = np.vstack([components.sketch(row[None], 1) for row in X])
-    assert np.array_equal(components.sketch(X[chosen], None), alone[chosen])
-    scores = (X - X.mean(axis=0, dtype=float)) @ components.axes
+    sketcher, chosen = sketch.Sketcher(X), np.random.default_rng(0).integers(300, size=701)
+    alone = np.vstack([sketcher.sketch(row[None], 1) for row in X])
+    assert np.array_equal(sketcher.sketch(X[chosen], None), alone[chosen])
+    scores = (X - X.mean(axis=0, dtype=float)) @ sketcher.axes
     np.testing.assert_allclose(alone[:, :-1], scores, atol=1e-6)
 
 
@@ -116,13 +116,13 @@ def with_marks_missing(X, share):
     return np.where(np.random.default_rng(2).random(X.shape) < share, np.nan, X)
 
 
-def test_rows_with_many_gaps_are_searched_exactly(searches):
+def test_rows_with_many_missing_values_are_searched_exactly(searches):
     sw.SOM((6, 8)).fit(with_marks_missing(curves(200), 0.3))
     assert not searches
 
 
 @pytest.mark.parametrize("neighborhood", ["gaussian", "bubble"])
-def test_rows_with_some_gaps_end_as_well_however_they_are_watched(
+def test_rows_with_some_missing_values_end_as_well_however_they_are_watched(
     searches, monkeypatch, neighborhood
 ):
     X, som = (

@@ -1,4 +1,4 @@
-"""The quick way through a large file gives what the careful way does."""
+"""The fast path for large files gives the same table as the careful path."""
 
 import io
 
@@ -74,7 +74,7 @@ REGULAR = {
         f"n is {cell}": written(n=cell)
         for cell in ["2.5", "007", "0x1F", "", "1" * 18, "-" + "1" * 18, '"1,234"', "1e3"]
     },
-    "an id beside a gap": written(n="9" * 16).replace(f",{TABLE['n'][7]},", ",,"),
+    "an id beside a missing value": written(n="9" * 16).replace(f",{TABLE['n'][7]},", ",,"),
     "two currencies": written(x="$3").replace(f",{TABLE['x'][150]},", ",€4,"),
     "ticks": TABLE.assign(n=RNG.choice(["1", "2", "1,2", "1,3", "1,2,3"], 400)).to_csv(index=False),
     "ticks only deep down": TABLE.assign(n=["1"] * 200 + ["1,2,3"] + ["2"] * 199).to_csv(
