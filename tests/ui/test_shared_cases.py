@@ -19,6 +19,7 @@ from som_widget.color.vision import as_seen, vision_matrix
 from som_widget.plot import paint, surface
 from som_widget.scene.look import Look
 from som_widget.scene.scene import STYLE
+from som_widget.tables.table import Table
 from som_widget.ui.wire import packed
 
 CASES = json.loads(Path(__file__).with_name("shared_cases.json").read_text(encoding="utf-8"))
@@ -33,7 +34,7 @@ def table_of(case, **roles):
     cells = pd.Series(case["cells"], dtype=case.get("dtype", object))
     if "categories" in case:
         cells = cells.astype(pd.CategoricalDtype(case["categories"], ordered=True))
-    return ExploredTable(cells.to_frame("x"), None, (), {}, **roles)
+    return ExploredTable(Table(cells.to_frame("x")), None, (), {}, **roles)
 
 
 def column_table(case):
@@ -76,7 +77,7 @@ def test_histograms(case):
 def named_table(case):
     """Rows are named by the case's cells, or else numbered by its index."""
     if "index" in case:
-        return ExploredTable(pd.DataFrame({"x": 0}, index=case["index"]), None, (), {})
+        return ExploredTable(Table(pd.DataFrame({"x": 0}, index=case["index"])), None, (), {})
     return table_of({"cells": case.get("cells", case["names"])}, name="x")
 
 
