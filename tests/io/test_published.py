@@ -205,7 +205,7 @@ def test_som_paks_qualifiers_are_no_labels(read, tmp_path):
         "fixed": ["", "2,5"],
         "label": ["fern", "reed"],
     }
-    assert sw.explore(table, shape=(2, 2)).som.n_features_in_ == 2
+    assert sw.explore(table, shape=(2, 2)).wait().som.n_features_in_ == 2
     sw.write_table(table, tmp_path / "again.dat")
     pd.testing.assert_frame_equal(sw.read_table(tmp_path / "again.dat"), table)
 
