@@ -16,6 +16,7 @@ from som_widget.clustering.saved_cut import cut_from_plain, cut_to_plain
 from som_widget.coloring.methods import METHODS
 from som_widget.coloring.saved_colors import coloring_from_plain, coloring_to_plain, plain_options
 from som_widget.features.choosing import with_layouts
+from som_widget.features.column_types import parsed_if_text
 from som_widget.io.atomic import PathLike
 from som_widget.io.formats.parquet import read_parquet
 from som_widget.io.saved.archive import Arrays, read_archive, write_archive
@@ -127,10 +128,7 @@ def _table_of_version_1(state: dict[str, Any], arrays: Arrays) -> pd.DataFrame:
     """Format 1 stored Parquet. It trained on numbers only, but saved sparse columns as text."""
     frame = read_parquet(io.BytesIO(arrays["table"].tobytes()))
     for key in frame.columns[state["used"]]:
-        if pd.api.types.infer_dtype(frame[key]) == "string":
-            is_flag = frame[key].isin(["True", "False"]).all()
-            values = frame[key] == "True" if is_flag else pd.to_numeric(frame[key].astype(object))
-            frame[key] = values
+        frame[key] = parsed_if_text(frame[key])
     return frame.set_axis(state["columns"], axis=1)
 
 

@@ -40,6 +40,14 @@ def text_columns(frame: pd.DataFrame) -> dict[Hashable, pd.Series]:
     }
 
 
+def parsed_if_text(column: pd.Series) -> pd.Series:
+    """A column of numbers or flags, which may have been written as text."""
+    if pd.api.types.infer_dtype(column) != "string":
+        return column
+    is_flag = column.isin(["True", "False"]).all()
+    return column == "True" if is_flag else pd.to_numeric(column.astype(object))
+
+
 def cell_values(column: pd.Series) -> list[Any]:
     """Python's own objects, but float32 as it is: as a float it would show digits it never had."""
     return list(column.to_numpy()) if column.dtype == np.float32 else list(column.tolist())

@@ -24,6 +24,7 @@ from som_widget.io.atomic import PathLike
 from som_widget.io.source import read_errors
 from som_widget.scene.look import Glyph
 from som_widget.som.estimator import SOM
+from som_widget.tables.dispatch import TableLike
 from som_widget.ui import hosting
 from som_widget.ui.controller import Controller
 from som_widget.ui.starter import Starter
@@ -37,7 +38,7 @@ if TYPE_CHECKING:
 
 
 def explore(
-    data: Any = None,
+    data: TableLike | pd.Series | PathLike | None = None,
     *,
     columns: Iterable[Hashable] | None = None,
     label: Hashable | None = None,

@@ -21,6 +21,7 @@ from som_widget.coloring.result import Coloring
 from som_widget.io.atomic import PathLike
 from som_widget.scene.look import LOOK_CHECKS, Glyph, check_glyph, check_layer
 from som_widget.som.estimator import SOM
+from som_widget.tables.dispatch import TableLike
 from som_widget.ui import hosting, messages
 from som_widget.ui.bundle import asset
 from som_widget.ui.controller import SETTINGS, Controller
@@ -115,7 +116,7 @@ class MapWidget(MapTraits):
     def __init__(
         self,
         som: SOM,
-        X: Any = None,
+        X: TableLike | PathLike | None = None,
         *,
         name: Hashable | None = None,
         label: Hashable | None = None,
