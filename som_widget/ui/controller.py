@@ -209,7 +209,7 @@ class Controller:
             self.restore_options()
             traits.n_clusters = traits.radius = traits.epoch = None
             self._switch_to(spec)
-        self.publish()
+        self._announce_work()
 
     def set_roles(self, roles: Mapping[str, Hashable | None]) -> None:
         """Choose other name, label and country columns, and keep the trained map."""
@@ -217,7 +217,7 @@ class Controller:
         table = spec.table and spec.table.with_roles(roles)
         with observers_shielded(), self.traits.hold_trait_notifications():
             self._switch_to(MapSpec(snapshot.ready().som, table, spec.restored, snapshot.history))
-        self.publish()
+        self._announce_work()
 
     def _switch_to(self, spec: MapSpec) -> None:
         """Request `spec`, and drop a layer or a glyph that does not fit its columns."""
@@ -236,7 +236,16 @@ class Controller:
     def _request(self) -> None:
         if self._started:
             self._exploration.request(self._settings())
-            self.publish()
+            self._announce_work()
+
+    def _announce_work(self) -> None:
+        """Publish, and send the versions from this thread even if nothing is left to publish.
+
+        A worker may have published first, and some hosts drop what a worker sends. The versions
+        tell the browser to poll.
+        """
+        self.publish()
+        self.results.send_versions()
 
     # Telling the browser.
 

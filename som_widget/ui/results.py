@@ -125,6 +125,10 @@ class Results:
         with self._sending:
             self._send([name for name in PARTS if held.get(name) != self._parts[name].version])
 
+    def send_versions(self) -> None:
+        with self._sending:
+            self._send([])
+
     def close(self) -> None:
         """Drop all parts, and ignore any `publish` that is still running."""
         with self._sending:

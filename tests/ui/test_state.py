@@ -19,6 +19,7 @@ from hypothesis.stateful import RuleBasedStateMachine, invariant, rule
 from ipywidgets.widgets.widget import _instances
 
 import som_widget as sw
+from som_widget.analysis.exploration import Exploration
 from som_widget.clustering import methods
 from som_widget.clustering.naming.names import ClusterName
 from tests.samples import blobs, iris, until
@@ -120,6 +121,19 @@ def test_the_browser_can_ask_for_what_the_host_has_dropped():
     host.poll()
     assert (host.state["_status"]["text"], tears_in(host.state)) == ("", [])
     assert host.state["_colors"] == explorer.map.get_state("_colors")["_colors"]
+
+
+def test_the_browser_learns_of_a_loss_though_a_worker_publishes_first(monkeypatch):
+    widget = sw.explore(iris(), shape=(6, 8)).wait().map
+    host, request = Host(widget, drops=True), Exploration.request
+
+    def outrun_by_the_worker(*arguments):
+        request(*arguments)
+        until(lambda: widget._colors["method"] == "grid" and not widget._status["text"])
+
+    monkeypatch.setattr(Exploration, "request", outrun_by_the_worker)
+    host.set(coloring="grid")
+    assert host.wanted["_colors"] != host.state["_colors"]["_version"]
 
 
 def test_saved_results_outlast_a_change_of_the_methods(tmp_path, monkeypatch):
