@@ -6,7 +6,7 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from som_widget.base import checks
-from som_widget.base.arrays import Bools, Ints
+from som_widget.base.arrays import Bools, Floats, Ints
 from som_widget.clustering.methods import DEFAULT_METHOD, METHODS
 from som_widget.clustering.model import ClusterModel
 from som_widget.clustering.naming.hints import Hints, hints_in
@@ -116,6 +116,24 @@ class Clusters:
     def names(self) -> list[str]:
         """A short name for each cluster, from the one or two descriptors that set it apart."""
         return with_given(self._partition.names, self._given, self._partition.labels)
+
+    @property
+    def regions(self) -> "Clusters":
+        """The cut of the same hierarchy that the map opens on: 3 to 12 regions of useful size.
+
+        A region is a whole cluster, a part of a broad one, or several small ones together. Where
+        the clusters already tell the story, they are the regions, even if there are just two.
+        """
+        return Clusters(Partition.regions(self._partition.model), self._given)
+
+    @property
+    def stability(self) -> Floats:
+        """For each cluster, from 0 to 1: how well it is found again on 80% of the rows.
+
+        It is the mean Jaccard index with the best match in ten reruns (Hennig 2007). From 0.75 a
+        cluster is stable, and under 0.6 it is not to be trusted. The first use trains ten maps.
+        """
+        return self._partition.stability()
 
     @property
     def levels(self) -> list[int]:

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 from functools import partial
+from typing import Literal, TypeAlias
 
 from som_widget.base.arrays import Bools, Ints
 from som_widget.base.caching import cached_property
@@ -10,10 +11,14 @@ from som_widget.clustering.levels import levels_of
 from som_widget.clustering.methods import METHODS, cuts_for, groups_for
 from som_widget.clustering.naming.hints import Hints
 from som_widget.clustering.outliers import Fences, fences_for
+from som_widget.clustering.regions import region_count
 from som_widget.clustering.saved_cut import SavedCut, SavedCuts
 from som_widget.features.encoded import Encoded
 from som_widget.som.estimator import SOM, count_hits, matcher_for
 from som_widget.som.memo import bmus_of, frozen_copy
+
+# How many parts a cut has: a number; as many as the data show; or as many as the map opens on.
+Count: TypeAlias = int | Literal["clusters", "regions"]
 
 
 @dataclass(frozen=True, eq=False)
@@ -43,6 +48,18 @@ class ClusterModel:
     def hits(self) -> Ints:
         """(units,): the number of rows on each."""
         return count_hits(self.bmus, self.som.grid_).ravel()
+
+    @cached_property
+    def n_regions(self) -> int:
+        """The count that the map opens on."""
+        if self.saved is not None:
+            return self.saved.natural
+        return region_count(self.cuts, groups_for(self.som, self.rows), self.hits)
+
+    def count_for(self, count: Count) -> int:
+        if count == "regions":
+            return self.n_regions
+        return self.cuts.natural if count == "clusters" else count
 
     @cached_property
     def levels(self) -> list[int]:

@@ -1,18 +1,21 @@
 """A partition of the map's units, and so of its rows, with the names and borders of its parts."""
 
+from collections.abc import Callable
+
 import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
 from som_widget.base import checks
-from som_widget.base.arrays import Ints
+from som_widget.base.arrays import Floats, Ints
 from som_widget.base.caching import cached_property
 from som_widget.clustering.borders import borders_of
 from som_widget.clustering.methods import groups_for
-from som_widget.clustering.model import ClusterModel
+from som_widget.clustering.model import ClusterModel, Count
 from som_widget.clustering.naming.descriptors import Descriptor
 from som_widget.clustering.naming.names import ClusterName, names_for
 from som_widget.clustering.saved_cut import SavedCut
+from som_widget.clustering.stability import stability_of
 
 
 class Partition:
@@ -24,6 +27,8 @@ class Partition:
         The map and the rows.
     unit_labels : array-like with one entry for each unit
         Units with equal labels form one cluster.
+    count : Count, optional
+        How the count was chosen, and so which cut of a rerun `stability` compares with.
 
     Attributes
     ----------
@@ -39,12 +44,15 @@ class Partition:
         the order of splitting off, which lets a cluster keep its color as the count changes.
     """
 
-    def __init__(self, model: ClusterModel, unit_labels: ArrayLike) -> None:
+    def __init__(
+        self, model: ClusterModel, unit_labels: ArrayLike, count: Count | None = None
+    ) -> None:
         distinct, ranks = np.unique(np.ravel(unit_labels), return_inverse=True)
         if len(ranks) != len(model.hits):
             raise ValueError(f"The map has {len(model.hits)} units, not {len(ranks)}.")
         sizes = np.bincount(ranks, model.hits).astype(np.int64)
         self.model, self.n_clusters = model, len(distinct)
+        self._count = count or self.n_clusters
         self.label_ranks: Ints = np.argsort(-sizes, kind="stable")
         self.sizes: Ints = sizes[self.label_ranks]
         self.units: Ints = np.argsort(self.label_ranks)[ranks]
@@ -54,13 +62,20 @@ class Partition:
     def cut(cls, model: ClusterModel, n_clusters: int | None = None) -> "Partition":
         """The model's hierarchy at this count, or with None at the count that the data show."""
         cuts = model.cuts
-        count = cuts.natural if n_clusters is None else checks.integer("n_clusters", n_clusters, 1)
+        if n_clusters is None:
+            return cls(model, cuts.cut(cuts.natural), "clusters")
+        count = checks.integer("n_clusters", n_clusters, 1)
         if count > cuts.most:
             raise ValueError(
                 f"n_clusters is {n_clusters}, but this map and these rows allow at most "
                 f"{cuts.most}. Ask for fewer, or train a larger map."
             )
         return cls(model, cuts.cut(count))
+
+    @classmethod
+    def regions(cls, model: ClusterModel) -> "Partition":
+        """The cut that the map opens on."""
+        return cls(model, model.cuts.cut(model.n_regions), "regions")
 
     def of_units(self, units: Ints) -> Ints:
         """The cluster of each of these units, such as the BMUs of new rows. -1 stays -1."""
@@ -93,6 +108,10 @@ class Partition:
             return self.saved.borders
         som, rows = self.model.som, self.model.rows
         return borders_of(som.grid_, self.units, groups_for(som, rows))
+
+    def stability(self, check: Callable[[], None] = lambda: None) -> Floats:
+        """For each cluster, from 0 to 1. It takes seconds at first; `check` may raise to cancel."""
+        return stability_of(self.model, self.labels, self.n_clusters, self._count, check)
 
     def to_saved(self) -> SavedCut:
         cuts, levels = self.model.cuts, self.model.levels
