@@ -19,7 +19,6 @@ from som_widget.coloring.result import Coloring
 from som_widget.features.encoded import Encoded
 from som_widget.features.matrix import Matrix
 from som_widget.features.row_names import RowNames
-from som_widget.features.statistics import known_extent
 from som_widget.som.bmu.matcher import filled_from
 from som_widget.som.estimator import rows_for, units_of
 from som_widget.tables.dispatch import as_rows
@@ -128,7 +127,7 @@ def _far_out_of_range(new: Matrix, rows: MappedRows) -> Bools:
     """Rows with an absurd value. Soft clipping can bring such a row near to a unit."""
     if rows.encoded.on_sphere:  # only directions count
         return np.zeros(len(new), bool)
-    low, high = known_extent(rows.encoded.matrix)
+    low, high = rows.encoded.matrix.extent
     margin = np.where(high > low, _RANGE_MARGIN * (high - low), np.inf)
     blocks = (new.take(part) for part in new.parts())
     return np.concatenate([((b < low - margin) | (b > high + margin)).any(axis=1) for b in blocks])

@@ -85,7 +85,8 @@ def _rerun(model: ClusterModel, rng: np.random.Generator, check: Callable[[], No
 
 def _subsample(model: ClusterModel, rng: np.random.Generator) -> Ints:
     """80% of the rows; of a large table fewer, but some of every cluster."""
-    rows = rng.permutation(np.flatnonzero(model.bmus >= 0))
+    order = model.rows.matrix.order
+    rows = rng.permutation(order[model.bmus[order] >= 0])
     rows = rows[: max(1, round(_SHARE * len(rows)))]
     most = np.clip(_MOST_NUMBERS // model.rows.features, _FEWEST_ROWS, _MOST_ROWS)
     clusters = model.cuts.cut(model.cuts.natural)[model.bmus[rows]]

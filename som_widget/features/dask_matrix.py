@@ -36,7 +36,7 @@ class DaskMatrix(Matrix):
         raise TypeError(_NEEDS_ALL_ROWS)
 
     def sample(self, most: int) -> Floats:
-        rows = self.take(self._sampled(None, most))
+        rows = self.take(self._sampled(self.order, most))
         return rows[~np.isnan(rows).all(axis=1)]
 
     def fold(self, work: Callable[[Matrix], T], combine: Callable[..., Any]) -> T:

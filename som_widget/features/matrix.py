@@ -4,6 +4,7 @@ import hashlib
 import warnings
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
+from functools import partial
 from typing import Any, TypeVar
 
 import numpy as np
@@ -19,6 +20,7 @@ T = TypeVar("T")
 _BLOCK_NUMBERS = 2**16
 _MOST_EXPANDED = 2**25  # numbers; beyond, categories are expanded anew for each pass
 _MOST_COLLAPSED = 2**16
+_MOST_ORDERED = 2**25  # rows; more keep their own order, since sorting gathers a number for each
 
 
 @dataclass(frozen=True, eq=False)
@@ -60,20 +62,57 @@ class Matrix:
     def blocks(self) -> Iterator[Floats]:
         return (self.take(part) for part in self.parts())
 
+    def weighted_blocks(self) -> Iterator[tuple[Floats, Floats | None]]:
+        """The rows whose weight is not 0, with those weights as a column if there are any."""
+        for part in self.parts():
+            if self.weights is None:
+                yield self.take(part), None
+            elif (counted := self.weights[part] > 0).any():
+                yield self.take(part)[counted], self.weights[part][counted, None]
+
+    @cached_property
+    def extent(self) -> Floats:
+        """(2, features): the lowest and the highest value; NaN for a feature with none."""
+        low, negated_high = self.fold(_lows, np.fmin)
+        return np.array([low, -negated_high])
+
+    @cached_property
+    def order(self) -> Ints:
+        """The rows' positions, in an order that depends on their values alone.
+
+        Every sample is drawn in this order, so shuffling a table changes no result. It sorts by a
+        random projection of the features, each scaled to its range, so units change nothing either.
+        """
+        if len(self) > _MOST_ORDERED:
+            return np.arange(len(self))
+        low, high = np.nan_to_num(self.extent)
+        weights, if_missing = np.random.default_rng(0).uniform(1, 2, (self.features, 2)).T
+        factors = weights / np.where(high > low, high - low, np.inf)
+        keys = self.per_row(partial(_sort_keys, low, factors, -if_missing), np.empty(0))
+        return np.argsort(np.asarray(keys))
+
+    def order_among(self, rows: Ints | None) -> Ints:
+        """`order` for these ascending positions alone, counted among them. None means all."""
+        if rows is None:
+            return self.order
+        places = np.full(len(self), -1)
+        places[rows] = np.arange(len(rows))
+        return np.asarray(places[self.order][places[self.order] >= 0])
+
     def sample(self, most: int) -> Floats:
         """The rows in which anything is known, or `most` of them, the same ones every time."""
-        rows = self.take(self._sampled(None, most))
+        rows = self.take(self._sampled(self.order, most))
         if self.has_missing and np.isnan(rows).all(axis=1).any():
             known = np.asarray(self.known_rows)
             if len(known) == 0 or not (self.weights is None or self.weights[known].any()):
                 raise ValueError("Every value in X is missing, so there is nothing to measure.")
-            rows = self.take(known[self._sampled(known, most)])
+            rows = self.take(self._sampled(known[self.order_among(known)], most))
         return rows
 
-    def _sampled(self, among: Ints | None, most: int) -> Ints:
+    def _sampled(self, among: Ints, most: int) -> Ints:
         if self.weights is None:
-            return sample_of(len(self if among is None else among), most)
-        return Repeats(self.weights if among is None else self.weights[among]).sample(most)
+            return among[sample_of(len(among), most)]
+        return among[Repeats(self.weights[among]).sample(most)]
 
     def fold(self, work: Callable[["Matrix"], T], combine: Callable[..., Any]) -> T:
         """`work` on each part of the table, combined. In memory there is just one part."""
@@ -134,6 +173,28 @@ class Matrix:
         rows[np.isinf(rows)] = np.nan
         counts = np.bincount(of_row, weights[weights > 0]).astype(np.float64)
         return replace(self, values=rows, weights=counts)
+
+
+def _lows(matrix: Matrix) -> Floats:
+    """(2, features): the least of the values, and of their negatives."""
+    lows = np.full((2, matrix.features), np.nan)
+    plain = matrix.weights is None and not matrix.columns.kinds
+    for block, _ in [(matrix.values, None)] if plain else matrix.weighted_blocks():
+        ends = np.array([np.fmin.reduce(block), np.fmax.reduce(block)], np.float64)
+        lows = np.fmin(lows, ends * [[1], [-1]])
+    return lows
+
+
+def _sort_keys(low: Floats, factors: Floats, if_missing: Floats, matrix: Matrix) -> Floats:
+    keys = np.empty(len(matrix))
+    for part in matrix.parts():
+        block = matrix.take(part)
+        block -= low
+        if matrix.has_missing:
+            keys[part] = np.where(np.isnan(block), if_missing, block * factors).sum(axis=1)
+        else:
+            keys[part] = np.einsum("rf,f->r", block, factors)
+    return keys
 
 
 def known_among(blocks: Iterator[Numbers]) -> Ints | None:

@@ -1,7 +1,7 @@
 """Each feature's center and spread over all rows, by the classic rules, with the rows' weights."""
 
 import operator
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from functools import partial
 from typing import TypeVar
 
@@ -20,15 +20,9 @@ _QUARTERS = np.array([0.25, 0.5, 0.75])
 _THOUSANDTHS = np.linspace(0, 1, 1001)
 
 
-def known_extent(matrix: Matrix) -> Floats:
-    """(2, features): the lowest and the highest value; NaN for a column with none."""
-    low, negated_high = matrix.fold(_lows, np.fmin)
-    return np.array([low, -negated_high])
-
-
 def extent(matrix: Matrix) -> Floats:
-    """`known_extent`, but a column with no value is refused."""
-    ends = known_extent(matrix)
+    """A copy of `Matrix.extent`; a column with no value is refused."""
+    ends = matrix.extent.copy()
     for empty in np.flatnonzero(np.isnan(ends[0]))[:1]:
         where = matrix.columns.where(int(matrix.columns.of_features[empty]))
         raise ValueError(f"Every value in {where} of X is missing. Drop it.")
@@ -87,28 +81,10 @@ def by_columns(
     )
 
 
-def _weighted_blocks(matrix: Matrix) -> Iterator[tuple[Floats, Floats | None]]:
-    for part in matrix.parts():
-        if matrix.weights is None:
-            yield matrix.take(part), None
-        elif (kept := matrix.weights[part] > 0).any():
-            yield matrix.take(part)[kept], matrix.weights[part][kept, None]
-
-
-def _lows(matrix: Matrix) -> Floats:
-    """(2, features): the least of the values, and of their negatives."""
-    lows = np.full((2, matrix.features), np.nan)
-    plain = matrix.weights is None and not matrix.columns.kinds
-    for block, _ in [(matrix.values, None)] if plain else _weighted_blocks(matrix):
-        ends = np.array([np.fmin.reduce(block), np.fmax.reduce(block)], np.float64)
-        lows = np.fmin(lows, ends * [[1], [-1]])
-    return lows
-
-
 def _power_sums(transforms: Transforms, origin: Floats, power: int, matrix: Matrix) -> Floats:
     """The known values' count, and the sum of that power of their offsets."""
     sums = np.zeros((2, matrix.features))
-    for block, weights in _weighted_blocks(matrix):
+    for block, weights in matrix.weighted_blocks():
         known, terms = ~np.isnan(block), (transforms.apply(block) - origin) ** power
         if weights is not None:
             known, terms = known * weights, terms * weights

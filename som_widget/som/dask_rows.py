@@ -1,5 +1,6 @@
 """Batch training on a Dask table: each partition gives per-unit sums, which are then added up."""
 
+from collections.abc import Sequence
 from functools import partial
 from typing import NamedTuple
 
@@ -29,6 +30,7 @@ _TRIED_ONE_IN = 64  # rows, in the trial of pruning
 class _PackedPartition(NamedTuple):
     rows: Singles
     weights: Floats | None
+    known: Ints | None  # the positions of `rows` in the partition, unless they are all of it
 
 
 class DaskRows(TrainingRows):
@@ -38,13 +40,12 @@ class DaskRows(TrainingRows):
         import dask
 
         parts = dask.persist(*held.each(encoded.on_part(partial(_packed, packing))))
-        lengths, weights = zip(
-            *dask.compute(*map(dask.delayed(_length_and_weights), parts)), strict=True
-        )
+        known = dask.compute(*map(dask.delayed(_known_rows), parts))
+        lengths = [
+            n if own is None else len(own) for own, n in zip(known, held.lengths, strict=True)
+        ]
         self._held, self._grid = Partitions(parts, lengths), grid
-        super().__init__(
-            encoded, sum(lengths), None if weights[0] is None else np.concatenate(weights)
-        )
+        super().__init__(encoded, _joined(known, held.lengths))
 
     def _take(self, rows: Ints) -> Singles:
         return self._held.take(rows, _rows_at)
@@ -66,12 +67,20 @@ def _packed(packing: Packing, part: Encoded) -> _PackedPartition:
     known = slice(None) if part.known_rows is None else part.known_rows
     weights = part.matrix.weights
     return _PackedPartition(
-        packing.rows(part, 1, known), None if weights is None else weights[known]
+        packing.rows(part, 1, known), None if weights is None else weights[known], part.known_rows
     )
 
 
-def _length_and_weights(part: _PackedPartition) -> tuple[int, Floats | None]:
-    return len(part.rows), part.weights
+def _known_rows(part: _PackedPartition) -> Ints | None:
+    return part.known
+
+
+def _joined(known: Sequence[Ints | None], lengths: Sequence[int]) -> Ints | None:
+    """Positions in the whole table, from those in each partition. None stands for all."""
+    if all(own is None for own in known):
+        return None
+    pieces = zip(known, lengths, np.cumsum([0, *lengths]), strict=False)
+    return np.concatenate([at + (np.arange(n) if own is None else own) for own, n, at in pieces])
 
 
 def _rows_at(part: _PackedPartition, positions: Ints) -> Singles:

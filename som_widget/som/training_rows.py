@@ -43,17 +43,25 @@ class UnitSums(NamedTuple):
 
 
 class TrainingRows(ABC):
-    """Rows in memory or on Dask. `count` and `take` repeat each as often as its weight says."""
+    """The rows with a known value, in memory or on Dask.
 
-    def __init__(self, encoded: Encoded, stored: int, weights: Floats | None) -> None:
+    `take` counts them in the order of `Matrix.order`, each as often as its weight says.
+    """
+
+    def __init__(self, encoded: Encoded, known: Ints | None) -> None:
+        """`known` has those rows' positions, or is None for all."""
         self.features, self.has_missing = encoded.features, encoded.has_missing
-        self.stored, self._weights = stored, weights
-        self._repeats = None if weights is None else Repeats(weights)
-        self.count = stored if self._repeats is None else self._repeats.count
-        self.total_weight = stored if weights is None else float(weights.sum())
+        self._order, weights = encoded.matrix.order_among(known), encoded.matrix.weights
+        if weights is not None and known is not None:
+            weights = weights[known]
+        self.stored, self._weights = len(self._order), weights
+        self._repeats = None if weights is None else Repeats(weights[self._order])
+        self.count = self.stored if self._repeats is None else self._repeats.count
+        self.total_weight = self.stored if weights is None else float(weights.sum())
 
     def take(self, positions: Ints) -> Singles:
-        return self._take(positions if self._repeats is None else self._repeats.rows_at(positions))
+        places = positions if self._repeats is None else self._repeats.rows_at(positions)
+        return self._take(self._order[places])
 
     @abstractmethod
     def _take(self, rows: Ints) -> Singles: ...
@@ -87,10 +95,8 @@ class LocalRows(TrainingRows):
 
     def __init__(self, encoded: Encoded, packing: Packing, grid: Grid, n_jobs: int | None) -> None:
         self._encoded, self._packing, self._n_jobs = encoded, packing, n_jobs
-        self._known, weights = encoded.known_rows, encoded.matrix.weights
-        if self._known is not None and weights is not None:
-            weights = weights[self._known]
-        super().__init__(encoded, len(encoded if self._known is None else self._known), weights)
+        self._known = encoded.known_rows
+        super().__init__(encoded, self._known)
         self._packed = None if encoded.matrix.streamed else self._pack(slice(None))
         self._grid = grid
         self._pruned = None

@@ -10,7 +10,7 @@ from scipy.spatial.distance import cdist
 
 from som_widget.base.arrays import Ints
 from som_widget.base.neighbors import nearest_neighbors
-from som_widget.base.sampling import shuffled_sample, strided
+from som_widget.base.sampling import sample_of, strided
 from som_widget.features.encoded import Encoded
 from som_widget.features.jitter import jittered, ordinal_steps
 from som_widget.landscape.radius import PARETO_SHARE
@@ -31,10 +31,11 @@ class UnitGraph:
     """
 
     def __init__(self, som: SOM, encoded: Encoded, bmus: Ints) -> None:
-        placed = np.flatnonzero(bmus >= 0)
+        order = encoded.matrix.order
+        placed = order[bmus[order] >= 0]
         if len(placed) == 0:
             raise ValueError("Every value in X is missing, so there is nothing to cluster.")
-        chosen = np.sort(placed[shuffled_sample(len(placed), _MOST_ROWS)])
+        chosen = placed[sample_of(len(placed), _MOST_ROWS)]
         self.units, leaf_of_row, self.sizes = np.unique(
             bmus[chosen], return_inverse=True, return_counts=True
         )

@@ -46,7 +46,7 @@ def names_for(rows: Encoded, labels: Ints, count: int, hints: Hints) -> list[Clu
     """A different name for each of the `count` clusters in `labels`."""
     if count == 1:
         return [ClusterName("All rows")]
-    chosen, weights = _stratified_sample(labels, count)
+    chosen, weights = _stratified_sample(labels, count, rows.matrix.order)
     own, variables = labels[chosen], _variables(rows, chosen, weights, hints)
     leads, names = _leading_classes(hints.classes, labels, count), list[ClusterName]()
     sole: dict[int, Candidate] = {}  # of the clusters that are named by one number
@@ -152,10 +152,11 @@ def _alike(a: Variable, b: Variable) -> bool:
     return bool(abs((x * y).sum()) >= _SAME * np.sqrt((x * x).sum() * (y * y).sum()))
 
 
-def _stratified_sample(labels: Ints, count: int) -> tuple[Ints, Floats]:
+def _stratified_sample(labels: Ints, count: int, order: Ints) -> tuple[Ints, Floats]:
     """Rows from every cluster, however small, and how many each stands for."""
     most = max(_LEAST_EACH, _MOST_ROWS // count)
-    members = (np.flatnonzero(labels == cluster) for cluster in range(count))
+    ordered = labels[order]
+    members = (order[ordered == cluster] for cluster in range(count))
     chosen = np.concatenate([own[sample_of(len(own), most)] for own in members])
     sizes, taken = (np.bincount(each + 1, minlength=count + 1) for each in (labels, labels[chosen]))
     return chosen, (sizes / np.maximum(taken, 1))[labels[chosen] + 1]
