@@ -213,8 +213,6 @@ class Exploration:
         return som.set_params(progress=template.progress), history
 
     def _make_groups(self, job: Job, rows: Encoded, n_jobs: int | None) -> None:
-        if rows.has_missing:  # missing values are imputed from the map, which is not there yet
-            return
         # An error here recurs in the step "clusters", which reports it.
         with suppress(Exception):
             sample = density_sample(rows)

@@ -7,7 +7,6 @@ from som_widget.base.dijkstra import ShortestPaths
 from som_widget.grid import Grid, pair_distances, pieces_of
 
 _FRAGMENT = 0.1  # of its cluster's rows; a connected piece with fewer is a fragment
-_SMOOTHING_PASSES = 3
 
 
 class Contiguity:
@@ -30,13 +29,9 @@ class Contiguity:
             within, np.where(reached_from >= 0, labels[np.maximum(reached_from, 0)], commonest), -1
         )
 
-    def smoothed(self, labels: Ints) -> Ints:
-        """A majority filter for labels 0 and 1, weighted by the rows on and around each unit."""
-        for _ in range(_SMOOTHING_PASSES):
-            votes = np.where(labels >= 0, (2 * labels - 1) * (self.hits + 0.01), 0)
-            leaning = 2 * votes + np.append(votes, 0)[self.grid.neighbors].sum(axis=1)
-            labels = np.where(labels >= 0, leaning > 0, -1)
-        return labels
+    def touches(self, units: Bools, others: Bools) -> bool:
+        a, b = self.grid.edges.T
+        return bool((units[a] & others[b]).any() or (others[a] & units[b]).any())
 
     def fragments(self, labels: Ints) -> tuple[Ints, Ints]:
         """Each unit's connected piece, and the pieces that are fragments, the smallest first."""

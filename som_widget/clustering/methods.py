@@ -37,7 +37,7 @@ def groups_for(som: SOM, rows: Encoded, found: NaturalGroups | None = None) -> M
 
     def find() -> MappedGroups:
         mapped = units_of(som), bmus_of(som, rows)
-        return (found or find_groups(density_sample(rows, mapped), som.n_jobs)).on_map(*mapped)
+        return (found or find_groups(density_sample(rows), som.n_jobs)).on_map(*mapped)
 
     return memoize(som, "natural groups", find, rows.fingerprint)
 

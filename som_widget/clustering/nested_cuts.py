@@ -1,30 +1,18 @@
 """The cuts of the automatic method: the natural groups on the map, joined or split one by one."""
 
-from typing import NamedTuple
-
 import numpy as np
 
-from som_widget.base.arrays import Bools, Ints
-from som_widget.base.caching import cached_property
-from som_widget.base.pca import principal_components
+from som_widget.base.arrays import Ints
+from som_widget.clustering import regions
 from som_widget.clustering.contiguity import Contiguity
+from som_widget.clustering.divisions import Divisions
 from som_widget.clustering.graph.linkage import Linkage
-from som_widget.clustering.graph.louvain import louvain
 from som_widget.clustering.graph.natural_groups import MappedGroups
 from som_widget.clustering.hierarchy import Hierarchy, Merge
 
-_ROWS_PER_RESOLUTION = 150  # of the communities that finer cuts are made of
-_LEAST_RESOLUTION = 2
+_GATHERED = 3  # regions, for the many small clusters beside a broad one
 _MOST_TRIED = 10
 _DEARER = 3  # times the cheapest join, that one which leaves no fragment may cost
-
-
-class _Cut(NamedTuple):
-    """The finest cut so far. It is replaced whole, so threads that race only repeat each other."""
-
-    labels: Ints
-    parents: tuple[int, ...]  # of each cluster, in the order of splitting off
-    spent: int  # splits of the tree
 
 
 class NestedCuts:
@@ -33,7 +21,7 @@ class NestedCuts:
     def __init__(self, found: MappedGroups, contiguity: Contiguity) -> None:
         self._sample, self._graph, self._contiguity = found.sample, found.graph, contiguity
         self.most = int(np.count_nonzero(contiguity.hits))
-        voted = self._on_units(found.groups, np.ones(len(contiguity.hits), bool))
+        voted = self._voted(found.groups)
         # Fragments are merged into their surroundings, except across components of the graph.
         parts = np.zeros(found.groups.max() + 1, np.int64)
         parts[found.groups] = self._graph.components
@@ -45,32 +33,58 @@ class NestedCuts:
         # A point whose unit went to another cluster has no say in how either is split.
         self._groups = np.where(kept[of_point] == found.groups, of_point, -1)
         self._coarse = Hierarchy.of(labels, contiguity.hits, self._joins(labels), self.natural)
-        self._finest = _Cut(self._coarse.cut(self.natural), tuple(range(self.natural)), 0)
+        clusters = self._coarse.cut(self.natural)
+        self._divisions = Divisions(clusters, found.sample.prototypes, contiguity)
+        self._mixed: Divisions | None = None
+        count = regions.region_count(self, found, contiguity.hits)
+        sizes = np.bincount(self.cut(count), contiguity.hits)
+        if self.natural > regions.USUAL and sizes.max() > regions.LARGEST * sizes.sum():
+            self._mixed = self._beside_the_largest(clusters)
+            count = regions.region_count(self, found, contiguity.hits)
+        (self._mixed or self._divisions).refine(count)
 
     def cut(self, count: int) -> Ints:
-        if count < self.natural:
-            joined = self._coarse.cut(count)
-            tidy = self._contiguity.without_fragments(joined)
-            return tidy if len(np.unique(tidy)) == count else joined
-        finest = self._finest
-        while len(finest.parents) < count:
-            finest = self._finest = self._next(finest)
-        above = np.array(finest.parents)
-        above[:count] = np.arange(count)
-        while above.max() >= count:
-            above = above[above]
-        return np.asarray(above[finest.labels])
+        if self._mixed and _GATHERED < count <= regions.MOST and count != self.natural:
+            mixed = self._mixed.cut(count)
+            if mixed.max() + 1 == count:
+                return mixed
+        if count >= self.natural:
+            return self._divisions.cut(count)
+        joined = self._coarse.cut(count)
+        tidy = self._contiguity.without_fragments(joined)
+        return tidy if len(np.unique(tidy)) == count else joined
 
-    def _on_units(self, groups: Ints, within: Bools) -> Ints:
-        """Each unit takes the group that most of its points have; -1 is no vote."""
+    def _voted(self, groups: Ints) -> Ints:
+        """Each unit takes the group of most of its points; one with none, that of the nearest."""
         sample, hits = self._sample, self._contiguity.hits
-        voting = (groups >= 0) & within[sample.units]
+        # All rows of an isolated group are in the sample, so they count against a unit's hits.
+        is_isolated = sample.isolated > 0
+        held = np.bincount(sample.units, sample.copies * is_isolated, len(hits))
+        voting = is_isolated == (held > hits / 2)[sample.units]
+        voting |= not voting.any()
         votes = np.zeros((len(hits), groups.max() + 1), np.int32)
         np.add.at(votes, (sample.units[voting], groups[voting]), 1)
         labels = np.where(votes.any(axis=1), votes.argmax(axis=1), -1)
-        unheard = np.flatnonzero(within & (hits > 0) & (labels < 0))
+        unheard = np.flatnonzero((hits > 0) & (labels < 0))
         labels[unheard] = groups[voting][sample.nearest_to(unheard, voting)]
-        return self._contiguity.flooded(labels, within)
+        return self._contiguity.flooded(labels, np.ones(len(hits), bool))
+
+    def _beside_the_largest(self, clusters: Ints) -> Divisions:
+        """Cuts that divide the largest cluster, and gather all others into a few regions.
+
+        They serve where so many small clusters stand beside a broad one that the nested cuts would
+        divide it too late. They nest with the clusters, and with each other.
+        """
+        largest = int(np.bincount(clusters, self._contiguity.hits).argmax())
+        groups = np.where(self._groups >= 0, clusters[self._sample.units], -1)
+        linkage = Linkage(self._graph, groups, self.natural, np.arange(self.natural) == largest)
+        for _ in range(self.natural - 1 - _GATHERED):
+            a, b, _ = linkage.ranked(1)[0]
+            linkage.merge(a, b)
+            clusters = np.where(clusters == b, a, clusters)
+        kept, gathered = np.unique(clusters, return_inverse=True)
+        only = int(np.searchsorted(kept, largest))
+        return Divisions(gathered, self._sample.prototypes, self._contiguity, only)
 
     def _joins(self, labels: Ints) -> list[Merge]:
         """A join that leaves no fragment is preferred, as removing one undoes the nesting."""
@@ -88,56 +102,3 @@ class NestedCuts:
             labels = np.where(labels == b, a, labels)
             merges.append((a, b))
         return merges
-
-    def _next(self, finest: _Cut) -> _Cut:
-        """Down a tree of the points' communities; once that is spent, by halving the largest."""
-        at, hits = finest.labels[self._sample.units], self._contiguity.hits
-        for spent, (first, second) in enumerate(self._tree[finest.spent :], finest.spent + 1):
-            cluster = int(np.bincount(at[first | second]).argmax())
-            sides = np.where(at == cluster, np.where(first, 0, np.where(second, 1, -1)), -1)
-            if (sides == 0).any() and (sides == 1).any():
-                halves = self._contiguity.smoothed(self._on_units(sides, finest.labels == cluster))
-                if (tidy := self._tidy(halves)) is not None:
-                    return self._split(finest, cluster, tidy, spent)
-        divisible = np.bincount(finest.labels, hits > 0) > 1
-        cluster = int((np.bincount(finest.labels, hits) * divisible).argmax())
-        halves = self._halves(finest.labels == cluster)
-        tidy = self._tidy(halves)
-        return self._split(finest, cluster, halves if tidy is None else tidy, len(self._tree))
-
-    @cached_property
-    def _tree(self) -> list[tuple[Bools, Bools]]:
-        """The points on the two sides of each split within a natural group, the coarsest first."""
-        links, placed = self._graph.links.tocoo(copy=True), self._groups >= 0
-        links.data *= self._groups[links.row] == self._groups[links.col]
-        links.eliminate_zeros()
-        resolution = max(_LEAST_RESOLUTION, len(self._graph) / _ROWS_PER_RESOLUTION)
-        leaves = np.where(placed, louvain(links.tocsr(), resolution), -1)
-        _, first, leaves[placed] = np.unique(leaves[placed], True, True)
-        linkage = Linkage(self._graph, leaves, len(first), self._groups[placed][first])
-        tree = []
-        while ranked := linkage.ranked(1):
-            a, b, _ = ranked[0]
-            tree.append((leaves == a, leaves == b))
-            linkage.merge(a, b)
-            leaves[leaves == b] = a
-        return tree[::-1]
-
-    def _halves(self, within: Bools) -> Ints:
-        occupied = np.flatnonzero(within & (self._contiguity.hits > 0))
-        points = self._sample.prototypes[occupied]
-        along = principal_components(points - points.mean(axis=0), 1, 2)[0][:, 0]
-        labels = np.full(len(within), -1)
-        labels[occupied] = np.argsort(np.argsort(along, kind="stable")) >= len(occupied) / 2
-        return self._contiguity.flooded(labels, within)
-
-    def _tidy(self, halves: Ints) -> Ints | None:
-        """Fragments change sides, so that cuts stay nested. None if that leaves a side no rows."""
-        halves = self._contiguity.without_fragments(halves)
-        return halves if np.bincount(halves + 1, self._contiguity.hits, 3)[1:].all() else None
-
-    def _split(self, finest: _Cut, cluster: int, halves: Ints, spent: int) -> _Cut:
-        """The larger half keeps the number."""
-        first, second = np.bincount(halves + 1, self._contiguity.hits, 3)[1:]
-        labels = np.where(halves == int(second <= first), len(finest.parents), finest.labels)
-        return _Cut(labels, (*finest.parents, cluster), spent)

@@ -7,9 +7,9 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from som_widget.base.arrays import Floats, Ints
+from som_widget.base.arrays import Bools, Floats, Ints
 from som_widget.base.caching import cached_property
-from som_widget.features.kinds import Kind
+from som_widget.features.kinds import Categories, Kind
 
 ABSENT = -1  # in a layout: a column that such an array lacks
 
@@ -81,6 +81,12 @@ class Columns:
         widths = np.ones(len(self), np.int64)
         widths[list(self.kinds)] = [kind.features for kind in self.kinds.values()]
         return np.repeat(np.arange(len(self)), widths)
+
+    @cached_property
+    def are_levels(self) -> Bools:
+        """For each feature, whether it is a level of a category."""
+        places = [place for place, kind in self.kinds.items() if isinstance(kind, Categories)]
+        return np.isin(self.of_features, places)
 
     def place_of(self, key: object) -> int | None:
         return self._places.get(str(key))

@@ -4,11 +4,11 @@ from dataclasses import replace
 
 import numpy as np
 
-from som_widget.base.arrays import Bools, Floats, Ints
+from som_widget.base.arrays import Floats, Ints
 from som_widget.features import auto_scaling, statistics
 from som_widget.features.columns import Columns
 from som_widget.features.encoder import Encoder, SoftClipping, full_lengths
-from som_widget.features.kinds import Categories, Vectors
+from som_widget.features.kinds import Vectors
 from som_widget.features.matrix import Matrix
 from som_widget.features.preprocessing import Preprocessing
 from som_widget.features.transforms import Transforms, learn_transforms
@@ -41,7 +41,7 @@ def learn_encoder(
     elif scale and ends is not None:
         encoder = _classic(encoder, matrix, ends)
     elif not cosine:
-        encoder = replace(encoder, divisors=np.where(_of_categories(columns), _LEVEL_APART, 1))
+        encoder = replace(encoder, divisors=np.where(columns.are_levels, _LEVEL_APART, 1))
     encoder = replace(encoder, weights=_weights(columns, preprocessing))
     if not cosine:
         return encoder
@@ -78,11 +78,6 @@ def _weights(columns: Columns, preprocessing: Preprocessing) -> Floats:
     return weights[columns.of_features]
 
 
-def _of_categories(columns: Columns) -> Bools:
-    places = [place for place, kind in columns.kinds.items() if isinstance(kind, Categories)]
-    return np.isin(columns.of_features, places)
-
-
 def _shared_by_levels(columns: Columns, deviations: Floats) -> Floats:
     """For each feature, its whole column's deviation: dividing by it leaves a variance of 1."""
     return np.sqrt(np.bincount(columns.of_features, deviations**2))[columns.of_features]
@@ -98,7 +93,7 @@ def _classic(encoder: Encoder, matrix: Matrix, ends: Floats) -> Encoder:
     """For "standard", "robust" and "minmax". `ends` has each feature's least and largest value."""
     columns, transforms = encoder.columns, encoder.transforms
     low, high = ends = transforms.apply(ends)
-    levels = _of_categories(columns)
+    levels = columns.are_levels
     if encoder.scale == "minmax":
         centers, spreads = low, np.where(levels, _LEVEL_APART, high - low)
     else:
@@ -121,7 +116,7 @@ def _automatic(
     n_jobs: int | None,
 ) -> Encoder:
     """For "auto". The user chose the `settled` features' transform: none for those `as_is`."""
-    columns, levels = encoder.columns, _of_categories(encoder.columns)
+    columns, levels = encoder.columns, encoder.columns.are_levels
     free = ~levels
     free[settled] = False
     sample, logarithms, (centers, spreads, deviations) = auto_scaling.survey(sample, free, n_jobs)

@@ -7,9 +7,7 @@ question five clusters. Uniform noise as wide as the step fills those gaps (dequ
 import numpy as np
 
 from som_widget.base.arrays import Floats
-from som_widget.features.columns import Columns
-from som_widget.features.kinds import Categories
-from som_widget.features.statistics import by_columns, known_mean
+from som_widget.features.statistics import by_columns
 
 _COMMON = (0.02, 0.04, 0.08)  # shares of the rows from which a value counts as common
 _MOSTLY = 0.6  # of the rows must have common values, for those alone to set the step
@@ -20,21 +18,6 @@ def jittered(values: Floats, widths: Floats, rng: np.random.Generator) -> Floats
     moved = rng.uniform(-0.5, 0.5, values.shape)
     moved *= widths
     moved += values
-    return moved
-
-
-def dequantized(
-    values: Floats, steps: Floats, columns: Columns, rng: np.random.Generator
-) -> Floats:
-    """Features in the user's units, each moved to anywhere nearer to its value than to the next."""
-    if len(columns) == 1 and isinstance(columns.kinds.get(0), Categories):
-        return values.copy()  # its levels are all that there is to find
-    # The noise has at most the feature's own variance, or that of a rare flag would drown the rest.
-    widths = np.minimum(steps, np.sqrt(12 * np.concatenate(by_columns(_variances, values))))
-    moved = jittered(values, widths, rng)
-    for run in columns.runs:
-        if isinstance(run.kind, Categories) and run.kind.features > 1:
-            moved[:, run.features] = _jittered_levels(values[:, run.features], rng)
     return moved
 
 
@@ -83,18 +66,3 @@ def _small_step(ordered: Floats) -> Floats:
     count = np.count_nonzero(steps, axis=0)
     tenth = np.minimum(len(steps) - count + np.maximum(count - 1, 0) // 10, len(steps) - 1)
     return np.asarray(steps[tenth, np.arange(ordered.shape[1])])
-
-
-def _variances(values: Floats, _: slice) -> Floats:
-    return known_mean((values - known_mean(values)) ** 2)
-
-
-def _jittered_levels(levels: Floats, rng: np.random.Generator) -> Floats:
-    """One-hot rows as uniform (Dirichlet) shares of all levels, the row's own the largest."""
-    rows, count = np.arange(len(levels)), levels.shape[1]
-    shares, own = rng.dirichlet(np.ones(count), len(levels)), np.nan_to_num(levels).argmax(axis=1)
-    largest = shares.argmax(axis=1)
-    shares[rows, own], shares[rows, largest] = shares[rows, largest], shares[rows, own]
-    # Stretched, so that two levels lie as far apart as before.
-    lead = ((1 / np.arange(1, count + 1)).sum() - 1) / (count - 1)
-    return np.asarray((shares - 1 / count) / lead + 1 / count + 0 * levels)

@@ -13,7 +13,7 @@ from som_widget.base.arrays import Floats, Ints
 from som_widget.base.dijkstra import new_heap, pop, push
 from som_widget.base.jit import lean_kernel
 from som_widget.base.ranks import median_of
-from som_widget.clustering.graph.dips import dip_between
+from som_widget.clustering.graph.dips import Dip, dip_between
 from som_widget.clustering.graph.snn import SMALLEST, SNNGraph
 
 FLAT = 2.4  # the local dimension below which groups may curve, and fool a linear discriminant
@@ -24,10 +24,12 @@ _LINE_WIDTH = 0.15  # times k squared: the weight of a cut through points on a l
 _LONG = 2  # times as long as wide, from which a group is a band
 _BOTTLENECK_ALONE = 1.5  # the level from which a bottleneck needs no dip to back it
 _CHANCE_LINKS = 1.0  # added to both terms of a bottleneck, since a few edges prove nothing
-_SOME_DIP, _SURE_DIP = 2.0, 4.5  # z-scores; chance reaches 4 among a large cloud's pairs
-_DIP_IN_A_BAND = 3.0
-_FEW_ROWS, _DIP_AMONG_FEW = 600, 2.5  # a small table has few pairs for chance to work on
-_SHALLOWEST_DIP = 0.5  # that counts by itself; the ends of a bent group make shallower ones
+_SOME_DIP, _DIP_IN_A_BAND = 2.0, 3.0  # z-scores that back a bottleneck
+# The z-score of a dip that counts by itself, between two groups that are the whole table; and its
+# rise with the logarithm of the number of such pairs, since each is a chance of a false alarm.
+_SURE_DIP, _SURE_DIP_RISE = 2.75, 0.5
+_SHALLOWEST_DIP = 0.4  # that counts by itself; the ends of a bent group make shallower ones
+_EMPTY_DIP = 2.0  # the z-score that will do where the valley is empty: small groups reach no more
 
 
 class Evidence(NamedTuple):
@@ -53,10 +55,16 @@ def evidence_between(graph: SNNGraph, a: Ints, b: Ints) -> Evidence:
     # A step from dense to sparse narrows the graph too, and is no valley.
     backed = math.sqrt(level * min(dip.z_score / _SOME_DIP, level))
     # A dip with no bottleneck may be the bend of a tube; in few dimensions, peaks tell that better.
-    alone = min(dip.z_score / _SURE_DIP, dip.depth / _SHALLOWEST_DIP) * (dimension >= MEASURABLE)
-    if len(graph) <= _FEW_ROWS and across / width < USUAL_BOTTLENECK:
-        alone = max(alone, dip.z_score / _DIP_AMONG_FEW)
+    alone = _dip_level(dip, len(graph) / (len(a) + len(b))) if dimension >= MEASURABLE else 0.0
     return Evidence(dimension, max(level / _BOTTLENECK_ALONE, backed, alone))
+
+
+def _dip_level(dip: Dip, pairs: float) -> float:
+    """A dip on a scale where 1 is beyond chance, in a table with room for so many such pairs."""
+    sure = min(
+        dip.z_score / (_SURE_DIP + _SURE_DIP_RISE * math.log(pairs)), dip.depth / _SHALLOWEST_DIP
+    )
+    return max(sure, dip.z_score * dip.depth**2 / _EMPTY_DIP)
 
 
 def _bottleneck_level(bottleneck: float, dimension: float) -> float:

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from som_widget.base.arrays import Floats, Ints
+from som_widget.base.arrays import Bools, Floats, Ints
 from som_widget.base.distances import distances_between
 from som_widget.base.sampling import sample_of
 from som_widget.clustering.graph.snn import SNNGraph, coarsened
@@ -15,7 +15,7 @@ class Linkage:
     """Group -1 takes no part. With `owners`, only groups of one owner may be joined."""
 
     def __init__(
-        self, graph: SNNGraph, groups: Ints, count: int, owners: Ints | None = None
+        self, graph: SNNGraph, groups: Ints, count: int, owners: Bools | None = None
     ) -> None:
         groups = np.where(groups >= 0, groups, count)
         links = coarsened(graph.links, groups).toarray()
@@ -31,9 +31,9 @@ class Linkage:
     def ranked(self, most: int) -> list[tuple[int, int, float]]:
         """Pairs with their costs, the cheapest first."""
         a, b = np.divmod(np.flatnonzero(self._allowed), len(self._allowed))
-        # Nearly the smaller size, so that a small group does not keep a place from a large one.
+        # Nearly the smaller size; cubed, since across gaps the few links must not outweigh it.
         size = self._sizes[a] * self._sizes[b] / (self._sizes[a] + self._sizes[b])
-        costs = size**self._power / (self._links[a, b] + _UNLINKED * self._nearness[a, b])
+        costs = size**3 / (self._links[a, b] + _UNLINKED * self._nearness[a, b])
         bound = np.partition(costs, most - 1)[most - 1] if len(costs) > most else np.inf
         cheap = np.flatnonzero(costs <= bound)
         cheapest = cheap[np.argsort(costs[cheap], kind="stable")[:most]]

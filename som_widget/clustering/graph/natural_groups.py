@@ -3,6 +3,7 @@
 1. Louvain's method splits the shared-nearest-neighbor graph too finely.
 2. Linked communities merge, unless the `evidence` for their border is beyond chance.
 3. Groups of low intrinsic dimension are split again between their `peaks` of density.
+4. Each `isolated` group, which the sample has found already, is one more.
 """
 
 import operator
@@ -11,7 +12,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.sparse import triu
 
-from som_widget.base.arrays import Floats, Ints
+from som_widget.base.arrays import Bools, Floats, Ints
 from som_widget.base.blas import serial_blas
 from som_widget.base.jit import kernel
 from som_widget.base.union_find import components_of
@@ -29,7 +30,8 @@ from som_widget.clustering.graph.sample import DensitySample, MappedSample
 from som_widget.clustering.graph.snn import SMALLEST, SNNGraph, coarsened, snn_graph
 from som_widget.clustering.hierarchy import agglomerate
 
-_ROWS_PER_RESOLUTION = 600  # so that communities are of a like size in any table
+_ROWS_PER_RESOLUTION = 300  # so that communities are of a like size in any table
+_PRIOR_MERGES = 20  # assumed beforehand, so that a few groups do not lower the bar
 _STRAIGHT = 0.9  # of two groups' rows, that a linear border must keep on their sides to be used
 
 
@@ -55,36 +57,49 @@ class NaturalGroups:
 
 
 def find_groups(sample: DensitySample, n_jobs: int | None) -> NaturalGroups:
-    graph = snn_graph(sample.points, n_jobs)
-    return NaturalGroups(sample, graph, natural_groups(graph, sample.exact, n_jobs))
+    graph = snn_graph(sample.points, n_jobs, sample.isolated)
+    return NaturalGroups(sample, graph, natural_groups(graph, sample, n_jobs))
 
 
-def natural_groups(graph: SNNGraph, exact: Floats, n_jobs: int | None) -> Ints:
+def natural_groups(graph: SNNGraph, sample: DensitySample, n_jobs: int | None) -> Ints:
     """A group for each point, numbered from 0."""
     with serial_blas():
-        groups, borders = _merged(graph)
+        communities = louvain(graph.links, max(1, len(graph) / _ROWS_PER_RESOLUTION - 1))
+        groups, borders = _merged(graph, communities, 1.0)
+        # Where most communities prove to be groups, the others likely are too (empirical Bayes).
+        proven = len(np.unique(groups))
+        odds = proven / (communities.max() + 1 - proven + _PRIOR_MERGES)
+        if odds > 1:
+            groups, borders = _merged(graph, communities, 1 / odds)
         for (a, b), evidence in borders.items():
             if evidence.dimension >= FLAT:
-                _straighten(graph, exact, groups, a, b)
+                _straighten(graph, sample.exact, groups, a, b)
     for members in [np.flatnonzero(groups == group) for group in np.unique(groups)]:
         if len(members) >= 2 * SMALLEST and graph.dimension(members) < MEASURABLE:
             basins = split_at_saddles(graph, members, n_jobs)
             groups[members] = groups.max() + 1 + basins
             if basins.any() and graph.n_separate > 1:
                 groups = _shapes_rejoined(graph, groups, members)
-    return _without_undersized(graph, groups)
+    is_isolated = sample.isolated > 0
+    groups = np.where(is_isolated, groups.max() + sample.isolated, groups)
+    return _without_undersized(graph, groups, is_isolated)
 
 
-def _merged(graph: SNNGraph) -> tuple[Ints, dict[tuple[int, int], Evidence]]:
-    """The merged communities, the most linked pair first; and the evidence for each border left."""
-    groups = louvain(graph.links, max(1, len(graph) / _ROWS_PER_RESOLUTION))
+def _merged(
+    graph: SNNGraph, communities: Ints, level: float
+) -> tuple[Ints, dict[tuple[int, int], Evidence]]:
+    """Merge communities, the most linked pair first, unless their evidence reaches `level`.
+
+    Also returns the evidence for each border that is left.
+    """
+    groups = communities.copy()
     summed = coarsened(graph.links, groups)
     volumes, pairs = np.asarray(summed.sum(axis=1)).ravel(), triu(summed, 1).tocoo()
     borders: dict[tuple[int, int], Evidence] = {}
 
     def parted(a: int, b: int) -> bool:
         borders[a, b] = evidence_between(graph, *(np.flatnonzero(groups == g) for g in (a, b)))
-        return borders[a, b].level >= 1
+        return borders[a, b].level >= level
 
     links = zip(pairs.row.tolist(), pairs.col.tolist(), pairs.data.tolist(), strict=True)
     for a, b, _ in agglomerate(
@@ -131,9 +146,9 @@ def _links_across(starts: Ints, ends: Ints, groups: Ints, members: Ints, summed:
     return counts
 
 
-def _without_undersized(graph: SNNGraph, groups: Ints) -> Ints:
+def _without_undersized(graph: SNNGraph, groups: Ints, is_isolated: Bools) -> Ints:
     """Each point of an undersized group joins the group of its nearest other point."""
-    whole = np.bincount(groups)[groups] >= SMALLEST
+    whole = is_isolated | (np.bincount(groups)[groups] >= SMALLEST)
     if not whole.any():
         return 0 * groups
     groups = groups.copy()

@@ -19,7 +19,7 @@ from som_widget.base.ranks import median_of
 from som_widget.clustering.graph.strands import strands_of
 from som_widget.grid import pair_distances
 
-SMALLEST = 8  # rows in a cluster; fewer are outliers
+SMALLEST = 8  # rows in a cluster; fewer are one only if they are `isolated`
 _NEIGHBORS = 15
 _ROWS_PER_NEIGHBOR = 8  # in a small table, so that a neighborhood stays within one group
 
@@ -51,14 +51,16 @@ class SNNGraph:
         return 1 / max(median_of(self.inverse_dimensions[members]), 1e-3)
 
 
-def snn_graph(points: Floats, n_jobs: int | None) -> SNNGraph:
-    """Of at least two points. Edges between different `strands_of` them are left out."""
+def snn_graph(points: Floats, n_jobs: int | None, apart: Ints | None = None) -> SNNGraph:
+    """Of at least two points. No edge joins two strands, or two different labels in `apart`."""
     count = len(points)
     k = min(int(np.clip(count // _ROWS_PER_NEIGHBOR, 3, _NEIGHBORS)), count - 1)
     neighbors, distances = nearest_neighbors(points, k, n_jobs=n_jobs)
     starts, ends = np.repeat(np.arange(count), k), neighbors.ravel()
     strands = strands_of(points, neighbors, distances)
     kept = strands[starts] == strands[ends]
+    if apart is not None:
+        kept &= apart[starts] == apart[ends]
     one_way = csr_matrix(
         (_jaccard_weights(neighbors, np.full(count, -1))[kept], (starts[kept], ends[kept])),
         (count, count),
