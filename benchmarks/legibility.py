@@ -21,7 +21,7 @@ def share_of_mud(colors: sw.coloring.Coloring, hits: Ints) -> float:
 
 
 def least_apart(colors: sw.coloring.Coloring, found: sw.Clusters, hits: Ints) -> float:
-    """The least distance between the mean colors of two touching clusters, in OKLab x 100."""
+    """The least distance between the mean colors of two touching regions, in OKLab x 100."""
     weights = np.asarray(hits.ravel() + 1e-9, np.float64)
     means = group_means(rgb_to_oklab(colors.rgb.reshape(-1, 3)), found.units.ravel(), weights)
     a, b = found.borders["a"], found.borders["b"]
@@ -30,7 +30,7 @@ def least_apart(colors: sw.coloring.Coloring, found: sw.Clusters, hits: Ints) ->
 
 def opened(table: Any) -> tuple[sw.SOM, sw.Clusters, sw.coloring.Coloring]:
     explorer = sw.explore(table)
-    return explorer.som, explorer.map.clusters, explorer.map.colors
+    return explorer.som, explorer.map.regions, explorer.map.colors
 
 
 def measure(table: pd.DataFrame) -> dict[str, float]:

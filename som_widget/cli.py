@@ -171,7 +171,7 @@ def _write(explorer: Explorer, output: Path, suffix: str, title: str, rows: bool
     elif suffix == ".npz":
         explorer.save(output)
     elif suffix in (".csv", ".xlsx"):
-        write_table(explorer.to_frame(), output)
+        write_table(explorer.to_frame(regions=True), output)
     else:
         from som_widget.plot.drawing import file_bytes
 

@@ -16,7 +16,7 @@ from som_widget.clustering.methods import cuts_for
 from som_widget.clustering.model import ClusterModel
 from som_widget.clustering.naming.hints import Hints
 from som_widget.clustering.partition import Partition
-from som_widget.clustering.saved_cut import SavedCut, SavedCuts
+from som_widget.clustering.saved_cut import SavedCut, SavedCuts, SavedHierarchy
 from som_widget.features.columns import Columns
 from som_widget.features.encoder import Encoder, SoftClipping
 from som_widget.features.row_names import RowNames
@@ -60,10 +60,11 @@ class Source(Fields):
         """`state` is that of the `Clusters` itself."""
         units, counts = state["_ages"][state["units"].ravel()], self.kept or self.cuts
         others = partial(cuts_for, self.som, self.rows, self.method)
-        cuts = SavedCuts(units, counts.natural, counts.most, others)
-        model = ClusterModel(
-            self.som, self.rows, self.best, self.method, cuts, self.hints, self.kept
-        )
+        cuts, saved = SavedCuts({units.max() + 1: units}, counts.natural, counts.most, others), None
+        if kept := self.kept:
+            cut = {len(kept.names): SavedCut(kept.units, kept.names, kept.borders)}
+            saved = SavedHierarchy(cut, kept.natural, None, kept.most, kept.levels)
+        model = ClusterModel(self.som, self.rows, self.best, self.method, cuts, self.hints, saved)
         partition = Partition(model, units)
         for owner, name, computed in [  # what had been computed stands
             (model, "levels", vars(self).get("levels")),
@@ -80,7 +81,7 @@ _MOVED: dict[str, dict[str, object]] = {
     "analysis.table": {"Table": NamedRows},
     "clustering.clusters": {"Source": Source},
     "clustering.graph": {"Graph": Fields},
-    "clustering.kept": {"KeptCut": SavedCut, "KeptCuts": Fields},
+    "clustering.kept": {"KeptCut": Fields, "KeptCuts": Fields},
     "clustering.ladder": {"Ladder": Fields, "_Rung": Fields},
     "clustering.naming": {"Hints": Hints, "_names_at": names_at},
     "clustering.regions": {"Regions": Fields},

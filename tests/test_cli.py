@@ -1,3 +1,4 @@
+import pandas as pd
 import pytest
 
 from som_widget.cli import main
@@ -17,6 +18,12 @@ def test_a_page_is_written_and_the_columns_are_accounted_for(table, capsys):
     said = capsys.readouterr().out
     assert "150 rows, 4 columns" in said
     assert "(row numbers), species (the labels)" in said
+
+
+def test_a_table_gets_the_regions_after_its_other_results(table):
+    assert main([str(table), "-o", str(output := table.with_name("out.csv"))]) == 0
+    ours = ["unit", "cluster", "color", "selected", "region", "region_name"]
+    assert list(pd.read_csv(output))[-6:] == ours
 
 
 @pytest.mark.parametrize(

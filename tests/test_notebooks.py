@@ -36,6 +36,7 @@ def test_a_batch_run_saves_the_map_and_its_picture():
             assert isinstance(reduce(getitem, buffer["path"][:-1], model["state"]), dict | list)
     (state,) = (model["state"] for model in models.values() if "_map" in model["state"])
     assert (tears_in(state), state["_status"]["text"]) == ([], "")
+    assert len(state["_stability"]["values"]) == len(state["_report"]["names"])
     assert (state["_colors"]["method"], state["_map"]["grid"]["cols"]) == ("grid", 6)
     (points,) = (
         m["state"]

@@ -96,7 +96,7 @@ def test_mistakes_are_named():
 
 def test_borders_and_text_stay_vectors_and_planes_have_scales():
     ex = sw.explore(iris(), label="species")
-    ex.map.rename_cluster(0, "Large flowers")
+    ex.map.rename_region(0, "Large flowers")
     with matplotlib.rc_context({"svg.fonttype": "none"}):
         ex.figure().savefig(file := io.StringIO(), format="svg")
     assert ">Large flowers</text>" in file.getvalue()

@@ -16,7 +16,7 @@ from tests.samples import blobs, customers, every_form
 def scene_for(table, count=None, **options):
     ex = sw.explore(table, **options)
     ex.map.coloring, ex.map.n_clusters = "grid", count
-    return ex.map._controller.picture().scene, ex.map.clusters
+    return ex.map._controller.picture().scene, ex.map.regions
 
 
 def encloses(rings, points):
@@ -88,13 +88,15 @@ def test_names_never_touch_at_any_zoom_and_marks_stay_in_their_cluster(count):
     assert set(geometry.borders) == set(found.borders["kind"])
 
 
-def test_a_continuum_has_named_poles():
+def test_a_continuum_is_divided_into_named_regions():
     rng = np.random.default_rng(0)
     table = customers().iloc[:, :2].assign(age=rng.normal(40, 9, 600), income=rng.normal(9, 2, 600))
-    scene, found = scene_for(table)
-    lines = [line for title in scene.labels.titles for line in title.lines]
-    assert (found.n_clusters, {line.style for line in lines}) == (1, {"pole"})
-    assert {"high income", "low age"} <= {line.text.lower().strip(",") for line in lines}
+    scene, regions = scene_for(table)
+    titles = {" ".join(line.text for line in title.lines) for title in scene.labels.titles}
+    assert regions.cut(None).n_clusters == 1 < regions.n_clusters
+    assert titles >= set(regions.names)
+    assert list(scene.geometry.borders) == ["gradual"]
+    assert not scene.geometry.is_real_side.any()
 
 
 @pytest.mark.parametrize("lattice", ["rect", "hex"])
@@ -129,4 +131,4 @@ def test_every_cluster_of_a_ring_is_named_at_an_ordinary_zoom(seed):
     widget = sw.MapWidget(sw.SOM((1, 40), scale=None, random_state=seed).fit(X), X).wait()
     titles = widget._controller.scene(widget._controller.wait()).labels.titles
     shown = [title for title in titles if title.scales[0] <= 30 < title.scales[1]]
-    assert len(shown) >= widget.clusters.n_clusters
+    assert len(shown) >= widget.regions.n_clusters

@@ -95,7 +95,7 @@ export interface Questions {
   find: [{ row: number; namesakes: boolean } | { text: string }, unknown];
   point: [{ row: number }, unknown];
   mark: [{ mark: number }, RowValues];
-  /** `against` is "rest", "held" (an earlier selection), "cluster:<number>" or "saved:<name>". */
+  /** `against` is "rest", "held" (an earlier selection), "region:<number>" or "saved:<name>". */
   compare: [{ against: string }, Comparison];
   columns: [object, { columns: ColumnChoice[]; roles: Record<string, number | null> }];
   page: [PageRequest, Page];

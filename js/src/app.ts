@@ -1,6 +1,6 @@
 /** Assembles one view of the widget: toolbar, map, side panel and footer. */
 
-import { kernelNotice, pollWhenSilent } from "./connection.ts";
+import { announceView, kernelNotice, pollWhenSilent } from "./connection.ts";
 import { drawer } from "./controls/drawer.ts";
 import { footer } from "./controls/footer.ts";
 import { mapKey } from "./controls/key.ts";
@@ -47,6 +47,7 @@ export function mount(host: HTMLElement, store: Store): () => void {
   if (store.hasKernel) {
     frame.prepend(kernelNotice(store, root));
     pollWhenSilent(store);
+    announceView(store);
   }
   return () => {
     store.end();

@@ -5,6 +5,7 @@ import type { State } from "./state.ts";
 import type { Store } from "./store.ts";
 
 const POLL_INTERVAL = 700; // milliseconds
+const QUIET_POLL_INTERVAL = 2000; // while only the stability is outstanding
 
 /**
  * Polls while results are outstanding. Colab is reported to hold back messages from background
@@ -20,13 +21,22 @@ export function pollWhenSilent(store: Store): void {
     );
     const behind = wanted.some(([key, version]) => held[key] !== version);
     // One poll at a time: its reply, even an empty one, schedules the next.
-    if (behind || store.get("_status")?.text) {
-      timer = setTimeout(() => store.send({ type: "poll", held }), behind ? 0 : POLL_INTERVAL);
+    const status = store.get("_status");
+    if (behind || status?.text || status?.is_measuring) {
+      const delay = behind ? 0 : status?.text ? POLL_INTERVAL : QUIET_POLL_INTERVAL;
+      timer = setTimeout(() => store.send({ type: "poll", held }), delay);
     }
   };
   store.watch(["_versions"], wait);
   store.onMessage("polled", wait);
   store.onEnd(() => clearTimeout(timer));
+}
+
+/** Tells the kernel that someone is looking, so that it measures the regions' stability. */
+export function announceView(store: Store): void {
+  try {
+    store.send({ type: "shown" });
+  } catch {} // a closed connection refuses to send
 }
 
 export function kernelNotice(store: Store, root: HTMLElement): HTMLElement {

@@ -48,7 +48,7 @@ export function veilOf(store: Store): number {
   return view === "tiled" ? store.get("veil") : 1;
 }
 
-/** The color of the cluster borders, or null if none are drawn. */
+/** The color of the regions' borders, or null if none are drawn. */
 export function bordersOf(store: Store, paper: string): string | null {
   const [layer, isSmooth] = [store.get("layer"), store.get("cells") === "smooth"];
   const { ink, column_borders } = store.get("_menus").style;
@@ -103,8 +103,8 @@ export function pictureOf(store: Store, page: Pick<Picture, "paper" | "text">): 
     store.get("_regions"),
     glyphsOf(store),
   ];
-  const byCluster = layer === "clusters" && regions;
-  const rgb = byCluster
+  const byRegion = layer === "clusters" && regions;
+  const rgb = byRegion
     ? Uint8Array.from(
         { length: 3 * shade.length },
         (_, at) => regions.colors[3 * regions.units[Math.floor(at / 3)] + (at % 3)],
@@ -128,7 +128,7 @@ export function pictureOf(store: Store, page: Pick<Picture, "paper" | "text">): 
     planes: planes.length ? planes.flatMap((_, at) => featureField(store, at) ?? []) : null,
     regions,
     borders: bordersOf(store, page.paper),
-    outliers: byCluster ? regions.outlier_units : null,
+    outliers: byRegion ? regions.outlier_units : null,
     marks: marks ? { ...marks, offsets: (soft && regions ? regions : marks).offsets } : null,
     labels: store.get("names") ? store.get("_labels") : null,
     glyphs,

@@ -3,7 +3,7 @@
 import type { Comparison, Histograms, Page, PageRequest, RowRef } from "./answers.ts";
 import { binnableValues, histogramsOf } from "./differences.ts";
 import { COLUMN } from "./fields.ts";
-import { selectedCluster } from "./interaction/selection.ts";
+import { selectedRegion } from "./interaction/selection.ts";
 import { cellTexts, inOrder, nameKeys, sortKeys } from "./paging.ts";
 import { NameIndex } from "./search.ts";
 import type { EmbeddedData } from "./state.ts";
@@ -91,6 +91,7 @@ function answersFrom(store: Store, page: EmbeddedData) {
       selected: selection.rows,
       held: held?.rows ?? 0,
       named,
+      formerNames: [],
       canUndo: false,
     });
   };
@@ -111,7 +112,7 @@ function answersFrom(store: Store, page: EmbeddedData) {
 
   return {
     select({ units: chosen }: { units: number[] }) {
-      const group = chosen.length ? `cluster:${selectedCluster(store)}` : "nothing";
+      const group = chosen.length ? `region:${selectedRegion(store)}` : "nothing";
       choose({ ...ofUnits(chosen), group });
     },
     "select-class": ({ name }: { name: string }) =>

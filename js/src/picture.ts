@@ -11,6 +11,7 @@ export interface Style {
   ink: string;
   font: number;
   border: number;
+  cell_borders: [gradual: number, real: number];
   leading: number;
   lift: number;
   mark_radius: [least: number, most: number];
@@ -20,11 +21,13 @@ export interface Style {
   unknown: string;
   column_borders: string;
   casing: number;
+  shadow: number;
+  shadow_opacity: number;
   pins: Record<string, { color: string; radius: number; corners: number; meaning: string }>;
   most_ringed: number;
   glyph_pitch: number;
   glyph_share: number;
-  lines: Record<string, { width: number; dashes: number[]; meaning: string }>;
+  lines: Record<string, { width: number; meaning: string }>;
   mark_opacity: number;
   dark: number;
   disc: number;
@@ -55,12 +58,12 @@ export interface Pins {
 export interface TextLine {
   text: string;
   font: number;
-  style: "name" | "pole" | "size";
+  style: "name" | "size";
   width: number;
 }
 
 /**
- * Cluster titles and row names. Places are in scene coordinates; scales are CSS pixels per grid
+ * Region titles and row names. Places are in scene coordinates; scales are CSS pixels per grid
  * unit.
  */
 export interface Labels {
@@ -73,7 +76,7 @@ export interface Labels {
   scales: Numbers;
 }
 
-/** A connected piece of a cluster: its outline, and the block of cells that colors it. */
+/** A connected piece of a region: its outline, and the block of cells that colors it. */
 export interface Patch {
   rings: Numbers[];
   first: [row: number, col: number];
@@ -86,8 +89,8 @@ export interface Glyphs {
   sharesOf: (unit: number) => number[];
 }
 
-/** The clusters as drawn: each unit's cluster, the borders, and the island. */
-export interface ClusterShapes {
+/** The regions as drawn: each unit's region, the borders, and the island. */
+export interface RegionShapes {
   /** Each unit's row and column in the home island, on the unwrapped plane that the torus tiles. */
   island: Numbers;
   /** The island's bounding box: left, top, right, bottom. */
@@ -107,6 +110,8 @@ export interface ClusterShapes {
    * Cell sides on a border: both ends of each, relative to the center of its unit in `side_units`.
    */
   sides: Numbers;
+  /** For each of `sides`, whether its border is a gap or a dip. */
+  is_real_side: Numbers;
   outlier_units: Numbers;
 }
 
@@ -141,8 +146,8 @@ export interface Picture {
   heights: Pick<Field, "values" | "low" | "high" | "label" | "format">;
   terrain: boolean;
   planes: Field[] | null;
-  regions: ClusterShapes | null;
-  /** The color of the cluster borders. */
+  regions: RegionShapes | null;
+  /** The color of the region borders. */
   borders: string | null;
   outliers: Numbers | null;
   marks: Marks | null;

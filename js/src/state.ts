@@ -3,7 +3,7 @@
 import type { BinnedColumn, Comparison, Heading, RowValues } from "./answers.ts";
 import type { Unit } from "./format.ts";
 import type { GridSpec } from "./geometry/lattice.ts";
-import type { ClusterShapes, Glyphs, Labels, Marks, Pins, Style } from "./picture.ts";
+import type { Glyphs, Labels, Marks, Pins, RegionShapes, Style } from "./picture.ts";
 import type { Numbers, Shaped } from "./wire.ts";
 
 export interface MappedRows {
@@ -85,7 +85,7 @@ export interface ColumnLayer {
   colors: Numbers | null;
 }
 
-/** One column's summary in one cluster: its mean, or the share of a level. */
+/** One column's summary in one region: its mean, or the share of a level. */
 export interface Typical {
   value: number | null;
   overall: number | null;
@@ -94,11 +94,11 @@ export interface Typical {
   difference: number;
 }
 
-/** `cells` and `classShares` have an entry for each cluster, and a last one for all rows. */
+/** `cells` and `classShares` have an entry for each region, and a last one for all rows. */
 export interface Summary {
   columns: (Heading & { cells: Typical[] })[];
   omitted: number;
-  /** For each cluster, the columns in which it differs most from the whole table. */
+  /** For each region, the columns in which it differs most from the whole table. */
   telling: (Heading & Typical)[][];
   classes: string[];
   classShares: number[][];
@@ -129,7 +129,7 @@ export interface Score {
   speckle: number | null;
   within: number | null;
   between: number | null;
-  /** As `within`, or `local` without clusters, by a color difference that no fit has used. */
+  /** As `within`, or `local` without regions, by a color difference that no fit has used. */
   ciede2000: number | null;
 }
 
@@ -158,19 +158,37 @@ export interface Method {
   parameters: Parameter[];
 }
 
-/** Two adjacent clusters. A "gap" is empty space between them, and a "dip" a density valley. */
-export type Border = [a: number, b: number, kind: "gap" | "dip" | "gradual", strength: number];
+/** Two adjacent regions. A "gap" is empty space between them, and a "dip" a density valley. */
+export type Border = [a: number, b: number, kind: "gap" | "dip" | "gradual"];
 
-export interface ClusterData {
+/** A cluster that is divided into regions. The only cluster has no name, unless the user's. */
+export interface DividedCluster {
+  cluster: number;
+  name: string | null;
+  regions: number[];
+}
+
+/** The regions on show. */
+export interface Report {
   names: string[];
   sizes: number[];
+  /** For each region, the number of whole clusters in it: 0 for a part of one. */
+  held: number[];
+  divided: DividedCluster[];
   summary: Summary;
+  /** The counts of the clusters found, of the regions that the map opens on, and the highest. */
   found: number;
+  opening: number;
   most: number;
-  levels: number[];
   borders: Border[];
   outliers: number;
   agreement: number | null;
+}
+
+/** For each region: from 0 to 1, and as a grade from 0 (unstable) to 2 (stable). */
+export interface Stability {
+  values: number[];
+  grades: number[];
 }
 
 /** Training curves, with one entry for each epoch so far, starting at epoch 0. */
@@ -186,7 +204,7 @@ export interface TrainingHistory {
 export interface EmbeddedData {
   layers: ColumnLayer[];
   columns: BinnedColumn[];
-  /** Precomputed sets of rows: the clusters, the saved selections and the opening selection. */
+  /** Precomputed sets of rows: the regions, the saved selections and the opening selection. */
   groups: Record<
     string,
     {
@@ -228,17 +246,26 @@ export interface State {
   epoch: number | null;
   _image_id: string | null;
   /** Row counts of the selection, of the one held for comparison, and of the saved ones. */
-  _classes: { selected: number; held: number; named: [string, number][]; canUndo: boolean } | null;
+  _classes: {
+    selected: number;
+    held: number;
+    named: [string, number][];
+    /** Saved selections that were made from the names of regions that are gone. */
+    formerNames: [string, number][];
+    canUndo: boolean;
+  } | null;
   /** The P-matrix radius, and a histogram of distances between rows from 0 to `reach`. */
   _density: { radius: number; histogram: number[]; reach: number } | null;
-  _clusters: ClusterData | null;
+  _report: Report | null;
+  /** Null until it is measured, which comes after the picture. */
+  _stability: Stability | null;
   _column: ColumnLayer | null;
   _pins: Pins | null;
   /** The values of the marked rows, or null if there are too many. */
   _values: RowValues | null;
   /** Only in an exported page. */
   _page: EmbeddedData | null;
-  _regions: ClusterShapes | null;
+  _regions: RegionShapes | null;
   _labels: Labels | null;
   _relief: Numbers | null;
   _selected_marks: Numbers | null;
@@ -258,10 +285,10 @@ export interface State {
   _layers: Record<string, LayerData> | null;
   _colors: Colors | null;
   _scores: Record<string, Score> | null;
-  _status: { text: string; progress: number | null; error: string } | null;
+  _status: { text: string; progress: number | null; error: string; is_measuring: boolean } | null;
   /** The last three are local to one view: they are set by `setLocal`, and never synced. */
   _tab: string | undefined;
   _drawer: string | undefined;
-  /** The units of the cluster whose card is under the pointer. */
+  /** The units of the region whose card is under the pointer. */
   _spotlight: number[] | undefined;
 }

@@ -4,6 +4,9 @@ A `MapSpec` gives a trained map. The density and the clusters follow from the ma
 from the clusters. Each step has its own worker, and reruns when its inputs change. The step
 "groups" clusters the rows themselves; it needs no map, so it runs during training.
 
+The regions' stability is no such step: it is measured after them all, only on demand, and neither
+`wait` nor the status line knows of it.
+
 The lock guards only the swapping of values: nothing computes, and no listener runs, under it.
 """
 
@@ -38,6 +41,7 @@ from som_widget.clustering.clusters import Clusters
 from som_widget.clustering.graph.natural_groups import NaturalGroups, find_groups
 from som_widget.clustering.graph.sample import density_sample
 from som_widget.clustering.methods import groups_for
+from som_widget.clustering.partition import Partition
 from som_widget.color.vision import VISIONS
 from som_widget.coloring.methods import METHODS
 from som_widget.coloring.result import Coloring
@@ -76,6 +80,10 @@ class Exploration:
         self._last_good: tuple[MapSpec, History | None] | None = None  # restored on failure
         self._grouped: tuple[Encoded, NaturalGroups] | None = None  # for the newest map
         self._waiting = self._steps = self._compiling = 0
+        self._stability_worker = Worker(self._lock, self._schedule)
+        self._measured: ClusterReport | None = None  # what that worker was last given
+        self._demands = 0  # for the stability
+        self.is_shown = False
 
     def request(self, settings: Settings, spec: MapSpec | None = None) -> None:
         """Apply new settings. With a new `spec`, the old map stays until the new one is ready."""
@@ -84,6 +92,7 @@ class Exploration:
                 self._requested = settings
                 if spec is not None:
                     self.spec, self._steps = spec, 0
+                    self._stop_measuring()
                 self._schedule()
 
     def step(self) -> None:
@@ -113,8 +122,27 @@ class Exploration:
                     raise error
             return self.snapshot
 
+    def show(self) -> None:
+        """Someone is looking: from now on, measure the stability of whatever regions there are."""
+        with self._lock:
+            self.is_shown = True
+            self._schedule()
+
+    def wait_for_stability(self) -> Snapshot:
+        """Like `wait`, and the snapshot has the stability too, unless measuring it failed."""
+        with self._lock:
+            self._demands += 1
+            try:
+                self.wait()
+                self._schedule()
+                wait_for(self._lock, lambda: not self._stability_worker.busy)
+                return self.wait()
+            finally:
+                self._demands -= 1
+
     def close(self) -> None:
         with self._lock:
+            self._stop_measuring()
             for worker in self._workers.values():
                 worker.cancel()
             self.spec, self.snapshot, self._last_good, self._inputs = None, Snapshot(), None, {}
@@ -132,12 +160,13 @@ class Exploration:
         self._start_if_due("map", self._make_map, self.spec)
         trained, wanted = self.snapshot.trained, self._requested
         if trained is not None:
-            restored = self._last_good[0].restored if self._last_good else None
+            spec = self._last_good[0] if self._last_good else self.spec
+            restored = spec.restored
             density = wanted.radius, wanted.robust, wanted.max_factor
             self._start_if_due("density", self._make_density, trained, *density)
             if trained.rows is not None:
                 cut = wanted.n_clusters, wanted.cluster_method
-                self._start_if_due("clusters", self._make_clusters, trained.rows, *cut, restored)
+                self._start_if_due("clusters", self._make_clusters, trained.rows, *cut, spec)
             needs_clusters = METHODS[wanted.coloring].takes("clusters")
             coloring = wanted.coloring, wanted.coloring_options
             if not (needs_clusters and self._workers["clusters"].busy):
@@ -147,6 +176,7 @@ class Exploration:
                 )
             elif self._is_awaited() and self.snapshot.colors is None and restored is None:
                 self._start_if_due("colors", _prepare_colors, trained, *coloring)
+        self._measure_if_due()
         self.snapshot = replace(self.snapshot, status=self._status())
         self._lock.notify_all()
         self._notifier.request()
@@ -157,6 +187,20 @@ class Exploration:
         if last is None or len(last) != len(inputs) or not all(map(_same, last, inputs)):
             is_started = self._workers[step].submit(partial(self._run, make, inputs))
             self._inputs[step] = inputs if is_started else _NOT_STARTED
+
+    def _measure_if_due(self) -> None:
+        """Start on the stability if it is wanted, once the picture is complete."""
+        report, is_wanted = self.snapshot.report, self.is_shown or self._demands
+        if report is None or report is self._measured or self.snapshot.stability is not None:
+            return
+        is_idle = not any(worker.busy for worker in self._workers.values())
+        if is_wanted and is_idle and report.regions.n_clusters > 1:
+            self._measured = report
+            self._stability_worker.submit(partial(self._make_stability, report.regions))
+
+    def _stop_measuring(self) -> None:
+        self._stability_worker.cancel()
+        self._measured = None
 
     def _run(self, make: Callable[..., None], inputs: tuple[Any, ...], job: Job) -> None:
         with reporting_compiles(self._count_compiling):
@@ -226,15 +270,25 @@ class Exploration:
         self._publish(job, density=measure_density(trained, *options))
 
     def _make_clusters(
-        self, job: Job, rows: MappedRows, count: int | None, method: str, restored: Restored | None
+        self, job: Job, rows: MappedRows, count: int | None, method: str, spec: MapSpec
     ) -> None:
-        cut = restored.cut if restored and restored.settings.cluster_method == method else None
+        restored, saved = spec.restored, None
+        if restored and restored.settings.cluster_method == method:
+            saved = restored.hierarchy
         job.wait_until(lambda: not self._workers["groups"].busy)
         if (grouped := self._grouped) and grouped[0].encoder is rows.encoded.encoder:
             groups_for(rows.som, rows.encoded, grouped[1])
         last = self.snapshot.report
         job.check()  # or `last` might be of a newer map
-        self._publish(job, report=report_on(rows, count, method, last, cut))
+        report = report_on(rows, count, method, last, saved, capped=count == spec.kept_count)
+        stability = report.regions.saved.stability if report.regions.saved else None
+        with self._lock:
+            job.check()
+            self._stop_measuring()
+            self._publish(job, report=report, stability=stability)
+
+    def _make_stability(self, regions: Partition, job: Job) -> None:
+        self._publish(job, stability=regions.stability(job.check))
 
     def _make_colors(
         self,
@@ -250,9 +304,9 @@ class Exploration:
             if not self._is_awaited():
                 self._publish(job, colors=ShownColors(method, interim), scores=None)
 
-        clusters = Clusters(report.partition) if report else None
+        clusters = Clusters(report.regions) if report else None
         if restored and restored.has_colors_for(
-            method, options, report.partition if report else None
+            method, options, report.regions if report else None
         ):
             coloring = restored.coloring
         else:
@@ -291,7 +345,7 @@ class Exploration:
             text, progress = f"{doing}: epoch {epoch} of {history.total}", epoch / history.total
         if self._compiling:
             text = "Compiling, on first use only"
-        return Status(text, progress, next(errors, ""))
+        return Status(text, progress, next(errors, ""), self._stability_worker.busy)
 
 
 def _prepare_colors(job: Job, trained: TrainedMap, method: str, options: dict[str, Any]) -> None:

@@ -1,4 +1,4 @@
-"""The partition on show, with all that is said about it worked out in advance."""
+"""The regions on show, with all that is said about them worked out in advance."""
 
 from dataclasses import dataclass
 
@@ -9,21 +9,21 @@ from som_widget.analysis.trained import MappedRows
 from som_widget.base.arrays import Ints
 from som_widget.clustering.clusters import agreement_of
 from som_widget.clustering.model import ClusterModel
+from som_widget.clustering.nesting import Nesting, nesting_of
 from som_widget.clustering.partition import Partition
-from som_widget.clustering.saved_cut import SavedCut
-
-_POLES = 6
+from som_widget.clustering.saved_cut import SavedHierarchy
 
 
 @dataclass(frozen=True, eq=False)
 class ClusterReport:
-    partition: Partition
-    levels: list[int]
-    borders: pd.DataFrame
-    summary: Summary
+    regions: Partition  # on show: the default ones, or the cut at the count asked for
+    clusters: Partition  # what the user's tables call so: `found`, or the cut at that count
+    found: Partition  # the clusters that the data show
+    nesting: Nesting  # of `regions` in `found`
+    borders: pd.DataFrame  # between the regions
+    summary: Summary  # of the regions
     outlier_units: Ints  # the BMU of each outlier
-    agreement: float | None  # adjusted Rand index with the known classes
-    poles: Partition | None  # where there is one cluster: parts of it, to name its extremes by
+    agreement: float | None  # adjusted Rand index of `clusters` with the known classes
 
 
 def report_on(
@@ -31,30 +31,36 @@ def report_on(
     n_clusters: int | None,
     method: str,
     last: ClusterReport | None = None,
-    saved: SavedCut | None = None,
+    saved: SavedHierarchy | None = None,
+    *,
+    capped: bool = False,
 ) -> ClusterReport:
-    """`last`, which must be of these rows, spares the work that does not depend on the count."""
+    """`last`, which must be of these rows, spares the work that does not depend on the count.
+
+    A count that the map does not allow is an error, unless it is to be `capped`.
+    """
     table = rows.table
-    if last and last.partition.model.method == method:
-        model = last.partition.model
+    if last and last.found.model.method == method:
+        found = last.found
     else:
-        model = ClusterModel.fit(rows.som, rows.encoded, method, table.hints, saved)
-    partition = Partition.cut(model, n_clusters)
-    classes = None if table.label is None else table.frame[table.label]
+        found = Partition.cut(ClusterModel.fit(rows.som, rows.encoded, method, table.hints, saved))
+    model = found.model
+    if n_clusters is None:
+        regions, clusters = Partition.regions(model), found
+    else:
+        count = min(n_clusters, model.cuts.most) if capped else n_clusters
+        regions = clusters = Partition.cut(model, count)
+    nesting = nesting_of(regions.units, found.units, model.hits)
+    if nesting.is_part.any():
+        _ = found.names  # the cards need them; asking computes them, on this thread
+    classes = None if table.label is None or clusters.n_clusters == 1 else table.frame[table.label]
     return ClusterReport(
-        partition,
-        model.levels,
-        partition.borders,
-        summary_of(table, partition),
+        regions,
+        clusters,
+        found,
+        nesting,
+        regions.borders,
+        summary_of(table, regions),
         rows.bmus[model.outliers],
-        None if classes is None else agreement_of(partition.labels, classes).adjusted_rand,
-        _poles(partition),
+        None if classes is None else agreement_of(clusters.labels, classes).adjusted_rand,
     )
-
-
-def _poles(partition: Partition) -> Partition | None:
-    model = partition.model
-    if partition.n_clusters > 1 or model.cuts.most == 1:
-        return None
-    poles = Partition.cut(model, min(_POLES, model.cuts.most))
-    return poles if poles.names else None  # asking for the names computes them, on this thread

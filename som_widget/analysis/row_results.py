@@ -9,11 +9,12 @@ import numpy as np
 import pandas as pd
 
 from som_widget.analysis.explored_table import free_name, read_input
+from som_widget.analysis.report import ClusterReport
 from som_widget.analysis.selection import NamedClasses
 from som_widget.analysis.trained import MappedRows
 from som_widget.base.arrays import Bools, Floats, Ints
 from som_widget.base.sampling import sample_of
-from som_widget.clustering.clusters import Clusters
+from som_widget.clustering.naming.user_names import GivenNames, with_given
 from som_widget.clustering.partition import Partition
 from som_widget.coloring.result import Coloring
 from som_widget.features.encoded import Encoded
@@ -49,25 +50,40 @@ def with_results(frame: pd.DataFrame, results: Mapping[str, Any]) -> pd.DataFram
 
 def result_frame(
     rows: MappedRows,
-    clusters: Clusters,
+    report: ClusterReport,
+    given: GivenNames,
     coloring: Coloring,
     selection: list[int],
     saved: NamedClasses,
+    *,
     interpolate: bool,
     names: bool,
+    regions: bool,
 ) -> pd.DataFrame:
     frame, colors = rows.table.frame, coloring.of(rows.bmus)
     results = {
         "unit": rows.bmus.copy(),
-        "cluster": clusters.labels,
+        "cluster": report.clusters.labels.copy(),
         "color": coloring.interpolate(rows.som, rows.encoded) if interpolate else colors,
         "selected": np.isin(np.arange(len(frame)), selection),
     }
     if saved.rows:
         results["class"] = saved.of_each_row(len(frame))
     if names:
-        results["cluster_name"] = list(np.array([*clusters.names, None], object)[clusters.labels])
+        results["cluster_name"] = _names_at(rows.bmus, report.clusters, given)
+    if regions:
+        results |= _region_columns(rows.bmus, report.regions, given)
     return with_results(frame, results)
+
+
+def _names_at(units: Ints, partition: Partition, given: GivenNames) -> Any:
+    """The name of each unit's part, or None for -1. pandas infers text from a list."""
+    names = np.array([*with_given(partition, given), None], object)[partition.of_units(units)]
+    return list(names) if len(names) else names
+
+
+def _region_columns(units: Ints, regions: Partition, given: GivenNames) -> dict[str, Any]:
+    return {"region": regions.of_units(units), "region_name": _names_at(units, regions, given)}
 
 
 def nearest_rows(rows: MappedRows, row: int, most: int) -> tuple[Ints, Floats]:
@@ -92,23 +108,32 @@ def nearest_rows(rows: MappedRows, row: int, most: int) -> tuple[Ints, Floats]:
 
 
 def placed(
-    data: Any, rows: MappedRows, partition: Partition, coloring: Coloring
+    data: Any,
+    rows: MappedRows,
+    report: ClusterReport,
+    given: GivenNames,
+    coloring: Coloring,
+    names: bool,
 ) -> tuple[pd.DataFrame, NewRows | None]:
     """New rows with the map's results for them, and those of them to mark on the map."""
+
+    def results_for(units: Ints, colors: Any, outliers: Bools) -> dict[str, Any]:
+        clusters = report.clusters.of_units(units)
+        results = {"unit": units, "cluster": clusters, "color": colors, "outlier": outliers}
+        if names:
+            results["cluster_name"] = _names_at(units, report.clusters, given)
+            results |= _region_columns(units, report.regions, given)
+        return results
+
     is_path = isinstance(data, str | os.PathLike)
     table = read_input(data) if is_path else as_rows(data).in_memory("Use ex.som.predict.")
     if table.has_no_rows:
-        kinds = {"unit": int, "cluster": int, "color": object, "outlier": bool}
-        return with_results(table.frame, {k: np.empty(0, kind) for k, kind in kinds.items()}), None
+        results = results_for(np.empty(0, np.int64), np.empty(0, object), np.empty(0, bool))
+        return with_results(table.frame, results), None
     frame = table.detached().frame
     new = rows_for(rows.som, frame)
-    units, outliers = np.asarray(rows.som.predict(new)), fit_nowhere(new, rows, partition)
-    results = {
-        "unit": units,
-        "cluster": partition.of_units(units),
-        "color": coloring.of(units),
-        "outlier": outliers,
-    }
+    units, outliers = np.asarray(rows.som.predict(new)), fit_nowhere(new, rows, report.found)
+    results = results_for(units, coloring.of(units), outliers)
     misfits, others = np.flatnonzero(outliers), np.flatnonzero(~outliers & (units >= 0))
     misfits = misfits[sample_of(len(misfits), _MOST_MARKED // 2)]
     marked = frame.iloc[np.r_[misfits, others[sample_of(len(others), _MOST_MARKED - len(misfits))]]]

@@ -9,10 +9,13 @@ import numpy as np
 import pandas as pd
 
 from som_widget.analysis.explored_table import ROLES, ExploredTable, matrix_of
+from som_widget.analysis.report import ClusterReport
 from som_widget.analysis.selection import positions
 from som_widget.analysis.snapshot import MapSpec, Restored, Settings, Snapshot
 from som_widget.base.arrays import Floats, Ints
-from som_widget.clustering.saved_cut import cut_from_plain, cut_to_plain
+from som_widget.clustering.naming.user_names import GivenNames, as_in_version_2
+from som_widget.clustering.partition import Partition
+from som_widget.clustering.saved_cut import SavedHierarchy, hierarchy_from_plain, hierarchy_to_plain
 from som_widget.coloring.methods import METHODS
 from som_widget.coloring.saved_colors import coloring_from_plain, coloring_to_plain, plain_options
 from som_widget.features.choosing import with_layouts
@@ -34,7 +37,7 @@ class UserState:
     options: Mapping[str, dict[str, Any]]  # of each coloring
     selection: Ints
     classes: Mapping[str, Ints]
-    cluster_names: Mapping[str, Ints]
+    given_names: GivenNames  # to regions and clusters
 
 
 class SavedProjection:
@@ -53,13 +56,13 @@ def save_exploration(snapshot: Snapshot, user: UserState, path: PathLike) -> Non
     keys = table.frame.columns.tolist()
     place = {key: at for at, key in enumerate(keys)}
     frame, frame_arrays = frame_to_plain(table.frame)
-    cut, cut_arrays = cut_to_plain(report.partition.to_saved())
+    cuts, cut_arrays = hierarchy_to_plain(_hierarchy_of(report, snapshot.stability))
     coloring, coloring_arrays = coloring_to_plain(colors.coloring)
     arrays: Arrays = {
         **frame_arrays,
         "selection": user.selection,
         **{f"class_{n}": held for n, held in enumerate(user.classes.values())},
-        **{f"cluster_name_{n}": held for n, held in enumerate(user.cluster_names.values())},
+        **{f"cluster_name_{n}": held for n, held in enumerate(user.given_names.values())},
         **cut_arrays,
         **coloring_arrays,
     }
@@ -68,19 +71,32 @@ def save_exploration(snapshot: Snapshot, user: UserState, path: PathLike) -> Non
         if any(isinstance(value, dict) for value in plain.values()):
             points = METHODS[name].run(som, user.options[name], X=table.matrix).positions
             arrays[f"projection_{name}"] = np.reshape(np.asarray(points), (som.grid_.n_units, -1))
+    count = user.traits["n_clusters"] and report.regions.n_clusters  # the map may have capped it
     state = {
         "table": frame,
         "used": [place[key] for key in table.used],
         "left_out": [[place[key], reason] for key, reason in table.left_out.items()],
         "roles": {r: place[key] for r in ROLES if (key := getattr(table, r)) is not None},
         "classes": list(user.classes),
-        "cluster_names": list(user.cluster_names),
-        "traits": user.traits,
+        "cluster_names": list(user.given_names),
+        "traits": user.traits | {"n_clusters": count},
         "options": options,
-        "clusters": cut,
+        "clusters": cuts,
         "colors": coloring,
     }
     write_archive(path, som, state, arrays)
+
+
+def _hierarchy_of(report: ClusterReport, stability: Floats | None) -> SavedHierarchy:
+    """The cuts that a widget returns to: the regions on show, the default ones, the clusters."""
+    model = report.found.model
+    default = Partition.regions(model)
+    cuts = {report.regions.n_clusters: report.regions.to_saved(stability)}
+    for each in (report.found, default):
+        if each.n_clusters not in cuts:
+            cuts[each.n_clusters] = each.to_saved()
+    n_regions = default.n_clusters if default.count == "regions" else None
+    return SavedHierarchy(cuts, model.cuts.natural, n_regions, model.cuts.most, model.levels)
 
 
 def read_exploration(path: PathLike) -> tuple[MapSpec, UserState]:
@@ -114,11 +130,19 @@ def read_exploration(path: PathLike) -> tuple[MapSpec, UserState]:
     restored = None
     if "clusters" in state:  # version 1 has only the settings
         method = traits["coloring"]
-        restored = Restored(
-            Settings(method, options.get(method, {}), cluster_method=traits["cluster_method"]),
-            cut_from_plain(state["clusters"], arrays, som.grid_.n_units),
-            coloring_from_plain(state["colors"], arrays, som),
+        settings = Settings(
+            method,
+            options.get(method, {}),
+            n_clusters=traits["n_clusters"],
+            cluster_method=traits["cluster_method"],
         )
+        hierarchy = hierarchy_from_plain(state["clusters"], arrays, som.grid_.n_units)
+        restored = Restored(settings, hierarchy, coloring_from_plain(state["colors"], arrays, som))
+        if names and "cuts" not in state["clusters"]:
+            (cut,) = hierarchy.cuts.values()
+            names = dict(
+                as_in_version_2(names, np.append(cut.units, -1)[som.predict(table.matrix)])
+            )
     return MapSpec(som, table, restored), UserState(
         traits, options, rows_of("selection"), classes, names
     )

@@ -1,5 +1,6 @@
 """Selections of rows: validating them, and saving them under names."""
 
+import itertools
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Any
@@ -31,7 +32,10 @@ def positions(name: str, value: Any, count: int) -> list[int]:
 
 @dataclass(frozen=True, eq=False)
 class NamedClasses:
-    """Saved selections, disjoint and immutable. A change returns a new one, with an undo stack."""
+    """Saved selections. They are immutable: a change returns new ones, with an undo stack.
+
+    They are disjoint, except for those that `with_kept` adds.
+    """
 
     rows: Mapping[str, Ints] = field(default_factory=dict)
     earlier: tuple[Mapping[str, Ints], ...] = ()  # the undo stack, oldest first
@@ -49,12 +53,28 @@ class NamedClasses:
         state[name.strip()] = np.union1d(state.get(name.strip(), rows), rows)
         return self._then({other: held for other, held in state.items() if len(held)})
 
+    def with_kept(self, name: str, rows: Ints) -> tuple["NamedClasses", str]:
+        """With these rows added whole and no other selection changed; and the name that they got.
+
+        It is not the user's own step, so undoing theirs does not take it back.
+        """
+        states = (*self.earlier, self.rows)
+        numbered = (f"{name} ({n})" for n in itertools.count(2))
+        free = next(
+            each
+            for each in itertools.chain([name], numbered)
+            if all(np.array_equal(state.get(each, rows), rows) for state in states)
+        )
+        *earlier, now = ({**state, free: rows} for state in states)
+        return NamedClasses(now, tuple(earlier)), free
+
     def without(self, name: str) -> "NamedClasses":
         return self._then({other: held for other, held in self.rows.items() if other != name})
 
     def of_each_row(self, count: int) -> list[str | None]:
+        """The name of each row's selection; of several, the oldest."""
         names = np.full(count, None, dtype=object)
-        for name, held in self.rows.items():
+        for name, held in reversed(list(self.rows.items())):
             names[held] = name
         return list(names)
 

@@ -8,9 +8,10 @@ from som_widget.analysis.explored_table import ExploredTable
 from som_widget.analysis.history import EpochFrame
 from som_widget.analysis.report import ClusterReport
 from som_widget.analysis.trained import Density, MappedRows, TrainedMap
+from som_widget.base.arrays import Floats
 from som_widget.clustering.methods import DEFAULT_METHOD as DEFAULT_CLUSTERING
 from som_widget.clustering.partition import Partition
-from som_widget.clustering.saved_cut import SavedCut
+from som_widget.clustering.saved_cut import SavedHierarchy
 from som_widget.coloring.methods import DEFAULT_METHOD as DEFAULT_COLORING
 from som_widget.coloring.result import Coloring
 from som_widget.coloring.scores import Fidelity
@@ -39,11 +40,15 @@ class Restored:
     """Results read from a saved file. Each is used until a setting that it depends on changes."""
 
     settings: Settings
-    cut: SavedCut
+    hierarchy: SavedHierarchy
     coloring: Coloring
 
     def has_colors_for(self, method: str, options: object, partition: Partition | None) -> bool:
-        same_cut = partition is None or partition.saved is self.cut
+        hierarchy = self.hierarchy
+        shown = self.settings.n_clusters or hierarchy.n_regions or hierarchy.natural
+        same_cut = partition is None or (
+            partition.model.saved is hierarchy and partition.n_clusters == shown
+        )
         return same_cut and (method, options) == (
             self.settings.coloring,
             self.settings.coloring_options,
@@ -58,6 +63,7 @@ class MapSpec:
     table: ExploredTable | None
     restored: Restored | None = None
     history: "History | None" = None  # of the training that gave a fitted `som`
+    kept_count: int | None = None  # an `n_clusters` from the last map, which this one may cap
 
 
 @dataclass(frozen=True, eq=False)
@@ -85,6 +91,7 @@ class Status:
     text: str = ""  # what is under way; empty when all is done
     progress: float | None = None
     error: str = ""
+    is_measuring: bool = False  # the stability, which the line does not show
 
 
 @dataclass(frozen=True, eq=False)
@@ -97,6 +104,7 @@ class Snapshot:
     colors: ShownColors | None = None
     scores: Mapping[str, Fidelity] | None = None  # of `colors`, for each color vision
     history: History | None = None
+    stability: Floats | None = None  # of the report's regions; it comes last, and only on demand
     status: Status = field(default_factory=Status)
 
     def ready(self) -> TrainedMap:

@@ -68,13 +68,13 @@ def summary_of(table: ExploredTable, partition: Partition) -> Summary:
     return Summary(columns, telling, classes, shares)
 
 
-def summary_frame(table: ExploredTable, labels: Ints, names: list[str]) -> pd.DataFrame:
-    """The table of `Explorer.summary`."""
+def summary_frame(table: ExploredTable, labels: Ints, names: list[str], index: str) -> pd.DataFrame:
+    """The table of `Explorer.summary`. `index` is the name of its index."""
     count = len(names)
     result = typical_by_cluster(table.frame, dict(_summarized(table)), labels, count)
     sizes = np.bincount(labels[labels >= 0], minlength=count)
     ours = {free_name("name", result): names, free_name("rows", result): sizes}
-    return pd.concat([pd.DataFrame(ours), result], axis=1).rename_axis("cluster")
+    return pd.concat([pd.DataFrame(ours), result], axis=1).rename_axis(index)
 
 
 def _summarized(table: ExploredTable) -> Iterator[tuple[Hashable, Facet]]:

@@ -10,7 +10,7 @@ from som_widget.base.arrays import Bools, Floats, Ints
 from som_widget.clustering.methods import DEFAULT_METHOD, METHODS
 from som_widget.clustering.model import ClusterModel
 from som_widget.clustering.naming.hints import Hints, hints_in
-from som_widget.clustering.naming.user_names import GivenNames, with_given
+from som_widget.clustering.naming.user_names import GivenNames, as_in_version_2, with_given
 from som_widget.clustering.partition import Partition
 from som_widget.clustering.profiles import profiles_of
 from som_widget.features.encoded import Encoded
@@ -115,7 +115,7 @@ class Clusters:
     @property
     def names(self) -> list[str]:
         """A short name for each cluster, from the one or two descriptors that set it apart."""
-        return with_given(self._partition.names, self._given, self._partition.labels)
+        return with_given(self._partition, self._given)
 
     @property
     def regions(self) -> "Clusters":
@@ -231,7 +231,8 @@ class Clusters:
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         if "_source" in state:  # a `legacy.Source`
-            state = vars(Clusters(state["_source"].partition_from(state), state["_given"]))
+            partition = state["_source"].partition_from(state)
+            state = vars(Clusters(partition, as_in_version_2(state["_given"], partition.labels)))
         vars(self).update(state)
 
 

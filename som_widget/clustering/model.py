@@ -12,7 +12,7 @@ from som_widget.clustering.methods import METHODS, cuts_for, groups_for
 from som_widget.clustering.naming.hints import Hints
 from som_widget.clustering.outliers import Fences, fences_for
 from som_widget.clustering.regions import region_count
-from som_widget.clustering.saved_cut import SavedCut, SavedCuts
+from som_widget.clustering.saved_cut import SavedCuts, SavedHierarchy
 from som_widget.features.encoded import Encoded
 from som_widget.som.estimator import SOM, count_hits, matcher_for
 from som_widget.som.memo import bmus_of, frozen_copy
@@ -29,11 +29,11 @@ class ClusterModel:
     method: str
     cuts: Cuts
     hints: Hints
-    saved: SavedCut | None = None  # from a file; it stands in for the method's cut at that count
+    saved: SavedHierarchy | None = None  # from a file; its cuts stand in for the method's
 
     @classmethod
     def fit(
-        cls, som: SOM, rows: Encoded, method: str, hints: Hints, saved: SavedCut | None = None
+        cls, som: SOM, rows: Encoded, method: str, hints: Hints, saved: SavedHierarchy | None = None
     ) -> "ClusterModel":
         bmus = bmus_of(som, rows)
         if saved is None:
@@ -41,7 +41,8 @@ class ClusterModel:
             return cls(frozen_copy(som), rows, bmus, method, cuts, hints)
         som = frozen_copy(som)
         others = partial(cuts_for, som, rows, method)
-        cuts = SavedCuts(saved.units, saved.natural, saved.most, others)
+        units = {count: cut.units for count, cut in saved.cuts.items()}
+        cuts = SavedCuts(units, saved.natural, saved.most, others)
         return cls(som, rows, bmus, method, cuts, hints, saved)
 
     @cached_property
@@ -53,7 +54,7 @@ class ClusterModel:
     def n_regions(self) -> int:
         """The count that the map opens on."""
         if self.saved is not None:
-            return self.saved.natural
+            return self.saved.n_regions or self.saved.natural
         return region_count(self.cuts, groups_for(self.som, self.rows), self.hits)
 
     def count_for(self, count: Count) -> int:

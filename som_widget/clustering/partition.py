@@ -33,6 +33,7 @@ class Partition:
     Attributes
     ----------
     n_clusters : int
+    count : Count
     units : ndarray of shape (n_units,)
         Each unit's cluster.
     labels : ndarray of shape (n_rows,)
@@ -52,7 +53,7 @@ class Partition:
             raise ValueError(f"The map has {len(model.hits)} units, not {len(ranks)}.")
         sizes = np.bincount(ranks, model.hits).astype(np.int64)
         self.model, self.n_clusters = model, len(distinct)
-        self._count = count or self.n_clusters
+        self.count: Count = count or self.n_clusters
         self.label_ranks: Ints = np.argsort(-sizes, kind="stable")
         self.sizes: Ints = sizes[self.label_ranks]
         self.units: Ints = np.argsort(self.label_ranks)[ranks]
@@ -75,6 +76,8 @@ class Partition:
     @classmethod
     def regions(cls, model: ClusterModel) -> "Partition":
         """The cut that the map opens on."""
+        if model.saved and model.saved.n_regions is None:
+            return cls.cut(model)
         return cls(model, model.cuts.cut(model.n_regions), "regions")
 
     def of_units(self, units: Ints) -> Ints:
@@ -84,7 +87,7 @@ class Partition:
     @cached_property
     def saved(self) -> SavedCut | None:
         """The cut that was read from a file, if this partition is that cut."""
-        saved = self.model.saved
+        saved = self.model.saved.cuts.get(self.n_clusters) if self.model.saved else None
         is_same = saved is not None and np.array_equal(saved.units, self.label_ranks[self.units])
         return saved if is_same else None
 
@@ -111,12 +114,15 @@ class Partition:
 
     def stability(self, check: Callable[[], None] = lambda: None) -> Floats:
         """For each cluster, from 0 to 1. It takes seconds at first; `check` may raise to cancel."""
-        return stability_of(self.model, self.labels, self.n_clusters, self._count, check)
+        if self.saved and self.saved.stability is not None:
+            return self.saved.stability.copy()
+        return stability_of(self.model, self.labels, self.n_clusters, self.count, check)
 
-    def to_saved(self) -> SavedCut:
-        cuts, levels = self.model.cuts, self.model.levels
-        units = self.label_ranks[self.units]
-        return SavedCut(units, cuts.natural, cuts.most, self.names, levels, self.borders)
+    def to_saved(self, stability: Floats | None = None) -> SavedCut:
+        """What a file keeps of it, with its `stability` if that has been measured."""
+        if stability is None and self.saved:
+            return self.saved
+        return SavedCut(self.label_ranks[self.units], self.names, self.borders, stability)
 
     @cached_property
     def _computed_names(self) -> list[ClusterName]:

@@ -1,4 +1,4 @@
-"""A partition as it was saved in a file. It is restored as it was, and not computed anew."""
+"""Cuts as they were saved in a file. They are restored as they were, and not computed anew."""
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from som_widget.base import checks
-from som_widget.base.arrays import Ints, Numbers
+from som_widget.base.arrays import Floats, Ints, Numbers
 from som_widget.clustering.borders import BORDER_TYPES, KINDS
 from som_widget.clustering.hierarchy import Cuts
 
@@ -16,44 +16,84 @@ from som_widget.clustering.hierarchy import Cuts
 @dataclass(frozen=True, eq=False)
 class SavedCut:
     units: Ints  # as `Cuts.cut` numbers them
-    natural: int
-    most: int
     names: list[str]
-    levels: list[int]
     borders: pd.DataFrame
+    stability: Floats | None = None  # if it had been measured
+
+
+@dataclass(frozen=True, eq=False)
+class SavedHierarchy:
+    """The cuts that a file holds, and the facts of the hierarchy that they came from."""
+
+    cuts: Mapping[int, SavedCut]  # by count
+    natural: int
+    n_regions: int | None  # None in work from before there were regions: it opens on the clusters
+    most: int
+    levels: list[int]
 
 
 @dataclass(frozen=True, eq=False)
 class SavedCuts:
-    """The saved cut at its own count, and the present method's cuts at any other."""
+    """`Cuts` that are the saved ones at their counts, and the present method's at any other."""
 
-    units: Ints
+    units: Mapping[int, Ints]  # by count
     natural: int
     most: int
     others: Callable[[], Cuts]  # computed only when one is asked for
 
     def cut(self, count: int) -> Ints:
-        return self.units if count == self.units.max() + 1 else self.others().cut(count)
+        if count in self.units:
+            return self.units[count]
+        others = self.others()
+        return others.cut(min(count, others.most))
 
 
-def cut_to_plain(cut: SavedCut) -> tuple[dict[str, Any], dict[str, Numbers]]:
-    facts = {name: getattr(cut, name) for name in ("natural", "most", "names", "levels")}
-    return facts | {"borders": cut.borders.to_numpy().tolist()}, {"clusters": cut.units}
+def hierarchy_to_plain(saved: SavedHierarchy) -> tuple[dict[str, Any], dict[str, Numbers]]:
+    """As JSON data and named arrays."""
+    facts = {name: getattr(saved, name) for name in ("natural", "n_regions", "most", "levels")}
+    cuts = [
+        {
+            "names": cut.names,
+            "borders": cut.borders.to_numpy().tolist(),
+            "stability": None if cut.stability is None else cut.stability.tolist(),
+        }
+        for cut in saved.cuts.values()
+    ]
+    return facts | {"cuts": cuts}, {f"cut_{n}": cut.units for n, cut in saved.cuts.items()}
 
 
-def cut_from_plain(facts: Mapping[str, Any], arrays: Mapping[str, Numbers], size: int) -> SavedCut:
-    units, names = arrays["clusters"], [str(name) for name in facts["names"]]
+def hierarchy_from_plain(
+    facts: Mapping[str, Any], arrays: Mapping[str, Numbers], n_units: int
+) -> SavedHierarchy:
+    if "cuts" in facts:
+        cuts = [_cut(each, arrays[f"cut_{len(each['names'])}"], n_units) for each in facts["cuts"]]
+    else:  # version 2 has only the cut on show
+        cuts = [_cut(facts, arrays["clusters"], n_units)]
+    by_count = {len(cut.names): cut for cut in cuts}
+    most = checks.integer("The most clusters", facts["most"], max(by_count, default=1), n_units)
+
+    def count(value: object) -> int:
+        return checks.integer("A count of clusters", value, 1, most)
+
+    n_regions = None if facts.get("n_regions") is None else count(facts["n_regions"])
+    levels = [count(level) for level in facts["levels"]]
+    return SavedHierarchy(by_count, count(facts["natural"]), n_regions, most, levels)
+
+
+def _cut(facts: Mapping[str, Any], units: Numbers, n_units: int) -> SavedCut:
+    names = [str(name) for name in facts["names"]]
     borders = pd.DataFrame(facts["borders"], columns=list(BORDER_TYPES)).astype(BORDER_TYPES)
+    stability = None if facts.get("stability") is None else np.array(facts["stability"], float)
     if (
-        units.shape != (size,)
+        units.shape != (n_units,)
         or np.unique(units).tolist() != list(range(len(names)))
         or not borders[["a", "b"]].isin(range(len(names))).all(axis=None)
         or not borders["kind"].isin(KINDS).all()
+        or not (stability is None or _are_shares(stability, len(names)))
     ):
         raise ValueError("Its clusters do not fit its map.")
-    most = checks.integer("The most clusters", facts["most"], len(names), size)
-    natural, *levels = (
-        checks.integer("A count of clusters", count, 1, most)
-        for count in (facts["natural"], *facts["levels"])
-    )
-    return SavedCut(units.astype(np.int64), natural, most, names, levels, borders)
+    return SavedCut(units.astype(np.int64), names, borders, stability)
+
+
+def _are_shares(values: Floats, count: int) -> bool:
+    return values.shape == (count,) and bool(((values >= 0) & (values <= 1)).all())

@@ -1,8 +1,9 @@
 """The faithful coloring's emphasis: a two-level fit, between the clusters and within each.
 
 First each cluster gets a color by penalized MDS on the clusters' centers. Then its units are
-refitted around that color. Here `groups` are the clusters as found, and `clusters` the cut on show,
-which may split or merge them. `weights` follow the units' hits, and points lie in a `Palette`.
+refitted around that color. Here `groups` are the clusters as found, with those that one region
+gathers taken as one, and `clusters` the cut on show, which may split or merge them. `weights`
+follow the units' hits, and points lie in a `Palette`.
 """
 
 import math
@@ -38,6 +39,7 @@ _INNER_SPREAD = 0.13, 0.2
 _BEND = 0.6  # the share of the map's own bending that is free
 _TIES = np.array([0.05, 0.005, 0.005])  # the weights of the ties to the start, lightness first
 _PARTS_APART = 0.8  # exaggerates the differences between the parts of a split cluster
+_REGIONS_APART, _PUSHES = 22.0, 40  # the least distance between regions that touch; the rounds
 
 
 def two_levels(
@@ -57,22 +59,62 @@ def two_levels(
     return np.asarray(means + (fitted - means) / (1 - DEFAULT_EMPHASIS))
 
 
-def emphasized(
-    points: Floats, groups: Ints, clusters: Ints, weights: Floats, palette: Palette, emphasis: float
+def pushes_apart(
+    grid: Grid,
+    points: Floats,
+    groups: Ints,
+    regions: Ints,
+    weights: Floats,
+    palette: Palette,
+    emphasis: float,
 ) -> Floats:
-    """Each point moved toward its cluster's mean, by the share `emphasis`.
+    """For each unit, the shift of its region's color that tells it from those that it touches."""
+    start = _targets(points, groups, regions, weights, DEFAULT_EMPHASIS)
+    sides, solid, colors = np.sort(regions[grid.edges], axis=1), solid_of(palette), start.copy()
+    a, b = np.unique(sides[sides[:, 0] != sides[:, 1]], axis=0).T
+    for _ in range(_PUSHES):
+        between = colors[a] - colors[b]
+        apart = np.linalg.norm(between, axis=1, keepdims=True) + 1e-9
+        if (apart >= _REGIONS_APART).all():
+            break
+        steps = 0.25 * between / apart * np.maximum(_REGIONS_APART - apart, 0)
+        np.add.at(colors, a, steps)
+        np.subtract.at(colors, b, steps)
+        moved = np.union1d(a[steps.any(axis=1)], b[steps.any(axis=1)])
+        colors[moved] = pressed_into(solid, colors[moved])
+    return np.asarray(min(1, emphasis / DEFAULT_EMPHASIS) * (colors - start)[regions])
+
+
+def emphasized(
+    points: Floats,
+    pushes: Floats,
+    groups: Ints,
+    clusters: Ints,
+    weights: Floats,
+    palette: Palette,
+    emphasis: float,
+) -> Floats:
+    """Each point moved toward its cluster's mean, by the share `emphasis`, and by its `pushes`.
 
     A cluster's color depends on no other cluster on show, so it stays when another is split.
     """
     own = group_means(points, clusters, weights)
-    if groups.any():
-        wider = group_means(group_means(points, groups, weights)[groups], clusters, weights)
-        targets = own + _PARTS_APART * min(1, emphasis / DEFAULT_EMPHASIS) * (own - wider)
-    else:
-        targets = own
+    targets = _targets(points, groups, clusters, weights, emphasis)
+    targets = targets + group_means(pushes, clusters, weights)
     moved = targets[clusters] + (1 - emphasis) * (points - own[clusters])
     pressed = pressed_into(solid_of(palette), moved)
     return np.asarray(moved + min(1, emphasis / DEFAULT_EMPHASIS) * (pressed - moved))
+
+
+def _targets(
+    points: Floats, groups: Ints, clusters: Ints, weights: Floats, emphasis: float
+) -> Floats:
+    """Each cluster's mean color; for a part of a group, with its difference exaggerated."""
+    own = group_means(points, clusters, weights)
+    if not groups.any():
+        return own
+    wider = group_means(group_means(points, groups, weights)[groups], clusters, weights)
+    return np.asarray(own + _PARTS_APART * min(1, emphasis / DEFAULT_EMPHASIS) * (own - wider))
 
 
 def _inner_spread(count: int, palette: Palette) -> float:

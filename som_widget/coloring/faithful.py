@@ -9,10 +9,11 @@ import numpy as np
 
 from som_widget.base.arrays import Floats
 from som_widget.clustering.clusters import Clusters, cluster, partition_of
+from som_widget.clustering.nesting import undivided
 from som_widget.color.palettes import OKLAB_SCALE, palette_for, palette_for_clusters
 from som_widget.color.spaces import rgb_to_lab, rgb_to_oklab
 from som_widget.color.vision import VISIONS
-from som_widget.coloring.emphasis import DEFAULT_EMPHASIS, emphasized, two_levels
+from som_widget.coloring.emphasis import DEFAULT_EMPHASIS, emphasized, pushes_apart, two_levels
 from som_widget.coloring.inset import Inset
 from som_widget.coloring.orientation import oriented, posed, procrustes, solid_of
 from som_widget.coloring.parameters import Choice, Number, checked
@@ -53,7 +54,8 @@ def faithful(
 ) -> Coloring:
     """Colors whose differences match the distances between units, near and far.
 
-    This is the widget's default method, there with `emphasis=0.4`.
+    This is the widget's default method, there with `emphasis=0.4` and the regions on show as
+    `clusters`.
 
     Parameters
     ----------
@@ -68,7 +70,7 @@ def faithful(
     vision : {"normal", "deuteranopia", "protanopia", "tritanopia"}, default="normal"
         Fit the color differences as this viewer sees them.
     clusters : Clusters, default=None
-        The clusters to emphasize. By default, `cluster(som, X)`.
+        The clusters or regions to emphasize. By default, `cluster(som, X)`.
     callback : callable, default=None
         Called with each interim `Coloring`. It can stop the fit by raising.
 
@@ -144,8 +146,12 @@ def _with_emphasis(
     som: SOM, points: Floats, clusters: Clusters, emphasis: float, vision: str
 ) -> tuple[Floats, Floats]:
     """The emphasized colors in sRGB, and as points in CIELab or in the dichromat's plane."""
-    palette, model = palette_for(vision), partition_of(clusters).model
+    palette, partition = palette_for(vision), partition_of(clusters)
+    model, regions = partition.model, None
     groups, weights = model.cuts.cut(model.cuts.natural), np.asarray(model.hits + 0.01, np.float64)
+    if partition.count != "clusters":  # any other cut is colored from the default regions
+        regions = model.cuts.cut(model.n_regions)
+        groups = undivided(regions, groups, model.hits)
     if vision == "normal":
         points, palette = OKLAB_SCALE * rgb_to_oklab(palette.to_rgb(points)), palette_for_clusters()
     if groups.any():
@@ -156,6 +162,10 @@ def _with_emphasis(
             hash((points.tobytes(), groups.tobytes(), weights.tobytes())),
         )
         points = points + min(1, emphasis / DEFAULT_EMPHASIS) * (layered - points)
-    points = emphasized(points, groups, clusters.units.ravel(), weights, palette, emphasis)
+    if regions is not None:
+        pushes = pushes_apart(som.grid_, points, groups, regions, weights, palette, emphasis)
+    else:
+        pushes = np.zeros(points.shape)
+    points = emphasized(points, pushes, groups, clusters.units.ravel(), weights, palette, emphasis)
     rgb = palette.to_rgb(points)
     return rgb, rgb_to_lab(rgb) if vision == "normal" else points

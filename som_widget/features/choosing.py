@@ -218,6 +218,17 @@ def _our_results(frame: pd.DataFrame) -> list[str]:
         present = present if pairs.iloc[:, 0].is_unique else []
     if len(present) < 2:
         return []
+    ours = [key for keys in found.values() for key in keys]
+    later = list(frame.columns)[min(map(list(frame.columns).index, ours)) :]
+
+    def follows_the_map(key: str) -> bool:
+        """Many tables have a `region` of their own. Ours comes later, and is one for each unit."""
+        pairs = (frame[[unit, key]].astype(str) for unit in found["unit"] + found["color"])
+        return key in later and any(each.drop_duplicates().iloc[:, 0].is_unique for each in pairs)
+
+    found |= {
+        name: list(filter(follows_the_map, copies(name))) for name in ("region", "region_name")
+    }
     found |= {name: copies(name) for name in ("class", "cluster_name")}
     found["class"] = [key for key in found["class"] if frame[key].hasnans]
     exports = max(1, len(found["color"]))

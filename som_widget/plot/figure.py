@@ -59,7 +59,7 @@ def map(
     ax : matplotlib Axes, default=None
         Where to draw. None makes a new pyplot figure. `view="3d"` needs 3-D axes.
     X : table, array or path, default=None
-        The rows to show. Without them there are no marks, clusters, density layers or hits.
+        The rows to show. Without them there are no marks, regions, density layers or hits.
     name : column name, default=None
         The column of `X` that names the rows.
     label : column name, default=None
@@ -67,7 +67,7 @@ def map(
     layer : str, default="coloring"
         What to show, such as "clusters", "u_star" or "column:<column>"; see `MapWidget`.
     n_clusters : int, default=None
-        The number of clusters. None takes the number found.
+        The number of regions. None takes those that the widget opens on, `Clusters.regions`.
     radius : float, default=None
         The radius of the density layers, as for `p_matrix`.
     **traits
@@ -109,7 +109,7 @@ def map(
                 som,
                 options,
                 X=rows and rows.encoded,
-                clusters=report and Clusters(report.partition),
+                clusters=report and Clusters(report.regions),
             )
         colors = ShownColors("", colors_for(som, c))
     scaling = {key: traits[key] for key in ("robust", "max_factor") if key in traits}

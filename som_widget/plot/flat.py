@@ -1,7 +1,5 @@
 """The map seen from above: cells, terrain, borders, marks and the veil."""
 
-from typing import Any
-
 import numpy as np
 from matplotlib import colors
 from matplotlib.axes import Axes
@@ -103,8 +101,8 @@ def _draw_terrain(ax: Axes, raster: Raster, field: Layer, scale: Floats) -> None
 
 
 def _draw_borders(ax: Axes, picture: Picture, geometry: PartitionGeometry, frame: Floats) -> None:
-    # Over a column the borders matter more than the marks, unless those show a selection.
-    on_top = picture.scene.column and not len(picture.selected_units)
+    # The borders matter more than the marks, unless those show a selection.
+    on_top = not len(picture.selected_units)
     grid, zorder = picture.scene.ground.grid, _MARKS + 0.5 if on_top else _BORDERS
 
     def stroke(lines: list[np.ndarray], width: float, **style: object) -> None:
@@ -116,22 +114,21 @@ def _draw_borders(ax: Axes, picture: Picture, geometry: PartitionGeometry, frame
 
     if not picture.is_smooth:
         sides = grid.positions[geometry.side_units, None] + geometry.sides.reshape(-1, 2, 2)
-        stroke(list(sides), STYLE.border, color=STYLE.ink)
+        stroke(list(sides[~geometry.is_real_side]), STYLE.cell_borders[0], color=STYLE.ink)
+        stroke(list(sides[geometry.is_real_side]), STYLE.cell_borders[1], color=STYLE.ink)
         return
+    usual = STYLE.column_borders if picture.scene.column else _paper(ax)
+    color = STYLE.ink if picture.look.outlines else usual
+    for kind, lines in geometry.borders.items():  # all edges first, so that none cuts a line
+        width = STYLE.lines[kind].width
+        if color == STYLE.column_borders:
+            stroke(list(lines), width + STYLE.casing, color="white")
+        elif color != STYLE.ink:
+            stroke(list(lines), width + STYLE.shadow, color=STYLE.ink, alpha=STYLE.shadow_opacity)
     for kind, lines in geometry.borders.items():
         line = STYLE.lines[kind]
-        dashes = (0, [dash / line.width for dash in line.dashes]) if line.dashes else "solid"
-        usual = STYLE.column_borders if picture.scene.column else _paper(ax)
-        color = STYLE.ink if picture.look.outlines else usual
-        if color == STYLE.column_borders:
-            stroke(list(lines), line.width + STYLE.casing, color="white")
-        stroke(list(lines), line.width, color=color, linestyle=dashes)
-        key: dict[str, Any] = {
-            "linewidth": line.width * POINTS,
-            "linestyle": dashes,
-            "dash_capstyle": "round",
-        }
-        ax.plot([], [], color=_LEGEND_INK, label=line.meaning, **key)
+        stroke(list(lines), line.width, color=color)
+        ax.plot([], [], color=_LEGEND_INK, label=line.meaning, linewidth=line.width * POINTS)
 
 
 def _draw_dimming(ax: Axes, picture: Picture, raster: Raster) -> None:

@@ -29,7 +29,6 @@ _ON_TOP = 5
 _DAYS = 5 * 86_400_000  # in milliseconds; a shorter span is labeled to the minute
 _FACES: dict[str, dict[str, Any]] = {
     "name": {"weight": "bold"},
-    "pole": {"weight": "bold", "style": "italic"},
     "size": {},
 }
 

@@ -5,10 +5,11 @@ from dataclasses import dataclass, field
 from typing import Any, TypeVar
 from weakref import WeakKeyDictionary
 
+from som_widget.analysis.report import ClusterReport
 from som_widget.analysis.snapshot import Snapshot
 from som_widget.analysis.trained import MappedRows, TrainedMap
 from som_widget.base.arrays import Floats, Singles
-from som_widget.clustering.naming.user_names import GivenNames, with_given
+from som_widget.clustering.naming.user_names import GivenNames, bearers, with_given
 from som_widget.grid import Grid
 from som_widget.scene.column_layers import COLUMN, ColumnLayer, column_layer
 from som_widget.scene.labels import Labels, labels_of
@@ -28,14 +29,13 @@ class Stroke:
     """The line for one kind of border, and its text in the legend."""
 
     width: float
-    dashes: tuple[float, ...]
     meaning: str
 
 
 STROKES = {
-    "gap": Stroke(4.5, (), "Gap: hardly any rows between"),
-    "dip": Stroke(1.6, (), "Dip: the rows thin out"),
-    "gradual": Stroke(2.0, (0.01, 5), "Gradual: nothing parts them"),
+    "gap": Stroke(5.5, "Gap: hardly any rows between"),
+    "dip": Stroke(3.4, "Dip: the rows thin out"),
+    "gradual": Stroke(1.3, "Gradual: nothing parts them"),
 }
 
 
@@ -46,6 +46,7 @@ class Style:
     ink: str = "#101218"
     font: float = FONT
     border: float = 1.5
+    cell_borders: tuple[float, float] = (1.0, 2.4)  # along cells: a gradual one, a gap or a dip
     leading: float = LEADING
     lift: float = 10  # from a row's mark up to the middle of its name
     mark_radius: tuple[float, float] = (0.6, 4.0)  # the least and the most
@@ -56,6 +57,8 @@ class Style:
     unknown: str = "#c3c6cc"  # what a column's layer fades to, where few rows back it
     column_borders: str = "#3a3d47"
     casing: float = 2.5  # the white outline around `column_borders`
+    shadow: float = 1.6  # what an edge of ink adds to the width of a border in the page's color
+    shadow_opacity: float = 0.3
     pins: dict[str, Pin] = field(default_factory=lambda: PINS)
     most_ringed: int = 12  # up to this many selected units get a ring
     glyph_pitch: float = 36  # the least distance between glyphs
@@ -94,7 +97,7 @@ class Scene:
 
 
 def scene_of(snapshot: Snapshot, given: GivenNames, layer: str) -> Scene:
-    """The scene of a snapshot that has a trained map, with the user's `given` cluster names."""
+    """The scene of a snapshot that has a trained map, with the user's `given` names."""
     trained, report, colors = snapshot.ready(), snapshot.report, snapshot.colors
     ground, density = _memoized(trained, "ground", lambda: _ground_of(trained)), snapshot.density
     marks, geometry, labels = ground.marks, None, None
@@ -103,11 +106,16 @@ def scene_of(snapshot: Snapshot, given: GivenNames, layer: str) -> Scene:
             report or trained, "geometry", lambda: geometry_of(trained, report, marks)
         )
     if report and geometry and (rows := trained.rows) and marks:
-        names = given and with_given(report.partition.names, given, report.partition.labels)
+        names, within = with_given(report.regions, given), _clusters_named(report, given)
         labels = _memoized(
             report,
-            f"labels {names}",
-            lambda: labels_of(rows, marks, geometry, titles_of(rows, report, geometry, given)),
+            f"labels {names} {within}",
+            lambda: labels_of(
+                rows,
+                marks,
+                geometry,
+                titles_of(ground.grid, geometry, report.regions.sizes, names, within),
+            ),
         )
     ridges = density.u_star if density else trained.u
     return Scene(
@@ -119,6 +127,12 @@ def scene_of(snapshot: Snapshot, given: GivenNames, layer: str) -> Scene:
         labels,
         _column(trained.rows, layer) if trained.rows and layer.startswith(COLUMN) else None,
     )
+
+
+def _clusters_named(report: ClusterReport, given: GivenNames) -> list[str | None]:
+    """For each region that is a part of a cluster, the name that the user gave to that, if any."""
+    names, (homes, is_part, _) = bearers(given, report.found, report.regions), report.nesting
+    return [names.get(home) if part else None for home, part in zip(homes, is_part, strict=True)]
 
 
 def _column(rows: MappedRows, layer: str) -> ColumnLayer | None:

@@ -116,4 +116,5 @@ def apply(controller: Controller, table: ExploredTable, message: object) -> None
         controller.set_roles(roles)
     else:
         options = {"transforms": transforms or None, "weights": weights or None}
-        controller.retrain(retraining_spec(controller.spec, chosen, options, roles))
+        spec = retraining_spec(controller.spec, chosen, options, roles)
+        controller.retrain(spec, keep_count=True)

@@ -5,6 +5,7 @@ browser draws. `MapWidget`, `Explorer`, the linked views and the handlers of the
 all work through the `Controller`, which imports none of them.
 """
 
+import threading
 import weakref
 from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping
 from contextlib import contextmanager
@@ -30,13 +31,14 @@ from som_widget.plot.paint import Picture
 from som_widget.scene.look import Look, check_layer
 from som_widget.scene.scene import Scene, scene_of
 from som_widget.ui.notebook_image import NotebookImage
-from som_widget.ui.results import Changes, Inputs, Notes, Results, pins_for
+from som_widget.ui.notes import Notes
+from som_widget.ui.results import Changes, Inputs, Results, pins_for
 from som_widget.ui.settings import PUBLIC_TRAITS, MapTraits, observers_shielded
 
 T = TypeVar("T")
 SETTINGS = [field.name for field in fields(Settings)]  # the traits that start background work
 _NOT_SAVED = ("playing", "epoch", "selection", "coloring_options")  # the last two are saved apart
-_NOT_PICTURED = {"_status", "_history", "_frame", "_classes"}  # by the notebook's still image
+_NOT_PICTURED = {"_status", "_history", "_frame", "_classes", "_stability"}  # by the still image
 
 
 class Controller:
@@ -51,7 +53,8 @@ class Controller:
     def __init__(self, traits: MapTraits, spec: MapSpec, notify: Callable[[Changes], None]) -> None:
         """`notify` passes changed results to the traits' observers. Work begins with `start`."""
         self.traits, self._notify = traits, notify
-        self.notes = Notes()
+        self.notes = Notes(names_checked_on=spec.som)
+        self._swapping = threading.Lock()  # of the notes, which a new map changes from a worker
         self.results = Results(self._send_results)
         self.image = NotebookImage(_weakly(self._picture_if_complete))
         self._exploration = Exploration(spec, _weakly(self.publish))
@@ -67,6 +70,11 @@ class Controller:
         """Begin the background work, once the traits have their first values."""
         self._started = True
         self._request()
+
+    def show(self) -> None:
+        """The widget is on display, so its regions' stability is worth measuring."""
+        self._exploration.show()
+        self._announce_work()
 
     @property
     def is_closed(self) -> bool:
@@ -109,14 +117,14 @@ class Controller:
         return shown_features(som, spec.table)
 
     def scene(self, snapshot: Snapshot) -> Scene:
-        return scene_of(snapshot, self.notes.cluster_names, self.traits.layer)
+        return scene_of(snapshot, self.notes.given_names, self.traits.layer)
 
     def user_state(self) -> UserState:
         """What a saved file keeps of the traits and the notes."""
         traits = {n: getattr(self.traits, n) for n in PUBLIC_TRAITS if n not in _NOT_SAVED}
         selection, notes = np.array(self.traits.selection, np.int64), self.notes
         options = dict(self._options_by_method)
-        return UserState(traits, options, selection, notes.classes.rows, notes.cluster_names)
+        return UserState(traits, options, selection, notes.classes.rows, notes.given_names)
 
     # Reading the final results. These block until the work is done, and raise its error.
 
@@ -129,46 +137,75 @@ class Controller:
         snapshot.ready()
         return snapshot
 
-    def clusters(self) -> Clusters:
-        return Clusters(self.wait().finished()[1].partition, self.notes.cluster_names)
+    def wait_for_stability(self) -> Snapshot:
+        """The finished snapshot, with the regions' stability, for something that is handed on."""
+        self.wait()
+        self._exploration.wait_for_stability()
+        return self.wait()
+
+    def clusters(self, regions: bool = False) -> Clusters:
+        """What the user's tables call clusters, or else the `regions` on show."""
+        report = self.wait().finished()[1]
+        return Clusters(report.regions if regions else report.clusters, self.notes.given_names)
 
     def picture(self) -> Picture:
         return self._picture_of(self.wait())
 
-    def result_frame(self, interpolate: bool = False, names: bool = False) -> pd.DataFrame:
+    def result_frame(
+        self, interpolate: bool = False, names: bool = False, regions: bool = False
+    ) -> pd.DataFrame:
         """See `Explorer.to_frame`."""
         rows, report, colors = self.wait().finished()
         notes, selection = self.notes, self.traits.selection
-        clusters = Clusters(report.partition, notes.cluster_names)
+        extras = {"interpolate": interpolate, "names": names, "regions": regions}
         return result_frame(
-            rows, clusters, colors.coloring, selection, notes.classes, interpolate, names
+            rows, report, notes.given_names, colors.coloring, selection, notes.classes, **extras
         )
 
     # Changing the user's notes.
 
     def note(self, *, publish: bool = True, **changes: Any) -> None:
         """Replace fields of `notes`. With `publish=False`, the caller publishes afterwards."""
-        self.notes = replace(self.notes, **changes)
+        self._change_notes(lambda notes: replace(notes, **changes))
         if publish:
             self.publish()
 
+    def change_classes(self, change: Callable[[NamedClasses], NamedClasses]) -> None:
+        self._change_notes(lambda notes: replace(notes, classes=change(notes.classes)))
+        self.publish()
+
     def name_selection(self, name: str) -> None:
-        self.note(classes=self.notes.classes.with_class(name, self.traits.selection))
+        self.change_classes(lambda classes: classes.with_class(name, self.traits.selection))
 
     def undo(self) -> None:
-        self.note(classes=self.notes.classes.before or self.notes.classes)
+        self.change_classes(lambda classes: classes.before or classes)
 
-    def rename_cluster(self, partition: Partition, cluster: int, name: str) -> None:
-        count = partition.n_clusters
-        cluster = checks.integer("cluster", cluster, 0, count - 1)
-        self.note(
-            cluster_names=renamed(self.notes.cluster_names, partition.labels, count, cluster, name)
-        )
+    def rename(
+        self, partition: Partition, noun: str, part: int, name: str, shown: Partition | None = None
+    ) -> None:
+        """Name a part, which an error calls by `noun`. For `shown`, see `user_names.bearers`."""
+        part = checks.integer(noun, part, 0, partition.n_clusters - 1)
+
+        def change(notes: Notes) -> Notes:
+            given = renamed(notes.given_names, partition, part, name, shown)
+            return replace(notes, given_names=given)
+
+        self._change_notes(change)
+        self.publish()
 
     def restore(self, state: UserState) -> None:
         """Take over the parts of a saved state that are not traits."""
         self._options_by_method = dict(state.options) | self._options_by_method
-        self.note(classes=NamedClasses(state.classes), cluster_names=state.cluster_names)
+        self.note(classes=NamedClasses(state.classes), given_names=state.given_names)
+
+    def _change_notes(self, change: Callable[[Notes], Notes]) -> None:
+        """Compare and swap: `change` runs outside the lock, and again if another came first."""
+        while True:
+            new = change(old := self.notes)
+            with self._swapping:
+                if self.notes is old:
+                    self.notes = new
+                    return
 
     # Changing the map and its settings.
 
@@ -198,7 +235,7 @@ class Controller:
         """Run one more epoch of a paused training."""
         self._exploration.step()
 
-    def retrain(self, spec: MapSpec) -> None:
+    def retrain(self, spec: MapSpec, keep_count: bool = False) -> None:
         """Train a new map in the background, and reset the settings that belong to the old one."""
         traits = self.traits
         with observers_shielded(), traits.hold_trait_notifications():
@@ -207,8 +244,10 @@ class Controller:
                 if tied & set(own):
                     self._options_by_method[name] = {k: v for k, v in own.items() if k not in tied}
             self.restore_options()
-            traits.n_clusters = traits.radius = traits.epoch = None
-            self._switch_to(spec)
+            traits.radius = traits.epoch = None
+            if not keep_count:
+                traits.n_clusters = None
+            self._switch_to(replace(spec, kept_count=traits.n_clusters))
         self._announce_work()
 
     def set_roles(self, roles: Mapping[str, Hashable | None]) -> None:
@@ -216,7 +255,9 @@ class Controller:
         snapshot, spec = self.wait(only_map=True), self.spec
         table = spec.table and spec.table.with_roles(roles)
         with observers_shielded(), self.traits.hold_trait_notifications():
-            self._switch_to(MapSpec(snapshot.ready().som, table, spec.restored, snapshot.history))
+            self._switch_to(
+                replace(spec, som=snapshot.ready().som, table=table, history=snapshot.history)
+            )
         self._announce_work()
 
     def _switch_to(self, spec: MapSpec) -> None:
@@ -253,6 +294,7 @@ class Controller:
         """Send the results that have changed, and tell listeners and observers. Thread-safe."""
         if not self._started or self.is_closed:
             return
+        self._change_notes(lambda notes: notes.checked_against(self.snapshot))
         changes = self.results.publish(self._inputs)
         if changes.keys() - _NOT_PICTURED:
             self.image.refresh()
@@ -276,6 +318,8 @@ class Controller:
     def flush(self) -> None:
         """Finish the work and resend it from this thread, so that a batch run saves it."""
         try:
+            if self._exploration.is_shown:
+                self.wait_for_stability()
             self.wait()
             self.image.finish()
         finally:

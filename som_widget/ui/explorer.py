@@ -53,7 +53,8 @@ def explore(
 
     The call returns at once, and the work goes on in the background. In a notebook, display the
     result to watch the map train. Similar rows lie close together on it and get similar colors,
-    and each cluster is outlined and named by what sets it apart.
+    and each region is outlined and named by what sets it apart. A region is a whole cluster, a part
+    of a broad one, or several small ones together.
 
     Parameters
     ----------
@@ -163,6 +164,8 @@ class _Box(ipywidgets.VBox):
 
     def _repr_mimebundle_(self, **options: Any) -> Any:
         hosting.keep_while_shown(self)
+        if self.children and isinstance(shown := self.children[0], MapWidget):
+            controller_of(shown).show()
         return super()._repr_mimebundle_(**options)
 
     def close(self) -> None:
@@ -276,7 +279,9 @@ class Explorer:
             self._linked.finish()
         return self
 
-    def to_frame(self, *, interpolate: bool = False, names: bool = False) -> pd.DataFrame:
+    def to_frame(
+        self, *, interpolate: bool = False, names: bool = False, regions: bool = False
+    ) -> pd.DataFrame:
         """The table with each row's results.
 
         Parameters
@@ -286,6 +291,8 @@ class Explorer:
             color of its best-matching unit (BMU).
         names : bool, default=False
             Add the column `cluster_name`.
+        regions : bool, default=False
+            Add the columns `region` and `region_name`, for the regions on show.
 
         Returns
         -------
@@ -299,19 +306,27 @@ class Explorer:
         -----
         Of a Dask table it has only the sample shown; `som.predict` labels every row.
         """
-        return self._controller.result_frame(interpolate, checks.flag("names", names))
+        return self._controller.result_frame(
+            interpolate, checks.flag("names", names), checks.flag("regions", regions)
+        )
 
-    def summary(self) -> pd.DataFrame:
-        """Describe each cluster.
+    def summary(self, *, regions: bool = False) -> pd.DataFrame:
+        """Describe each cluster, or each region.
+
+        Parameters
+        ----------
+        regions : bool, default=False
+            Describe the regions on show, `map.regions`, instead of `map.clusters`.
 
         Returns
         -------
         DataFrame
-            A row for each cluster: its `name`, its number of `rows`, and each column's mean or most
+            A row for each: its `name`, its number of `rows`, and each column's mean or most
             frequent level. Columns of names and of free text are left out.
         """
-        rows, clusters = self._controller.wait().finished()[0], self.map.clusters
-        return summary_frame(rows.table, clusters.labels, clusters.names)
+        parts = self._controller.clusters(checks.flag("regions", regions))
+        table = self._controller.wait().finished()[0].table
+        return summary_frame(table, parts.labels, parts.names, "region" if regions else "cluster")
 
     def similar(self, row: int | str, n: int = 10) -> pd.DataFrame:
         """Find the rows nearest to one row, by the distance that the map was trained with.
@@ -338,7 +353,7 @@ class Explorer:
         nearest, distances = nearest_rows(rows, row, checks.integer("n", n, 1))
         return with_results(rows.table.frame.iloc[nearest], {"distance": distances})
 
-    def place(self, rows: Any) -> pd.DataFrame:
+    def place(self, rows: Any, *, names: bool = False) -> pd.DataFrame:
         """Assign new rows to units and clusters, and pin them on the map.
 
         The pins replace those of an earlier call. The map and its table do not change.
@@ -347,6 +362,8 @@ class Explorer:
         ----------
         rows : table, array, dict, Series or None
             One or more rows, with the columns that the map was trained on. None clears the pins.
+        names : bool, default=False
+            Add the columns `cluster_name`, `region` and `region_name`.
 
         Returns
         -------
@@ -355,7 +372,8 @@ class Explorer:
             row that fits nowhere on the map.
         """
         mapped, report, colors = self._controller.wait().finished()
-        frame, new_rows = placed(rows, mapped, report.partition, colors.coloring)
+        given, names = self._controller.notes.given_names, checks.flag("names", names)
+        frame, new_rows = placed(rows, mapped, report, given, colors.coloring, names)
         self._controller.note(new_rows=new_rows)
         return frame
 
@@ -444,6 +462,7 @@ class Explorer:
         hosting.keep_while_shown(self)
         if self._starter is None:
             self._controller.image.display(self._layout().model_id)
+            self._controller.show()
         else:
             from IPython.display import display
 

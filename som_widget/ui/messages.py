@@ -23,6 +23,8 @@ def receive(controller: Controller, questions: Questions, message: object) -> No
     """Handle one message. Until a map is trained, the only command with an effect is "step"."""
     if isinstance(message, dict) and message.get("type") == "poll":
         _poll(controller, message.get("held"))
+    elif isinstance(message, dict) and message.get("type") == "shown":
+        controller.show()
     elif isinstance(message, dict) and message.get("type") == "ask":
         with observers_shielded():
             reply(controller.traits, message, lambda: questions.answer(controller, message))
@@ -62,14 +64,22 @@ def _select_class(controller: Controller, message: object) -> None:
 
 
 def _remove_class(controller: Controller, message: object) -> None:
-    controller.note(classes=controller.notes.classes.without(field_of(message, "name", str)))
+    name = field_of(message, "name", str)
+    controller.change_classes(lambda classes: classes.without(name))
+
+
+def _rename_region(controller: Controller, message: object) -> None:
+    """Rename a region on screen, without waiting for newer ones."""
+    if (report := controller.snapshot.report) is not None:
+        region, name = field_of(message, "region", int), field_of(message, "name", str)
+        controller.rename(report.regions, "region", region, name)
 
 
 def _rename_cluster(controller: Controller, message: object) -> None:
-    """Rename a cluster of the partition on screen, without waiting for a newer one."""
+    """Rename a cluster that heads a group of cards."""
     if (report := controller.snapshot.report) is not None:
         cluster, name = field_of(message, "cluster", int), field_of(message, "name", str)
-        controller.rename_cluster(report.partition, cluster, name)
+        controller.rename(report.found, "cluster", cluster, name, report.regions)
 
 
 def _retrain(controller: Controller, message: object) -> None:
@@ -82,7 +92,7 @@ def _retrain(controller: Controller, message: object) -> None:
 
 
 def _treat_codes_as_missing(controller: Controller, _: object) -> None:
-    controller.retrain(without_codes(controller.spec))
+    controller.retrain(without_codes(controller.spec), keep_count=True)
 
 
 def _choose_columns(controller: Controller, message: object) -> None:
@@ -97,7 +107,9 @@ _COMMANDS: dict[str, Callable[[Controller, object], None]] = {
     "select-class": _select_class,
     "remove-class": _remove_class,
     "undo": lambda controller, _: controller.undo(),
-    "rename": _rename_cluster,
+    "rename-region": _rename_region,
+    "rename-cluster": _rename_cluster,
+    "dismiss": lambda controller, _: controller.note(former_names=()),
     "retrain": _retrain,
     "missing": _treat_codes_as_missing,
     "columns": _choose_columns,

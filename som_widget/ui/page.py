@@ -23,7 +23,7 @@ from som_widget.scene.marks import RowMarks
 from som_widget.ui import descriptions, payloads
 from som_widget.ui.bundle import asset
 from som_widget.ui.controller import Controller
-from som_widget.ui.results import Notes
+from som_widget.ui.notes import Notes
 from som_widget.ui.settings import MapTraits
 from som_widget.ui.wire import Payload, packed
 
@@ -50,14 +50,14 @@ _TEMPLATE = """<!doctype html>
 """
 _POLICY = "default-src 'none'; script-src 'unsafe-inline'; style-src 'unsafe-inline'; img-src data:"
 _MOST_LAYER_BYTES = 1_500_000
-_MOST_PROFILED, _MOST_GROUPS = 60, 60  # columns; clusters, and saved selections
+_MOST_PROFILED, _MOST_GROUPS = 60, 60  # columns; regions, and saved selections
 _MOST_ROW_CELLS = 1_000_000
 _FEWEST_PROFILED_ROWS = 3
 
 
 def export_page(controller: Controller, path: PathLike, title: str, with_rows: bool) -> None:
     """See `MapWidget.to_html`."""
-    snapshot, traits = controller.wait(), controller.traits
+    snapshot, traits = controller.wait_for_stability(), controller.traits
     state = traits.get_state(sorted(MapTraits.class_own_traits(sync=True)))
     state |= dict.fromkeys(["_history", "_frame", "_image_id", "_values", "_page"])
     if (rows := snapshot.ready().rows) and (marks := controller.scene(snapshot).ground.marks):
@@ -76,14 +76,14 @@ def _offline_answers(
     with_rows: bool,
 ) -> Payload:
     """Precomputed answers, from which `js/src/offline.ts` stands in for the kernel."""
-    table, labels = rows.table, report.partition.labels
+    table, labels = rows.table, report.regions.labels
     most = min(_MOST_PROFILED, _MOST_ROW_CELLS // max(1, len(marks.rows)))
-    # The columns that best separate the clusters, in case there is no room for all.
+    # The columns that best separate the regions, in case there is no room for all.
     facets = [each.facet for each in report.summary.columns[:most]]
     groups = {
         **{
-            f"cluster:{n}": np.flatnonzero(labels == n)
-            for n in range(min(report.partition.n_clusters, _MOST_GROUPS))
+            f"region:{n}": np.flatnonzero(labels == n)
+            for n in range(min(report.regions.n_clusters, _MOST_GROUPS))
         },
         **{
             f"saved:{name}": held for name, held in islice(notes.classes.rows.items(), _MOST_GROUPS)

@@ -10,10 +10,11 @@ from som_widget.analysis.history import EpochFrame
 from som_widget.analysis.report import ClusterReport
 from som_widget.analysis.snapshot import History, ShownColors
 from som_widget.analysis.trained import Density, MappedRows, TrainedMap
-from som_widget.base.arrays import Ints
+from som_widget.base.arrays import Floats, Ints
 from som_widget.base.text import clipped
 from som_widget.clustering.methods import METHODS as CLUSTER_METHODS
-from som_widget.clustering.naming.user_names import GivenNames, with_given
+from som_widget.clustering.naming.user_names import GivenNames, bearers, with_given
+from som_widget.clustering.stability import STABLE, UNSTABLE
 from som_widget.color.ramps import palette_colors
 from som_widget.color.spaces import to_bytes
 from som_widget.color.vision import VISIONS, vision_matrix
@@ -93,19 +94,44 @@ def geometry(part: PartitionGeometry) -> Payload:
     return as_payload(part) | {"colors": to_bytes(part.colors)}
 
 
-def clusters(report: ClusterReport, given: GivenNames) -> Payload:
-    found = report.partition
+def report(of: ClusterReport, given: GivenNames) -> Payload:
+    """The regions on show, for the panel."""
+    regions, model = of.regions, of.regions.model
     return {
-        "names": with_given(found.names, given, found.labels),
-        "sizes": found.sizes.tolist(),
-        "summary": descriptions.summary(report.summary),
-        "found": found.model.cuts.natural,
-        "most": found.model.cuts.most,
-        "levels": report.levels,
-        "borders": report.borders.to_numpy().tolist(),
-        "outliers": len(report.outlier_units),
-        "agreement": report.agreement,
+        "names": with_given(regions, given),
+        "sizes": regions.sizes.tolist(),
+        "held": of.nesting.n_held.tolist(),
+        "divided": _divided(of, given),
+        "summary": descriptions.summary(of.summary),
+        "found": model.cuts.natural,
+        "opening": model.n_regions,
+        "most": model.cuts.most,
+        "borders": of.borders[["a", "b", "kind"]].to_numpy().tolist(),
+        "outliers": len(of.outlier_units),
+        "agreement": of.agreement,
     }
+
+
+def _divided(of: ClusterReport, given: GivenNames) -> list[Payload]:
+    """The clusters that are divided into regions. The only cluster has no name but the user's."""
+    homes, is_part, _ = of.nesting
+    if not is_part.any():
+        return []
+    is_nameless = of.found.n_clusters == 1 and not bearers(given, of.found, of.regions)
+    names = with_given(of.found, given, of.regions)
+    return [
+        {
+            "cluster": cluster,
+            "name": None if is_nameless else names[cluster],
+            "regions": np.flatnonzero(homes == cluster).tolist(),
+        }
+        for cluster in np.unique(homes[is_part]).tolist()
+    ]
+
+
+def stability(values: Floats) -> Payload:
+    """Each region's, with its grade: 2 for stable, 1 for in between, and 0 for unstable."""
+    return {"values": values.tolist(), "grades": np.digitize(values, [UNSTABLE, STABLE]).tolist()}
 
 
 def colors(shown: ShownColors) -> Payload:

@@ -105,8 +105,8 @@ def _compare(controller: Controller, rows: MappedRows, message: object) -> Paylo
     snapshot, notes = controller.snapshot, controller.notes
     these, those = np.array(controller.traits.selection, np.int64), None
     kind, _, name = field_of(message, "against", str).partition(":")
-    if kind == "cluster" and snapshot.report is not None and name.isdecimal():
-        those = np.flatnonzero(snapshot.report.partition.labels == int(name))
+    if kind == "region" and snapshot.report is not None and name.isdecimal():
+        those = np.flatnonzero(snapshot.report.regions.labels == int(name))
     elif kind in ("saved", "held"):
         those = notes.held if kind == "held" else notes.classes.rows.get(name)
     facets = rows.table.described
@@ -187,7 +187,7 @@ def _pieces(controller: Controller, content: str, notes: list[str]) -> Iterator[
 
         wholes: Any = [file_bytes(controller.picture(), content, notes)]
     else:
-        frame = controller.result_frame(names=True)
+        frame = controller.result_frame(names=True, regions=True)
         frame = frame.iloc[controller.traits.selection] if content == "selection" else frame
         wholes = pieces_of(frame, ".xlsx" if content == "xlsx" else ".csv")
     return (whole[at : at + _PIECE] for whole in wholes for at in range(0, len(whole), _PIECE))

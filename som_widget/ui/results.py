@@ -7,27 +7,25 @@ import itertools
 import sys
 import threading
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass, field, replace
+from dataclasses import replace
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from som_widget.analysis.row_results import NewRows
 from som_widget.analysis.selection import NamedClasses
 from som_widget.analysis.snapshot import Snapshot
 from som_widget.analysis.trained import TrainedMap
 from som_widget.base.arrays import Ints
-from som_widget.clustering.naming.user_names import GivenNames
 from som_widget.color import colour_science
 from som_widget.scene.pins import Pins, pins_of
 from som_widget.scene.scene import Scene, scene_of
 from som_widget.ui import descriptions, payloads
+from som_widget.ui.notes import Notes
 from som_widget.ui.wire import Payload, as_payload, packed
 
 Changes = dict[str, tuple[Any, Any]]  # the old and the new value of each part, by name
 PARTS = (
     "_classes",
-    "_clusters",
     "_colors",
     "_column",
     "_density",
@@ -40,26 +38,15 @@ PARTS = (
     "_pins",
     "_regions",
     "_relief",
+    "_report",
     "_scores",
     "_selected_marks",
     "_selected_units",
+    "_stability",
     "_status",
     "_values",
     "_visions",
 )
-
-
-@dataclass(frozen=True, eq=False)
-class Notes:
-    """The state of a widget that is neither a trait nor computed: what the user has added."""
-
-    classes: NamedClasses = field(default_factory=NamedClasses)
-    cluster_names: GivenNames = field(default_factory=dict)
-    picked: tuple[TrainedMap, list[int], list[int]] | None = None  # units, and the rows in them
-    held: Ints | None = None  # a selection kept to compare others with
-    found: Ints | None = None  # rows that were searched for, and get a pin
-    new_rows: NewRows | None = None  # from `Explorer.place`
-    error: str = ""  # why the browser's last request was refused
 
 
 class Inputs(NamedTuple):
@@ -138,7 +125,7 @@ class Results:
 def _parts_for(inputs: Inputs, last: Mapping[str, _Part], version: int) -> dict[str, _Part]:
     snapshot, notes, selection, epoch, layer, has_rows, preview = inputs
     trained, parts = snapshot.trained, dict[str, _Part]()
-    scene = scene_of(snapshot, notes.cluster_names, layer) if trained else None
+    scene = scene_of(snapshot, notes.given_names, layer) if trained else None
 
     def put(name: str, make: Callable[..., Any], *sources: Any) -> None:
         """Reuse a part if its sources are unchanged. It is None if its first source is."""
@@ -163,7 +150,8 @@ def _parts_for(inputs: Inputs, last: Mapping[str, _Part], version: int) -> dict[
     put("_regions", payloads.geometry, scene and scene.geometry)
     put("_labels", as_payload, scene and scene.labels)
     put("_relief", lambda relief: relief, scene and scene.relief)
-    put("_clusters", payloads.clusters, snapshot.report, notes.cluster_names)
+    put("_report", payloads.report, snapshot.report, notes.given_names)
+    put("_stability", payloads.stability, snapshot.stability)
     put("_colors", payloads.colors, snapshot.colors)
     put("_scores", payloads.scores, snapshot.scores)
     put("_visions", payloads.visions, preview != "normal" or colour_science.is_imported())
@@ -172,7 +160,7 @@ def _parts_for(inputs: Inputs, last: Mapping[str, _Part], version: int) -> dict[
     put("_selected_units", _selected_units, selection, trained, notes.picked)
     marks = scene.ground.marks if scene and selection else None
     put("_selected_marks", lambda *_: marks and np.isin(marks.rows, selection), marks, selection)
-    put("_classes", _classes, notes.classes, selection, notes.held)
+    put("_classes", _classes, notes.classes, selection, notes.held, notes.former_names)
     status = replace(snapshot.status, error=snapshot.status.error or notes.error)
     put("_status", lambda *_: as_payload(status), *as_payload(status).values())
     return parts
@@ -199,11 +187,14 @@ def _selected_units(
     return list(units[units >= 0].tolist())
 
 
-def _classes(classes: NamedClasses, selection: list[int], held: Ints | None) -> Payload:
+def _classes(
+    classes: NamedClasses, selection: list[int], held: Ints | None, former: tuple[str, ...]
+) -> Payload:
     return {
         "selected": len(selection),
         "held": 0 if held is None else len(held),
         "named": [[name, len(rows)] for name, rows in classes.rows.items()],
+        "formerNames": [[name, len(classes.rows[name])] for name in former if name in classes.rows],
         "canUndo": classes.before is not None,
     }
 
@@ -216,4 +207,4 @@ def pins_for(snapshot: Snapshot, scene: Scene, notes: Notes) -> Pins | None:
     rows, marks, report = snapshot.ready().rows, scene.ground.marks, snapshot.report
     if rows is None or marks is None or report is None or scene.geometry is None:
         return None
-    return pins_of(rows, marks, scene.geometry, report.partition, notes.found, notes.new_rows)
+    return pins_of(rows, marks, scene.geometry, report.regions, notes.found, notes.new_rows)

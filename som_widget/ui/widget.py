@@ -60,12 +60,12 @@ class MapWidget(MapTraits):
         That function's keyword arguments, remembered for each coloring. Assign a new dict: a
         change in place is not noticed.
     layer : str, default="coloring"
-        What is shown: "coloring", "clusters", "u", "p", "u_star", "hits", "components", or
-        "component:<column>" for one component plane; "column:<column>" or
+        What is shown: "coloring", "clusters" (a flat color for each region), "u", "p", "u_star",
+        "hits", "components", or "component:<column>" for one component plane; "column:<column>" or
         "column:<column>=<level>" for the local mean or share of any column of `X`.
     view : {"tiled", "single", "island", "3d"}, default="tiled"
         A toroidal map with copies around it, once as a rectangle, once as an island that keeps
-        the clusters whole, or as a landscape. A planar map looks the same in the first three.
+        the regions whole, or as a landscape. A planar map looks the same in the first three.
     palette : {"auto", "light", "dark", "terrain"}, default="auto"
         For numeric layers: each layer's own, gray with light or with dark valleys, or terrain.
     ridges : float, default=0.5
@@ -81,11 +81,12 @@ class MapWidget(MapTraits):
     markers : bool, default=True
         Whether the rows are marked.
     names : bool, default=True
-        Whether clusters and rows are named.
+        Whether regions and rows are named.
     outlines : bool, default=False
-        Whether cluster borders are drawn dark, and on every layer.
+        Whether the regions' borders are drawn dark, and on every layer.
     n_clusters : int or None, default=None
-        The number of clusters, or None for the number found.
+        The number of parts to cut the map into, which are then both its `regions` and its
+        `clusters`. With None it shows the default regions, and `clusters` are those found.
     cluster_method : {"auto", "watershed", "ward"}, default="auto"
         The `method` of `cluster`.
     radius, robust, max_factor
@@ -177,18 +178,29 @@ class MapWidget(MapTraits):
 
     @property
     def clusters(self) -> Clusters:
-        """The `Clusters` shown, with any names you gave. It waits for the background work."""
+        """The `Clusters` found, or the cut at `n_clusters`, with any names you gave.
+
+        It waits for the background work.
+        """
         return self._controller.clusters()
 
     @property
+    def regions(self) -> Clusters:
+        """The regions on show, as `Clusters`: `clusters.regions`, or the cut at `n_clusters`.
+
+        They have any names you gave. It waits for the background work.
+        """
+        return self._controller.clusters(regions=True)
+
+    @property
     def classes(self) -> dict[str, list[int]]:
-        """The row positions of each selection that `name_selection` has saved, by name."""
+        """The row positions of each saved selection, by name; see `name_selection`."""
         return {name: rows.tolist() for name, rows in self._controller.notes.classes.rows.items()}
 
     def name_selection(self, name: str) -> None:
         """Save the selected rows under a name; see `classes`.
 
-        A row is in one saved selection at most, so these rows leave any other.
+        These rows leave any other saved selection.
 
         Parameters
         ----------
@@ -202,9 +214,9 @@ class MapWidget(MapTraits):
         self._controller.undo()
 
     def rename_cluster(self, cluster: int, name: str) -> None:
-        """Give a cluster a name of your own.
+        """Give one of the `clusters` a name of your own.
 
-        The name follows the cluster's rows when the number of clusters or the map changes.
+        The name belongs to the cluster's rows, as with `rename_region`.
 
         Parameters
         ----------
@@ -213,13 +225,41 @@ class MapWidget(MapTraits):
         name : str
             The new name. "" restores the automatic one.
         """
-        partition = self._controller.wait().finished()[1].partition
-        self._controller.rename_cluster(partition, cluster, name)
+        report = self._controller.wait().finished()[1]
+        self._controller.rename(report.clusters, "cluster", cluster, name)
+
+    def rename_region(self, region: int, name: str) -> None:
+        """Give one of the `regions` a name of your own.
+
+        The name belongs to the region's present rows. At another count or on a new map, it goes to
+        the region or cluster whose Jaccard index with those rows is 0.8 or more. If a new map has
+        none, the rows become a saved selection of that name; see `classes`.
+
+        Parameters
+        ----------
+        region : int
+            The region's number, from 0.
+        name : str
+            The new name. "" restores the automatic one.
+
+        Examples
+        --------
+        >>> import som_widget as sw
+        >>> ex = sw.explore(sw.datasets.load("iris"), shape=(8, 10))
+        >>> ex.map.rename_region(0, "Common flowers")
+        >>> ex.map.regions.names[0]
+        'Common flowers'
+        >>> ex.close()
+        """
+        report = self._controller.wait().finished()[1]
+        self._controller.rename(report.regions, "region", region, name)
 
     def retrain(self, columns: Iterable[Hashable] | None = None, **som_options: Any) -> None:
         """Train a new map of the same table, in the background.
 
-        Settings that belong to the old map, such as `n_clusters` and `radius`, are reset.
+        Settings that belong to the old map, such as `n_clusters` and `radius`, are reset. But a
+        change of `columns`, `transforms` or `weights` keeps `n_clusters`; if the new map allows
+        fewer, it shows as many as it can.
 
         Parameters
         ----------
@@ -228,12 +268,16 @@ class MapWidget(MapTraits):
         **som_options
             Arguments of `SOM` to change, such as `shape`. The others keep their values.
         """
-        self._controller.retrain(retraining_spec(self._controller.spec, columns, som_options, {}))
+        spec = retraining_spec(self._controller.spec, columns, som_options, {})
+        changes_columns = columns is not None or bool({"transforms", "weights"} & set(som_options))
+        self._controller.retrain(spec, keep_count=changes_columns)
 
     def to_html(
         self, path: PathLike, title: str = "Self-organizing map", *, rows: bool = False
     ) -> None:
         """Write the widget to one interactive HTML file that needs no kernel and no network.
+
+        It waits for the regions' stability, which the cards state; that takes ten more trainings.
 
         Parameters
         ----------
@@ -282,6 +326,7 @@ class MapWidget(MapTraits):
     def _ipython_display_(self) -> None:
         hosting.keep_while_shown(self)
         self._controller.image.display(self.model_id)
+        self._controller.show()
 
     def _receive(self, message: object, _buffers: object = None) -> None:
         messages.receive(self._controller, self._questions, message)

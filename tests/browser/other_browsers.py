@@ -20,7 +20,7 @@ PICTURE = """(() => {
     const { data } = canvas.getContext("2d").getImageData(0, 0, canvas.width, canvas.height);
     return [...new Uint32Array(data.buffer).filter((_, at) => at % 97 === 0)];
 })()"""
-NAMES = "[...document.querySelectorAll('.som-cluster')].map((card) => card.textContent)"
+NAMES = "[...document.querySelectorAll('.som-region')].map((card) => card.textContent)"
 
 
 class Browser:
@@ -79,7 +79,7 @@ def test_the_exported_page_draws_and_answers(other, tmp_path):
     ex.map.to_html(tmp_path / "map.html")
     other.visit((tmp_path / "map.html").as_uri())
     picture = other.picture()
-    assert len(other.until(NAMES)) == ex.map.clusters.n_clusters
+    assert len(other.until(NAMES)) == ex.map.regions.n_clusters
     for view in ("Single", "3-D"):
         other.press(view)
         picture = other.picture(unlike=picture)
@@ -101,7 +101,7 @@ def test_jupyterlab_trains_draws_and_hears_a_click(other, tmp_path):
         other.until("document.querySelector('.som-status').textContent === ''")
         picture = other.picture()
         other.until("document.querySelectorAll('.bqplot .dot').length === 178")
-        other.run("document.querySelectorAll('.som-cluster > button')[0].click()")
+        other.run("document.querySelectorAll('.som-region > button')[0].click()")
         other.picture(unlike=picture)
         other.press("Table of rows")  # whose pages come from the kernel
         other.until(r"/\d+ selected rows/.test(document.querySelector('.som-widget').textContent)")

@@ -117,5 +117,5 @@ def test_a_selection_dims_the_rest_and_a_new_name_is_drawn(lab):
     view.tab("Selection")
     view.press("Clear")
     lab.expect("w.selection", [])
-    lab.run("w.rename_cluster(1, 'Regulars')")
+    lab.run("w.rename_region(1, 'Regulars')")
     assert 0 < (differs(view, whole) != whole).any(axis=2).mean() < 0.1

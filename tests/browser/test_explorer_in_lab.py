@@ -142,20 +142,21 @@ def test_the_keyboard_alone_works_the_map_and_sets_off_no_shortcut(lab):
 def test_clusters_their_count_the_radius_and_the_island(lab):
     view = lab.show(MAP).settled()
     lab.run("w.layer, w.ridges, w.markers, w.names = 'clusters', 0, False, False")
-    expect(view.root.get_by_role("slider", name="Clusters")).to_have_value("3")
-    expect(view.root.locator(".som-cluster")).to_have_count(3)
+    lab.run("w.n_clusters = 3; w.wait()")
+    expect(view.root.get_by_role("slider", name="Regions")).to_have_value("3")
+    expect(view.root.locator(".som-region")).to_have_count(3)
 
     def main_colors():
         colors, counts = np.unique(view.pixels() @ [65536, 256, 1], return_counts=True)
         return set(colors[counts > 3000])
 
     three = main_colors()
-    view.root.get_by_role("slider", name="Clusters").fill("4")
-    lab.expect("w.clusters.n_clusters", 4)
-    expect(view.root.locator(".som-cluster")).to_have_count(4)
+    view.root.get_by_role("slider", name="Regions").fill("4")
+    lab.expect("w.regions.n_clusters", 4)
+    expect(view.root.locator(".som-region")).to_have_count(4)
     assert three < main_colors()
-    view.cards.first.locator("> button").click(position={"x": 200, "y": 30})
-    lab.expect("w.selection == np.flatnonzero(w.clusters.labels == 0).tolist()", True)
+    view.press(f"Select {lab.value('w.regions.names[0]')}")
+    lab.expect("w.selection == np.flatnonzero(w.regions.labels == 0).tolist()", True)
     view.press("Island")
     assert 0.3 < (pixels_of(view.canvas)[..., 3] > 0).mean() < 0.95
     view.show("p")
@@ -299,7 +300,7 @@ def test_axe_finds_nothing_serious_and_600_pixels_are_enough(lab, theme):
     view.root.evaluate("root => root.querySelectorAll('details').forEach(d => { d.open = true })")
     for change, tab, drawer in [
         ("w.coloring = 'spread'", "Colors", "Heat map"),
-        ("w.layer = 'clusters'", "Clusters", "Table of rows"),
+        ("w.layer = 'clusters'", "Regions", "Table of rows"),
         ("w.layer = 'u_star'", "Selection", "Table of rows"),
         ("w.layer = 'column:a'; w.selection = range(30)", "Selection", "Download"),
         ("w.layer = 'column:land'", "Columns", "Heat map"),

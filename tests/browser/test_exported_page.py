@@ -84,7 +84,7 @@ def work():
     table.loc[3, ["who", "land"]] = "Zoë Ångström", "United States"
     options = {"name": "who", "label": "status", "country": "land", "shape": (24, 36)}
     ex = sw.explore(table, columns=["age", "income", "debt"], **options)
-    ex.map.rename_cluster(0, HOSTILE)
+    ex.map.rename_region(0, HOSTILE)
     ex.selection = np.flatnonzero(table["age"] > 68)
     ex.map.name_selection("old")
     ex.selection = []
@@ -103,7 +103,8 @@ def test_the_page_keeps_cards_saved_selections_and_columns_but_no_rows(new_page,
     assert not any(np.array(3000.125, kind).tobytes() in held for kind in ("<f4", "<f8"))
     view = opened(new_page(offline=True), path)
     expect(view.root).to_contain_text("This page holds no row's own values")
-    expect(view.cards.first).to_contain_text(HOSTILE)
+    expect(view.cards.filter(has_text=HOSTILE)).to_have_count(1)
+    expect(view.cards.first).to_contain_text("stable")
     before = view.pixels()
     view.show("column:status")
     view.control("Level").select_option(label="good")
@@ -111,7 +112,7 @@ def test_the_page_keeps_cards_saved_selections_and_columns_but_no_rows(new_page,
     panel, old = view.tab("Selection"), table[table["age"] > 68]
     view.press(f"old ({len(old)})")
     expect(panel.locator(".som-difference").first).to_contain_text(f"age{old['age'].mean():.3g} vs")
-    view.control("Against").select_option("cluster:0")
+    view.control("Against").select_option("region:0")
     expect(panel).to_contain_text("200 other rows")
     view.control("Against").select_option("rest")
     for text in ("zoe angstrm", "USA"):

@@ -40,7 +40,7 @@ class MapView:
         self.page = page
         self.root = page.locator(".som-widget:not(.som-starter)").nth(index)
         self.canvas = self.root.locator(".som-canvas")
-        self.cards = self.root.locator(".som-cluster")
+        self.cards = self.root.locator(".som-region")
         self.tooltip = self.root.get_by_role("tooltip")
 
     def settled(self):

@@ -77,7 +77,7 @@ def test_a_users_name_follows_its_rows_and_is_saved(tmp_path):
         return np.flatnonzero(explorer.to_frame(names=True)["cluster_name"] == "Regulars").tolist()
 
     assert explorer.to_frame(names=True).drop(columns="cluster_name").equals(plain)
-    assert widget._clusters["names"][2] == widget.clusters.names[2] == "Regulars"
+    assert widget.clusters.names[2] == "Regulars"
     widget.n_clusters = 1
     assert bearers(explorer) == []
     widget.retrain(shape=(10, 14), random_state=5)

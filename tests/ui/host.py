@@ -59,9 +59,7 @@ def _unpacked(value, data):
 def tears_in(state):
     """Each way in which the results do not belong to one another."""
     if "grid" not in state["_map"]:
-        return [
-            name for name in ("_colors", "_regions", "_clusters") if "_value" not in state[name]
-        ]
+        return [name for name in ("_colors", "_regions", "_report") if "_value" not in state[name]]
     shape = [state["_map"]["grid"][side] for side in ("rows", "cols")]
     holds = {
         "versions": lambda: all(state[n]["_version"] == v for n, v in state["_versions"].items()),
@@ -72,9 +70,10 @@ def tears_in(state):
             if not name.startswith("_")
         ),
         "_regions": lambda: state["_regions"]["units"]["shape"] == [shape[0] * shape[1]],
-        "_clusters": lambda: (
-            state["_regions"]["colors"]["shape"][0] == len(state["_clusters"]["names"])
+        "_report": lambda: (
+            state["_regions"]["colors"]["shape"][0] == len(state["_report"]["names"])
         ),
+        "_stability": lambda: len(state["_stability"]["values"]) == len(state["_report"]["names"]),
         "_scores": lambda: "rgb" in state["_colors"],
         "_selected_units": lambda: (
             max(state["_selected_units"]["_value"], default=0) < shape[0] * shape[1]

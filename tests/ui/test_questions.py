@@ -22,7 +22,7 @@ def ex(table):
 
 
 def test_the_summary_is_what_pandas_finds(ex, table):
-    ex.map.rename_cluster(1, "Mine")
+    ex.map.rename_region(1, "Mine")
     groups, summary = table.groupby(ex.to_frame()["cluster"]), ex.summary()
     assert list(summary) == ["name", "rows", "age", "income", "debt", "home", "status", "joined"]
     assert summary["name"].tolist() == ex.map.clusters.names
@@ -33,7 +33,7 @@ def test_the_summary_is_what_pandas_finds(ex, table):
 
 
 def test_cards_hold_the_labels_shares_and_descriptors_in_the_users_units(ex, table):
-    cards, labels = ex.map._clusters["summary"], ex.map.clusters.labels
+    cards, labels = ex.map._report["summary"], ex.map.regions.labels
     shares = pd.crosstab(labels, table["status"], normalize="index")[cards["classes"]]
     np.testing.assert_allclose(cards["classShares"][:-1], shares, atol=1e-4)
     for cluster, traits in enumerate(cards["telling"]):
@@ -197,7 +197,7 @@ def test_roles_alone_keep_the_map_and_other_choices_train_as_code_would(ex, tabl
     host, before = Host(ex.map), ex.som.codebook_
     choice = {"type": "columns", "columns": [1, 2, 3], "transforms": {}, "weights": {}}
     host.send(**choice, roles={"label": 4, "name": 0})
-    assert ex.wait().map._clusters["summary"]["columns"][0]["key"] == "home"
+    assert ex.wait().map._report["summary"]["columns"][0]["key"] == "home"
     assert np.array_equal(ex.som.codebook_, before)
     assert len(ex.map._history["sigma"]) == 21
     choice |= {"columns": [1, 2, 5], "transforms": {"2": "rank"}, "weights": {"1": 2}}

@@ -162,8 +162,9 @@ def test_saved_clusters_that_do_not_fit_are_refused(tmp_path):
     sw.explore(iris(), shape=(4, 5)).save(tmp_path / "work.npz")
     with np.load(tmp_path / "work.npz") as file:
         arrays = dict(file)
-    assert json.loads(arrays["meta"].tobytes())["exploration"]["clusters"]["names"]
-    np.savez(tmp_path / "work.npz", **arrays | {"clusters": arrays["clusters"] + 7})
+    assert json.loads(arrays["meta"].tobytes())["exploration"]["clusters"]["cuts"][0]["names"]
+    moved = {name: array + 7 for name, array in arrays.items() if name.startswith("cut_")}
+    np.savez(tmp_path / "work.npz", **arrays | moved)
     with pytest.raises(ValueError, match="clusters do not fit"):
         sw.explore(tmp_path / "work.npz")
 
@@ -186,7 +187,9 @@ MESSAGES = st.sampled_from(
         {"type": "select", "units": [0, 3, 11]},
         {"type": "select", "units": [47]},
         {"type": "name", "name": "mine"},
-        {"type": "rename", "cluster": 1, "name": "ours"},
+        {"type": "rename-region", "region": 1, "name": "ours"},
+        {"type": "rename-cluster", "cluster": 0, "name": "theirs"},
+        {"type": "shown"},
         {"type": "undo"},
         {"type": "step"},
         {"type": "poll"},
@@ -199,7 +202,7 @@ MESSAGES = st.sampled_from(
             "weights": {},
             "roles": {"label": 4},
         },
-        {"type": "ask", "question": "compare", "against": "cluster:1"},
+        {"type": "ask", "question": "compare", "against": "region:1"},
         {"type": "ask", "question": "find", "text": "1"},
     ]
 )
@@ -236,16 +239,16 @@ class Session(RuleBasedStateMachine):
     def save_close_and_reopen(self):
         with tempfile.TemporaryDirectory() as folder:
             try:
-                wanted = self.explorer.to_frame(names=True)
+                wanted = self.explorer.to_frame(names=True, regions=True)
             except ValueError:  # a setting that this map cannot meet
                 return
             self.explorer.save(Path(folder) / "work.npz")
             shown, self.last = self.host.state, self.host
             assert shown["_colors"]["rgb"]["shape"][:2] == list(self.explorer.som.grid_.shape)
-            assert sum(shown["_clusters"]["sizes"]) == len(wanted)
+            assert sum(shown["_report"]["sizes"]) == len(wanted)
             self.teardown()
             self.open(Path(folder) / "work.npz")
-        pd.testing.assert_frame_equal(self.explorer.to_frame(names=True), wanted)
+        pd.testing.assert_frame_equal(self.explorer.to_frame(names=True, regions=True), wanted)
 
     @rule()
     def close_in_the_middle(self):

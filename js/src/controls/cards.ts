@@ -1,43 +1,88 @@
-/** A card for each cluster: its name, size, distinctness and telling columns. */
+/** A card for each region: its name, size, sureness and telling columns; grouped by cluster. */
 
 import type { Heading } from "../answers.ts";
 import { cssColor } from "../canvas.ts";
 import { fill, h } from "../dom.ts";
 import { counted, formatIn, percent } from "../format.ts";
-import { select, selectedCluster, unitsOf } from "../interaction/selection.ts";
-import type { ClusterData, Typical } from "../state.ts";
+import { select, selectedRegion, unitsOf } from "../interaction/selection.ts";
+import type { DividedCluster, Report, Typical } from "../state.ts";
 import type { Store } from "../store.ts";
+import { surenessOf } from "../verdicts.ts";
 import { asPreviewed } from "../vision.ts";
 import { button, swatch } from "./inputs.ts";
 import { hasRows } from "./row-table.ts";
 
 const MOST_SHARES = 3;
 
-export function clusterCards(store: Store): HTMLElement {
-  const list = h("div", { class: "som-clusters" });
+export function regionCards(store: Store): HTMLElement {
+  const list = h("div", { class: "som-cards" });
+  let cards: HTMLElement[] = []; // by region, whatever their order in the list
+  const part = (card: HTMLElement, name: string) => card.querySelector(name) as HTMLElement;
   const refresh = () => {
-    const [chosen, colors] = [selectedCluster(store), clusterColors(store)];
-    [...list.children].forEach((each, number) => {
-      each.children[0].ariaPressed = `${number === chosen}`;
-      each
-        .querySelector<HTMLElement>(".som-swatch")
-        ?.style.setProperty("background", colors[number]);
+    const [chosen, colors] = [selectedRegion(store), regionColors(store)];
+    cards.forEach((each, region) => {
+      each.children[0].ariaPressed = `${region === chosen}`;
+      part(each, ".som-swatch").style.setProperty("background", colors[region]);
     });
   };
-  store.watch(["_clusters"], () => {
-    const clusters = store.get("_clusters");
-    const focused = [...list.children].findIndex((each) => each.matches(":focus-within"));
-    fill(list, ...(clusters?.sizes.map((_, number) => card(store, clusters, number)) ?? []));
-    list.children[focused]?.querySelector<HTMLElement>(".som-name")?.focus();
+  store.watch(["_report"], () => {
+    const report = store.get("_report");
+    const names = () => [...list.querySelectorAll<HTMLElement>(".som-name")];
+    const focused = names().findIndex((each) =>
+      each.closest(".som-region, .som-cluster-heading")?.matches(":focus-within"),
+    );
+    cards = report?.sizes.map((_, region) => card(store, report, region)) ?? [];
+    fill(list, ...(report ? grouped(store, report, cards) : []));
+    names()[focused]?.focus();
     if (store.get("_spotlight")) store.setLocal("_spotlight", undefined);
     refresh();
+  });
+  store.watch(["_report", "_stability"], () => {
+    const report = store.get("_report");
+    cards.forEach((each, region) => {
+      const sureness = report && surenessOf(report, store.get("_stability"), region);
+      fill(part(each, ".som-sureness"), sureness && ` · ${sureness.words}`);
+      part(each, "button").title = sureness?.detail ?? "Select this region";
+    });
   });
   store.watch(["_regions", "_colors", "_selected_units", "layer", "preview", "_visions"], refresh);
   return list;
 }
 
-/** Each cluster's color: the mean of its rows' colors, or its flat color on the clusters layer. */
-export function clusterColors(store: Store): string[] {
+/** The cards, largest first, with the parts of each divided cluster together under its name. */
+function grouped(store: Store, { divided, sizes }: Report, cards: HTMLElement[]): HTMLElement[] {
+  const named = divided.filter(({ name }) => name !== null);
+  const groups = named.map((cluster) => {
+    const rows = cluster.regions.reduce((total, region) => total + sizes[region], 0);
+    const element = h(
+      "div",
+      { class: "som-cards som-divided", role: "group", "aria-label": `${cluster.name}` },
+      clusterHeading(store, cluster, rows),
+      ...cluster.regions.map((region) => cards[region]),
+    );
+    return { rows, element };
+  });
+  const others = cards.flatMap((element, region) =>
+    named.some(({ regions }) => regions.includes(region)) ? [] : { rows: sizes[region], element },
+  );
+  return [...groups, ...others].sort((a, b) => b.rows - a.rows).map(({ element }) => element);
+}
+
+function clusterHeading(store: Store, { cluster, name, regions }: DividedCluster, rows: number) {
+  const element = h(
+    "div",
+    { class: "som-heading som-cluster-heading" },
+    editableName(store, `${name}`, "cluster", cluster),
+    button({ label: `cluster of ${counted(rows, "row")}`, hint: "Select the whole cluster" }, () =>
+      select(store, unitsOf(store, ...regions)),
+    ),
+  );
+  highlightOnHover(store, element, ...regions);
+  return element;
+}
+
+/** Each region's color: the mean of its rows' colors, or its flat color on the regions layer. */
+export function regionColors(store: Store): string[] {
   const [regions, hits, rgb] = [
     store.get("_regions"),
     store.get("_map")?.rows?.hits,
@@ -45,7 +90,7 @@ export function clusterColors(store: Store): string[] {
   ];
   if (!regions || !hits) return [];
   let { colors } = regions;
-  if (rgb && store.get("layer") !== "clusters") {
+  if (rgb && store.get("layer") !== "regions") {
     const [sums, sizes] = [new Float64Array(colors.length), new Float64Array(colors.length)];
     rgb.forEach((level, at) => {
       const unit = Math.floor(at / 3);
@@ -58,20 +103,20 @@ export function clusterColors(store: Store): string[] {
   return Array.from({ length: seen.length / 3 }, (_, number) => cssColor(seen, number));
 }
 
-/** Highlights the cluster on the map while the pointer is over the element. */
-export function highlightOnHover(store: Store, element: HTMLElement, cluster: number): void {
+/** Highlights the regions on the map while the pointer is over the element. */
+export function highlightOnHover(store: Store, element: HTMLElement, ...regions: number[]): void {
   // Not pointerenter, which also fires when a card appears under a resting pointer.
   element.addEventListener("pointermove", ({ pointerType }) => {
     if (pointerType !== "touch" && !store.get("_spotlight"))
-      store.setLocal("_spotlight", unitsOf(store, cluster));
+      store.setLocal("_spotlight", unitsOf(store, ...regions));
   });
   element.addEventListener("pointerleave", () => {
     if (store.get("_spotlight")) store.setLocal("_spotlight", undefined);
   });
 }
 
-export function toggleCluster(store: Store, cluster: number): void {
-  select(store, selectedCluster(store) === cluster ? [] : unitsOf(store, cluster));
+export function toggleRegion(store: Store, region: number): void {
+  select(store, selectedRegion(store) === region ? [] : unitsOf(store, region));
 }
 
 /** Formats a mean or share, with enough digits to tell it from `other`. */
@@ -84,28 +129,23 @@ export function typicalText({ kind }: Heading, value: number | null, other: numb
   );
 }
 
-function card(store: Store, clusters: ClusterData, number: number): HTMLElement {
-  const [name, { summary }] = [clusters.names[number], clusters];
-  const words = { label: `Select ${name}`, hint: "Select this cluster" };
-  const face = h("button", { type: "button", title: words.hint, "aria-label": words.label });
-  face.addEventListener("click", () => toggleCluster(store, number));
-  const title = store.hasKernel
-    ? button({ label: name, hint: "Click to rename" }, () =>
-        title.after(nameField(store, number, name)),
-      )
-    : h("strong", {}, name);
-  title.className = store.hasKernel ? "som-name som-live" : "";
-  const size = [counted(clusters.sizes[number], "row"), distinctness(clusters, number)];
+function card(store: Store, report: Report, number: number): HTMLElement {
+  const [name, held, { summary }] = [report.names[number], report.held[number], report];
+  const face = h("button", { type: "button", "aria-label": `Select ${name}` });
+  face.addEventListener("click", () => toggleRegion(store, number));
+  const size = counted(report.sizes[number], "row");
   const [first] = summary.columns;
   const isMeasured =
     !summary.classes.length && first && first.key === store.get("_map")?.rows?.label;
   const telling = summary.telling[number].filter(({ key }) => !isMeasured || key !== first.key);
   const element = h(
     "div",
-    { class: "som-cluster" },
+    { class: "som-region" },
     face,
-    h("div", { class: "som-heading" }, swatch(""), title),
-    h("span", { class: "som-quiet" }, size.filter(Boolean).join(" · ")),
+    h("div", { class: "som-heading" }, swatch(""), editableName(store, name, "region", number)),
+    // One line with or without the sureness, so that nothing moves when that arrives.
+    h("span", { class: "som-quiet som-clip" }, size, h("span", { class: "som-sureness" })),
+    held > 1 && h("span", { class: "som-quiet" }, `Holds ${held} clusters`),
     ...(isMeasured ? [{ ...first, ...first.cells[number] }, ...telling] : telling).map(tellingLine),
     summary.classes.length > 0 && labelShares(store, summary.classes, summary.classShares[number]),
     h(
@@ -156,15 +196,19 @@ function labelShares(store: Store, classes: string[], shares: number[]): HTMLEle
   );
 }
 
-/** How distinct a cluster is, in words, judged by its weakest border. */
-function distinctness({ borders }: ClusterData, number: number): string {
-  const kinds = borders.filter(([a, b]) => a === number || b === number).map(([, , kind]) => kind);
-  if (kinds.includes("gradual")) return "blends into a neighbor";
-  return kinds.includes("dip") ? "fairly distinct" : kinds.length ? "clearly separate" : "";
+type Part = "region" | "cluster";
+
+function editableName(store: Store, name: string, kind: Part, number: number): HTMLElement {
+  if (!store.hasKernel) return h("strong", {}, name);
+  const element = button({ label: name, hint: "Click to rename" }, () =>
+    element.after(nameField(store, name, kind, number)),
+  );
+  element.className = "som-name som-live";
+  return element;
 }
 
-function nameField(store: Store, cluster: number, name: string): HTMLElement {
-  const field = h("input", { type: "text", "aria-label": "Name of the cluster", maxlength: 200 });
+function nameField(store: Store, name: string, kind: Part, number: number): HTMLElement {
+  const field = h("input", { type: "text", "aria-label": `Name of the ${kind}`, maxlength: 200 });
   field.value = name;
   field.addEventListener("keydown", ({ key, isComposing }) => {
     if (key === "Escape") field.value = name;
@@ -174,7 +218,8 @@ function nameField(store: Store, cluster: number, name: string): HTMLElement {
     }
   });
   field.addEventListener("blur", () => {
-    if (field.value !== name) store.send({ type: "rename", cluster, name: field.value });
+    if (field.value !== name)
+      store.send({ type: `rename-${kind}`, [kind]: number, name: field.value });
     queueMicrotask(() => field.remove());
   });
   queueMicrotask(() => {

@@ -13,8 +13,8 @@ export function displayControls(store: Store): HTMLElement {
   const switches = (
     [
       ["markers", "Mark the rows", "A mark for each row, in its own place"],
-      ["names", "Show names", "Of clusters and rows, as many as fit; zoom in for more"],
-      ["outlines", "Outline the clusters", "Their borders in ink, over any layer"],
+      ["names", "Show names", "Of regions and rows, as many as fit; zoom in for more"],
+      ["outlines", "Outline the regions", "Their borders in ink, over any layer"],
     ] as const
   ).map(([trait, label, hint]) => {
     const control = checkbox({ label, hint }, (on) => store.set(trait, on));

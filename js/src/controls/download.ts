@@ -33,7 +33,7 @@ export function downloadMenu(store: Store, stage: Stage): HTMLElement {
   };
   const offer = (label: string, hint: string, content: string, name: string) =>
     button({ label, hint }, () => fetch(content, name));
-  const results = "With each row's cluster, its name and its color";
+  const results = "With each row's cluster and region, their names, and its color";
   const selected = offer("The selection", results, "selection", "selection.csv");
   const files = h(
     "div",

@@ -1,4 +1,4 @@
-/** Under the map, on request: the table of rows, or the clusters' heat map. */
+/** Under the map, on request: the table of rows, or the regions' heat map. */
 
 import { h } from "../dom.ts";
 import type { Stage } from "../stage.ts";
@@ -22,7 +22,7 @@ export function drawerSwitch(store: Store): HTMLElement {
     "Under the map",
     {
       rows: { label: "Table of rows", hint: "The selected rows or all, with their own values" },
-      heat: { label: "Heat map", hint: "All clusters by all columns" },
+      heat: { label: "Heat map", hint: "All regions by all columns" },
     },
     (name) => store.setLocal("_drawer", name === store.get("_drawer") ? undefined : name),
   );

@@ -14,11 +14,11 @@ export function finder(store: Store, stage: Stage): HTMLElement {
   const offer = async (text: string): Promise<Choice[] | null> => {
     if (!text.trim()) return null;
     const { matches, containing } = await store.ask("suggest", { text });
-    const [names, units] = [store.get("_clusters")?.names ?? [], store.get("_regions")?.units];
+    const [names, units] = [store.get("_report")?.names ?? [], store.get("_regions")?.units];
     const choices = matches.map((match) => {
-      const cluster = names.length > 1 && units ? names[units[match.unit]] : "";
+      const region = names.length > 1 && units ? names[units[match.unit]] : "";
       const detail =
-        match.rows > 1 ? counted(match.rows, "row") : match.unit < 0 ? "no values" : cluster;
+        match.rows > 1 ? counted(match.rows, "row") : match.unit < 0 ? "no values" : region;
       return { label: match.name, detail, pick: find({ row: match.row, namesakes: true }, match) };
     });
     if (!matches.length || containing <= matches[0].rows) return choices;

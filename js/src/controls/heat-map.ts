@@ -1,20 +1,20 @@
-/** A heat map of clusters by columns, each cell tinted by its difference from the whole table. */
+/** A heat map of regions by columns, each cell tinted by its difference from the whole table. */
 
 import type { Heading } from "../answers.ts";
 import { fill, h } from "../dom.ts";
 import { COLUMN } from "../fields.ts";
 import { counted } from "../format.ts";
-import { selectedCluster } from "../interaction/selection.ts";
+import { selectedRegion } from "../interaction/selection.ts";
 import type { Summary, Typical } from "../state.ts";
 import type { Store } from "../store.ts";
-import { clusterColors, highlightOnHover, toggleCluster, typicalText } from "./cards.ts";
+import { highlightOnHover, regionColors, toggleRegion, typicalText } from "./cards.ts";
 import { button, swatch } from "./inputs.ts";
 import { hasLayer, showLayer } from "./layer-menu.ts";
 
 const FULL_TINT = 1.5; // standard deviations
 
 export function heatMap(store: Store): HTMLElement {
-  const table = h("table", { "aria-label": "Clusters by columns" });
+  const table = h("table", { "aria-label": "Regions by columns" });
   const note = h("span", { class: "som-clip" });
   const key = h(
     "span",
@@ -30,22 +30,22 @@ export function heatMap(store: Store): HTMLElement {
     h("div", { class: "som-sheet-bar som-quiet" }, note, key),
   );
   const refresh = () => {
-    const [chosen, colors] = [selectedCluster(store), clusterColors(store)];
+    const [chosen, colors] = [selectedRegion(store), regionColors(store)];
     table.querySelectorAll<HTMLElement>("tbody .som-swatch").forEach((each, number) => {
       each.style.background = colors[number];
       each.closest("tr")?.classList.toggle("som-current", number === chosen);
     });
   };
-  store.watch(["_clusters", "_drawer"], () => {
-    const clusters = store.get("_clusters");
+  store.watch(["_report", "_drawer"], () => {
+    const report = store.get("_report");
     if (store.get("_drawer") !== "heat") return;
-    if (!clusters) return fill(note, "Finding clusters…");
-    const { names, sizes, summary } = clusters;
+    if (!report) return fill(note, "Finding clusters…");
+    const { names, sizes, summary } = report;
     const cells = (at: number) =>
       summary.columns.map((column) => cell(column, column.cells[at], isOneLevel(column)));
     const count = (rows: number) => h("td", { class: "som-number" }, rows.toLocaleString("en-US"));
     const lines = names.map((name, number) => {
-      const choose = button({ label: name, hint: name }, () => toggleCluster(store, number));
+      const choose = button({ label: name, hint: name }, () => toggleRegion(store, number));
       const line = h(
         "tr",
         {},
@@ -71,7 +71,7 @@ export function heatMap(store: Store): HTMLElement {
         h(
           "tr",
           {},
-          h("th", {}, "Cluster"),
+          h("th", {}, "Region"),
           h("th", { class: "som-number" }, "Rows"),
           ...summary.columns.map((column) => heading(store, column)),
         ),

@@ -14,8 +14,8 @@ export function mapKey(store: Store): HTMLElement {
   const entry = (drawing: SVGElement, words: string) =>
     h("span", {}, drawing, h("span", { class: "som-clip" }, words));
   const line = (kind: string) => {
-    const [{ width, dashes, meaning }, drawing] = [lines[kind], icon("M2 8h12")];
-    Object.assign(drawing.style, { strokeWidth: width, strokeDasharray: dashes.join(" ") });
+    const [{ width, meaning }, drawing] = [lines[kind], icon("M2 8h12")];
+    drawing.style.strokeWidth = `${width}`;
     drawing.classList.add("som-line");
     return entry(drawing, meaning);
   };

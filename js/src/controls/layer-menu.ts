@@ -61,7 +61,7 @@ function entriesOf(store: Store): Entry[] {
   const learned = rows ? "As the map has learned them" : "Columns";
   return [
     ["coloring", "Similarity colors", "The map"],
-    ...(rows ? [["clusters", "Clusters", "The map"] as Entry] : []),
+    ...(rows ? [["clusters", "Regions", "The map"] as Entry] : []),
     ...Object.entries(store.get("_layers") ?? {}).map(
       ([name, { label }]): Entry => [name, label, "The map"],
     ),

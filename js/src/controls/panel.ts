@@ -3,10 +3,10 @@
 import { fill, h } from "../dom.ts";
 import type { Stage } from "../stage.ts";
 import type { Store } from "../store.ts";
-import { clustersTab } from "./clusters.ts";
 import { columnsTab } from "./columns.ts";
 import { densityControls } from "./density.ts";
 import { displayControls } from "./display.ts";
+import { formerNames } from "./former-names.ts";
 import { button, disclosure, kernelOnly } from "./inputs.ts";
 import { inset } from "./inset.ts";
 import { showLayer } from "./layer-menu.ts";
@@ -14,13 +14,14 @@ import { paletteControls } from "./legend.ts";
 import { coloringControls } from "./parameters.ts";
 import { player } from "./player.ts";
 import { selectionTab } from "./profile.ts";
+import { regionsTab } from "./regions.ts";
 import { retrainForm } from "./retrain.ts";
 import { trust } from "./trust.ts";
 
 export function panel(store: Store, stage: Stage): HTMLElement {
   const id = `som-tab-${Math.random().toString(36).slice(2)}`;
   const contents = {
-    Clusters: clustersTab(store),
+    Regions: regionsTab(store),
     Selection: selectionTab(store, stage),
     Colors: colorsTab(store),
     Columns: kernelOnly(store, columnsTab),
@@ -49,8 +50,8 @@ export function panel(store: Store, stage: Stage): HTMLElement {
   store.watch(["_tab", "_map", "_history", "_classes"], () => {
     const [map, isTraining] = [store.get("_map"), store.get("_history")?.running];
     const offered = map ? (map.rows ? tabs.map(({ name }) => name) : ["colors"]) : ["training"];
-    // Until the user picks a tab, show Training during training and Clusters afterward.
-    const wanted = store.get("_tab") ?? (isTraining ? "training" : "clusters");
+    // Until the user picks a tab, show Training during training and Regions afterward.
+    const wanted = store.get("_tab") ?? (isTraining ? "training" : "regions");
     const current = offered.includes(wanted) ? wanted : offered[0];
     for (const { name, tab, page } of tabs) {
       [tab.hidden, page.hidden] = [!offered.includes(name), name !== current];
@@ -58,7 +59,13 @@ export function panel(store: Store, stage: Stage): HTMLElement {
     }
     tabs[1].tab.classList.toggle("som-filled", !!store.get("_classes")?.selected);
   });
-  return h("div", { class: "som-panel" }, strip, ...tabs.map(({ page }) => page));
+  return h(
+    "div",
+    { class: "som-panel" },
+    strip,
+    kernelOnly(store, formerNames),
+    ...tabs.map(({ page }) => page),
+  );
 }
 
 function colorsTab(store: Store): HTMLElement {

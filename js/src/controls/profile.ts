@@ -4,7 +4,7 @@ import type { Comparison } from "../answers.ts";
 import { differencesIn } from "../differences.ts";
 import { type Child, fill, h } from "../dom.ts";
 import { counted, formatNumber } from "../format.ts";
-import { select, selectedCluster } from "../interaction/selection.ts";
+import { select, selectedRegion } from "../interaction/selection.ts";
 import { latestOnly } from "../questions.ts";
 import type { Stage } from "../stage.ts";
 import type { Store } from "../store.ts";
@@ -16,7 +16,7 @@ import { savedSelections } from "./saved.ts";
 const AT_A_TIME = 24; // columns
 const HOLD = "hold";
 const INVITATION =
-  "Click or lasso the map, pick a cluster, or find a row, to see what sets it apart.";
+  "Click or lasso the map, pick a region, or find a row, to see what sets it apart.";
 
 export function selectionTab(store: Store, stage: Stage): HTMLElement {
   let against = "rest";
@@ -44,11 +44,11 @@ export function selectionTab(store: Store, stage: Stage): HTMLElement {
   const update = () => {
     if (store.get("_tab") !== "selection" || !store.get("_map")?.rows) return;
     const { selected = 0, held = 0, named = [] } = store.get("_classes") ?? {};
-    const [names, own] = [store.get("_clusters")?.names ?? [], selectedCluster(store)];
+    const [names, own] = [store.get("_report")?.names ?? [], selectedRegion(store)];
     const choices = [
       ["rest", "All other rows"],
       ...names.flatMap((name, at) =>
-        at === own || names.length < 2 ? [] : [[`cluster:${at}`, name]],
+        at === own || names.length < 2 ? [] : [[`region:${at}`, name]],
       ),
       ...named.map(([name]) => [`saved:${name}`, name]),
       ...(held ? [["held", `The first selection (${held.toLocaleString("en-US")})`]] : []),
@@ -72,7 +72,7 @@ export function selectionTab(store: Store, stage: Stage): HTMLElement {
     body.ariaBusy = "true";
     refresh();
   };
-  store.watch(["_tab", "_classes", "_clusters", "_map"], update);
+  store.watch(["_tab", "_classes", "_report", "_map"], update);
   const head = h("div", { class: "som-title" }, title, clear);
   return h(
     "div",

@@ -46,7 +46,7 @@ export function rowTable(store: Store, stage: Stage): HTMLElement {
   const draw = () => {
     if (!shown) return;
     const { lines, columns, band } = shown;
-    const [names, units] = [store.get("_clusters")?.names ?? [], store.get("_regions")?.units];
+    const [names, units] = [store.get("_report")?.names ?? [], store.get("_regions")?.units];
     const focused = [...table.querySelectorAll("button")].findIndex((each) =>
       each.matches(":focus"),
     );
@@ -90,7 +90,7 @@ export function rowTable(store: Store, stage: Stage): HTMLElement {
           "tr",
           {},
           heading("Row", -1, false),
-          names.length > 1 && h("th", {}, "Cluster"),
+          names.length > 1 && h("th", {}, "Region"),
           ...headings,
         ),
       ),
@@ -119,7 +119,7 @@ export function rowTable(store: Store, stage: Stage): HTMLElement {
     change({ page: 0 });
   });
   store.watch(
-    ["_colors", "_clusters", "preview", "_visions"],
+    ["_colors", "_report", "preview", "_visions"],
     () => store.get("_drawer") === "rows" && draw(),
   );
   const bar = h(

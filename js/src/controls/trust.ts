@@ -19,15 +19,15 @@ export function trust(store: Store): HTMLElement {
       return;
     }
     const emphasized = Number(store.get("_colors")?.settings.emphasis) > 0;
-    const inClusters = emphasized && (store.get("_clusters")?.sizes.length ?? 1) > 1;
-    fill(summary, inClusters ? verdictOnLevels(score) : verdict(score));
+    const inRegions = emphasized && (store.get("_report")?.sizes.length ?? 1) > 1;
+    fill(summary, inRegions ? verdictOnLevels(score) : verdict(score));
     const { within, between, local, overall, twins, contrast, speckle, ciede2000 } = score;
     fill(
       list,
       within != null &&
-        line("Within", within.toFixed(2), "Color steps match the data's inside a cluster."),
+        line("Within", within.toFixed(2), "Color steps match the data's inside a region."),
       between != null &&
-        line("Between", between.toFixed(2), "More different clusters differ more in color."),
+        line("Between", between.toFixed(2), "More different regions differ more in color."),
       line("Check", ciede2000?.toFixed(2), "The match of steps by CIEDE2000, which no fit uses."),
       line("Local", local?.toFixed(2), "Color steps match the data's steps; 1 is exact."),
       line("Overall", overall?.toFixed(2), "More different means farther apart; 1 is always."),

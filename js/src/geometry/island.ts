@@ -3,15 +3,15 @@
  * ridges.
  */
 
-import type { ClusterShapes } from "../picture.ts";
+import type { RegionShapes } from "../picture.ts";
 import type { Lattice, Point } from "./lattice.ts";
 import { encloses } from "./paths.ts";
 
-export function homeCell({ island }: ClusterShapes, unit: number): [row: number, col: number] {
+export function homeCell({ island }: RegionShapes, unit: number): [row: number, col: number] {
   return [island[2 * unit], island[2 * unit + 1]];
 }
 
-export function isHome(regions: ClusterShapes, unit: number, row: number, col: number): boolean {
+export function isHome(regions: RegionShapes, unit: number, row: number, col: number): boolean {
   return regions.island[2 * unit] === row && regions.island[2 * unit + 1] === col;
 }
 
@@ -19,7 +19,7 @@ export function isHome(regions: ClusterShapes, unit: number, row: number, col: n
  * The cell drawn at a point when borders are smoothed: the nearest one whose patch contains the
  * point.
  */
-export function cellDrawnAt(lattice: Lattice, regions: ClusterShapes, [x, y]: Point): Point {
+export function cellDrawnAt(lattice: Lattice, regions: RegionShapes, [x, y]: Point): Point {
   const [[row, col], [x0, y0]] = [lattice.cellAt(x, y), lattice.origin];
   const around = [-2, -1, 0, 1, 2].flatMap((down, _, steps) =>
     steps.map((right): Point => [row + down, col + right]),

@@ -13,24 +13,24 @@ export function select(store: Store, units: Iterable<number>): void {
   store.send({ type: "select", units: sorted });
 }
 
-/** Selects, and opens the Selection tab if the Clusters tab was open. */
+/** Selects, and opens the Selection tab if the Regions tab was open. */
 function selectOnMap(store: Store, units: number[]): void {
   select(store, units);
-  if (units.length && (store.get("_tab") ?? "clusters") === "clusters" && store.get("_map")?.rows) {
+  if (units.length && (store.get("_tab") ?? "regions") === "regions" && store.get("_map")?.rows) {
     store.setLocal("_tab", "selection");
   }
 }
 
-export function unitsOf(store: Store, cluster: number): number[] {
+export function unitsOf(store: Store, ...regions: number[]): number[] {
   const units = store.get("_regions")?.units ?? [];
-  return [...units.keys()].filter((unit) => units[unit] === cluster);
+  return [...units.keys()].filter((unit) => regions.includes(units[unit]));
 }
 
-/** The cluster whose units are exactly the selection, or -1. */
-export function selectedCluster(store: Store): number {
+/** The region whose units are exactly the selection, or -1. */
+export function selectedRegion(store: Store): number {
   const units = store.get("_selected_units");
-  const cluster = store.get("_regions")?.units[units[0]] ?? -1;
-  return cluster >= 0 && `${unitsOf(store, cluster)}` === `${units}` ? cluster : -1;
+  const region = store.get("_regions")?.units[units[0]] ?? -1;
+  return region >= 0 && `${unitsOf(store, region)}` === `${units}` ? region : -1;
 }
 
 export function attachSelection(store: Store, stage: Stage): void {

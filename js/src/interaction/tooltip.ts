@@ -29,7 +29,7 @@ export function attachTooltip(store: Store, stage: Stage, root: HTMLElement): vo
   root.append(card);
   let [described, timer] = ["", 0];
   let fetched: { mark: number; values: RowValues } | null = null;
-  store.watch(["_map", "_layers", "_colors", "_column", "_clusters", "layer", "glyph"], () => {
+  store.watch(["_map", "_layers", "_colors", "_column", "_report", "layer", "glyph"], () => {
     [described, fetched] = ["", null];
   });
   const fetch = async (mark: number) => {
@@ -75,8 +75,8 @@ function markAt({ renderer, pointer }: Stage, { marks, rows }: MapData, unit: nu
 
 function describe(store: Store, map: MapData, unit: number, row: Row | null, ink: string): Child[] {
   const [layer, glyphs] = [store.get("layer"), glyphsOf(store)];
-  const [names, regions] = [store.get("_clusters")?.names ?? [], store.get("_regions")];
-  const cluster = names.length > 1 && regions && names[regions.units[unit]];
+  const [names, regions] = [store.get("_report")?.names ?? [], store.get("_regions")];
+  const region = names.length > 1 && regions && names[regions.units[unit]];
   const hasList = !glyphs && layer !== "components"; // there the values are on the map itself
   const own = row && hasList ? rowReadings(...row, store.get("_column")?.column) : null;
   const typical = !row && hasList ? unitReadings(map.planes, unit, layer) : null;
@@ -87,10 +87,10 @@ function describe(store: Store, map: MapData, unit: number, row: Row | null, ink
       "header",
       {},
       unitSwatch(store, unit),
-      h("strong", {}, row ? row[0].names[row[1]] : cluster || "A spot on the map"),
+      h("strong", {}, row ? row[0].names[row[1]] : region || "A spot on the map"),
       !row && h("span", { class: "som-quiet" }, `unit ${unit}`),
     ),
-    row && cluster && h("p", {}, h("span", { class: "som-quiet" }, "In the cluster "), cluster),
+    row && region && h("p", {}, h("span", { class: "som-quiet" }, "In the region "), region),
     row && others > 0 && h("p", { class: "som-quiet" }, `${counted(others, "other row")} nearby`),
     !row && map.rows && rowList(map.rows, unit),
     own && readingList("Its own values", own.shown),

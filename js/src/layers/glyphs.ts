@@ -4,7 +4,7 @@ import { context, pixelRatio } from "../canvas.ts";
 import type { View } from "../geometry/camera.ts";
 import { homeCell } from "../geometry/island.ts";
 import type { Lattice, Point } from "../geometry/lattice.ts";
-import type { ClusterShapes, Glyphs, Style } from "../picture.ts";
+import type { Glyphs, RegionShapes, Style } from "../picture.ts";
 import { type Box, boxesFor, overlap } from "./names.ts";
 
 /** A glyph's width and height, scaled so that the longer is 1. */
@@ -51,7 +51,7 @@ export function drawGlyph(
 export function glyphLayer(
   lattice: Lattice,
   glyphs: Glyphs,
-  regions: ClusterShapes,
+  regions: RegionShapes,
   onlyHome: boolean,
   style: Style,
 ) {

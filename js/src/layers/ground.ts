@@ -2,8 +2,8 @@
 
 import type { Lattice } from "../geometry/lattice.ts";
 import type { Picture } from "../picture.ts";
+import { cellBorders, rings, smoothBorders } from "./borders.ts";
 import { Cells, type Decoration } from "./cells.ts";
-import { cellBorders, rings, smoothBorders } from "./clusters.ts";
 import { markers } from "./markers.ts";
 import { surface } from "./surface.ts";
 import { terrain } from "./terrain.ts";
@@ -14,8 +14,8 @@ export function groundOf(lattice: Lattice, picture: Picture): Cells {
   const isSmooth = cells === "smooth";
   const isFew = selection && selection.units.length <= style.most_ringed;
   const dots = marks && markers(lattice, marks, picture);
-  // Over a column the borders matter more than the marks, unless those show a selection.
-  const isUnder = borders === style.column_borders && !selection;
+  // The borders matter more than the marks, unless those show a selection.
+  const isUnder = !!borders && !selection;
   const decorations = [
     picture.terrain && field && terrain(lattice, field, style),
     isUnder && dots,

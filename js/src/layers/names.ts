@@ -1,4 +1,4 @@
-/** Draws cluster titles and row names. The scene gives the zoom at which each fits. */
+/** Draws region titles and row names. The scene gives the zoom at which each fits. */
 
 import { context, pixelRatio } from "../canvas.ts";
 import { copiesOnCanvas, sceneToCanvas, type View } from "../geometry/camera.ts";
@@ -8,7 +8,7 @@ import type { Labels, Style, TextLine } from "../picture.ts";
 /** A rectangle on the canvas: its center, and half its width and height. */
 export type Box = [x: number, y: number, across: number, down: number];
 
-const FACES = { name: "650", pole: "italic 650", size: "450" };
+const FACES = { name: "650", size: "450" };
 const HALO = 3; // CSS pixels
 
 /** Caches each text as an image, which is much faster to copy than to typeset again. */

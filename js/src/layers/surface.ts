@@ -21,7 +21,7 @@ const bSpline: Kernel = (d) => (Math.max(2 - d, 0) ** 3 - 4 * Math.max(1 - d, 0)
 export const catmullRom: Kernel = (d) =>
   d < 1 ? (1.5 * d - 2.5) * d * d + 1 : d < 2 ? -0.5 * (d - 1) * (d - 2) ** 2 : 0;
 
-/** A scalar field is interpolated over the whole map; colors only within each cluster. */
+/** A scalar field is interpolated over the whole map; colors only within each region. */
 export function surface(lattice: Lattice, { rgb, field, regions }: Picture): Decoration[] {
   if (field) return [fieldSurface(lattice, field)];
   const colors = (block: Block) =>

@@ -4,11 +4,11 @@ import { cellSize, forVisibleCells, sceneToCanvas } from "../geometry/camera.ts"
 import { homeCell, isHome } from "../geometry/island.ts";
 import type { Lattice } from "../geometry/lattice.ts";
 import { outlineOf, placed } from "../geometry/paths.ts";
-import type { ClusterShapes, Picture } from "../picture.ts";
+import type { Picture, RegionShapes } from "../picture.ts";
 import type { Decoration } from "./cells.ts";
 import { softDimming } from "./surface.ts";
 
-export function veil(lattice: Lattice, regions: ClusterShapes, picture: Picture): Decoration {
+export function veil(lattice: Lattice, regions: RegionShapes, picture: Picture): Decoration {
   const coast =
     picture.cells === "smooth" ? outlineOf(regions.coast).path : cellCoast(lattice, regions);
   return withOpacity(picture.veil, (ctx, view) => {
@@ -48,7 +48,7 @@ function withOpacity(opacity: number, paint: Decoration): Decoration {
 }
 
 /** The island's outline along cell sides, chained into closed rings. */
-function cellCoast(lattice: Lattice, regions: ClusterShapes): Path2D {
+function cellCoast(lattice: Lattice, regions: RegionShapes): Path2D {
   const [{ corners }, [x0, y0], path] = [lattice, lattice.origin, new Path2D()];
   const onward = new Map<string, number[][]>();
   const key = ([x, y]: number[]) => `${Math.round(x * 8)} ${Math.round((y / lattice.pitch) * 6)}`;

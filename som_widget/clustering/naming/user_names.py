@@ -1,43 +1,93 @@
-"""Names that the user has given to clusters. They belong to rows, and so outlast the map."""
+"""Names that the user has given to regions and clusters.
+
+A name belongs to the rows that it was given to, and so outlasts the cut and the map. A region or a
+cluster bears it only while it is close to those rows, by the Jaccard index.
+"""
 
 from collections.abc import Mapping
 
 import numpy as np
 
-from som_widget.base.arrays import Ints
+from som_widget.base.arrays import Floats, Ints
 from som_widget.base.text import clipped
+from som_widget.clustering.partition import Partition
 
 GivenNames = Mapping[str, Ints]  # each name's rows, the oldest name first
 _LONGEST = 200
-_LEAST_KEPT = 1 / 3  # of a name's rows, so that it follows the largest part of a split
+_CLOSE = 0.8  # the least Jaccard index
 
 
-def renamed(given: GivenNames, labels: Ints, count: int, cluster: int, name: object) -> GivenNames:
-    """An empty name takes the user's name off the cluster."""
+def renamed(
+    given: GivenNames, partition: Partition, part: int, name: object, shown: Partition | None = None
+) -> GivenNames:
+    """An empty name takes the user's name off the part. For `shown`, see `bearers`."""
     if not isinstance(name, str) or len(name := name.strip()) > _LONGEST:
-        raise ValueError(f"A cluster's name must be text of up to {_LONGEST} characters.")
-    bearers = _bearers(given, labels, count)
-    if name in [own for other, own in bearers.items() if other != cluster]:
-        raise ValueError(f"Another cluster is named {name!r}. Choose a different name.")
-    kept = {own: rows for own, rows in given.items() if own not in (name, bearers.get(cluster))}
-    return kept | {name: np.flatnonzero(labels == cluster)} if name else kept
+        raise ValueError(f"A name must be text of up to {_LONGEST} characters.")
+    borne = bearers(given, partition, shown)
+    if name in [own for other, own in borne.items() if other != part]:
+        raise ValueError(f"Another region or cluster is named {name!r}. Choose a different name.")
+    kept = {own: rows for own, rows in given.items() if own not in (name, borne.get(part))}
+    return kept | {name: np.flatnonzero(partition.labels == part)} if name else kept
 
 
-def with_given(names: list[str], given: GivenNames, labels: Ints) -> list[str]:
-    bearers = _bearers(given, labels, len(names))
-    taken = set(bearers.values())
+def with_given(
+    partition: Partition, given: GivenNames, shown: Partition | None = None
+) -> list[str]:
+    """The parts' names, with the user's in place of the automatic ones."""
+    borne = bearers(given, partition, shown)
+    taken = set(borne.values())
     return [
-        bearers.get(cluster) or (f"{clipped(name, 33)} ({cluster})" if name in taken else name)
-        for cluster, name in enumerate(names)
+        borne.get(part) or (f"{clipped(name, 33)} ({part})" if name in taken else name)
+        for part, name in enumerate(partition.names)
     ]
 
 
-def _bearers(given: GivenNames, labels: Ints, count: int) -> dict[int, str]:
-    """A cluster bears a name if most of its rows have it. Of two, the higher Jaccard index wins."""
-    sizes, fits = np.bincount(labels + 1, minlength=count + 1)[1:], []
+def bearers(
+    given: GivenNames, partition: Partition, shown: Partition | None = None
+) -> dict[int, str]:
+    """The name of each part that bears one. Of two names the closer wins, and then the newer.
+
+    A cluster and its largest region may both be close to a name, which only the closer one bears.
+    So the clusters found compete with the regions, by default or as `shown`, and any other cut
+    with the clusters found.
+    """
+    if not given:
+        return {}
+    model, fits = partition.model, []
+    is_natural = partition.n_clusters == model.cuts.natural
+    rivals = [Partition.regions(model) if is_natural else Partition.cut(model), shown]
     for age, (name, rows) in enumerate(given.items()):
-        shared = np.bincount(labels[rows] + 1, minlength=count + 1)[1:]
+        own = _jaccard(rows, partition)
+        if own.max() >= max(_CLOSE, *(_jaccard(rows, each).max() for each in rivals if each)):
+            fits.append((own.max(), age, int(own.argmax()), name))
+    return {part: name for *_, part, name in sorted(fits)}
+
+
+def unborne(given: GivenNames, shown: Partition) -> list[str]:
+    """The names that nothing bears: no region on show or by default, and no cluster."""
+    if not given:
+        return []
+    cuts = shown, Partition.regions(shown.model), Partition.cut(shown.model)
+    borne = {name for cut in cuts for name in bearers(given, cut).values()}
+    return [name for name in given if name not in borne]
+
+
+def as_in_version_2(given: GivenNames, labels: Ints) -> GivenNames:
+    """The names, each with the rows of the cluster that bore it by that release's looser rule.
+
+    That cluster held a third of the name's rows or more, and they were most of its own.
+    """
+    sizes, fits = np.bincount(labels + 1, minlength=2)[1:], []
+    for age, (name, rows) in enumerate(given.items()):
+        shared = np.bincount(labels[rows] + 1, minlength=len(sizes) + 1)[1:]
         overlap = shared / np.maximum(sizes + len(rows) - shared, 1) * (shared > sizes / 2)
-        if overlap[cluster := int(overlap.argmax())] and shared[cluster] >= _LEAST_KEPT * len(rows):
+        if overlap[cluster := int(overlap.argmax())] and 3 * shared[cluster] >= len(rows):
             fits.append((overlap[cluster], age, cluster, name))
-    return {cluster: name for *_, cluster, name in sorted(fits)}
+    borne = {cluster: name for *_, cluster, name in sorted(fits)}
+    return {**given, **{name: np.flatnonzero(labels == n) for n, name in borne.items()}}
+
+
+def _jaccard(rows: Ints, partition: Partition) -> Floats:
+    """The Jaccard index of these rows with each part."""
+    shared = np.bincount(partition.labels[rows] + 1, minlength=partition.n_clusters + 1)[1:]
+    return np.asarray(shared / np.maximum(partition.sizes + len(rows) - shared, 1))

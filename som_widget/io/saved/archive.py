@@ -19,7 +19,7 @@ from som_widget.io.source import check_archive
 from som_widget.som.estimator import SOM, set_fitted, units_of
 from som_widget.som.plan import as_codebook
 
-FORMAT, VERSION = "som_widget", 2
+FORMAT, VERSION = "som_widget", 3
 _BY_COLUMN = ("transforms", "weights")
 Arrays = dict[str, Numbers]
 

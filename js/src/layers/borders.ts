@@ -1,50 +1,53 @@
-/** The borders between clusters, and rings around units. */
+/** The borders between regions, and rings around units. */
 
 import { pixelRatio } from "../canvas.ts";
 import { cellSize, copiesOnCanvas, forVisibleCells } from "../geometry/camera.ts";
 import type { Lattice } from "../geometry/lattice.ts";
 import { outlineOf, placed } from "../geometry/paths.ts";
-import type { ClusterShapes, Style } from "../picture.ts";
+import type { RegionShapes, Style } from "../picture.ts";
 import type { Decoration } from "./cells.ts";
 import { byUnit } from "./markers.ts";
 
-/** Smoothed borders, with a line style for each kind of border. */
+/** Smoothed borders, with a width for each kind of border. */
 export function smoothBorders(
   lattice: Lattice,
-  { borders }: ClusterShapes,
+  { borders }: RegionShapes,
   color: string,
   style: Style,
 ): Decoration {
   return (ctx, view) => {
     ctx.save();
     Object.assign(ctx, { lineCap: "round", lineJoin: "round" });
-    for (const [kind, lines] of Object.entries(borders)) {
-      const [{ width, dashes }, { path, low, high }] = [style.lines[kind], outlineOf(lines)];
-      const stroke = (strokeStyle: string, wide: number, pattern: number[]) => {
-        Object.assign(ctx, { strokeStyle, lineWidth: wide * pixelRatio() });
-        ctx.setLineDash(pattern.map((length) => length * pixelRatio()));
+    const stroke = (strokeStyle: string, wider: number, globalAlpha = 1) => {
+      for (const [kind, lines] of Object.entries(borders)) {
+        const [{ width }, { path, low, high }] = [style.lines[kind], outlineOf(lines)];
+        Object.assign(ctx, { strokeStyle, globalAlpha, lineWidth: (width + wider) * pixelRatio() });
         for (const copy of copiesOnCanvas(lattice, view, low, high)) ctx.stroke(placed(path, copy));
-      };
-      if (color === style.column_borders) stroke("#fff", width + style.casing, []);
-      stroke(color, width, dashes);
-    }
+      }
+    };
+    if (color === style.column_borders) stroke("#fff", style.casing);
+    else if (color !== style.ink) stroke(style.ink, style.shadow, style.shadow_opacity);
+    stroke(color, 0);
     ctx.restore();
   };
 }
 
 /** Borders along the sides of cells. */
-export function cellBorders(lattice: Lattice, regions: ClusterShapes, style: Style): Decoration {
+export function cellBorders(lattice: Lattice, regions: RegionShapes, style: Style): Decoration {
   const [sidesOf, { sides }] = [byUnit(regions.side_units), regions];
   return (ctx, view) => {
     const [sx, sy] = cellSize(lattice, view);
-    ctx.beginPath();
-    forVisibleCells(lattice, view, (unit, x, y) => {
-      for (const side of sidesOf.get(unit) ?? []) {
-        ctx.moveTo(x + sides[4 * side] * sx, y + sides[4 * side + 1] * sy);
-        ctx.lineTo(x + sides[4 * side + 2] * sx, y + sides[4 * side + 3] * sy);
-      }
+    style.cell_borders.forEach((border, isReal) => {
+      ctx.beginPath();
+      forVisibleCells(lattice, view, (unit, x, y) => {
+        for (const side of sidesOf.get(unit) ?? []) {
+          if (regions.is_real_side[side] !== isReal) continue;
+          ctx.moveTo(x + sides[4 * side] * sx, y + sides[4 * side + 1] * sy);
+          ctx.lineTo(x + sides[4 * side + 2] * sx, y + sides[4 * side + 3] * sy);
+        }
+      });
+      inkIn(ctx, { ...style, border });
     });
-    inkIn(ctx, style);
   };
 }
 

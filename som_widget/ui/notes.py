@@ -1,0 +1,41 @@
+"""The state of a widget that is neither a trait nor computed: what the user has added."""
+
+from dataclasses import dataclass, field, replace
+
+from som_widget.analysis.row_results import NewRows
+from som_widget.analysis.selection import NamedClasses
+from som_widget.analysis.snapshot import Snapshot
+from som_widget.analysis.trained import TrainedMap
+from som_widget.base.arrays import Ints
+from som_widget.clustering.naming.user_names import GivenNames, unborne
+from som_widget.som.estimator import SOM
+
+
+@dataclass(frozen=True, eq=False)
+class Notes:
+    classes: NamedClasses = field(default_factory=NamedClasses)
+    given_names: GivenNames = field(default_factory=dict)  # to regions and clusters
+    names_checked_on: SOM | None = None  # the map that they were last compared with
+    former_names: tuple[str, ...] = ()  # saved selections made from them, which the panel announces
+    picked: tuple[TrainedMap, list[int], list[int]] | None = None  # units, and the rows in them
+    held: Ints | None = None  # a selection kept to compare others with
+    found: Ints | None = None  # rows that were searched for, and get a pin
+    new_rows: NewRows | None = None  # from `Explorer.place`
+    error: str = ""  # why the browser's last request was refused
+
+    def checked_against(self, snapshot: Snapshot) -> "Notes":
+        """Once for each new map: a name that nothing on it bears becomes a saved selection."""
+        trained, report = snapshot.trained, snapshot.report
+        if trained is None or report is None or trained.som is self.names_checked_on:
+            return self
+        given, classes, former = dict(self.given_names), self.classes, self.former_names
+        for name in unborne(given, report.regions):
+            classes, saved_as = classes.with_kept(name, given.pop(name))
+            former = (*former, saved_as)
+        return replace(
+            self,
+            classes=classes,
+            given_names=given,
+            names_checked_on=trained.som,
+            former_names=tuple(dict.fromkeys(former)),
+        )
