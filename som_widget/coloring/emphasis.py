@@ -40,6 +40,7 @@ _BEND = 0.6  # the share of the map's own bending that is free
 _TIES = np.array([0.05, 0.005, 0.005])  # the weights of the ties to the start, lightness first
 _PARTS_APART = 0.8  # exaggerates the differences between the parts of a split cluster
 _REGIONS_APART, _PUSHES = 22.0, 40  # the least distance between regions that touch; the rounds
+_REGION_CHROMA = 22.0  # the least of a region's color, since a gray one looks empty
 
 
 def two_levels(
@@ -68,20 +69,22 @@ def pushes_apart(
     palette: Palette,
     emphasis: float,
 ) -> Floats:
-    """For each unit, the shift of its region's color that tells it from those that it touches."""
+    """For each unit, the shift of its region's color away from gray and from those it touches."""
     start = _targets(points, groups, regions, weights, DEFAULT_EMPHASIS)
     sides, solid, colors = np.sort(regions[grid.edges], axis=1), solid_of(palette), start.copy()
     a, b = np.unique(sides[sides[:, 0] != sides[:, 1]], axis=0).T
     for _ in range(_PUSHES):
         between = colors[a] - colors[b]
         apart = np.linalg.norm(between, axis=1, keepdims=True) + 1e-9
-        if (apart >= _REGIONS_APART).all():
+        steps, shifts = between / apart * (_REGIONS_APART - apart).clip(0), np.zeros(colors.shape)
+        np.add.at(shifts, a, steps)
+        np.subtract.at(shifts, b, steps)
+        if palette.dimensions == 3:
+            chroma = np.linalg.norm(colors[:, 1:], axis=1, keepdims=True) + 1e-9
+            shifts[:, 1:] += colors[:, 1:] / chroma * (_REGION_CHROMA - chroma).clip(0)
+        if not (moved := shifts.any(axis=1)).any():
             break
-        steps = 0.25 * between / apart * np.maximum(_REGIONS_APART - apart, 0)
-        np.add.at(colors, a, steps)
-        np.subtract.at(colors, b, steps)
-        moved = np.union1d(a[steps.any(axis=1)], b[steps.any(axis=1)])
-        colors[moved] = pressed_into(solid, colors[moved])
+        colors[moved] = pressed_into(solid, colors[moved] + shifts[moved] / 4)
     return np.asarray(min(1, emphasis / DEFAULT_EMPHASIS) * (colors - start)[regions])
 
 

@@ -58,7 +58,7 @@ class Style:
     column_borders: str = "#3a3d47"
     casing: float = 2.5  # the white outline around `column_borders`
     shadow: float = 1.6  # what an edge of ink adds to the width of a border in the page's color
-    shadow_opacity: float = 0.3
+    shadow_opacity: float = 0.4
     pins: dict[str, Pin] = field(default_factory=lambda: PINS)
     most_ringed: int = 12  # up to this many selected units get a ring
     glyph_pitch: float = 36  # the least distance between glyphs
@@ -106,7 +106,7 @@ def scene_of(snapshot: Snapshot, given: GivenNames, layer: str) -> Scene:
             report or trained, "geometry", lambda: geometry_of(trained, report, marks)
         )
     if report and geometry and (rows := trained.rows) and marks:
-        names, within = with_given(report.regions, given), _clusters_named(report, given)
+        names, within = _names(report, given)
         labels = _memoized(
             report,
             f"labels {names} {within}",
@@ -129,10 +129,17 @@ def scene_of(snapshot: Snapshot, given: GivenNames, layer: str) -> Scene:
     )
 
 
-def _clusters_named(report: ClusterReport, given: GivenNames) -> list[str | None]:
-    """For each region that is a part of a cluster, the name that the user gave to that, if any."""
-    names, (homes, is_part, _) = bearers(given, report.found, report.regions), report.nesting
-    return [names.get(home) if part else None for home, part in zip(homes, is_part, strict=True)]
+def _names(report: ClusterReport, given: GivenNames) -> tuple[list[str], list[str | None]]:
+    """Each region's name; and if it is a part of a cluster that the user named, that name.
+
+    The last result is memoized, since matching names takes a pass over the rows.
+    """
+    parts = _parts.setdefault(report, {})
+    if (last := parts.get("names")) is None or last[0] is not given:
+        named, (homes, is_part, _) = bearers(given, report.found, report.regions), report.nesting
+        within = [named.get(home) if is_part[at] else None for at, home in enumerate(homes)]
+        last = parts["names"] = given, with_given(report.regions, given), within
+    return last[1], last[2]
 
 
 def _column(rows: MappedRows, layer: str) -> ColumnLayer | None:

@@ -49,7 +49,7 @@ def vivid(pixels):
 )
 def test_the_figure_matches_the_screen(show, options, traits):
     explorer = wine(**options)
-    screen = show(explorer, **traits).pixels()
+    screen = show(explorer, **{"n_clusters": 3} | traits).pixels()
     figure = Figure(np.divide(screen.shape[1::-1], 96), dpi=96)
     draw(figure.add_axes((0, 0, 1, 1)), explorer.map._controller.picture())
     (canvas := FigureCanvasAgg(figure)).draw()

@@ -113,7 +113,7 @@ def test_the_page_keeps_cards_saved_selections_and_columns_but_no_rows(new_page,
     view.press(f"old ({len(old)})")
     expect(panel.locator(".som-difference").first).to_contain_text(f"age{old['age'].mean():.3g} vs")
     view.control("Against").select_option("region:0")
-    expect(panel).to_contain_text("200 other rows")
+    expect(panel).to_contain_text(f"{ex.map.regions.sizes[0]} other rows")
     view.control("Against").select_option("rest")
     for text in ("zoe angstrm", "USA"):
         view.press("Clear")
