@@ -29,5 +29,5 @@ def test_categories_train_and_are_shown_in_the_users_words(lab):
     view.hover(0.5, 0.5)
     values = view.tooltip.inner_text()
     assert any(level in values for level in ("full-time", "<b>part-time", "retired"))
-    savings = values.split("savings")[1].split()[0]
+    savings = values.split("savings")[-1].split()[0]
     assert float(savings.replace(",", "")) > 100  # and not its logarithm

@@ -172,8 +172,11 @@ def test_an_upload_with_a_stray_cell_becomes_a_result_and_a_figure(lab, tmp_path
 def test_a_large_tables_row_is_fetched_for_the_tooltip(lab):
     code = "X = np.random.default_rng(0).integers(1000, size=(30_000, 6)); sw.explore(X).map"
     view = lab.show(code).settled()
-    view.hover(0.5, 0.5)
-    expect(view.tooltip).to_contain_text("Its own values")
+    for step in range(30):  # only a sample of the rows have marks
+        view.hover(0.4 + step / 150, 0.5)
+        lab.page.wait_for_timeout(500)
+        if "Its own values" in view.tooltip.inner_text():
+            break
     row = int(view.tooltip.locator("strong").inner_text()[1:])
     expect(view.tooltip.locator(".som-number")).to_have_text(
         list(map(str, lab.value(f"X[{row}].tolist()")))

@@ -4,6 +4,7 @@ import type { Heading } from "../answers.ts";
 import { cssColor } from "../canvas.ts";
 import { fill, h } from "../dom.ts";
 import { counted, formatIn, percent } from "../format.ts";
+import { groupsOf } from "../grouping.ts";
 import { select, selectedRegion, unitsOf } from "../interaction/selection.ts";
 import type { DividedCluster, Report, Typical } from "../state.ts";
 import type { Store } from "../store.ts";
@@ -49,23 +50,18 @@ export function regionCards(store: Store): HTMLElement {
   return list;
 }
 
-/** The cards, largest first, with the parts of each divided cluster together under its name. */
-function grouped(store: Store, { divided, sizes }: Report, cards: HTMLElement[]): HTMLElement[] {
-  const named = divided.filter(({ name }) => name !== null);
-  const groups = named.map((cluster) => {
-    const rows = cluster.regions.reduce((total, region) => total + sizes[region], 0);
-    const element = h(
-      "div",
-      { class: "som-cards som-divided", role: "group", "aria-label": `${cluster.name}` },
-      clusterHeading(store, cluster, rows),
-      ...cluster.regions.map((region) => cards[region]),
-    );
-    return { rows, element };
-  });
-  const others = cards.flatMap((element, region) =>
-    named.some(({ regions }) => regions.includes(region)) ? [] : { rows: sizes[region], element },
+/** The cards, with those of a divided cluster under its name. */
+function grouped(store: Store, report: Report, cards: HTMLElement[]): HTMLElement[] {
+  return groupsOf(report).map(({ cluster, regions, rows }) =>
+    cluster
+      ? h(
+          "div",
+          { class: "som-cards som-divided", role: "group", "aria-label": `${cluster.name}` },
+          clusterHeading(store, cluster, rows),
+          ...regions.map((region) => cards[region]),
+        )
+      : cards[regions[0]],
   );
-  return [...groups, ...others].sort((a, b) => b.rows - a.rows).map(({ element }) => element);
 }
 
 function clusterHeading(store: Store, { cluster, name, regions }: DividedCluster, rows: number) {

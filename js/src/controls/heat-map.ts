@@ -4,6 +4,7 @@ import type { Heading } from "../answers.ts";
 import { fill, h } from "../dom.ts";
 import { COLUMN } from "../fields.ts";
 import { counted } from "../format.ts";
+import { groupsOf } from "../grouping.ts";
 import { selectedRegion } from "../interaction/selection.ts";
 import type { Summary, Typical } from "../state.ts";
 import type { Store } from "../store.ts";
@@ -29,9 +30,11 @@ export function heatMap(store: Store): HTMLElement {
     h("div", { class: "som-scroller" }, table),
     h("div", { class: "som-sheet-bar som-quiet" }, note, key),
   );
+  let order: number[] = []; // of the regions, as among the cards
   const refresh = () => {
     const [chosen, colors] = [selectedRegion(store), regionColors(store)];
-    table.querySelectorAll<HTMLElement>("tbody .som-swatch").forEach((each, number) => {
+    table.querySelectorAll<HTMLElement>("tbody .som-swatch").forEach((each, at) => {
+      const number = order[at];
       each.style.background = colors[number];
       each.closest("tr")?.classList.toggle("som-current", number === chosen);
     });
@@ -44,7 +47,9 @@ export function heatMap(store: Store): HTMLElement {
     const cells = (at: number) =>
       summary.columns.map((column) => cell(column, column.cells[at], isOneLevel(column)));
     const count = (rows: number) => h("td", { class: "som-number" }, rows.toLocaleString("en-US"));
-    const lines = names.map((name, number) => {
+    order = groupsOf(report).flatMap(({ regions }) => regions);
+    const lines = order.map((number) => {
+      const name = names[number];
       const choose = button({ label: name, hint: name }, () => toggleRegion(store, number));
       const line = h(
         "tr",
