@@ -39,7 +39,7 @@ _INNER_SPREAD = 0.13, 0.2
 _BEND = 0.6  # the share of the map's own bending that is free
 _TIES = np.array([0.05, 0.005, 0.005])  # the weights of the ties to the start, lightness first
 _PARTS_APART = 0.8  # exaggerates the differences between the parts of a split cluster
-_REGIONS_APART, _PUSHES = 22.0, 40  # the least distance between regions that touch; the rounds
+_REGIONS_APART, _PUSHES = 26.0, 40  # the least distance between regions that touch; the rounds
 _REGION_CHROMA = 22.0  # the least of a region's color, since a gray one looks empty
 
 

@@ -33,9 +33,9 @@ class Stroke:
 
 
 STROKES = {
-    "gap": Stroke(5.5, "Gap: hardly any rows between"),
-    "dip": Stroke(3.4, "Dip: the rows thin out"),
-    "gradual": Stroke(1.3, "Gradual: nothing parts them"),
+    "gap": Stroke(6.2, "Gap: hardly any rows between"),
+    "dip": Stroke(3.8, "Dip: the rows thin out"),
+    "gradual": Stroke(1.1, "Gradual: nothing parts them"),
 }
 
 
@@ -57,8 +57,8 @@ class Style:
     unknown: str = "#c3c6cc"  # what a column's layer fades to, where few rows back it
     column_borders: str = "#3a3d47"
     casing: float = 2.5  # the white outline around `column_borders`
-    shadow: float = 1.6  # what an edge of ink adds to the width of a border in the page's color
-    shadow_opacity: float = 0.4
+    shadow: float = 1.4  # what an edge of ink adds to the width of a border in the page's color
+    shadow_opacity: float = 0.35
     pins: dict[str, Pin] = field(default_factory=lambda: PINS)
     most_ringed: int = 12  # up to this many selected units get a ring
     glyph_pitch: float = 36  # the least distance between glyphs
