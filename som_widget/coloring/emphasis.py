@@ -52,7 +52,9 @@ def two_levels(
     centers = _between(group_means(units, groups, weights), means, sides[~inside], palette)
     # Units vary less in lightness than in hue, since lightness would read as relief.
     offsets = (points - means[groups]) * [0.4 if palette.dimensions == 3 else 1, 1, 1]
-    size = np.sqrt(np.average((offsets**2).sum(axis=1), weights=weights))
+    squares = (offsets**2).sum(axis=1)
+    # The floor is for groups whose rows lie on one unit: their empty units would leave the gamut.
+    size = max(np.sqrt(np.average(squares, weights=weights)), np.sqrt(squares.mean()) / 3)
     start = centers[groups] + offsets * (size and _inner_spread(len(centers), palette) / size)
     fitted = _within(units, start, grid.edges[inside], groups, weights, palette)
     means = group_means(fitted, groups, weights)[groups]

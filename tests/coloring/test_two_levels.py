@@ -87,6 +87,13 @@ def test_a_row_keeps_its_color_when_rows_are_shuffled_or_dropped(name):
     assert np.median(np.linalg.norm(others - first, axis=2), axis=1).max() <= 6
 
 
+def test_an_empty_unit_beside_clusters_of_one_unit_each_gets_an_ordinary_color():
+    codebook = np.array([[[0.0, 0], [0, 30]], [[30, 0], [18, 14]]])
+    X = np.random.default_rng(0).normal(np.repeat(flat(codebook)[:3], 170, axis=0))
+    lab = sw.coloring.faithful(sw.SOM.from_codebook(codebook), X, 0.4).lab
+    assert 30 < lab[..., 0].min() <= lab[..., 0].max() < 97
+
+
 def test_splitting_a_cluster_keeps_the_others_colors():
     som, found, _ = default_coloring(SQUARE)
     for count in range(2, 8):
