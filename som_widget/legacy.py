@@ -9,6 +9,7 @@ from functools import partial
 from types import ModuleType
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
 from som_widget.base.arrays import Ints
@@ -16,10 +17,11 @@ from som_widget.clustering.methods import cuts_for
 from som_widget.clustering.model import ClusterModel
 from som_widget.clustering.naming.hints import Hints
 from som_widget.clustering.partition import Partition
-from som_widget.clustering.saved_cut import SavedCut, SavedCuts, SavedHierarchy
+from som_widget.clustering.saved_cut import SavedCut, SavedCuts, SavedHierarchy, joined_by_borders
 from som_widget.features.columns import Columns
 from som_widget.features.encoder import Encoder, SoftClipping
 from som_widget.features.row_names import RowNames
+from som_widget.som.estimator import count_hits
 
 
 class Fields:
@@ -54,13 +56,19 @@ def names_at(index: pd.Index, rows: Ints) -> list[str]:
 
 
 class Source(Fields):
-    """What the `Clusters` of format 2 held. Cuts at other counts are computed anew."""
+    """What the `Clusters` of format 2 held. For other counts, see `SavedCuts`."""
 
     def partition_from(self, state: dict[str, Any]) -> Partition:
         """`state` is that of the `Clusters` itself."""
         units, counts = state["_ages"][state["units"].ravel()], self.kept or self.cuts
         others = partial(cuts_for, self.som, self.rows, self.method)
-        cuts, saved = SavedCuts({units.max() + 1: units}, counts.natural, counts.most, others), None
+        borders, coarser, saved = state.get("_borders"), None, None
+        if borders is None and self.kept and np.array_equal(self.kept.units, units):
+            borders = self.kept.borders
+        if borders is not None and self.method == "auto":
+            hits = count_hits(self.best, self.som.grid_).ravel()
+            coarser = joined_by_borders(units, borders, hits)
+        cuts = SavedCuts({units.max() + 1: units}, counts.natural, counts.most, others, coarser)
         if kept := self.kept:
             cut = {len(kept.names): SavedCut(kept.units, kept.names, kept.borders)}
             saved = SavedHierarchy(cut, kept.natural, None, kept.most, kept.levels)

@@ -12,7 +12,7 @@ from som_widget.clustering.methods import METHODS, cuts_for, groups_for
 from som_widget.clustering.naming.hints import Hints
 from som_widget.clustering.outliers import Fences, fences_for
 from som_widget.clustering.regions import region_count
-from som_widget.clustering.saved_cut import SavedCuts, SavedHierarchy
+from som_widget.clustering.saved_cut import SavedCuts, SavedHierarchy, joined_by_borders
 from som_widget.features.encoded import Encoded
 from som_widget.som.estimator import SOM, count_hits, matcher_for
 from som_widget.som.memo import bmus_of, frozen_copy
@@ -42,7 +42,11 @@ class ClusterModel:
         som = frozen_copy(som)
         others = partial(cuts_for, som, rows, method)
         units = {count: cut.units for count, cut in saved.cuts.items()}
-        cuts = SavedCuts(units, saved.natural, saved.most, others)
+        finest, coarser = saved.cuts[max(saved.cuts)], None
+        if saved.n_regions is None and method == "auto":
+            hits = count_hits(bmus, som.grid_).ravel()
+            coarser = joined_by_borders(finest.units, finest.borders, hits)
+        cuts = SavedCuts(units, saved.natural, saved.most, others, coarser)
         return cls(som, rows, bmus, method, cuts, hints, saved)
 
     @cached_property

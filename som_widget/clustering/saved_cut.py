@@ -9,8 +9,9 @@ import pandas as pd
 
 from som_widget.base import checks
 from som_widget.base.arrays import Floats, Ints, Numbers
+from som_widget.base.union_find import find_root
 from som_widget.clustering.borders import BORDER_TYPES, KINDS
-from som_widget.clustering.hierarchy import Cuts
+from som_widget.clustering.hierarchy import Cuts, Hierarchy
 
 
 @dataclass(frozen=True, eq=False)
@@ -40,12 +41,30 @@ class SavedCuts:
     natural: int
     most: int
     others: Callable[[], Cuts]  # computed only when one is asked for
+    coarser: Hierarchy | None = None  # if given, it serves the counts that it has
 
     def cut(self, count: int) -> Ints:
         if count in self.units:
             return self.units[count]
+        if self.coarser and count <= self.coarser.most:
+            return self.coarser.cut(count)
         others = self.others()
         return others.cut(min(count, others.most))
+
+
+def joined_by_borders(units: Ints, borders: pd.DataFrame, hits: Ints) -> Hierarchy:
+    """The coarser cuts of a saved one, whose parts join across the weakest borders first.
+
+    It stands in for the automatic method of version 2, which the present one need not nest with.
+    """
+    by_size = np.argsort(-np.bincount(units, hits), kind="stable")  # as `borders` numbers them
+    ranked = borders.sort_values("strength", kind="stable")[["a", "b"]].to_numpy()
+    above, merges = list(range(len(by_size))), []
+    for a, b in [*by_size[ranked].tolist(), *((0, part) for part in above)]:
+        if (first := find_root(above, a)) != (second := find_root(above, b)):
+            above[second] = first
+            merges.append((a, b))
+    return Hierarchy.of(units, hits, merges, len(by_size))
 
 
 def hierarchy_to_plain(saved: SavedHierarchy) -> tuple[dict[str, Any], dict[str, Numbers]]:
@@ -70,7 +89,7 @@ def hierarchy_from_plain(
     else:  # version 2 has only the cut on show
         cuts = [_cut(facts, arrays["clusters"], n_units)]
     by_count = {len(cut.names): cut for cut in cuts}
-    most = checks.integer("The most clusters", facts["most"], max(by_count, default=1), n_units)
+    most = checks.integer("The most clusters", facts["most"], max(by_count), n_units)
 
     def count(value: object) -> int:
         return checks.integer("A count of clusters", value, 1, most)
