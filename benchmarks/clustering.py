@@ -32,10 +32,10 @@ from som_widget.grid import pieces_of
 SEEDS = range(3)
 # The folder, whether it is scaled, and the least mean of some columns.
 SUITES: list[tuple[str, bool, dict[str, float]]] = [
-    ("labelled", True, {"found": 0.74, "count given": 0.75, "best level": 0.80}),
-    ("fcps", True, {"found": 0.94}),
+    ("labelled", True, {"found": 0.76, "count given": 0.75, "best level": 0.80}),
+    ("fcps", True, {"found": 0.97}),
     ("fcps", False, {"found": 0.97}),
-    ("shapes", False, {"found": 0.70, "count given": 0.81}),
+    ("shapes", False, {"found": 0.77, "count given": 0.81}),
 ]
 
 
@@ -94,6 +94,21 @@ def report(folder: Path, kind: str, scaled: bool, targets: dict[str, float]) -> 
         )
 
 
+def other_kinds(folder: Path) -> None:
+    """Tables of categories with the count given, and the embeddings of many small groups."""
+    scores = {}
+    for data in labelled(folder, "categorical"):
+        runs = (explored(data.table, columns=list(data.table), random_state=s)[1] for s in SEEDS)
+        cuts = (found.cut(data.classes.max() + 1) for found in runs)
+        scores[data.name] = np.median([adjusted_rand_score(data.classes, c.labels) for c in cuts])
+    print("Categories, count given:", {name: round(float(s), 2) for name, s in scores.items()})
+    at_least("categorical, count given", np.mean(list(scores.values())), 0.55)
+    intents = pd.read_csv(folder / "fields" / "clinc.csv")["intent"]
+    vectors = np.load(folder / "fields" / "clinc_minilm.npy")
+    runs = (explored(vectors, random_state=seed)[1] for seed in SEEDS)
+    at_least("clinc", np.median([adjusted_rand_score(intents, r.labels) for r in runs]), 0.6)
+
+
 def false_alarms() -> None:
     counts = {
         f"{name} {rows} x {columns}": explored(X)[1].n_clusters
@@ -133,6 +148,8 @@ def main() -> None:
     at_most("bytes for each further row", (costs[1_000_000][1] - costs[20_000][1]) / 0.98, 32)
     for suite in SUITES if folder else ():
         report(folder or Path(), *suite)
+    if folder:
+        other_kinds(folder)
     false_alarms()
 
 

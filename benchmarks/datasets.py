@@ -21,7 +21,9 @@ class Dataset(NamedTuple):
 
 def data_folder(description: str | None) -> Path | None:
     parser = argparse.ArgumentParser(description=description)
-    parser.add_argument("--data", type=Path, help="a folder with fcps/, labelled/, shapes/, wdi/")
+    parser.add_argument(
+        "--data", type=Path, help="a folder with fcps/, labelled/, shapes/ and others"
+    )
     folder: Path | None = parser.parse_args().data
     if folder is None:
         print("No --data folder: the public data sets are left out.\n")

@@ -144,9 +144,9 @@ class Clusters:
     def borders(self) -> pd.DataFrame:
         """For each pair `a`, `b` that touch on the map, the `kind` of border and its `strength`.
 
-        A "gap" has hardly any rows in it, and a strength from 0.9 to 1. A "dip" is a valley in
-        the density that chance does not explain. A "gradual" border, up to 0.33, only divides a
-        continuum.
+        A "gap" has hardly any rows in it. A "dip" is a valley in the density that chance does not
+        explain. A "gradual" border only divides a continuum. The strength, from 0 to 1, is how far
+        the rows thin out on the best way from one to the other, whatever the kind.
         """
         return self._partition.borders.copy()
 

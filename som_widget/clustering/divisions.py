@@ -21,7 +21,7 @@ from som_widget.grid import pieces_of
 
 _STARTS = 2  # principal axes, along each of which a split is tried
 _SPLIT_STEPS, _REFINING_STEPS = 8, 20
-_FINEST_WEIGHT = 8  # of the finest refined cut in the sum, where each coarser one has 1
+_FINEST_WEIGHT = 6  # of the finest refined cut in the sum, where each coarser one has 1
 _ONE_PIECE = 0.015  # of the variance explained: what it is worth to have a piece less on the map
 
 

@@ -35,8 +35,8 @@ class DaskMatrix(Matrix):
     def parts(self) -> Iterator[slice]:
         raise TypeError(_NEEDS_ALL_ROWS)
 
-    def sample(self, most: int) -> Floats:
-        rows = self.take(self._sampled(self.order, most))
+    def sample(self, most: int, by_value: bool = False) -> Floats:
+        rows = self.take(self._sampled(self.order if by_value else None, most))
         return rows[~np.isnan(rows).all(axis=1)]
 
     def fold(self, work: Callable[[Matrix], T], combine: Callable[..., Any]) -> T:

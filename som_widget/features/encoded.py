@@ -41,6 +41,14 @@ class Encoded:
     def on_sphere(self) -> bool:
         return self.encoder.length is not None
 
+    @property
+    def ignores_order(self) -> bool:
+        """Whether training draws its rows in `Matrix.order`, so that a shuffle changes nothing.
+
+        The classic scalings draw by position, since a seed must give the map that it always gave.
+        """
+        return self.encoder.scale == "auto"
+
     @cached_property
     def has_missing(self) -> bool:
         return self.matrix.has_missing or (
@@ -62,7 +70,7 @@ class Encoded:
         return (self.take(part) for part in self.matrix.parts())
 
     def sample(self, most: int) -> Floats:
-        rows = self.encoder.encode(self.matrix.sample(most))
+        rows = self.encoder.encode(self.matrix.sample(most, self.ignores_order))
         return rows[~np.isnan(rows).all(axis=1)] if self.on_sphere else rows
 
     def fold(self, work: Callable[["Encoded"], T], combine: Callable[..., Any]) -> T:

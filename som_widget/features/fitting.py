@@ -32,7 +32,8 @@ def learn_encoder(
     sample, transforms = np.empty((0, matrix.features)), Transforms()
     ends = statistics.extent(matrix) if scale or matrix.has_missing else None
     if scale == "auto" or cosine or len(logged) or len(ranked):
-        sample = matrix.sample(int(np.clip(_SAMPLE_NUMBERS // matrix.features, *_SAMPLE_ROWS)))
+        most = int(np.clip(_SAMPLE_NUMBERS // matrix.features, *_SAMPLE_ROWS))
+        sample = matrix.sample(most, by_value=scale == "auto")
         transforms = learn_transforms(sample, logged, ranked)
     encoder = replace(Encoder.linear(columns, scale), transforms=transforms)
     if scale == "auto" and ends is not None:

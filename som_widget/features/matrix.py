@@ -80,7 +80,7 @@ class Matrix:
     def order(self) -> Ints:
         """The rows' positions, in an order that depends on their values alone.
 
-        Every sample is drawn in this order, so shuffling a table changes no result. It sorts by a
+        A sample drawn in this order does not change when the table is shuffled. It sorts by a
         random projection of the features, each scaled to its range, so units change nothing either.
         """
         if len(self) > _MOST_ORDERED:
@@ -92,27 +92,33 @@ class Matrix:
         return np.argsort(np.asarray(keys))
 
     def order_among(self, rows: Ints | None) -> Ints:
-        """`order` for these ascending positions alone, counted among them. None means all."""
+        """`order` for these ascending positions, counted among them; None means all rows."""
         if rows is None:
             return self.order
         places = np.full(len(self), -1)
         places[rows] = np.arange(len(rows))
         return np.asarray(places[self.order][places[self.order] >= 0])
 
-    def sample(self, most: int) -> Floats:
-        """The rows in which anything is known, or `most` of them, the same ones every time."""
-        rows = self.take(self._sampled(self.order, most))
+    def sample(self, most: int, by_value: bool = False) -> Floats:
+        """The rows in which anything is known, or `most` of them, the same ones every time.
+
+        With `by_value`, they are also the same ones after a shuffle.
+        """
+        rows = self.take(self._sampled(self.order if by_value else None, most))
         if self.has_missing and np.isnan(rows).all(axis=1).any():
             known = np.asarray(self.known_rows)
             if len(known) == 0 or not (self.weights is None or self.weights[known].any()):
                 raise ValueError("Every value in X is missing, so there is nothing to measure.")
-            rows = self.take(self._sampled(known[self.order_among(known)], most))
+            among = known[self.order_among(known)] if by_value else known
+            rows = self.take(self._sampled(among, most))
         return rows
 
-    def _sampled(self, among: Ints, most: int) -> Ints:
+    def _sampled(self, among: Ints | None, most: int) -> Ints:
         if self.weights is None:
-            return among[sample_of(len(among), most)]
-        return among[Repeats(self.weights[among]).sample(most)]
+            places = sample_of(len(self if among is None else among), most)
+        else:
+            places = Repeats(self.weights if among is None else self.weights[among]).sample(most)
+        return places if among is None else among[places]
 
     def fold(self, work: Callable[["Matrix"], T], combine: Callable[..., Any]) -> T:
         """`work` on each part of the table, combined. In memory there is just one part."""

@@ -45,23 +45,25 @@ class UnitSums(NamedTuple):
 class TrainingRows(ABC):
     """The rows with a known value, in memory or on Dask.
 
-    `take` counts them in the order of `Matrix.order`, each as often as its weight says.
+    `take` counts each as often as its weight says; see `Encoded.ignores_order` for their order.
     """
 
     def __init__(self, encoded: Encoded, known: Ints | None) -> None:
         """`known` has those rows' positions, or is None for all."""
         self.features, self.has_missing = encoded.features, encoded.has_missing
-        self._order, weights = encoded.matrix.order_among(known), encoded.matrix.weights
+        matrix, weights = encoded.matrix, encoded.matrix.weights
+        self._order = matrix.order_among(known) if encoded.ignores_order else None
         if weights is not None and known is not None:
             weights = weights[known]
-        self.stored, self._weights = len(self._order), weights
-        self._repeats = None if weights is None else Repeats(weights[self._order])
+        self.stored, self._weights = len(matrix if known is None else known), weights
+        ordered = weights if weights is None or self._order is None else weights[self._order]
+        self._repeats = None if ordered is None else Repeats(ordered)
         self.count = self.stored if self._repeats is None else self._repeats.count
         self.total_weight = self.stored if weights is None else float(weights.sum())
 
     def take(self, positions: Ints) -> Singles:
         places = positions if self._repeats is None else self._repeats.rows_at(positions)
-        return self._take(self._order[places])
+        return self._take(places if self._order is None else self._order[places])
 
     @abstractmethod
     def _take(self, rows: Ints) -> Singles: ...

@@ -81,7 +81,7 @@ def test_groups_found_during_training_are_those_found_after_it(monkeypatch, miss
     X, found, real = blobs(500, 60, missing=missing), [], methods.find_groups
     monkeypatch.setattr(methods, "find_groups", lambda *a: found.append(1) or real(*a))
     explorer = sw.explore(X).wait()
-    assert len(found) == bool(missing)
+    assert not found
     later = sw.cluster(sw.SOM(scale="auto").fit(X), X)
     assert np.array_equal(explorer.map.clusters.labels, later.labels)
     assert explorer.map.clusters.borders.equals(later.borders)

@@ -9,7 +9,7 @@ from benchmarks import datasets
 from som_widget.base.union_find import components_of
 from som_widget.clustering.clusters import partition_of
 from som_widget.landscape.island import island_cells
-from som_widget.scene.partition_geometry import cluster_colors
+from som_widget.scene.partition_geometry import region_colors
 from tests.clustering.cases import made_up, unstructured
 from tests.samples import blobs, every_form, flat, iris, public_data
 
@@ -81,9 +81,9 @@ def test_cuts_are_nested_and_the_larger_part_keeps_its_color(groups):
         coarse, fine = found.cut(count), found.cut(count + 1)
         shared = pd.crosstab(fine.labels, coarse.labels).to_numpy()
         assert ((shared > 0).sum(axis=1) == 1).all()
-        colors = cluster_colors(partition_of(fine))
+        colors = region_colors(partition_of(fine))
         assert len(np.unique(colors, axis=0)) == count + 1
-        for old, color in enumerate(cluster_colors(partition_of(coarse))):
+        for old, color in enumerate(region_colors(partition_of(coarse))):
             assert shared[(colors == color).all(axis=1), old].item() == shared[:, old].max()
 
 

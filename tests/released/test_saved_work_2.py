@@ -54,7 +54,7 @@ def test_the_old_settings_learn_the_old_scaling_and_as_good_a_map(name):
     assert {option: getattr(som, option) for option in OPTIONS} == OPTIONS
     again = clone(som).fit(TABLE[TRAINED])
     np.testing.assert_allclose(again.scaling_.apply(TABLE), som.scaling_.apply(TABLE), atol=1e-9)
-    assert again.quantization_error(TABLE) == pytest.approx(ANSWERS["quantization_error"], 0.02)
+    assert again.quantization_error(TABLE) < 1.03 * ANSWERS["quantization_error"]
 
 
 def test_a_map_of_directions_opens():

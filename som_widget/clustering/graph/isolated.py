@@ -27,10 +27,11 @@ _FAR = 0.5  # times the sample's radius (root mean square), the least gap
 def most_remote(blocks: Iterable[Floats], sample: Floats, count: int) -> Ints:
     """The positions of the `count` rows that lie farthest from a few points of `sample`.
 
-    The second nearest of those counts, since the nearest may be in the row's own small group.
+    The fifth nearest of those counts, since the nearest may be in the row's own small group.
     """
     anchors = sample[sample_of(len(sample), _ANCHORS)]
-    distances = np.concatenate([nearest_neighbors(anchors, 2, b, 1)[1][:, 1] for b in blocks])
+    rank = min(FEWEST, len(anchors))
+    distances = np.concatenate([nearest_neighbors(anchors, rank, b, 1)[1][:, -1] for b in blocks])
     first = max(0, len(distances) - count)
     return np.argpartition(distances, first)[first:]
 
