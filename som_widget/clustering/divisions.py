@@ -26,7 +26,7 @@ _ONE_PIECE = 0.015  # of the variance explained: what it is worth to have a piec
 
 
 class Split(NamedTuple):
-    priority: tuple[bool, float]  # whether the part has most rows; the squared error removed
+    priority: tuple[bool, float]  # whether the part has most of the rows; the split's worth
     leaving: Ints  # the units of the smaller half
 
 
@@ -99,7 +99,9 @@ class Divisions:
         if len(set(sides[occupied])) < 2:  # equal prototypes
             gain, sides = 0.0, np.arange(len(units)) == occupied.argmax()
         is_smaller = weights[sides].sum() <= weights[~sides].sum()
-        return Split((hits[units].sum() > hits.sum() / 2, gain), units[sides == is_smaller])
+        # A split that removes much of its own part's error more likely parts two groups.
+        worth = gain * np.sqrt(gain / (weights @ np.vecdot(points, points) + 1e-300))
+        return Split((hits[units].sum() > hits.sum() / 2, worth), units[sides == is_smaller])
 
     def _tidied(self, within: Bools, leaving: Ints) -> Ints:
         """The units of the smaller half, once fragments have changed sides."""

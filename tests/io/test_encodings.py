@@ -68,7 +68,7 @@ def test_a_damaged_encoding_is_refused(tmp_path, damage):
     with np.load(tmp_path / "map.npz") as file:
         arrays = dict(file)
     meta = json.loads(arrays["meta"].tobytes())
-    assert meta["version"] == 2
+    assert meta["version"] == 3
     damage(meta["encoding"], arrays)
     arrays["meta"] = np.frombuffer(json.dumps(meta).encode(), np.uint8)
     np.savez(tmp_path / "map.npz", **arrays)

@@ -219,7 +219,7 @@ def overclaiming():
             lambda: rewritten(lambda meta, parts: (meta.clear(), parts.pop("meta"))),
             "not saved by som_widget",
         ),
-        ("a.npz", lambda: rewritten(lambda meta, _: meta.update(version=3)), "version 3.*Upgrade"),
+        ("a.npz", lambda: rewritten(lambda meta, _: meta.update(version=4)), "version 4.*Upgrade"),
         (
             "a.npz",
             lambda: rewritten(lambda _, parts: parts.update(center=np.array([{}]))),

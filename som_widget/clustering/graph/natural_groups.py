@@ -15,6 +15,7 @@ from scipy.sparse import triu
 from som_widget.base.arrays import Bools, Floats, Ints
 from som_widget.base.blas import serial_blas
 from som_widget.base.jit import kernel
+from som_widget.base.ranks import median_of
 from som_widget.base.union_find import components_of
 from som_widget.clustering.graph.dips import dip_between
 from som_widget.clustering.graph.evidence import (
@@ -32,6 +33,9 @@ from som_widget.clustering.hierarchy import agglomerate
 
 _ROWS_PER_RESOLUTION = 300  # so that communities are of a like size in any table
 _PRIOR_MERGES = 20  # assumed beforehand, so that a few groups do not lower the bar
+_MOVED = 0.75  # of a point's k-distance: a latent draw so wide may cross a border
+_LLOYD_STEPS = 3
+_ROUND = 0.8  # of two groups' rows, that their means must keep on their sides to be used
 _STRAIGHT = 0.9  # of two groups' rows, that a linear border must keep on their sides to be used
 
 
@@ -74,6 +78,7 @@ def natural_groups(graph: SNNGraph, sample: DensitySample, n_jobs: int | None) -
         for (a, b), evidence in borders.items():
             if evidence.dimension >= FLAT:
                 _straighten(graph, sample.exact, groups, a, b)
+                _undo_draws(graph, sample.exact, groups, a, b)
     for members in [np.flatnonzero(groups == group) for group in np.unique(groups)]:
         if len(members) >= 2 * SMALLEST and graph.dimension(members) < MEASURABLE:
             basins = split_at_saddles(graph, members, n_jobs)
@@ -134,6 +139,22 @@ def _straighten(graph: SNNGraph, exact: Floats, groups: Ints, a: int, b: int) ->
     if (sides == groups[both]).mean() >= _STRAIGHT:
         at_border = _links_across(graph.links.indptr, graph.links.indices, groups, both, a + b) > 1
         groups[both[at_border]] = sides[at_border]
+
+
+def _undo_draws(graph: SNNGraph, exact: Floats, groups: Ints, a: int, b: int) -> None:
+    """Where latent draws are wide enough to cross a border, points go to the nearer observed mean."""
+    both = np.flatnonzero((groups == a) | (groups == b))
+    points, in_b = exact[both], groups[both] == b
+    moves = np.linalg.norm(graph.points[both] - points, axis=1) / graph.k_distances[both]
+    if len(both) == 0 or median_of(moves) < _MOVED:
+        return
+    for _ in range(_LLOYD_STEPS):
+        if in_b.all() or not in_b.any():
+            return
+        first, second = points[~in_b].mean(axis=0), points[in_b].mean(axis=0)
+        in_b = (points - (first + second) / 2) @ (second - first) > 0
+    if (in_b == (groups[both] == b)).mean() >= _ROUND:
+        groups[both] = np.where(in_b, b, a)
 
 
 @kernel

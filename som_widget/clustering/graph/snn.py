@@ -21,7 +21,7 @@ from som_widget.grid import pair_distances
 
 SMALLEST = 8  # rows in a cluster; fewer are one only if they are `isolated`
 _NEIGHBORS = 15
-_ROWS_PER_NEIGHBOR = 8  # in a small table, so that a neighborhood stays within one group
+_ROWS_PER_NEIGHBOR = 10  # in a small table, so that a neighborhood stays within one group
 
 
 @dataclass(frozen=True, eq=False)
