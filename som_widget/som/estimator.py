@@ -74,7 +74,8 @@ class SOM(TransformerMixin, BaseEstimator):
         not at all. "auto" standardizes, but also takes logarithms of skewed columns,
         soft-clips outliers, and does not inflate nearly constant columns.
     random_state : int, Generator, RandomState or None, default=0
-        The seed for the initial codebook, and for the order of rows in online training.
+        The seed for the initial codebook, and for the order of rows in online training. With
+        ``scale="auto"``, shuffling the rows of `X` does not change the map.
     n_jobs : int or None, default=None
         The number of threads; None or -1 uses all cores. The result does not depend on it.
     neighborhood : {"gaussian", "bubble", "cone"}, default="gaussian"

@@ -219,7 +219,9 @@ def test_results_do_not_depend_on_threads_and_outlast_a_pickle_and_a_new_fit():
         assert np.array_equal(one.cut(7).labels, other.cut(7).labels)
 
 
-@pytest.mark.parametrize("X", [np.ones((30, 2)), blobs(1), blobs(2), blobs(9, 1), np.eye(3)])
+@pytest.mark.parametrize(
+    "X", [np.ones((30, 2)), blobs(1), blobs(2), blobs(9, 1), np.eye(3), [[0, 1], [2, np.nan]]]
+)
 def test_degenerate_tables_have_names_levels_and_borders(X):
     found = clustered(X)
     for cut in map(found.cut, found.levels):

@@ -142,7 +142,7 @@ def _straighten(graph: SNNGraph, exact: Floats, groups: Ints, a: int, b: int) ->
 
 
 def _undo_draws(graph: SNNGraph, exact: Floats, groups: Ints, a: int, b: int) -> None:
-    """Where latent draws are wide enough to cross a border, points go to the nearer observed mean."""
+    """Where latent draws can cross a border, each point goes to the nearer observed mean."""
     both = np.flatnonzero((groups == a) | (groups == b))
     points, in_b = exact[both], groups[both] == b
     moves = np.linalg.norm(graph.points[both] - points, axis=1) / graph.k_distances[both]

@@ -29,6 +29,7 @@ _FEW_KINDS = 12  # distinct rows; so few are what the table is about, and all du
 _FEW_IN_STEPS = 32  # the same, where each distinct row is one step from another
 _HEAVY = 0.02  # of the rows; so many duplicates of one row are a group
 _LITTLE_MISSING = 0.2  # of a row's features
+_FEWEST_KNOWN = 50  # rows that stay, however little is known of them
 _POORLY_KNOWN = 0.1  # the share that stays of the rows that lack more
 _NEXT_STEP = 1.5  # steps; another level of a category is 1.41 away
 
@@ -152,7 +153,8 @@ def _well_known(values: Floats, rng: np.random.Generator) -> Bools:
     Imputed values blur the gaps. The few stay because a whole group may lack the same columns.
     """
     lacking = np.isnan(values).mean(axis=1)
-    is_known = lacking <= max(np.median(lacking), _LITTLE_MISSING)
+    last = min(max(len(values) // 2, _FEWEST_KNOWN), len(values) - 1)
+    is_known = lacking <= max(np.partition(lacking, last)[last], _LITTLE_MISSING)
     return np.asarray(is_known | (rng.random(len(values)) < _POORLY_KNOWN))
 
 
