@@ -23,7 +23,7 @@ def test_the_commands_page_works_offline_and_keeps_text_as_text(new_page, tmp_pa
     table = iris().assign(who=HOSTILE).rename(columns={"petal width (cm)": HOSTILE})
     table.to_csv(tmp_path / "in.csv", index=False)
     arguments = [tmp_path / "in.csv", "-o", tmp_path / "map.html", "--name", "who"]
-    assert main([*map(str, arguments), "--shape", "2x2"]) == 0
+    assert main([*map(str, arguments), "--shape", "1x2"]) == 0
     view = opened(new_page(offline=True), tmp_path / "map.html")
     colors = view.pixels()
     view.show(f"component:{HOSTILE}")

@@ -118,7 +118,7 @@ def test_what_separates_two_clusters(lab):
     view.press("Compare")
     view.control("Against").focus()
     lab.page.keyboard.type(second)
-    means = lab.value("ex.summary().set_index('name').to_dict()")
+    means = lab.value("ex.summary(regions=True).set_index('name').to_dict()")
 
     def petals_lead():
         label, column = view.root.locator(".som-difference .som-title").all_text_contents()[:2]
