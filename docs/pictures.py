@@ -36,6 +36,7 @@ def screenshots() -> None:
         lab = Lab(page, address, Path(folder))
         page.add_style_tag(content=".Toastify { display: none }")  # JupyterLab's own news
         view = lab.show(_EXAMPLE).settled()
+        _wait_for_stability(view)
         view.root.screenshot(path=IMAGES / "explorer.png")
         box, recorder = view.root.bounding_box(), page.context.new_cdp_session(page)
         recorded: list[dict[str, Any]] = []
@@ -48,14 +49,19 @@ def screenshots() -> None:
         view = lab.show(_EXAMPLE)
         view.root.locator(".som-stage:not(.som-empty)").wait_for()
         recorder.send("Page.startScreencast", {"quality": 95})
-        view.settled()
-        page.wait_for_timeout(500)
+        _wait_for_stability(view.settled())
     frames = [Image.open(io.BytesIO(base64.b64decode(each["data"]))) for each in recorded]
     corners = np.array([box["x"], box["y"], box["x"] + box["width"], box["y"] + box["height"]])
     first, *rest = (frame.crop(tuple(corners * frame.width / 1240)) for frame in frames)
     waits = 1000 * np.diff([each["metadata"]["timestamp"] for each in recorded])
     durations = [*waits.clip(20).astype(int).tolist(), _HOLD]
     first.save(IMAGES / "explorer.webp", save_all=True, append_images=rest, duration=durations)
+
+
+def _wait_for_stability(view: Any) -> None:
+    """Until the cards' word on how sure has come, and has faded in."""
+    view.root.locator(".som-sureness:not(:empty)").first.wait_for()
+    view.page.wait_for_timeout(1000)
 
 
 def comparison() -> None:
