@@ -68,7 +68,11 @@ def measure(data: Labelled, scaled: bool, seed: int) -> dict[str, float]:
         "found": score(found.labels),
         "count given": score(given.labels),
         "best level": max(score(level.labels) for level in levels),
-        "fragments": sum(fragments(som, cut, hits) for cut in (given, *levels)),
+        "fragments": sum(  # a coarser cut keeps clusters whole, wherever they lie
+            fragments(som, cut, hits)
+            for cut in (given, *levels)
+            if cut.n_clusters >= found.n_clusters
+        ),
         "watershed": score(sw.cluster(som, data.table, method="watershed").labels),
     } | {name: score(labels) for name, labels in rivals.labels_of_all(X, seed).items()}
 

@@ -50,9 +50,7 @@ class NestedCuts:
                 return mixed
         if count >= self.natural:
             return self._divisions.cut(count)
-        joined = self._coarse.cut(count)
-        tidy = self._contiguity.without_fragments(joined)
-        return tidy if len(np.unique(tidy)) == count else joined
+        return self._coarse.cut(count)
 
     def _voted(self, groups: Ints) -> Ints:
         """Each unit takes the group of most of its points; one with none, that of the nearest."""
@@ -87,7 +85,7 @@ class NestedCuts:
         return Divisions(gathered, self._sample.prototypes, self._contiguity, only)
 
     def _joins(self, labels: Ints) -> list[Merge]:
-        """A join that leaves no fragment is preferred, as removing one undoes the nesting."""
+        """The order in which clusters join. A join that leaves no fragment is preferred."""
         linkage, merges = Linkage(self._graph, self._groups, self.natural), []
         for _ in range(self.natural - 1):
             ranked = linkage.ranked(_MOST_TRIED)

@@ -71,6 +71,13 @@ def test_broad_clusters_are_divided_and_many_small_ones_gathered(sizes):
         assert nests(found.cut(count), found)
 
 
+def test_gathered_regions_never_split_a_cluster_that_lies_in_pieces():
+    rng, classes = np.random.default_rng(0), np.repeat(range(60), 20)
+    found = clustered(rng.normal(size=(60, 30))[classes] + 0.4 * rng.normal(size=(1200, 30)))
+    for coarse, fine in pairwise([*map(found.cut, range(2, 20)), found]):
+        assert len(set(zip(fine.labels, coarse.labels, strict=True))) == fine.n_clusters
+
+
 @pytest.mark.parametrize("method", ["watershed", "ward"])
 def test_other_methods_have_regions_too(method):
     X = continuum(0, 400)

@@ -55,7 +55,7 @@ class MappedSample:
 
 @dataclass(frozen=True, eq=False)
 class DensitySample:
-    """It needs no map unless values are missing, so it can be drawn while the map trains."""
+    """It needs no map, so it can be drawn while the map trains."""
 
     rows: Ints  # their positions in the table
     points: Floats
