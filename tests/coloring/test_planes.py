@@ -44,7 +44,9 @@ def test_landmarks_cost_little_stress(monkeypatch):
 
 def test_local_mds_unrolls_what_pca_folds():
     turn, height = np.meshgrid(np.linspace(2, 10, 40), np.linspace(0, 8, 8))
-    roll = sw.SOM.from_codebook(np.stack([turn * np.cos(turn), turn * np.sin(turn), height], -1))
+    points = np.stack([turn * np.cos(turn), turn * np.sin(turn), height], -1)
+    # On an exact lattice, rounding would choose among equally near neighbors.
+    roll = sw.SOM.from_codebook(points + np.random.default_rng(0).normal(0, 2e-3, points.shape))
     local, linear = (
         trustworthiness(flat(roll.codebook_), flat(plane_projection(roll, name).positions))
         for name in ("lmds", "pca")
