@@ -1,8 +1,36 @@
-"""Making users' text safe to display."""
+"""Making users' text fit to display."""
 
 import re
 
 _NOT_XML = re.compile("[\0-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
+_JOINT = re.compile(
+    r"""_+
+    | (?<=[^\W_])\.+(?=[^\W\d_]{2}) | (?<=[^\W\d_]{2})\.+(?=[^\W_])  # not in 2.5 or U.S.
+    | (?<=[A-Za-z][a-z])(?<!Mc)(?=[A-Z][a-z])  # HmRun, but not iPhone or McKay
+    | (?<=[a-z]{3})(?=[A-Z])  # vitaminD, but not PhD or kWh
+    | (?<=[A-Z\d])(?=[A-Z][a-z]{2})  # GDPGrowth, but not IDs
+    """,
+    re.VERBOSE,
+)
+
+
+def spaced(name: str) -> str:
+    """snake_case, camelCase and dotted.names as words, with their capitals. Right for a level."""
+    return " ".join(_JOINT.sub(" ", name).split()) or name
+
+
+def in_words(name: str) -> str:
+    """A name as words for the middle of a sentence: "YearsAtCompany" is "years at company".
+
+    Abbreviations keep their capitals, and so do the later words of a name that was written as a
+    phrase, such as "Miles to New York". For a level, which may be a proper name, see `spaced`.
+    """
+    words = spaced(name).split(" ")
+    is_phrase = " " in name and any(word.islower() and word.isalpha() for word in name.split())
+    return " ".join(
+        word.lower() if word[1:].islower() and word.istitle() and not (at and is_phrase) else word
+        for at, word in enumerate(words)
+    )
 
 
 def clipped(text: object, length: int) -> str:
