@@ -2,7 +2,7 @@
 
 import pytest
 
-from som_widget.base.text import in_words, spaced
+from som_widget.base.text import in_words, number_text, spaced
 
 
 @pytest.mark.parametrize(
@@ -35,3 +35,8 @@ def test_a_level_keeps_its_capitals():
         "iPhone",
         "1.5",
     ]
+
+
+def test_a_year_has_no_comma():
+    numbers = 1971.4, -1971, 9999.7, 46574.4, 99.96, 0.01234, -0.0
+    assert " ".join(map(number_text, numbers)) == "1971 -1971 10,000 46,574 100 0.0123 0"

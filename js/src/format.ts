@@ -1,5 +1,8 @@
 /** Formats numbers, shares and dates for display. */
 
+// Digits are grouped from here on, as in SI, so that a year reads 1971. Counts are always grouped.
+const GROUPED = 1e4;
+
 /** Three significant digits, or more if needed to tell apart values in a range of width `span`. */
 export function formatNumber(value: number, span = 0): string {
   const size = Math.abs(value);
@@ -11,6 +14,7 @@ export function formatNumber(value: number, span = 0): string {
     .toLocaleString("en-US", {
       maximumSignificantDigits: Math.min(15, Math.max(3, needed, whole)),
       notation: plain ? "standard" : "scientific",
+      useGrouping: Math.round(size) >= GROUPED,
     })
     .replace("E", "e")
     .replace(/^-/, "−");
@@ -48,6 +52,6 @@ export function formatValue(value: number, digits = 6): string {
   if (size !== 0 && (size < 1e-4 || size >= 1e15)) return formatNumber(value);
   const maximumSignificantDigits = Math.max(digits, Math.floor(Math.log10(size || 1)) + 1);
   return value
-    .toLocaleString("en-US", { maximumSignificantDigits, useGrouping: size >= 1e4 })
+    .toLocaleString("en-US", { maximumSignificantDigits, useGrouping: size >= GROUPED })
     .replace(/^-/, "−");
 }

@@ -16,6 +16,7 @@ test("arrays arrive at any offset of a view, a buffer or base64", () => {
 });
 
 test("numbers keep the digits that tell them apart", () => {
+  assert.equal(formatNumber(1971.4, 140), "1971");
   assert.equal(formatNumber(46574.4, 90000), "46,574");
   assert.equal(formatNumber(-0.012345, 1), "−0.0123");
   assert.equal(formatNumber(1000000.25, 1), "1,000,000.25");

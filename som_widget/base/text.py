@@ -33,6 +33,16 @@ def in_words(name: str) -> str:
     )
 
 
+def number_text(value: float, digits: int = 3) -> str:
+    """To `digits` significant digits, but with all of its whole part.
+
+    Digits are grouped from 10,000 on, as in SI, so that a year reads 1971.
+    """
+    if not 10 ** (digits - 1) <= abs(value) < 1e12:
+        return f"{value + 0.0:.{digits}g}"
+    return f"{value:,.0f}" if abs(round(value)) >= 10_000 else f"{value:.0f}"
+
+
 def clipped(text: object, length: int) -> str:
     """At most `length` characters, with an ellipsis if any were cut."""
     text = str(text)

@@ -160,7 +160,7 @@ def _unfit(key: Hashable, column: pd.Series) -> str | None:
     values = column.dropna().to_numpy()
     if not np.isfinite(values).all() or (values % 1).any():
         return None
-    if _is_year(key, values.min(), values.max()):
+    if is_year(key, values.min(), values.max()):
         return YEARS
     if column.hasnans:
         return None
@@ -185,7 +185,7 @@ def _unfit_objects(key: Hashable, column: pd.Series) -> str | None:
     return "dates" if written or kind in ("date", "datetime", "time") else "text"
 
 
-def _is_year(name: str, low: float, high: float) -> bool:
+def is_year(name: str, low: float, high: float) -> bool:
     """`model_year` must hold years of the calendar; `visits per year` is never one."""
     words = re.findall(r"[^\W\d_]+", re.sub(r"(?<=[a-z])(?=[A-Z])", " ", name).lower())
     if not any(re.fullmatch(_YEAR, word) for word in words) or "per" in words:

@@ -11,6 +11,7 @@ from matplotlib import cm, colors
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
+from som_widget.base.text import number_text
 from som_widget.plot.flat import draw_flat
 from som_widget.plot.fonts import add_fallback_fonts
 from som_widget.plot.lettering import LEGEND_GUARD, label_in_own_unit, literal
@@ -120,9 +121,7 @@ def _draw_planes(ax: Axes, picture: Picture) -> None:
             _scale(shown, field), plane.inset_axes((0, -0.08, 1, 0.05)), orientation="horizontal"
         )
         ends = planes.low[index], planes.high[index]
-        bar.set_ticks(
-            ends, labels=[f"{end:,.0f}" if abs(end) > 999 else f"{end:.3g}" for end in ends]
-        )
+        bar.set_ticks(ends, labels=[number_text(end) for end in ends])
         bar.ax.tick_params(labelsize=0.85 * size, length=0, pad=1)
         bar.outline.set_visible(False)
         for label, side in zip(bar.ax.get_xticklabels(), ("left", "right"), strict=True):

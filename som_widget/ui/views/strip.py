@@ -10,7 +10,7 @@ from som_widget.analysis.explored_table import MOST_OFFERED
 from som_widget.analysis.trained import MappedRows
 from som_widget.base.arrays import Ints
 from som_widget.base.sampling import sample_of
-from som_widget.base.text import clipped
+from som_widget.base.text import clipped, number_text
 from som_widget.features.column_types import number_keys, sortable
 from som_widget.ui.views.base import Link, View, axis, chooser, figure, name_ticks, offer
 
@@ -80,5 +80,5 @@ class StripView(View):
 
 def _label(value: Any) -> str:
     if pd.api.types.is_float(value):
-        return f"{value:,.0f}" if 1000 <= abs(value) < 1e9 else f"{value:.3g}"
+        return number_text(value)
     return clipped(value, 12)
