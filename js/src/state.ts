@@ -127,6 +127,7 @@ export interface Score {
   twins: number | null;
   contrast: number | null;
   speckle: number | null;
+  rows: number | null;
   within: number | null;
   between: number | null;
   /** As `within`, or `local` without regions, by a color difference that no fit has used. */

@@ -45,7 +45,7 @@ from som_widget.clustering.partition import Partition
 from som_widget.color.vision import VISIONS
 from som_widget.coloring.methods import METHODS
 from som_widget.coloring.result import Coloring
-from som_widget.coloring.scores import fidelity
+from som_widget.coloring.scores import fidelity_on
 from som_widget.features.encoded import Encoded
 from som_widget.grid import Grid
 from som_widget.som.estimator import SOM, train
@@ -174,8 +174,6 @@ class Exploration:
                 self._start_if_due(
                     "colors", self._make_colors, trained, *coloring, report, restored
                 )
-            elif self._is_awaited() and self.snapshot.colors is None and restored is None:
-                self._start_if_due("colors", _prepare_colors, trained, *coloring)
         self._measure_if_due()
         self.snapshot = replace(self.snapshot, status=self._status())
         self._lock.notify_all()
@@ -305,12 +303,12 @@ class Exploration:
                 self._publish(job, colors=ShownColors(method, interim), scores=None)
 
         clusters = Clusters(report.regions) if report else None
+        X = trained.rows.encoded if trained.rows else None
         if restored and restored.has_colors_for(
             method, options, report.regions if report else None
         ):
             coloring = restored.coloring
         else:
-            X = trained.rows.encoded if trained.rows else None
             coloring = METHODS[method].run(
                 trained.som,
                 options,
@@ -322,7 +320,7 @@ class Exploration:
         scores = {}
         for vision in VISIONS:
             job.check()
-            scores[vision] = fidelity(trained.som, coloring, vision, clusters=clusters)
+            scores[vision] = fidelity_on(X, trained.som, coloring, vision, clusters)
         self._publish(job, scores=scores)
 
     def _is_awaited(self) -> bool:
@@ -346,12 +344,6 @@ class Exploration:
         if self._compiling:
             text = "Compiling, on first use only"
         return Status(text, progress, next(errors, ""), self._stability_worker.busy)
-
-
-def _prepare_colors(job: Job, trained: TrainedMap, method: str, options: dict[str, Any]) -> None:
-    """Warm a coloring's memoized slow part, which needs no clusters, while they are computed."""
-    unready = {each.name for each in METHODS[method].parameters if each.needs_rows}
-    METHODS[method].run(trained.som, {k: v for k, v in options.items() if k not in unready})
 
 
 def _same(a: object, b: object) -> bool:

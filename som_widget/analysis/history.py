@@ -12,7 +12,7 @@ from som_widget.base.caching import cached_property
 from som_widget.base.neighbors import top_k
 from som_widget.base.pca import principal_components
 from som_widget.base.sampling import sample_of
-from som_widget.color.palettes import palette_for
+from som_widget.color.palettes import clear_palette_for
 from som_widget.coloring.orientation import oriented, posed, solid_of
 from som_widget.features.encoded import Encoded
 from som_widget.features.statistics import known_mean
@@ -48,7 +48,7 @@ class EpochFrame:
     @cached_property
     def rgb(self) -> Floats:
         """Interim colors: the default coloring's start, so that they do not jump after training."""
-        palette = palette_for("normal")
+        palette = clear_palette_for("normal")
         return palette.to_rgb(pressed_into(solid_of(palette), posed(self.drawn()[1], palette)))
 
 

@@ -1,4 +1,4 @@
-"""Medians and ranks, without the validation and stable sorts that slow numpy's and scipy's."""
+"""Medians, ranks and correlations, without the checks and stable sorts that slow scipy's."""
 
 import numpy as np
 
@@ -23,3 +23,12 @@ def ranks_of(values: Floats) -> Floats:
     counts, ranks = np.diff(stops, prepend=0), np.empty(len(keys))
     ranks[keys & ((1 << index_bits) - 1)] = (stops - (counts - 1) / 2).repeat(counts)
     return ranks
+
+
+def correlation(a: Floats, b: Floats) -> float:
+    """Pearson's r of non-negative values; NaN if either is constant."""
+    if len(a) < 2 or min(np.ptp(a) - 1e-9 * a.max(), np.ptp(b)) <= 0:
+        return np.nan
+    a, b = a - a.mean(), b - b.mean()
+    scale = np.sqrt((a * a).sum() * (b * b).sum())
+    return float((a * b).sum() / scale) if scale > 0 else np.nan

@@ -1,36 +1,39 @@
-"""The faithful coloring: MDS of the codebook into all three dimensions of color.
+"""The faithful coloring: MDS of the map or its rows into all three dimensions of color.
 
-`projection/solid.py` has the fit, and `emphasis.py` the second level that sets clusters apart.
+`projection/solid.py` fits the codebook, and `row_fit.py` the rows.
 """
 
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
 
-from som_widget.base.arrays import Floats
+from som_widget.base.arrays import Floats, Ints
+from som_widget.base.groups import group_means
 from som_widget.clustering.clusters import Clusters, cluster, partition_of
-from som_widget.clustering.nesting import undivided
-from som_widget.color.palettes import OKLAB_SCALE, palette_for, palette_for_clusters
-from som_widget.color.spaces import rgb_to_lab, rgb_to_oklab
+from som_widget.clustering.partition import Partition
+from som_widget.color.palettes import Palette, clear_palette_for, palette_for, seen_coordinates
 from som_widget.color.vision import VISIONS
-from som_widget.coloring.emphasis import DEFAULT_EMPHASIS, emphasized, pushes_apart, two_levels
 from som_widget.coloring.inset import Inset
 from som_widget.coloring.orientation import oriented, posed, procrustes, solid_of
 from som_widget.coloring.parameters import Choice, Number, checked
 from som_widget.coloring.result import Coloring, Watcher, from_rgb
+from som_widget.coloring.row_fit import RowFit
+from som_widget.coloring.row_pairs import row_sample
 from som_widget.coloring.scores import unit_labels
 from som_widget.projection.layout import smooth_layout
-from som_widget.projection.solid import SolidFit
+from som_widget.projection.solid import SolidFit, pressed_into
 from som_widget.projection.stress import in_three_dimensions
 from som_widget.som.estimator import SOM, units_of
 from som_widget.som.memo import memoize
 
-_FADING = 8  # frames over which the emphasis fades in
+DEFAULT_EMPHASIS = 0.4  # the widget's default: the fit to the rows, as it is
+_PARTS_APART = 0.5  # exaggerates the difference between the parts of a split region
 PARAMETERS = (
     Number(
         "emphasis",
         "Emphasis",
-        "From true distances to one color for each cluster.",
+        "From the map's own distances, through the rows' at 0.4, to one color for each region.",
         0,
         1,
         0.05,
@@ -52,7 +55,7 @@ def faithful(
     clusters: Clusters | None = None,
     callback: Watcher | None = None,
 ) -> Coloring:
-    """Colors whose differences match the distances between units, near and far.
+    """Colors whose differences match the distances in the data, near and far.
 
     This is the widget's default method, there with `emphasis=0.4` and the regions on show as
     `clusters`.
@@ -64,9 +67,8 @@ def faithful(
     X : array-like or table of shape (n_rows, n_columns), default=None
         The rows, in which the clusters are found. Needed for an `emphasis` without `clusters`.
     emphasis : float, default=0.0
-        From 0 to 1. At 0 the colors show distances on one scale. From 0.4 on they use two: one
-        between clusters, and a finer one within each. At 1 each cluster has one color. It has no
-        effect if there is only one cluster.
+        From 0 to 1. At 0 the colors show the distances between units. At 0.4 they show those
+        between rows, and clusters that touch are clearly apart. At 1 each cluster has one color.
     vision : {"normal", "deuteranopia", "protanopia", "tritanopia"}, default="normal"
         Fit the color differences as this viewer sees them.
     clusters : Clusters, default=None
@@ -81,10 +83,10 @@ def faithful(
 
     Notes
     -----
-    The fit is multidimensional scaling into CIELab by L-BFGS, on the distances between neighbors
-    and those to 96 landmarks, with penalties for roughness and for dark, glaring or muddy colors.
-    The data's main direction runs from blue to orange. The emphasis is fitted in OKLab. Color
-    blindness is simulated by the model of [1]_, and both levels are then fitted in a plane.
+    Both fits are multidimensional scaling by L-BFGS, with penalties for roughness and for dark,
+    glaring or muddy colors. Units are fitted in CIELab, to their neighbors and to 96 landmarks.
+    Rows are fitted in OKLab, to the ranks of 20,000 distances. The data's main direction runs from
+    blue to orange. Color blindness is simulated by the model of [1]_, and fitted in a plane.
 
     References
     ----------
@@ -103,69 +105,76 @@ def faithful(
     >>> len(colors.of(som.predict(X)))
     150
     """
-    units, grid = units_of(som), som.grid_
     settings = checked(PARAMETERS, emphasis=emphasis, vision=vision)
-    palette = palette_for(vision)
     if emphasis and clusters is None:
         if X is None:
             raise ValueError("emphasis needs the rows, to find their clusters. Pass them as X.")
         clusters = cluster(som, X)
     if clusters is not None:
         unit_labels(som, clusters)
-    watched: list[bool] = []
+    share = settings["emphasis"] / DEFAULT_EMPHASIS
+    palette = clear_palette_for(vision) if share else palette_for(vision)
 
-    def coloring(rgb: Floats, points: Floats) -> Coloring:
-        seen = points[:, [1, 0]] if palette.dimensions == 2 else points[:, 1:]
-        inset = Inset("Each dot is a spot on the map, placed by its color", seen)
-        return from_rgb(som, rgb, points[:, : palette.dimensions], settings, inset)
+    def coloring(rgb: Floats) -> Coloring:
+        points = seen_coordinates(rgb, vision)
+        inset = Inset(
+            "Each dot is a spot on the map, placed by its color",
+            points[:, [1, 0]] if palette.dimensions == 2 else points[:, 1:],
+        )
+        return from_rgb(som, rgb, points, settings, inset)
 
     def watch(points: Floats) -> None:
         if callback is not None:
-            watched.append(True)
-            callback(coloring(palette.to_rgb(points), points))
+            callback(coloring(palette.to_rgb(points)))
 
+    if clusters is None or not share:
+        return coloring(palette.to_rgb(_fitted_to_units(som, vision, watch)))
+    rgb = palette.to_rgb(
+        _fitted_to_rows(som, partition_of(clusters), settings["emphasis"], vision, watch)
+    )
+    if share < 1:
+        plain = palette_for(vision).to_rgb(_fitted_to_units(som, vision, lambda _: None))
+        rgb = plain + share * (rgb - plain)
+    return coloring(rgb)
+
+
+def _start(som: SOM, palette: Palette) -> Floats:
+    """A quick layout of the units, with the data's main directions on the palette's."""
+    units, count = units_of(som), palette.dimensions
+    layout = in_three_dimensions(smooth_layout(som.grid_, units, count))
+    return posed(procrustes(layout, oriented(units) * (np.arange(3) < count)), palette)
+
+
+def _fitted_to_units(som: SOM, vision: str, watch: Callable[[Floats], None]) -> Floats:
     def fit() -> Floats:
-        scores = oriented(units)
-        layout = in_three_dimensions(smooth_layout(grid, units, palette.dimensions))
-        start = posed(procrustes(layout, scores * (np.arange(3) < palette.dimensions)), palette)
+        start = _start(som, palette := palette_for(vision))
         if not np.ptp(start, axis=0).any():
             return start
         watch(start)
-        return SolidFit(grid, units, start, solid_of(palette)).run(palette.spread, watch)
+        fitting = SolidFit(som.grid_, units_of(som), start, solid_of(palette))
+        return fitting.run(palette.spread, watch)
 
-    points = memoize(som, ("faithful", vision), fit)
-    if clusters is None or clusters.n_clusters == 1 or not settings["emphasis"]:
-        return coloring(palette.to_rgb(points), points)
-    if callback is not None and watched:  # the clusters' colors come in gradually too
-        for share in np.arange(1, _FADING) / _FADING * settings["emphasis"]:
-            callback(coloring(*_with_emphasis(som, points, clusters, share, vision)))
-    return coloring(*_with_emphasis(som, points, clusters, settings["emphasis"], vision))
+    return memoize(som, ("faithful", vision), fit)
 
 
-def _with_emphasis(
-    som: SOM, points: Floats, clusters: Clusters, emphasis: float, vision: str
-) -> tuple[Floats, Floats]:
-    """The emphasized colors in sRGB, and as points in CIELab or in the dichromat's plane."""
-    palette, partition = palette_for(vision), partition_of(clusters)
-    model, regions = partition.model, None
-    groups, weights = model.cuts.cut(model.cuts.natural), np.asarray(model.hits + 0.01, np.float64)
-    if partition.count != "clusters":  # any other cut is colored from the default regions
-        regions = model.cuts.cut(model.n_regions)
-        groups = undivided(regions, groups, model.hits)
-    if vision == "normal":
-        points, palette = OKLAB_SCALE * rgb_to_oklab(palette.to_rgb(points)), palette_for_clusters()
-    if groups.any():
-        layered = memoize(
-            som,
-            ("two levels", vision),
-            lambda: two_levels(som.grid_, units_of(som), points, groups, weights, palette),
-            hash((points.tobytes(), groups.tobytes(), weights.tobytes())),
+def _fitted_to_rows(
+    som: SOM, shown: Partition, emphasis: float, vision: str, watch: Callable[[Floats], None]
+) -> Floats:
+    """All numbered cuts share the default regions' fit, so a split recolors only its parts."""
+    model, palette = shown.model, clear_palette_for(vision)
+    fitted = shown.units if shown.count == "clusters" else Partition.regions(model).units
+
+    def fit() -> Floats:
+        pairs, start = row_sample(som, model.rows).fitted, _start(som, palette)
+        return RowFit(som.grid_, units_of(som), fitted, model.hits, pairs, start, palette).run(
+            watch
         )
-        points = points + min(1, emphasis / DEFAULT_EMPHASIS) * (layered - points)
-    if regions is not None:
-        pushes = pushes_apart(som.grid_, points, groups, regions, weights, palette, emphasis)
-    else:
-        pushes = np.zeros(points.shape)
-    points = emphasized(points, pushes, groups, clusters.units.ravel(), weights, palette, emphasis)
-    rgb = palette.to_rgb(points)
-    return rgb, rgb_to_lab(rgb) if vision == "normal" else points
+
+    def means(values: Floats, labels: Ints) -> Floats:
+        return np.asarray(group_means(values, labels, np.asarray(model.hits + 1e-3, float))[labels])
+
+    points = memoize(som, ("rows", vision), fit, (model.rows.fingerprint, fitted.tobytes()))
+    parted = means(points - means(points, fitted), shown.units)
+    points = pressed_into(solid_of(palette), points + _PARTS_APART * parted)
+    flattening = max(0.0, emphasis - DEFAULT_EMPHASIS) / (1 - DEFAULT_EMPHASIS)
+    return points + flattening * (means(points, shown.units) - points)

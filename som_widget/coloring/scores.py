@@ -9,13 +9,15 @@ from scipy.spatial.distance import pdist
 from som_widget.base import checks
 from som_widget.base.arrays import Floats, Ints
 from som_widget.base.groups import group_means
-from som_widget.base.ranks import ranks_of
+from som_widget.base.ranks import correlation, ranks_of
 from som_widget.base.sampling import sample_of
 from som_widget.clustering.clusters import Clusters, partition_of
 from som_widget.color.colour_science import ciede2000
 from som_widget.color.spaces import rgb_to_lab, rgb_to_oklab, to_bytes
 from som_widget.color.vision import VISIONS, as_seen
 from som_widget.coloring.result import Coloring, colors_for
+from som_widget.coloring.row_pairs import row_sample
+from som_widget.features.encoded import Encoded
 from som_widget.grid import edge_graph, pair_distances
 from som_widget.som.estimator import SOM, units_of
 from som_widget.som.memo import memoize
@@ -54,6 +56,9 @@ class Fidelity(_FidelityTuple):
         The mean delta E between two units.
     speckle : float
         The colors' roughness relative to the codebook's. At 1 they are as smooth as the map.
+    rows : float
+        Spearman's correlation of data distance and distance in OKLab, over any two rows. It needs
+        `clusters`, which hold the rows.
     within : float
         Like `local`, but over neighbors in the same cluster, and in OKLab. It needs `clusters`.
     between : float
@@ -63,6 +68,7 @@ class Fidelity(_FidelityTuple):
         No method is fitted to that formula, so this is an independent check, and usually lower.
     """
 
+    rows: float = np.nan
     within: float = np.nan
     between: float = np.nan
     ciede2000: float = np.nan
@@ -88,19 +94,20 @@ def fidelity(
     vision : {"normal", "deuteranopia", "protanopia", "tritanopia"}, default="normal"
         Score the colors as this viewer sees them, by the model of [1]_.
     clusters : Clusters, default=None
-        This map's clusters, for the measures `within` and `between`. With them, `ciede2000` also
-        counts only neighbors in the same cluster.
+        This map's clusters, for the measures `rows`, `within` and `between`. With them, `ciede2000`
+        also counts only neighbors in the same cluster.
 
     Returns
     -------
     Fidelity
-        It unpacks as `local`, `overall`, `twins`, `contrast` and `speckle`, and also has `within`,
-        `between` and `ciede2000`.
+        It unpacks as `local`, `overall`, `twins`, `contrast` and `speckle`, and also has `rows`,
+        `within`, `between` and `ciede2000`.
 
     Notes
     -----
     On a large map, seeded samples stand for all pairs: 50,000 pairs of any two units, and 2,000
-    pairs of neighbors for CIEDE2000 [2]_. The first call imports colour-science.
+    pairs of neighbors for CIEDE2000 [2]_. So do 20,000 pairs of the rows of a large table, drawn
+    apart from those that `faithful` fits. The first call imports colour-science.
 
     References
     ----------
@@ -122,23 +129,38 @@ def fidelity(
     >>> fitted.ciede2000 > sw.coloring.fidelity(som, sw.coloring.grid(som)).ciede2000
     True
     """
+    rows = None
+    if clusters is not None:
+        unit_labels(som, clusters)
+        rows = partition_of(clusters).model.rows
+    return fidelity_on(rows, som, coloring, vision, clusters)
+
+
+def fidelity_on(
+    rows: Encoded | None,
+    som: SOM,
+    coloring: Coloring | ArrayLike,
+    vision: str,
+    clusters: Clusters | None,
+) -> Fidelity:
+    """`fidelity`, for a caller that may have the rows without their clusters."""
     shown = to_bytes(colors_for(som, coloring).rgb).reshape(-1, 3) / 255
     seen = as_seen(shown, checks.choice("vision", vision, VISIONS))
     scorer = memoize(som, "scorer", lambda: _FidelityScorer(som))
     lab, inside = rgb_to_lab(seen), np.ones(len(scorer.edges), bool)
-    score = scorer.score(lab)
+    score, oklab = scorer.score(lab), rgb_to_oklab(seen)
+    if rows is not None:
+        score.rows = row_sample(som, rows).scored.agreement(oklab)
     if clusters is not None:
-        labels, oklab = unit_labels(som, clusters), rgb_to_oklab(seen)
+        labels = unit_labels(som, clusters)
         inside = labels[scorer.edges[:, 0]] == labels[scorer.edges[:, 1]]
-        score.within = _correlation(
-            scorer.near[inside], pair_distances(oklab, scorer.edges[inside])
-        )
+        score.within = correlation(scorer.near[inside], pair_distances(oklab, scorer.edges[inside]))
         if clusters.n_clusters >= _FEWEST_RANKED:
             weights = np.asarray(partition_of(clusters).model.hits + 1e-9, np.float64)
             means = (group_means(each, labels, weights) for each in (units_of(som), oklab))
-            score.between = _correlation(*(ranks_of(pdist(each)) for each in means))
+            score.between = correlation(*(ranks_of(pdist(each)) for each in means))
     checked = np.flatnonzero(inside)[sample_of(int(inside.sum()), _CHECKED_EDGES)]
-    score.ciede2000 = _correlation(scorer.near[checked], ciede2000(*lab[scorer.edges[checked].T]))
+    score.ciede2000 = correlation(scorer.near[checked], ciede2000(*lab[scorer.edges[checked].T]))
     return score
 
 
@@ -170,8 +192,8 @@ class _FidelityScorer:
     def score(self, lab: Floats) -> Fidelity:
         near, far = pair_distances(lab, self.edges), pair_distances(lab, self.pairs)
         return Fidelity(
-            local=_correlation(self.near, near),
-            overall=_correlation(self.ranks, ranks_of(far)),
+            local=correlation(self.near, near),
+            overall=correlation(self.ranks, ranks_of(far)),
             twins=_ratio((far[self.farther] < _ALIKE).sum(), self.farther.sum()),
             contrast=_ratio(far.sum(), len(far)),
             speckle=_ratio(self._roughness(lab, near), self.roughness),
@@ -186,11 +208,3 @@ class _FidelityScorer:
 
 def _ratio(above: float, below: float) -> float:
     return float(above / below) if below > 0 else np.nan
-
-
-def _correlation(a: Floats, b: Floats) -> float:
-    """Pearson's r; NaN if either is constant."""
-    if len(a) < 2 or min(np.ptp(a) - 1e-9 * a.max(), np.ptp(b)) <= 0:
-        return np.nan
-    a, b = a - a.mean(), b - b.mean()
-    return _ratio((a * b).sum(), np.sqrt((a * a).sum() * (b * b).sum()))

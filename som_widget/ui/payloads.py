@@ -151,7 +151,7 @@ def scores(by_vision: Mapping[str, Fidelity]) -> Payload:
     return {
         vision: {
             name: None if np.isnan(value := getattr(score, name)) else value
-            for name in (*score._fields, "within", "between", "ciede2000")
+            for name in (*score._fields, "rows", "within", "between", "ciede2000")
         }
         for vision, score in by_vision.items()
     }

@@ -211,7 +211,7 @@ def test_saved_regions_and_clusters_outlast_a_change_of_the_methods(
     monkeypatch.setattr(
         "som_widget.clustering.partition.names_for", lambda *a: [ClusterName("new")] * a[2]
     )
-    monkeypatch.setattr("som_widget.coloring.emphasis._VIVID", 9.0)
+    monkeypatch.setattr("som_widget.coloring.row_fit._APART", 60.0)
     back = sw.explore(tmp_path / "work.npz")
     frame, borders, report = looks(back)
     assert (frame, borders) == wanted[:2]

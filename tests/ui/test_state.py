@@ -145,7 +145,7 @@ def test_saved_results_outlast_a_change_of_the_methods(tmp_path, monkeypatch):
     monkeypatch.setattr(
         "som_widget.clustering.partition.names_for", lambda *a: [ClusterName("new")] * a[2]
     )
-    monkeypatch.setattr("som_widget.coloring.emphasis._VIVID", 9.0)
+    monkeypatch.setattr("som_widget.coloring.row_fit._APART", 60.0)
     back = sw.explore(tmp_path / "work.npz")
     pd.testing.assert_frame_equal(back.to_frame(names=True), wanted)
     pd.testing.assert_frame_equal(back.map.clusters.borders, saved.map.clusters.borders)

@@ -18,12 +18,11 @@ export function trust(store: Store): HTMLElement {
       fill(list);
       return;
     }
-    const emphasized = Number(store.get("_colors")?.settings.emphasis) > 0;
-    const inRegions = emphasized && (store.get("_report")?.sizes.length ?? 1) > 1;
-    fill(summary, inRegions ? verdictOnLevels(score) : verdict(score));
-    const { within, between, local, overall, twins, contrast, speckle, ciede2000 } = score;
+    fill(summary, score.rows == null ? verdictOnUnits(score) : verdictOnRows(score.rows));
+    const { rows, within, between, local, overall, twins, contrast, speckle, ciede2000 } = score;
     fill(
       list,
+      rows != null && line("Rows", rows.toFixed(2), "More different rows differ more in color."),
       within != null &&
         line("Within", within.toFixed(2), "Color steps match the data's inside a region."),
       between != null &&
@@ -43,7 +42,7 @@ export function trust(store: Store): HTMLElement {
   return element;
 }
 
-function verdict({ local, overall, twins, ciede2000 }: Score): string {
+function verdictOnUnits({ local, overall, twins, ciede2000 }: Score): string {
   if (local == null || overall == null) return "Too little variety to judge the colors";
   if ((twins ?? 0) > 0.05) return "Caution: unlike units share colors";
   const isTrueNearby = local >= 0.85 && (ciede2000 ?? 1) >= LEAST_CHECK;
@@ -53,15 +52,9 @@ function verdict({ local, overall, twins, ciede2000 }: Score): string {
   return "Colors are a rough guide";
 }
 
-function verdictOnLevels({ within, between, ciede2000 }: Score): string {
-  const failsCheck = ciede2000 != null && ciede2000 < LEAST_CHECK;
-  const levels = [
-    within != null && `within ${within.toFixed(2)}`,
-    between != null && `between ${between.toFixed(2)}`,
-    failsCheck && `check ${ciede2000.toFixed(2)}`,
-  ].filter(Boolean);
-  const isTrue = (within ?? 0) >= 0.8 && (between ?? 1) >= 0.7 && !failsCheck;
-  return `Colors are ${isTrue ? "true" : "a rough guide"}${levels.length ? ": " : ""}${levels.join(", ")}`;
+function verdictOnRows(score: number): string {
+  const grade = score >= 0.8 ? "true of" : score >= 0.65 ? "broadly true of" : "a rough guide to";
+  return `Colors are ${grade} the rows: ${score.toFixed(2)}`;
 }
 
 function line(name: string, value: string | undefined, meaning: string): HTMLElement {

@@ -1,4 +1,4 @@
-"""The default coloring: faithful, with an emphasis on the clusters."""
+"""The default coloring: faithful, fitted to the rows."""
 
 import numpy as np
 import pytest
@@ -11,7 +11,9 @@ from benchmarks.legibility import least_apart, share_of_mud
 from som_widget.analysis.history import Recorder
 from som_widget.color.colour_science import colour_science
 from som_widget.color.spaces import rgb_to_oklab
-from som_widget.coloring import emphasis
+from som_widget.color.vision import as_seen
+from som_widget.coloring import row_fit
+from som_widget.coloring.result import colors_for
 from som_widget.som.estimator import rows_for
 from som_widget.som.training import Epoch
 from tests.samples import flat
@@ -31,17 +33,18 @@ def default_coloring(X):
 
 
 @pytest.mark.parametrize("name", TABLES)
-def test_colors_are_true_within_and_between_clusters_and_never_muddy(name):
+def test_colors_are_true_of_rows_and_clusters_and_never_muddy(name):
     som, found, colors = default_coloring(X := TABLES[name])
     score = sw.coloring.fidelity(som, colors, clusters=found)
-    assert score.within > 0.8
+    assert score.rows > {"wine": 0.85, "digits": 0.6, "square": 0.95}[name]
+    assert score.within > 0.78
     assert score.between > 0.65 or found.n_clusters < 4
     assert least_apart(colors, found, som.hits(X)) >= 8
     for each in (colors, sw.coloring.faithful(som)):
         assert share_of_mud(each, som.hits(X)) <= 0.05
 
 
-def test_the_two_levels_match_their_definitions():
+def test_the_scores_within_and_between_match_their_definitions():
     som, found, colors = default_coloring(SQUARE)
     units, of, hits = flat(som.codebook_), found.units.ravel(), som.hits(SQUARE).ravel()
     oklab = rgb_to_oklab(np.round(255 * flat(colors.rgb)) / 255)
@@ -104,7 +107,7 @@ def test_splitting_a_cluster_keeps_the_others_colors():
         parts = [len(np.unique(fine.units[coarse.units == c])) for c in range(count)]
         kept = np.array(parts)[coarse.units] == 1
         np.testing.assert_allclose(before[kept], after[kept], atol=1e-6)
-        assert not np.allclose(before, after)
+        assert np.allclose(before, after) == (count < found.regions.n_clusters)
 
 
 @pytest.mark.parametrize("name", TABLES)
@@ -116,15 +119,47 @@ def test_no_frame_from_the_last_epoch_to_the_final_colors_jumps_in_hue(name):
     assert np.degrees(np.median(np.abs(np.angle(hues[1:] / hues[:-1])), axis=1)).max() < 12
 
 
-@pytest.mark.parametrize("vision", ["normal", "protanopia"])
-def test_both_levels_use_the_true_gradients_of_their_costs(monkeypatch, vision):
-    calls, real = [], emphasis.lbfgs
-    monkeypatch.setattr(emphasis, "lbfgs", lambda *a: calls.append(a) or real(*a))
-    som, rng = sw.SOM((8, 10)).fit(SQUARE), np.random.default_rng(0)
+@pytest.mark.parametrize(("vision", "toroidal"), [("normal", True), ("protanopia", False)])
+def test_the_fit_uses_the_true_gradient_of_its_cost(monkeypatch, vision, toroidal):
+    calls, real = [], row_fit.lbfgs
+    monkeypatch.setattr(row_fit, "lbfgs", lambda *a: calls.append(a) or real(*a))
+    som, rng = sw.SOM((8, 10), toroidal=toroidal).fit(SQUARE), np.random.default_rng(0)
     sw.coloring.faithful(som, SQUARE, 0.4, vision)
-    assert len(calls) == 2
-    for objective, start, *_ in calls:
-        for size in (1, 15):
-            points, way = start + rng.normal(0, size, start.shape), rng.normal(size=start.shape)
-            rise = objective(points + 1e-6 * way)[0] - objective(points - 1e-6 * way)[0]
-            assert rise / 2e-6 == pytest.approx((objective(points)[1] * way).sum(), rel=1e-4)
+    [(objective, start, *_)] = calls
+    dull = start.mean(axis=0) + (start - start.mean(axis=0)) / 10
+    dull[80:] = 0  # so that the regions are crowded and gray
+    for center, size in [(start, 1), (start, 15), (dull, 1)]:
+        points, way = center + rng.normal(0, size, start.shape), rng.normal(size=start.shape)
+        rise = objective(points + 1e-6 * way)[0] - objective(points - 1e-6 * way)[0]
+        assert rise / 2e-6 == pytest.approx((objective(points)[1] * way).sum(), rel=1e-4)
+
+
+@pytest.mark.parametrize(("name", "tolerance"), [("wine", 1e-4), ("digits", 0.02)])
+def test_the_score_for_rows_is_spearmans_correlation_over_all_pairs(name, tolerance):
+    som, found, colors = default_coloring(X := TABLES[name])
+    oklab = rgb_to_oklab(np.round(255 * flat(colors.rgb)) / 255)[som.predict(X)]
+    wanted = spearmanr(pdist(som.scaling_.apply(X)), pdist(oklab))[0]
+    score = sw.coloring.fidelity(som, colors, clusters=found)
+    assert score.rows == pytest.approx(wanted, abs=tolerance)
+    assert np.isnan(sw.coloring.fidelity(som, colors).rows)
+
+
+@pytest.mark.parametrize("vision", ["normal", "deuteranopia", "protanopia", "tritanopia"])
+def test_a_continuum_with_missing_values_is_true_and_clear_for_every_viewer(vision):
+    table = sw.datasets.load("welfare").select_dtypes("number")
+    som = sw.SOM(scale="auto", progress=False).fit(table)
+    regions, hits = sw.cluster(som, table).regions, som.hits(table)
+    colors = sw.coloring.faithful(som, None, 0.4, vision, clusters=regions)
+    score = sw.coloring.fidelity(som, colors, vision, clusters=regions)
+    assert score.rows > 0.9
+    assert score.within > 0.8
+    seen = colors_for(som, as_seen(colors.rgb, vision))
+    assert least_apart(seen, regions, hits) >= 8
+    assert share_of_mud(seen, hits) <= 0.05
+
+
+@pytest.mark.parametrize("shape", [(1, 1), (1, 2), (1, 9), (3, 4)])
+@pytest.mark.parametrize("X", [np.ones((5, 2)), np.eye(2), np.eye(3)[[0] * 40 + [1]], [[1.0, 2]]])
+def test_tiny_maps_and_degenerate_tables_get_light_colors(shape, X):
+    som = sw.SOM.from_codebook(np.random.default_rng(0).normal(size=(*shape, np.shape(X)[1])))
+    assert sw.coloring.faithful(som, X, 0.4).lab[..., 0].min() > 40
