@@ -174,7 +174,11 @@ def _fitted_to_rows(
         return np.asarray(group_means(values, labels, np.asarray(model.hits + 1e-3, float))[labels])
 
     points = memoize(som, ("rows", vision), fit, (model.rows.fingerprint, fitted.tobytes()))
-    parted = means(points - means(points, fitted), shown.units)
-    points = pressed_into(solid_of(palette), points + _PARTS_APART * parted)
-    flattening = max(0.0, emphasis - DEFAULT_EMPHASIS) / (1 - DEFAULT_EMPHASIS)
-    return points + flattening * (means(points, shown.units) - points)
+    solid, parted = solid_of(palette), means(points - means(points, fitted), shown.units)
+    # As one color each, regions take up the spread that their units had; nested ones need it.
+    center = points.mean(axis=0)
+    spreads = [np.linalg.norm(each - center) for each in (points, means(points, fitted))]
+    stretch = spreads[0] / (max(spreads[1], spreads[0] / 3) or 1)
+    points = pressed_into(solid, points + _PARTS_APART * parted)
+    flat = pressed_into(solid, center + stretch * (means(points, shown.units) - center))
+    return points + max(0.0, emphasis - DEFAULT_EMPHASIS) / (1 - DEFAULT_EMPHASIS) * (flat - points)

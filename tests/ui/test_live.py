@@ -152,7 +152,7 @@ def test_compiling_is_said_on_screen(monkeypatch):
     explorer, said = sw.explore(blobs(), shape=(4, 5)).wait(), []
     explorer.map.observe(lambda change: said.append(change.new["text"]), "_status")
     monkeypatch.setattr(
-        "som_widget.analysis.exploration.fidelity", lambda *_, **__: numba.njit(lambda: 1)() / 0
+        "som_widget.analysis.exploration.fidelity_on", lambda *_, **__: numba.njit(lambda: 1)() / 0
     )
     explorer.map.coloring = "grid"
     with pytest.raises(ZeroDivisionError):
