@@ -1,13 +1,23 @@
 from itertools import combinations, product
 
 import numpy as np
+import pandas as pd
 import pytest
 from matplotlib.path import Path
 
 import som_widget as sw
-from som_widget.grid import Grid, cell_pitch, cell_places, frame_of, shared_sides, short_offsets
+from som_widget.grid import (
+    Grid,
+    cell_pitch,
+    cell_places,
+    cell_steps,
+    frame_of,
+    shared_sides,
+    short_offsets,
+)
 from som_widget.landscape.island import island_cells
 from som_widget.plot.surface import Raster
+from som_widget.scene.coast import worth_of
 from som_widget.scene.layers import Layer
 from som_widget.scene.territory import Territory
 from tests.samples import blobs, customers, every_form
@@ -64,22 +74,17 @@ def test_a_cluster_that_circles_the_torus_is_cut_along_its_ridge():
 
 
 @pytest.mark.parametrize("count", [None, 9])
-def test_names_never_touch_at_any_zoom_and_marks_stay_in_their_cluster(count):
+def test_row_names_never_touch_at_any_zoom_and_marks_stay_in_their_cluster(count):
     table = customers().assign(who=[f"Customer {n * n}" for n in range(600)])
     scene, found = scene_for(table, count, name="who")
     labels, geometry, marks = scene.labels, scene.geometry, scene.ground.marks
     for scale in (4, 9, 14, 30, 80):
-        titles = [each for each in labels.titles if each.scales[0] <= scale < each.scales[1]]
-        boxes = [(np.array(each.place), np.array(each.size)) for each in titles] + [
+        boxes = [
             (labels.places[at] - [0, 10 / scale], np.array([labels.widths[at], 13]))
             for at in np.flatnonzero(labels.scales <= scale)
         ]
         for (a, first), (b, second) in combinations(boxes[:150], 2):
             assert (scale * short_offsets(scene.ground.grid, a - b) >= (first + second) / 2).any()
-        if scale == 30:
-            assert {" ".join(line.text for line in each.lines) for each in titles} >= {
-                f"{name} {size} rows" for name, size in zip(found.names, found.sizes, strict=True)
-            }
     places = cell_places(scene.ground.grid, geometry.island[marks.units]) + geometry.offsets
     for piece, patch in enumerate(geometry.patches):
         own, period = places[geometry.pieces[marks.units] == piece], scene.ground.grid.shape[::-1]
@@ -92,7 +97,7 @@ def test_a_continuum_is_divided_into_named_regions():
     rng = np.random.default_rng(0)
     table = customers().iloc[:, :2].assign(age=rng.normal(40, 9, 600), income=rng.normal(9, 2, 600))
     scene, regions = scene_for(table)
-    titles = {" ".join(line.text for line in title.lines) for title in scene.labels.titles}
+    titles = {" ".join(line.text for line in each.inside[0].lines) for each in scene.labels.titles}
     assert regions.cut(None).n_clusters == 1 < regions.n_clusters
     assert titles >= set(regions.names)
     assert list(scene.geometry.borders) == ["gradual"]
@@ -120,15 +125,36 @@ def test_a_name_that_moves_to_another_cluster_takes_its_title_along():
     widget.n_clusters = 3
     for cluster in (0, 1, 2, 0, 1, 2):
         widget.rename_cluster(cluster, "Regulars")
-        briefs = widget._controller.picture().scene.labels.titles[:6:2]
-        assert [title.lines[0].text for title in briefs].index("Regulars") == cluster
+        titles = widget._controller.picture().scene.labels.titles
+        assert [title.inside[0].lines[0].text for title in titles].index("Regulars") == cluster
         widget.rename_cluster(cluster, "")
 
 
 @pytest.mark.parametrize("seed", range(4))
-def test_every_cluster_of_a_ring_is_named_at_an_ordinary_zoom(seed):
-    X = sw.datasets.load("five_gaussians")[["x", "y"]]
-    widget = sw.MapWidget(sw.SOM((1, 40), scale=None, random_state=seed).fit(X), X).wait()
-    titles = widget._controller.scene(widget._controller.wait()).labels.titles
-    shown = [title for title in titles if title.scales[0] <= 30 < title.scales[1]]
-    assert len(shown) >= widget.regions.n_clusters
+def test_the_coast_keeps_off_valued_ground(seed):
+    grid, rng = Grid((14, 22)), np.random.default_rng(seed)
+    heights, units = rng.random(grid.shape), np.zeros(grid.n_units, int)
+    a, b = grid.edges.T
+
+    def coast(worth):
+        cells = island_cells(grid, heights, units, worth)
+        return grid.edges[(cells[b] - cells[a] != cell_steps(grid, a, b)).any(axis=1)].ravel()
+
+    spot = grid.distance(np.arange(grid.n_units), rng.choice(coast(None))) <= 3
+    assert not spot[coast(spot / spot.mean())].any()
+
+
+def test_the_labels_hot_spot_is_valued_ground():
+    table = customers()
+    table["left"] = np.where(table["age"] > table["age"].quantile(0.9), "yes", "no")
+    rows = sw.explore(table, label="left").map._controller.wait().trained.rows
+    worth = worth_of(rows)[rows.bmus]
+    assert worth[table["left"] == "yes"].mean() > 3 * worth[table["left"] == "no"].mean()
+
+
+def test_many_marks_are_faint_and_a_rare_label_stands_out():
+    table = pd.DataFrame(np.random.default_rng(0).normal(size=(3000, 2)), columns=["x", "y"])
+    table["left"] = np.where(np.arange(3000) % 15, "no", "yes")
+    marks = scene_for(table, label="left", shape=(6, 8), epochs=2)[0].ground.marks
+    opacities = dict(zip(marks.classes, marks.opacities, strict=False))
+    assert (opacities["no"] < 0.3, opacities["yes"]) == (True, 1)

@@ -10,6 +10,16 @@ import type { Numbers, Shaped } from "./wire.ts";
 export interface Style {
   ink: string;
   font: number;
+  row_font: number;
+  faces: Record<
+    string,
+    { weight: number; opacity: number; glow: number; outline: number; is_italic: boolean }
+  >;
+  halo: number;
+  halo_opacity: number;
+  glow_opacity: number;
+  leader: number;
+  leader_dot: number;
   border: number;
   cell_borders: [gradual: number, real: number];
   leading: number;
@@ -23,12 +33,18 @@ export interface Style {
   casing: number;
   shadow: number;
   shadow_opacity: number;
+  land: string;
+  backdrop_gray: number;
+  backdrop_veil: number;
+  coast: number;
+  coast_opacity: number;
   pins: Record<string, { color: string; radius: number; corners: number; meaning: string }>;
+  ring: number;
   most_ringed: number;
   glyph_pitch: number;
   glyph_share: number;
   lines: Record<string, { width: number; meaning: string }>;
-  mark_opacity: number;
+  clear_radius: number;
   dark: number;
   disc: number;
   contours: number;
@@ -44,6 +60,8 @@ export interface Marks {
   shapes: Numbers;
   classes: string[];
   size: number;
+  /** One for each shape, and a last one for unlabeled rows. */
+  opacities: number[];
 }
 
 /** Highlighted rows (found or newly placed), by priority. Only the first few have texts. */
@@ -58,8 +76,35 @@ export interface Pins {
 export interface TextLine {
   text: string;
   font: number;
-  style: "name" | "size";
+  face: string;
   width: number;
+}
+
+/** Centered lines, from the top of a box that may keep room for a note below them. */
+export interface Block {
+  lines: TextLine[];
+  size: Point;
+}
+
+/** The name of one patch. Each list holds alternatives, the best first. */
+export interface Title {
+  patch: number;
+  anchor: Point;
+  /** Left, top, right, bottom. */
+  bounds: number[];
+  area: number;
+  inside: Block[];
+  /** At the end of a leader. An outlying patch has none. */
+  outside: Block[];
+  number: Block[];
+  notes: Block[];
+}
+
+/** A raster of the island, with the patch at each point. */
+export interface Owners {
+  corner: Point;
+  step: Point;
+  pieces: Shaped;
 }
 
 /**
@@ -67,8 +112,7 @@ export interface TextLine {
  * unit.
  */
 export interface Labels {
-  /** In pairs: a brief form, then the full one. */
-  titles: { lines: TextLine[]; place: Point; size: Point; scales: [from: number, until: number] }[];
+  titles: Title[];
   texts: string[];
   places: Numbers;
   widths: Numbers;
@@ -101,7 +145,11 @@ export interface RegionShapes {
   colors: Numbers;
   /** For each unit, its index in `patches`. */
   pieces: Numbers;
+  /** Each region's largest, in the regions' order; then the outlying ones. */
   patches: Patch[];
+  /** The unit deepest inside each patch. */
+  anchors: Numbers;
+  owners: Owners;
   borders: Record<string, Numbers[]>;
   /** Mark offsets, adjusted so that no mark lies across a smoothed border. */
   offsets: Numbers;

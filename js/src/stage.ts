@@ -43,6 +43,8 @@ export class Stage {
   #layoutKey = "";
   #picture: Picture | null = null;
   #isStale = true;
+  /** Whether the last picture came before the map's final view was known. */
+  #isProvisional = false;
   #width = 0;
   #height = 0;
 
@@ -125,6 +127,7 @@ export class Stage {
     this.#isStale = false;
     this.#picture = pictureOf(this.#store, { paper, text });
     if (this.#picture) this.#chooseRenderer(this.#picture);
+    this.#isProvisional = !this.#store.get("_regions") || !!this.#store.get("_history")?.running;
     this.#repaint();
   }
 
@@ -141,12 +144,18 @@ export class Stage {
     } else if (relief) {
       this.renderer = new ReliefRenderer(lattice, picture);
     } else {
-      this.renderer = new FlatRenderer(
+      const flat = new FlatRenderer(
         lattice,
         [view === "tiled", center, home],
         this.overlays,
         this.redraw,
       );
+      // While a map trains, and until its island is known, a new layout is not the user's doing.
+      const isCalm = matchMedia("(prefers-reduced-motion: reduce)").matches;
+      if (this.renderer instanceof FlatRenderer && this.#isProvisional && !isCalm) {
+        flat.glideFrom(this.renderer.view);
+      }
+      this.renderer = flat;
       this.#restoreCamera();
     }
   }

@@ -47,3 +47,22 @@ test("zooming keeps the place under the pointer, and a sheet cannot be dragged o
   camera.pan(1e6, 1e6);
   assert.deepEqual(tileCorners(camera.lattice, camera.view).flat().map(Math.abs), [0, 0]);
 });
+
+test("a glide starts at the other camera's view, moves in small steps, and ends at its own", () => {
+  const lattice = new Lattice({ rows: 20, cols: 30, hex: false, toroidal: true });
+  const [before, after] = [
+    new Camera(lattice, true, 0, { low: [0, 0], high: [36, 24], ends: false }),
+    new Camera(lattice, true, 0, { low: [20, -15], high: [65, 14], ends: false }),
+  ];
+  for (const camera of [before, after]) camera.fit(600, 450, 10);
+  const own = after.view;
+  after.glideFrom(before.view);
+  const [first] = tileCorners(lattice, after.view);
+  assert.deepEqual(first, tileCorners(lattice, before.view)[0]);
+  let last = after.view;
+  for (let now = 0; after.glideOn(now); now += 16) {
+    assert.ok(Math.hypot(after.view.left - last.left, after.view.top - last.top) < 20);
+    last = after.view;
+  }
+  assert.deepEqual([last, after.view], [own, own]);
+});

@@ -5,10 +5,12 @@ import { test } from "node:test";
 import cases from "../../tests/ui/shared_cases.json" with { type: "json" };
 import { binnableValues, histogramsOf } from "../src/differences.ts";
 import { Lattice } from "../src/geometry/lattice.ts";
+import { type Box, placeTitles, type Viewport } from "../src/geometry/placement.ts";
 import { faded } from "../src/layers/cells.ts";
 import { catmullRom, splineValueAt } from "../src/layers/surface.ts";
 import { withRidges } from "../src/look.ts";
 import { cellTexts, inOrder, nameKeys, sortKeys } from "../src/paging.ts";
+import type { Owners, Title } from "../src/picture.ts";
 import { NameIndex } from "../src/search.ts";
 import { asSeen } from "../src/vision.ts";
 import { unpack } from "../src/wire.ts";
@@ -115,4 +117,16 @@ test("wire format", () => {
   for (const [dtype, values] of Object.entries(arrays)) {
     assert.deepEqual([[...found[dtype]], found[dtype].shape], [values.flat(), [2, 2]]);
   }
+});
+
+each("placing titles", cases.placement.views, ({ view, marks, boxes }) => {
+  const { titles, rows } = cases.placement;
+  const samples = Uint8Array.from(rows.join(""), (owner) => (owner === "." ? 255 : +owner));
+  const pieces = Object.assign(samples, { shape: [rows.length, rows[0].length] });
+  const owners: Owners = { corner: [0, 0], step: [1, 1], pieces };
+  const [placed] = placeTitles(titles as Title[], owners, view as Viewport, marks as Box[], 1.18);
+  assertClose(
+    placed.flatMap(({ box }) => box),
+    boxes.flat(),
+  );
 });

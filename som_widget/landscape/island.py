@@ -2,7 +2,7 @@
 
 Each piece (a connected component of a cluster) is unrolled onto the plane along its tree of
 shortest paths (Dijkstra). The pieces are then joined greedily. Of several such islands, the most
-compact one is kept, with a penalty for cuts that run through valleys.
+compact one is kept, with a penalty for cuts that run through valleys or through valued ground.
 """
 
 import math
@@ -21,29 +21,36 @@ from som_widget.grid import Grid, cell_pitch, cell_steps, pieces_of, smoothed, t
 # The cost of crossing the highest ridge, relative to the lowest valley. Both are tried: the first
 # follows the ridges better, and the second gives the rounder island.
 _STEEPNESSES = (150.0, 25.0)
-_VIEW = np.array([1, 1.66])  # the height and width of the view that the island should fill
+_VIEW = np.array([1, 1.5])  # the height and width of the view that the island should fill
 _OFF_RIDGE = 1.0  # what a cut through the valleys costs, as a share of the island's size
+_ON_VALUED = 2.0  # what one through ground of average worth costs
 _MOST_MIDDLES, _MOST_WORK = 12, 2_000_000  # limits on the number of centers tried
 
 
-def island_cells(grid: Grid, heights: Floats, clusters: Ints) -> Ints:
-    """(units, 2): each unit's row and column on the infinite plane that the torus tiles."""
+def island_cells(grid: Grid, heights: Floats, clusters: Ints, worth: Floats | None = None) -> Ints:
+    """(units, 2): each unit's row and column on the infinite plane that the torus tiles.
+
+    The coast keeps off units of high `worth`, whose mean should be about 1.
+    """
     if not grid.toroidal or grid.n_units == 1:
         return _own_cells(grid)
     a, b = grid.edges.T
     pieces, level = pieces_of(grid, clusters.ravel()), smoothed(grid, heights.reshape(-1, 1))[:, 0]
-    inner, ranks = pieces[a] == pieces[b], ranks_of(level[a] + level[b]) / len(a)
-    ranks, (a, b) = ranks[inner], grid.edges[inner].T
+    worth = np.zeros(grid.n_units) if worth is None else worth
+    ranks = ranks_of(level[a] + level[b]) / len(a)
+    harms = _OFF_RIDGE * (1 - ranks) + _ON_VALUED * (worth[a] + worth[b]) / 2  # of a cut there
+    inner, ranks = pieces[a] == pieces[b], 1 - ranks_of(harms) / len(a)
     graphs = [
-        ShortestPaths(len(pieces), grid.edges[inner], each ** (ranks**2)) for each in _STEEPNESSES
+        ShortestPaths(len(pieces), grid.edges[inner], each ** (ranks[inner] ** 2))
+        for each in _STEEPNESSES
     ]
-    steps, borders = cell_steps(grid, a, b).T, _border_edges(grid, pieces)
+    steps, borders = cell_steps(grid, a, b).T, _border_edges(grid, pieces, harms)
 
     def cost(cells: Ints) -> float:
         rows, cols = cells.T
         torn = (rows[b] - rows[a] != steps[0]) | (cols[b] - cols[a] != steps[1])
         size = (np.add([np.ptp(rows), np.ptp(cols)], 1) * cell_pitch(grid)[::-1] / _VIEW).max()
-        return float(size * (1 + _OFF_RIDGE * (1 - ranks[torn].mean() if torn.any() else 0)))
+        return float(size * (1 + (harms[torn].mean() if torn.any() else 0)))
 
     def islands() -> Iterator[Ints]:
         tries = np.clip(_MOST_WORK // (len(pieces) * (pieces.max() + 10)), 1, _MOST_MIDDLES)
@@ -104,15 +111,18 @@ class _BorderEdges(NamedTuple):
     there: Ints  # the unit in the other
     beyond: Ints  # the other piece
     steps: Ints  # rows and columns from `here` to `there`
+    weights: Floats  # the harm of a cut there; they sum to 1 around each piece `beyond`
 
 
-def _border_edges(grid: Grid, pieces: Ints) -> _BorderEdges:
+def _border_edges(grid: Grid, pieces: Ints, harms: Floats) -> _BorderEdges:
     a, b = np.vstack([grid.edges, grid.edges[:, ::-1]]).T
     parted = np.flatnonzero(pieces[a] != pieces[b])
     parted = parted[np.argsort(pieces[a[parted]], kind="stable")]
     a, b = a[parted], b[parted]
     starts = np.searchsorted(pieces[a], np.arange(pieces.max() + 2))
-    return _BorderEdges(starts, a, b, pieces[b], cell_steps(grid, a, b))
+    weights = np.tile(harms, 2)[parted] + 1e-9
+    weights /= np.bincount(pieces[b], weights)[pieces[b]]
+    return _BorderEdges(starts, a, b, pieces[b], cell_steps(grid, a, b), weights)
 
 
 @kernel
@@ -121,10 +131,11 @@ def _shifts(
 ) -> Ints:
     """(pieces, 2): the translation of each piece, starting from `piece`, which stays in place.
 
-    Each round attaches the piece that lies nearest the middle and shares most of its border.
+    Each round attaches the piece that lies nearest the middle and shares most border weight.
     """
     shifts, placed = np.zeros((len(centers), 2), np.int64), np.zeros(len(centers))
-    moves, known = np.zeros((len(borders.here), 4), np.int64), 0  # piece, down, across, contacts
+    moves, known = np.zeros((len(borders.here), 3), np.int64), 0  # piece, down, across
+    fits = np.zeros(len(moves))
     for _ in range(len(centers) - 1):
         placed[piece] = True
         for side in range(borders.starts[piece], borders.starts[piece + 1]):
@@ -140,14 +151,14 @@ def _shifts(
                 ):
                     at += 1
                 moves[at, 0], moves[at, 1], moves[at, 2] = other, down, across
-                moves[at, 3], known = moves[at, 3] + 1, known + (at == known)
+                fits[at], known = fits[at] + borders.weights[side], known + (at == known)
         best, least = 0, np.inf
         for at in range(known):
             other = moves[at, 0]
             away = math.hypot(
                 (centers[other, 0] + moves[at, 1]) / rows, (centers[other, 1] + moves[at, 2]) / cols
             )
-            fit = moves[at, 3] / (borders.starts[other + 1] - borders.starts[other])
+            fit = fits[at]
             if not placed[other] and away - 0.7 * fit**2 < least:
                 best, least = at, away - 0.7 * fit**2
         piece = moves[best, 0]

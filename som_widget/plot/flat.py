@@ -1,23 +1,25 @@
 """The map seen from above: cells, terrain, borders, marks and the veil."""
 
+from typing import Any
+
 import numpy as np
-from matplotlib import colors
+from matplotlib import colors, patheffects
 from matplotlib.axes import Axes
 from matplotlib.collections import EllipseCollection, LineCollection, PolyCollection
+from matplotlib.image import AxesImage
 from matplotlib.patches import PathPatch
 from matplotlib.path import Path
 
 from som_widget.base.arrays import Floats, Ints
 from som_widget.grid import cell_block, cell_corners, cell_pitch, cell_places, units_near, wraps
-from som_widget.plot.lettering import POINTS, draw_glyphs, draw_labels, draw_pins, legend_label
+from som_widget.plot.lettering import POINTS, draw_lettering, legend_label
 from som_widget.plot.paint import Picture
-from som_widget.plot.surface import Raster, shifts_into
+from som_widget.plot.surface import LUMA, Raster, shifts_into
 from som_widget.scene.layers import Layer
 from som_widget.scene.marks import RowMarks
 from som_widget.scene.partition_geometry import PartitionGeometry
 from som_widget.scene.scene import STYLE
 
-_LEGEND_INK = "#555a66"
 _CELLS, _TERRAIN, _BORDERS, _DIMMING, _MARKS, _VEIL = 1, 1.5, 2, 2.5, 3, 4  # z-orders
 
 
@@ -50,19 +52,17 @@ def draw_flat(ax: Axes, picture: Picture, pixels: int = 1500) -> None:
         _draw_marks(ax, picture, ground.marks, frame, cell)
     if geometry and picture.veil:
         _draw_veil(ax, picture, geometry, frame)
-    taken = draw_labels(ax, picture, frame, cell, draw_pins(ax, picture, frame, cell))
-    if look.glyph:
-        draw_glyphs(ax, picture, frame, cell, taken)
+    draw_lettering(ax, picture, frame)
 
 
 def _paper(ax: Axes) -> tuple[float, float, float]:
     return colors.to_rgb(ax.figure.get_facecolor())
 
 
-def _show(ax: Axes, raster: Raster, image: np.ndarray, zorder: float) -> None:
+def _show(ax: Axes, raster: Raster, image: np.ndarray, zorder: float) -> AxesImage:
     (left, top), (right, bottom) = raster.frame
     extent, aspect = (left, right, bottom, top), ax.get_aspect()
-    ax.imshow(image, extent=extent, zorder=zorder, aspect=aspect, interpolation="bilinear")
+    return ax.imshow(image, extent=extent, zorder=zorder, aspect=aspect, interpolation="bilinear")
 
 
 def _cells_in(picture: Picture, frame: Floats) -> tuple[Ints, Floats]:
@@ -119,16 +119,21 @@ def _draw_borders(ax: Axes, picture: Picture, geometry: PartitionGeometry, frame
         return
     usual = STYLE.column_borders if picture.scene.column else _paper(ax)
     color = STYLE.ink if picture.look.outlines else usual
-    for kind, lines in geometry.borders.items():  # all edges first, so that none cuts a line
-        width = STYLE.lines[kind].width
-        if color == STYLE.column_borders:
-            stroke(list(lines), width + STYLE.casing, color="white")
-        elif color != STYLE.ink:
-            stroke(list(lines), width + STYLE.shadow, color=STYLE.ink, alpha=STYLE.shadow_opacity)
-    for kind, lines in geometry.borders.items():
-        line = STYLE.lines[kind]
-        stroke(list(lines), line.width, color=color)
-        ax.plot([], [], color=_LEGEND_INK, label=line.meaning, linewidth=line.width * POINTS)
+    strokes: list[tuple[Any, float, float]] = [(color, 0, 1)]  # color, added width, opacity
+    if color == STYLE.column_borders:
+        strokes.insert(0, ("white", STYLE.casing, 1))
+    elif color != STYLE.ink:
+        strokes.insert(0, (STYLE.ink, STYLE.shadow, STYLE.shadow_opacity))
+    for ink, wider, alpha in strokes:  # all edges first, so that none cuts a line
+        for kind, lines in geometry.borders.items():
+            stroke(list(lines), STYLE.lines[kind].width + wider, color=ink, alpha=alpha)
+    for line in (STYLE.lines[kind] for kind in geometry.borders):  # on a strip of land
+        layers = [(STYLE.land, 13 - line.width, 1), *strokes]
+        effects: list[patheffects.AbstractPathEffect] = [
+            patheffects.Stroke(linewidth=(line.width + wider) * POINTS, foreground=ink, alpha=alpha)
+            for ink, wider, alpha in layers
+        ]
+        ax.plot([], [], label=line.meaning, path_effects=effects, solid_capstyle="butt")
 
 
 def _draw_dimming(ax: Axes, picture: Picture, raster: Raster) -> None:
@@ -142,20 +147,28 @@ def _draw_dimming(ax: Axes, picture: Picture, raster: Raster) -> None:
     else:
         others = places[~np.isin(units, selected), None] + cell_corners(grid)
         _cover(ax, list(others), STYLE.dimming, _DIMMING)
-    if len(selected) <= STYLE.most_ringed:
+    if len(picture.ringed_units):
         ring = {"facecolors": "none", "edgecolors": STYLE.ink, "linewidths": 1.5 * POINTS}
         placed = {"offsets": places[np.isin(units, selected)], "offset_transform": ax.transData}
-        rings = EllipseCollection(1.5, 1.5, 0, units="x", zorder=_MARKS, **ring, **placed)
+        width = 2 * STYLE.ring
+        rings = EllipseCollection(width, width, 0, units="x", zorder=_MARKS, **ring, **placed)
         ax.add_collection(rings, autolim=False)
 
 
 def _draw_veil(ax: Axes, picture: Picture, geometry: PartitionGeometry, frame: Floats) -> None:
-    """Fade the copies around the island."""
+    """Fade the copies around the island. Smooth ones also lose their marks and borders."""
     if picture.is_smooth:
         (left, top), (right, bottom) = frame + np.array([[-1], [1]])
         # Wound opposite to the coast, which makes the island a hole.
         around = np.array([[left, top], [left, bottom], [right, bottom], [right, top]])
+        raster = Raster(picture.scene.ground.grid, frame, 300)
+        backdrop = _show(ax, raster, raster.backdrop(picture), _VEIL - 0.1)
+        backdrop.set_alpha(min(1, picture.veil / STYLE.backdrop_veil))
+        backdrop.set_clip_path(_path([around, *geometry.coast]), ax.transData)
         _cover(ax, [around, *geometry.coast], picture.veil, _VEIL)
+        coast = LineCollection(geometry.coast, linewidths=STYLE.coast * POINTS, zorder=_VEIL)
+        coast.set(color=STYLE.ink, alpha=STYLE.coast_opacity)
+        ax.add_collection(coast, autolim=False)
         return
     grid, (units, places) = picture.scene.ground.grid, _cells_in(picture, frame)
     in_copies = np.abs(places - cell_places(grid, geometry.island[units])).max(axis=1) > 0.25
@@ -164,8 +177,12 @@ def _draw_veil(ax: Axes, picture: Picture, geometry: PartitionGeometry, frame: F
 
 def _cover(ax: Axes, rings: list[np.ndarray], opacity: float, zorder: float) -> None:
     """Veil polygons in the page's color, as one path so that no hairline shows between them."""
-    path = Path.make_compound_path(*(Path([*ring, ring[0]], closed=True) for ring in rings))
-    ax.add_artist(PathPatch(path, facecolor=_paper(ax), alpha=opacity, linewidth=0, zorder=zorder))
+    veil = PathPatch(_path(rings), facecolor=_paper(ax), alpha=opacity, linewidth=0, zorder=zorder)
+    ax.add_artist(veil)
+
+
+def _path(rings: list[np.ndarray]) -> Path:
+    return Path.make_compound_path(*(Path([*ring, ring[0]], closed=True) for ring in rings))
 
 
 def _draw_marks(ax: Axes, picture: Picture, marks: RowMarks, frame: Floats, cell: float) -> None:
@@ -177,7 +194,8 @@ def _draw_marks(ax: Axes, picture: Picture, marks: RowMarks, frame: Floats, cell
     (x, y), shown = places[seen].T, seen % max(len(own), 1)
     limits = STYLE.class_radius if marks.classes else STYLE.mark_radius
     radius = float(np.clip(marks.size * cell, *limits))
-    opacity = np.full(len(shown), 1 if marks.classes else STYLE.mark_opacity, np.float64)
+    regained = max(1, marks.size * cell / STYLE.clear_radius)
+    opacity = np.minimum(np.take(marks.opacities, marks.shapes[shown]) * regained, 1)
     if len(picture.selected_units):
         is_selected = np.isin(marks.rows[shown], picture.selected_rows)
         opacity = np.where(is_selected, 1, opacity * (1 - STYLE.dimming) / 2)
@@ -203,5 +221,5 @@ def _draw_marks(ax: Axes, picture: Picture, marks: RowMarks, frame: Floats, cell
 
 def _ink_on(rgb: Floats) -> Floats:
     """White on dark colors, and ink on light ones."""
-    is_dark = (rgb * [0.3, 0.59, 0.11]).sum(axis=1) < STYLE.dark
+    is_dark = (rgb * LUMA).sum(axis=1) < STYLE.dark
     return np.where(is_dark[:, None], 1.0, colors.to_rgb(STYLE.ink))

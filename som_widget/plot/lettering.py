@@ -1,7 +1,11 @@
-"""What keeps its size at any zoom: titles, the rows' names, pins and glyphs."""
+"""What keeps its size at any zoom: titles, the rows' names, pins and glyphs.
+
+Places are in CSS pixels from the top left of the axes, and boxes are as in `scene/placement.py`.
+"""
 
 import math
-from typing import Any
+from dataclasses import dataclass
+from typing import Any, TypeVar
 
 import numpy as np
 from matplotlib import colors, patheffects, ticker
@@ -10,27 +14,29 @@ from matplotlib.axis import Axis
 from matplotlib.backend_bases import RendererBase
 from matplotlib.backends.backend_agg import RendererAgg
 from matplotlib.collections import LineCollection
+from matplotlib.patches import ConnectionPatch
 from matplotlib.text import Annotation
+from matplotlib.transforms import ScaledTranslation
 
-from som_widget.base.arrays import Floats
+from som_widget.base.arrays import Floats, Ints
 from som_widget.base.text import without_controls
 from som_widget.grid import cell_places
 from som_widget.plot.paint import Picture
 from som_widget.plot.surface import shifts_into
 from som_widget.scene.layers import Layer
+from som_widget.scene.partition_geometry import PartitionGeometry
+from som_widget.scene.placement import Viewport, overlaps, place_titles
 from som_widget.scene.scene import STYLE
-from som_widget.scene.text_layout import ems
-from som_widget.scene.titles import Line
+from som_widget.scene.text_layout import Line, line_of
 
+T = TypeVar("T", bound=Annotation)
 POINTS = 0.75  # per CSS pixel
 LEGEND_GUARD = "\u200b"  # a zero-width space
 _NARROWING = 0.92  # matplotlib's letters are broader than a browser's
 _ON_TOP = 5
+_CLEARANCE = 3  # around a row's name
 _DAYS = 5 * 86_400_000  # in milliseconds; a shorter span is labeled to the minute
-_FACES: dict[str, dict[str, Any]] = {
-    "name": {"weight": "bold"},
-    "size": {},
-}
+_TAG_SIDES = ((0, -1), (0, 1), (1, 0), (-1, 0))  # above its pin, below, right, left
 
 
 def literal(text: str) -> str:
@@ -47,8 +53,14 @@ def legend_label(text: str) -> str:
     return LEGEND_GUARD * (text[:1] in ("_", "")) + literal(text)
 
 
-def text_style(line: Line) -> dict[str, Any]:
-    return {"size": line.font * POINTS * _NARROWING, "color": STYLE.ink, **_FACES[line.style]}
+def text_style(line: Line, ink: Any = STYLE.ink) -> dict[str, Any]:
+    face = STYLE.faces[line.face]
+    return {
+        "size": line.font * POINTS * _NARROWING,
+        "color": colors.to_rgba(ink, face.opacity),
+        "weight": "bold" if face.weight > 500 else "normal",
+        "style": "italic" if face.is_italic else "normal",
+    }
 
 
 def label_in_own_unit(axis: Axis, field: Layer) -> None:
@@ -62,80 +74,173 @@ def label_in_own_unit(axis: Axis, field: Layer) -> None:
         )
 
 
-def draw_pins(ax: Axes, picture: Picture, frame: Floats, cell: float) -> list[Floats]:
-    """Draw the pins, and return the bounding boxes of their names."""
-    pins, geometry, taken = picture.pins, picture.scene.geometry, list[Floats]()
-    if pins is None or geometry is None:
+def draw_lettering(ax: Axes, picture: Picture, frame: Floats) -> None:
+    """Each kind keeps clear of those before it: rings, pins, one glyph to a region, titles."""
+    if (geometry := picture.scene.geometry) is None:
+        return
+    size = np.array(ax.get_window_extent().size) * 96 / ax.figure.dpi
+    scale, grid = size / (frame[1] - frame[0]), picture.scene.ground.grid
+    island = cell_places(grid, geometry.island)
+    shifts = np.zeros((1, 2)) if picture.veil else shifts_into(grid, frame, island)
+    view = Viewport(size, scale, (shifts - frame[0]) * scale, picture.veil >= 0.5)
+    plate = _Plate(ax, picture, geometry, frame, view, island)
+    taken = _draw_pins(plate, _ring_boxes(plate))
+    leading, others = _glyph_units(plate)
+    taken = np.vstack([taken, _draw_glyphs(plate, leading, taken)])
+    taken = _draw_titles(plate, taken)
+    _draw_glyphs(plate, others, np.vstack([taken, _draw_row_names(plate, taken)]))
+
+
+@dataclass(frozen=True, eq=False)
+class _Plate:
+    """The axes, and what is drawn into them."""
+
+    ax: Axes
+    picture: Picture
+    geometry: PartitionGeometry
+    frame: Floats
+    view: Viewport
+    island: Floats  # each unit's place
+
+    def boxes(self, places: Floats, halves: Any, lift: float = 0) -> tuple[Ints, Floats]:
+        """The index and the box of each copy of the places that is wholly in view."""
+        view = self.view
+        spots = places[:, None] * view.scale + view.origins - [0, lift]
+        halves = np.broadcast_to(np.reshape(halves, (-1, 1, 2)), spots.shape)
+        fits = (np.minimum(spots, view.size - spots) >= halves).all(axis=2)
+        return np.nonzero(fits)[0], np.dstack([spots, halves])[fits]
+
+    def to_data(self, spots: Floats) -> Floats:
+        return np.asarray(spots / self.view.scale + self.frame[0])
+
+    def write(self, lines: list[Line], box: Floats, is_at_sea: bool = False) -> None:
+        """From the top of the box. They are offset in points, and stay together if axes resize."""
+        (ink, halo), above = self.inks(is_at_sea), box[3]
+        for line in lines:
+            lift = above - STYLE.leading * line.font / 2
+            text = _write(self.ax, line, self.to_data(box[:2]), lift, _HaloedText)
+            text.set(**text_style(line, ink))
+            face, above = STYLE.faces[line.face], above - STYLE.leading * line.font
+            text.strokes = [
+                patheffects.Stroke(linewidth=width * POINTS, foreground=color, alpha=alpha)
+                for color, width, alpha in [
+                    (halo, face.glow, STYLE.glow_opacity),
+                    (halo, STYLE.halo, STYLE.halo_opacity),
+                    (ink, face.outline, face.opacity),
+                ]
+                if width
+            ]
+
+    def inks(self, is_at_sea: bool) -> tuple[Any, Any]:
+        """The colors of letters and of their halo. At sea they suit the page."""
+        paper = colors.to_rgb(self.ax.figure.get_facecolor())
+        return ("white", paper) if is_at_sea and sum(paper) < 1.5 else (STYLE.ink, "white")
+
+
+def _ring_boxes(plate: _Plate) -> Floats:
+    units = np.array(plate.picture.ringed_units, np.int64)
+    return plate.boxes(plate.island[units], [STYLE.ring * plate.view.scale.min()] * 2)[1]
+
+
+def _draw_pins(plate: _Plate, taken: Floats) -> Floats:
+    """Draw the pins, and beside each its tag if that has room. Returns all boxes taken."""
+    if (pins := plate.picture.pins) is None:
         return taken
-    places = cell_places(picture.scene.ground.grid, geometry.island[pins.units]) + pins.offsets
-    shown, spots = _copies(picture, frame, places, np.zeros((2, 2)))
+    shown, boxes = plate.boxes(plate.island[pins.units] + pins.offsets, [0, 0])
+    kinds = np.array(pins.kinds)[shown]
     for kind in dict.fromkeys(pins.kinds):
-        pin, own = STYLE.pins[kind], spots[[pins.kinds[at] == kind for at in shown]]
+        pin, own = STYLE.pins[kind], plate.to_data(boxes[kinds == kind, :2])
         look: dict[str, Any] = {"marker": (pin.corners, 0, 0), "ms": 2 * pin.radius * POINTS}
         look |= {"color": pin.color, "mec": "white", "mew": 1.5 * POINTS, "zorder": _ON_TOP + 2}
-        ax.plot(*own.T, " ", label=pin.meaning or None, scalex=False, scaley=False, **look)
-    for at, spot in sorted(zip(shown, spots, strict=True), key=lambda pair: pair[0]):
-        if at < len(pins.texts):
-            text, lift = pins.texts[at], 1.9 * STYLE.lift
-            size = [STYLE.font * ems(text) + 12, 1.7 * STYLE.font]
-            box = spot + (np.outer([-0.5, 0.5], size) - [0, lift]) / cell
-            if not _touches(box, taken):
-                taken.append(box)
-                tag = {"boxstyle": "round", "fc": STYLE.pins[pins.kinds[at]].color, "ec": "white"}
-                words = _write(ax, Line(text, STYLE.font, "name", size[0]), spot, lift, Annotation)
-                words.set(color="white", bbox=tag, zorder=_ON_TOP + 3)
-    return taken
+        plate.ax.plot(*own.T, " ", label=pin.meaning or None, scalex=False, scaley=False, **look)
+        boxes[kinds == kind, 2:] = pin.radius
+    rings, taken = taken, boxes
+    for at, box in zip(shown[shown < len(pins.texts)], boxes, strict=False):
+        line = line_of(pins.texts[at], STYLE.font, "cluster")
+        half = np.array([line.width / 2 + 6, 0.9 * STYLE.font])
+        spots = (box[:2] + _TAG_SIDES * (half + box[2] + 3)).clip(half, plate.view.size - half)
+        tags = np.column_stack([spots, np.broadcast_to(half, spots.shape)])
+        for tag in tags[~overlaps(tags, taken)][:1]:
+            taken, color = np.vstack([taken, tag]), STYLE.pins[pins.kinds[at]].color
+            words = _write(plate.ax, line, plate.to_data(tag[:2]), 0, Annotation)
+            words.set(**text_style(line, "white"), zorder=_ON_TOP + 3)
+            words.set_bbox({"boxstyle": "round", "fc": color, "ec": "white"})
+    return np.vstack([rings, taken])
 
 
-def draw_labels(
-    ax: Axes, picture: Picture, frame: Floats, cell: float, pinned: list[Floats]
-) -> list[Floats]:
-    """Draw titles and names, and return all boxes taken. `cell` is CSS pixels per grid unit."""
-    labels, taken = picture.scene.labels, list(pinned)
-    if labels is None or not picture.look.names:
+def _draw_titles(plate: _Plate, taken: Floats) -> Floats:
+    """Returns all boxes taken."""
+    labels = plate.picture.scene.labels
+    if labels is None or not plate.picture.look.names:
         return taken
-
-    def write(lines: list[Line], place: Floats, size: list[float], lift: float) -> None:
-        box = (np.outer([-0.5, 0.5], size) - [0, lift]) / cell
-        for spot in _copies(picture, frame, place[None], box)[1]:
-            if lift and _touches(spot + box, pinned):
-                continue
-            taken.append(spot + box)
-            above = lift + STYLE.leading * sum(line.font for line in lines) / 2
-            for line in lines:
-                _write(ax, line, spot, above - STYLE.leading * line.font / 2)
-                above -= STYLE.leading * line.font
-
-    for title in labels.titles:
-        if title.scales[0] <= cell < title.scales[1]:
-            write(title.lines, np.array(title.place), title.size, 0)
-    for at in np.flatnonzero(labels.scales <= cell):
-        line = Line(labels.texts[at], STYLE.font, "size", labels.widths[at])
-        write([line], labels.places[at], [line.width, STYLE.leading * line.font], STYLE.lift)
+    titles, taken = place_titles(labels.titles, plate.geometry.owners, plate.view, taken)
+    for title in titles:
+        plate.write(title.lines, title.box, title.is_at_sea)
+        if title.leader is not None:
+            _draw_leader(plate, title.leader, title.box)
     return taken
 
 
-def draw_glyphs(
-    ax: Axes, picture: Picture, frame: Floats, cell: float, taken: list[Floats]
-) -> None:
-    """Draw evenly spaced prototypes as images or curves, clear of the boxes `taken`."""
-    ground, geometry, glyph = picture.scene.ground, picture.scene.geometry, picture.look.glyph
-    if geometry is None or glyph is None:
-        return
-    stride = math.ceil(STYLE.glyph_pitch / cell)
-    units = np.flatnonzero((geometry.island % stride == 0).all(axis=1))
-    half = STYLE.glyph_share * stride / 2
-    reach = np.array([half, half])
+def _draw_leader(plate: _Plate, leader: Floats, box: Floats) -> None:
+    """Its end is offset in inches from the title, and so stays beside it if the axes resize."""
+    ax, root, (x, y) = plate.ax, plate.to_data(leader[:2]), plate.to_data(box[:2])
+    to_screen: Any = ax.transData  # matplotlib's types ask for an affine one, needlessly
+    beside = ax.figure.dpi_scale_trans + ScaledTranslation(x, y, to_screen)
+    right, down = (leader[2:] - box[:2]) / 96
+    halo = patheffects.withStroke(
+        linewidth=STYLE.halo * POINTS, foreground="white", alpha=STYLE.halo_opacity
+    )
+    look: dict[str, Any] = {"color": STYLE.ink, "path_effects": [halo], "zorder": _ON_TOP}
+    line = ConnectionPatch((root[0], root[1]), (right, -down), ax.transData, beside)
+    ax.add_artist(line).set(linewidth=STYLE.leader * POINTS, in_layout=False, **look)
+    ax.plot(*root, "o", ms=2 * STYLE.leader_dot * POINTS, mew=0, scalex=False, scaley=False, **look)
+
+
+def _draw_row_names(plate: _Plate, taken: Floats) -> Floats:
+    """Returns their boxes."""
+    labels = plate.picture.scene.labels
+    if labels is None or not plate.picture.look.names:
+        return taken[:0]
+    rows = np.flatnonzero(labels.scales <= plate.view.scale[0])
+    sizes = np.column_stack([labels.widths[rows], [STYLE.leading * STYLE.row_font] * len(rows)])
+    shown, boxes = plate.boxes(labels.places[rows].astype(float), sizes / 2, STYLE.lift)
+    is_clear = ~overlaps(boxes, taken, _CLEARANCE)
+    for row, box in zip(rows[shown[is_clear]], boxes[is_clear], strict=True):
+        plate.write([Line(labels.texts[row], STYLE.row_font, "row", 2 * box[2])], box)
+    return np.asarray(boxes[is_clear])
+
+
+def _glyph_stride(plate: _Plate) -> int:
+    return math.ceil(STYLE.glyph_pitch / float(plate.view.scale[0]))
+
+
+def _glyph_units(plate: _Plate) -> tuple[Ints, Ints]:
+    """One unit of each region, and every nth unit. The first is among those if it can be."""
+    geometry, island = plate.geometry, plate.island
+    spaced = np.flatnonzero((geometry.island % _glyph_stride(plate) == 0).all(axis=1))
+    leading = geometry.anchors[: len(geometry.colors)].copy()
+    for patch, anchor in enumerate(leading):
+        if len(own := spaced[geometry.pieces[spaced] == patch]):
+            leading[patch] = own[((island[own] - island[anchor]) ** 2).sum(axis=1).argmin()]
+    return leading, spaced
+
+
+def _draw_glyphs(plate: _Plate, units: Ints, taken: Floats) -> Floats:
+    """Draw prototypes as images or curves, where they have room. Returns their boxes."""
+    ax, planes, glyph = plate.ax, plate.picture.scene.ground.planes, plate.picture.look.glyph
+    drawn, curves = taken[:0], []
+    if glyph is None:
+        return drawn
+    half = np.full(2, STYLE.glyph_share * _glyph_stride(plate) * plate.view.scale[0] / 2)
     if not isinstance(glyph, str):
-        reach = reach * glyph[1::-1] / max(glyph[:2])
-    places, box = cell_places(ground.grid, geometry.island[units]), np.array([-reach, reach])
-    low, high = np.array(ground.planes.low), np.array(ground.planes.high)
-    curves = []
-    for at, spot in zip(*_copies(picture, frame, places, box), strict=True):
-        (left, top), (right, bottom) = own = spot + box
-        if _touches(own, taken):
+        half = half * glyph[1::-1] / max(glyph[:2])
+    low, high = np.array(planes.low), np.array(planes.high)
+    for at, box in zip(*plate.boxes(plate.island[units], half), strict=True):
+        if overlaps(box[None], np.vstack([taken, drawn]))[0]:
             continue
-        values = low + ground.planes.shares[units[at]] * (high - low)
+        drawn = np.vstack([drawn, box])
+        (left, top), (right, bottom) = plate.to_data(np.array([box[:2] - half, box[:2] + half]))
+        values = low + planes.shares[units[at]] * (high - low)
         shares = ((values - low.min()) / (high.max() - low.min() or 1)).clip(0, 1)
         if isinstance(glyph, str):
             across = np.linspace(left, right, len(shares))
@@ -148,44 +253,26 @@ def draw_glyphs(
         ax.imshow(image, extent=extent, aspect=aspect, zorder=_ON_TOP, interpolation="bilinear")
     lines = LineCollection(curves, colors=STYLE.ink, linewidths=1.3 * POINTS, zorder=_ON_TOP)
     ax.add_collection(lines, autolim=False)
+    return drawn
 
 
-def _touches(box: Floats, others: list[Floats]) -> bool:
-    return any((box[0] < other[1]).all() and (other[0] < box[1]).all() for other in others)
-
-
-def _copies(
-    picture: Picture, frame: Floats, places: Floats, box: Floats
-) -> tuple[list[int], Floats]:
-    """Indices and positions of the copies whose box fits the frame; under a veil, the island's."""
-    grid = picture.scene.ground.grid
-    shifts = np.zeros((1, 2)) if picture.veil else shifts_into(grid, frame, places)
-    spots = (shifts[:, None] + places).reshape(-1, 2)
-    fits = (spots + box[0] >= frame[0]) & (spots + box[1] <= frame[1])
-    inside = np.flatnonzero(fits[:, 0] & (fits[:, 1] | (grid.shape[0] == 1)))
-    return (inside % max(len(places), 1)).tolist(), spots[inside]
-
-
-def _write(
-    ax: Axes, line: Line, spot: Floats, lift: float, kind: type[Annotation] | None = None
-) -> Annotation:
+def _write(ax: Axes, line: Line, spot: Floats, lift: float, kind: type[T]) -> T:
     placed: dict[str, Any] = {
         "textcoords": "offset points",
         "ha": "center",
         "va": "center_baseline",
     }
-    text = (kind or _HaloedText)(
-        literal(line.text), (spot[0], spot[1]), (0, lift * POINTS), **placed
-    )
-    ax.add_artist(text).set(zorder=_ON_TOP + 1, in_layout=False, clip_on=False, **text_style(line))
+    text = kind(literal(line.text), (spot[0], spot[1]), (0, lift * POINTS), **placed)
+    ax.add_artist(text).set(zorder=_ON_TOP + 1, in_layout=False, clip_on=False)
     return text
 
 
 class _HaloedText(Annotation):
+    strokes: list[patheffects.AbstractPathEffect]  # under the letters
+
     def draw(self, renderer: RendererBase) -> None:
         """Path effects turn text into outlines, so a vector file also gets it as plain text."""
-        halo = patheffects.Stroke(linewidth=3 * POINTS, foreground="white", alpha=0.8)
         is_raster = isinstance(renderer, RendererAgg)
-        for effects in [[halo, patheffects.Normal()]] if is_raster else [[halo], []]:
+        for effects in [[*self.strokes, patheffects.Normal()]] if is_raster else [self.strokes, []]:
             self._path_effects = effects  # the setter would ask for a redraw
             super().draw(renderer)

@@ -41,6 +41,10 @@ class Picture:
         return frame_of(ground.grid, 2 if self.look.view == "tiled" else 1, ground.center)
 
     @property
+    def ringed_units(self) -> Sequence[int]:
+        return self.selected_units if len(self.selected_units) <= STYLE.most_ringed else ()
+
+    @property
     def is_smooth(self) -> bool:
         return self.look.cells == "smooth"
 

@@ -9,9 +9,9 @@ from matplotlib import patheffects
 from som_widget.plot.lettering import label_in_own_unit, literal, text_style
 from som_widget.plot.paint import Picture
 from som_widget.plot.surface import Raster
+from som_widget.scene.placement import overlaps
 
 _SAMPLES = 170  # across
-_FORESHORTENED = 420  # CSS pixels that the map's width has, as far as room for titles goes
 
 
 def draw_relief(ax: Any, picture: Picture) -> None:
@@ -43,9 +43,17 @@ def draw_relief(ax: Any, picture: Picture) -> None:
     ax.tick_params("z", labelsize=8)
     ax.set_zlabel(literal(textwrap.fill(field.label, 22)), size=8)
     halo = [patheffects.withStroke(linewidth=2.2, foreground="white", alpha=0.7)]
+    ax.apply_aspect()
+    taken = np.empty((0, 4))
     for title in scene.labels.titles if scene.labels and picture.look.names else ():
-        if title.scales[0] <= _FORESHORTENED / width < title.scales[1]:
-            (left, top), text = title.place, "\n".join(line.text for line in title.lines)
-            height = heights[np.abs(raster.y - top).argmin(), np.abs(raster.x - left).argmin()]
-            style = text_style(title.lines[0]) | {"ha": "center", "va": "center", "zorder": 9}
-            ax.text(left, -top, height, literal(text), path_effects=halo, **style)
+        left, top = title.anchor
+        height = heights[np.abs(raster.y - top).argmin(), np.abs(raster.x - left).argmin()]
+        seen = ax.get_proj() @ [left, -top, height, 1]
+        spot = ax.transData.transform(seen[:2] / seen[3])
+        for block in [*title.inside, *title.number] if title.outside else ():
+            box = np.r_[spot * 96 / ax.figure.dpi, np.divide(block.size, 2)][None]
+            if not overlaps(box, taken)[0]:
+                taken, text = np.vstack([taken, box]), "\n".join(line.text for line in block.lines)
+                style = text_style(block.lines[0]) | {"ha": "center", "va": "center", "zorder": 9}
+                ax.text(left, -top, height, literal(text), path_effects=halo, **style)
+                break

@@ -18,6 +18,8 @@ from som_widget.plot.paint import Picture, faded
 from som_widget.scene.layers import Layer
 from som_widget.scene.scene import STYLE
 
+LUMA = np.array([0.3, 0.59, 0.11])  # Rec. 601
+
 
 class Raster:
     """A grid of pixels over a rectangle of the tiled plane."""
@@ -55,6 +57,12 @@ class Raster:
                         own = self._resampled(values[patch.units], first, x, y, _b_spline)
                         image[rows, cols, channel][inside] = to_bytes(own[inside].clip(0, 1))
         return image
+
+    def backdrop(self, picture: Picture) -> Floats:
+        """The units' colors, grayer, with no regard to borders."""
+        rgb = picture.unit_colors()
+        rgb = rgb + STYLE.backdrop_gray * (rgb @ LUMA[:, None] - rgb)
+        return np.dstack([self._interpolated(channel, _b_spline) for channel in rgb.T])
 
     def shares(self, field: Layer) -> Floats:
         """From 0 at the palette's start to 1 at its end."""

@@ -1,19 +1,19 @@
-"""The rows' names, each with the zoom from which it overlaps no other name or title."""
+"""The rows' names, each with the zoom from which it overlaps no other."""
 
 from dataclasses import dataclass
 
 import numpy as np
 
 from som_widget.analysis.trained import MappedRows
-from som_widget.base.arrays import Singles
+from som_widget.base.arrays import Floats, Singles
 from som_widget.base.text import clipped
-from som_widget.grid import cell_places
+from som_widget.grid import Grid, cell_places, short_offsets
 from som_widget.scene.marks import RowMarks
 from som_widget.scene.partition_geometry import PartitionGeometry
-from som_widget.scene.text_layout import FONT, Occupancy, ems
+from som_widget.scene.text_layout import line_of
 from som_widget.scene.titles import Title
 
-_LINE = 13  # CSS pixels
+ROW_FONT, _LINE = 10, 13  # CSS pixels
 _PADDING = np.array([14, 9])
 _LONGEST = 22  # characters
 _MOST_LABELS = 3000
@@ -21,7 +21,7 @@ _MOST_LABELS = 3000
 
 @dataclass(frozen=True, eq=False)
 class Labels:
-    """All the text on the map: the clusters' titles and the rows' names."""
+    """All the text on the map: the regions' titles and the rows' names."""
 
     titles: list[Title]
     texts: list[str]  # the rows' names; each stands just above its place
@@ -42,14 +42,18 @@ def labels_of(
     chosen = np.lexsort((-rows.hits.ravel()[marks.units], ranks))
     chosen = chosen[: _MOST_LABELS * rows.table.has_names]
     texts = [clipped(name, _LONGEST) for name in rows.table.row_names(marks.rows[chosen])]
-    widths = FONT * np.array([ems(text) for text in texts])
+    widths = np.array([line_of(text, ROW_FONT, "row").width for text in texts], np.float32)
     places = cell_places(grid, geometry.island[marks.units[chosen]]) + geometry.offsets[chosen]
-    room = Occupancy(grid, len(titles) + len(texts))
-    for title in titles:  # taller, since a name stands above its place
-        room.take(title.place, np.add(title.size, [0, _LINE]), title.scales[0])
-    scales = np.zeros(len(texts), np.float32)
-    for at, (place, width) in enumerate(zip(places, widths, strict=True)):
-        size = _PADDING + np.array([width, _LINE])
-        scales[at] = room.least_scales(place[None], size)[0]
-        room.take(place, size, scales[at])
-    return Labels(titles, texts, places.astype(np.float32), widths.astype(np.float32), scales)
+    sizes = _PADDING + np.column_stack([widths, np.full(len(widths), _LINE)])
+    scales = _least_scales(grid, places, sizes)
+    return Labels(titles, texts, places.astype(np.float32), widths, scales)
+
+
+def _least_scales(grid: Grid, places: Floats, sizes: Floats) -> Singles:
+    """For each box, the zoom from which it is clear of all copies of the earlier ones on show."""
+    scales = np.zeros(len(places), np.float32)
+    for at, (place, size) in enumerate(zip(places, sizes, strict=True)):
+        apart = short_offsets(grid, places[:at] - place) + 1e-6
+        clear = ((sizes[:at] + size) / 2 / apart).min(axis=1)
+        scales[at] = clear.max(initial=0, where=clear > scales[:at])
+    return scales

@@ -16,6 +16,8 @@ from som_widget.som.estimator import units_of
 from som_widget.som.placing import places_within
 
 _MOST_MARKS = 20_000  # beyond, a sample of the rows shows their density
+_CLEAR_MARKS = 400  # more marks than these fade to a grain
+_FAINTEST, _PLAIN = 0.2, 0.55  # opacities: the least, and the greatest of a mark with no label
 
 
 def _outline(corners: Numbers) -> list[list[float]]:
@@ -72,6 +74,7 @@ class RowMarks:
     shapes: Bytes
     classes: list[str]  # one for each shape, the largest first; the rarest share the last
     size: float  # a mark's radius, in grid units
+    opacities: list[float]  # one for each shape, and a last one for unlabeled rows
 
 
 def marks_of(rows: MappedRows) -> RowMarks:
@@ -82,7 +85,16 @@ def marks_of(rows: MappedRows) -> RowMarks:
     # Together the marks cover about the same share of any map.
     size = float(np.sqrt((0.13 if classes else 0.045) / np.pi * grid.n_units / max(len(chosen), 1)))
     most = 0.19 if classes else 0.11
-    return RowMarks(chosen, units, offsets.astype(np.float32), shapes, classes, min(size, most))
+    size, opacities = min(size, most), _opacities(shapes, len(classes))
+    return RowMarks(chosen, units, offsets.astype(np.float32), shapes, classes, size, opacities)
+
+
+def _opacities(shapes: Bytes, n_classes: int) -> list[float]:
+    """The more marks a class has, the fainter they are; so a rare class stands out."""
+    counts = np.bincount(shapes, minlength=len(SHAPES) + 1) * max(n_classes, 1)
+    strongest = np.where(np.arange(len(counts)) < n_classes, 1, _PLAIN)
+    fading = np.sqrt(_CLEAR_MARKS / np.maximum(counts, _CLEAR_MARKS))
+    return list(np.maximum(strongest * fading, _FAINTEST).round(3).tolist())
 
 
 def offsets_of(rows: MappedRows, chosen: Ints) -> Floats:

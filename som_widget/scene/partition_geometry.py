@@ -3,21 +3,20 @@
 from dataclasses import dataclass
 
 import numpy as np
+from scipy.ndimage import distance_transform_edt, gaussian_filter
 
 from som_widget.analysis.report import ClusterReport
 from som_widget.analysis.trained import TrainedMap
 from som_widget.base.arrays import Bools, Floats, Ints, Singles
 from som_widget.clustering.borders import KINDS
-from som_widget.clustering.model import ClusterModel
-from som_widget.clustering.nesting import undivided
 from som_widget.clustering.partition import Partition
 from som_widget.color.spaces import from_hex
 from som_widget.coloring.spreading import PALETTE
-from som_widget.grid import cell_places, frame_of, pieces_of, shared_sides, wraps
-from som_widget.landscape.island import island_cells, keeps_whole
+from som_widget.grid import Grid, cell_places, frame_of, shared_sides, wraps
+from som_widget.scene.coast import island_of
 from som_widget.scene.marks import RowMarks
+from som_widget.scene.owners import Owners, owners_of
 from som_widget.scene.territory import Patch, Territory
-from som_widget.som.memo import memoize
 
 _RIM = 0.025  # the margin of the opening view, as a share of the island's size
 _OFFSET_FACTORS = (0.0, 0.25, 0.5, 0.75, 1.0)
@@ -37,7 +36,9 @@ class PartitionGeometry:
     units: Ints  # each unit's region
     colors: Floats  # (regions, 3), sRGB
     pieces: Ints  # each unit's patch
-    patches: list[Patch]
+    patches: list[Patch]  # each region's largest, in the regions' order; then the outlying ones
+    anchors: Ints  # the unit deepest inside each patch
+    owners: Owners
     borders: dict[str, list[Singles]]  # by kind
     offsets: Singles  # of the marks, such that none lies across a smooth border
     side_units: Ints  # a unit for each side of a cell that lies on a border
@@ -53,7 +54,7 @@ def geometry_of(
     grid = trained.som.grid_
     units = report.regions.units if report else np.zeros(grid.n_units, np.int64)
     parted = grid.edges[units[grid.edges[:, 0]] != units[grid.edges[:, 1]]]
-    island = _island(trained, report, units)
+    island = island_of(trained, report)
     territory, places = Territory(grid, island, units), cell_places(grid, island)
     patches, borders = territory.patches(), dict[str, list[Singles]]()
     kinds = {(a, b): kind for a, b, kind, _ in report.borders.to_numpy()} if report else {}
@@ -72,8 +73,10 @@ def geometry_of(
         territory.coast() if has_home else [],
         units,
         region_colors(report.regions) if report else from_hex(PALETTE[:1]),
-        pieces_of(grid, units),
+        territory.piece_of,
         patches,
+        np.array([own[_deepest(grid, island[own])] for own in territory.pieces]),
+        owners_of(grid, island, territory.piece_of),
         {kind: borders[kind] for kind in KINDS[::-1] if kind in borders},
         _offsets_inside_borders(territory, marks, places, units)
         if marks
@@ -85,30 +88,13 @@ def geometry_of(
     )
 
 
-def _island(trained: TrainedMap, report: ClusterReport | None, units: Ints) -> Ints:
-    """The island that the map opens on serves any finer cut, and a coarser one that it keeps whole.
-
-    So the map holds still as the count changes.
-    """
-    grid = trained.som.grid_
-    if report:
-        model = report.regions.model
-        island = memoize(model.som, "island", lambda: _opening_island(trained, model))
-        overlaps = np.unique(units * model.n_regions + model.cuts.cut(model.n_regions))
-        if len(overlaps) == report.regions.n_clusters or keeps_whole(grid, island, units):
-            return island
-    return island_cells(grid, trained.u, units)
-
-
-def _opening_island(trained: TrainedMap, model: ClusterModel) -> Ints:
-    """It keeps the default regions whole, and if it can, the parts of each cluster together."""
-    grid, regions = trained.som.grid_, model.cuts.cut(model.n_regions)
-    joined = undivided(regions, model.cuts.cut(model.cuts.natural), model.hits)
-    if 0 < joined.max() < regions.max():
-        island = island_cells(grid, trained.u, joined)
-        if keeps_whole(grid, island, regions):
-            return island
-    return island_cells(grid, trained.u, Partition.regions(model).units)
+def _deepest(grid: Grid, cells: Ints) -> int:
+    """The cell farthest from the others' outline. Text is wide, so width counts the more."""
+    at = tuple((cells - cells.min(axis=0) + 1).T)
+    mask = np.zeros(np.ptp(cells, axis=0) + 3, bool)
+    mask[at] = True
+    depths = distance_transform_edt(mask, sampling=(1.4 if grid.shape[0] > 1 else 1e6, 1))
+    return int(gaussian_filter(depths, 1.5)[at].argmax())
 
 
 def _offsets_inside_borders(

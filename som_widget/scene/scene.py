@@ -12,13 +12,13 @@ from som_widget.base.arrays import Floats, Singles
 from som_widget.clustering.naming.user_names import GivenNames, bearers, with_given
 from som_widget.grid import Grid
 from som_widget.scene.column_layers import COLUMN, ColumnLayer, column_layer
-from som_widget.scene.labels import Labels, labels_of
+from som_widget.scene.labels import ROW_FONT, Labels, labels_of
 from som_widget.scene.layers import Layer, Planes, landscape_layers, planes_of, relief_of, shade_of
 from som_widget.scene.marks import CLASS_COLORS, SHAPES, RowMarks, marks_of
 from som_widget.scene.partition_geometry import PartitionGeometry, geometry_of
 from som_widget.scene.pins import PINS, Pin
-from som_widget.scene.text_layout import FONT
-from som_widget.scene.titles import LEADING, titles_of
+from som_widget.scene.text_layout import FACES, FONT, LEADING, Face
+from som_widget.scene.titles import titles_of
 
 T = TypeVar("T")
 _parts: "WeakKeyDictionary[object, dict[str, Any]]" = WeakKeyDictionary()
@@ -35,7 +35,7 @@ class Stroke:
 STROKES = {
     "gap": Stroke(6.2, "Gap: hardly any rows between"),
     "dip": Stroke(3.8, "Dip: the rows thin out"),
-    "gradual": Stroke(1.1, "Gradual: nothing parts them"),
+    "gradual": Stroke(1.5, "Gradual: nothing parts them"),
 }
 
 
@@ -45,23 +45,36 @@ class Style:
 
     ink: str = "#101218"
     font: float = FONT
+    row_font: float = ROW_FONT
+    faces: dict[str, Face] = field(default_factory=lambda: FACES)
+    halo: float = 3  # the width of the pale outline of letters and leaders
+    halo_opacity: float = 0.6
+    glow_opacity: float = 0.26
+    leader: float = 0.9
+    leader_dot: float = 2.2
     border: float = 1.5
     cell_borders: tuple[float, float] = (1.0, 2.4)  # along cells: a gradual one, a gap or a dip
     leading: float = LEADING
-    lift: float = 10  # from a row's mark up to the middle of its name
+    lift: float = 9  # from a row's mark up to the middle of its name
     mark_radius: tuple[float, float] = (0.6, 4.0)  # the least and the most
     class_radius: tuple[float, float] = (1.2, 5.5)
     class_colors: tuple[str, ...] = tuple(CLASS_COLORS)
-    mark_opacity: float = 0.55
+    clear_radius: float = 2.6  # as marks grow past this radius, they regain their opacity
     dimming: float = 0.68  # of what is not selected, toward the page
     unknown: str = "#c3c6cc"  # what a column's layer fades to, where few rows back it
     column_borders: str = "#3a3d47"
     casing: float = 2.5  # the white outline around `column_borders`
     shadow: float = 1.4  # what an edge of ink adds to the width of a border in the page's color
     shadow_opacity: float = 0.35
+    land: str = "#9db7d5"  # under the borders in the legend
+    backdrop_gray: float = 0.55  # how far the copies around the island turn gray
+    backdrop_veil: float = 0.8  # the veil from which on they show no marks and no borders
+    coast: float = 0.8
+    coast_opacity: float = 0.3
     pins: dict[str, Pin] = field(default_factory=lambda: PINS)
+    ring: float = 0.75  # the radius of a selected unit's ring, in grid units
     most_ringed: int = 12  # up to this many selected units get a ring
-    glyph_pitch: float = 36  # the least distance between glyphs
+    glyph_pitch: float = 30  # the least distance between glyphs
     glyph_share: float = 0.68  # the share of that distance that a glyph fills
     lines: dict[str, Stroke] = field(default_factory=lambda: STROKES)
     dark: float = 0.37  # the brightness under which marks are white
@@ -114,7 +127,7 @@ def scene_of(snapshot: Snapshot, given: GivenNames, layer: str) -> Scene:
                 rows,
                 marks,
                 geometry,
-                titles_of(ground.grid, geometry, report.regions.sizes, names, within),
+                titles_of(ground.grid, geometry, report, names, within),
             ),
         )
     ridges = density.u_star if density else trained.u

@@ -50,7 +50,7 @@ class Territory:
     def __init__(self, grid: Grid, island: Ints, clusters: Ints) -> None:
         self._grid, self._island, self._clusters = grid, island, clusters
         self._fine = 4 if grid.n_units <= _MOST_FINE_UNITS else 2  # samples for each cell
-        pieces = pieces_of(grid, clusters)
+        self.piece_of = pieces = _main_first(pieces_of(grid, clusters), clusters)
         self.pieces = np.split(np.argsort(pieces, kind="stable"), np.bincount(pieces).cumsum()[:-1])
         # A planar map is treated as a torus, padded so that no blur wraps around.
         self._period = self._fine * (np.array(grid.shape) + (not grid.toroidal) * (2 * _MARGIN + 2))
@@ -168,6 +168,14 @@ class Territory:
     def _window(self, start: Ints, shape: tuple[int, ...]) -> tuple[Ints, ...]:
         spans = zip(start, shape, self._period, strict=True)
         return np.ix_(*((at + np.arange(length)) % period for at, length, period in spans))
+
+
+def _main_first(pieces: Ints, clusters: Ints) -> Ints:
+    """Renumber the pieces: each cluster's largest, in their order; then the rest by size."""
+    by_size = np.argsort(-np.bincount(pieces), kind="stable")
+    clusters = clusters[np.unique(pieces, return_index=True)[1]]
+    main = by_size[np.unique(clusters[by_size], return_index=True)[1]]
+    return np.asarray(np.argsort(np.r_[main, by_size[~np.isin(by_size, main)]])[pieces])
 
 
 @lean_kernel

@@ -1,40 +1,43 @@
-"""Text widths, and greedy label placement that gives each label a least zoom."""
+"""The ranks of text on the map, and its widths."""
 
 import unicodedata
-
-import numpy as np
-from numpy.typing import ArrayLike
-
-from som_widget.base.arrays import Floats
-from som_widget.grid import Grid, short_offsets
+from dataclasses import dataclass
 
 FONT = 11  # CSS pixels
+LEADING = 1.18  # times a line's font
 
 
-class Occupancy:
-    """The boxes placed so far, in order of priority, each with the scale from which it shows.
+@dataclass(frozen=True)
+class Face:
+    """How one rank of text is set."""
 
-    Places are in grid units, sizes in CSS pixels, and a scale is pixels per grid unit. On a torus a
-    box keeps clear of every copy of the others.
-    """
+    weight: int
+    opacity: float  # of its ink
+    glow: float = 0  # the width of a faint second halo, which quiets the marks under a title
+    outline: float = 0  # thickens its letters, since many fonts have no medium weight
+    is_italic: bool = False
+    growth: float = 0  # CSS pixels that its font gains as a region grows to the whole table
 
-    def __init__(self, grid: Grid, most: int) -> None:
-        self._grid, self._count = grid, 0
-        self._places, self._sizes = np.zeros((2, most, 2))
-        self._scales = np.zeros(most)
 
-    def take(self, place: ArrayLike, size: ArrayLike, scale: float) -> None:
-        at, self._count = self._count, self._count + 1
-        self._places[at], self._sizes[at], self._scales[at] = place, size, scale
+# As an atlas sets countries, provinces and towns.
+FACES = {
+    "cluster": Face(700, 1.0, glow=8, growth=9),
+    "part": Face(400, 0.92, glow=8, outline=0.45, growth=7),
+    "note": Face(400, 0.84, glow=6),
+    "row": Face(400, 0.78, is_italic=True),
+}
 
-    def least_scales(self, places: Floats, size: Floats, but: int | None = None) -> Floats:
-        """For each place, the least scale at which a box there overlaps none, ignoring `but`."""
-        taken = slice(self._count)
-        apart = short_offsets(self._grid, self._places[taken] - places[:, None]) + 1e-6
-        clear = ((self._sizes[taken] + size) / 2 / apart).min(axis=2)
-        if but is not None:
-            clear[:, but] = 0
-        return np.asarray(clear.max(axis=1, initial=0, where=clear > self._scales[taken]))
+
+@dataclass(frozen=True)
+class Line:
+    text: str
+    font: float
+    face: str
+    width: float  # a painter whose letters are wider must narrow them
+
+
+def line_of(text: str, font: float, face: str) -> Line:
+    return Line(text, font, face, font * ems(text) * (1.06 if face == "cluster" else 0.97))
 
 
 def ems(text: str) -> float:

@@ -109,6 +109,27 @@ def test_a_glyph_is_drawn_on_the_map_and_large_in_the_tooltip(show):
     assert np.corrcoef(ink.ravel(), explorer.som.prototypes_.loc[unit])[0, 1] > 0.98
 
 
+def test_the_key_draws_a_border_in_the_color_that_the_map_does(show):
+    view = show(wine(), n_clusters=3)
+    line = view.control("Key").locator(".som-line path").last
+    expect(line).to_have_css("stroke", "rgb(255, 255, 255)")
+    view.show("column:proline")
+    expect(line).to_have_css("stroke", "rgb(58, 61, 71)")
+
+
+def test_a_tooltip_stays_in_a_small_window(show):
+    view = show(wine())
+    view.page.set_viewport_size({"width": 330, "height": 330})
+    view.pixels()
+    top = view.canvas.bounding_box()["y"]
+    for x, y in [(60, top + 60), (165, top + 90), (280, 325)]:
+        view.page.mouse.move(x, y)
+        view.pixels()
+        box = view.tooltip.bounding_box()
+        assert 0 <= box["x"] <= 330 - box["width"]
+        assert 0 <= box["y"] <= 330 - box["height"]
+
+
 def test_a_selection_dims_the_rest_and_a_new_name_is_drawn(lab):
     view = lab.show(MAP).settled()
     whole = view.pixels()

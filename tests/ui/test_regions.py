@@ -108,9 +108,10 @@ def test_regions_that_touch_differ_in_color(table):
     assert least_apart(ex.map.colors, ex.map.regions, ex.som.hits(table)) >= 6
 
 
-def test_the_island_holds_still_as_regions_are_divided(ex):
+@pytest.mark.parametrize("count", [1, 2, 9])
+def test_the_island_holds_still_at_any_count(ex, count):
     island = ex.map._regions["island"]
-    ex.map.n_clusters = 9
+    ex.map.n_clusters = count
     assert np.array_equal(ex.wait().map._regions["island"], island)
 
 
@@ -136,7 +137,7 @@ def test_a_named_cluster_heads_its_cards_and_is_in_its_regions_titles(ex):
     assert ex.map._report["divided"][0]["name"] == ex.map.clusters.names[0] == "Staff"
     assert "Staff" not in ex.map.regions.names
     titles = ex.map._controller.picture().scene.labels.titles
-    assert sum(title.lines[-1].text == "in Staff" for title in titles) == 3
+    assert sum(title.notes[0].lines[-1].text == "in Staff" for title in titles if title.notes) == 3
 
 
 def test_the_slider_loses_no_name_and_saves_no_selection(ex):

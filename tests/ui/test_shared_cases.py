@@ -18,7 +18,11 @@ from som_widget.color.spaces import from_hex, to_bytes
 from som_widget.color.vision import as_seen, vision_matrix
 from som_widget.plot import paint, surface
 from som_widget.scene.look import Look
+from som_widget.scene.owners import SEA, Owners
+from som_widget.scene.placement import Viewport, place_titles
 from som_widget.scene.scene import STYLE
+from som_widget.scene.text_layout import Line
+from som_widget.scene.titles import Block, Title
 from som_widget.tables.table import Table
 from som_widget.ui.wire import packed
 
@@ -163,3 +167,28 @@ def test_wire_format():
     arrays = {dtype: np.array(values, dtype) for dtype, values in case["arrays"].items()}
     found = packed(arrays, 1)
     assert found | {"_bytes": found["_bytes"].hex()} == case["packed"]
+
+
+def placed_titles(shared, case):
+    def title(patch, anchor, bounds, area, **forms):
+        blocks = {
+            name: [Block([Line(**line) for line in each["lines"]], each["size"]) for each in own]
+            for name, own in forms.items()
+        }
+        return Title(patch, anchor, bounds, area, **blocks)
+
+    pieces = [[SEA if owner == "." else int(owner) for owner in row] for row in shared["rows"]]
+    *arrays, has_sea = case["view"].values()
+    view = Viewport(*(np.array(each, float) for each in arrays), has_sea)
+    titles, owners = (
+        [title(**each) for each in shared["titles"]],
+        Owners([0, 0], [1, 1], np.array(pieces)),
+    )
+    return place_titles(titles, owners, view, np.reshape(case["marks"], (-1, 4)))[0]
+
+
+@pytest.mark.parametrize("name", CASES["placement"]["views"])
+def test_placing_titles(name):
+    case = CASES["placement"]["views"][name]
+    boxes = [each.box for each in placed_titles(CASES["placement"], case)]
+    np.testing.assert_allclose(boxes, case["boxes"], atol=1e-5)

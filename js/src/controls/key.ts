@@ -2,6 +2,7 @@
 
 import { fill, h, icon } from "../dom.ts";
 import { counted } from "../format.ts";
+import { borderStrokes } from "../layers/borders.ts";
 import { cornersOf } from "../layers/pins.ts";
 import { bordersOf } from "../look.ts";
 import { textRanks } from "../paging.ts";
@@ -10,12 +11,19 @@ import { legend } from "./legend.ts";
 
 export function mapKey(store: Store): HTMLElement {
   const entries = h("div", { class: "som-entries" });
-  const { shapes, class_colors, lines, pins } = store.get("_menus").style;
+  const { style } = store.get("_menus");
+  const { shapes, class_colors, lines, pins } = style;
   const entry = (drawing: SVGElement, words: string) =>
     h("span", {}, drawing, h("span", { class: "som-clip" }, words));
-  const line = (kind: string) => {
-    const [{ width, meaning }, drawing] = [lines[kind], icon("M2 8h12")];
-    drawing.style.strokeWidth = `${width}`;
+  /** A border as the map draws it, across a strip of land. */
+  const line = (kind: string, color: string) => {
+    const { width, meaning } = lines[kind];
+    const strokes = [[style.land, 14 - width, 1] as const, ...borderStrokes(color, style)];
+    const drawing = icon(...strokes.map(() => "M-3 8h22"));
+    strokes.forEach(([stroke, wider, opacity], at) => {
+      const { style } = drawing.children[at] as SVGElement;
+      Object.assign(style, { stroke, strokeWidth: width + wider, opacity });
+    });
     drawing.classList.add("som-line");
     return entry(drawing, meaning);
   };
@@ -41,14 +49,16 @@ export function mapKey(store: Store): HTMLElement {
       const map = store.get("_map");
       const isMarked =
         store.get("markers") && !store.get("glyph") && store.get("layer") !== "components";
-      const isSmooth = store.get("cells") === "smooth" && bordersOf(store, "paper");
+      const color = store.get("cells") === "smooth" && bordersOf(store, "var(--som-paper)");
       const classes = [...(isMarked ? (map?.marks?.classes ?? []) : []).entries()];
       const ranks = textRanks(classes.map(([, name]) => name));
       const [marked, placed] = [map?.marks?.units.length ?? 0, sum(map?.rows?.hits ?? [])];
       const { kinds = [], unmarked = 0 } = store.get("_pins") ?? {};
       fill(
         entries,
-        ...Object.keys((isSmooth && store.get("_regions")?.borders) || {}).map(line),
+        ...Object.keys(store.get("_regions")?.borders ?? {}).map(
+          (kind) => color && line(kind, color),
+        ),
         ...classes.sort(([a], [b]) => ranks[a] - ranks[b]).map(([at, name]) => mark(name, at)),
         ...[...Map.groupBy(kinds, String)].map(
           ([kind, own]) => pins[kind].meaning && pin(kind, own.length),

@@ -64,7 +64,7 @@ export function rowTable(store: Store, stage: Stage): HTMLElement {
             h("button", { type: "button", title: `Find ${name} on the map` }, name),
           ),
         ),
-        names.length > 1 && h("td", { class: "som-quiet" }, names[units?.[unit] ?? -1]),
+        names.length > 1 && regionCell(names, units?.[unit]),
         ...columns.map(({ texts, isNumber }) =>
           h(
             "td",
@@ -131,6 +131,11 @@ export function rowTable(store: Store, stage: Stage): HTMLElement {
     pagers.rows.element,
   );
   return h("div", { class: "som-sheet som-live" }, scroller, bar);
+}
+
+function regionCell(names: string[], region: number | undefined): HTMLElement {
+  if (region === undefined) return h("td");
+  return h("td", { class: "som-quiet" }, `#${region} ${names[region]}`);
 }
 
 function pager(what: string, go: (page: number) => void) {

@@ -26,6 +26,7 @@ export interface Home {
 }
 
 const FEWEST_CELLS_ACROSS = 5;
+const GLIDE = 700; // milliseconds
 const clamp = (value: number, least: number, most: number) =>
   Math.min(Math.max(value, least), most);
 
@@ -36,6 +37,7 @@ export class Camera {
   #height = 1;
   #center: Point = [0, 0];
   #tiles: Point;
+  #glide: { from: View; start: number | null; progress: number } | null = null;
   readonly #start: Point;
   readonly #home: Home | null;
 
@@ -73,7 +75,44 @@ export class Camera {
     this.lookAt(x, y);
   }
 
+  /** How far a glide has come, from 0 to 1; 1 if there is none. */
+  get progress(): number {
+    return this.#glide?.progress ?? 1;
+  }
+
+  /** Starts from another camera's view, and moves to its own as `glideOn` is called. */
+  glideFrom(from: View): void {
+    this.#glide = { from, start: null, progress: 0 };
+  }
+
+  /** Advances a glide to the time `now`, and returns whether it goes on. */
+  glideOn(now: number): boolean {
+    const glide = this.#glide;
+    if (!glide) return false;
+    glide.start ??= now;
+    const time = (now - glide.start) / GLIDE;
+    glide.progress = time * time * (3 - 2 * time);
+    if (time >= 1) this.#glide = null;
+    return time < 1;
+  }
+
   get view(): View {
+    const [to, from, { progress }] = [this.#ownView, this.#glide?.from, this];
+    if (!from) return to;
+    const along = (at: "left" | "top", side: "width" | "height", wraps: boolean) => {
+      const tile = at === "left" ? "tileWidth" : "tileHeight";
+      // The view's middle, in tiles. It moves the short way round a torus.
+      const [start, end] = [from, to].map((view) => (view[side] / 2 - view[at]) / view[tile]);
+      const way = end - start - (wraps ? Math.round(end - start) : 0);
+      const length = Math.round(from[tile] + progress * (to[tile] - from[tile]));
+      return [Math.round(to[side] / 2 - (end - (1 - progress) * way) * length), length];
+    };
+    const [left, tileWidth] = along("left", "width", this.lattice.wrapsX);
+    const [top, tileHeight] = along("top", "height", this.lattice.wrapsY);
+    return { ...to, left, top, tileWidth, tileHeight };
+  }
+
+  get #ownView(): View {
     const tileWidth = Math.max(1, Math.round((this.#width * this.zoom) / this.#tiles[0]));
     const tileHeight = Math.max(1, Math.round((this.#height * this.#zoomY) / this.#tiles[1]));
     return {
@@ -113,6 +152,7 @@ export class Camera {
   }
 
   lookAt(x: number, y: number): void {
+    this.#glide = null;
     const { width, height, wrapsX, wrapsY } = this.lattice;
     if (this.#home) {
       const { low, high, ends } = this.#home;
@@ -147,6 +187,7 @@ export class Camera {
 
   /** Zooms, keeping the place under (x, y) where it is. */
   zoomBy(factor: number, x = this.#width / 2, y = this.#height / 2): void {
+    this.#glide = null;
     const before = this.toPlane(x, y);
     const least = this.#home && !this.#home.ends ? 0.5 : 1;
     this.zoom = clamp(this.zoom * factor, least, this.mostZoom);

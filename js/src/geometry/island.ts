@@ -11,6 +11,12 @@ export function homeCell({ island }: RegionShapes, unit: number): [row: number, 
   return [island[2 * unit], island[2 * unit + 1]];
 }
 
+/** The center of a unit's home cell, in scene coordinates. */
+export function homePlace(lattice: Lattice, regions: RegionShapes, unit: number): Point {
+  const [[x, y], [x0, y0]] = [lattice.cellCenter(...homeCell(regions, unit)), lattice.origin];
+  return [x - x0, y - y0];
+}
+
 export function isHome(regions: RegionShapes, unit: number, row: number, col: number): boolean {
   return regions.island[2 * unit] === row && regions.island[2 * unit + 1] === col;
 }

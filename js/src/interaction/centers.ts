@@ -52,11 +52,23 @@ export function attachCenters(store: Store, stage: Stage): void {
     catchUp();
   });
 
-  stage.overlays.push((ctx, lattice, view) => {
+  const handles = (lattice: Lattice, view: View) => {
     const declared = active();
-    for (const center of declared ? (moving ?? readCenters(store, declared)) : []) {
-      for (const [x, y] of copiesOf(lattice, view, center)) drawHandle(ctx, x, y, center.color);
-    }
+    return (declared ? (moving ?? readCenters(store, declared)) : []).flatMap((center) =>
+      copiesOf(lattice, view, center).map(([x, y]) => ({ x, y, color: center.color })),
+    );
+  };
+  stage.overlays.push({
+    paint(ctx, lattice, view) {
+      for (const { x, y, color } of handles(lattice, view)) drawHandle(ctx, x, y, color);
+    },
+    boxes: (lattice, view) =>
+      handles(lattice, view).map(({ x, y }) => [
+        x / pixelRatio(),
+        y / pixelRatio(),
+        RADIUS + 1,
+        RADIUS + 1,
+      ]),
   });
 
   stage.tools.push((start, event) => {

@@ -18,6 +18,7 @@ import { type Reading, rowReadings, unitReadings } from "./readings.ts";
 const GLYPH = 128; // CSS pixels
 const FETCH_DELAY = 250; // milliseconds on a mark before its values are fetched
 const SPACING = 16; // CSS pixels from the pointer
+const MARGIN = 4; // CSS pixels from the edge of what can be seen
 
 export function attachTooltip(store: Store, stage: Stage, root: HTMLElement): void {
   const card = h("div", {
@@ -56,13 +57,32 @@ export function attachTooltip(store: Store, stage: Stage, root: HTMLElement): vo
       if (mark >= 0 && !row && store.hasKernel) timer = setTimeout(fetch, FETCH_DELAY, mark);
     }
     const [canvas, frame] = [stage.canvas, root].map((element) => element.getBoundingClientRect());
-    const x = canvas.left - frame.left + stage.pointer[0] / pixelRatio();
-    const y = canvas.top - frame.top + stage.pointer[1] / pixelRatio();
-    const left =
-      x + SPACING + card.offsetWidth < frame.width ? x + SPACING : x - SPACING - card.offsetWidth;
-    const top = Math.min(y + SPACING, frame.height - card.offsetHeight - 6);
-    card.style.translate = `${Math.round(Math.max(0, left))}px ${Math.round(Math.max(0, top))}px`;
+    const x = canvas.left + stage.pointer[0] / pixelRatio();
+    const y = canvas.top + stage.pointer[1] / pixelRatio();
+    const seen = visiblePart(root);
+    card.style.maxHeight = `${seen.bottom - seen.top}px`;
+    card.style.setProperty("--room", `${seen.right - seen.left}px`);
+    const { offsetWidth: width, offsetHeight: height } = card;
+    const beside = x + SPACING + width < seen.right ? x + SPACING : x - SPACING - width;
+    const left = Math.max(seen.left, beside) - frame.left - root.clientLeft;
+    const top = Math.max(seen.top, Math.min(y + SPACING, seen.bottom - height)) - frame.top;
+    card.style.translate = `${Math.round(left)}px ${Math.round(top - root.clientTop)}px`;
   });
+}
+
+/** The part of an element that the window and the scrolling panes around it leave in sight. */
+function visiblePart(element: Element) {
+  const { clientWidth, clientHeight } = document.documentElement;
+  const boxes = [element.getBoundingClientRect(), new DOMRect(0, 0, clientWidth, clientHeight)];
+  for (let at = element.parentElement; at && at !== document.body; at = at.parentElement) {
+    if (getComputedStyle(at).overflow !== "visible") boxes.push(at.getBoundingClientRect());
+  }
+  return {
+    left: Math.max(...boxes.map(({ left }) => left)) + MARGIN,
+    top: Math.max(...boxes.map(({ top }) => top)) + MARGIN,
+    right: Math.min(...boxes.map(({ right }) => right)) - MARGIN,
+    bottom: Math.min(...boxes.map(({ bottom }) => bottom)) - MARGIN,
+  };
 }
 
 type Row = [values: RowValues, at: number];
@@ -77,6 +97,7 @@ function describe(store: Store, map: MapData, unit: number, row: Row | null, ink
   const [layer, glyphs] = [store.get("layer"), glyphsOf(store)];
   const [names, regions] = [store.get("_report")?.names ?? [], store.get("_regions")];
   const region = names.length > 1 && regions && names[regions.units[unit]];
+  const note = region && store.get("_labels")?.titles[regions.units[unit]]?.notes[0]?.lines[0].text;
   const hasList = !glyphs && layer !== "components"; // there the values are on the map itself
   const own = row && hasList ? rowReadings(...row, store.get("_column")?.column) : null;
   const typical = !row && hasList ? unitReadings(map.planes, unit, layer) : null;
@@ -91,6 +112,7 @@ function describe(store: Store, map: MapData, unit: number, row: Row | null, ink
       !row && h("span", { class: "som-quiet" }, `unit ${unit}`),
     ),
     row && region && h("p", {}, h("span", { class: "som-quiet" }, "In the region "), region),
+    note && h("p", { class: "som-quiet" }, note),
     row && others > 0 && h("p", { class: "som-quiet" }, `${counted(others, "other row")} nearby`),
     !row && map.rows && rowList(map.rows, unit),
     own && readingList("Its own values", own.shown),

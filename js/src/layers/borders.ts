@@ -8,6 +8,16 @@ import type { RegionShapes, Style } from "../picture.ts";
 import type { Decoration } from "./cells.ts";
 import { byUnit } from "./markers.ts";
 
+/** The strokes that make a border of this color, the lowest first. */
+export function borderStrokes(
+  color: string,
+  style: Style,
+): [color: string, wider: number, opacity: number][] {
+  const line: [string, number, number] = [color, 0, 1];
+  if (color === style.column_borders) return [["#fff", style.casing, 1], line];
+  return color === style.ink ? [line] : [[style.ink, style.shadow, style.shadow_opacity], line];
+}
+
 /** Smoothed borders, with a width for each kind of border. */
 export function smoothBorders(
   lattice: Lattice,
@@ -18,16 +28,13 @@ export function smoothBorders(
   return (ctx, view) => {
     ctx.save();
     Object.assign(ctx, { lineCap: "round", lineJoin: "round" });
-    const stroke = (strokeStyle: string, wider: number, globalAlpha = 1) => {
+    for (const [strokeStyle, wider, globalAlpha] of borderStrokes(color, style)) {
       for (const [kind, lines] of Object.entries(borders)) {
         const [{ width }, { path, low, high }] = [style.lines[kind], outlineOf(lines)];
         Object.assign(ctx, { strokeStyle, globalAlpha, lineWidth: (width + wider) * pixelRatio() });
         for (const copy of copiesOnCanvas(lattice, view, low, high)) ctx.stroke(placed(path, copy));
       }
-    };
-    if (color === style.column_borders) stroke("#fff", style.casing);
-    else if (color !== style.ink) stroke(style.ink, style.shadow, style.shadow_opacity);
-    stroke(color, 0);
+    }
     ctx.restore();
   };
 }

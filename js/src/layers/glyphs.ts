@@ -1,11 +1,11 @@
 /** Glyphs: prototypes drawn as small images or line charts. */
 
 import { context, pixelRatio } from "../canvas.ts";
-import type { View } from "../geometry/camera.ts";
-import { homeCell } from "../geometry/island.ts";
+import { homeCell, homePlace } from "../geometry/island.ts";
 import type { Lattice, Point } from "../geometry/lattice.ts";
+import { type Box, overlaps, type Viewport } from "../geometry/placement.ts";
 import type { Glyphs, RegionShapes, Style } from "../picture.ts";
-import { type Box, boxesFor, overlap } from "./names.ts";
+import { boxesFor } from "./names.ts";
 
 /** A glyph's width and height, scaled so that the longer is 1. */
 export function glyphSize({ shape }: Glyphs): Point {
@@ -47,15 +47,12 @@ export function drawGlyph(
   ctx.drawImage(small.canvas, x - dx, y - dy, 2 * dx, 2 * dy);
 }
 
-/** Draws every nth unit's glyph, as the zoom allows, except over the boxes in `taken`. */
-export function glyphLayer(
-  lattice: Lattice,
-  glyphs: Glyphs,
-  regions: RegionShapes,
-  onlyHome: boolean,
-  style: Style,
-) {
-  const [images, [x0, y0]] = [new Map<number, HTMLCanvasElement>(), lattice.origin];
+/**
+ * Returns a painter of glyphs, which keeps clear of the boxes `taken` and returns its own. It draws
+ * the "leading" glyph of each region, or else every nth unit's, as the zoom allows.
+ */
+export function glyphLayer(lattice: Lattice, glyphs: Glyphs, regions: RegionShapes, style: Style) {
+  const images = new Map<number, HTMLCanvasElement>();
   const imageOf = (unit: number) => {
     const known = images.get(unit);
     if (known) return known;
@@ -66,20 +63,41 @@ export function glyphLayer(
     images.set(unit, ctx.canvas);
     return ctx.canvas;
   };
-  return (ctx: CanvasRenderingContext2D, view: View, taken: Box[]): void => {
-    const cell = view.tileWidth / lattice.width;
-    const stride = Math.ceil((style.glyph_pitch * pixelRatio()) / cell);
+  return (
+    ctx: CanvasRenderingContext2D,
+    view: Viewport,
+    which: "leading" | "spaced",
+    taken: Box[],
+  ): Box[] => {
+    const [[cell], drawn]: [Point, Box[]] = [view.scale, []];
+    const stride = Math.ceil(style.glyph_pitch / cell);
     const size = glyphSize(glyphs).map((share) => share * style.glyph_share * stride * cell);
+    const spaced = [...regions.units.keys()].filter((unit) =>
+      homeCell(regions, unit).every((at) => at % stride === 0),
+    );
     ctx.imageSmoothingEnabled = true;
-    for (let unit = 0; unit < lattice.units; unit++) {
-      const [row, col] = homeCell(regions, unit);
-      if (row % stride || col % stride) continue;
-      const [x, y] = lattice.cellCenter(row, col);
-      for (const box of boxesFor(lattice, view, onlyHome, [x - x0, y - y0], size)) {
-        if (taken.some((other) => overlap(box, other))) continue;
-        if (glyphs.shape === "line") drawGlyph(ctx, glyphs, unit, box, style.ink);
-        else ctx.drawImage(imageOf(unit), box[0] - box[2], box[1] - box[3], size[0], size[1]);
+    for (const unit of which === "spaced" ? spaced : leadingUnits(lattice, regions, spaced)) {
+      for (const box of boxesFor(view, homePlace(lattice, regions, unit), size)) {
+        if (overlaps(box, taken) || overlaps(box, drawn)) continue;
+        drawn.push(box);
+        const [x, y, dx, dy] = box.map((length) => length * pixelRatio());
+        if (glyphs.shape === "line") drawGlyph(ctx, glyphs, unit, [x, y, dx, dy], style.ink);
+        else ctx.drawImage(imageOf(unit), x - dx, y - dy, 2 * dx, 2 * dy);
       }
     }
+    return drawn;
   };
+}
+
+/** For each region, the one of its `spaced` units that is nearest its anchor; or the anchor. */
+function leadingUnits(lattice: Lattice, regions: RegionShapes, spaced: number[]): number[] {
+  const byPatch = Map.groupBy(spaced, (unit) => regions.pieces[unit]);
+  return [...regions.anchors.slice(0, regions.colors.length / 3)].map((anchor, patch) => {
+    const [x0, y0] = homePlace(lattice, regions, anchor);
+    const apart = (unit: number) => {
+      const [x, y] = homePlace(lattice, regions, unit);
+      return Math.hypot(x - x0, y - y0);
+    };
+    return (byPatch.get(patch) ?? [anchor]).reduce((a, b) => (apart(b) < apart(a) ? b : a));
+  });
 }

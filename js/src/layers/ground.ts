@@ -9,10 +9,19 @@ import { surface } from "./surface.ts";
 import { terrain } from "./terrain.ts";
 import { dimming } from "./veil.ts";
 
-export function groundOf(lattice: Lattice, picture: Picture): Cells {
-  const { style, cells, field, regions, borders, outliers, selection, marks } = picture;
-  const isSmooth = cells === "smooth";
+/** The units that get a ring, and its radius in grid units: a few selected ones, and outliers. */
+export function ringsOf({ selection, outliers, style }: Picture): [number[], number][] {
   const isFew = selection && selection.units.length <= style.most_ringed;
+  const all: [number[], number][] = [
+    [isFew ? selection.units : [], style.ring],
+    [[...(outliers ?? [])], 0.4],
+  ];
+  return all.filter(([units]) => units.length);
+}
+
+export function groundOf(lattice: Lattice, picture: Picture): Cells {
+  const { style, cells, field, regions, borders, selection, marks } = picture;
+  const isSmooth = cells === "smooth";
   const dots = marks && markers(lattice, marks, picture);
   // The borders matter more than the marks, unless those show a selection.
   const isUnder = !!borders && !selection;
@@ -25,8 +34,7 @@ export function groundOf(lattice: Lattice, picture: Picture): Cells {
         ? smoothBorders(lattice, regions, borders, style)
         : cellBorders(lattice, regions, style)),
     selection && dimming(lattice, selection.units, picture),
-    isFew && rings(lattice, selection.units, 0.75, style),
-    outliers && rings(lattice, outliers, 0.4, style),
+    ...ringsOf(picture).map(([units, radius]) => rings(lattice, units, radius, style)),
     !isUnder && dots,
   ].filter((each): each is Decoration => !!each);
   const discs = cells === "discs" ? { discs: style.disc } : null;

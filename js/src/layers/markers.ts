@@ -27,8 +27,8 @@ export function markers(lattice: Lattice, marks: Marks, picture: Picture): Decor
   const inkOn = (colors: Numbers, at: number) =>
     brightness(colors, at) < style.dark ? "#fff" : style.ink;
   const rims = style.class_colors.map((color) => inkOn(Uint8Array.from(bytesOf(color)), 0));
-  const usual = classes.length ? 1 : style.mark_opacity;
-  const opacityOf = (mark: number, unit: number) => {
+  const opacityOf = (mark: number, unit: number, regained: number) => {
+    const usual = Math.min(1, marks.opacities[shapes[mark]] * regained);
     if (!selection) return usual;
     const isSelected = selection.marks ? selection.marks[mark] : selectedUnits.has(unit);
     return isSelected ? 1 : (usual * (1 - style.dimming)) / 2;
@@ -36,7 +36,9 @@ export function markers(lattice: Lattice, marks: Marks, picture: Picture): Decor
   return (ctx, view) => {
     const [[sx, sy], ratio] = [cellSize(lattice, view), pixelRatio()];
     const [least, most] = classes.length ? style.class_radius : style.mark_radius;
-    const radius = Math.min(Math.max((marks.size * Math.min(sx, sy)) / ratio, least), most);
+    const wanted = (marks.size * Math.min(sx, sy)) / ratio;
+    const radius = Math.min(Math.max(wanted, least), most);
+    const regained = Math.max(1, wanted / style.clear_radius);
     const rim = Math.min(1, 0.4 * radius - 0.4);
     Object.assign(ctx, { lineJoin: "round", lineWidth: rim * ratio });
     forVisibleCells(lattice, view, (unit, x, y) => {
@@ -44,7 +46,7 @@ export function markers(lattice: Lattice, marks: Marks, picture: Picture): Decor
         const [mx, my] = [x + offsets[2 * mark] * sx, y + offsets[2 * mark + 1] * sy];
         const [shape, hasClass] = [shapes[mark], shapes[mark] < classes.length];
         const size = radius * ratio * (shape < style.shapes.length ? 1 : 0.5);
-        ctx.globalAlpha = opacityOf(mark, unit);
+        ctx.globalAlpha = opacityOf(mark, unit, regained);
         ctx.fillStyle = hasClass ? style.class_colors[shape] : inkOn(rgb, unit);
         ctx.beginPath();
         if (hasClass && shape > 0) {

@@ -1,46 +1,63 @@
-/** Draws region titles and row names. The scene gives the zoom at which each fits. */
+/** Draws region titles and row names. Lengths are in CSS pixels. */
 
 import { context, pixelRatio } from "../canvas.ts";
-import { copiesOnCanvas, sceneToCanvas, type View } from "../geometry/camera.ts";
-import type { Lattice, Point } from "../geometry/lattice.ts";
-import type { Labels, Style, TextLine } from "../picture.ts";
+import type { Point } from "../geometry/lattice.ts";
+import { type Box, isWithin, overlaps, placeTitles, type Viewport } from "../geometry/placement.ts";
+import type { Labels, Owners, Picture, Style, TextLine } from "../picture.ts";
 
-/** A rectangle on the canvas: its center, and half its width and height. */
-export type Box = [x: number, y: number, across: number, down: number];
-
-const FACES = { name: "650", size: "450" };
-const HALO = 3; // CSS pixels
+const MARGIN = 5; // around the image of a text, for its halos
+const CLEARANCE = 3; // around a row's name
 
 /** Caches each text as an image, which is much faster to copy than to typeset again. */
 export class Lettering {
   readonly #style: Style;
+  readonly #inks: [letters: string, halo: string];
   readonly #images = new Map<string, HTMLCanvasElement>();
 
-  constructor(style: Style) {
+  constructor(style: Style, letters = style.ink, halo = "#fff") {
     this.#style = style;
+    this.#inks = [letters, halo];
   }
 
-  write(ctx: CanvasRenderingContext2D, lines: TextLine[], x: number, y: number): void {
-    const key = `${pixelRatio()} ${lines.map(({ font, text }) => font + text).join("\n")}`;
+  /** Writes from the top of the box, on whole device pixels. */
+  write(ctx: CanvasRenderingContext2D, lines: TextLine[], [x, y, , down]: Box): void {
+    const ratio = pixelRatio();
+    const key = `${ratio} ${lines.map(({ font, face, text }) => font + face + text).join("\n")}`;
     const image = this.#images.get(key) ?? this.#image(lines);
     this.#images.set(key, image);
-    ctx.drawImage(image, Math.round(x - image.width / 2), Math.round(y - image.height / 2));
+    const top = (y - down - MARGIN) * ratio;
+    ctx.drawImage(image, Math.round(x * ratio - image.width / 2), Math.round(top));
   }
 
   #image(lines: TextLine[]): HTMLCanvasElement {
-    const [{ leading, ink }, ratio] = [this.#style, pixelRatio()];
-    const width = Math.max(...lines.map(({ width }) => width)) + 2 * HALO;
-    const height = leading * lines.reduce((sum, { font }) => sum + font, 0) + 2 * HALO;
+    const [{ leading, faces, halo, halo_opacity, glow_opacity }, ratio] = [
+      this.#style,
+      pixelRatio(),
+    ];
+    const width = Math.max(...lines.map(({ width }) => width)) + 2 * MARGIN;
+    const height = leading * lines.reduce((sum, { font }) => sum + font, 0) + 2 * MARGIN;
     const size = { width: Math.ceil(width * ratio), height: Math.ceil(height * ratio) };
     const ctx = context(Object.assign(document.createElement("canvas"), size));
     ctx.scale(ratio, ratio);
     Object.assign(ctx, { textAlign: "center", textBaseline: "middle", lineJoin: "round" });
-    Object.assign(ctx, { fillStyle: ink, strokeStyle: "rgb(255 255 255 / 82%)", lineWidth: HALO });
-    for (const how of ["strokeText", "fillText"] as const) {
-      let top = HALO + 0.5;
+    const [letters, pale] = this.#inks;
+    for (const isHalo of [true, false]) {
+      let top = MARGIN + 0.5;
       for (const line of lines) {
-        ctx.font = `${FACES[line.style]} ${line.font}px system-ui, sans-serif`;
-        ctx[how](line.text, width / 2, top + (leading * line.font) / 2, line.width);
+        const { weight, opacity, glow, outline, is_italic } = faces[line.face];
+        const text = [line.text, width / 2, top + (leading * line.font) / 2, line.width] as const;
+        const stroke = (strokeStyle: string, lineWidth: number, globalAlpha: number) => {
+          if (lineWidth)
+            Object.assign(ctx, { strokeStyle, lineWidth, globalAlpha }).strokeText(...text);
+        };
+        ctx.font = `${is_italic ? "italic" : ""} ${weight} ${line.font}px system-ui, sans-serif`;
+        if (isHalo) {
+          stroke(pale, glow, glow_opacity);
+          stroke(pale, halo, halo_opacity);
+        } else {
+          stroke(letters, outline, opacity);
+          Object.assign(ctx, { fillStyle: letters, globalAlpha: opacity }).fillText(...text);
+        }
         top += leading * line.font;
       }
     }
@@ -48,54 +65,48 @@ export class Lettering {
   }
 }
 
-/** The boxes of this size around `place` that fit on the canvas: in the home, or in every copy. */
-export function boxesFor(
-  lattice: Lattice,
-  view: View,
-  onlyHome: boolean,
-  place: Point,
-  [width, height]: number[],
-  lift = 0,
-): Box[] {
-  const copies = onlyHome
-    ? [sceneToCanvas(lattice, view)]
-    : copiesOnCanvas(lattice, view, place, place);
-  return copies
-    .map(
-      ({ a, d, e, f }): Box => [e + a * place[0], f + d * place[1] - lift, width / 2, height / 2],
-    )
-    .filter(
-      ([x, y, dx, dy]) => x >= dx && x <= view.width - dx && y >= dy && y <= view.height - dy,
-    );
+/** The boxes of this size around each copy of `place` that are wholly in view. */
+export function boxesFor(view: Viewport, place: Point, size: number[], lift = 0): Box[] {
+  const [x, y] = [place[0] * view.scale[0], place[1] * view.scale[1] - lift];
+  return view.origins
+    .map(([left, top]): Box => [left + x, top + y, size[0] / 2, size[1] / 2])
+    .filter((box) => isWithin(box, view.size));
 }
 
-export function overlap(a: Box, b: Box): boolean {
-  return Math.abs(a[0] - b[0]) < a[2] + b[2] && Math.abs(a[1] - b[1]) < a[3] + b[3];
-}
-
-/** Returns a painter that skips row names under a pin's tag, and returns the occupied boxes. */
-export function names(lattice: Lattice, labels: Labels, onlyHome: boolean, style: Style) {
-  const [lettering, { titles, texts, places, widths, scales }] = [new Lettering(style), labels];
-  return (ctx: CanvasRenderingContext2D, view: View, pinned: Box[]): Box[] => {
-    const [ratio, taken] = [pixelRatio(), [...pinned]];
-    const scale = view.tileWidth / lattice.width / ratio;
-    const write = (lines: TextLine[], place: Point, size: number[], lift: number) => {
-      const pixels = size.map((length) => length * ratio);
-      for (const box of boxesFor(lattice, view, onlyHome, place, pixels, lift * ratio)) {
-        if (lift && pinned.some((other) => overlap(box, other))) continue;
-        lettering.write(ctx, lines, box[0], box[1]);
-        taken.push(box);
-      }
-    };
-    for (const { lines, place, size, scales } of titles) {
-      if (scales[0] <= scale && scale < scales[1]) write(lines, place, size, 0);
-    }
-    texts.forEach((text, at) => {
-      if (scales[at] > scale) return;
-      const line: TextLine = { text, font: style.font, style: "size", width: widths[at] };
+/** Returns a painter that keeps clear of the boxes `marks`, and returns all boxes taken. */
+export function names(labels: Labels, owners: Owners, { style, text, paper }: Picture) {
+  const { titles, texts, places, widths, scales } = labels;
+  const [onLand, atSea] = [new Lettering(style), new Lettering(style, text, paper)];
+  return (ctx: CanvasRenderingContext2D, view: Viewport, marks: Box[]): Box[] => {
+    const [placed, taken] = placeTitles(titles, owners, view, marks, style.leading);
+    for (const { leader } of placed) if (leader) drawLeader(ctx, leader, style);
+    for (const { lines, box, isAtSea } of placed) (isAtSea ? atSea : onLand).write(ctx, lines, box);
+    const named = texts.flatMap((text, at) => {
+      if (scales[at] > view.scale[0]) return [];
+      const line = { text, font: style.row_font, face: "row", width: widths[at] };
       const size = [line.width, style.leading * line.font];
-      write([line], [places[2 * at], places[2 * at + 1]], size, style.lift);
+      const boxes = boxesFor(view, [places[2 * at], places[2 * at + 1]], size, style.lift).filter(
+        (box) => !overlaps(box, taken, CLEARANCE),
+      );
+      for (const box of boxes) onLand.write(ctx, [line], box);
+      return boxes;
     });
-    return taken;
+    return [...taken, ...named];
   };
+}
+
+function drawLeader(ctx: CanvasRenderingContext2D, [root, end]: Point[], style: Style): void {
+  ctx.save();
+  ctx.scale(pixelRatio(), pixelRatio());
+  for (const [color, globalAlpha, lineWidth] of [
+    ["#fff", style.halo_opacity, style.halo],
+    [style.ink, 1, style.leader],
+  ] as const) {
+    Object.assign(ctx, { strokeStyle: color, fillStyle: color, globalAlpha, lineWidth });
+    ctx.stroke(new Path2D(`M${root}L${end}`));
+    ctx.beginPath();
+    ctx.arc(...root, style.leader_dot + (lineWidth - style.leader) / 2, 0, 2 * Math.PI);
+    ctx.fill();
+  }
+  ctx.restore();
 }

@@ -1,6 +1,6 @@
 /** Smooth cells, by separable cubic interpolation. Mirrors `som_widget/plot/surface.py`. */
 
-import { context } from "../canvas.ts";
+import { brightness, context } from "../canvas.ts";
 import { copiesOnCanvas, tileCorners, type View } from "../geometry/camera.ts";
 import type { Lattice, Point } from "../geometry/lattice.ts";
 import { outlineOf, placed } from "../geometry/paths.ts";
@@ -24,10 +24,7 @@ export const catmullRom: Kernel = (d) =>
 /** A scalar field is interpolated over the whole map; colors only within each region. */
 export function surface(lattice: Lattice, { rgb, field, regions }: Picture): Decoration[] {
   if (field) return [fieldSurface(lattice, field)];
-  const colors = (block: Block) =>
-    image(lattice, block, bSpline, rgb, 3, (samples, at, pixels, to) => {
-      for (let channel = 0; channel < 3; channel++) pixels[to + channel] = samples[at + channel];
-    });
+  const colors = (block: Block) => colorImage(lattice, block, rgb);
   const whole = tiled(lattice, colors(tileBlock(lattice)));
   if (!regions || regions.colors.length <= 3) return [whole];
   const patches = regions.patches.map(({ first, units, rings }) => {
@@ -48,6 +45,21 @@ export function surface(lattice: Lattice, { rgb, field, regions }: Picture): Dec
     }
   };
   return [whole, parted];
+}
+
+/** The units' colors, grayer, with no regard to borders: for the copies around the island. */
+export function backdrop(lattice: Lattice, { rgb, style }: Picture): Decoration {
+  const gray = Uint8Array.from(
+    rgb,
+    (own, at) => own + style.backdrop_gray * (255 * brightness(rgb, Math.floor(at / 3)) - own),
+  );
+  return tiled(lattice, colorImage(lattice, tileBlock(lattice), gray));
+}
+
+function colorImage(lattice: Lattice, block: Block, rgb: Numbers): HTMLCanvasElement {
+  return image(lattice, block, bSpline, rgb, 3, (samples, at, pixels, to) => {
+    for (let channel = 0; channel < 3; channel++) pixels[to + channel] = samples[at + channel];
+  });
 }
 
 function fieldSurface(lattice: Lattice, field: Field): Decoration {

@@ -1,25 +1,44 @@
 /** The veil: the page's background color, laid over what is outside the island or the selection. */
 
-import { cellSize, forVisibleCells, sceneToCanvas } from "../geometry/camera.ts";
+import { pixelRatio } from "../canvas.ts";
+import { cellSize, forVisibleCells, sceneToCanvas, type View } from "../geometry/camera.ts";
 import { homeCell, isHome } from "../geometry/island.ts";
 import type { Lattice } from "../geometry/lattice.ts";
 import { outlineOf, placed } from "../geometry/paths.ts";
 import type { Picture, RegionShapes } from "../picture.ts";
 import type { Decoration } from "./cells.ts";
-import { softDimming } from "./surface.ts";
+import { backdrop, softDimming } from "./surface.ts";
 
-export function veil(lattice: Lattice, regions: RegionShapes, picture: Picture): Decoration {
-  const coast =
-    picture.cells === "smooth" ? outlineOf(regions.coast).path : cellCoast(lattice, regions);
-  return withOpacity(picture.veil, (ctx, view) => {
-    const outside = placed(coast, sceneToCanvas(lattice, view));
+/**
+ * Returns a painter that fades the copies around the island, by a `strength` from 0 to 1. Smooth
+ * ones also lose their marks and borders.
+ */
+export function veil(lattice: Lattice, regions: RegionShapes, picture: Picture) {
+  const [{ style, paper }, isSmooth] = [picture, picture.cells === "smooth"];
+  const coast = isSmooth ? outlineOf(regions.coast).path : cellCoast(lattice, regions);
+  const plain = isSmooth && backdrop(lattice, picture);
+  return (ctx: CanvasRenderingContext2D, view: View, strength: number): void => {
+    const shore = placed(coast, sceneToCanvas(lattice, view));
+    const [outside, opacity] = [new Path2D(shore), picture.veil * strength];
     outside.rect(-1, -1, view.width + 2, view.height + 2);
-    ctx.fillStyle = picture.paper;
+    if (plain && opacity < 1) {
+      ctx.save();
+      ctx.clip(outside, "evenodd");
+      withOpacity(Math.min(1, opacity / style.backdrop_veil), plain)(ctx, view);
+      ctx.restore();
+    }
+    ctx.save();
+    Object.assign(ctx, { fillStyle: paper, globalAlpha: opacity });
     // In the island view the outside is transparent, also in an exported PNG.
-    if (picture.veil === 1) ctx.globalCompositeOperation = "destination-out";
+    if (opacity === 1) ctx.globalCompositeOperation = "destination-out";
     ctx.fill(outside, "evenodd");
     ctx.globalCompositeOperation = "source-over";
-  });
+    ctx.globalAlpha = style.coast_opacity * strength;
+    Object.assign(ctx, { strokeStyle: style.ink, lineWidth: style.coast * pixelRatio() });
+    Object.assign(ctx, { lineCap: "round", lineJoin: "round" });
+    if (isSmooth) ctx.stroke(shore);
+    ctx.restore();
+  };
 }
 
 export function dimming(lattice: Lattice, units: number[], picture: Picture): Decoration {

@@ -4,17 +4,21 @@ import { context, pixelRatio } from "../canvas.ts";
 import { Camera, cellSize, forVisibleCells, type Home, type View } from "../geometry/camera.ts";
 import { cellDrawnAt, homeCell, isHome } from "../geometry/island.ts";
 import type { Lattice, Point } from "../geometry/lattice.ts";
-import { glyphLayer } from "../layers/glyphs.ts";
+import type { Box } from "../geometry/placement.ts";
 import { groundOf } from "../layers/ground.ts";
+import { lettering, pinSpots, viewportOf } from "../layers/lettering.ts";
 import { byUnit } from "../layers/markers.ts";
-import { boxesFor, names } from "../layers/names.ts";
 import { cursorAt, strokeEverywhere } from "../layers/outlines.ts";
-import { drawPins, placePins } from "../layers/pins.ts";
 import { veil } from "../layers/veil.ts";
-import type { Picture, Pins } from "../picture.ts";
+import type { Picture } from "../picture.ts";
 import type { Renderer } from "./renderer.ts";
 
-export type Overlay = (ctx: CanvasRenderingContext2D, lattice: Lattice, view: View) => void;
+/** Drawn over the map on each frame. */
+export interface Overlay {
+  paint(ctx: CanvasRenderingContext2D, lattice: Lattice, view: View): void;
+  /** What names must keep clear of, in CSS pixels. */
+  boxes?(lattice: Lattice, view: View): Box[];
+}
 
 const THINNEST = 64; // CSS pixels
 const MARK_REACH = 6;
@@ -27,7 +31,7 @@ export class FlatRenderer extends Camera implements Renderer {
   #cachedFor = "";
   #lastView = "";
   #picture: Picture | null = null;
-  #paintMap = (_pen: CanvasRenderingContext2D, _view: View) => true;
+  #paintMap = (_pen: CanvasRenderingContext2D, _view: View, _handles: Box[]) => true;
 
   constructor(
     lattice: Lattice,
@@ -45,41 +49,38 @@ export class FlatRenderer extends Camera implements Renderer {
   }
 
   show(picture: Picture): void {
-    const [{ lattice }, { style, regions, labels, glyphs, pins }] = [this, picture];
-    const [ground, hasHome] = [groundOf(lattice, picture), picture.veil > 0];
-    const cover = hasHome && regions ? veil(lattice, regions, picture) : null;
-    const write = labels && names(lattice, labels, hasHome, style);
-    const draw = glyphs && regions && glyphLayer(lattice, glyphs, regions, hasHome, style);
+    const [{ lattice }, { regions }] = [this, picture];
+    const ground = groundOf(lattice, picture);
+    const cover = picture.veil > 0 && regions ? veil(lattice, regions, picture) : null;
+    const letter = regions && lettering(lattice, regions, picture);
     [this.#picture, this.#cachedFor, this.#lastView] = [picture, "", ""];
-    this.#paintMap = (ctx, view) => {
+    this.#paintMap = (ctx, view, handles) => {
       const isFinal = ground.draw(ctx, view, this.#redraw);
-      cover?.(ctx, view);
-      const placed = pins && regions && placePins(ctx, pins, style, (at) => this.#spots(pins, at));
-      const pinned = placed?.tags.map(({ box }) => box) ?? [];
-      const taken = write?.(ctx, view, pinned) ?? pinned;
-      draw?.(ctx, view, taken);
-      if (placed) drawPins(ctx, placed, style);
-      return isFinal;
+      cover?.(ctx, view, this.progress);
+      if (this.progress === 1) letter?.(ctx, view, handles);
+      return isFinal && this.progress === 1;
     };
   }
 
   paint(ctx: CanvasRenderingContext2D, cursor: number): void {
+    if (this.glideOn(performance.now())) this.#redraw();
     const { lattice, view } = this;
-    const wanted = JSON.stringify(view);
+    const handles = this.#overlays.flatMap((overlay) => overlay.boxes?.(lattice, view) ?? []);
+    const wanted = JSON.stringify([view, handles, this.progress]);
     let isFinal = true;
     if (wanted !== this.#lastView) {
-      isFinal = this.#paintMap(ctx, view); // while the view moves, caching would only cost time
+      isFinal = this.#paintMap(ctx, view, handles); // while the view moves, caching would only cost time
     } else {
       if (wanted !== this.#cachedFor) {
         Object.assign(this.#cache, { width: view.width, height: view.height });
-        isFinal = this.#paintMap(context(this.#cache), view);
+        isFinal = this.#paintMap(context(this.#cache), view, handles);
         this.#cachedFor = isFinal ? wanted : "";
       }
       ctx.drawImage(this.#cache, 0, 0);
     }
     this.#lastView = wanted;
     ctx.canvas.ariaBusy = `${!isFinal}`;
-    for (const overlay of this.#overlays) overlay(ctx, lattice, view);
+    for (const overlay of this.#overlays) overlay.paint(ctx, lattice, view);
     if (cursor < 0) return;
     const ring = cursorAt(lattice, cursor, this.#picture?.cells === "smooth");
     strokeEverywhere(ctx, lattice, view, ring, 1);
@@ -109,19 +110,11 @@ export class FlatRenderer extends Camera implements Renderer {
 
   /** The position of the row that the user searched for, if it is in view. */
   get found(): Point | undefined {
-    const pins = this.#picture?.pins;
-    return pins?.kinds[0] === "found" ? this.#spots(pins, 0)[0] : undefined;
-  }
-
-  #spots({ units, offsets }: Pins, at: number): Point[] {
-    const [{ lattice, view }, regions] = [this, this.#picture?.regions];
-    if (!regions || units[at] >= lattice.units) return [];
-    const [[x, y], [x0, y0]] = [
-      lattice.cellCenter(...homeCell(regions, units[at])),
-      lattice.origin,
-    ];
-    const place: Point = [x - x0 + offsets[2 * at], y - y0 + offsets[2 * at + 1]];
-    return boxesFor(lattice, view, !!this.#picture?.veil, place, [0, 0]).map(([x, y]) => [x, y]);
+    const [{ lattice }, picture] = [this, this.#picture];
+    if (!picture?.regions || picture.pins?.kinds[0] !== "found") return undefined;
+    const view = viewportOf(lattice, picture.regions, picture, this.view);
+    const [spot] = pinSpots(lattice, picture.regions, view, picture.pins, 0);
+    return spot && [spot[0] * pixelRatio(), spot[1] * pixelRatio()];
   }
 
   #cellAt(point: Point): Point {

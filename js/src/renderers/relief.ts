@@ -6,8 +6,9 @@ import { cellDrawnAt, homeCell } from "../geometry/island.ts";
 import type { Lattice, Point } from "../geometry/lattice.ts";
 import { type Mesh, rasterize } from "../geometry/mesh.ts";
 import { outlineOf, placed } from "../geometry/paths.ts";
+import { type Box, isWithin, overlaps } from "../geometry/placement.ts";
 import { groundOf } from "../layers/ground.ts";
-import { type Box, Lettering, overlap } from "../layers/names.ts";
+import { Lettering } from "../layers/names.ts";
 import { splineValueAt } from "../layers/surface.ts";
 import type { Picture } from "../picture.ts";
 import type { Renderer } from "./renderer.ts";
@@ -140,32 +141,22 @@ export class ReliefRenderer implements Renderer {
     this.#texels = rasterize(mesh, texture, image);
     const ctx = context(Object.assign(this.#painted, { width, height }));
     ctx.putImageData(image, 0, 0);
-    this.#paintNames(ctx, [this.#paintScale(ctx)]);
+    this.#paintNames(ctx, this.#paintScale(ctx));
   }
 
-  /**
-   * Draws the titles that fit. That depends on the rotation, so the scene gives only their
-   * priority.
-   */
-  #paintNames(ctx: CanvasRenderingContext2D, taken: Box[]): void {
-    const [{ labels, style }, [x0, y0], ratio] = [
-      this.#picture,
-      this.#lattice.origin,
-      pixelRatio(),
-    ];
-    const [lettering, titles, [width, height]] = [
-      new Lettering(style),
-      labels?.titles ?? [],
-      this.#size,
-    ];
-    for (let at = 0; at < titles.length; at += 2) {
-      const place: Point = [titles[at].place[0] + x0, titles[at].place[1] + y0];
-      const [x, y] = this.#project(...place, this.#heightAt(...place));
-      for (const { lines, size } of [titles[at + 1], titles[at]]) {
-        const box: Box = [x, y, (size[0] * ratio) / 2, (size[1] * ratio) / 2];
-        const isCut = x < box[2] || y < box[3] || x > width - box[2] || y > height - box[3];
-        if (isCut || taken.some((other) => overlap(box, other))) continue;
-        lettering.write(ctx, lines, x, y);
+  /** Draws each title on its anchor, in the largest form that has room. */
+  #paintNames(ctx: CanvasRenderingContext2D, scaleBar: Box): void {
+    const [{ labels, style }, [x0, y0]] = [this.#picture, this.#lattice.origin];
+    const inCss = <Lengths extends number[]>(lengths: Lengths) =>
+      lengths.map((length) => length / pixelRatio()) as Lengths;
+    const [lettering, taken] = [new Lettering(style), [inCss(scaleBar)]];
+    for (const { anchor, inside, outside, number } of labels?.titles ?? []) {
+      const place: Point = [anchor[0] + x0, anchor[1] + y0];
+      const [x, y] = inCss(this.#project(...place, this.#heightAt(...place)));
+      for (const { lines, size } of outside.length ? [...inside, ...number] : []) {
+        const box: Box = [x, y, size[0] / 2, size[1] / 2];
+        if (!isWithin(box, inCss(this.#size)) || overlaps(box, taken)) continue;
+        lettering.write(ctx, lines, box);
         taken.push(box);
         break;
       }
