@@ -33,7 +33,8 @@ class Typical:
     values: Floats  # the mean; or the share of the level in `levels`
     overall: Floats  # the same among all rows
     differences: Floats  # from all rows, in standard deviations
-    levels: Ints | None = None  # the leading one; of two, the `outcome`
+    levels: Ints | None = None  # the one that most exceeds its overall share; of two, the `outcome`
+    known: Floats | float = 1.0  # the share of the rows that a mean is taken of
 
 
 @dataclass(frozen=True, eq=False)
@@ -49,7 +50,9 @@ def summary_of(table: ExploredTable, partition: Partition) -> Summary:
     label = None if table.label is None else table.facets[table.label]
     means = facet_means([each for each in facets if each.levels is None], labels, count)
     columns = [
-        _of_numbers(each, next(means)) if each.levels is None else _of_levels(each, labels, count)
+        _of_numbers(each, next(means), partition)
+        if each.levels is None
+        else _of_levels(each, partition, each is label)
         for each in facets
     ]
     columns.sort(
@@ -98,17 +101,24 @@ def _summarized(table: ExploredTable) -> Iterator[tuple[Hashable, Facet]]:
             yield key, facet
 
 
-def _of_numbers(facet: Facet, found: ClusterMeans) -> Typical:
+def _of_numbers(facet: Facet, found: ClusterMeans, partition: Partition) -> Typical:
     values = np.append(found.means, found.overall)
     differences = np.nan_to_num(np.append(found.differences, 0), posinf=0, neginf=0)
-    return Typical(facet, values, np.full(len(values), found.overall), differences)
+    known = np.append(found.known / np.maximum(partition.sizes, 1), 1)
+    return Typical(facet, values, np.full(len(values), found.overall), differences, known=known)
 
 
-def _of_levels(facet: Facet, labels: Ints, count: int) -> Typical:
-    counts, outcome = level_counts(facet, labels, count), facet.outcome
-    levels = counts.argmax(axis=1) if outcome is None else np.full(count + 1, outcome)
+def _of_levels(facet: Facet, partition: Partition, is_label: bool) -> Typical:
+    """Shares are of all rows, so that a few cannot speak for the rest; a label's, of the known."""
+    count, outcome = partition.n_clusters, facet.outcome
+    counts = level_counts(facet, partition.labels, count)
+    sizes = counts.sum(axis=1) if is_label else np.append(partition.sizes, partition.sizes.sum())
     with np.errstate(invalid="ignore", divide="ignore"):
-        shares = counts / counts.sum(axis=1, keepdims=True)
+        shares = counts / sizes[:, None]
+        # The commonest level is often the same everywhere, and would hide how the others vary.
+        levels = np.nan_to_num(shares - shares[-1]).argmax(axis=1)
+        levels = np.where((shares > shares[-1]).any(axis=1), levels, counts.argmax(axis=1))
+        levels = levels if outcome is None else np.full(count + 1, outcome)
         own, overall = shares[np.arange(count + 1), levels], shares[-1, levels]
         differences = (own - overall) / np.sqrt(overall * (1 - overall))
     return Typical(facet, own, overall, np.nan_to_num(differences, posinf=0, neginf=0), levels)
@@ -124,9 +134,13 @@ def _telling_columns(
 
 
 def _strength(typical: Typical) -> Floats:
-    """The size of each difference. A commonest level that is rarer than elsewhere counts as 0."""
+    """The size of each difference, times the share of the rows that it is known of.
+
+    A leading level that is rarer than elsewhere counts as 0.
+    """
     is_leading = typical.levels is not None and typical.facet.outcome is None
-    return typical.differences.clip(0) if is_leading else np.abs(typical.differences)
+    sizes = typical.differences.clip(0) if is_leading else np.abs(typical.differences)
+    return np.asarray(sizes * typical.known)
 
 
 def _class_shares(label: Facet, labels: Ints, count: int) -> tuple[list[str], Floats]:

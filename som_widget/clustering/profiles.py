@@ -11,7 +11,7 @@ from som_widget.features.matrix import Matrix
 def profiles_of(matrix: Matrix, labels: Ints, count: int) -> pd.DataFrame:
     """The table of `Clusters.describe`."""
     blocks = ((matrix.take(part), labels[part]) for part in matrix.parts())
-    means, overall, difference = cluster_means(blocks, count)
+    means, overall, difference, _ = cluster_means(blocks, count)
     order = np.argsort(-np.nan_to_num(np.abs(difference)), axis=1, kind="stable")
     clusters, features = np.repeat(np.arange(count), order.shape[1]), order.ravel()
     names = np.array(matrix.columns.feature_names, dtype=object)

@@ -17,6 +17,7 @@ class ClusterMeans(NamedTuple):
     means: Floats  # (clusters, columns); NaN where a cluster has no known value
     overall: Floats  # (columns,), of all rows that have a cluster
     differences: Floats  # (clusters, columns): mean less overall, in standard deviations
+    known: Floats  # (clusters, columns): the number of values behind each mean
 
 
 def cluster_means(blocks: Iterable[tuple[Floats, Ints]], count: int) -> ClusterMeans:
@@ -39,7 +40,7 @@ def cluster_means(blocks: Iterable[tuple[Floats, Ints]], count: int) -> ClusterM
         means, overall = sums / sizes, sums.sum(axis=0) / sizes.sum(axis=0)
         deviation = np.sqrt(squares / sizes.sum(axis=0) - (overall - origin) ** 2)
         differences = np.where(deviation > 0, (means - overall) / deviation, 0.0)
-    return ClusterMeans(means, overall, differences)
+    return ClusterMeans(means, overall, differences, sizes)
 
 
 def facet_means(facets: Sequence[Facet], labels: Ints, count: int) -> Iterator[ClusterMeans]:
@@ -47,8 +48,8 @@ def facet_means(facets: Sequence[Facet], labels: Ints, count: int) -> Iterator[C
     step = max(1, _BLOCK_NUMBERS // len(labels))
     for start in range(0, len(facets), step):
         values = np.array([facet.take() for facet in facets[start : start + step]]).T
-        means, overall, differences = cluster_means([(values, labels)], count)
-        yield from map(ClusterMeans, means.T, overall, differences.T)
+        means, overall, differences, known = cluster_means([(values, labels)], count)
+        yield from map(ClusterMeans, means.T, overall, differences.T, known.T)
 
 
 def level_counts(facet: Facet, labels: Ints, count: int) -> Ints:
@@ -66,22 +67,42 @@ def typical_by_cluster(
 ) -> pd.DataFrame:
     """A line for each cluster: each column's mean in its own type, or its commonest level.
 
+    A level is followed by its share of the cluster's rows, as "home (share)". Where more cells are
+    missing than have any one level, both are missing.
+
     `facets` has the columns to give that are not plain numbers; those are all given.
     """
     numbers = frame[[key for key in plain_number_keys(frame) if key not in facets]]
     # In one block, since an array may have a million columns.
     means = cluster_means([(numbers.to_numpy(np.float64), labels)], count).means
     parts = [pd.DataFrame(means, columns=numbers.columns)]
+    shares: dict[Hashable, list[str]] = {}
     for key, facet in facets.items():
-        parts.append(pd.DataFrame({key: _typical(facet, frame[key], labels, count)}))
+        if facet.levels is None:
+            parts.append(pd.DataFrame({key: _mean(facet, frame[key], labels, count)}))
+            continue
+        name = f"{key} (share)"
+        while name in frame.columns:
+            name = f"som_{name}"
+        level, share = _commonest(facet, facet.levels, labels, count)
+        parts += [pd.DataFrame({key: level}), pd.DataFrame({name: share})]
+        shares[key] = [name]
     joined = pd.concat(parts, axis=1)
-    return joined[[key for key in frame.columns if key in joined.columns]]
+    kept = (key for key in frame.columns if key in joined.columns)
+    return joined[[each for key in kept for each in (key, *shares.get(key, ()))]]
 
 
-def _typical(facet: Facet, column: pd.Series, labels: Ints, count: int) -> pd.Series:
-    if facet.levels is not None:
-        counts = level_counts(facet, labels, count)[:count]
-        return pd.Series(facet.levels[counts.argmax(axis=1)]).where(counts.any(axis=1))
+def _commonest(
+    facet: Facet, levels: pd.Index, labels: Ints, count: int
+) -> tuple[pd.Series, pd.Series]:
+    counts = level_counts(facet, labels, count)[:count]
+    sizes, most = np.bincount(labels + 1, minlength=count + 1)[1:], counts.max(axis=1)
+    leads = (most > 0) & (most >= sizes - counts.sum(axis=1))
+    level = pd.Series(levels[counts.argmax(axis=1)] if len(levels) else [None] * count)
+    return level.where(leads), pd.Series(most / np.maximum(sizes, 1)).where(leads)
+
+
+def _mean(facet: Facet, column: pd.Series, labels: Ints, count: int) -> pd.Series:
     means = next(facet_means([facet], labels, count)).means
     if facet.kind == "date":
         dates = pd.Series(pd.to_datetime(means.round(), unit="ms"))

@@ -322,7 +322,8 @@ class Explorer:
         -------
         DataFrame
             A row for each: its `name`, its number of `rows`, and each column's mean or most
-            frequent level. Columns of names and of free text are left out.
+            frequent level. A level is followed by its share of the rows, as in "home (share)",
+            and is missing where that is more frequent. Names and free text are left out.
         """
         parts = self._controller.clusters(checks.flag("regions", regions))
         table = self._controller.wait().finished()[0].table

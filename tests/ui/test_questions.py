@@ -24,7 +24,10 @@ def ex(table):
 def test_the_summary_is_what_pandas_finds(ex, table):
     ex.map.rename_region(1, "Mine")
     groups, summary = table.groupby(ex.to_frame()["cluster"]), ex.summary()
-    assert list(summary) == ["name", "rows", "age", "income", "debt", "home", "status", "joined"]
+    levels = ["home", "home (share)", "status", "status (share)"]
+    assert list(summary) == ["name", "rows", "age", "income", "debt", *levels, "joined"]
+    commonest = groups["home"].agg(lambda own: own.value_counts().max() / len(own))
+    np.testing.assert_allclose(summary["home (share)"], commonest)
     assert summary["name"].tolist() == ex.map.clusters.names
     assert summary["rows"].tolist() == groups.size().tolist()
     np.testing.assert_allclose(summary[["age", "income"]], groups[["age", "income"]].mean())
@@ -262,3 +265,25 @@ def test_a_page_stays_within_its_stated_size(tmp_path):
     for rows, most in [(False, 6e6), (True, 6e6 + 11e6 + 0.5e6)]:
         widget.to_html(tmp_path / "map.html", rows=rows)
         assert (tmp_path / "map.html").stat().st_size < most + 5.4 * som.codebook_.size
+
+
+def test_a_handful_of_rows_do_not_speak_for_a_cluster():
+    rng = np.random.default_rng(0)
+    far, few = np.arange(300) >= 200, np.arange(300) % 25 == 0
+    table = pd.DataFrame(
+        {
+            "size": rng.normal(20 * far),
+            "pool": np.where(few, np.where(far, "heated", "cold"), None),
+            "home": np.where(np.arange(300) % 10 < np.where(far, 4, 1), "rent", "owner"),
+        }
+    )
+    table.loc[[1, 2], "home"] = "boat"
+    ex = sw.explore(table, shape=(6, 8)).wait()
+    ex.map.n_clusters = 2
+    summary = ex.summary()
+    assert summary[["pool", "pool (share)"]].isna().all(axis=None)
+    assert summary["home"].tolist() == ["owner", "owner"]
+    np.testing.assert_allclose(summary["home (share)"], [0.89, 0.6])
+    cells = {each["key"]: each["cells"] for each in ex.map._report["summary"]["columns"]}
+    assert [cell["level"] for cell in cells["home"]] == ["owner", "rent", "owner"]
+    assert max(cell["value"] for cell in cells["pool"]) == pytest.approx(0.04)
