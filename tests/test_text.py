@@ -16,6 +16,7 @@ from som_widget.base.text import in_words, number_text, spaced
         ("F.Undergrad", "F undergrad"),
         ("GDPGrowth", "GDP growth"),
         ("Total_Bsmt_SF", "total bsmt SF"),
+        ("Top25perc", "top 25 perc"),
         ("vitaminD", "vitamin D"),
         ("Größe_Über", "größe über"),
         ("Life Expectancy", "life expectancy"),

@@ -28,7 +28,7 @@ from som_widget.tables.dispatch import as_columns, as_table
 from som_widget.tables.table import Table, names_in
 
 # Columns that were left out for these reasons may still name a cluster.
-_TELLING = ("text", "categories", "not chosen", choosing.NO_WEIGHT)
+_TELLING = ("text", "categories", "not chosen", choosing.NO_WEIGHT, choosing.YEARS)
 ROLES = {"name": "the names", "label": "the labels", "country": "the countries"}
 MOST_OFFERED = 10_000  # columns in a menu
 MOST_DESCRIBED = 1000  # columns; of more, an even spread

@@ -9,6 +9,7 @@ _JOINT = re.compile(
     | (?<=[A-Za-z][a-z])(?<!Mc)(?=[A-Z][a-z])  # HmRun, but not iPhone or McKay
     | (?<=[a-z]{3})(?=[A-Z])  # vitaminD, but not PhD or kWh
     | (?<=[A-Z\d])(?=[A-Z][a-z]{2})  # GDPGrowth, but not IDs
+    | (?<=[A-Za-z][a-z]{2})(?=\d) | (?<=\d)(?=[a-z]{3})  # top25perc, but not CO2 or 12m
     """,
     re.VERBOSE,
 )
@@ -38,9 +39,9 @@ def number_text(value: float, digits: int = 3) -> str:
 
     Digits are grouped from 10,000 on, as in SI, so that a year reads 1971.
     """
-    if not 10 ** (digits - 1) <= abs(value) < 1e12:
-        return f"{value + 0.0:.{digits}g}"
-    return f"{value:,.0f}" if abs(round(value)) >= 10_000 else f"{value:.0f}"
+    if 10 ** (digits - 1) <= abs(value) < 1e12:
+        value, digits = round(value), 13
+    return f"{value + 0.0:{',' * bool(abs(value) >= 10_000)}.{digits}g}"
 
 
 def clipped(text: object, length: int) -> str:

@@ -13,7 +13,7 @@ from som_widget.clustering.borders import borders_of
 from som_widget.clustering.methods import groups_for
 from som_widget.clustering.model import ClusterModel, Count
 from som_widget.clustering.naming.descriptors import Descriptor
-from som_widget.clustering.naming.names import ClusterName, names_for
+from som_widget.clustering.naming.names import ClusterName, Cut, names_for
 from som_widget.clustering.saved_cut import SavedCut
 from som_widget.clustering.stability import stability_of
 
@@ -99,10 +99,7 @@ class Partition:
     @property
     def descriptors(self) -> list[tuple[Descriptor, ...]]:
         """For each cluster, what its name says of the columns."""
-        return [
-            computed.descriptors if computed.text == name else ()
-            for computed, name in zip(self._computed_names, self.names, strict=True)
-        ]
+        return [name.descriptors for name in self._computed_names]
 
     @cached_property
     def borders(self) -> pd.DataFrame:
@@ -126,4 +123,14 @@ class Partition:
 
     @cached_property
     def _computed_names(self) -> list[ClusterName]:
-        return names_for(self.model.rows, self.labels, self.n_clusters, self.model.hints)
+        """The coarser cuts are named first, so that a part has the same name in every cut."""
+        model, cuts = self.model, list[Cut]()
+        if not self.saved:
+            saved = model.saved.cuts if model.saved else {}
+            for count in range(2, min(self.n_clusters, model.cuts.most + 1)):
+                coarser = Partition.cut(model, count) if count in saved else None
+                cuts.append(
+                    Cut(coarser.units, coarser.names) if coarser else Cut(model.cuts.cut(count))
+                )
+        cuts.append(Cut(self.units, self.saved.names if self.saved else None))
+        return names_for(model.rows, model.bmus, cuts, model.hints)

@@ -22,8 +22,8 @@ def names_of(table, **options):
 def test_a_name_says_what_parts_a_cluster_from_its_siblings():
     first, second, third = (set(name.lower().split(", ")) for name in names_of(tenants()))
     assert "low rent" in first
-    assert second == {"high rent", "many visits"}
-    assert "few visits" in third
+    assert second == {"high rent", "high visits"}
+    assert "low visits" in third
 
 
 def test_two_traits_never_say_the_same():
@@ -40,7 +40,7 @@ def test_a_category_that_did_not_train_can_name():
     table = tenants(work=work, pet=np.where(GROUPS == 1, "yes", "no"))
     by_hand = sw.cluster(sw.SOM().fit(table.iloc[:, :2]), table).names
     for names in (names_of(table), by_hand):
-        assert "mostly part-time" in names[1].lower() or "pet: yes" in names[1].lower()
+        assert "work: part-time" in names[1].lower() or "pet: yes" in names[1].lower()
 
 
 def test_a_clear_majority_class_leads():
@@ -49,7 +49,7 @@ def test_a_clear_majority_class_leads():
     assert [name.startswith(("<b>away", "odd", "even")) for name in names] == [False, False, True]
 
 
-def test_nameless_or_many_columns_give_the_most_typical_row():
+def test_pixels_and_nameless_columns_give_the_most_typical_row():
     X = blobs(150, 60)
     who = [f"row no. {n}" for n in range(150)]
     wide = sw.explore(pd.DataFrame(X).add_prefix("pixel ").assign(who=who), name="who").map.clusters
@@ -64,8 +64,8 @@ def test_nameless_or_many_columns_give_the_most_typical_row():
 def test_flags_and_levels_read_as_words():
     found = sw.explore(customers(), columns=["home", "member"]).map.clusters
     text = " | ".join(found.cut(4).names).lower()
-    assert "mostly owner" in text
-    assert "with member" in text or "no member" in text
+    assert "home: rent" in text
+    assert "member: yes" in text or "member: no" in text
 
 
 def test_a_users_name_follows_its_rows_and_is_saved(tmp_path):
@@ -103,4 +103,7 @@ def test_clusters_along_one_scale_are_named_by_their_spans():
     weight = np.repeat([10, 20, 30, 40, 50], [140, 130, 120, 110, 100]) + rng.normal(0, 0.1, 600)
     table = pd.DataFrame({"x": weight + rng.normal(0, 0.1, 600), "weight": weight})
     names = names_of(table)
-    assert names[1:] == ["Weight 20", "Weight 30", "Weight 40", "Weight 50"]
+    assert (names[0], names[-1]) == ("Low weight", "High weight")
+    for name, middle in zip(names[1:-1], (20, 30, 40), strict=True):
+        start, end = map(float, name.removeprefix("Weight ").split(" to "))
+        assert middle - 1 < start < middle < end < middle + 1

@@ -1,24 +1,24 @@
 """Descriptors, such as "high income": what can be said of a cluster, and of which rows it holds."""
 
-import re
-from collections import Counter
 from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
 
-from som_widget.base.arrays import Bools, Floats
-from som_widget.base.text import clipped
-from som_widget.features.columns import Columns
-from som_widget.features.kinds import Categories, Flag, Ordered, Vectors
-from som_widget.features.matrix import Matrix
+from som_widget.base.arrays import Bools
+from som_widget.base.text import number_text
+from som_widget.clustering.naming.variables import Variable
 
-_LONGEST_WORDS, _BRIEF = 30, 16
-_MOSTLY = 0.6
-_TAIL = 0.1  # of a cluster's rows, that "high" or "low" need not be true of
-_CLEAR = 0.15  # by which the cluster's mean rank must differ from the other rows'
-_MUTE_LEVEL = re.compile(r"(?i).{0,2}|[\W\d]+|yes|true|false|none|other|unknown|low|medium|high")
+_TRUE = 0.75  # the least share of a cluster's rows of which a plain descriptor holds
+MOSTLY, NEARLY_ALL = 0.6, 0.9
+_OFTEN = 0.25  # and at least twice the share among the other rows
+_TAIL = 0.1  # of a cluster's rows, at either end, that a descriptor need not cover
+# What a descriptor is worth to a reader, beside "high".
+_LOW, _SPAN, _HEDGED = 0.95, 0.75, 0.8
+_GRADES, _COUNTED = (("high", "higher"), ("low", "lower")), (("many", "more"), ("few", "fewer"))
+
+_Saying = tuple[str, Bools, int, float]  # a candidate's words, holds, side and worth
 
 
 class Descriptor(NamedTuple):
@@ -33,134 +33,95 @@ class Candidate:
     """A descriptor that a name could use, with the evidence for it."""
 
     words: str
-    variable: "Variable"
+    variable: Variable
     holds: Bools  # for each row, whether the words are true of it
-    worth: float = 1.0  # less for what says little to a reader
+    side: int  # 1 for high, or a level that is there; -1 for low; 0 for a span between
+    worth: float  # less for what says little to a reader
 
     @property
     def descriptor(self) -> Descriptor:
         return Descriptor(self.variable.column, self.words)
 
 
-@dataclass(frozen=True, eq=False)
-class Variable:
-    """A number, or one level of a category."""
-
-    column: str  # the column's key, as text
-    noun: str  # its name, as it reads in a phrase
-    values: Floats  # ranks from 0 to 1, or whether the level is there; NaN where missing
-    words: tuple[str, ...]  # for high and low; or for a level that is there
-    is_level: bool
-    worth: float
-    numbers: Floats | None = None  # in the user's units
-
-    def span_of(self, inside: Bools) -> str:
-        """Such as "carat 0.3 to 0.4", where the variable is a number."""
-        own = np.empty(0) if self.numbers is None else self.numbers[inside]
-        if np.isnan(own).all():
-            return self.noun
-        ends = (
-            f"{end:,.0f}" if 100 <= abs(end) < 1e9 else f"{end:.2g}"
-            for end in np.nanquantile(own, [_TAIL, 1 - _TAIL])
-        )
-        return f"{self.noun} {' to '.join(dict.fromkeys(ends))}"
-
-    def candidates_for(self, inside: Bools, weights: Floats) -> Iterator[Candidate]:
-        """`weights` makes the other rows stand for all that lie outside the cluster."""
-        known, values = ~np.isnan(self.values), self.values
-        own, others = values[inside & known], ~inside & known
-        if len(own) < inside.sum() / 2 or not others.any():
-            return
-        rest, weights = values[others], weights[others]
-        total = weights.sum()
-        lead = own.mean() - (rest * weights).sum() / total
-        if self.is_level:
-            if own.mean() >= _MOSTLY and lead > _CLEAR:
-                yield Candidate(self.words[0], self, values == 1, self.worth)
-            return
-        own.sort()
-        places = np.array([_TAIL, 0.5, 1 - _TAIL]) * (len(own) - 1)
-        low, middle, high = np.interp(places, np.arange(len(own)), own)
-        # Sharing the top with a larger cluster is still being high.
-        above, below = ((weights * far).sum() / total for far in (rest > own[-1], rest < own[0]))
-        if lead > _CLEAR or (below > _CLEAR and above < _TAIL / 2 and lead > 0):
-            yield Candidate(self.words[0], self, values >= low, self.worth)
-        elif lead < -_CLEAR or (above > _CLEAR and below < _TAIL / 2 and lead < 0):
-            yield Candidate(self.words[1], self, values <= high, self.worth)
-        elif 0.3 < middle < 0.7:
-            yield Candidate(
-                self.words[2], self, (values >= low) & (values <= high), 0.8 * self.worth
-            )
+def candidates_for(variable: Variable, inside: Bools) -> Iterator[Candidate]:
+    """What the variable says of the rows `inside`. A missing value counts against it."""
+    describe = _of_number if variable.level is None else _of_level
+    for words, holds, side, worth in describe(variable, inside):
+        yield Candidate(words, variable, holds, side, worth * variable.worth)
 
 
-def variables_in(matrix: Matrix, rows: Floats, weights: Floats, worth: float) -> Iterator[Variable]:
-    """`rows` are some of the matrix's, in the user's units."""
-    columns = matrix.columns
-    nouns, speaking = _nouns(columns), _speaking_levels(columns)
-    for run in columns.runs:
-        block, first = rows[:, run.features], run.columns.start
-        key, noun = str(columns.keys[first]), nouns[first]
-        if isinstance(run.kind, Categories | Ordered):
-            if isinstance(run.kind, Ordered):
-                block = np.where(np.isnan(block), np.nan, block == np.arange(len(run.kind.levels)))
-            for level, values in zip(map(str, run.kind.levels), block.T, strict=False):
-                words = f"mostly {level}" if level in speaking else f"{noun}: {level}"
-                yield Variable(key, noun, values, (_clipped(words),), True, worth)
-        elif not isinstance(run.kind, Vectors):
-            is_flag = isinstance(run.kind, Flag)
-            for at, values in enumerate(block.T, first):
-                is_rate = bool(re.search(r"\bper \d", columns.label(at)))
-                brief = worth * (1 if len(nouns[at]) <= _BRIEF else 0.9)
-                key = str(columns.keys[at])
-                yield from _of_numbers(key, nouns[at], values, weights, is_flag, is_rate, brief)
+def _of_level(variable: Variable, inside: Bools) -> Iterator[_Saying]:
+    holds, noun, level = variable.values == 1, variable.noun, str(variable.level)
+    share, elsewhere = holds[inside].mean(), holds[~inside].mean()
+    worth = _lack(elsewhere) if level.lower() in ("no", "none") else 1.0
+    if share >= MOSTLY:
+        yield f"{noun}: {'mostly ' * bool(share < NEARLY_ALL)}{level}", holds, 1, worth
+    elif share >= max(_OFTEN, 2 * elsewhere):
+        yield f"{noun}: often {level}", holds, 1, _HEDGED * worth
 
 
-def is_mute(level: str) -> bool:
-    """Whether a level needs its column's name beside it to mean anything."""
-    return bool(_MUTE_LEVEL.fullmatch(level))
+def _of_number(variable: Variable, inside: Bools) -> Iterator[_Saying]:
+    own = np.sort(variable.values[inside])
+    own = own[~np.isnan(own)]
+    if len(own) >= _TRUE * inside.sum():
+        tail = int(_TAIL * len(own))
+        low, middle, high = own[tail], own[len(own) // 2], own[-1 - tail]
+        if not variable.is_year:
+            yield from _graded(variable, inside, low, middle, high)
+        if middle > variable.extent[0] or low == high != 0:
+            yield _span(variable, low, high)
 
 
-def _of_numbers(
-    key: str, noun: str, values: Floats, weights: Floats, is_flag: bool, is_rate: bool, worth: float
-) -> Iterator[Variable]:
-    known = ~np.isnan(values)
-    distinct, of_value = np.unique(values[known], return_inverse=True)
-    if is_flag or distinct.tolist() == [0, 1]:
-        yield Variable(key, noun, values, (f"with {noun}",), True, worth)
-        yield Variable(key, noun, 1 - values, (f"no {noun}",), True, worth)
-    elif len(distinct) > 1:
-        shares = np.bincount(of_value, weights[known]) / weights[known].sum()
-        ranks = np.full(len(values), np.nan)
-        ranks[known] = (shares.cumsum() - shares / 2)[of_value]
-        counted = re.search(r"(?i)[^siu\W\d]s$", noun) and not (distinct % 1).any()
-        many = is_rate or (counted and 0 <= distinct[0] <= distinct[-1] <= 100)
-        grades = ("many", "few", "some") if many else ("high", "low", "medium")
-        yield Variable(
-            key, noun, ranks, tuple(f"{grade} {noun}" for grade in grades), False, worth, values
-        )
+def _graded(
+    variable: Variable, inside: Bools, low: float, middle: float, high: float
+) -> Iterator[_Saying]:
+    """High, low or none, from quantiles of the cluster's values; or else only higher or lower."""
+    values, ranks, noun, floor = variable.values, variable.ranks, variable.noun, variable.extent[0]
+    # Beyond the median or the mean: the upper of two heaps is high even if it has most rows.
+    above = (values >= low) & ((ranks > 0.5) | (values > variable.mean))
+    below = (values <= high) & ((ranks < 0.5) | (values < variable.mean))
+    at_floor, has = values == floor, values > 0
+    lack = _lack(at_floor[~inside].mean())
+    up = above[inside].mean() if middle > variable.median else 0
+    down = below[inside].mean() if middle < variable.median else 0
+    highs, lows = _COUNTED if variable.is_count else _GRADES
+    if up >= _TRUE:
+        yield f"{highs[0]} {noun}", above, 1, 1.0
+    elif floor == high == 0:
+        yield f"no {noun}", at_floor, -1, lack
+    elif down >= _TRUE:
+        yield f"{lows[0]} {noun}", below, -1, _LOW * lack
+    elif floor == 0 and has[inside].mean() >= max(_OFTEN, 2 * has[~inside].mean()):
+        # Such as goods, of which even a keen buyer takes only some.
+        yield f"more {noun}", has, 1, _HEDGED
+    elif up >= MOSTLY:
+        yield f"{highs[1]} {noun}", above, 1, _HEDGED
+    elif down >= MOSTLY:
+        yield f"{lows[1]} {noun}", below, -1, _HEDGED * lack
 
 
-def _nouns(columns: Columns) -> list[str]:
-    """The columns' names as they read in a phrase, without units where that keeps them apart."""
-    full = [" ".join(columns.label(at).replace("_", " ").split()) for at in range(len(columns))]
-    short = [
-        re.sub(r"\s*(\(.*\)|\[.*\]|\bper [\d,]+( .*)?| ([mck]?[mg]|usd|eur))$", "", name) or name
-        for name in full
-    ]
-    # A comma would read as the start of a second descriptor.
-    short = [re.sub(r", .*", "", name) or name for name in short]
-    counts = Counter(map(_clipped, short))
-    chosen = (
-        _clipped(s) if counts[_clipped(s)] == 1 else f for s, f in zip(short, full, strict=True)
-    )
-    return [name[0].lower() + name[1:] if name[1:2].islower() else name for name in chosen]
+def _span(variable: Variable, low: float, high: float) -> _Saying:
+    """Such as "carat 0.5 to 0.6", or "cylinders: 6"."""
+    start, end = _rounded_outward(low, high, variable)
+    ends = dict.fromkeys(number_text(each, 4 if low == high else 12) for each in (start, end))
+    is_muddled = any(map(str.isdigit, variable.noun))  # as "q1 2 to 3" would be
+    separator = ": " if is_muddled or len(ends) == 1 else " "
+    words = f"{variable.noun}{separator}{' to '.join(ends)}{'%' * ('(%' in variable.column)}"
+    worth = 1.0 if variable.is_year else _SPAN ** (1 + is_muddled)
+    side = int(end >= variable.extent[1]) - int(start <= variable.extent[0])
+    return words, (variable.values >= start) & (variable.values <= end), side, worth
 
 
-def _speaking_levels(columns: Columns) -> set[str]:
-    kinds = (kind for kind in columns.kinds.values() if isinstance(kind, Categories | Ordered))
-    counts = Counter(str(level) for kind in kinds for level in kind.levels)
-    return {level for level, count in counts.items() if count == 1 and not is_mute(level)}
+def _lack(elsewhere: float) -> float:
+    """The worth of naming rows for what they lack, by the share of the others that lack it too."""
+    return 1 - elsewhere
 
 
-def _clipped(text: str) -> str:
-    return clipped(text, _LONGEST_WORDS)
+def _rounded_outward(low: float, high: float, variable: Variable) -> tuple[float, float]:
+    """The ends of a span, widened to a power of ten that is at most half of its length."""
+    if low == high or variable.is_year:
+        return low, high
+    step = 10.0 ** np.floor(np.log10((high - low) / 2))
+    step = max(step, 1) if variable.is_whole else step
+    start, end = np.floor(np.round(low / step, 6)), np.ceil(np.round(high / step, 6))
+    return min(start * step, low), max(end * step, high)
