@@ -70,6 +70,19 @@ def test_grammar():
     assert texts_of(noise(2), others=years)[1] == "Year built 1940 to 1941"
 
 
+def test_a_long_column_is_clipped_and_its_level_is_not():
+    answers = pd.Categorical(np.array(["Very satisfied", "Fairly satisfied", "Unhappy"])[GROUPS])
+    names = texts_of(
+        pd.DataFrame({"How satisfied are you with the service of our staff?": answers})
+    )
+    assert names[0] == "How satisfied are you…: Very satisfied"
+
+
+def test_a_group_can_be_named_for_a_missing_value():
+    table = pd.DataFrame({"pay": (noise(1)[0] + 8 * GROUPS).mask(GROUPS == 1)})
+    assert texts_of(table) == ["Low pay", "Pay: missing", "High pay"]
+
+
 def test_nouns_are_short_but_stay_apart():
     names = ["Rate, infant (%)", "Rate, adult (%)", "total_eve_calls", "total_fees", "monthly_fees"]
     wanted = ["rate infant", "rate adult", "eve calls", "total fees", "monthly fees"]

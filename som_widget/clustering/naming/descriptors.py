@@ -8,8 +8,10 @@ import numpy as np
 
 from som_widget.base.arrays import Bools
 from som_widget.base.text import number_text
+from som_widget.clustering.naming.nouns import shortened
 from som_widget.clustering.naming.variables import Variable
 
+LONGEST = 40  # characters in a name
 _TRUE = 0.75  # the least share of a cluster's rows of which a plain descriptor holds
 MOSTLY, NEARLY_ALL = 0.6, 0.9
 _OFTEN = 0.25  # and at least twice the share among the other rows
@@ -47,6 +49,9 @@ def candidates_for(variable: Variable, inside: Bools) -> Iterator[Candidate]:
     """What the variable says of the rows `inside`. A missing value counts against it."""
     describe = _of_number if variable.level is None else _of_level
     for words, holds, side, worth in describe(variable, inside):
+        if (excess := len(words) - LONGEST) > 0:
+            noun = shortened(variable.noun, max(1, len(variable.noun) - excess))
+            words, worth = words.replace(variable.noun, noun, 1), worth * _HEDGED
         yield Candidate(words, variable, holds, side, worth * variable.worth)
 
 
@@ -70,6 +75,9 @@ def _of_number(variable: Variable, inside: Bools) -> Iterator[_Saying]:
             yield from _graded(variable, inside, low, middle, high)
         if middle > variable.extent[0] or low == high != 0:
             yield _span(variable, low, high)
+    elif len(own) <= (1 - NEARLY_ALL) * inside.sum():
+        missing = np.isnan(variable.values)
+        yield f"{variable.noun}: missing", missing, 0, _HEDGED * _lack(missing[~inside].mean())
 
 
 def _graded(

@@ -6,13 +6,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from som_widget.base.arrays import Bools, Floats, Ints
+from som_widget.base.arrays import Bools, Ints
 from som_widget.base.caching import cached_property
 from som_widget.base.sampling import sample_of
 from som_widget.base.text import clipped
-from som_widget.clustering.naming.descriptors import Candidate, Descriptor
+from som_widget.clustering.naming.descriptors import LONGEST, Candidate, Descriptor
 from som_widget.clustering.naming.hints import Hints
-from som_widget.clustering.naming.offers import LONGEST, SAME, Evidence, Offer
+from som_widget.clustering.naming.offers import SAME, Describer, Offer
 from som_widget.clustering.naming.variables import MOST_COLUMNS
 from som_widget.features.encoded import Encoded
 from som_widget.features.statistics import known_mean
@@ -99,15 +99,12 @@ def _agree(a: Candidate, b: Candidate) -> bool:
     first, second = a.variable, b.variable
     if first.column == second.column and first.level != second.level:
         return False
+    shared = slice(min(len(a.holds), len(b.holds)))  # a small cluster's sample has a few more rows
     if a.side and b.side:
-        return a.side * b.side * _correlation(first.scores, second.scores) >= SAME
-    return a.words == b.words or _correlation(a.holds, b.holds) >= SAME
-
-
-def _correlation(a: Floats | Bools, b: Floats | Bools) -> float:
-    """Samples start with the same rows, but a small cluster's has a few more."""
-    x, y = (each - each.mean() for each in (a[: len(b)], b[: len(a)]))
-    return float(x @ y / (np.sqrt((x @ x) * (y @ y)) or 1))
+        return bool(a.side * b.side * (first.scores[shared] @ second.scores[shared]) >= SAME)
+    own, theirs = a.holds[shared], b.holds[shared]
+    jaccard = np.count_nonzero(own & theirs) / max(1, np.count_nonzero(own | theirs))
+    return a.words == b.words or bool(jaccard >= SAME)
 
 
 class _Namer:
@@ -124,8 +121,8 @@ class _Namer:
         share = self._share(units)
         if share in (0, 1):
             return []
-        evidence = self._evidence_for(units)
-        offers = evidence.offers(units[self._bmus[evidence.chosen]], share)
+        describer = self._describer_for(units)
+        offers = describer.offers(units[self._bmus[describer.chosen]], share)
         ranked = sorted(offers, key=lambda offer: -round(offer.score, 9))
         return [offer._replace(text=_capitalized(offer.text)) for offer in ranked]
 
@@ -147,40 +144,40 @@ class _Namer:
         share = self._share(units)
         if share in (0, 1):  # Ward's method can leave a cluster of empty units
             return "All rows" if share else "No rows", frozenset()
-        evidence = self._evidence_for(units)
-        inside = units[self._bmus[evidence.chosen]]
-        lead, row_names = evidence.lead(inside), self._hints.row_names
+        describer = self._describer_for(units)
+        inside = units[self._bmus[describer.chosen]]
+        lead, row_names = describer.lead(inside), self._hints.row_names
         if row_names:
-            name = "like " + row_names(self._typical_among(evidence.chosen[inside]))[0]
+            name = "like " + row_names(self._typical_among(describer.chosen[inside]))[0]
             name = f"{lead.text}, {name}" if lead else name
         elif lead:
             return clipped(_capitalized(lead.text), LONGEST), frozenset([lead.level])
-        elif evidence.has_meaning:
+        elif describer.has_meaning:
             name = "mixed"
         else:
-            name = f"like row {self._typical_among(evidence.chosen[inside])[0]}"
+            name = f"like row {self._typical_among(describer.chosen[inside])[0]}"
         return clipped(_capitalized(name), LONGEST), frozenset()
 
     def _share(self, units: Bools) -> float:
         return float(self._hits[units[: len(self._hits)]].sum() / len(self._order))
 
     @cached_property
-    def _evidence(self) -> Evidence:
+    def _describer(self) -> Describer:
         most = min(_MOST_ROWS, _MOST_CELLS // min(len(self._rows.matrix.columns), MOST_COLUMNS))
         chosen = self._order[sample_of(len(self._order), most)]
-        return Evidence(self._rows.matrix, chosen, self._hints)
+        return Describer(self._rows.matrix, chosen, self._hints)
 
-    def _evidence_for(self, units: Bools) -> Evidence:
+    def _describer_for(self, units: Bools) -> Describer:
         """The common sample, with more rows of whichever side has too few: these, or the others."""
-        chosen = self._evidence.chosen
+        chosen = self._describer.chosen
         inside = units[self._bmus[chosen]]
         side = bool(inside.mean() <= 0.5)
         if (inside == side).sum() >= _LEAST_EACH or len(chosen) == len(self._order):
-            return self._evidence
+            return self._describer
         few = self._order[units[self._ordered_bmus] == side]
         few = few[sample_of(len(few), _LEAST_EACH)]
         chosen = np.append(chosen, few[~np.isin(few, chosen)])
-        return Evidence(self._rows.matrix, chosen, self._hints)
+        return Describer(self._rows.matrix, chosen, self._hints)
 
     def _typical_among(self, members: Ints) -> Ints:
         """The row nearest to their mean, as an array of one."""

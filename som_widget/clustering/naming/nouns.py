@@ -10,7 +10,7 @@ from som_widget.base.arrays import Bools, Floats
 from som_widget.base.sampling import strided_at_most
 from som_widget.base.text import in_words
 
-_LONGEST = 33
+_LONGEST = 34
 _ASIDE = re.compile(r"\s*(\([^()]*\)|\[[^\[\]]*\])")
 _UNIT = re.compile(r"\s+(per [\d,]+( .*)?|[mck]?[mg]|usd|eur)$")
 _COUNT = re.compile(r"(number|num|nr|count)( of)? (?=[^\W\d])")
@@ -51,12 +51,17 @@ def _forms(name: str, bare: str, endings: Counter[str]) -> list[str]:
     return [*map(_start_of, forms), *map(_end_of, forms), name]
 
 
-def _start_of(noun: str) -> str:
-    return noun if len(noun) <= _LONGEST else noun[:_LONGEST].rsplit(" ", 1)[0] + "…"
+def shortened(noun: str, length: int) -> str:
+    """In at most `length` characters. A noun that is known by its end keeps that."""
+    return _end_of(noun, length) if noun.startswith("…") else _start_of(noun, length)
 
 
-def _end_of(noun: str) -> str:
-    return noun if len(noun) <= _LONGEST else "…" + noun[-_LONGEST:].split(" ", 1)[-1]
+def _start_of(noun: str, length: int = _LONGEST) -> str:
+    return noun if len(noun) <= length else noun[:length].rsplit(" ", 1)[0][: length - 1] + "…"
+
+
+def _end_of(noun: str, length: int = _LONGEST) -> str:
+    return _start_of(noun[::-1], length)[::-1]
 
 
 def are_coordinates(names: Sequence[str], values: Floats) -> Bools:

@@ -12,7 +12,13 @@ from som_widget.base.arrays import Bools, Ints
 from som_widget.base.caching import cached_property
 from som_widget.base.sampling import strided_at_most
 from som_widget.base.text import clipped, in_words
-from som_widget.clustering.naming.descriptors import MOSTLY, NEARLY_ALL, Candidate, candidates_for
+from som_widget.clustering.naming.descriptors import (
+    LONGEST,
+    MOSTLY,
+    NEARLY_ALL,
+    Candidate,
+    candidates_for,
+)
 from som_widget.clustering.naming.hints import Hints
 from som_widget.clustering.naming.variables import (
     Variable,
@@ -24,7 +30,6 @@ from som_widget.clustering.naming.words import Vocabulary, is_prose
 from som_widget.features.choosing import has_levels
 from som_widget.features.matrix import Matrix
 
-LONGEST = 40
 SAME = 0.7  # the correlation from which two variables say the same
 _MOST_TRIED, _MOST_PAIRED = 40, 16  # variables; and descriptors
 _CLEAR = 0.15  # by which a descriptor must hold more often inside a cluster than outside
@@ -52,7 +57,7 @@ class Lead(NamedTuple):
     holds: Bools
 
 
-class Evidence:
+class Describer:
     """All that can name a cluster, on a sample of the rows."""
 
     def __init__(self, matrix: Matrix, chosen: Ints, hints: Hints) -> None:
