@@ -103,8 +103,8 @@ def _agree(a: Candidate, b: Candidate) -> bool:
     if a.side and b.side:
         return bool(a.side * b.side * (first.scores[shared] @ second.scores[shared]) >= SAME)
     own, theirs = a.holds[shared], b.holds[shared]
-    jaccard = np.count_nonzero(own & theirs) / max(1, np.count_nonzero(own | theirs))
-    return a.words == b.words or bool(jaccard >= SAME)
+    both, either = np.count_nonzero(own & theirs), np.count_nonzero(own | theirs)
+    return a.words == b.words or bool(both > SAME * either)  # the Jaccard index
 
 
 class _Namer:
