@@ -68,7 +68,8 @@ class Source(Fields):
         if borders is not None and self.method == "auto":
             hits = count_hits(self.best, self.som.grid_).ravel()
             coarser = joined_by_borders(units, borders, hits)
-        cuts = SavedCuts({units.max() + 1: units}, counts.natural, counts.most, others, coarser)
+        own, n_regions = {units.max() + 1: units}, counts.natural if self.kept else None
+        cuts = SavedCuts(own, counts.natural, counts.most, others, coarser, n_regions)
         if kept := self.kept:
             cut = {len(kept.names): SavedCut(kept.units, kept.names, kept.borders)}
             saved = SavedHierarchy(cut, kept.natural, None, kept.most, kept.levels)

@@ -70,6 +70,10 @@ class Cuts(Protocol):
     @property
     def most(self) -> int: ...
 
+    @property
+    def n_regions(self) -> int | None:
+        """The count that the map opens on; None if the cuts were not made for any one count."""
+
     def cut(self, count: int) -> Ints: ...
 
 
@@ -80,6 +84,7 @@ class Hierarchy:
     leaf_of: Ints  # for each unit
     merges: Ints  # (leaves - 1, 2): the root of the larger group, then that of the smaller
     natural: int  # the number of clusters that the data show
+    n_regions: int | None = None
 
     @classmethod
     def of(cls, leaf_of: Ints, hits: Ints, merges: Iterable[Merge], natural: int) -> "Hierarchy":

@@ -46,7 +46,8 @@ class ClusterModel:
         if saved.n_regions is None and method == "auto":
             hits = count_hits(bmus, som.grid_).ravel()
             coarser = joined_by_borders(finest.units, finest.borders, hits)
-        cuts = SavedCuts(units, saved.natural, saved.most, others, coarser)
+        n_regions = saved.n_regions or saved.natural
+        cuts = SavedCuts(units, saved.natural, saved.most, others, coarser, n_regions)
         return cls(som, rows, bmus, method, cuts, hints, saved)
 
     @cached_property
@@ -56,10 +57,9 @@ class ClusterModel:
 
     @cached_property
     def n_regions(self) -> int:
-        """The count that the map opens on."""
-        if self.saved is not None:
-            return self.saved.n_regions or self.saved.natural
-        return region_count(self.cuts, groups_for(self.som, self.rows), self.hits)
+        """The count that the map opens on. The classic methods leave it open until it is needed."""
+        cuts = self.cuts
+        return cuts.n_regions or region_count(cuts, groups_for(self.som, self.rows), self.hits)
 
     def count_for(self, count: Count) -> int:
         if count == "regions":

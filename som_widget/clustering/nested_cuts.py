@@ -42,6 +42,7 @@ class NestedCuts:
             self._mixed = self._beside_the_largest(clusters)
             count = regions.region_count(self, found, contiguity.hits)
         (self._mixed or self._divisions).refine(count)
+        self.n_regions = regions.region_count(self, found, contiguity.hits)  # refining moves rows
 
     def cut(self, count: int) -> Ints:
         if self._mixed and _GATHERED < count <= regions.MOST and count != self.natural:

@@ -42,6 +42,7 @@ class SavedCuts:
     most: int
     others: Callable[[], Cuts]  # computed only when one is asked for
     coarser: Hierarchy | None = None  # if given, it serves the counts that it has
+    n_regions: int | None = None
 
     def cut(self, count: int) -> Ints:
         if count in self.units:

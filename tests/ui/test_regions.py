@@ -36,7 +36,7 @@ def staff():
 @pytest.fixture
 def ex(monkeypatch):
     """It opens on five regions."""
-    monkeypatch.setattr(model, "region_count", lambda cuts, *_: min(5, cuts.most))
+    monkeypatch.setattr("som_widget.clustering.regions.region_count", lambda *_: 5)
     explorer = sw.explore(staff(), columns=["age", "pay"], shape=(14, 20), scale=None)
     yield explorer.wait()
     explorer.close()
