@@ -46,11 +46,24 @@ export interface RowRef {
   unit: number;
 }
 
+/** Up to three conditions that pick out a set of rows; none, if no condition helps. */
+export interface Rule {
+  /** The conditions in words. */
+  phrases: string[];
+  /** The same for pandas' `DataFrame.query`. */
+  query: string;
+  /** Its recall and precision, in words. */
+  fit: string;
+  grade: "good" | "rough" | "poor";
+}
+
 /** The selected rows (`these`) against other rows (`those`). */
 export interface Comparison {
   columns: BinnedColumn[];
   these: Histograms;
   those: Histograms;
+  /** What tells `these` from all other rows; null for one row, or all. */
+  rule: Rule | null;
   /** Set when exactly one row is selected. */
   row: { line: RowRef; texts: (string | null)[]; similar: RowRef[]; distances: number[] } | null;
   caveat?: string;

@@ -154,6 +154,7 @@ function answersFrom(store: Store, page: EmbeddedData) {
         columns: page.columns,
         these,
         those,
+        rule: page.groups[selection.group ?? ""]?.rule ?? null,
         row: texts ? { line: rowRef(only), texts, similar: [], distances: [] } : null,
         caveat:
           exact || page.values

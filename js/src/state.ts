@@ -1,6 +1,6 @@
 /** Types of the widget's traits, as `som_widget/ui/payloads.py` fills them. */
 
-import type { BinnedColumn, Comparison, Heading, RowValues } from "./answers.ts";
+import type { BinnedColumn, Comparison, Heading, RowValues, Rule } from "./answers.ts";
 import type { Unit } from "./format.ts";
 import type { GridSpec } from "./geometry/lattice.ts";
 import type { Glyphs, Labels, Marks, Pins, RegionShapes, Style } from "./picture.ts";
@@ -177,6 +177,8 @@ export interface Report {
   held: number[];
   divided: DividedCluster[];
   summary: Summary;
+  /** For the largest regions; null for one that holds every row. */
+  rules: (Rule | null)[];
   /** The counts of the clusters found, of the regions that the map opens on, and the highest. */
   found: number;
   opening: number;
@@ -214,6 +216,7 @@ export interface EmbeddedData {
       marks: Numbers;
       rows: number;
       tallies: Pick<Comparison, "these" | "those"> | null;
+      rule: Rule | null;
     }
   >;
   /** For each row name in the page: its mark or -1, and its ISO country number or 0. */

@@ -11,6 +11,7 @@ import pandas as pd
 
 from som_widget.base.caching import cached_property
 from som_widget.clustering.naming.hints import Hints
+from som_widget.clustering.rules.finder import RuleFinder
 from som_widget.features import choosing
 from som_widget.features.column_types import flag_keys, number_keys
 from som_widget.features.columns import ABSENT, Columns
@@ -100,6 +101,12 @@ class ExploredTable:
         ]
         classes = None if self.label is None else self.frame[self.label]
         return Hints(self.frame[spare], classes, self.row_names if self.has_names else None)
+
+    @cached_property
+    def rule_finder(self) -> RuleFinder:
+        mute = (key for key, why in self.left_out.items() if why in choosing.MUTE)
+        barred = {*self.roles, *mute}
+        return RuleFinder(self.frame, self.matrix, barred, self.facets, self.source.partitions)
 
     @property
     def roles(self) -> tuple[Hashable, ...]:

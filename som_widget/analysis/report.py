@@ -11,7 +11,10 @@ from som_widget.clustering.clusters import agreement_of
 from som_widget.clustering.model import ClusterModel
 from som_widget.clustering.nesting import Nesting, nesting_of
 from som_widget.clustering.partition import Partition
+from som_widget.clustering.rules.rule import Rule
 from som_widget.clustering.saved_cut import SavedHierarchy
+
+_MOST_RULES = 60  # a smaller region gets its rule when it is selected
 
 
 @dataclass(frozen=True, eq=False)
@@ -22,6 +25,7 @@ class ClusterReport:
     nesting: Nesting  # of `regions` in `found`
     borders: pd.DataFrame  # between the regions
     summary: Summary  # of the regions
+    rules: list[Rule]  # of the largest regions, counted on the rows on show
     outlier_units: Ints  # the BMU of each outlier
     agreement: float | None  # adjusted Rand index of `clusters` with the known classes
 
@@ -43,7 +47,8 @@ def report_on(
     if last and last.found.model.method == method:
         found = last.found
     else:
-        found = Partition.cut(ClusterModel.fit(rows.som, rows.encoded, method, table.hints, saved))
+        known = table.hints, saved, table.rule_finder
+        found = Partition.cut(ClusterModel.fit(rows.som, rows.encoded, method, *known))
     model = found.model
     if n_clusters is None:
         regions, clusters = Partition.regions(model), found
@@ -61,6 +66,7 @@ def report_on(
         nesting,
         regions.borders,
         summary_of(table, regions),
+        [regions.rule_of(region) for region in range(min(regions.n_clusters, _MOST_RULES))],
         rows.bmus[model.outliers],
         None if classes is None else agreement_of(clusters.labels, classes).adjusted_rand,
     )

@@ -13,6 +13,8 @@ from som_widget.clustering.naming.hints import Hints, hints_in
 from som_widget.clustering.naming.user_names import GivenNames, as_in_version_2, with_given
 from som_widget.clustering.partition import Partition
 from som_widget.clustering.profiles import profiles_of
+from som_widget.clustering.rules.finder import RuleFinder
+from som_widget.clustering.rules.query import as_query
 from som_widget.features.encoded import Encoded
 from som_widget.som.estimator import SOM, rows_for
 from som_widget.tables.dispatch import as_table
@@ -86,7 +88,8 @@ def cluster(
     if n_clusters is not None:
         checks.integer("n_clusters", n_clusters, 1)
     hints = hints_in(table, rows.matrix.columns) if table else Hints()
-    model = ClusterModel.fit(som, rows, method, hints)
+    finder = RuleFinder(table.frame.copy(deep=False), rows.matrix) if table else None
+    model = ClusterModel.fit(som, rows, method, hints, finder=finder)
     return Clusters(Partition.cut(model, n_clusters))
 
 
@@ -134,6 +137,24 @@ class Clusters:
         cluster is stable, and under 0.6 it is not to be trusted. The first use trains ten maps.
         """
         return self._partition.stability()
+
+    @property
+    def rules(self) -> pd.DataFrame:
+        """For each cluster, a `rule` of up to three conditions, with its `precision` and `recall`.
+
+        The rule is an expression for `DataFrame.query`. Of the table's rows that it selects, the
+        share `precision` is in the cluster; of the cluster's rows, it selects the share `recall`.
+
+        Examples
+        --------
+        >>> import som_widget as sw
+        >>> X = sw.datasets.load("iris").select_dtypes("float")
+        >>> rule, precision, recall = sw.cluster(sw.SOM().fit(X), X, 2).rules.loc[1]
+        >>> len(X.query(rule)), float(precision), float(recall)
+        (50, 1.0, 1.0)
+        """
+        lines = [(as_query(r.conditions), r.precision, r.recall) for r in self._partition.rules]
+        return pd.DataFrame(lines, columns=["rule", "precision", "recall"]).rename_axis("cluster")
 
     @property
     def levels(self) -> list[int]:

@@ -12,6 +12,7 @@ from som_widget.clustering.methods import METHODS, cuts_for, groups_for
 from som_widget.clustering.naming.hints import Hints
 from som_widget.clustering.outliers import Fences, fences_for
 from som_widget.clustering.regions import region_count
+from som_widget.clustering.rules.finder import RuleFinder
 from som_widget.clustering.saved_cut import SavedCuts, SavedHierarchy, joined_by_borders
 from som_widget.features.encoded import Encoded
 from som_widget.som.estimator import SOM, count_hits, matcher_for
@@ -30,15 +31,22 @@ class ClusterModel:
     cuts: Cuts
     hints: Hints
     saved: SavedHierarchy | None = None  # from a file; its cuts stand in for the method's
+    finder: RuleFinder | None = None  # of the table that the rows came from
 
     @classmethod
     def fit(
-        cls, som: SOM, rows: Encoded, method: str, hints: Hints, saved: SavedHierarchy | None = None
+        cls,
+        som: SOM,
+        rows: Encoded,
+        method: str,
+        hints: Hints,
+        saved: SavedHierarchy | None = None,
+        finder: RuleFinder | None = None,
     ) -> "ClusterModel":
         bmus = bmus_of(som, rows)
         if saved is None:
             cuts = cuts_for(som, rows, method)
-            return cls(frozen_copy(som), rows, bmus, method, cuts, hints)
+            return cls(frozen_copy(som), rows, bmus, method, cuts, hints, None, finder)
         som = frozen_copy(som)
         others = partial(cuts_for, som, rows, method)
         units = {count: cut.units for count, cut in saved.cuts.items()}
@@ -48,7 +56,7 @@ class ClusterModel:
             coarser = joined_by_borders(finest.units, finest.borders, hits)
         n_regions = saved.n_regions or saved.natural
         cuts = SavedCuts(units, saved.natural, saved.most, others, coarser, n_regions)
-        return cls(som, rows, bmus, method, cuts, hints, saved)
+        return cls(som, rows, bmus, method, cuts, hints, saved, finder)
 
     @cached_property
     def hits(self) -> Ints:

@@ -1,4 +1,4 @@
-"""A partition of the map's units, and so of its rows, with the names and borders of its parts."""
+"""A partition of the map's units, and so of its rows, with its parts' names, borders and rules."""
 
 from collections.abc import Callable
 
@@ -14,6 +14,9 @@ from som_widget.clustering.methods import groups_for
 from som_widget.clustering.model import ClusterModel, Count
 from som_widget.clustering.naming.descriptors import Descriptor
 from som_widget.clustering.naming.names import ClusterName, Cut, names_for
+from som_widget.clustering.rules.dask_counts import counted_on
+from som_widget.clustering.rules.finder import RuleFinder
+from som_widget.clustering.rules.rule import Rule
 from som_widget.clustering.saved_cut import SavedCut
 from som_widget.clustering.stability import stability_of
 
@@ -109,6 +112,16 @@ class Partition:
         som, rows = self.model.som, self.model.rows
         return borders_of(som.grid_, self.units, groups_for(som, rows))
 
+    def rule_of(self, cluster: int) -> Rule:
+        """The cluster's rule, counted on the rows of `labels`."""
+        return self._finder.rule_for(self.labels == cluster)
+
+    @cached_property
+    def rules(self) -> list[Rule]:
+        """Each cluster's rule, counted on the whole table even where `labels` are of a sample."""
+        rules, whole = list(map(self.rule_of, range(self.n_clusters))), self._finder.partitions
+        return rules if whole is None else counted_on(whole, rules, self.model.som, self.units)
+
     def stability(self, check: Callable[[], None] = lambda: None) -> Floats:
         """For each cluster, from 0 to 1. It takes seconds at first; `check` may raise to cancel."""
         if self.saved and self.saved.stability is not None:
@@ -120,6 +133,10 @@ class Partition:
         if stability is None and self.saved:
             return self.saved
         return SavedCut(self.label_ranks[self.units], self.names, self.borders, stability)
+
+    @cached_property
+    def _finder(self) -> RuleFinder:
+        return self.model.finder or RuleFinder.of_matrix(self.model.rows.matrix)
 
     @cached_property
     def _computed_names(self) -> list[ClusterName]:

@@ -97,6 +97,20 @@ def _unfit_among(frame: pd.DataFrame) -> dict[Hashable, str]:
     return {key: reason for key, reason in reasons.items() if reason is not None}
 
 
+def ids_and_dates(frame: pd.DataFrame) -> list[Hashable]:
+    """The columns that say which row it is, or when, but not of what kind; and our own results."""
+    keys: list[Hashable] = [*_our_results(frame)]
+    for key, column in frame.items():
+        is_named_so = isinstance(key, str) and _ID_NAME.fullmatch(key)
+        if column.dtype.kind in "mM" or is_named_so:
+            keys.append(key)
+        elif column.dtype.kind in "iuf" and column.count():
+            is_id = str(key).endswith("ID") and column.is_unique and not (column % 1).any()  # PID
+            if is_id or _unfit(key, column) in ("row numbers", "dates"):
+                keys.append(key)
+    return keys
+
+
 def with_layouts(
     columns: Columns, frame: pd.DataFrame, left_out: Mapping[Hashable, str]
 ) -> Columns:

@@ -14,6 +14,11 @@ def holds_numbers(column: pd.Series | pd.Index) -> bool:
     return column.dtype.kind in "iuf"
 
 
+def joining_rank(column: pd.Series) -> int:
+    """With missing values, pandas can join tests of columns by & only in this order."""
+    return isinstance(column.dtype, pd.SparseDtype) - isinstance(column.dtype, pd.ArrowDtype)
+
+
 def number_keys(frame: pd.DataFrame) -> list[Hashable]:
     return _keys_of_kinds(frame, "iuf")
 

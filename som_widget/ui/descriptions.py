@@ -10,6 +10,9 @@ from som_widget.analysis.summary import Summary, Typical
 from som_widget.analysis.trained import MappedRows
 from som_widget.base.arrays import Floats, Ints
 from som_widget.base.text import clipped
+from som_widget.clustering.rules.query import as_query
+from som_widget.clustering.rules.rule import Rule
+from som_widget.clustering.rules.words import fit_in_words, phrases
 from som_widget.color.ramps import palette_colors
 from som_widget.color.spaces import to_bytes
 from som_widget.features.facets import Facet
@@ -50,6 +53,27 @@ def _cell(typical: Typical, cluster: int) -> Payload:
         "level": level and clipped(level, LONGEST_TEXT),
         "difference": round(float(typical.differences[cluster]), 2),
     }
+
+
+def rule(of: Rule) -> Payload | None:
+    """None for a set of no rows or of all, which needs no rule."""
+    if of.n_members in (0, of.n_rows):
+        return None
+    return {
+        "phrases": phrases(of.conditions),
+        "query": as_query(of.conditions),
+        "fit": fit_in_words(of),
+        "grade": of.grade,
+    }
+
+
+def selection_rule(rows: MappedRows, chosen: Ints) -> Payload | None:
+    """None for a single row too, whose profile shows its own values."""
+    if len(chosen) < 2:
+        return None
+    members = np.zeros(len(rows.bmus), bool)
+    members[chosen] = True
+    return rule(rows.table.rule_finder.rule_for(members))
 
 
 def column_layer(layer: ColumnLayer) -> Payload:

@@ -91,6 +91,11 @@ def _offline_answers(
         **({"opening": selection} if len(selection) else {}),
         "nothing": selection[:0],
     }
+
+    def is_profiled(held: Ints) -> bool:
+        """A histogram or a rule of very few rows would reveal their values."""
+        return with_rows or not 0 < min(len(held), len(labels) - len(held)) < _FEWEST_PROFILED_ROWS
+
     listed = payloads.listed_rows(rows)
     named = marks.rows if with_rows else listed
     countries = names_of(table).country_of(named)
@@ -102,11 +107,10 @@ def _offline_answers(
                 "units": np.setdiff1d(rows.bmus[held], -1),
                 "marks": np.packbits(np.isin(marks.rows, held)),
                 "rows": len(held),
-                # A histogram of very few rows would reveal their values.
                 "tallies": comparison(facets, len(labels), held, None)
-                if with_rows
-                or not 0 < min(len(held), len(labels) - len(held)) < _FEWEST_PROFILED_ROWS
+                if is_profiled(held)
                 else None,
+                "rule": descriptions.selection_rule(rows, held) if is_profiled(held) else None,
             }
             for name, held in groups.items()
         },

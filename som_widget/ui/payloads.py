@@ -103,6 +103,7 @@ def report(of: ClusterReport, given: GivenNames) -> Payload:
         "held": of.nesting.n_held.tolist(),
         "divided": _divided(of, given),
         "summary": descriptions.summary(of.summary),
+        "rules": [descriptions.rule(each) for each in of.rules],
         "found": model.cuts.natural,
         "opening": model.n_regions,
         "most": model.cuts.most,

@@ -101,7 +101,7 @@ class Questions:
 
 
 def _compare(controller: Controller, rows: MappedRows, message: object) -> Payload:
-    """Histograms of the selection against another set; for one row, also its nearest rows."""
+    """Histograms of the selection against another set, and its rule or its nearest rows."""
     snapshot, notes = controller.snapshot, controller.notes
     these, those = np.array(controller.traits.selection, np.int64), None
     kind, _, name = field_of(message, "against", str).partition(":")
@@ -112,6 +112,7 @@ def _compare(controller: Controller, rows: MappedRows, message: object) -> Paylo
     facets = rows.table.described
     answer: Payload = comparison(facets, len(rows.bmus), these, those) | {
         "columns": descriptions.scales(facets),
+        "rule": descriptions.selection_rule(rows, these),
         "row": None,
     }
     if len(these) == 1:

@@ -2,10 +2,11 @@
 
 import re
 
+import pytest
 from playwright.sync_api import expect
 
 from tests.browser.test_explorer_in_lab import differs
-from tests.browser.view import PATIENCE
+from tests.browser.view import PATIENCE, eventually
 
 STAFF = """
 rng, kind = np.random.default_rng(0), np.repeat([0, 1, 2], [360, 80, 60])
@@ -15,6 +16,15 @@ X = pd.DataFrame({
     "trips": rng.normal(30 * (np.arange(500) % 2)),
 })
 ex = sw.explore(X, columns=["age", "pay"], scale=None); w = ex.map; w.n_clusters = 5
+"""
+ROW_COLORS = """
+rows = ex.to_frame().query("cluster == 2")["unit"].to_numpy()
+u, palette = w._layers["u"]["values"].ravel(), w._layers["u"]["palette"]
+colors = {
+    "coloring": w._colors["rgb"].reshape(-1, 3)[rows],
+    "clusters": w._regions["colors"][[2]],
+    "u": palette[np.round(255 * (u - u.min()) / np.ptp(u)).astype(int)[rows]],
+}
 """
 
 
@@ -95,3 +105,40 @@ def test_the_panel_tells_of_a_name_that_became_a_selection(lab):
     view.press("Dismiss")
     expect(notice).to_be_hidden()
     expect(view.control("Saved selections")).to_contain_text("<b>Seniors (80)")
+
+
+def test_a_rule_is_copied_by_keyboard_even_where_the_clipboard_is_refused(lab):
+    view = lab.show(STAFF + "w").settled()
+    page, query = lab.page, lab.value("w.regions.rules['rule'][0]")
+    card = view.cards.filter(has=page.get_by_title(query))
+    copy = card.get_by_role("button", name="Copy the rule")
+    page.evaluate("""() => {
+        navigator.clipboard.writeText = () => Promise.reject(new Error("refused"));
+        document.addEventListener("copy", () => { window.copied = `${getSelection()}` }, true);
+    }""")
+    copy.press("Enter")
+    expect(card.get_by_role("status")).to_have_text("Copied")
+    expect(copy).to_be_focused()
+    assert page.evaluate("window.copied") == query
+    page.evaluate("() => { document.execCommand = () => false }")
+    copy.press("Space")
+    expect(card.get_by_label("The rule, to copy")).to_have_value(query)
+    page.evaluate("() => { delete document.execCommand; delete navigator.clipboard.writeText }")
+    lab.run("w.selection = (X.trips > 15).to_numpy()")
+    expect(view.tab("Selection").locator(".som-rule")).to_contain_text("Rule: Trips over 20")
+
+
+def test_a_swatch_has_the_mean_color_of_its_rows_on_every_layer(lab):
+    view = lab.show(STAFF + "w.ridges = 0; w.n_clusters = 3; w").settled()
+    swatch = view.cards.last.locator(".som-swatch")
+    lab.run(ROW_COLORS)
+    for layer in ("coloring", "clusters", "u"):
+        lab.run(f"w.layer = {layer!r}")
+        wanted = lab.value(f"colors[{layer!r}].mean(axis=0).tolist()")
+
+        def is_wanted(wanted=wanted):
+            shown = swatch.evaluate("each => getComputedStyle(each).backgroundColor")
+            assert [*map(int, re.findall(r"\d+", shown))] == pytest.approx(wanted, abs=1)
+
+        eventually(is_wanted)
+    expect(swatch).to_have_text("2")

@@ -1,7 +1,6 @@
-/** A card for each region: its name, size, sureness and telling columns; grouped by cluster. */
+/** A card for each region: name, size, sureness, telling columns and rule; grouped by cluster. */
 
 import type { Heading } from "../answers.ts";
-import { cssColor } from "../canvas.ts";
 import { fill, h } from "../dom.ts";
 import { counted, formatIn, percent } from "../format.ts";
 import { groupsOf } from "../grouping.ts";
@@ -9,9 +8,10 @@ import { select, selectedRegion, unitsOf } from "../interaction/selection.ts";
 import type { DividedCluster, Report, Typical } from "../state.ts";
 import type { Store } from "../store.ts";
 import { surenessOf } from "../verdicts.ts";
-import { asPreviewed } from "../vision.ts";
-import { button, swatch } from "./inputs.ts";
+import { button } from "./inputs.ts";
+import { regionColors, SWATCH_TRAITS } from "./region-colors.ts";
 import { hasRows } from "./row-table.ts";
+import { ruleBlock } from "./rule.ts";
 
 const MOST_SHARES = 3;
 
@@ -23,7 +23,7 @@ export function regionCards(store: Store): HTMLElement {
     const [chosen, colors] = [selectedRegion(store), regionColors(store)];
     cards.forEach((each, region) => {
       each.children[0].ariaPressed = `${region === chosen}`;
-      part(each, ".som-swatch").style.setProperty("background", colors[region]);
+      part(each, ".som-swatch").style.setProperty("--color", colors[region] ?? null);
     });
   };
   store.watch(["_report"], () => {
@@ -46,7 +46,7 @@ export function regionCards(store: Store): HTMLElement {
       part(each, "button").title = sureness?.detail ?? "Select this region";
     });
   });
-  store.watch(["_regions", "_colors", "_selected_units", "layer", "preview", "_visions"], refresh);
+  store.watch(SWATCH_TRAITS, refresh);
   return list;
 }
 
@@ -75,28 +75,6 @@ function clusterHeading(store: Store, { cluster, name, regions }: DividedCluster
   );
   highlightOnHover(store, element, ...regions);
   return element;
-}
-
-/** Each region's color: the mean of its rows' colors, or its flat color on the regions layer. */
-export function regionColors(store: Store): string[] {
-  const [regions, hits, rgb] = [
-    store.get("_regions"),
-    store.get("_map")?.rows?.hits,
-    store.get("_colors")?.rgb,
-  ];
-  if (!regions || !hits) return [];
-  let { colors } = regions;
-  if (rgb && store.get("layer") !== "regions") {
-    const [sums, sizes] = [new Float64Array(colors.length), new Float64Array(colors.length)];
-    rgb.forEach((level, at) => {
-      const unit = Math.floor(at / 3);
-      sums[3 * regions.units[unit] + (at % 3)] += level * hits[unit];
-      sizes[3 * regions.units[unit] + (at % 3)] += hits[unit];
-    });
-    colors = Uint8Array.from(sums, (sum, at) => sum / sizes[at]);
-  }
-  const seen = asPreviewed(store, colors);
-  return Array.from({ length: seen.length / 3 }, (_, number) => cssColor(seen, number));
 }
 
 /** Highlights the regions on the map while the pointer is over the element. */
@@ -130,7 +108,7 @@ function card(store: Store, report: Report, number: number): HTMLElement {
   const face = h("button", { type: "button", "aria-label": `Select ${name}` });
   face.addEventListener("click", () => toggleRegion(store, number));
   const size = counted(report.sizes[number], "row");
-  const [first] = summary.columns;
+  const [[first], rule] = [summary.columns, report.rules[number]];
   const isMeasured =
     !summary.classes.length && first && first.key === store.get("_map")?.rows?.label;
   const telling = summary.telling[number].filter(({ key }) => !isMeasured || key !== first.key);
@@ -138,12 +116,18 @@ function card(store: Store, report: Report, number: number): HTMLElement {
     "div",
     { class: "som-region" },
     face,
-    h("div", { class: "som-heading" }, swatch(""), editableName(store, name, "region", number)),
+    h(
+      "div",
+      { class: "som-heading" },
+      h("span", { class: "som-swatch" }, `${number}`),
+      editableName(store, name, "region", number),
+    ),
     // One line with or without the sureness, so that nothing moves when that arrives.
     h("span", { class: "som-quiet som-clip" }, size, h("span", { class: "som-sureness" })),
     held > 1 && h("span", { class: "som-quiet" }, `Holds ${held} clusters`),
     ...(isMeasured ? [{ ...first, ...first.cells[number] }, ...telling] : telling).map(tellingLine),
     summary.classes.length > 0 && labelShares(store, summary.classes, summary.classShares[number]),
+    rule && ruleBlock(rule),
     h(
       "div",
       { class: "som-chips" },
@@ -177,8 +161,9 @@ function labelShares(store: Store, classes: string[], shares: number[]): HTMLEle
   const colors = store.get("_menus").style.class_colors;
   const parts = shares.map((share, at) => {
     const part = h("span");
-    Object.assign(part.style, { flexGrow: share, background: colors[at] });
-    return part;
+    part.style.flexGrow = `${share}`;
+    part.style.setProperty("--color", colors[at]);
+    return share > 0 && part;
   });
   const leading = [...shares.keys()]
     .filter((at) => shares[at] >= 0.005 || classes.length === 2)

@@ -8,9 +8,10 @@ import { groupsOf } from "../grouping.ts";
 import { selectedRegion } from "../interaction/selection.ts";
 import type { Summary, Typical } from "../state.ts";
 import type { Store } from "../store.ts";
-import { highlightOnHover, regionColors, toggleRegion, typicalText } from "./cards.ts";
+import { highlightOnHover, toggleRegion, typicalText } from "./cards.ts";
 import { button, swatch } from "./inputs.ts";
 import { hasLayer, showLayer } from "./layer-menu.ts";
+import { regionColors, SWATCH_TRAITS } from "./region-colors.ts";
 
 const FULL_TINT = 1.5; // standard deviations
 
@@ -35,7 +36,7 @@ export function heatMap(store: Store): HTMLElement {
     const [chosen, colors] = [selectedRegion(store), regionColors(store)];
     table.querySelectorAll<HTMLElement>("tbody .som-swatch").forEach((each, at) => {
       const number = order[at];
-      each.style.background = colors[number];
+      each.style.background = colors[number] ?? "";
       each.closest("tr")?.classList.toggle("som-current", number === chosen);
     });
   };
@@ -87,7 +88,7 @@ export function heatMap(store: Store): HTMLElement {
     fill(note, `Means and shares; the columns that differ most come first.${omitted}`);
     refresh();
   });
-  store.watch(["_regions", "_colors", "_selected_units", "layer", "preview", "_visions"], refresh);
+  store.watch(SWATCH_TRAITS, refresh);
   return element;
 }
 

@@ -11,6 +11,7 @@ import type { Store } from "../store.ts";
 import { distribution, ownValue } from "./distributions.ts";
 import { goTo } from "./finder.ts";
 import { button, menu, option, unitSwatch } from "./inputs.ts";
+import { ruleBlock } from "./rule.ts";
 import { savedSelections } from "./saved.ts";
 
 const AT_A_TIME = 24; // columns
@@ -83,7 +84,7 @@ export function selectionTab(store: Store, stage: Stage): HTMLElement {
 }
 
 function profileOf(store: Store, stage: Stage, comparison: Comparison): Child[] {
-  const { row, these, those, caveat } = comparison;
+  const { row, these, those, rule, caveat } = comparison;
   const differences = differencesIn(comparison);
   if (row) {
     const lines = differences
@@ -103,6 +104,7 @@ function profileOf(store: Store, stage: Stage, comparison: Comparison): Child[] 
     (each) => () => distribution(store, each, these.rows > 0, those.rows > 0),
   );
   return [
+    rule && ruleBlock(rule),
     caveat && h("p", { class: "som-quiet" }, caveat),
     section(
       key,

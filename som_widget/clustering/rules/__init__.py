@@ -1,0 +1,1 @@
+"""Rules: up to three conditions on the user's columns that pick out a set of rows."""
