@@ -98,6 +98,17 @@ def test_a_region_that_fills_a_zoomed_view_is_named_far_from_its_anchor():
         assert [each.title.patch for each in placed_in(scene, view)] == [0]
 
 
+def test_in_a_tiling_a_region_gets_a_leader_only_if_no_copy_holds_its_name():
+    scene = scene_at(9)
+    period = 300 / scene.ground.grid.shape[1] * np.array(scene.ground.grid.shape[::-1])
+    origins = period * [(x, y) for x in range(-1, 4) for y in range(-1, 4)]
+    view = Viewport(2 * period, period / scene.ground.grid.shape[::-1], origins, False)
+    names = [each for each in placed_in(scene, view) if each.lines[0].face != "note"]
+    led = [each.title for each in names if each.leader is not None]
+    assert led
+    assert all(sum(each.title is title for each in names) == 1 for title in led)
+
+
 def test_a_split_leaves_the_names_inside_other_regions_where_they_are():
     def tops(count):
         scene = scene_at(count)

@@ -50,7 +50,7 @@ def draw_relief(ax: Any, picture: Picture) -> None:
         height = heights[np.abs(raster.y - top).argmin(), np.abs(raster.x - left).argmin()]
         seen = ax.get_proj() @ [left, -top, height, 1]
         spot = ax.transData.transform(seen[:2] / seen[3])
-        for block in [*title.inside, *title.number] if title.outside else ():
+        for block in [*title.outside, *title.number] if title.outside else ():
             box = np.r_[spot * 96 / ax.figure.dpi, np.divide(block.size, 2)][None]
             if not overlaps(box, taken)[0]:
                 taken, text = np.vstack([taken, box]), "\n".join(line.text for line in block.lines)

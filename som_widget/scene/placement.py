@@ -9,6 +9,7 @@ placement", ACM Transactions on Graphics 14(3).
 """
 
 from dataclasses import dataclass, replace
+from functools import partial
 
 import numpy as np
 
@@ -53,8 +54,15 @@ def place_titles(
     placer = _Placer(titles, owners, view, marks)
     copies = [(title, origin) for title in titles for origin in view.origins]
     left = [each for each in copies if each[0].outside and not placer.inside(*each, each[0].inside)]
-    rooted = [(*each, root) for each in left if (root := placer.root(*each)) is not None]
-    left = [each[:2] for each in rooted if not placer.outside(*each)]
+    # Of a patch that no copy names, the copy that shows most gets the leader.
+    named, rooted = {each.title for each in placer.placed}, []
+    for title in titles:
+        if title.outside and title not in named:
+            origin = max(view.origins, key=partial(placer.n_spots, title))
+            rooted.append((title, origin, placer.root(title, origin)))
+    for title, origin, root in rooted:
+        if root is not None and placer.outside(title, origin, root):
+            left = [each for each in left if each[0] is not title]
     placer.roots = placer.roots[:0]
     for title, origin in left:
         placer.inside(title, origin, title.number, has_notes=False)
@@ -95,6 +103,9 @@ class _Placer:
                     self._add(placed, origin, has_notes)
                     return True
         return False
+
+    def n_spots(self, title: Title, origin: Floats) -> int:
+        return len(self._spots_in(title, origin)[0])
 
     def root(self, title: Title, origin: Floats) -> Floats | None:
         """Reserve the visible point of the patch that is nearest its anchor, for a leader."""

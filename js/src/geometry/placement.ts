@@ -47,12 +47,21 @@ export function placeTitles(
 ): [PlacedTitle[], Box[]] {
   const placer = new Placer(titles, owners, view, marks);
   const copies = titles.flatMap((title) => view.origins.map((origin): Copy => [title, origin]));
-  const left = copies
-    .filter((copy) => copy[0].outside.length && !placer.inside(copy, copy[0].inside))
-    .map((copy) => ({ copy, root: placer.root(copy) }))
-    .filter(({ copy, root }) => root && !placer.outside(copy, root));
+  const left = copies.filter(
+    (copy) => copy[0].outside.length && !placer.inside(copy, copy[0].inside),
+  );
+  // Of a patch that no copy names, the copy that shows most gets the leader.
+  const named = new Set(placer.placed.map(({ title }) => title));
+  const byTitle = Map.groupBy(left, ([title]) => title);
+  const rooted = [...byTitle].flatMap(([title, own]) => {
+    if (named.has(title)) return [];
+    const copy = own.reduce((a, b) => (placer.spotCount(b) > placer.spotCount(a) ? b : a));
+    return [{ copy, root: placer.root(copy) }];
+  });
+  for (const { copy, root } of rooted)
+    if (root && placer.outside(copy, root)) byTitle.delete(copy[0]);
   placer.roots.length = 0;
-  for (const { copy } of left) placer.inside(copy, copy[0].number, false);
+  for (const copy of [...byTitle.values()].flat()) placer.inside(copy, copy[0].number, false);
   placer.addNotes(leading);
   for (const copy of copies) {
     if (!copy[0].outside.length) placer.inside(copy, [...copy[0].inside, ...copy[0].number]);
@@ -100,6 +109,10 @@ class Placer {
       if (box) this.#add(copy, { lines, box, leader: null, isAtSea: false }, hasNotes);
       return box;
     });
+  }
+
+  spotCount(copy: Copy): number {
+    return this.#spotsIn(copy)[0].length;
   }
 
   /** Reserves the visible point of the patch that is nearest its anchor, for a leader. */

@@ -144,16 +144,16 @@ export class ReliefRenderer implements Renderer {
     this.#paintNames(ctx, this.#paintScale(ctx));
   }
 
-  /** Draws each title on its anchor, in the largest form that has room. */
+  /** Draws each title on its anchor, in small type, or its number if that has no room. */
   #paintNames(ctx: CanvasRenderingContext2D, scaleBar: Box): void {
     const [{ labels, style }, [x0, y0]] = [this.#picture, this.#lattice.origin];
     const inCss = <Lengths extends number[]>(lengths: Lengths) =>
       lengths.map((length) => length / pixelRatio()) as Lengths;
     const [lettering, taken] = [new Lettering(style), [inCss(scaleBar)]];
-    for (const { anchor, inside, outside, number } of labels?.titles ?? []) {
+    for (const { anchor, outside, number } of labels?.titles ?? []) {
       const place: Point = [anchor[0] + x0, anchor[1] + y0];
       const [x, y] = inCss(this.#project(...place, this.#heightAt(...place)));
-      for (const { lines, size } of outside.length ? [...inside, ...number] : []) {
+      for (const { lines, size } of outside.length ? [...outside, ...number] : []) {
         const box: Box = [x, y, size[0] / 2, size[1] / 2];
         if (!isWithin(box, inCss(this.#size)) || overlaps(box, taken)) continue;
         lettering.write(ctx, lines, box);
