@@ -288,6 +288,7 @@ export interface State {
   _map: MapData | null;
   _layers: Record<string, LayerData> | null;
   _colors: Colors | null;
+  _color_key: { lines: { words: string; ramp: Numbers }[]; caution: string } | null;
   _scores: Record<string, Score> | null;
   _status: { text: string; progress: number | null; error: string; is_measuring: boolean } | null;
   /** The last three are local to one view: they are set by `setLocal`, and never synced. */

@@ -43,6 +43,7 @@ from som_widget.clustering.graph.sample import density_sample
 from som_widget.clustering.methods import groups_for
 from som_widget.clustering.partition import Partition
 from som_widget.color.vision import VISIONS
+from som_widget.coloring.key import key_to
 from som_widget.coloring.methods import METHODS
 from som_widget.coloring.result import Coloring
 from som_widget.coloring.scores import fidelity_on
@@ -316,7 +317,8 @@ class Exploration:
                 clusters=clusters,
                 callback=None if self._is_awaited() else show,
             )
-        self._publish(job, colors=ShownColors(method, coloring), scores=None)
+        key = key_to(coloring, trained.som, X) if X is not None else None
+        self._publish(job, colors=ShownColors(method, coloring), color_key=key, scores=None)
         scores = {}
         for vision in VISIONS:
             job.check()

@@ -12,6 +12,7 @@ from som_widget.base.arrays import Floats
 from som_widget.clustering.methods import DEFAULT_METHOD as DEFAULT_CLUSTERING
 from som_widget.clustering.partition import Partition
 from som_widget.clustering.saved_cut import SavedHierarchy
+from som_widget.coloring.key import ColorKey
 from som_widget.coloring.methods import DEFAULT_METHOD as DEFAULT_COLORING
 from som_widget.coloring.result import Coloring
 from som_widget.coloring.scores import Fidelity
@@ -103,6 +104,7 @@ class Snapshot:
     report: ClusterReport | None = None
     colors: ShownColors | None = None
     scores: Mapping[str, Fidelity] | None = None  # of `colors`, for each color vision
+    color_key: ColorKey | None = None  # of the last finished `colors`
     history: History | None = None
     stability: Floats | None = None  # of the report's regions; it comes last, and only on demand
     status: Status = field(default_factory=Status)

@@ -36,7 +36,8 @@ def row_sample(som: SOM, rows: Encoded) -> RowSample:
     """Memoized. A missing value is taken from the row's BMU."""
 
     def draw() -> RowSample:
-        points, bmus = sampled_rows(som, rows)
+        chosen = placed_sample(som, rows, _MOST_ROWS, _MOST_NUMBERS)
+        points, bmus = np.array(rows.take(chosen)), bmus_of(som, rows)[chosen]
         np.copyto(points, units_of(som)[bmus], where=np.isnan(points))
         if len(points) * (len(points) - 1) <= 2 * _PAIRS:
             drawn = [np.column_stack(np.triu_indices(len(points), 1))]
@@ -52,10 +53,8 @@ def row_sample(som: SOM, rows: Encoded) -> RowSample:
     return memoize(som, "row sample", draw, rows.fingerprint)
 
 
-def sampled_rows(som: SOM, rows: Encoded) -> tuple[Floats, Ints]:
-    """Rows in scaled space, and their BMUs: the same ones, in one order, after a shuffle."""
-    bmus, order = bmus_of(som, rows), rows.matrix.order
-    placed = order[bmus[order] >= 0]
-    most = min(_MOST_ROWS, max(_FEWEST_ROWS, _MOST_NUMBERS // rows.features))
-    chosen = placed[sample_of(len(placed), most)]
-    return np.array(rows.take(chosen)), bmus[chosen]
+def placed_sample(som: SOM, rows: Encoded, most_rows: int, most_numbers: int) -> Ints:
+    """The positions of rows that have a BMU: the same rows, in one order, after a shuffle."""
+    placed = rows.matrix.order[bmus_of(som, rows)[rows.matrix.order] >= 0]
+    most = min(most_rows, max(_FEWEST_ROWS, most_numbers // rows.features))
+    return placed[sample_of(len(placed), most)]

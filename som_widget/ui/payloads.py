@@ -18,6 +18,7 @@ from som_widget.clustering.stability import STABLE, UNSTABLE
 from som_widget.color.ramps import palette_colors
 from som_widget.color.spaces import to_bytes
 from som_widget.color.vision import VISIONS, vision_matrix
+from som_widget.coloring.key import ColorKey
 from som_widget.coloring.methods import METHODS
 from som_widget.coloring.result import inset_of, slider_ranges
 from som_widget.coloring.saved_colors import plain_options
@@ -146,6 +147,11 @@ def colors(shown: ShownColors) -> Payload:
         "ranges": slider_ranges(coloring),
         "inset": inset and as_payload(inset) | drawn | {"points": inset.points.astype(np.float32)},
     }
+
+
+def color_key(key: ColorKey) -> Payload:
+    lines = [{"words": line.words, "ramp": to_bytes(line.ramp)} for line in key.lines]
+    return {"lines": lines, "caution": key.caution}
 
 
 def scores(by_vision: Mapping[str, Fidelity]) -> Payload:

@@ -26,6 +26,7 @@ from som_widget.ui.wire import Payload, as_payload, packed
 Changes = dict[str, tuple[Any, Any]]  # the old and the new value of each part, by name
 PARTS = (
     "_classes",
+    "_color_key",
     "_colors",
     "_column",
     "_density",
@@ -153,6 +154,7 @@ def _parts_for(inputs: Inputs, last: Mapping[str, _Part], version: int) -> dict[
     put("_report", payloads.report, snapshot.report, notes.given_names)
     put("_stability", payloads.stability, snapshot.stability)
     put("_colors", payloads.colors, snapshot.colors)
+    put("_color_key", payloads.color_key, snapshot.color_key)
     put("_scores", payloads.scores, snapshot.scores)
     put("_visions", payloads.visions, preview != "normal" or colour_science.is_imported())
     put("_history", payloads.history, snapshot.history)

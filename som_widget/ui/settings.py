@@ -73,6 +73,7 @@ class MapTraits(anywidget.AnyWidget):
 
     _image_id: Any = t.Unicode().tag(sync=True)
     _classes = _ResultTrait()
+    _color_key = _ResultTrait()
     _colors = _ResultTrait()
     _column = _ResultTrait()
     _density = _ResultTrait()

@@ -7,6 +7,7 @@ import { cornersOf } from "../layers/pins.ts";
 import { bordersOf } from "../look.ts";
 import { textRanks } from "../paging.ts";
 import type { Store } from "../store.ts";
+import { colorKey } from "./color-key.ts";
 import { legend } from "./legend.ts";
 
 export function mapKey(store: Store): HTMLElement {
@@ -74,7 +75,13 @@ export function mapKey(store: Store): HTMLElement {
       );
     },
   );
-  return h("div", { class: "som-key", role: "group", "aria-label": "Key" }, colors, entries);
+  return h(
+    "div",
+    { class: "som-key", role: "group", "aria-label": "Key" },
+    colors,
+    colorKey(store),
+    entries,
+  );
 }
 
 function sum(values: Iterable<number>): number {

@@ -11,7 +11,7 @@ export function trust(store: Store): HTMLElement {
   const summary = h("summary");
   const list = h("div", { class: "som-scores" });
   const element = h("details", { class: "som-trust" }, summary, list);
-  store.watch(["_scores", "preview"], () => {
+  store.watch(["_scores", "_color_key", "preview"], () => {
     const score = store.get("_scores")?.[store.get("preview")];
     if (!score) {
       fill(summary, "Judging the colors…");
@@ -23,6 +23,12 @@ export function trust(store: Store): HTMLElement {
     fill(
       list,
       rows != null && line("Rows", rows.toFixed(2), "More different rows differ more in color."),
+      store.get("_color_key")?.caution &&
+        h(
+          "p",
+          { class: "som-quiet" },
+          "No coloring is true here: color has three dimensions, and these rows have many more.",
+        ),
       within != null &&
         line("Within", within.toFixed(2), "Color steps match the data's inside a region."),
       between != null &&
