@@ -10,6 +10,7 @@ from som_widget.clustering.hierarchy import Cuts
 from som_widget.clustering.levels import levels_of
 from som_widget.clustering.methods import METHODS, cuts_for, groups_for
 from som_widget.clustering.naming.hints import Hints
+from som_widget.clustering.naming.names import Namer
 from som_widget.clustering.outliers import Fences, fences_for
 from som_widget.clustering.regions import region_count
 from som_widget.clustering.rules.finder import RuleFinder
@@ -62,6 +63,10 @@ class ClusterModel:
     def hits(self) -> Ints:
         """(units,): the number of rows on each."""
         return count_hits(self.bmus, self.som.grid_).ravel()
+
+    @cached_property
+    def namer(self) -> Namer:
+        return Namer(self.rows, self.bmus, self.hints)
 
     @cached_property
     def n_regions(self) -> int:

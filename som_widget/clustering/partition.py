@@ -13,7 +13,7 @@ from som_widget.clustering.borders import borders_of
 from som_widget.clustering.methods import groups_for
 from som_widget.clustering.model import ClusterModel, Count
 from som_widget.clustering.naming.descriptors import Descriptor
-from som_widget.clustering.naming.names import ClusterName, Cut, names_for
+from som_widget.clustering.naming.names import ClusterName, Cut
 from som_widget.clustering.rules.dask_counts import counted_on
 from som_widget.clustering.rules.finder import RuleFinder
 from som_widget.clustering.rules.rule import Rule
@@ -150,4 +150,4 @@ class Partition:
                     Cut(coarser.units, coarser.names) if coarser else Cut(model.cuts.cut(count))
                 )
         cuts.append(Cut(self.units, self.saved.names if self.saved else None))
-        return names_for(model.rows, model.bmus, cuts, model.hints)
+        return model.namer.names_for(cuts)

@@ -1,5 +1,6 @@
 """What automatic names say of given groups of rows."""
 
+import pickle
 import re
 from itertools import combinations
 
@@ -9,8 +10,9 @@ import pytest
 
 import som_widget as sw
 from som_widget.clustering.naming.hints import Hints
-from som_widget.clustering.naming.names import Cut, names_for
+from som_widget.clustering.naming.names import Cut, Namer
 from som_widget.clustering.naming.nouns import are_coordinates, nouns_for
+from som_widget.clustering.naming.offers import Describer
 from som_widget.features.encoded import Encoded
 from som_widget.features.encoder import Encoder
 from som_widget.features.extraction import as_matrix
@@ -22,7 +24,7 @@ GROUPS = np.repeat([0, 1, 2], [200, 150, 100])
 def named(table, groups=GROUPS, **hints):
     matrix = as_matrix(table)
     rows = Encoded(matrix, Encoder.linear(matrix.columns))
-    return names_for(rows, groups, [Cut(np.arange(groups.max() + 1))], Hints(**hints))
+    return Namer(rows, groups, Hints(**hints)).names_for([Cut(np.arange(groups.max() + 1))])
 
 
 def texts_of(*args, **hints):
@@ -31,6 +33,24 @@ def texts_of(*args, **hints):
 
 def noise(columns, seed=0):
     return pd.DataFrame(np.random.default_rng(seed).normal(size=(len(GROUPS), columns)))
+
+
+def test_a_namer_works_only_on_new_clusters_and_names_as_a_fresh_one_does(monkeypatch):
+    matrix = as_matrix(noise(4).set_axis(["age", "pay", "height", "debt"], axis=1))
+    rows = Encoded(matrix, Encoder.linear(matrix.columns))
+    bmus = (matrix.values[:, :3] > 0) @ [4, 2, 1]
+    cuts = [Cut(np.minimum(np.arange(8), last)) for last in range(1, 8)]
+    fresh = [Namer(rows, bmus, Hints()).names_for(cuts[:count]) for count in range(1, 8)]
+    namer, asked, offers = Namer(rows, bmus, Hints()), [], Describer.offers
+    size = len(pickle.dumps(namer))
+    monkeypatch.setattr(Describer, "offers", lambda *a: asked.append(a) or offers(*a))
+    for count, new in [(4, 8), (5, 2), (2, 0), (7, 4), (6, 0)]:
+        asked.clear()
+        assert (namer.names_for(cuts[:count]), len(asked)) == (fresh[count - 1], new)
+    alone = namer.names_for(cuts[-1:])
+    assert not asked
+    assert alone == Namer(rows, bmus, Hints()).names_for(cuts[-1:])
+    assert len(pickle.dumps(namer)) == size
 
 
 def test_a_wide_table_is_named_by_its_columns():

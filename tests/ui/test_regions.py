@@ -210,8 +210,8 @@ def test_saved_regions_and_clusters_outlast_a_change_of_the_methods(
     monkeypatch.setattr(model, "region_count", lambda *_: 9)
     monkeypatch.setattr("som_widget.clustering.partition.stability_of", None)
     monkeypatch.setattr(
-        "som_widget.clustering.partition.names_for",
-        lambda *a: [ClusterName("new")] * (a[2][-1].units.max() + 1),
+        "som_widget.clustering.naming.names.Namer.names_for",
+        lambda *a: [ClusterName("new")] * (a[1][-1].units.max() + 1),
     )
     monkeypatch.setattr("som_widget.coloring.row_fit._APART", 60.0)
     back = sw.explore(tmp_path / "work.npz")

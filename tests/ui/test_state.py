@@ -143,8 +143,8 @@ def test_saved_results_outlast_a_change_of_the_methods(tmp_path, monkeypatch):
     wanted, names = saved.to_frame(names=True), saved.map.clusters.names
     monkeypatch.setitem(methods.METHODS, "auto", methods.METHODS["ward"])
     monkeypatch.setattr(
-        "som_widget.clustering.partition.names_for",
-        lambda *a: [ClusterName("new")] * (a[2][-1].units.max() + 1),
+        "som_widget.clustering.naming.names.Namer.names_for",
+        lambda *a: [ClusterName("new")] * (a[1][-1].units.max() + 1),
     )
     monkeypatch.setattr("som_widget.coloring.row_fit._APART", 60.0)
     back = sw.explore(tmp_path / "work.npz")

@@ -1,5 +1,6 @@
 """Descriptors, such as "high income": what can be said of a cluster, and of which rows it holds."""
 
+import math
 from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import NamedTuple
@@ -8,6 +9,7 @@ import numpy as np
 
 from som_widget.base.arrays import Bools
 from som_widget.base.text import number_text
+from som_widget.clustering.naming.members import Members
 from som_widget.clustering.naming.nouns import shortened
 from som_widget.clustering.naming.variables import Variable
 
@@ -45,19 +47,19 @@ class Candidate:
         return Descriptor(self.variable.column, self.words)
 
 
-def candidates_for(variable: Variable, inside: Bools) -> Iterator[Candidate]:
-    """What the variable says of the rows `inside`. A missing value counts against it."""
+def candidates_for(variable: Variable, members: Members) -> Iterator[Candidate]:
+    """What the variable says of the members. A missing value counts against it."""
     describe = _of_number if variable.level is None else _of_level
-    for words, holds, side, worth in describe(variable, inside):
+    for words, holds, side, worth in describe(variable, members):
         if (excess := len(words) - LONGEST) > 0:
             noun = shortened(variable.noun, max(1, len(variable.noun) - excess))
             words, worth = words.replace(variable.noun, noun, 1), worth * _HEDGED
         yield Candidate(words, variable, holds, side, worth * variable.worth)
 
 
-def _of_level(variable: Variable, inside: Bools) -> Iterator[_Saying]:
+def _of_level(variable: Variable, members: Members) -> Iterator[_Saying]:
     holds, noun, level = variable.values == 1, variable.noun, str(variable.level)
-    share, elsewhere = holds[inside].mean(), holds[~inside].mean()
+    share, elsewhere = members.shares(holds)
     worth = _lack(elsewhere) if level.lower() in ("no", "none") else 1.0
     if share >= MOSTLY:
         yield f"{noun}: {'mostly ' * bool(share < NEARLY_ALL)}{level}", holds, 1, worth
@@ -65,47 +67,46 @@ def _of_level(variable: Variable, inside: Bools) -> Iterator[_Saying]:
         yield f"{noun}: often {level}", holds, 1, _HEDGED * worth
 
 
-def _of_number(variable: Variable, inside: Bools) -> Iterator[_Saying]:
-    own = np.sort(variable.values[inside])
-    own = own[~np.isnan(own)]
-    if len(own) >= _TRUE * inside.sum():
+def _of_number(variable: Variable, members: Members) -> Iterator[_Saying]:
+    own, count = np.sort(variable.values[members.rows]), len(members.rows)
+    own = own[: own.searchsorted(np.nan)]
+    if len(own) >= _TRUE * count:
         tail = int(_TAIL * len(own))
-        low, middle, high = own[tail], own[len(own) // 2], own[-1 - tail]
+        low, middle, high = (own.item(at) for at in (tail, len(own) // 2, -1 - tail))
         if not variable.is_year:
-            yield from _graded(variable, inside, low, middle, high)
+            yield from _graded(variable, members, low, middle, high)
         if middle > variable.extent[0] or low == high != 0:
             yield _span(variable, low, high)
-    elif len(own) <= (1 - NEARLY_ALL) * inside.sum():
+    elif len(own) <= (1 - NEARLY_ALL) * count:
         missing = np.isnan(variable.values)
-        yield f"{variable.noun}: missing", missing, 0, _HEDGED * _lack(missing[~inside].mean())
+        yield f"{variable.noun}: missing", missing, 0, _HEDGED * _lack(members.shares(missing)[1])
 
 
 def _graded(
-    variable: Variable, inside: Bools, low: float, middle: float, high: float
+    variable: Variable, members: Members, low: float, middle: float, high: float
 ) -> Iterator[_Saying]:
     """High, low or none, from quantiles of the cluster's values; or else only higher or lower."""
-    values, ranks, noun, floor = variable.values, variable.ranks, variable.noun, variable.extent[0]
-    # Beyond the median or the mean: the upper of two heaps is high even if it has most rows.
-    above = (values >= low) & ((ranks > 0.5) | (values > variable.mean))
-    below = (values <= high) & ((ranks < 0.5) | (values < variable.mean))
-    at_floor, has = values == floor, values > 0
-    lack = _lack(at_floor[~inside].mean())
-    up = above[inside].mean() if middle > variable.median else 0
-    down = below[inside].mean() if middle < variable.median else 0
+    values, noun, floor = variable.values, variable.noun, variable.extent[0]
     highs, lows = _COUNTED if variable.is_count else _GRADES
-    if up >= _TRUE:
-        yield f"{highs[0]} {noun}", above, 1, 1.0
-    elif floor == high == 0:
+    is_up = middle > variable.median
+    holds = (values >= low) & variable.is_high if is_up else (values <= high) & variable.is_low
+    share = members.shares(holds)[0] if middle != variable.median else 0
+    if is_up and share >= _TRUE:
+        yield f"{highs[0]} {noun}", holds, 1, 1.0
+        return
+    at_floor, has = values == floor, values > 0
+    lack, (having, elsewhere) = _lack(members.shares(at_floor)[1]), members.shares(has)
+    if floor == high == 0:
         yield f"no {noun}", at_floor, -1, lack
-    elif down >= _TRUE:
-        yield f"{lows[0]} {noun}", below, -1, _LOW * lack
-    elif floor == 0 and has[inside].mean() >= max(_OFTEN, 2 * has[~inside].mean()):
+    elif share >= _TRUE:
+        yield f"{lows[0]} {noun}", holds, -1, _LOW * lack
+    elif floor == 0 and having >= max(_OFTEN, 2 * elsewhere):
         # Such as goods, of which even a keen buyer takes only some.
         yield f"more {noun}", has, 1, _HEDGED
-    elif up >= MOSTLY:
-        yield f"{highs[1]} {noun}", above, 1, _HEDGED
-    elif down >= MOSTLY:
-        yield f"{lows[1]} {noun}", below, -1, _HEDGED * lack
+    elif share >= MOSTLY and is_up:
+        yield f"{highs[1]} {noun}", holds, 1, _HEDGED
+    elif share >= MOSTLY:
+        yield f"{lows[1]} {noun}", holds, -1, _HEDGED * lack
 
 
 def _span(variable: Variable, low: float, high: float) -> _Saying:
@@ -127,9 +128,9 @@ def _lack(elsewhere: float) -> float:
 
 def _rounded_outward(low: float, high: float, variable: Variable) -> tuple[float, float]:
     """The ends of a span, widened to a power of ten that is at most half of its length."""
-    if low == high or variable.is_year:
+    if variable.is_year or not 0 < (high - low) / 2 < math.inf:
         return low, high
-    step = 10.0 ** np.floor(np.log10((high - low) / 2))
-    step = max(step, 1) if variable.is_whole else step
-    start, end = np.floor(np.round(low / step, 6)), np.ceil(np.round(high / step, 6))
+    step = 10.0 ** math.floor(math.log10((high - low) / 2))
+    step = max(step, 1.0) if variable.is_whole else step
+    start, end = math.floor(round(low / step, 6)), math.ceil(round(high / step, 6))
     return min(start * step, low), max(end * step, high)

@@ -1,8 +1,9 @@
 """A short name for each cluster, unlike those of the others, which it keeps until it is split."""
 
+import hashlib
 from collections.abc import Sequence
 from itertools import count
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -18,6 +19,7 @@ from som_widget.features.encoded import Encoded
 from som_widget.features.statistics import known_mean
 
 _MOST_ROWS, _MOST_CELLS, _LEAST_EACH = 5000, 2**21, 50
+_MOST_OFFERED, _MOST_CUTS = 100, 1000  # the clusters whose offers are remembered; and the cuts
 _ECHO = 0.7  # what is left of a name's score if it says all that another does, or only that
 
 
@@ -31,40 +33,62 @@ class Cut(NamedTuple):
     names: Sequence[str] | None = None  # if they are settled, as those from a file are
 
 
-def names_for(rows: Encoded, bmus: Ints, cuts: Sequence[Cut], hints: Hints) -> list[ClusterName]:
-    """A different name for each cluster of the last of the `cuts`, which go from coarse to fine.
+class _Named(NamedTuple):
+    """The names after some cuts."""
 
-    A cluster is named in the first cut that has it, and those that come later must differ from it.
-    So splitting one cluster renames no other.
-    """
-    namer, hits = (
-        _Namer(rows, bmus, hints),
-        np.bincount(bmus + 1, minlength=len(cuts[-1].units) + 1),
-    )
-    earlier: dict[bytes, Offer] = {}  # by the units with rows, the latest cut's last
-    names: dict[int, Offer] = {}
-    for units, settled in cuts:
-        members = [(units == each) & (hits[1:] > 0) for each in range(units.max() + 1)]
-        keys, names = [np.packbits(own).tobytes() for own in members], {}
-        if settled is not None:
-            names = {at: namer.saying(members[at], text) for at, text in enumerate(settled)}
-        places = {key: at for at, key in enumerate(keys)}
-        for key, name in reversed(earlier.items()):
-            if key in places and all(name.text != each.text for each in names.values()):
-                names.setdefault(places[key], name)
-        new = {at: namer.offers(own) for at, own in enumerate(members) if at not in names}
+    last: list[Offer]  # of the last cut's clusters
+    earlier: dict[bytes, Offer]  # of all so far, by their units with rows; the latest cut's last
+
+
+class Namer:
+    """Names the clusters of one map. It remembers its work, so a new cut costs its new clusters."""
+
+    def __init__(self, rows: Encoded, bmus: Ints, hints: Hints) -> None:
+        self._arguments, self._source = (rows, bmus, hints), _OfferSource(rows, bmus, hints)
+        self._named: dict[bytes, _Named] = {}  # by a digest of the cuts up to there
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        """A pickle holds nothing that was computed."""
+        return Namer, self._arguments
+
+    def names_for(self, cuts: Sequence[Cut]) -> list[ClusterName]:
+        """A different name for each cluster of the last of the `cuts`, from coarse to fine.
+
+        A cluster is named in the first cut that has it, and those that come later must differ from
+        it. So splitting one cluster renames no other.
+        """
+        if len(self._named) > _MOST_CUTS + len(cuts):
+            self._named.clear()
+        named, digest = _Named([], {}), hashlib.sha1(usedforsecurity=False)
+        for cut in cuts:
+            digest.update(cut.units.astype(np.int32).tobytes() + ascii(cut.names).encode())
+            key = digest.digest()
+            named = self._named[key] = self._named.get(key) or self._after(named, cut)
+        return [
+            ClusterName(name.text, tuple(each.descriptor for each in name.used))
+            for name in named.last
+        ]
+
+    def _after(self, before: _Named, cut: Cut) -> _Named:
+        source, (units, settled) = self._source, cut
+        has_rows = np.bincount(source.hit_units, minlength=len(units)) > 0
+        members = [(units == each) & has_rows for each in range(units.max() + 1)]
+        places = {np.packbits(own).tobytes(): at for at, own in enumerate(members)}
+        names = {at: source.saying(members[at], text) for at, text in enumerate(settled or ())}
+        texts = {name.text for name in names.values()}
+        for key, name in reversed(before.earlier.items()):
+            if key in places and places[key] not in names and name.text not in texts:
+                names[places[key]] = name
+                texts.add(name.text)
+        new = {at: source.offers(own) for at, own in enumerate(members) if at not in names}
         # The cluster that a name fits best chooses first; then each again, knowing the others'.
         turns = sorted(new, key=lambda at: -max((each.score for each in new[at]), default=0))
         for at in turns + turns[:-1]:
             taken = [name for other, name in names.items() if other != at]
-            names[at] = _best(new[at], taken) or namer.last_resort(members[at], taken)
-        for at, key in enumerate(keys):
-            earlier.pop(key, None)
-            earlier[key] = names[at]
-    return [
-        ClusterName(names[at].text, tuple(each.descriptor for each in names[at].used))
-        for at in range(len(names))
-    ]
+            names[at] = _best(new[at], taken) or source.last_resort(members[at], taken)
+        earlier = {key: name for key, name in before.earlier.items() if key not in places}
+        earlier |= {key: names[at] for key, at in places.items()}
+        return _Named([names[at] for at in range(len(members))], earlier)
 
 
 def _best(offers: list[Offer], taken: list[Offer]) -> Offer | None:
@@ -107,7 +131,7 @@ def _agree(a: Candidate, b: Candidate) -> bool:
     return a.words == b.words or bool(both > SAME * either)  # the Jaccard index
 
 
-class _Namer:
+class _OfferSource:
     """What can be said of the rows on some units."""
 
     def __init__(self, rows: Encoded, bmus: Ints, hints: Hints) -> None:
@@ -115,16 +139,25 @@ class _Namer:
         self._order = rows.matrix.order[bmus[rows.matrix.order] >= 0]
         self._ordered_bmus = bmus[self._order]
         self._hits = np.bincount(self._ordered_bmus)
+        self.hit_units = np.flatnonzero(self._hits)
+        self._offered: dict[bytes, list[Offer]] = {}
 
     def offers(self, units: Bools) -> list[Offer]:
         """The best first."""
-        share = self._share(units)
+        share, key = self._share(units), np.packbits(units).tobytes()
         if share in (0, 1):
             return []
+        if (known := self._offered.get(key)) is not None:
+            return known
         describer = self._describer_for(units)
         offers = describer.offers(units[self._bmus[describer.chosen]], share)
         ranked = sorted(offers, key=lambda offer: -round(offer.score, 9))
-        return [offer._replace(text=_capitalized(offer.text)) for offer in ranked]
+        ranked = [Offer(_capitalized(offer.text), *offer[1:]) for offer in ranked]
+        if len(self._offered) >= _MOST_OFFERED:
+            self._offered.clear()
+        if describer is self._describer:  # others would keep a whole sample of their own alive
+            self._offered[key] = ranked
+        return ranked
 
     def saying(self, units: Bools, text: str) -> Offer:
         """The offer behind a name that is settled."""

@@ -20,6 +20,7 @@ from som_widget.clustering.naming.descriptors import (
     candidates_for,
 )
 from som_widget.clustering.naming.hints import Hints
+from som_widget.clustering.naming.members import Members
 from som_widget.clustering.naming.variables import (
     Variable,
     level_words,
@@ -78,7 +79,9 @@ class Describer:
         if inside.all():
             return []
         lead = self.lead(inside)
-        offers = list(self._of_words(inside, lead)) or self._of_columns(inside, share, lead)
+        offers = list(self._of_words(inside, lead)) or self._of_columns(
+            Members(inside, share), lead
+        )
         return [offer for offer in offers if len(offer.text) <= LONGEST]
 
     def lead(self, inside: Bools) -> Lead | None:
@@ -104,39 +107,36 @@ class Describer:
         codes, levels = pd.factorize(self._hints.classes.iloc[self.chosen])
         return codes, levels
 
-    def _of_columns(self, inside: Bools, share: float, lead: Lead | None) -> list[Offer]:
-        best = self._candidates(inside, share)
-        alone = {each: _matthews(each.holds, inside, share) for each in best}
+    def _of_columns(self, members: Members, lead: Lead | None) -> list[Offer]:
+        alone = self._candidates(members)
+        best = sorted(alone, key=lambda each: -each.worth * alone[each])
         if lead is not None:
-            terms, own = frozenset([lead.level]), _matthews(lead.holds, inside, share)
-            offers = [_offer(lead.text, own, (), terms)]
+            terms = frozenset([lead.level])
+            offers = [_offer(lead.text, members.matthews(lead.holds), (), terms)]
             for each in best:
-                score = _matthews(lead.holds & each.holds, inside, share) + 0.2 * (
-                    alone[each] - 0.3
-                )
+                score = members.matthews(lead.holds & each.holds) + 0.2 * (alone[each] - 0.3)
                 offers.append(_offer(f"{lead.text}, {each.words}", score, (each,), terms))
             return offers
         offers = [_offer(each.words, alone[each], (each,)) for each in best]
-        for a, b in combinations(best[:_MOST_PAIRED], 2):
-            if not are_alike(a.variable, b.variable):
+        paired = best[:_MOST_PAIRED]
+        partial = {each for each in paired if members.shares(each.holds)[0] < MOSTLY}
+        for a, b in combinations(paired, 2):
+            text = f"{a.words}, {b.words}"
+            if len(text) <= LONGEST and not are_alike(a.variable, b.variable):
                 # Beside the pair's own score, the second earns its place by telling in itself.
-                are_partial = max(a.holds[inside].mean(), b.holds[inside].mean()) < MOSTLY
-                both = a.holds | b.holds if are_partial else a.holds & b.holds
-                score = _matthews(both, inside, share) + 0.2 * (alone[b] - 0.1)
-                offers.append(_offer(f"{a.words}, {b.words}", score, (a, b)))
+                both = a.holds | b.holds if a in partial and b in partial else a.holds & b.holds
+                offers.append(_offer(text, members.matthews(both) + 0.2 * (alone[b] - 0.1), (a, b)))
         return offers
 
-    def _candidates(self, inside: Bools, share: float) -> list[Candidate]:
-        """The descriptors that are true of the cluster and less so of the rest, the best first."""
-        tried = np.argsort(-np.abs(self._scores @ inside).round(9), kind="stable")[:_MOST_TRIED]
-        found = [
-            each
-            for at in np.sort(tried)
-            for each in candidates_for(self._variables[at], inside)
-            if each.holds[inside].mean() - each.holds[~inside].mean() > _CLEAR
-            and (self.has_meaning or _matthews(each.holds, inside, share) > _DECISIVE)
-        ]
-        return sorted(found, key=lambda each: -each.worth * _matthews(each.holds, inside, share))
+    def _candidates(self, members: Members) -> dict[Candidate, float]:
+        """The descriptors that are true of the members and less so of the rest, with scores."""
+        apart, found = np.abs(self._scores @ members.inside).round(9), {}
+        for at in np.sort(np.argsort(-apart, kind="stable")[:_MOST_TRIED]):
+            for each in candidates_for(self._variables[at], members):
+                within, without = members.shares(each.holds)
+                if within - without > _CLEAR:
+                    found[each] = members.matthews(each.holds)
+        return {each: s for each, s in found.items() if self.has_meaning or s > _DECISIVE}
 
     def _of_words(self, inside: Bools, lead: Lead | None) -> Iterator[Offer]:
         if self._vocabulary is None:
@@ -181,12 +181,3 @@ def _offer(
     worths = [each.worth for each in used] or [1.0]
     worth = (2 * min(worths) + max(worths)) / 3  # a name reads much as its worse part does
     return Offer(text, score * worth * (1 - _PER_CHARACTER * len(text)), used, terms)
-
-
-def _matthews(holds: Bools, inside: Bools, share: float) -> float:
-    """The correlation, over the whole table, of being in the cluster with fitting a description."""
-    count, hits = np.count_nonzero(inside), np.count_nonzero(holds & inside)
-    within, without = hits / count, (np.count_nonzero(holds) - hits) / (len(inside) - count)
-    overall = share * within + (1 - share) * without
-    spread = overall * (1 - overall)
-    return float((within - without) * (share * (1 - share) / spread) ** 0.5) if spread > 0 else 0.0

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from som_widget.base.arrays import Floats, Ints
+from som_widget.base.arrays import Bools, Floats, Ints
 from som_widget.base.caching import cached_property
 from som_widget.base.text import clipped, spaced
 from som_widget.clustering.naming.nouns import are_coordinates, is_count, nouns_for
@@ -37,10 +37,24 @@ class Variable:
     @cached_property
     def ranks(self) -> Floats:
         """From 0 to 1. Ties share their middle rank, and a missing value has 0.5."""
-        known, ranks = ~np.isnan(self.values), np.full(len(self.values), 0.5)
+        known = ~np.isnan(self.values)
+        if self.level is not None:  # two values need no sorting
+            has, count = self.values == 1, np.count_nonzero(known)
+            lacking = count - np.count_nonzero(has)
+            return np.where(known, (lacking + count * has) / (2 * max(1, count)), 0.5)
+        ranks = np.full(len(self.values), 0.5)
         _, places, counts = np.unique(self.values[known], return_inverse=True, return_counts=True)
         ranks[known] = (counts.cumsum() - counts / 2)[places] / max(1, known.sum())
         return ranks
+
+    @cached_property
+    def is_high(self) -> Bools:
+        """Beyond the median or the mean: the upper of two heaps is high even with most rows."""
+        return (self.ranks > 0.5) | (self.values > self.mean)
+
+    @cached_property
+    def is_low(self) -> Bools:
+        return (self.ranks < 0.5) | (self.values < self.mean)
 
     @cached_property
     def scores(self) -> Floats:
@@ -62,15 +76,15 @@ class Variable:
 
     @cached_property
     def is_whole(self) -> bool:
-        return not (np.nan_to_num(self.values) % 1).any()
+        return not (np.floor(self.values) < self.values).any()
 
     @cached_property
     def is_count(self) -> bool:
-        return self.is_whole and is_count(self.column, self.noun)
+        return is_count(self.column, self.noun) and self.is_whole
 
     @cached_property
     def is_year(self) -> bool:
-        return self.is_whole and self.extent[0] > 999 and is_year(self.column, *self.extent)
+        return self.extent[0] > 999 and self.is_whole and is_year(self.column, *self.extent)
 
 
 def trained_variables(matrix: Matrix, chosen: Ints) -> tuple[list[Variable], bool]:
@@ -89,7 +103,7 @@ def trained_variables(matrix: Matrix, chosen: Ints) -> tuple[list[Variable], boo
     values = np.asarray(matrix.values[np.ix_(chosen, np.fromiter(cells.values(), int))], np.float64)
     mute = are_coordinates(keys, values) & ~np.isin(list(cells), list(columns.kinds))
     for at, key, noun, own, is_mute in zip(
-        cells, keys, nouns_for(keys), values.T.copy(), mute, strict=True
+        cells, keys, nouns_for(keys), map(np.copy, values.T), mute, strict=True
     ):
         if isinstance(kind := columns.kinds.get(at), Categories | Ordered):
             found += _of_levels(key, noun, own, kind.levels, 1.0)
@@ -103,9 +117,12 @@ def untrained_variables(others: pd.DataFrame) -> Iterator[Variable]:
     levelled = categories_among(others, _MOST_UNTRAINED)
     keys = [str(key) for key in levelled.columns]
     for key, noun, (_, column) in zip(keys, nouns_for(keys), levelled.items(), strict=True):
-        levels = column.value_counts().index[:_MOST_LEVELS]
-        codes = np.where(column.isna(), np.nan, levels.get_indexer(column))
-        yield from _of_levels(key, noun, codes, levels.tolist(), _UNTRAINED)
+        cells = pd.Categorical(column)
+        counts = np.bincount(cells.codes[cells.codes >= 0], minlength=len(cells.categories))
+        order = np.argsort(-counts, kind="stable")  # the commonest first
+        codes = np.append(np.argsort(order), np.nan)[cells.codes]
+        levels = cells.categories[order[:_MOST_LEVELS]].tolist()
+        yield from _of_levels(key, noun, codes, levels, _UNTRAINED)
     for key, column in others.iloc[:, :MOST_COLUMNS].items():
         if isinstance(key, str) and column.dtype.kind in "iuf":
             values = column.to_numpy(np.float64, na_value=np.nan)
@@ -124,10 +141,10 @@ def level_words(level: object) -> str:
 def _of_levels(
     key: str, noun: str, codes: Floats, levels: Sequence[object], worth: float
 ) -> Iterator[Variable]:
+    noun, blank = _ASKING.sub("", noun), np.where(np.isnan(codes), np.nan, 0.0)
     for code, level in enumerate(levels):
-        if (codes == code).any():
-            values = np.where(np.isnan(codes), np.nan, codes == code)
-            yield Variable(key, _ASKING.sub("", noun), values, level_words(level), worth)
+        if (has := codes == code).any():
+            yield Variable(key, noun, blank + has, level_words(level), worth)
 
 
 def _of_numbers(key: str, noun: str, values: Floats, worth: float) -> Iterator[Variable]:
