@@ -2,6 +2,7 @@
 
 import re
 
+GROUPED = 10_000  # digits are grouped from here on, as in SI, so that a year reads 1971
 _NOT_XML = re.compile("[\0-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
 _JOINT = re.compile(
     r"""_+
@@ -35,13 +36,10 @@ def in_words(name: str) -> str:
 
 
 def number_text(value: float, digits: int = 3) -> str:
-    """To `digits` significant digits, but with all of its whole part.
-
-    Digits are grouped from 10,000 on, as in SI, so that a year reads 1971.
-    """
+    """To `digits` significant digits, but with all of its whole part."""
     if 10 ** (digits - 1) <= abs(value) < 1e12:
         value, digits = round(value), 13
-    return f"{value + 0.0:{',' * bool(abs(value) >= 10_000)}.{digits}g}"
+    return f"{value + 0.0:{',' * bool(abs(value) >= GROUPED)}.{digits}g}"
 
 
 def clipped(text: object, length: int) -> str:

@@ -67,7 +67,7 @@ def staff(count=600):
     [
         (
             "MonthlyIncome < 3000 and overtime == 'Yes'",
-            "Monthly income under 3,000 and overtime: Yes",
+            "Monthly income under 3000 and overtime: Yes",
         ),
         ("year_hired > 1970 and year_hired <= 1983", "Year hired over 1970 and at most 1983"),
         ("`job role` in ['Chef', 'Sales_Rep']", "Job role: Chef or Sales Rep"),
@@ -174,9 +174,17 @@ def test_the_grade_allows_for_chance(counts, grade):
     assert Rule((Condition("a", "isna"),), *counts).grade == grade
 
 
+@pytest.mark.parametrize(
+    ("value", "text"),
+    [(1971, "1971"), (9999.5, "9999.5"), (120000.0, "120,000"), (-2e-5, "\N{MINUS SIGN}2e-5")],
+)
+def test_thresholds_are_written_as_the_cards_write_numbers(value, text):
+    assert phrases([Condition("built", ">", (value,))]) == [f"Built over {text}"]
+
+
 def test_only_an_exact_share_is_called_100_percent():
     words = fit_in_words(Rule((), 9000, 1000, 999, 999))
-    assert words == "Covers 99% of them; 100% of matches belong here"
+    assert words == "Covers 99% of them · right 100% of the time"
 
 
 def two_groups(count=300):

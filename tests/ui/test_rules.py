@@ -25,7 +25,7 @@ def test_the_cards_have_the_rules_of_the_regions_also_in_saved_work(ex, tmp_path
     assert rules[2] == {
         "phrases": ["Pay (k$) over 50"],
         "query": "`pay (k$)` > 50",
-        "fit": "Covers 100% of them; 100% of matches belong here",
+        "fit": "Covers 100% of them · right 100% of the time",
         "grade": "good",
     }
     ex.save(tmp_path / "work.npz")

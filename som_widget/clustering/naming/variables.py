@@ -39,7 +39,7 @@ class Variable:
         """From 0 to 1. Ties share their middle rank, and a missing value has 0.5."""
         known = ~np.isnan(self.values)
         if self.level is not None:  # two values need no sorting
-            has, count = self.values == 1, np.count_nonzero(known)
+            has, count = self.values == 1, int(np.count_nonzero(known))
             lacking = count - np.count_nonzero(has)
             return np.where(known, (lacking + count * has) / (2 * max(1, count)), 0.5)
         ranks = np.full(len(self.values), 0.5)

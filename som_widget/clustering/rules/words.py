@@ -1,10 +1,10 @@
-"""A rule in words: "Income under 3,000 and overtime: Yes", and how well it fits."""
+"""A rule in words: "Income under 3000 and overtime: Yes", and how well it fits."""
 
+import re
 from collections.abc import Sequence
 
-from som_widget.base.text import clipped, in_words, spaced
+from som_widget.base.text import GROUPED, clipped, in_words, spaced
 from som_widget.clustering.rules.rule import COMPARISONS, Condition, Rule
-from som_widget.features.choosing import is_year
 
 _BOUNDS = {"<": "under", "<=": "at most", ">": "over", ">=": "at least"}
 _LONGEST = 60  # characters of a column's name or a level
@@ -27,7 +27,7 @@ def phrases(conditions: Sequence[Condition]) -> list[str]:
 def fit_in_words(rule: Rule) -> str:
     """Its recall and its precision."""
     recall, precision = _percent(rule.recall), _percent(rule.precision)
-    return f"Covers {recall} of them; {precision} of matches belong here"
+    return f"Covers {recall} of them · right {precision} of the time"
 
 
 def _predicate(condition: Condition) -> str:
@@ -45,13 +45,15 @@ def _predicate(condition: Condition) -> str:
 
 
 def _value(condition: Condition, value: object) -> str:
+    """A number is written as `js/src/format.ts` writes those beside it, but never rounded."""
     if isinstance(value, bool):
         return "yes" if value else "no"
     if not isinstance(value, int | float):
         return clipped(spaced(str(value)), _LONGEST) if str(value).strip() else "blank"
     is_code = condition.relation in ("in", "not in")
-    grouping = "" if is_code or is_year(str(condition.column), value, value) else ","
-    return f"{value:{grouping}}".removesuffix(".0").replace("-", "\N{MINUS SIGN}")
+    grouping = "" if is_code or abs(value) < GROUPED else ","
+    text = re.sub(r"e\+?(-?)0*", r"e\1", f"{abs(value):{grouping}}".removesuffix(".0"))
+    return "\N{MINUS SIGN}" * (value < 0) + text
 
 
 def _percent(share: float) -> str:
