@@ -7,17 +7,18 @@ import { mapKey } from "./controls/key.ts";
 import { panel } from "./controls/panel.ts";
 import { toolbar } from "./controls/toolbar.ts";
 import { h } from "./dom.ts";
-import { attachCenters } from "./interaction/centers.ts";
 import { attachGestures } from "./interaction/gestures.ts";
 import { attachKeyboard } from "./interaction/keyboard.ts";
 import { attachSelection } from "./interaction/selection.ts";
 import { attachTooltip } from "./interaction/tooltip.ts";
+import { Brush } from "./painting/brush.ts";
+import { PaintHistory } from "./painting/history.ts";
 import { Stage } from "./stage.ts";
 import type { Store } from "./store.ts";
 
 /** Returns a function that removes the view again. */
 export function mount(host: HTMLElement, store: Store): () => void {
-  const stage = new Stage(store);
+  const [stage, history] = [new Stage(store), new PaintHistory(store)];
   const image = store.get("_image_id");
   const frame = h(
     "div",
@@ -27,7 +28,7 @@ export function mount(host: HTMLElement, store: Store): () => void {
       "div",
       { class: "som-body" },
       h("div", { class: "som-main" }, stage.element, mapKey(store), drawer(store, stage)),
-      panel(store, stage),
+      panel(store, stage, history),
     ),
     footer(store),
   );
@@ -38,7 +39,7 @@ export function mount(host: HTMLElement, store: Store): () => void {
     // Hide the static image that saved notebooks show in place of the live map.
     image && h("style", {}, `.${image}, .jp-OutputArea-child:has(.${image}) { display: none }`),
   );
-  attachCenters(store, stage);
+  if (store.hasKernel) new Brush(store, stage, history, root);
   attachSelection(store, stage);
   attachGestures(stage);
   attachKeyboard(store, stage, root);

@@ -53,7 +53,8 @@ export function bordersOf(store: Store, paper: string): string | null {
   const [layer, isSmooth] = [store.get("layer"), store.get("cells") === "smooth"];
   const { ink, column_borders } = store.get("_menus").style;
   if (store.get("outlines") || (layer === "clusters" && !isSmooth)) return ink;
-  if (layer.startsWith(COLUMN)) return column_borders;
+  const isPainted = store.get("_regions")?.is_painted && fieldNamed(store, layer);
+  if (layer.startsWith(COLUMN) || isPainted) return column_borders;
   return isSmooth && ["coloring", "clusters"].includes(layer) ? paper : null;
 }
 

@@ -161,6 +161,7 @@ export interface RegionShapes {
   /** For each of `sides`, whether its border is a gap or a dip. */
   is_real_side: Numbers;
   outlier_units: Numbers;
+  is_painted: boolean;
 }
 
 /** One number for each unit. */

@@ -172,6 +172,10 @@ export interface DividedCluster {
 /** The regions on show. */
 export interface Report {
   names: string[];
+  /** The regions whose names are the user's. */
+  renamed: number[];
+  /** If the user has painted the regions, each one's color; none on a blank map. */
+  paints: string[] | null;
   sizes: number[];
   /** For each region, the number of whole clusters in it: 0 for a part of one. */
   held: number[];
@@ -291,9 +295,11 @@ export interface State {
   _color_key: { lines: { words: string; ramp: Numbers }[]; caution: string } | null;
   _scores: Record<string, Score> | null;
   _status: { text: string; progress: number | null; error: string; is_measuring: boolean } | null;
-  /** The last three are local to one view: they are set by `setLocal`, and never synced. */
+  /** The rest are local to one view: they are set by `setLocal`, and never synced. */
   _tab: string | undefined;
   _drawer: string | undefined;
+  /** Whether the user has put the brush down, so that a click selects again. */
+  _brush_down: boolean | undefined;
   /** The units of the region whose card is under the pointer. */
   _spotlight: number[] | undefined;
 }

@@ -33,6 +33,14 @@ export function verdictOn({ found, held, divided }: Nesting): string {
   return `${opening}; ${subject} divided here into ${spelled(parts, "region")}.`;
 }
 
+/** The same for painted regions, which claim nothing of the data. */
+export function verdictOnPainting({ found, paints }: Pick<Report, "found" | "paints">): string {
+  if (!paints?.length)
+    return "Light ground is where rows are alike, and dark ravines part it. Place a center on each group that you see.";
+  const data = found === 1 ? "no separate groups" : spelled(found, "cluster");
+  return `Painted by hand: ${spelled(paints.length, "region")}. The data show ${data}.`;
+}
+
 /**
  * How sure a region is, in a few words and at more length; null until that is measured. Only what
  * is both parted from all that it touches and stable is distinct. A part of a cluster never is.

@@ -2,7 +2,8 @@
 
 A `MapSpec` gives a trained map. The density and the clusters follow from the map, and the colors
 from the clusters. Each step has its own worker, and reruns when its inputs change. The step
-"groups" clusters the rows themselves; it needs no map, so it runs during training.
+"groups" clusters the rows themselves; it needs no map, so it runs during training. Where the user
+paints, the colors come first, and the step "painting" makes the regions of them.
 
 The regions' stability is no such step: it is measured after them all, only on demand, and neither
 `wait` nor the status line knows of it.
@@ -23,7 +24,7 @@ from sklearn.base import clone
 
 from som_widget.analysis.explored_table import ExploredTable
 from som_widget.analysis.history import EpochFrame, Recorder
-from som_widget.analysis.report import ClusterReport, report_on
+from som_widget.analysis.report import ClusterReport, painted_report, report_on
 from som_widget.analysis.snapshot import (
     History,
     MapSpec,
@@ -45,8 +46,10 @@ from som_widget.clustering.partition import Partition
 from som_widget.color.vision import VISIONS
 from som_widget.coloring.key import key_to
 from som_widget.coloring.methods import METHODS
+from som_widget.coloring.painting import Painting, painting_of
 from som_widget.coloring.result import Coloring
 from som_widget.coloring.scores import fidelity_on
+from som_widget.coloring.spreading import PAINTING
 from som_widget.features.encoded import Encoded
 from som_widget.grid import Grid
 from som_widget.som.estimator import SOM, train
@@ -63,6 +66,7 @@ _STATUS_TEXTS = {
     "density": "Measuring density",
     "clusters": "Finding clusters",
     "colors": "Fitting the colors",
+    "painting": "Describing the regions",
 }
 
 
@@ -84,7 +88,7 @@ class Exploration:
         self._stability_worker = Worker(self._lock, self._schedule)
         self._measured: ClusterReport | None = None  # what that worker was last given
         self._demands = 0  # for the stability
-        self.is_shown = False
+        self.is_shown = self._is_dragging = False
 
     def request(self, settings: Settings, spec: MapSpec | None = None) -> None:
         """Apply new settings. With a new `spec`, the old map stays until the new one is ready."""
@@ -102,6 +106,12 @@ class Exploration:
             self._steps += 1
             self._lock.notify_all()
 
+    def drag(self, is_on: bool) -> None:
+        """While a center is dragged only the colors follow it, unless someone waits."""
+        with self._lock:
+            self._is_dragging = is_on
+            self._schedule()
+
     def wait(self, timeout: float | None = None, *, only_map: bool = False) -> Snapshot:
         """Block until the work is done, and raise its error. A paused training runs on."""
         workers = [self._workers["map"]] if only_map else list(self._workers.values())
@@ -109,7 +119,7 @@ class Exploration:
             self._waiting += 1
             self._lock.notify_all()
             try:
-                if any(inputs is _NOT_STARTED for inputs in self._inputs.values()):
+                if self._is_dragging or any(each is _NOT_STARTED for each in self._inputs.values()):
                     self._schedule()
                 done = wait_for(self._lock, lambda: not any(w.busy for w in workers), timeout)
             finally:
@@ -126,7 +136,7 @@ class Exploration:
     def show(self) -> None:
         """Someone is looking: from now on, measure the stability of whatever regions there are."""
         with self._lock:
-            self.is_shown = True
+            self.is_shown, self._is_dragging = True, False  # the last view may have left in a drag
             self._schedule()
 
     def wait_for_stability(self) -> Snapshot:
@@ -171,10 +181,11 @@ class Exploration:
             needs_clusters = METHODS[wanted.coloring].takes("clusters")
             coloring = wanted.coloring, wanted.coloring_options
             if not (needs_clusters and self._workers["clusters"].busy):
-                report = self.snapshot.report if needs_clusters else None
+                report = self.snapshot.unpainted if needs_clusters else None
                 self._start_if_due(
                     "colors", self._make_colors, trained, *coloring, report, restored
                 )
+        self._paint_if_due()
         self._measure_if_due()
         self.snapshot = replace(self.snapshot, status=self._status())
         self._lock.notify_all()
@@ -186,6 +197,14 @@ class Exploration:
         if last is None or len(last) != len(inputs) or not all(map(_same, last, inputs)):
             is_started = self._workers[step].submit(partial(self._run, make, inputs))
             self._inputs[step] = inputs if is_started else _NOT_STARTED
+
+    def _paint_if_due(self) -> None:
+        """Make the regions that the colors call for: their centers', or else the unpainted ones."""
+        now = self.snapshot
+        painting, rows = now.colors and now.colors.painting, now.trained and now.trained.rows
+        is_due = painting or now.report is not now.unpainted or self._workers["painting"].busy
+        if now.unpainted and is_due and (self._is_awaited() or not self._is_dragging):
+            self._start_if_due("painting", self._make_painted, now.unpainted, painting, rows)
 
     def _measure_if_due(self) -> None:
         """Start on the stability if it is wanted, once the picture is complete."""
@@ -218,7 +237,7 @@ class Exploration:
         trained = measure_map(som, spec.table)
         with self._lock:
             job.check()
-            for step in ("density", "clusters", "colors"):
+            for step in ("density", "clusters", "colors", "painting"):
                 self._workers[step].cancel()
             # Keep the status: readers take no lock, and would take a blank one for done.
             self.snapshot = Snapshot(trained, history=history, status=self.snapshot.status)
@@ -277,14 +296,30 @@ class Exploration:
         job.wait_until(lambda: not self._workers["groups"].busy)
         if (grouped := self._grouped) and grouped[0].encoder is rows.encoded.encoder:
             groups_for(rows.som, rows.encoded, grouped[1])
-        last = self.snapshot.report
+        last = self.snapshot.unpainted
         job.check()  # or `last` might be of a newer map
         report = report_on(rows, count, method, last, saved, capped=count == spec.kept_count)
-        stability = report.regions.saved.stability if report.regions.saved else None
         with self._lock:
-            job.check()
-            self._stop_measuring()
-            self._publish(job, report=report, stability=stability)
+            if self.snapshot.colors and self.snapshot.colors.painting:
+                self._publish(job, unpainted=report)
+            else:
+                self._show_regions(job, report, report)
+
+    def _make_painted(
+        self, job: Job, unpainted: ClusterReport, painting: Painting | None, rows: MappedRows
+    ) -> None:
+        report = painted_report(unpainted, painting, rows) if painting else unpainted
+        with self._lock:
+            self._show_regions(job, report, self.snapshot.unpainted)
+
+    def _show_regions(
+        self, job: Job, report: ClusterReport, unpainted: ClusterReport | None
+    ) -> None:
+        """Call it under the lock."""
+        job.check()
+        self._stop_measuring()
+        stability = report.regions.saved.stability if report.regions.saved else None
+        self._publish(job, report=report, unpainted=unpainted, stability=stability)
 
     def _make_stability(self, regions: Partition, job: Job) -> None:
         self._publish(job, stability=regions.stability(job.check))
@@ -317,8 +352,10 @@ class Exploration:
                 clusters=clusters,
                 callback=None if self._is_awaited() else show,
             )
-        key = key_to(coloring, trained.som, X) if X is not None else None
-        self._publish(job, colors=ShownColors(method, coloring), color_key=key, scores=None)
+        painting = painting_of(trained.som, coloring.settings, X) if method == PAINTING else None
+        key = None if X is None or painting else key_to(coloring, trained.som, X)
+        shown = ShownColors(method, coloring, painting)
+        self._publish(job, colors=shown, color_key=key, scores=None)
         scores = {}
         for vision in VISIONS:
             job.check()

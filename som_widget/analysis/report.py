@@ -1,7 +1,8 @@
 """The regions on show, with all that is said about them worked out in advance."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
+import numpy as np
 import pandas as pd
 
 from som_widget.analysis.summary import Summary, summary_of
@@ -13,13 +14,14 @@ from som_widget.clustering.nesting import Nesting, nesting_of
 from som_widget.clustering.partition import Partition
 from som_widget.clustering.rules.rule import Rule
 from som_widget.clustering.saved_cut import SavedHierarchy
+from som_widget.coloring.painting import Painting
 
 _MOST_RULES = 60  # a smaller region gets its rule when it is selected
 
 
 @dataclass(frozen=True, eq=False)
 class ClusterReport:
-    regions: Partition  # on show: the default ones, or the cut at the count asked for
+    regions: Partition  # on show: the default ones, the cut at the count asked for, or the user's
     clusters: Partition  # what the user's tables call so: `found`, or the cut at that count
     found: Partition  # the clusters that the data show
     nesting: Nesting  # of `regions` in `found`
@@ -66,7 +68,25 @@ def report_on(
         nesting,
         regions.borders,
         summary_of(table, regions),
-        [regions.rule_of(region) for region in range(min(regions.n_clusters, _MOST_RULES))],
+        _rules_of(regions),
         rows.bmus[model.outliers],
         None if classes is None else agreement_of(clusters.labels, classes).adjusted_rand,
     )
+
+
+def painted_report(unpainted: ClusterReport, painting: Painting, rows: MappedRows) -> ClusterReport:
+    """With the user's regions. They may lie across clusters, so each stands for itself."""
+    regions = Partition.painted(unpainted.found.model, painting.owners, painting.colors)
+    homes = nesting_of(regions.units, unpainted.found.units, regions.model.hits).homes
+    return replace(
+        unpainted,
+        regions=regions,
+        nesting=Nesting(homes, np.zeros(len(homes), bool), np.ones(len(homes), np.int64)),
+        borders=regions.borders,
+        summary=summary_of(rows.table, regions),
+        rules=_rules_of(regions),
+    )
+
+
+def _rules_of(regions: Partition) -> list[Rule]:
+    return [regions.rule_of(region) for region in range(min(regions.n_clusters, _MOST_RULES))]

@@ -52,11 +52,11 @@ class SavedProjection:
 
 def save_exploration(snapshot: Snapshot, user: UserState, path: PathLike) -> None:
     rows, report, colors = snapshot.finished()
-    som, table = rows.som, rows.table
+    som, table, unpainted = rows.som, rows.table, (snapshot.unpainted or report).regions
     keys = table.frame.columns.tolist()
     place = {key: at for at, key in enumerate(keys)}
     frame, frame_arrays = frame_to_plain(table.frame)
-    cuts, cut_arrays = hierarchy_to_plain(_hierarchy_of(report, snapshot.stability))
+    cuts, cut_arrays = hierarchy_to_plain(_hierarchy_of(report, unpainted, snapshot.stability))
     coloring, coloring_arrays = coloring_to_plain(colors.coloring)
     arrays: Arrays = {
         **frame_arrays,
@@ -71,7 +71,7 @@ def save_exploration(snapshot: Snapshot, user: UserState, path: PathLike) -> Non
         if any(isinstance(value, dict) for value in plain.values()):
             points = METHODS[name].run(som, user.options[name], X=table.matrix).positions
             arrays[f"projection_{name}"] = np.reshape(np.asarray(points), (som.grid_.n_units, -1))
-    count = user.traits["n_clusters"] and report.regions.n_clusters  # the map may have capped it
+    count = user.traits["n_clusters"] and unpainted.n_clusters  # the map may have capped it
     state = {
         "table": frame,
         "used": [place[key] for key in table.used],
@@ -87,16 +87,23 @@ def save_exploration(snapshot: Snapshot, user: UserState, path: PathLike) -> Non
     write_archive(path, som, state, arrays)
 
 
-def _hierarchy_of(report: ClusterReport, stability: Floats | None) -> SavedHierarchy:
+def _hierarchy_of(
+    report: ClusterReport, unpainted: Partition, stability: Floats | None
+) -> SavedHierarchy:
     """The cuts that a widget returns to: the regions on show, the default ones, the clusters."""
     model = report.found.model
     default = Partition.regions(model)
-    cuts = {report.regions.n_clusters: report.regions.to_saved(stability)}
-    for each in (report.found, default):
+    shown = report.regions.to_saved(stability)
+    painted, cuts = (
+        (shown, {}) if report.regions.is_painted else (None, {unpainted.n_clusters: shown})
+    )
+    for each in (unpainted, report.found, default):
         if each.n_clusters not in cuts:
             cuts[each.n_clusters] = each.to_saved()
     n_regions = default.n_clusters if default.count == "regions" else None
-    return SavedHierarchy(cuts, model.cuts.natural, n_regions, model.cuts.most, model.levels)
+    return SavedHierarchy(
+        cuts, model.cuts.natural, n_regions, model.cuts.most, model.levels, painted
+    )
 
 
 def read_exploration(path: PathLike) -> tuple[MapSpec, UserState]:

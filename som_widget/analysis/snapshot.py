@@ -14,6 +14,7 @@ from som_widget.clustering.partition import Partition
 from som_widget.clustering.saved_cut import SavedHierarchy
 from som_widget.coloring.key import ColorKey
 from som_widget.coloring.methods import DEFAULT_METHOD as DEFAULT_COLORING
+from som_widget.coloring.painting import Painting
 from som_widget.coloring.result import Coloring
 from som_widget.coloring.scores import Fidelity
 from som_widget.landscape.u_star import MAX_FACTOR
@@ -73,6 +74,7 @@ class ShownColors:
 
     method: str
     coloring: Coloring
+    painting: Painting | None = None  # if its centers make the regions
 
 
 @dataclass(frozen=True, eq=False)
@@ -107,6 +109,7 @@ class Snapshot:
     color_key: ColorKey | None = None  # of the last finished `colors`
     history: History | None = None
     stability: Floats | None = None  # of the report's regions; it comes last, and only on demand
+    unpainted: ClusterReport | None = None  # the `report`, unless the user paints the regions
     status: Status = field(default_factory=Status)
 
     def ready(self) -> TrainedMap:

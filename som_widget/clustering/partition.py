@@ -46,6 +46,8 @@ class Partition:
     label_ranks : ndarray of shape (n_clusters,)
         The rank of each cluster's label among `unit_labels`. In a cut of the hierarchy this is
         the order of splitting off, which lets a cluster keep its color as the count changes.
+    paints : list of str, or None
+        If the user has painted it, each cluster's color; none for the one cluster of a blank map.
     """
 
     def __init__(
@@ -61,6 +63,7 @@ class Partition:
         self.sizes: Ints = sizes[self.label_ranks]
         self.units: Ints = np.argsort(self.label_ranks)[ranks]
         self.labels = self.of_units(model.bmus)
+        self.paints: list[str] | None = None
 
     @classmethod
     def cut(cls, model: ClusterModel, n_clusters: int | None = None) -> "Partition":
@@ -83,6 +86,17 @@ class Partition:
             return cls.cut(model)
         return cls(model, model.cuts.cut(model.n_regions), "regions")
 
+    @classmethod
+    def painted(cls, model: ClusterModel, owners: Ints, colors: list[str]) -> "Partition":
+        """The user's regions. `owners` has each unit's place in `colors`."""
+        own = cls(model, owners)
+        own.paints = [colors[rank] for rank in own.label_ranks] if colors else []
+        return own
+
+    @property
+    def is_painted(self) -> bool:
+        return self.paints is not None
+
     def of_units(self, units: Ints) -> Ints:
         """The cluster of each of these units, such as the BMUs of new rows. -1 stays -1."""
         return np.append(self.units, -1)[units]
@@ -90,7 +104,9 @@ class Partition:
     @cached_property
     def saved(self) -> SavedCut | None:
         """The cut that was read from a file, if this partition is that cut."""
-        saved = self.model.saved.cuts.get(self.n_clusters) if self.model.saved else None
+        if (file := self.model.saved) is None:
+            return None
+        saved = file.painted if self.is_painted else file.cuts.get(self.n_clusters)
         is_same = saved is not None and np.array_equal(saved.units, self.label_ranks[self.units])
         return saved if is_same else None
 
@@ -110,7 +126,7 @@ class Partition:
         if self.saved:
             return self.saved.borders
         som, rows = self.model.som, self.model.rows
-        return borders_of(som.grid_, self.units, groups_for(som, rows))
+        return borders_of(som.grid_, self.units, groups_for(som, rows), self.is_painted)
 
     def rule_of(self, cluster: int) -> Rule:
         """The cluster's rule, counted on the rows of `labels`."""
@@ -142,7 +158,7 @@ class Partition:
     def _computed_names(self) -> list[ClusterName]:
         """The coarser cuts are named first, so that a part has the same name in every cut."""
         model, cuts = self.model, list[Cut]()
-        if not self.saved:
+        if not self.saved and not self.is_painted:
             saved = model.saved.cuts if model.saved else {}
             for count in range(2, min(self.n_clusters, model.cuts.most + 1)):
                 coarser = Partition.cut(model, count) if count in saved else None

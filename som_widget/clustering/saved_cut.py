@@ -31,6 +31,7 @@ class SavedHierarchy:
     n_regions: int | None  # None in work from before there were regions: it opens on the clusters
     most: int
     levels: list[int]
+    painted: SavedCut | None = None  # the user's own regions
 
 
 @dataclass(frozen=True, eq=False)
@@ -71,15 +72,19 @@ def joined_by_borders(units: Ints, borders: pd.DataFrame, hits: Ints) -> Hierarc
 def hierarchy_to_plain(saved: SavedHierarchy) -> tuple[dict[str, Any], dict[str, Numbers]]:
     """As JSON data and named arrays."""
     facts = {name: getattr(saved, name) for name in ("natural", "n_regions", "most", "levels")}
-    cuts = [
-        {
-            "names": cut.names,
-            "borders": cut.borders.to_numpy().tolist(),
-            "stability": None if cut.stability is None else cut.stability.tolist(),
-        }
-        for cut in saved.cuts.values()
-    ]
-    return facts | {"cuts": cuts}, {f"cut_{n}": cut.units for n, cut in saved.cuts.items()}
+    facts["cuts"] = [_facts_of(cut) for cut in saved.cuts.values()]
+    arrays: dict[str, Numbers] = {f"cut_{count}": cut.units for count, cut in saved.cuts.items()}
+    if saved.painted:
+        facts["painted"], arrays["painted"] = _facts_of(saved.painted), saved.painted.units
+    return facts, arrays
+
+
+def _facts_of(cut: SavedCut) -> dict[str, Any]:
+    return {
+        "names": cut.names,
+        "borders": cut.borders.to_numpy().tolist(),
+        "stability": None if cut.stability is None else cut.stability.tolist(),
+    }
 
 
 def hierarchy_from_plain(
@@ -97,7 +102,8 @@ def hierarchy_from_plain(
 
     n_regions = None if facts.get("n_regions") is None else count(facts["n_regions"])
     levels = [count(level) for level in facts["levels"]]
-    return SavedHierarchy(by_count, count(facts["natural"]), n_regions, most, levels)
+    painted = _cut(facts["painted"], arrays["painted"], n_units) if "painted" in facts else None
+    return SavedHierarchy(by_count, count(facts["natural"]), n_regions, most, levels, painted)
 
 
 def _cut(facts: Mapping[str, Any], units: Numbers, n_units: int) -> SavedCut:

@@ -162,7 +162,8 @@ def _fitted_to_rows(
 ) -> Floats:
     """All numbered cuts share the default regions' fit, so a split recolors only its parts."""
     model, palette = shown.model, clear_palette_for(vision)
-    fitted = shown.units if shown.count == "clusters" else Partition.regions(model).units
+    is_own = shown.count == "clusters" or shown.is_painted
+    fitted = shown.units if is_own else Partition.regions(model).units
 
     def fit() -> Floats:
         pairs, start = row_sample(som, model.rows).fitted, _start(som, palette)

@@ -4,7 +4,7 @@ S. Kaski, J. Venna and T. Kohonen. Coloring that reveals high-dimensional struct
 Chapter 13 of a research report, section 13.1.
 """
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -12,7 +12,7 @@ from scipy.sparse.csgraph import dijkstra
 
 from som_widget.base.arrays import Floats, Ints
 from som_widget.base.caching import cached_property
-from som_widget.color.spaces import from_hex, rgb_to_lab
+from som_widget.color.spaces import from_hex, rgb_to_lab, to_hex
 from som_widget.coloring.inset import Inset
 from som_widget.coloring.parameters import Centers, Choice, Colors, Number, checked
 from som_widget.coloring.result import Coloring, from_lab
@@ -35,12 +35,13 @@ PALETTE = (
     "#8fc731",
     "#3d3fb0",
 )
+PAINTING = "spread"  # the name of the method whose centers make the regions
 _TERRAINS = {"u": "Distance (U)", "u_star": "By density (U*)"}
 PARAMETERS = (
     Centers(
         "centers",
         "Centers",
-        "Click the map to add one; drag it to move it.",
+        "Click the map to add one; drag it to move it. Those of one color make a region.",
         "colors",
         PALETTE,
         optional=True,
@@ -120,23 +121,19 @@ def spread(
         ridge_cost=ridge_cost,
         terrain=terrain,
     )
-    if terrain == "u_star" and X is None:
-        raise ValueError('terrain="u_star" counts rows. Pass them as X.')
-    rows = rows_for(som, X) if terrain == "u_star" else None
-    key = ("spread", ridge_cost, rows and rows.fingerprint)
-    land = memoize(som, key, lambda: _Terrain(som, rows, ridge_cost))
+    land = terrain_of(som, settings, X)
     centers, colors = settings["centers"], settings["colors"]
     if centers is None:
         valleys, prominent = land.valleys
         count = prominent if colors is None else len(colors)
         centers = [list(divmod(unit, som.grid_.shape[1])) for unit in valleys[:count]]
     if colors is None:
-        colors = [PALETTE[index % len(PALETTE)] for index in range(len(centers))]
+        colors = to_hex(palette_at(np.arange(len(centers))))
     if len(colors) != len(centers):
         raise ValueError(
             f"colors has {len(colors)} entries for {len(centers)} centers. Give one for each."
         )
-    weights = land.weights(_unit_numbers(som, centers), reach)
+    weights = land.weights(unit_numbers(som, centers), reach)
     shares = np.vstack([weights, np.ones(som.grid_.n_units)])
     shares /= shares.sum(axis=0)
     lab = shares.T @ np.vstack([rgb_to_lab(from_hex(colors)), _NEUTRAL])
@@ -146,7 +143,22 @@ def spread(
     return from_lab(som, lab, None, settings | {"centers": centers, "colors": colors}, inset)
 
 
-def _unit_numbers(som: SOM, centers: Sequence[Sequence[int]]) -> Ints:
+def palette_at(places: Ints) -> Floats:
+    """(places, 3), sRGB. Past the end of the palette its colors return paler, and then darker."""
+    laps, base = places // len(PALETTE), from_hex(PALETTE)[places % len(PALETTE)]
+    tints = np.array([0.0, 0.55, -0.45])[laps % 3, None]
+    return np.asarray(base + np.abs(tints) * ((tints > 0) - base))
+
+
+def terrain_of(som: SOM, settings: Mapping[str, Any], X: Any) -> "Terrain":
+    if settings["terrain"] == "u_star" and X is None:
+        raise ValueError('terrain="u_star" counts rows. Pass them as X.')
+    rows = rows_for(som, X) if settings["terrain"] == "u_star" else None
+    key = ("spread", settings["ridge_cost"], rows and rows.fingerprint)
+    return memoize(som, key, lambda: Terrain(som, rows, settings["ridge_cost"]))
+
+
+def unit_numbers(som: SOM, centers: Sequence[Sequence[int]]) -> Ints:
     rows, cols = som.grid_.shape
     for row, col in centers:
         if row >= rows or col >= cols:
@@ -157,7 +169,7 @@ def _unit_numbers(som: SOM, centers: Sequence[Sequence[int]]) -> Ints:
     return np.array([row * cols + col for row, col in centers], dtype=np.int64)
 
 
-class _Terrain:
+class Terrain:
     """The grid as a graph whose edges cost more across ridges, for Dijkstra's algorithm."""
 
     def __init__(self, som: SOM, X: Any, ridge_cost: float) -> None:
@@ -170,15 +182,16 @@ class _Terrain:
         costs = (lengths / usual) * np.maximum(lengths / usual, 1) ** ridge_cost + 1e-4
         self._graph = edge_graph(grid, costs)
         # The length scale ignores the centers, so that dragging one leaves the other colors alone.
-        self._span = 0.55 * float(np.median(self._paths(thinned(grid, 16)[0]))) or 1.0
+        self.span = 0.55 * float(np.median(self.paths(thinned(grid, 16)[0]))) or 1.0
 
     def weights(self, centers: Ints, reach: float) -> Floats:
         """(centers, units): each center's weight at each unit, against 1 for neutral gray."""
-        return np.asarray((reach * self._span / np.maximum(self._paths(centers), 1e-9)) ** 4)
+        return np.asarray((reach * self.span / np.maximum(self.paths(centers), 1e-9)) ** 4)
 
     @cached_property
     def valleys(self) -> tuple[list[int], int]:
         return main_valleys(self._grid, self._heights)
 
-    def _paths(self, sources: Ints) -> Floats:
+    def paths(self, sources: Ints) -> Floats:
+        """(sources, units): the cost of the cheapest path."""
         return np.asarray(dijkstra(self._graph, directed=False, indices=sources))

@@ -117,7 +117,7 @@ def _draw_borders(ax: Axes, picture: Picture, geometry: PartitionGeometry, frame
         stroke(list(sides[~geometry.is_real_side]), STYLE.cell_borders[0], color=STYLE.ink)
         stroke(list(sides[geometry.is_real_side]), STYLE.cell_borders[1], color=STYLE.ink)
         return
-    usual = STYLE.column_borders if picture.scene.column else _paper(ax)
+    usual = STYLE.column_borders if picture.has_dark_borders else _paper(ax)
     color = STYLE.ink if picture.look.outlines else usual
     strokes: list[tuple[Any, float, float]] = [(color, 0, 1)]  # color, added width, opacity
     if color == STYLE.column_borders:

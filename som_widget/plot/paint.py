@@ -51,7 +51,13 @@ class Picture:
     @property
     def has_borders(self) -> bool:
         by_cluster = self.look.layer == "clusters" or (self.is_smooth and not self.field)
-        return self.look.outlines or by_cluster or self.scene.column is not None
+        return self.look.outlines or by_cluster or self.has_dark_borders
+
+    @property
+    def has_dark_borders(self) -> bool:
+        """On a column's layer; and on any layer of numbers, around painted regions."""
+        is_painted = self.scene.geometry is not None and self.scene.geometry.is_painted
+        return self.scene.column is not None or (is_painted and self.field is not None)
 
     @property
     def field(self) -> Layer | None:

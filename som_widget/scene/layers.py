@@ -106,6 +106,14 @@ def relief_of(grid: Grid, u: Floats, ridges: Floats) -> Singles:
     return np.asarray(0.08 * heights**2 - np.clip(0.6 * slope, -0.14, 0.55), np.float32)
 
 
+def ravines_of(heights: Floats, lab: Floats) -> Singles:
+    """A strong `shade_of` for painting. Ravines darken; dense ground lightens, if it is gray."""
+    floor, peak = np.quantile(heights, [0.1, 0.98])
+    above = np.clip((heights.ravel() - floor) / (max(peak - floor, floor / 2) or np.inf), 0, 1)
+    gray = np.exp(-np.hypot(lab[..., 1], lab[..., 2]).ravel() / 15)
+    return np.asarray(above**1.6 + gray * (above - above**1.6 - (1 - above) ** 2), np.float32)
+
+
 def layer_names(features: list[str], has_rows: bool) -> list[str]:
     with_rows = LAYERS_OF_ROWS if has_rows else ()
     return [

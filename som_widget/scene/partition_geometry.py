@@ -11,7 +11,7 @@ from som_widget.base.arrays import Bools, Floats, Ints, Singles
 from som_widget.clustering.borders import KINDS
 from som_widget.clustering.partition import Partition
 from som_widget.color.spaces import from_hex
-from som_widget.coloring.spreading import PALETTE
+from som_widget.coloring.spreading import PALETTE, palette_at
 from som_widget.grid import Grid, cell_places, frame_of, shared_sides, wraps
 from som_widget.scene.coast import island_of
 from som_widget.scene.marks import RowMarks
@@ -45,6 +45,7 @@ class PartitionGeometry:
     sides: Singles  # (sides, 4): the two ends, from that unit's center
     is_real_side: Bools  # whether its border is a gap or a dip
     outlier_units: Ints
+    is_painted: bool  # whether the regions are the user's; their borders then show on every layer
 
 
 def geometry_of(
@@ -85,6 +86,7 @@ def geometry_of(
         shared_sides(grid, *parted.T).astype(np.float32),
         is_real_side,
         np.unique(report.outlier_units) if report else units[:0],
+        report is not None and report.regions.is_painted,
     )
 
 
@@ -110,7 +112,4 @@ def _offsets_inside_borders(
 
 def region_colors(partition: Partition) -> Floats:
     """(regions, 3), sRGB. The larger part of a region that splits keeps its color."""
-    laps, places = np.divmod(partition.label_ranks, len(PALETTE))
-    tints = np.array([0.0, 0.55, -0.45])[laps % 3, None]  # past the palette: paler, then darker
-    base = from_hex(PALETTE)[places]
-    return np.asarray(base + np.abs(tints) * ((tints > 0) - base))
+    return from_hex(partition.paints) if partition.paints else palette_at(partition.label_ranks)

@@ -13,7 +13,15 @@ from som_widget.clustering.naming.user_names import GivenNames, bearers, with_gi
 from som_widget.grid import Grid
 from som_widget.scene.column_layers import COLUMN, ColumnLayer, column_layer
 from som_widget.scene.labels import ROW_FONT, Labels, labels_of
-from som_widget.scene.layers import Layer, Planes, landscape_layers, planes_of, relief_of, shade_of
+from som_widget.scene.layers import (
+    Layer,
+    Planes,
+    landscape_layers,
+    planes_of,
+    ravines_of,
+    relief_of,
+    shade_of,
+)
 from som_widget.scene.marks import CLASS_COLORS, SHAPES, RowMarks, marks_of
 from som_widget.scene.partition_geometry import PartitionGeometry, geometry_of
 from som_widget.scene.pins import PINS, Pin
@@ -131,10 +139,16 @@ def scene_of(snapshot: Snapshot, given: GivenNames, layer: str) -> Scene:
             ),
         )
     ridges = density.u_star if density else trained.u
+    if colors and colors.painting:
+        relief = _memoized(colors, "ravines", lambda: ravines_of(trained.u, colors.coloring.lab))
+    else:
+        relief = _memoized(
+            density or trained, "relief", lambda: relief_of(ground.grid, trained.u, ridges)
+        )
     return Scene(
         ground,
         landscape_layers(trained, density),
-        _memoized(density or trained, "relief", lambda: relief_of(ground.grid, trained.u, ridges)),
+        relief,
         colors.coloring.rgb.reshape(-1, 3) if colors else None,
         geometry,
         labels,

@@ -57,11 +57,14 @@ def titles_of(
 
     `within` has the user's name for the cluster that a region is a part of, or None.
     """
+    if report.regions.paints == []:  # a blank map
+        return []
     areas, sizes = np.bincount(geometry.pieces), report.regions.sizes
     notes, titles = _notes(report, within), []
     for patch, unit in enumerate(geometry.anchors[:MOST_OWNERS].tolist()):
         region, places = geometry.units[unit], geometry.island[geometry.pieces == patch]
-        name, face = names[region], "part" if report.nesting.is_part[region] else "cluster"
+        is_whole = not (report.nesting.is_part[region] or report.regions.is_painted)
+        name, face = names[region], "cluster" if is_whole else "part"
         share = sizes[region] / sizes.sum()
         font = (FONT + FACES[face].growth * np.sqrt(share)) * (1.3 if len(name) < 4 else 1)
         fonts = [round(font), round((font + FONT) / 2), FONT]
@@ -99,7 +102,7 @@ def _notes(report: ClusterReport, within: list[str | None]) -> list[list[Block]]
         home = f"cluster{'s' * (len(held) > 1)} {listed}"
         if are_clusters:
             numbers = [home]
-        elif clusters.n_clusters == 1:
+        elif clusters.n_clusters == 1 or regions.is_painted:
             numbers = [f"region {region}"]
         else:
             numbers = [f"#{region}{' in' if is_part[region] else ','} {home}", f"#{region}"]

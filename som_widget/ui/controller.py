@@ -26,7 +26,9 @@ from som_widget.base import checks
 from som_widget.clustering.clusters import Clusters
 from som_widget.clustering.naming.user_names import renamed
 from som_widget.clustering.partition import Partition
-from som_widget.coloring.methods import METHODS
+from som_widget.coloring.methods import DEFAULT_METHOD, METHODS
+from som_widget.coloring.painting import options_like
+from som_widget.coloring.spreading import PAINTING
 from som_widget.plot.paint import Picture
 from som_widget.scene.look import Look, check_layer
 from som_widget.scene.scene import Scene, scene_of
@@ -230,6 +232,26 @@ class Controller:
             self._options_by_method[coloring] = options
         defaults = METHODS[coloring].opening(self._has_rows)
         self.traits.coloring_options = self._options_by_method.get(coloring, defaults)
+
+    def paint(self, afresh: bool = False) -> None:
+        """Go on with the last painting, or start with a center in each unpainted region."""
+        options, snapshot = self._options_by_method.get(PAINTING, {}), self.wait()
+        if (afresh or options.get("centers") is None) and (report := snapshot.unpainted):
+            clusters, som = Clusters(report.regions), snapshot.ready().som
+            usual = METHODS[DEFAULT_METHOD]
+            colors = usual.run(som, usual.opening(True), clusters=clusters)
+            if snapshot.colors and snapshot.colors.method == DEFAULT_METHOD:
+                colors = snapshot.colors.coloring
+            options = options | options_like(
+                report.regions, colors, METHODS[PAINTING].defaults | options
+            )
+        with self.traits.hold_trait_notifications():
+            self.traits.coloring, self.traits.coloring_options = PAINTING, dict(options)
+
+    def drag(self, is_on: bool) -> None:
+        """A center is picked up, or put down."""
+        self._exploration.drag(is_on)
+        self._announce_work()
 
     def step(self) -> None:
         """Run one more epoch of a paused training."""

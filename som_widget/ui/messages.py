@@ -82,6 +82,14 @@ def _rename_cluster(controller: Controller, message: object) -> None:
         controller.rename(report.found, "cluster", cluster, name, report.regions)
 
 
+def _rename_paint(controller: Controller, message: object) -> None:
+    """Rename the region of a color. It waits, since the center may be newer than the regions."""
+    color, name = field_of(message, "color", str), field_of(message, "name", str)
+    regions = controller.wait().finished()[1].regions
+    if regions.paints and color in regions.paints:
+        controller.rename(regions, "region", regions.paints.index(color), name)
+
+
 def _retrain(controller: Controller, message: object) -> None:
     options = {
         "shape": tuple(field_of(message, "shape", list)),
@@ -109,6 +117,9 @@ _COMMANDS: dict[str, Callable[[Controller, object], None]] = {
     "undo": lambda controller, _: controller.undo(),
     "rename-region": _rename_region,
     "rename-cluster": _rename_cluster,
+    "rename-paint": _rename_paint,
+    "paint": lambda controller, message: controller.paint(field_of(message, "afresh", bool)),
+    "drag": lambda controller, message: controller.drag(field_of(message, "on", bool)),
     "dismiss": lambda controller, _: controller.note(former_names=()),
     "retrain": _retrain,
     "missing": _treat_codes_as_missing,

@@ -100,6 +100,8 @@ def report(of: ClusterReport, given: GivenNames) -> Payload:
     regions, model = of.regions, of.regions.model
     return {
         "names": with_given(regions, given),
+        "paints": regions.paints,
+        "renamed": sorted(bearers(given, regions)),
         "sizes": regions.sizes.tolist(),
         "held": of.nesting.n_held.tolist(),
         "divided": _divided(of, given),

@@ -6,6 +6,7 @@ import { borderStrokes } from "../layers/borders.ts";
 import { cornersOf } from "../layers/pins.ts";
 import { bordersOf } from "../look.ts";
 import { textRanks } from "../paging.ts";
+import { paintHint } from "../painting/controls.ts";
 import type { Store } from "../store.ts";
 import { colorKey } from "./color-key.ts";
 import { legend } from "./legend.ts";
@@ -80,6 +81,7 @@ export function mapKey(store: Store): HTMLElement {
     { class: "som-key", role: "group", "aria-label": "Key" },
     colors,
     colorKey(store),
+    paintHint(store),
     entries,
   );
 }

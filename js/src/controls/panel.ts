@@ -1,6 +1,7 @@
 /** The tabbed panel beside the map. */
 
 import { fill, h } from "../dom.ts";
+import type { PaintHistory } from "../painting/history.ts";
 import type { Stage } from "../stage.ts";
 import type { Store } from "../store.ts";
 import { columnsTab } from "./columns.ts";
@@ -18,10 +19,10 @@ import { regionsTab } from "./regions.ts";
 import { retrainForm } from "./retrain.ts";
 import { trust } from "./trust.ts";
 
-export function panel(store: Store, stage: Stage): HTMLElement {
+export function panel(store: Store, stage: Stage, history: PaintHistory): HTMLElement {
   const id = `som-tab-${Math.random().toString(36).slice(2)}`;
   const contents = {
-    Regions: regionsTab(store),
+    Regions: regionsTab(store, history),
     Selection: selectionTab(store, stage),
     Colors: colorsTab(store),
     Columns: kernelOnly(store, columnsTab),

@@ -2,6 +2,7 @@
 
 import { fill, h } from "../dom.ts";
 import { counted } from "../format.ts";
+import { centersParameter } from "../painting/centers.ts";
 import type { Store } from "../store.ts";
 import { button, slider } from "./inputs.ts";
 
@@ -18,9 +19,9 @@ export function regionCount(store: Store): HTMLElement {
   );
   let control: ReturnType<typeof slider> | null = null;
   let [builtFor, most] = ["", 0];
-  store.watch(["_report", "n_clusters"], () => {
+  store.watch(["_report", "n_clusters", "coloring"], () => {
     const report = store.get("_report");
-    element.hidden = !report || report.most === 1;
+    element.hidden = !report || report.most === 1 || !!centersParameter(store);
     if (!report) return;
     const { found, opening } = report;
     const count = Math.min(store.get("n_clusters") ?? opening, report.most);

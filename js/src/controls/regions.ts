@@ -2,22 +2,24 @@
 
 import { fill, h } from "../dom.ts";
 import { counted } from "../format.ts";
+import { paintControls } from "../painting/controls.ts";
+import type { PaintHistory } from "../painting/history.ts";
 import type { Store } from "../store.ts";
-import { verdictOn } from "../verdicts.ts";
+import { verdictOn, verdictOnPainting } from "../verdicts.ts";
 import { regionCards } from "./cards.ts";
 import { disclosure, kernelOnly, menu } from "./inputs.ts";
 import { regionCount } from "./region-count.ts";
 
-export function regionsTab(store: Store): HTMLElement {
+export function regionsTab(store: Store, history: PaintHistory): HTMLElement {
   const verdict = h("p", { class: "som-verdict" });
   const notes = h("p", { class: "som-quiet" });
   store.watch(["_report", "_map", "layer"], () => {
     const report = store.get("_report");
     const waiting = store.get("_map")?.rows === null ? "Regions need rows." : "Finding clusters…";
-    fill(verdict, report ? verdictOn(report) : waiting);
+    fill(verdict, report ? (report.paints ? verdictOnPainting : verdictOn)(report) : waiting);
     const outliers = store.get("layer") === "clusters" ? report?.outliers : 0;
     const agreement = report?.summary.classes.length ? report.agreement : null;
-    const subject = store.get("n_clusters") === null ? "clusters" : "regions";
+    const subject = store.get("n_clusters") === null || report?.paints ? "clusters" : "regions";
     fill(
       notes,
       !!outliers && `Rings mark ${counted(outliers, "outlier")}. `,
@@ -37,6 +39,7 @@ export function regionsTab(store: Store): HTMLElement {
       kernelOnly(store, methodMenu),
     ),
     kernelOnly(store, regionCount),
+    kernelOnly(store, () => paintControls(store, history)),
   );
 }
 

@@ -3,11 +3,12 @@
 import { h } from "../dom.ts";
 import { ZOOM_KEY } from "../interaction/gestures.ts";
 import { ZOOM_STEP } from "../interaction/keyboard.ts";
+import { paintButton } from "../painting/controls.ts";
 import type { Stage } from "../stage.ts";
 import type { Store } from "../store.ts";
 import { downloadMenu } from "./download.ts";
 import { finder } from "./finder.ts";
-import { button, segments } from "./inputs.ts";
+import { button, kernelOnly, segments } from "./inputs.ts";
 import { layerMenu } from "./layer-menu.ts";
 
 export function toolbar(store: Store, stage: Stage): HTMLElement {
@@ -18,6 +19,7 @@ export function toolbar(store: Store, stage: Stage): HTMLElement {
     viewSwitch(store),
     h("span", { class: "som-spacer" }),
     finder(store, stage),
+    kernelOnly(store, paintButton),
     lassoButton(stage),
     zoomButtons(stage),
     downloadMenu(store, stage),

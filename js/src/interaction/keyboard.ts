@@ -6,7 +6,7 @@ import type { Store } from "../store.ts";
 import { select } from "./selection.ts";
 
 export const ZOOM_STEP = 1.5;
-const ARROWS: Record<string, [down: number, right: number]> = {
+export const ARROWS: Record<string, [down: number, right: number]> = {
   ArrowUp: [-1, 0],
   ArrowDown: [1, 0],
   ArrowLeft: [0, -1],

@@ -1,7 +1,8 @@
 """Names that the user has given to regions and clusters.
 
 A name belongs to the rows that it was given to, and so outlasts the cut and the map. A region or a
-cluster bears it only while it is close to those rows, by the Jaccard index.
+cluster bears it only while it is close to those rows, by the Jaccard index. When the user
+reshapes a painted region, its name's rows change with it.
 """
 
 from collections.abc import Mapping
@@ -14,7 +15,7 @@ from som_widget.clustering.partition import Partition
 
 GivenNames = Mapping[str, Ints]  # each name's rows, the oldest name first
 _LONGEST = 200
-_CLOSE = 0.8  # the least Jaccard index
+_CLOSE, _CLOSE_IF_PAINTED = 0.8, 0.5  # the least Jaccard index
 
 
 def renamed(
@@ -49,18 +50,28 @@ def bearers(
 
     A cluster and its largest region may both be close to a name, which only the closer one bears.
     So the clusters found compete with the regions, by default or as `shown`, and any other cut
-    with the clusters found.
+    with the clusters found. Painted regions have no rivals.
     """
     if not given:
         return {}
     model, fits = partition.model, []
     is_natural = partition.n_clusters == model.cuts.natural
-    rivals = [Partition.regions(model) if is_natural else Partition.cut(model), shown]
+    rivals = [Partition.regions(model) if is_natural else Partition.cut(model)]
+    rivals += [shown] if shown and not shown.is_painted else []
     for age, (name, rows) in enumerate(given.items()):
-        own = _jaccard(rows, partition)
-        if own.max() >= max(_CLOSE, *(_jaccard(rows, each).max() for each in rivals if each)):
+        own, others = _jaccard(rows, partition), (_jaccard(rows, r).max() for r in rivals)
+        if own.max() >= (_CLOSE_IF_PAINTED if partition.is_painted else max(_CLOSE, *others)):
             fits.append((own.max(), age, int(own.argmax()), name))
     return {part: name for *_, part, name in sorted(fits)}
+
+
+def repainted(given: GivenNames, before: Partition, after: Partition) -> GivenNames:
+    """The names, each with the rows that its region's color now has."""
+    parts, moved = {color: part for part, color in enumerate(after.paints or [])}, {}
+    for old, name in bearers(given, before).items() if before.paints else ():
+        if (part := parts.get((before.paints or [])[old])) is not None and after.sizes[part]:
+            moved[name] = np.flatnonzero(after.labels == part)
+    return {**given, **moved} if moved else given
 
 
 def unborne(given: GivenNames, shown: Partition) -> list[str]:
