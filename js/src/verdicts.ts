@@ -38,7 +38,7 @@ export function verdictOnPainting({ found, paints }: Pick<Report, "found" | "pai
   if (!paints?.length)
     return "Light ground is where rows are alike, and dark ravines part it. Place a center on each group that you see.";
   const data = found === 1 ? "no separate groups" : spelled(found, "cluster");
-  return `Painted by hand: ${spelled(paints.length, "region")}. The data show ${data}.`;
+  return `The painted centers make ${spelled(paints.length, "region")}. The data show ${data}.`;
 }
 
 /**

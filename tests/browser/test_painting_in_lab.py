@@ -108,7 +108,10 @@ def test_all_of_it_works_by_keyboard_and_the_focus_stays_in_the_widget(lab):
 def test_a_finger_adds_drags_and_removes_a_center(new_page, lab_server):
     page = new_page(has_touch=True)
     lab = Lab(page, *lab_server)
-    view, touch = painting(lab, ", shape=(14, 20), toroidal=False"), page.context.new_cdp_session(page)
+    view, touch = (
+        painting(lab, ", shape=(14, 20), toroidal=False"),
+        page.context.new_cdp_session(page),
+    )
     view.root.get_by_role("button", name="Start blank").tap()
     expect(rings(view)).to_have_count(0)
     page.touchscreen.tap(*view.spot(0.225, 0.25))

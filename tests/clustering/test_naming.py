@@ -192,3 +192,17 @@ def test_names_are_short_true_and_no_twins(table, cuts):
                     assert (rows[found[1]] == found[2]).mean() >= 0.9
                 checked += bool(found)
     assert checked > 50
+
+
+@pytest.mark.parametrize(
+    ("column", "word"),
+    [
+        ("Infant deaths per 1,000", "Many"),
+        ("Children per 100 adults", "Many"),
+        ("Gas per 100 km", "High"),
+    ],
+)
+def test_a_rate_of_things_that_are_counted_is_many_or_few(column, word):
+    table = pd.DataFrame({column: np.r_[np.linspace(1, 2, 50), np.linspace(8, 9, 50)]})
+    names = sw.cluster(sw.SOM((4, 6), progress=False).fit(table), table, 2).names
+    assert word in [name.split()[0] for name in names]

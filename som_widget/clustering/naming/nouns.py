@@ -15,6 +15,8 @@ _ASIDE = re.compile(r"\s*(\([^()]*\)|\[[^\[\]]*\])")
 _UNIT = re.compile(r"\s+(per [\d,]+( .*)?|[mck]?[mg]|usd|eur)$")
 _COUNT = re.compile(r"(number|num|nr|count)( of)? (?=[^\W\d])")
 _TOTAL = re.compile(r"total (?!of |per )(?=[^\W\d]{2})")
+_PER_NUMBER = re.compile(r"\bper \d")
+_PLURAL = re.compile(r"^(?!.* (per|at|of|in) ).*([^\Wasiu]s|children|people|elderly|men)$")
 _INDEX = re.compile(r"\d+")
 # What tools call a column that has no name, or a coordinate of an image or an embedding.
 _PLACEHOLDER = re.compile(
@@ -37,6 +39,11 @@ def nouns_for(names: Sequence[str]) -> list[str]:
 def is_count(name: str, noun: str) -> bool:
     """Whether the noun is what the name says it counts, as "rooms" is of "number_of_rooms"."""
     return bool(_COUNT.match(in_words(name))) and not _COUNT.match(noun)
+
+
+def is_rate(name: str, noun: str) -> bool:
+    """Whether it counts something for a number of others, as "Deaths per 1,000" does."""
+    return bool(_PER_NUMBER.search(name) and _PLURAL.search(noun))
 
 
 def _forms(name: str, bare: str, endings: Counter[str]) -> list[str]:

@@ -11,7 +11,7 @@ import pandas as pd
 from som_widget.base.arrays import Bools, Floats, Ints
 from som_widget.base.caching import cached_property
 from som_widget.base.text import clipped, spaced
-from som_widget.clustering.naming.nouns import are_coordinates, is_count, nouns_for
+from som_widget.clustering.naming.nouns import are_coordinates, is_count, is_rate, nouns_for
 from som_widget.features.choosing import categories_among, is_year
 from som_widget.features.kinds import Categories, Ordered, Vectors, level_key
 from som_widget.features.matrix import Matrix
@@ -80,7 +80,9 @@ class Variable:
 
     @cached_property
     def is_count(self) -> bool:
-        return is_count(self.column, self.noun) and self.is_whole
+        return is_rate(self.column, self.noun) or (
+            is_count(self.column, self.noun) and self.is_whole
+        )
 
     @cached_property
     def is_year(self) -> bool:
