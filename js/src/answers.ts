@@ -106,6 +106,7 @@ export interface ColumnChoice {
 export interface Questions {
   suggest: [{ text: string }, { matches: (RowRef & { rows: number })[]; containing: number }];
   find: [{ row: number; namesakes: boolean } | { text: string }, unknown];
+  country: [{ number: number; extend: boolean }, unknown];
   point: [{ row: number }, unknown];
   mark: [{ mark: number }, RowValues];
   /** `against` is "rest", "held" (an earlier selection), "region:<number>" or "saved:<name>". */

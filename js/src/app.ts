@@ -1,4 +1,4 @@
-/** Assembles one view of the widget: toolbar, map, side panel and footer. */
+/** Assembles one view of the widget: toolbar, map, world, side panel and footer. */
 
 import { announceView, kernelNotice, pollWhenSilent } from "./connection.ts";
 import { drawer } from "./controls/drawer.ts";
@@ -15,10 +15,12 @@ import { Brush } from "./painting/brush.ts";
 import { PaintHistory } from "./painting/history.ts";
 import { Stage } from "./stage.ts";
 import type { Store } from "./store.ts";
+import { worldMap } from "./world/view.ts";
 
 /** Returns a function that removes the view again. */
 export function mount(host: HTMLElement, store: Store): () => void {
   const [stage, history] = [new Stage(store), new PaintHistory(store)];
+  stage.companion = worldMap(store, stage);
   const image = store.get("_image_id");
   const frame = h(
     "div",
@@ -28,6 +30,7 @@ export function mount(host: HTMLElement, store: Store): () => void {
       "div",
       { class: "som-body" },
       h("div", { class: "som-main" }, stage.element, mapKey(store), drawer(store, stage)),
+      stage.companion.element,
       panel(store, stage, history),
     ),
     footer(store),

@@ -82,6 +82,15 @@ export function imageOf(
   return canvas;
 }
 
+/** A new canvas with one above the other. */
+export function stacked(above: HTMLCanvasElement, below: HTMLCanvasElement): HTMLCanvasElement {
+  const size = { width: above.width, height: above.height + below.height };
+  const both = Object.assign(document.createElement("canvas"), size);
+  context(both).drawImage(above, 0, 0);
+  context(both).drawImage(below, 0, above.height);
+  return both;
+}
+
 export function cssColor(rgb: Numbers, index: number): string {
   return `rgb(${rgb[3 * index]} ${rgb[3 * index + 1]} ${rgb[3 * index + 2]})`;
 }

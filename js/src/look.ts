@@ -68,15 +68,18 @@ export function withRidges(rgb: Numbers | undefined, shade: Numbers, ridges: num
   return lit;
 }
 
-export function pictureOf(store: Store, page: Pick<Picture, "paper" | "text">): Picture | null {
+export function pictureOf(
+  store: Store,
+  page: Pick<Picture, "paper" | "text">,
+  ridges = store.get("ridges"),
+): Picture | null {
   const [map, frame, layer] = [store.get("_map"), store.get("_frame"), store.get("layer")];
   const [ground, cells] = [frame ?? map, store.get("cells")];
   if (!ground) return null;
   const { grid } = ground;
   const soft = cells === "smooth" && (frame ? frame.relief : store.get("_relief"));
   const shade = soft || ground.shade;
-  const shaded = (rgb: Numbers | undefined) =>
-    asPreviewed(store, withRidges(rgb, shade, store.get("ridges")));
+  const shaded = (rgb: Numbers | undefined) => asPreviewed(store, withRidges(rgb, shade, ridges));
   const bare = {
     ...page,
     style: store.get("_menus").style,

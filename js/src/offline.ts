@@ -8,6 +8,7 @@ import { cellTexts, inOrder, nameKeys, sortKeys } from "./paging.ts";
 import { NameIndex } from "./search.ts";
 import type { EmbeddedData } from "./state.ts";
 import type { Backend, Store } from "./store.ts";
+import { unitsHolding } from "./world/countries.ts";
 
 /**
  * A set of rows: their BMUs, and a 0/1 flag for each mark. `group` names their precomputed
@@ -63,7 +64,15 @@ function answersFrom(store: Store, page: EmbeddedData) {
   };
   let selection = groupNamed("opening") ?? { ...ofUnits([]), group: "nothing" };
   let held: RowSet | null = null;
+  const countriesOf = (own: number[]) => {
+    const countries = new Set(own.map((mark) => page.world?.marks[mark] ?? -1));
+    return Int32Array.from(countries).filter((country) => country >= 0);
+  };
   const pin = (found: number[]) => {
+    store.setLocal("_world_chosen", {
+      selected: countriesOf([...selection.marks.keys()].filter((mark) => selection.marks[mark])),
+      found: countriesOf(found.map((row) => page.marks[row])),
+    });
     const offsets = store.get("_regions")?.offsets ?? marks.offsets;
     const old = store.get("_pins");
     const kept = [...(old?.kinds.keys() ?? [])].filter((at) => old?.kinds[at] !== "found");
@@ -134,6 +143,26 @@ function answersFrom(store: Store, page: EmbeddedData) {
       const chosen = [...new Set(found.map((row) => units[row]))].sort((a, b) => a - b);
       const flags = Uint8Array.from(marks.units, (_, at) => +own.has(at));
       if (found.length) choose({ units: chosen, marks: flags, rows: found.length }, found);
+    },
+    country({ number, extend }: { number: number; extend: boolean }) {
+      const countries = store.get("_world_countries");
+      if (!countries || !page.world) return;
+      const at = countries.numbers.indexOf(number);
+      const own = Uint8Array.from(page.world.marks, (country) => +(country === at));
+      if (!extend) {
+        const found = [...page.marks.keys()].filter((row) => own[page.marks[row]]);
+        choose(
+          { units: unitsHolding(countries, at), marks: own, rows: countries.sizes[at] },
+          found,
+        );
+        const only = Int32Array.of(at); // which may have no mark, or no row with a name here
+        return store.setLocal("_world_chosen", { selected: only, found: only });
+      }
+      const adds = own.some((flag, mark) => flag && !selection.marks[mark]);
+      const flags = selection.marks.map((flag, mark) => (own[mark] ? +adds : flag));
+      const kept = [...marks.units].filter((_, mark) => flags[mark]);
+      const count = Math.round((kept.length * (rows.count - rows.unplaced)) / flags.length);
+      choose({ units: [...new Set(kept)].sort((a, b) => a - b), marks: flags, rows: count });
     },
     point: ({ row }: { row: number }) => pin([row]),
     compare({ against }: { against: string }): Comparison {

@@ -5,6 +5,7 @@
 
 import type { GridSpec, Point } from "./geometry/lattice.ts";
 import type { Numbers, Shaped } from "./wire.ts";
+import type { WorldStyle } from "./world/state.ts";
 
 /** Drawing constants shared with the static figures. Lengths are in CSS pixels. */
 export interface Style {
@@ -50,6 +51,7 @@ export interface Style {
   contours: number;
   most_planes: number;
   shapes: [x: number, y: number][][];
+  world: WorldStyle;
 }
 
 /** The dots that stand for rows, each in the cell of its best-matching unit (BMU). */

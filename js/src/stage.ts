@@ -1,6 +1,14 @@
 /** The main canvas: chooses its renderer, tracks the pointer, and schedules redraws. */
 
-import { atPixelRatio, context, onNextFrame, onResize, pixelRatio, resize } from "./canvas.ts";
+import {
+  atPixelRatio,
+  context,
+  onNextFrame,
+  onResize,
+  pixelRatio,
+  resize,
+  stacked,
+} from "./canvas.ts";
 import { h } from "./dom.ts";
 import type { Home } from "./geometry/camera.ts";
 import { Lattice, type Point } from "./geometry/lattice.ts";
@@ -24,6 +32,13 @@ export type Tool = (
   how: { shiftKey: boolean; pointerType: string },
 ) => Gesture | null;
 
+/** A second picture of the rows, such as the world, which the layout keeps in view of the map. */
+export interface Companion {
+  element: HTMLElement;
+  /** Its picture for a PNG, this many device pixels wide; null while it is hidden. */
+  image(width: number): HTMLCanvasElement | null;
+}
+
 export class Stage {
   readonly canvas = h("canvas", { class: "som-canvas" });
   readonly element = h("div", { class: "som-stage" }, this.canvas);
@@ -38,6 +53,7 @@ export class Stage {
   /** In device pixels on the canvas; null while the pointer is away or dragging. */
   pointer: Point | null = null;
   lassoing = false;
+  companion: Companion | null = null;
 
   readonly #store: Store;
   #layoutKey = "";
@@ -105,12 +121,17 @@ export class Stage {
     this.move((renderer) => renderer.zoomBy(factor, ...(found || [])));
   }
 
-  /** A PNG of the current view, with `scale` pixels per CSS pixel. */
+  /** A PNG of the current view above its companion, with `scale` pixels per CSS pixel. */
   snapshot(scale: number): Promise<Blob | null> {
     this.pointer = null;
     this.#repaint();
-    atPixelRatio(scale, () => this.#draw());
-    const png = new Promise<Blob | null>((resolve) => this.canvas.toBlob(resolve));
+    let whole = this.canvas;
+    atPixelRatio(scale, () => {
+      this.#draw();
+      const below = this.companion?.image(this.canvas.width);
+      if (below) whole = stacked(this.canvas, below);
+    });
+    const png = new Promise<Blob | null>((resolve) => whole.toBlob(resolve));
     this.#repaint();
     this.#draw();
     return png;

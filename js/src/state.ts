@@ -5,6 +5,7 @@ import type { Unit } from "./format.ts";
 import type { GridSpec } from "./geometry/lattice.ts";
 import type { Glyphs, Labels, Marks, Pins, RegionShapes, Style } from "./picture.ts";
 import type { Numbers, Shaped } from "./wire.ts";
+import type { OwnValues, WorldState } from "./world/state.ts";
 
 export interface MappedRows {
   summary: string;
@@ -229,9 +230,11 @@ export interface EmbeddedData {
   /** For each ISO country number, the keys of its codes and names. */
   spellings: Record<string, string[]>;
   values: RowValues | null;
+  /** Each mark's country or -1; and with rows, the countries' own values under each layer. */
+  world?: { marks: Numbers; values: OwnValues[] };
 }
 
-export interface State {
+export interface State extends WorldState {
   coloring: string;
   coloring_options: Record<string, unknown>;
   layer: string;

@@ -8,6 +8,7 @@ from dataclasses import replace
 from typing import Any
 
 from matplotlib import cm, colors
+from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
@@ -17,18 +18,24 @@ from som_widget.plot.fonts import add_fallback_fonts
 from som_widget.plot.lettering import LEGEND_GUARD, label_in_own_unit, literal
 from som_widget.plot.paint import Picture
 from som_widget.plot.relief import draw_relief
+from som_widget.plot.world import draw_world
 from som_widget.scene.layers import COMPONENT, Layer
 from som_widget.scene.scene import STYLE
 
 FIGURE_INCHES = (9.4, 6.2)
+_WITH_WORLD_INCHES = (16, 5.6)
 
 
 def draw(ax: Axes, picture: Picture, notes: list[str] | None = None) -> None:
     """Draw into `ax`. A note on missing fonts goes to `notes`, or is a warning if that is None."""
     _draw_layer(ax, picture)
-    if note := add_fallback_fonts(ax):
+    _mend_fonts(ax, notes)
+
+
+def _mend_fonts(artist: Artist, notes: list[str] | None) -> None:
+    if note := add_fallback_fonts(artist):
         if notes is None:
-            warnings.warn(note, UserWarning, stacklevel=3)
+            warnings.warn(note, UserWarning, stacklevel=4)
         else:
             notes.append(note)
 
@@ -65,18 +72,28 @@ def is_3d(picture: Picture) -> bool:
     return picture.look.view == "3d" and not flat
 
 
-def figure_of(picture: Picture, notes: list[str] | None = None) -> Figure:
+def figure_of(picture: Picture, notes: list[str] | None = None, world: bool = False) -> Figure:
     """A new figure, made without pyplot so that any thread may call this."""
-    figure = _Figure(FIGURE_INCHES, layout="constrained")
-    draw(figure.add_subplot(projection="3d" if is_3d(picture) else None), picture, notes)
+    countries = picture.scene.countries
+    if world and countries is None:
+        raise ValueError(
+            "world=True needs a column of countries. Name it, as in explore(table, "
+            'country="country"), or choose it as Country in the Columns tab.'
+        )
+    figure = _Figure(_WITH_WORLD_INCHES if world else FIGURE_INCHES, layout="constrained")
+    projection = "3d" if is_3d(picture) else None
+    _draw_layer(figure.add_subplot(1, 1 + world, 1, projection=projection), picture)
+    if world and countries:
+        draw_world(figure.add_subplot(1, 2, 2), picture, countries)
+    _mend_fonts(figure, notes)
     return figure
 
 
 def file_bytes(
     picture: Picture, kind: str, notes: list[str] | None = None, dpi: float = 200
 ) -> bytes:
-    """The picture as a file. `kind` is "png", "svg" or "pdf"."""
-    return _saved(figure_of(picture, notes), kind, dpi)
+    """The picture as a file, with its world if it has one. `kind` is "png", "svg" or "pdf"."""
+    return _saved(figure_of(picture, notes, picture.scene.countries is not None), kind, dpi)
 
 
 class _Figure(Figure):

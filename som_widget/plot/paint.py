@@ -25,6 +25,7 @@ class Picture:
     selected_units: Sequence[int] = ()
     selected_rows: Sequence[int] = ()
     pins: Pins | None = None
+    found_rows: Sequence[int] = ()
 
     @property
     def veil(self) -> float:

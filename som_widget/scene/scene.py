@@ -27,6 +27,7 @@ from som_widget.scene.partition_geometry import PartitionGeometry, geometry_of
 from som_widget.scene.pins import PINS, Pin
 from som_widget.scene.text_layout import FACES, FONT, LEADING, Face
 from som_widget.scene.titles import titles_of
+from som_widget.scene.world import Countries, OwnValues, WorldStyle, countries_of, own_values
 
 T = TypeVar("T")
 _parts: "WeakKeyDictionary[object, dict[str, Any]]" = WeakKeyDictionary()
@@ -90,6 +91,7 @@ class Style:
     contours: int = 14
     most_planes: int = 64
     shapes: tuple[list[list[float]], ...] = tuple(SHAPES)
+    world: WorldStyle = field(default_factory=WorldStyle)
 
 
 STYLE = Style()
@@ -115,6 +117,8 @@ class Scene:
     geometry: PartitionGeometry | None  # None while the clusters are being found
     labels: Labels | None
     column: ColumnLayer | None  # if the current layer is a column's
+    countries: Countries | None = None  # if the table has a column of them
+    own_values: OwnValues | None = None  # theirs, in that `column`
 
 
 def scene_of(snapshot: Snapshot, given: GivenNames, layer: str) -> Scene:
@@ -145,6 +149,7 @@ def scene_of(snapshot: Snapshot, given: GivenNames, layer: str) -> Scene:
         relief = _memoized(
             density or trained, "relief", lambda: relief_of(ground.grid, trained.u, ridges)
         )
+    column = _column(trained.rows, layer) if trained.rows and layer.startswith(COLUMN) else None
     return Scene(
         ground,
         landscape_layers(trained, density),
@@ -152,7 +157,8 @@ def scene_of(snapshot: Snapshot, given: GivenNames, layer: str) -> Scene:
         colors.coloring.rgb.reshape(-1, 3) if colors else None,
         geometry,
         labels,
-        _column(trained.rows, layer) if trained.rows and layer.startswith(COLUMN) else None,
+        column,
+        *_world(trained.rows, column),
     )
 
 
@@ -179,6 +185,17 @@ def _column(rows: MappedRows, layer: str) -> ColumnLayer | None:
         except ValueError:
             return None
     return made
+
+
+def _world(
+    rows: MappedRows | None, column: ColumnLayer | None
+) -> tuple[Countries | None, OwnValues | None]:
+    if rows is None or rows.table.country is None:
+        return None, None
+    countries = _memoized(rows, "countries", lambda: countries_of(rows))
+    if column is None:
+        return countries, None
+    return countries, _memoized(column, "own", lambda: own_values(rows, countries, column))
 
 
 def _ground_of(trained: TrainedMap) -> Ground:

@@ -380,7 +380,8 @@ class Controller:
         look = Look(**{field.name: getattr(self.traits, field.name) for field in fields(Look)})
         scene, units = self.scene(snapshot), self.results["_selected_units"]
         pins = pins_for(snapshot, scene, self.notes)
-        return Picture(scene, look, units, self.traits.selection, pins)
+        found = [] if self.notes.found is None else self.notes.found.tolist()
+        return Picture(scene, look, units, self.traits.selection, pins, found)
 
 
 def _weakly(method: Callable[..., T]) -> Callable[..., T | None]:

@@ -73,7 +73,7 @@ def explore(
     name : column name, default=None
         A column that names the rows, on the map and for searching.
     country : column name, default=None
-        A column of country names or ISO codes. It adds a world map in the rows' colors.
+        A column of country names or ISO codes. It puts a world map beside the map.
     som : SOM, default=None
         A fitted map to show as it is, or an unfitted one to train a copy of.
     glyph : tuple of int or "line", default=None
@@ -255,9 +255,10 @@ class Explorer:
     def views(self) -> dict[str, Any]:
         """The bqplot figures by name: "scatter", "profile", "strip", "net", and "world" if any."""
         hosting.keep_while_shown(self._layout())  # we cannot tell when one of them is displayed
+        if self._linked:
+            self._linked.want_world()
         self.wait()
-        views = self._linked.views if self._linked else {}
-        return {name: view.figure for name, view in views.items()}
+        return self._linked.figures if self._linked else {}
 
     def wait(self, timeout: float | None = None) -> Self:
         """Block until the map, its clusters, its colors and the views are final.
@@ -395,8 +396,13 @@ class Explorer:
         order = np.arange(len(frame)) if rows is None else np.arange(len(frame))[rows]
         return colored_table(frame.iloc[order], colors.coloring.of(mapped.bmus[order]))
 
-    def figure(self) -> "Figure":
+    def figure(self, *, world: bool = False) -> "Figure":
         """Draw what the map shows, without the browser's pan and zoom.
+
+        Parameters
+        ----------
+        world : bool, default=False
+            Draw the world beside the map. It needs a `country` column.
 
         Returns
         -------
@@ -405,7 +411,7 @@ class Explorer:
         """
         from som_widget.plot.drawing import figure_of
 
-        return figure_of(self._controller.picture())
+        return figure_of(self._controller.picture(), world=checks.flag("world", world))
 
     def save(self, path: PathLike) -> None:
         """Save the map, the table, the results and the widget's state, for `explore(path)`.

@@ -20,6 +20,7 @@ from som_widget.features.facets import Facet
 from som_widget.io.atomic import PathLike, replacing
 from som_widget.scene.column_layers import COLUMN, column_layer
 from som_widget.scene.marks import RowMarks
+from som_widget.scene.world import Countries, own_values
 from som_widget.ui import descriptions, payloads
 from som_widget.ui.bundle import asset
 from som_widget.ui.controller import Controller
@@ -60,9 +61,15 @@ def export_page(controller: Controller, path: PathLike, title: str, with_rows: b
     snapshot, traits = controller.wait_for_stability(), controller.traits
     state = traits.get_state(sorted(MapTraits.class_own_traits(sync=True)))
     state |= dict.fromkeys(["_history", "_frame", "_image_id", "_values", "_page"])
-    if (rows := snapshot.ready().rows) and (marks := controller.scene(snapshot).ground.marks):
+    if not with_rows:
+        state["_world_values"] = None  # a country's values may be one row's
+    scene = controller.scene(snapshot)
+    if (rows := snapshot.ready().rows) and (marks := scene.ground.marks):
         selection, report = np.array(traits.selection, np.int64), snapshot.finished()[1]
         answers = _offline_answers(rows, marks, report, controller.notes, selection, with_rows)
+        if countries := scene.countries:
+            layers = answers["layers"] if with_rows else []
+            answers["world"] = _world_answers(rows, marks, countries, layers)
         state["_page"] = packed(answers, 0)
     _write_page(path, state, title)
 
@@ -119,6 +126,14 @@ def _offline_answers(
         "spellings": {str(number): names for number, names in spellings_of(countries).items()},
         "values": descriptions.values(rows, marks.rows, facets, exact=True) if with_rows else None,
     }
+
+
+def _world_answers(
+    rows: MappedRows, marks: RowMarks, countries: Countries, layers: list[Payload]
+) -> Payload:
+    """Each mark's country, and the countries' own values under these column layers."""
+    own = [own_values(rows, countries, column_layer(rows, layer["name"])) for layer in layers]
+    return {"marks": countries.of_rows[marks.rows], "values": own}
 
 
 def _layers(rows: MappedRows, facets: list[Facet]) -> list[Payload]:

@@ -40,6 +40,7 @@ class Questions:
         answers: dict[str, Callable[[Controller, MappedRows, object], Payload]] = {
             "suggest": _suggest,
             "find": _find,
+            "country": _country,
             "point": _point,
             "mark": _mark,
             "compare": _compare,
@@ -163,6 +164,20 @@ def _find(controller: Controller, rows: MappedRows, message: object) -> Payload:
     if len(found):
         controller.traits.selection = found
         controller.note(found=found)
+    return {}
+
+
+def _country(controller: Controller, rows: MappedRows, message: object) -> Payload:
+    """Find a country's rows; or with `extend`, add them to the selection or take them from it."""
+    if (countries := controller.scene(controller.snapshot).countries) is None:
+        raise ValueError("The table has no column of countries.")
+    own, before = countries.rows_of(field_of(message, "number", int)), controller.traits.selection
+    if field_of(message, "extend", bool):
+        change = np.setdiff1d if np.isin(own, before).all() else np.union1d
+        controller.traits.selection = change(np.array(before, np.int64), own)
+    else:
+        controller.traits.selection = own
+        controller.note(found=own)
     return {}
 
 

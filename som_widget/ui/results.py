@@ -19,7 +19,8 @@ from som_widget.base.arrays import Ints
 from som_widget.color import colour_science
 from som_widget.scene.pins import Pins, pins_of
 from som_widget.scene.scene import Scene, scene_of
-from som_widget.ui import descriptions, payloads
+from som_widget.scene.world_shapes import world_shapes
+from som_widget.ui import descriptions, payloads, world_payloads
 from som_widget.ui.notes import Notes
 from som_widget.ui.wire import Payload, as_payload, packed
 
@@ -47,6 +48,10 @@ PARTS = (
     "_status",
     "_values",
     "_visions",
+    "_world",
+    "_world_chosen",
+    "_world_countries",
+    "_world_values",
 )
 
 
@@ -163,6 +168,13 @@ def _parts_for(inputs: Inputs, last: Mapping[str, _Part], version: int) -> dict[
     marks = scene.ground.marks if scene and selection else None
     put("_selected_marks", lambda *_: marks and np.isin(marks.rows, selection), marks, selection)
     put("_classes", _classes, notes.classes, selection, notes.held, notes.former_names)
+    # The world is there during training already, so that the layout holds still.
+    table = trained.table if trained else snapshot.history and snapshot.history.table
+    has_world, countries = table and table.country is not None, scene and scene.countries
+    put("_world", world_payloads.shapes, world_shapes() if has_world else None)
+    put("_world_countries", world_payloads.countries, countries)
+    put("_world_values", as_payload, scene and scene.own_values)
+    put("_world_chosen", world_payloads.chosen, countries, selection, notes.found)
     status = replace(snapshot.status, error=snapshot.status.error or notes.error)
     put("_status", lambda *_: as_payload(status), *as_payload(status).values())
     return parts

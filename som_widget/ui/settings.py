@@ -94,6 +94,10 @@ class MapTraits(anywidget.AnyWidget):
     _status = _ResultTrait()
     _values = _ResultTrait()
     _visions = _ResultTrait()
+    _world = _ResultTrait()
+    _world_chosen = _ResultTrait()
+    _world_countries = _ResultTrait()
+    _world_values = _ResultTrait()
 
     def __init__(self, results: Results, **traits: Any) -> None:
         self._results = results

@@ -215,16 +215,6 @@ def test_selection_flows_both_ways_through_the_linked_views(lab):
         lab.page, card(lab, "Rows in order").locator(".bqplot.figure"), (0.3, 0.3), (0.4, 0.3)
     )
     lab.expect("0 < len(w.selection) < 15 and bool(X.a[w.selection].max() < 6)", True)
-    index = lab.value("ex._linked.views['world']._shapes.index(76)")
-    world = card(lab, "World")
-    red, green, blue = bytes.fromhex(lab.value("ex.to_frame().color[0]")[1:])
-    country = world.locator(".world_map").last.locator(".event_layer").nth(index)
-    country.click()
-    lab.expect("w.selection", [0])
-    lab.run("w.coloring = 'pca'; ex.wait(); w.coloring = 'faithful'; ex.wait()")
-    expect(world.locator(".world_map g").first.locator("path").nth(index)).to_have_css(
-        "fill", f"rgb({red}, {green}, {blue})"
-    )
     # Labels that a late transition overwrites would pass a check that retries.
     lab.page.wait_for_timeout(500)
     labels = lab.value("list(ex.views['strip'].axes[0].tick_labels.values())")

@@ -102,7 +102,7 @@ def test_finlands_real_values_and_the_countries_most_like_it(lab):
     whole, strip = view.root.bounding_box(), lab.page.locator(".som-views").bounding_box()
     assert whole["height"] <= 620
     assert strip["y"] + strip["height"] - whole["y"] <= 1100
-    expect(lab.page.locator(".som-views .lm-mod-current")).to_have_text("World")
+    expect(lab.page.locator(".som-views .lm-mod-current")).to_have_text("Scatter")
     view.press("Full screen")
     lab.page.wait_for_function("document.querySelector('.som-canvas').offsetHeight > 600")
     view.press("Full screen")

@@ -2,6 +2,8 @@ import numpy as np
 import pandas as pd
 
 import som_widget as sw
+from som_widget.color.spaces import to_hex
+from som_widget.ui.widget import controller_of
 from tests.samples import blobs
 
 
@@ -15,15 +17,14 @@ def test_a_large_table_is_sampled_and_says_so_but_a_box_selects_among_all_rows()
     assert explorer.selection == np.flatnonzero(X["b"] >= 0).tolist()
 
 
-def test_each_view_that_applies_has_a_tab_and_guessed_countries_are_listed():
+def test_each_view_that_applies_has_a_tab_but_the_world_which_the_map_shows():
     X = pd.DataFrame(blobs(40, 4)).assign(land=["Venezuela, RB", "Peru"] * 20)
     X[0] = 1.0
     explorer = sw.explore(X, country="land", shape=(4, 6))
     assert set(explorer.views) == {"world", "net", "scatter", "profile", "strip"}
     linked = explorer._linked
-    assert linked.box.titles == ("World", "Scatter", "Rows in order")
+    assert linked.box.titles == ("Scatter", "Rows in order")
     assert linked.views["strip"].menu.value == (1,)
-    assert "Venezuela, RB as Venezuela." in linked.views["world"]._note.value
     choice = {"columns": [1, 2], "transforms": {}, "weights": {}, "roles": {}}
     explorer.map._receive({"type": "columns", **choice})
     assert "world" not in explorer.views
@@ -38,11 +39,17 @@ def test_the_views_show_the_rows_colors_and_the_selection():
     explorer.selection = [1]
     colors, views = explorer.to_frame()["color"], explorer.views
     world, strip, profile = (views[name].marks[0] for name in ("world", "strip", "profile"))
-    assert world.colors == {"516": colors[0], "148": colors[1], "default_color": "#404040"}
+    assert world.colors == {
+        "516": colors[0],
+        "148": colors[1],
+        "470": colors[2],
+        "default_color": "#80808022",
+    }
     assert views["world"].marks[1].selected.tolist() == [148]
-    note = explorer._linked.views["world"]._note.value
-    assert "Not recognized: &lt;b&gt;Oz · #4" in note
-    assert "Too small for this map: Malta" in note
+    explorer.map.layer = "clusters"
+    scene = controller_of(explorer.wait().map).picture().scene
+    region = explorer.to_frame(regions=True)["region"][1]
+    assert world.colors["148"] == to_hex(scene.geometry.colors)[region] != colors[1]
     order = X["a"].argsort()
     assert (strip.colors, order[strip.selected].tolist()) == (colors[order].tolist(), [1])
     numbers = X[["a", "b"]]

@@ -6,6 +6,7 @@ import { unitSwatch } from "../controls/inputs.ts";
 import { type Child, fill, h } from "../dom.ts";
 import { COLUMN, COMPONENT, fieldNamed, glyphsOf } from "../fields.ts";
 import { counted, percent } from "../format.ts";
+import type { Point } from "../geometry/lattice.ts";
 import { drawGlyph, glyphSize } from "../layers/glyphs.ts";
 import { byUnit } from "../layers/markers.ts";
 import type { Glyphs } from "../picture.ts";
@@ -56,18 +57,36 @@ export function attachTooltip(store: Store, stage: Stage, root: HTMLElement): vo
       clearTimeout(timer);
       if (mark >= 0 && !row && store.hasKernel) timer = setTimeout(fetch, FETCH_DELAY, mark);
     }
-    const [canvas, frame] = [stage.canvas, root].map((element) => element.getBoundingClientRect());
+    const canvas = stage.canvas.getBoundingClientRect();
     const x = canvas.left + stage.pointer[0] / pixelRatio();
     const y = canvas.top + stage.pointer[1] / pixelRatio();
-    const seen = visiblePart(root);
-    card.style.maxHeight = `${seen.bottom - seen.top}px`;
-    card.style.setProperty("--room", `${seen.right - seen.left}px`);
-    const { offsetWidth: width, offsetHeight: height } = card;
-    const beside = x + SPACING + width < seen.right ? x + SPACING : x - SPACING - width;
-    const left = Math.max(seen.left, beside) - frame.left - root.clientLeft;
-    const top = Math.max(seen.top, Math.min(y + SPACING, seen.bottom - height)) - frame.top;
-    card.style.translate = `${Math.round(left)}px ${Math.round(top - root.clientTop)}px`;
+    placeTooltip(card, root, [x, y], stage.companion?.element);
   });
+}
+
+/** Moves a child of `root` beside a point of the window, and off `avoided` if there is room. */
+export function placeTooltip(card: HTMLElement, root: Element, [x, y]: Point, avoided?: Element) {
+  const [frame, seen] = [root.getBoundingClientRect(), visiblePart(root)];
+  card.style.maxHeight = `${seen.bottom - seen.top}px`;
+  card.style.setProperty("--room", `${seen.right - seen.left}px`);
+  const { offsetWidth: width, offsetHeight: height } = card;
+  const [after, before] = [x + SPACING, x - SPACING - width];
+  const beside = Math.max(seen.left, after + width < seen.right ? after : before);
+  const below = Math.max(seen.top, Math.min(y + SPACING, seen.bottom - height));
+  const box = avoided?.getBoundingClientRect() ?? new DOMRect();
+  const isFree = ([left, top]: number[]) =>
+    left >= seen.left &&
+    left + width <= seen.right &&
+    top + height <= seen.bottom &&
+    (left >= box.right || left + width <= box.left || top >= box.bottom || top + height <= box.top);
+  const [left, top] = [
+    [beside, below],
+    [before, below],
+    [beside, Math.max(below, box.bottom)],
+    [Math.max(beside, box.right), below],
+  ].find(isFree) ?? [beside, below];
+  const [across, down] = [left - frame.left - root.clientLeft, top - frame.top - root.clientTop];
+  card.style.translate = `${Math.round(across)}px ${Math.round(down)}px`;
 }
 
 /** The part of an element that the window and the scrolling panes around it leave in sight. */
@@ -131,7 +150,7 @@ function describe(store: Store, map: MapData, unit: number, row: Row | null, ink
   ];
 }
 
-function layerReading(store: Store, unit: number): Reading[] {
+export function layerReading(store: Store, unit: number): Reading[] {
   const [layer, column] = [store.get("layer"), store.get("_column")];
   if (layer.startsWith(COLUMN) && column?.key && column.leading && column.shares) {
     const share = column.shares[unit] / 255;
@@ -144,7 +163,7 @@ function layerReading(store: Store, unit: number): Reading[] {
   return [{ name: label, text: field.format(value), share: (value - low) / (high - low || 1) }];
 }
 
-function readingList(title: string, readings: Reading[], glyph?: Child): Child {
+export function readingList(title: string, readings: Reading[], glyph?: Child): Child {
   const lines = readings.flatMap(({ name, text, share }) => {
     const bar = h("span", { class: share === null ? "" : "som-bar" });
     bar.style.setProperty("--share", `${100 * (share ?? 0)}%`);

@@ -30,7 +30,7 @@ export function cornersOf(count: number): Point[] {
 /** Places the pins, and beside each its tag if that has room in the view. */
 export function placePins(
   ctx: CanvasRenderingContext2D,
-  { kinds, texts }: Pins,
+  { kinds, texts }: Pick<Pins, "kinds" | "texts">,
   style: Style,
   [width, height]: Point,
   spotsOf: (at: number) => Point[],

@@ -10,7 +10,9 @@ import numpy as np
 from som_widget.analysis.explored_table import ExploredTable
 from som_widget.analysis.history import EpochFrame
 from som_widget.analysis.worker import Debouncer, Job
+from som_widget.plot.paint import Picture
 from som_widget.scene.layers import COMPONENT
+from som_widget.scene.look import Look
 from som_widget.ui import hosting
 from som_widget.ui.controller import Controller
 from som_widget.ui.views.base import Link, View
@@ -21,6 +23,7 @@ from som_widget.ui.views.strip import StripView
 from som_widget.ui.views.world import WorldView
 
 _PAUSE_SECONDS = 0.12  # bqplot recolors far more slowly than a slider moves
+_WORLD_LOOK = ("layer", "palette", "preview")
 
 
 class LinkedViews:
@@ -38,6 +41,8 @@ class LinkedViews:
             "profile": ProfileView(link),  # only for `Explorer.views`: the map has its own
             "strip": StripView(link),
         }
+        self._world: WorldView | None = None  # likewise, and made only once it is wanted
+        self._wants_world = False
         self.box = ipy.Tab().add_class("som-views")
         self._tabs: dict[View, ipy.Box] = {}
         self.box.observe(self._open_tab, "selected_index")
@@ -48,16 +53,22 @@ class LinkedViews:
         hosting.finish_in_batch_runs(self, LinkedViews.finish)
         self._changed()
 
+    @property
+    def figures(self) -> dict[str, Any]:
+        world = {"world": self._world.figure} if self._world else {}
+        return world | {name: view.figure for name, view in self.views.items()}
+
+    def want_world(self) -> None:
+        if not self._wants_world and (controller := self._controller()):
+            self._wants_world = True
+            controller.traits.observe(lambda _: self._changed(), _WORLD_LOOK)
+            self._changed()
+
     def finish(self) -> None:
         self._updating.finish()
 
     def _arrange(self, table: ExploredTable) -> None:
         """One tab for each view that this table has."""
-        if (table.country is not None) != ("world" in self.views):
-            others = {name: view for name, view in self.views.items() if name != "world"}
-            gone = self.views.get("world")
-            self.views = others if gone else {"world": WorldView(self._link), **others}
-            _close_with_parts(gone and gone.card)
         hidden = ["profile", *["net"] * (not has_net(table))]
         shown = [view for name, view in self.views.items() if name not in hidden]
         if list(self._tabs) != shown:
@@ -94,6 +105,7 @@ class LinkedViews:
             return
         self._updating.cancel()
         _close_with_parts([self.box, *(view.card for view in self.views.values())])
+        self._show_world(None)
         self.views, self._tabs, self._frame = {}, {}, None
         self._net.release()
 
@@ -105,18 +117,31 @@ class LinkedViews:
             snapshot.frame_at(controller.traits.epoch),
             snapshot.trained and snapshot.trained.rows,
         )
+        picture = None
+        if self._wants_world and rows and rows.table.country is not None:
+            look = Look(**{name: getattr(controller.traits, name) for name in _WORLD_LOOK})
+            picture = Picture(controller.scene(snapshot), look, (), controller.traits.selection)
         del controller  # drawing is slow, and must not keep the widget alive
         if snapshot.history and frame is not self._frame:
             self._frame = frame
             self._net.follow(snapshot.history.table, frame)
         if rows and self.views:
             self._arrange(rows.table)
+            self._show_world(picture)
             for view in self.views.values():
                 job.check()
                 # Until the colors are final, a view keeps those that it has for this map.
                 last = view.coloring if view.shown is rows else None
                 final = snapshot.colors.coloring if snapshot.colors and snapshot.scores else last
                 view.show(rows, final, selection)
+
+    def _show_world(self, picture: Picture | None) -> None:
+        if picture is not None:
+            self._world = self._world or WorldView(self._link)
+            self._world.follow(picture)
+        elif gone := self._world:
+            self._world = None
+            _close_with_parts(gone.figure)
 
     def _select(self, rows: Any) -> None:
         if controller := self._controller():
