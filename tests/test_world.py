@@ -78,7 +78,7 @@ def test_what_cannot_be_placed_is_told_briefly():
     assert countries.remarks[0].details.endswith("Oz 38 and 11 more")
 
 
-@pytest.mark.parametrize("lands", [["Oz"] * 8, [None] * 8])
+@pytest.mark.parametrize("lands", [["Oz"] * 8, [None] * 8, [[1, 2]] * 8])
 def test_a_column_with_no_country_gives_an_empty_world(lands):
     explorer = explored(lands)
     for layer in ("coloring", "column:a"):

@@ -42,7 +42,7 @@ _OTHER_NAMES = {
     "MKD": ["Macedonia"],
     "MMR": ["Burma"],
     "NLD": ["Holland"],
-    "PRK": ["Korea, Dem. People's Rep.", "DPRK", "Korea (DPRK)"],
+    "PRK": ["Korea, Dem. People's Rep.", "Korea, Dem. Rep.", "DPRK", "Korea (DPRK)"],
     "PSE": ["Palestine", "West Bank and Gaza"],
     "RUS": ["Russia"],
     "SWZ": ["Swaziland"],

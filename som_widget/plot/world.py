@@ -61,7 +61,7 @@ def draw_world(ax: Axes, picture: Picture, countries: Countries) -> None:
 
     empty_dots = [path for at, path in dots.items() if not has_data[at]]
     add([*land.values(), *empty_dots], facecolor=colors.to_rgba(*no_data), linewidth=0)
-    border = {"edgecolor": (STYLE.ink, style.border_opacity), "linewidth": style.border * POINTS}
+    border = {"edgecolor": style.border_color, "linewidth": style.border * POINTS}
     found = countries.holding(picture.found_rows)
     selected = np.union1d(countries.holding(picture.selected_rows), found)
     for paths in (outlines, dots):

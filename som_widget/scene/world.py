@@ -26,7 +26,7 @@ class WorldStyle:
 
     dot: float = 190  # a small country's radius, in km
     border: float = 0.5
-    border_opacity: float = 0.5
+    border_color: str = "#62666f"  # it shows around white on a light page, and black on a dark one
     no_data_opacity: float = 0.09  # of the text's color
     uncolored: str = "#c8c8c8"  # while the layer gives a place no one color
     outline: float = 1.3  # of a country that stands out
@@ -152,7 +152,10 @@ def _typical_units(hits: sparse.csr_array, prototypes: Floats) -> Ints:
 
 def _matched(column: pd.Series) -> tuple[Ints, list[Remark]]:
     """Each row's ISO number or 0, and remarks on what could not be placed for sure."""
-    codes, values = pd.factorize(column)
+    try:
+        codes, values = pd.factorize(column)
+    except (TypeError, NotImplementedError):  # lists, dicts
+        codes, values = pd.factorize(column.map(str))
     order = np.argsort(-np.bincount(codes[codes >= 0], minlength=len(values)), kind="stable")
     numbers, guesses = np.zeros(len(values) + 1, np.int64), []  # the last is for missing values
     for at in order[:_MOST_SPELLINGS]:

@@ -15,6 +15,14 @@ from tests.browser.view import MapView, eventually, pixels_of
 WELFARE = "ex = sw.explore(sw.datasets.load('welfare'), name='country', country='country'); ex"
 LARGE = {"Australia": 36, "Brazil": 76, "China": 156, "Algeria": 12}
 LIFE = "column:Life expectancy (years)"
+CHANGED_IN_ONE_FRAME = """async (menu, value) => {
+    const canvases = [...document.querySelectorAll(".som-canvas, .som-world canvas")];
+    const before = canvases.map((canvas) => canvas.toDataURL());
+    menu.value = value;
+    menu.dispatchEvent(new Event("change"));
+    await new Promise(requestAnimationFrame);
+    return canvases.map((canvas, at) => canvas.toDataURL() !== before[at]);
+}"""
 
 
 class World:
@@ -81,8 +89,8 @@ def test_on_a_laptop_both_are_in_view_and_follow_the_kernel(lab):
     world.canvas.click(position=world.at(76), modifiers=["Shift"])
     lab.expect(names, ["Brazil", "Malta"])
     assert_colors(world, before[:, :3])
-    lab.run("ex.map._receive({'type': 'ask', 'question': 'country', 'number': 4, 'extend': False})")
-    lab.expect(names, ["Afghanistan"])
+    world.canvas.click(position=world.at(470), modifiers=["Shift"])
+    lab.expect(names, ["Brazil"])
     view.tab("Columns").get_by_label("Country", exact=True).select_option(index=0)
     view.press("Apply")
     expect(world.canvas).to_be_hidden()
@@ -98,9 +106,9 @@ def test_the_page_colors_the_world_as_the_figure_does(new_page, tmp_path, welfar
         view.show(layer)
         welfare.map.layer = layer
         if layer == "coloring":
-            view.tab("Colors").locator("select:has([value=protanopia])").evaluate(
-                "(menu) => { menu.value = 'protanopia'; menu.dispatchEvent(new Event('change')) }"
-            )
+            menu = view.tab("Colors").locator("select:has([value=protanopia])")
+            view.pixels()
+            assert menu.evaluate(CHANGED_IN_ONE_FRAME, "protanopia") == [True, True]
             welfare.map.preview = "protanopia"
         picture = controller_of(welfare.map).picture()
         countries = picture.scene.countries
@@ -131,6 +139,8 @@ def test_pointing_at_either_lights_the_other(new_page, tmp_path, welfare):
     plain_map, plain_world, colors = view.pixels(), world.pixels(), world.colors()
     world.canvas.hover(position=world.at(76))
     expect(view.tooltip).to_contain_text("Brazil")
+    tip, box = view.tooltip.bounding_box(), world.canvas.bounding_box()
+    assert tip["y"] >= box["y"] + box["height"]
     down, across = np.argwhere((view.pixels() != plain_map).any(axis=2)).mean(axis=0)
     view.hover(across / plain_map.shape[1], down / plain_map.shape[0])  # into the ring
     brazil = world.at(76)

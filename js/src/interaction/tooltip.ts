@@ -82,8 +82,8 @@ export function placeTooltip(card: HTMLElement, root: Element, [x, y]: Point, av
   const [left, top] = [
     [beside, below],
     [before, below],
-    [beside, Math.max(below, box.bottom)],
     [Math.max(beside, box.right), below],
+    [beside, Math.max(below, box.bottom)],
   ].find(isFree) ?? [beside, below];
   const [across, down] = [left - frame.left - root.clientLeft, top - frame.top - root.clientTop];
   card.style.translate = `${Math.round(across)}px ${Math.round(down)}px`;

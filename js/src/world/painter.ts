@@ -19,7 +19,7 @@ export interface WorldPicture {
 }
 
 const MOST_TAGS = 6;
-const TAG_LIFT = 5; // CSS pixels added to a tag's distance, so that a small country stays in sight
+const TAG_LIFT = 8; // CSS pixels added to a tag's distance, so that a small country stays in sight
 
 export class WorldPainter {
   readonly shapes: WorldShapes;
@@ -99,8 +99,7 @@ export class WorldPainter {
         ctx.globalAlpha = !spotlight || spotlight.includes(country) ? 1 : 1 - style.dimming;
         ctx.fillStyle = fill;
         ctx.fill(path);
-        ctx.globalAlpha *= world.border_opacity;
-        stroke(path, style.ink, world.border);
+        stroke(path, world.border_color, world.border);
       }
       ctx.globalAlpha = 1;
       const cased = outlined.flatMap((country) => paths.get(country) ?? []);

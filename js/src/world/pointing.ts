@@ -26,15 +26,16 @@ const STEPS: Record<string, number> = { ArrowLeft: -1, ArrowUp: -1, ArrowRight: 
 export class WorldPointer {
   /** The country pointed at, or -1. */
   country = -1;
-  /** In the window. */
-  #point: Point = [0, 0];
+  /** The pointer's x in the window. The tooltip follows it under the world, and hides neither picture. */
+  #across = 0;
+  readonly #canvas: HTMLCanvasElement;
   #painter: WorldPainter | null = null;
   readonly #card = h("div", { class: "som-tooltip", role: "tooltip", "aria-live": "polite" });
   readonly #store: Store;
   readonly #stage: Stage;
 
   constructor(store: Store, stage: Stage, canvas: HTMLCanvasElement) {
-    [this.#store, this.#stage] = [store, stage];
+    [this.#store, this.#stage, this.#canvas] = [store, stage, canvas];
     const aim = ({ clientX, clientY, pointerType }: PointerEvent) => {
       const { left, top, width } = canvas.getBoundingClientRect();
       const km = (this.#painter?.shapes.size[0] ?? 0) / width;
@@ -44,7 +45,7 @@ export class WorldPointer {
         reach,
       );
       canvas.style.cursor = (country ?? -1) < 0 ? "" : "pointer";
-      this.#pointAt(country ?? -1, [clientX, clientY]);
+      this.#pointAt(country ?? -1, clientX);
     };
     canvas.addEventListener("pointermove", aim);
     canvas.addEventListener("pointerdown", aim);
@@ -55,7 +56,7 @@ export class WorldPointer {
       event.preventDefault();
       event.stopPropagation();
     });
-    const leave = () => this.country >= 0 && this.#pointAt(-1, this.#point);
+    const leave = () => this.country >= 0 && this.#pointAt(-1, 0);
     // A finger's tooltip stays after the tap, until the next one.
     canvas.addEventListener("pointerleave", (event) => event.pointerType !== "touch" && leave());
     for (const type of ["blur", "pointercancel"]) canvas.addEventListener(type, leave);
@@ -68,9 +69,8 @@ export class WorldPointer {
       event.stopPropagation();
       if (!step) return this.#pick(event.shiftKey);
       const next = (Math.max(this.country, step < 0 ? 0 : -1) + step + count) % count;
-      const { left, top, width } = canvas.getBoundingClientRect();
-      const [x, y] = painter.placeOf(next).map((km) => (km * width) / painter.shapes.size[0]);
-      this.#pointAt(next, [left + x, top + y]);
+      const { left, width } = canvas.getBoundingClientRect();
+      this.#pointAt(next, left + (width * painter.placeOf(next)[0]) / painter.shapes.size[0]);
     });
   }
 
@@ -93,7 +93,8 @@ export class WorldPointer {
     // Only a change is put in, since a screen reader says each.
     if (content.innerHTML !== this.#card.innerHTML) fill(this.#card, ...content.childNodes);
     if (!this.#card.isConnected) root.append(this.#card);
-    placeTooltip(this.#card, root, this.#point, this.#stage.element);
+    const { bottom } = this.#canvas.getBoundingClientRect();
+    placeTooltip(this.#card, root, [this.#across, bottom], this.#stage.element);
     const units = unitsHolding(countries, this.country);
     const { ink } = this.#store.get("_menus").style;
     const [rings, radius] = [new Path2D(), (units.length > 1 ? RING / 2 : RING) * pixelRatio()];
@@ -101,14 +102,14 @@ export class WorldPointer {
       rings.moveTo(x + radius, y);
       rings.arc(x, y, radius, 0, 2 * Math.PI);
     }
-    for (const [strokeStyle, width] of [["#fff", 0.6] as const, [ink, 0.3] as const]) {
-      Object.assign(ctx, { strokeStyle, lineWidth: width * radius });
+    for (const [strokeStyle, width] of [["#fff", 5] as const, [ink, 2] as const]) {
+      Object.assign(ctx, { strokeStyle, lineWidth: width * pixelRatio() });
       ctx.stroke(rings);
     }
   }
 
-  #pointAt(country: number, point: Point): void {
-    [this.country, this.#point] = [country, point];
+  #pointAt(country: number, across: number): void {
+    [this.country, this.#across] = [country, across];
     if (country >= 0) this.#stage.pointer = null; // a finger's last tooltip on the map
     this.#stage.redraw();
   }

@@ -6,7 +6,7 @@ import type { Numbers, Shaped } from "../wire.ts";
 export interface WorldStyle {
   dot: number;
   border: number;
-  border_opacity: number;
+  border_color: string;
   no_data_opacity: number;
   uncolored: string;
   outline: number;
