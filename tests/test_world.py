@@ -127,6 +127,8 @@ def test_the_figure_paints_the_world_in_vectors_and_a_selection_fades_nothing():
     assert not world.images
     assert b"No data" in file_bytes(picture, "svg")
     assert len(explorer.figure().axes) == 1
+    explorer.map.layer = "components"
+    assert b"No data" not in file_bytes(picture_of(explorer), "svg")
 
 
 def test_the_world_needs_a_country_column():

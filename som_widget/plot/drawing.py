@@ -92,8 +92,9 @@ def figure_of(picture: Picture, notes: list[str] | None = None, world: bool = Fa
 def file_bytes(
     picture: Picture, kind: str, notes: list[str] | None = None, dpi: float = 200
 ) -> bytes:
-    """The picture as a file, with its world if it has one. `kind` is "png", "svg" or "pdf"."""
-    return _saved(figure_of(picture, notes, picture.scene.countries is not None), kind, dpi)
+    """The picture as a file, with the world if the layer colors one. `kind` is "png", "svg" or "pdf"."""
+    world = picture.scene.countries is not None and picture.look.layer != "components"
+    return _saved(figure_of(picture, notes, world), kind, dpi)
 
 
 class _Figure(Figure):
