@@ -92,7 +92,7 @@ def figure_of(picture: Picture, notes: list[str] | None = None, world: bool = Fa
 def file_bytes(
     picture: Picture, kind: str, notes: list[str] | None = None, dpi: float = 200
 ) -> bytes:
-    """The picture as a file, with the world if the layer colors one. `kind` is "png", "svg" or "pdf"."""
+    """The picture as a file, with the world if that has colors. `kind` is "png", "svg" or "pdf"."""
     world = picture.scene.countries is not None and picture.look.layer != "components"
     return _saved(figure_of(picture, notes, world), kind, dpi)
 
