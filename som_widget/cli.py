@@ -30,6 +30,7 @@ _TRAINING = (
     "columns",
     "name",
     "label",
+    "target",
     "shape",
     "lattice",
     "toroidal",
@@ -101,6 +102,7 @@ def _parser() -> argparse.ArgumentParser:
     add("--columns", nargs="+", metavar="COLUMN", help="train on these; text trains as categories")
     add("--name", metavar="COLUMN", help="the column that names the rows")
     add("--label", metavar="COLUMN", help="the column of known labels")
+    add("--target", metavar="COLUMN", help="an outcome to draw the map for; it does not train")
     add("--sep", type=lambda text: text.replace("\\t", "\t"), help="the character between cells")
     add("--decimal", choices=(".", ","), metavar="MARK", help="a point or a comma")
     add("--encoding", help="such as cp1250")

@@ -23,6 +23,7 @@ from som_widget.features.opening import open_matrix
 from som_widget.features.preprocessing import Preprocessing
 from som_widget.features.row_names import RowNames
 from som_widget.io.reading import open_file
+from som_widget.outcome.column import Outcome, outcome_of
 from som_widget.som.estimator import SOM, units_of
 from som_widget.tables.dask import MOST_SAMPLED
 from som_widget.tables.dispatch import as_columns, as_table
@@ -30,7 +31,12 @@ from som_widget.tables.table import Table, names_in
 
 # Columns that were left out for these reasons may still name a cluster.
 _TELLING = ("text", "categories", "not chosen", choosing.NO_WEIGHT, choosing.YEARS)
-ROLES = {"name": "the names", "label": "the labels", "country": "the countries"}
+ROLES = {
+    "name": "the names",
+    "label": "the labels",
+    "country": "the countries",
+    "target": "the outcome",
+}
 MOST_OFFERED = 10_000  # columns in a menu
 MOST_DESCRIBED = 1000  # columns; of more, an even spread
 
@@ -44,6 +50,7 @@ class ExploredTable:
     name: Hashable | None = None
     label: Hashable | None = None
     country: Hashable | None = None
+    target: Hashable | None = None
 
     @property
     def frame(self) -> pd.DataFrame:
@@ -74,6 +81,10 @@ class ExploredTable:
     @cached_property
     def facets(self) -> Facets:
         return Facets(self.frame, self.label)
+
+    @cached_property
+    def outcome(self) -> Outcome | None:
+        return None if self.target is None else outcome_of(self.frame, self.target)
 
     @cached_property
     def described(self) -> list[Facet]:
@@ -110,7 +121,7 @@ class ExploredTable:
 
     @property
     def roles(self) -> tuple[Hashable, ...]:
-        return tuple(key for key in (self.name, self.label, self.country) if key is not None)
+        return tuple(key for role in ROLES if (key := getattr(self, role)) is not None)
 
     @cached_property
     def codes(self) -> Codes:
@@ -175,13 +186,14 @@ class ExploredTable:
 
     @cached_property
     def mappable_columns(self) -> list[Hashable]:
-        """Those worth offering as layers, the label first."""
+        """Those worth offering as layers, the outcome and the label first."""
         offered = self.frame.iloc[:, :MOST_OFFERED]
         numbers = set(number_keys(offered))
-        return [self.label] * (self.label is not None) + [
+        first = [key for key in dict.fromkeys((self.target, self.label)) if key is not None]
+        return first + [
             key
             for key in offered.columns
-            if key != self.label
+            if key not in first
             and self.left_out.get(key) != "empty"
             and (key in numbers or self._varies(key))
         ]
@@ -210,7 +222,7 @@ def open_table(
 ) -> ExploredTable:
     """Choose the columns of what `read_input` gave.
 
-    `roles` are the name, label and country columns. A fitted `som` dictates the columns.
+    `roles` are the name, label, country and target columns. A fitted `som` dictates the columns.
     """
     frame = source.frame
     for role, column in roles.items():
@@ -222,6 +234,11 @@ def open_table(
     used, left_out = choosing.choose_columns(
         frame, columns, reserved, preprocessing.skipped if preprocessing else set()
     )
+    if (target := roles.get("target")) is not None and target in used:
+        raise ValueError(
+            f"target: column {target!r} is the outcome, so it cannot train the map too. Take it "
+            "out of the columns, or show it with label= instead."
+        )
     chosen = frame if used == frame.columns.tolist() else frame[used]
     if som is None:
         learned = learn_columns(as_table(chosen), texts=True)

@@ -5,16 +5,19 @@ from dataclasses import dataclass, replace
 import numpy as np
 import pandas as pd
 
+from som_widget.analysis.explored_table import ExploredTable
 from som_widget.analysis.summary import Summary, summary_of
 from som_widget.analysis.trained import MappedRows
 from som_widget.base.arrays import Ints
 from som_widget.clustering.clusters import agreement_of
+from som_widget.clustering.methods import DEFAULT_METHOD
 from som_widget.clustering.model import ClusterModel
 from som_widget.clustering.nesting import Nesting, nesting_of
 from som_widget.clustering.partition import Partition
 from som_widget.clustering.rules.rule import Rule
 from som_widget.clustering.saved_cut import SavedHierarchy
 from som_widget.coloring.painting import Painting
+from som_widget.outcome.rates import Rates, rates_of
 
 _MOST_RULES = 60  # a smaller region gets its rule when it is selected
 
@@ -28,6 +31,7 @@ class ClusterReport:
     borders: pd.DataFrame  # between the regions
     summary: Summary  # of the regions
     rules: list[Rule]  # of the largest regions, counted on the rows on show
+    rates: Rates | None  # of the outcome, in the regions
     outlier_units: Ints  # the BMU of each outlier
     agreement: float | None  # adjusted Rand index of `clusters` with the known classes
 
@@ -49,7 +53,8 @@ def report_on(
     if last and last.found.model.method == method:
         found = last.found
     else:
-        known = table.hints, saved, table.rule_finder
+        is_led = method == DEFAULT_METHOD and rows.prediction and rows.prediction.is_real
+        known = table.hints, saved, table.rule_finder, table.outcome if is_led else None
         found = Partition.cut(ClusterModel.fit(rows.som, rows.encoded, method, *known))
     model = found.model
     if n_clusters is None:
@@ -57,7 +62,7 @@ def report_on(
     else:
         count = min(n_clusters, model.cuts.most) if capped else n_clusters
         regions = clusters = Partition.cut(model, count)
-    nesting = nesting_of(regions.units, found.units, model.hits)
+    nesting = _nesting(regions, found)
     if nesting.is_part.any():
         _ = found.names  # the cards need them; asking computes them, on this thread
     classes = None if table.label is None or clusters.n_clusters == 1 else table.frame[table.label]
@@ -69,23 +74,34 @@ def report_on(
         regions.borders,
         summary_of(table, regions),
         _rules_of(regions),
+        _rates_of(table, regions),
         rows.bmus[model.outliers],
         None if classes is None else agreement_of(clusters.labels, classes).adjusted_rand,
     )
 
 
 def painted_report(unpainted: ClusterReport, painting: Painting, rows: MappedRows) -> ClusterReport:
-    """With the user's regions. They may lie across clusters, so each stands for itself."""
     regions = Partition.painted(unpainted.found.model, painting.owners, painting.colors)
-    homes = nesting_of(regions.units, unpainted.found.units, regions.model.hits).homes
     return replace(
         unpainted,
         regions=regions,
-        nesting=Nesting(homes, np.zeros(len(homes), bool), np.ones(len(homes), np.int64)),
+        nesting=_nesting(regions, unpainted.found),
         borders=regions.borders,
         summary=summary_of(rows.table, regions),
         rules=_rules_of(regions),
+        rates=_rates_of(rows.table, regions),
     )
+
+
+def _nesting(regions: Partition, found: Partition) -> Nesting:
+    """Regions that may lie across clusters each stand for themselves."""
+    homes, *_ = nesting = nesting_of(regions.units, found.units, regions.model.hits)
+    alone = Nesting(homes, np.zeros(len(homes), bool), np.ones(len(homes), np.int64))
+    return nesting if regions.nests else alone
+
+
+def _rates_of(table: ExploredTable, regions: Partition) -> Rates | None:
+    return table.outcome and rates_of(table.outcome, regions.labels, regions.n_clusters)
 
 
 def _rules_of(regions: Partition) -> list[Rule]:

@@ -5,8 +5,9 @@ from typing import Any
 
 from sklearn.base import clone
 
-from som_widget.analysis.explored_table import ExploredTable
+from som_widget.analysis.explored_table import ROLES, ExploredTable, open_table
 from som_widget.analysis.snapshot import MapSpec
+from som_widget.analysis.targeting import weighted_for_target
 from som_widget.base import checks
 from som_widget.features.choosing import NO_WEIGHT
 from som_widget.features.fitting import check_preprocessing
@@ -31,6 +32,26 @@ def retraining_spec(
         som.set_params(init="auto")
     check_training(som.set_params(**options), table, options)
     return MapSpec(clone(som), table)  # with its own copies of the user's dicts
+
+
+def retargeting_spec(
+    spec: MapSpec,
+    columns: Iterable[Hashable] | None,
+    options: Mapping[str, Any],
+    roles: Mapping[str, Hashable | None],
+) -> MapSpec:
+    """Like `retraining_spec`, but the weights are learned anew for the outcome, if there is one."""
+    if (table := spec.table) is None:
+        raise ValueError("Training needs rows. Pass them: MapWidget(som, X).")
+    roles = {role: getattr(table, role) for role in ROLES} | dict(roles)
+    checks.keywords("retrain", options, spec.som.get_params())
+    som = clone(spec.som).set_params(**{"weights": None, "init": "auto", **options})
+    if roles["target"] is None:
+        table = open_table(table.source, columns, None, Preprocessing.of(som.get_params()), **roles)
+    else:
+        som, table = weighted_for_target(table.source, columns, som, roles)
+    check_training(som, table, options)
+    return MapSpec(clone(som), table)
 
 
 def without_codes(spec: MapSpec) -> MapSpec:

@@ -20,6 +20,7 @@ from som_widget.coloring.result import Coloring
 from som_widget.features.encoded import Encoded
 from som_widget.features.matrix import Matrix
 from som_widget.features.row_names import RowNames
+from som_widget.outcome.expected import Prediction
 from som_widget.som.bmu.matcher import filled_from
 from som_widget.som.estimator import rows_for, units_of
 from som_widget.tables.dispatch import as_rows
@@ -73,7 +74,7 @@ def result_frame(
         results["cluster_name"] = _names_at(rows.bmus, report.clusters, given)
     if regions:
         results |= _region_columns(rows.bmus, report.regions, given)
-    return with_results(frame, results)
+    return with_results(frame, results | _expected_columns(rows.bmus, rows.prediction))
 
 
 def _names_at(units: Ints, partition: Partition, given: GivenNames) -> Any:
@@ -84,6 +85,22 @@ def _names_at(units: Ints, partition: Partition, given: GivenNames) -> Any:
 
 def _region_columns(units: Ints, regions: Partition, given: GivenNames) -> dict[str, Any]:
     return {"region": regions.of_units(units), "region_name": _names_at(units, regions, given)}
+
+
+def _expected_columns(units: Ints, prediction: Prediction | None) -> dict[str, Any]:
+    """The outcome's rate or mean at each unit; of several classes, the likeliest and each's rate."""
+    if prediction is None:
+        return {}
+    outcome, expected = prediction.outcome, prediction.expected
+    padded = np.vstack([expected, np.full(expected.shape[1], np.nan)])
+    if outcome.facet.levels is None or outcome.event is not None:
+        return {"expected": padded[units, outcome.event or 0]}
+    likeliest = np.append(expected.argmax(axis=1), -1)[units]
+    levels = outcome.facet.levels.tolist()
+    rates = {
+        f"expected_{label}": padded[units, at] for at, label in enumerate(outcome.facet.labels)
+    }
+    return {"expected": pd.Categorical.from_codes(likeliest, levels)} | rates
 
 
 def nearest_rows(rows: MappedRows, row: int, most: int) -> tuple[Ints, Floats]:
@@ -123,7 +140,7 @@ def placed(
         if names:
             results["cluster_name"] = _names_at(units, report.clusters, given)
             results |= _region_columns(units, report.regions, given)
-        return results
+        return results | _expected_columns(units, rows.prediction)
 
     is_path = isinstance(data, str | os.PathLike)
     table = read_input(data) if is_path else as_rows(data).in_memory("Use ex.som.predict.")

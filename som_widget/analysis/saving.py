@@ -25,6 +25,9 @@ from som_widget.io.formats.parquet import read_parquet
 from som_widget.io.saved.archive import Arrays, read_archive, write_archive
 from som_widget.io.saved.frames import frame_from_plain, frame_to_plain
 from som_widget.io.source import file_bytes
+from som_widget.outcome.column import Outcome
+from som_widget.outcome.expected import Prediction
+from som_widget.outcome.scores import Score
 from som_widget.som.estimator import SOM
 from som_widget.tables.table import Table, names_in
 
@@ -84,6 +87,13 @@ def save_exploration(snapshot: Snapshot, user: UserState, path: PathLike) -> Non
         "clusters": cuts,
         "colors": coloring,
     }
+    if (prediction := rows.prediction) is not None:
+        score = [None if np.isnan(each) else each for each in prediction.score]
+        state["prediction"] = {"score": score, "is_real": prediction.is_real}
+        arrays |= {
+            "expected": prediction.expected,
+            "held": np.flatnonzero(prediction.outcome.is_held),
+        }
     write_archive(path, som, state, arrays)
 
 
@@ -97,12 +107,13 @@ def _hierarchy_of(
     painted, cuts = (
         (shown, {}) if report.regions.is_painted else (None, {unpainted.n_clusters: shown})
     )
-    for each in (unpainted, report.found, default):
+    found = report.found.to_saved() if model.outcome else None
+    for each in (unpainted, default) if found else (unpainted, report.found, default):
         if each.n_clusters not in cuts:
             cuts[each.n_clusters] = each.to_saved()
     n_regions = default.n_clusters if default.count == "regions" else None
     return SavedHierarchy(
-        cuts, model.cuts.natural, n_regions, model.cuts.most, model.levels, painted
+        cuts, model.cuts.natural, n_regions, model.cuts.most, model.levels, painted, found
     )
 
 
@@ -144,7 +155,11 @@ def read_exploration(path: PathLike) -> tuple[MapSpec, UserState]:
             cluster_method=traits["cluster_method"],
         )
         hierarchy = hierarchy_from_plain(state["clusters"], arrays, som.grid_.n_units)
-        restored = Restored(settings, hierarchy, coloring_from_plain(state["colors"], arrays, som))
+        coloring, prediction = coloring_from_plain(state["colors"], arrays, som), None
+        if table.outcome:
+            table.outcome.is_held[:] = np.isin(np.arange(len(frame)), rows_of("held"))
+            prediction = _prediction(table.outcome, state["prediction"], arrays["expected"], som)
+        restored = Restored(settings, hierarchy, coloring, prediction)
         if names and "cuts" not in state["clusters"]:
             (cut,) = hierarchy.cuts.values()
             names = dict(
@@ -153,6 +168,15 @@ def read_exploration(path: PathLike) -> tuple[MapSpec, UserState]:
     return MapSpec(som, table, restored), UserState(
         traits, options, rows_of("selection"), classes, names
     )
+
+
+def _prediction(outcome: Outcome, facts: dict[str, Any], expected: Any, som: SOM) -> Prediction:
+    shape = som.grid_.n_units, max(1, outcome.n_classes)
+    if expected.shape != shape or not np.isfinite(expected).all():
+        raise ValueError("Its expected outcomes do not fit its map.")
+    value, low, high, count = np.array(facts["score"], np.float64).tolist()
+    score = Score(value, low, high, int(count))
+    return Prediction(outcome, expected.astype(np.float64), score, bool(facts["is_real"]))
 
 
 def _table_of_version_1(state: dict[str, Any], arrays: Arrays) -> pd.DataFrame:

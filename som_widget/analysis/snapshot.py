@@ -18,6 +18,7 @@ from som_widget.coloring.painting import Painting
 from som_widget.coloring.result import Coloring
 from som_widget.coloring.scores import Fidelity
 from som_widget.landscape.u_star import MAX_FACTOR
+from som_widget.outcome.expected import Prediction
 from som_widget.som.estimator import SOM
 
 CLOSED = "This widget has been closed. Make a new one."
@@ -44,6 +45,7 @@ class Restored:
     settings: Settings
     hierarchy: SavedHierarchy
     coloring: Coloring
+    prediction: Prediction | None = None
 
     def has_colors_for(self, method: str, options: object, partition: Partition | None) -> bool:
         hierarchy = self.hierarchy

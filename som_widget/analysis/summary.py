@@ -2,6 +2,7 @@
 
 from collections.abc import Hashable, Iterator
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -20,6 +21,8 @@ from som_widget.features.cluster_means import (
 )
 from som_widget.features.column_types import flag_keys, plain_number_keys
 from som_widget.features.facets import Facet
+from som_widget.outcome.column import Outcome
+from som_widget.outcome.rates import rates_of
 
 _MOST_TELLING = 3  # columns on a card
 _TELLING = 0.15  # standard deviations from all rows, from which a column sets a cluster apart
@@ -76,8 +79,24 @@ def summary_frame(table: ExploredTable, labels: Ints, names: list[str], index: s
     count = len(names)
     result = typical_by_cluster(table.frame, dict(_summarized(table)), labels, count)
     sizes = np.bincount(labels[labels >= 0], minlength=count)
-    ours = {free_name("name", result): names, free_name("rows", result): sizes}
+    ours: dict[str, Any] = {free_name("name", result): names, free_name("rows", result): sizes}
+    if table.outcome:
+        ours |= {
+            free_name(n, result): own for n, own in _rate_columns(table.outcome, labels, count)
+        }
     return pd.concat([pd.DataFrame(ours), result], axis=1).rename_axis(index)
+
+
+def _rate_columns(outcome: Outcome, labels: Ints, count: int) -> Iterator[tuple[str, Any]]:
+    """The outcome's rate or mean, as "outcome", with its interval."""
+    rates = rates_of(outcome, labels, count)
+    if rates.levels is not None:
+        yield "outcome_class", [outcome.facet.labels[level] for level in rates.levels[:-1]]
+    yield from zip(
+        ("outcome", "outcome_low", "outcome_high"),
+        (each[:-1] for each in (rates.values, rates.lows, rates.highs)),
+        strict=True,
+    )
 
 
 def _summarized(table: ExploredTable) -> Iterator[tuple[Hashable, Facet]]:

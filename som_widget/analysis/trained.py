@@ -2,14 +2,18 @@
 
 from dataclasses import dataclass
 
-from som_widget.analysis.explored_table import ExploredTable
+from som_widget.analysis.explored_table import MOST_DESCRIBED, ExploredTable
 from som_widget.base.arrays import Floats, Ints
+from som_widget.base.caching import cached_property
 from som_widget.features.encoded import Encoded
+from som_widget.features.facets import Facet
 from som_widget.grid import smoothed
 from som_widget.landscape.density import Counts, counts_at_rows, counts_within, settle_radius
 from som_widget.landscape.distance import u_matrix
 from som_widget.landscape.radius import distance_histogram
 from som_widget.landscape.u_star import MAX_FACTOR, scale_factors
+from som_widget.outcome.expected import Prediction, predict_outcome
+from som_widget.outcome.leaks import leak_among
 from som_widget.som.estimator import SOM, count_hits, matcher_for, rows_for
 from som_widget.som.memo import bmus_of, memoize
 
@@ -26,6 +30,14 @@ class MappedRows:
     encoded: Encoded
     bmus: Ints  # -1 for a row with no known value
     hits: Ints
+    prediction: Prediction | None = None  # of the table's outcome
+
+    @cached_property
+    def leak(self) -> tuple[Facet, float] | None:
+        """A column that trains and gives the outcome away; see `leak_among`."""
+        table = self.table
+        facets = [each for key in table.used[:MOST_DESCRIBED] if (each := table.facets[key])]
+        return leak_among(facets, table.outcome) if table.outcome else None
 
 
 @dataclass(frozen=True, eq=False)
@@ -63,14 +75,19 @@ def shown_features(som: SOM, table: ExploredTable | None) -> list[str]:
     return names if fits else names[:_FIRST_FEATURES]
 
 
-def measure_map(som: SOM, table: ExploredTable | None) -> TrainedMap:
+def measure_map(
+    som: SOM, table: ExploredTable | None, prediction: Prediction | None = None
+) -> TrainedMap:
+    """A `prediction` is given if it comes from a file."""
     u = u_matrix(som)
     if table is None:  # with no rows to count, the flattest place stands in for the densest
         return TrainedMap(som, u, int(smoothed(som.grid_, u.reshape(-1, 1)).argmin()))
     encoded = rows_for(som, table.matrix)
     _, found, p = _bmus_and_p(som, encoded)
     bmus = bmus_of(som, encoded, found)
-    rows = MappedRows(som, table, encoded, bmus, count_hits(bmus, som.grid_))
+    if table.outcome and prediction is None:
+        prediction = predict_outcome(som, bmus, table.outcome)
+    rows = MappedRows(som, table, encoded, bmus, count_hits(bmus, som.grid_), prediction)
     return TrainedMap(som, u, int(p.argmax()), rows)
 
 

@@ -18,12 +18,10 @@ _FAIR = 0.15  # of the smaller of a cluster and a group
 _CHANCE_DIP = 2.0  # standard errors, which are taken off a dip's depth
 
 
-def borders_of(
-    grid: Grid, labels: Ints, natural: MappedGroups, by_hand: bool = False
-) -> pd.DataFrame:
+def borders_of(grid: Grid, labels: Ints, natural: MappedGroups, nests: bool = True) -> pd.DataFrame:
     """`labels` has each unit's cluster. A border within one natural group is always gradual.
 
-    Clusters that are drawn `by_hand` need not nest with the groups, so a fair share of one counts.
+    Unless the clusters are known to nest with the groups, a fair share of a group counts.
     """
     sides = labels[grid.edges]
     pairs = np.unique(np.sort(sides[sides[:, 0] != sides[:, 1]], axis=1), axis=0)
@@ -32,7 +30,8 @@ def borders_of(
     np.add.at(shared, (own, natural.groups), 1)
     # The natural groups that most of a cluster is, and those that are mostly in it.
     holds = (shared > shared.sum(axis=0) / 2) | (shared == shared.max(axis=1, keepdims=True))
-    holds |= by_hand & (shared > _FAIR * np.minimum.outer(shared.sum(axis=1), shared.sum(axis=0)))
+    if not nests:
+        holds |= shared > _FAIR * np.minimum.outer(shared.sum(axis=1), shared.sum(axis=0))
     is_within = (holds[pairs[:, 0]] & holds[pairs[:, 1]]).any(axis=1)
     strengths = _minimax(pairs, _thinning(natural.graph, own, pairs), count)
     kinds = np.where(is_within, "gradual", np.where(strengths >= _GAP, "gap", "dip"))

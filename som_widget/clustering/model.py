@@ -11,11 +11,13 @@ from som_widget.clustering.levels import levels_of
 from som_widget.clustering.methods import METHODS, cuts_for, groups_for
 from som_widget.clustering.naming.hints import Hints
 from som_widget.clustering.naming.names import Namer
+from som_widget.clustering.outcome_cuts import outcome_cuts
 from som_widget.clustering.outliers import Fences, fences_for
 from som_widget.clustering.regions import region_count
 from som_widget.clustering.rules.finder import RuleFinder
 from som_widget.clustering.saved_cut import SavedCuts, SavedHierarchy, joined_by_borders
 from som_widget.features.encoded import Encoded
+from som_widget.outcome.column import Outcome
 from som_widget.som.estimator import SOM, count_hits, matcher_for
 from som_widget.som.memo import bmus_of, frozen_copy
 
@@ -33,6 +35,7 @@ class ClusterModel:
     hints: Hints
     saved: SavedHierarchy | None = None  # from a file; its cuts stand in for the method's
     finder: RuleFinder | None = None  # of the table that the rows came from
+    outcome: Outcome | None = None  # if the regions follow one
 
     @classmethod
     def fit(
@@ -43,21 +46,24 @@ class ClusterModel:
         hints: Hints,
         saved: SavedHierarchy | None = None,
         finder: RuleFinder | None = None,
+        outcome: Outcome | None = None,
     ) -> "ClusterModel":
         bmus = bmus_of(som, rows)
         if saved is None:
             cuts = cuts_for(som, rows, method)
-            return cls(frozen_copy(som), rows, bmus, method, cuts, hints, None, finder)
+            return cls(frozen_copy(som), rows, bmus, method, cuts, hints, None, finder, outcome)
         som = frozen_copy(som)
         others = partial(cuts_for, som, rows, method)
-        units = {count: cut.units for count, cut in saved.cuts.items()}
+        units = {saved.natural: saved.found.units} if saved.found else saved.units
         finest, coarser = saved.cuts[max(saved.cuts)], None
         if saved.n_regions is None and method == "auto":
             hits = count_hits(bmus, som.grid_).ravel()
             coarser = joined_by_borders(finest.units, finest.borders, hits)
         n_regions = saved.n_regions or saved.natural
         cuts = SavedCuts(units, saved.natural, saved.most, others, coarser, n_regions)
-        return cls(som, rows, bmus, method, cuts, hints, saved, finder)
+        return cls(
+            som, rows, bmus, method, cuts, hints, saved, finder, outcome if saved.found else None
+        )
 
     @cached_property
     def hits(self) -> Ints:
@@ -71,13 +77,27 @@ class ClusterModel:
     @cached_property
     def n_regions(self) -> int:
         """The count that the map opens on. The classic methods leave it open until it is needed."""
-        cuts = self.cuts
+        cuts = self.numbered
         return cuts.n_regions or region_count(cuts, groups_for(self.som, self.rows), self.hits)
 
-    def count_for(self, count: Count) -> int:
-        if count == "regions":
-            return self.n_regions
-        return self.cuts.natural if count == "clusters" else count
+    @cached_property
+    def numbered(self) -> Cuts:
+        """The cuts at a given count, and the regions: the method's, unless they follow an outcome."""
+        if (outcome := self.outcome) is None:
+            return self.cuts
+        som, bmus, saved = self.som, self.bmus, self.saved
+        made = partial(outcome_cuts, som, bmus, outcome)
+        if saved is None:
+            return made()
+        return SavedCuts(saved.units, 1, saved.most, made, None, saved.n_regions)
+
+    def cut(self, count: Count) -> Ints:
+        """Each unit's part. A count above the highest gives the finest cut."""
+        if count == "clusters":
+            return self.cuts.cut(self.cuts.natural)
+        return self.numbered.cut(
+            self.n_regions if count == "regions" else min(count, self.cuts.most)
+        )
 
     @cached_property
     def levels(self) -> list[int]:

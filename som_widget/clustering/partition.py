@@ -70,21 +70,21 @@ class Partition:
         """The model's hierarchy at this count, or with None at the count that the data show."""
         cuts = model.cuts
         if n_clusters is None:
-            return cls(model, cuts.cut(cuts.natural), "clusters")
+            return cls(model, model.cut("clusters"), "clusters")
         count = checks.integer("n_clusters", n_clusters, 1)
         if count > cuts.most:
             raise ValueError(
                 f"n_clusters is {n_clusters}, but this map and these rows allow at most "
                 f"{cuts.most}. Ask for fewer, or train a larger map."
             )
-        return cls(model, cuts.cut(count))
+        return cls(model, model.cut(count))
 
     @classmethod
     def regions(cls, model: ClusterModel) -> "Partition":
         """The cut that the map opens on."""
         if model.saved and model.saved.n_regions is None:
             return cls.cut(model)
-        return cls(model, model.cuts.cut(model.n_regions), "regions")
+        return cls(model, model.cut("regions"), "regions")
 
     @classmethod
     def painted(cls, model: ClusterModel, owners: Ints, colors: list[str]) -> "Partition":
@@ -97,6 +97,11 @@ class Partition:
     def is_painted(self) -> bool:
         return self.paints is not None
 
+    @property
+    def nests(self) -> bool:
+        """Whether it is a cut of the clusters' hierarchy: not painted, nor made for an outcome."""
+        return not self.is_painted and (self.count == "clusters" or self.model.outcome is None)
+
     def of_units(self, units: Ints) -> Ints:
         """The cluster of each of these units, such as the BMUs of new rows. -1 stays -1."""
         return np.append(self.units, -1)[units]
@@ -107,6 +112,7 @@ class Partition:
         if (file := self.model.saved) is None:
             return None
         saved = file.painted if self.is_painted else file.cuts.get(self.n_clusters)
+        saved = file.found if file.found and self.count == "clusters" else saved
         is_same = saved is not None and np.array_equal(saved.units, self.label_ranks[self.units])
         return saved if is_same else None
 
@@ -126,7 +132,7 @@ class Partition:
         if self.saved:
             return self.saved.borders
         som, rows = self.model.som, self.model.rows
-        return borders_of(som.grid_, self.units, groups_for(som, rows), self.is_painted)
+        return borders_of(som.grid_, self.units, groups_for(som, rows), self.nests)
 
     def rule_of(self, cluster: int) -> Rule:
         """The cluster's rule, counted on the rows of `labels`."""
@@ -160,10 +166,9 @@ class Partition:
         model, cuts = self.model, list[Cut]()
         if not self.saved and not self.is_painted:
             saved = model.saved.cuts if model.saved else {}
+            own = model.cuts if self.nests else model.numbered
             for count in range(2, min(self.n_clusters, model.cuts.most + 1)):
                 coarser = Partition.cut(model, count) if count in saved else None
-                cuts.append(
-                    Cut(coarser.units, coarser.names) if coarser else Cut(model.cuts.cut(count))
-                )
+                cuts.append(Cut(coarser.units, coarser.names) if coarser else Cut(own.cut(count)))
         cuts.append(Cut(self.units, self.saved.names if self.saved else None))
         return model.namer.names_for(cuts)

@@ -42,12 +42,17 @@ def region_count(cuts: Cuts, groups: MappedGroups, hits: Ints) -> int:
                 return count
     # Beside gaps that explain most, only what is too large is divided.
     is_plain = graph.n_separate > 1 and explained(natural) > _MOSTLY
-    wanted = FEWEST if is_plain else np.clip(hits.sum() // _ROWS_EACH, FEWEST, USUAL)
+    wanted = FEWEST if is_plain else usual_count(hits)
     counts = range(min(max(min(natural, USUAL), FEWEST), top), top + 1)
     for count in counts:
         if shares(count).max() <= LARGEST and (shares(count) >= _SMALLEST).sum() >= wanted:
             return count
     return min(counts, key=lambda count: (max(shares(count).max(), LARGEST), abs(count - USUAL)))
+
+
+def usual_count(hits: Ints) -> int:
+    """For rows that suggest no count themselves."""
+    return int(np.clip(hits.sum() // _ROWS_EACH, FEWEST, USUAL))
 
 
 def _explained(points: Floats, labels: Ints, weights: Floats) -> float:

@@ -32,6 +32,11 @@ class SavedHierarchy:
     most: int
     levels: list[int]
     painted: SavedCut | None = None  # the user's own regions
+    found: SavedCut | None = None  # the clusters, if `cuts` follow an outcome and so lack them
+
+    @property
+    def units(self) -> dict[int, Ints]:
+        return {count: cut.units for count, cut in self.cuts.items()}
 
 
 @dataclass(frozen=True, eq=False)
@@ -74,8 +79,9 @@ def hierarchy_to_plain(saved: SavedHierarchy) -> tuple[dict[str, Any], dict[str,
     facts = {name: getattr(saved, name) for name in ("natural", "n_regions", "most", "levels")}
     facts["cuts"] = [_facts_of(cut) for cut in saved.cuts.values()]
     arrays: dict[str, Numbers] = {f"cut_{count}": cut.units for count, cut in saved.cuts.items()}
-    if saved.painted:
-        facts["painted"], arrays["painted"] = _facts_of(saved.painted), saved.painted.units
+    for name, cut in [("painted", saved.painted), ("found", saved.found)]:
+        if cut is not None:
+            facts[name], arrays[name] = _facts_of(cut), cut.units
     return facts, arrays
 
 
@@ -102,8 +108,8 @@ def hierarchy_from_plain(
 
     n_regions = None if facts.get("n_regions") is None else count(facts["n_regions"])
     levels = [count(level) for level in facts["levels"]]
-    painted = _cut(facts["painted"], arrays["painted"], n_units) if "painted" in facts else None
-    return SavedHierarchy(by_count, count(facts["natural"]), n_regions, most, levels, painted)
+    own = (_cut(facts[n], arrays[n], n_units) if n in facts else None for n in ("painted", "found"))
+    return SavedHierarchy(by_count, count(facts["natural"]), n_regions, most, levels, *own)
 
 
 def _cut(facts: Mapping[str, Any], units: Numbers, n_units: int) -> SavedCut:

@@ -46,7 +46,7 @@ def stability_of(
     total, present = np.zeros((2, n_clusters))
     for rows, other in _reruns(model, check):
         check()
-        theirs = other.cuts.cut(min(other.count_for(count), other.cuts.most))[other.bmus]
+        theirs = other.cut(count)[other.bmus]
         total += best_jaccard(labels[rows], theirs, n_clusters)
         present += np.bincount(labels[rows], minlength=n_clusters) > 0
     return np.asarray(total / np.maximum(present, 1))
@@ -63,7 +63,7 @@ def best_jaccard(labels: Ints, others: Ints, n_clusters: int) -> Floats:
 def _reruns(model: ClusterModel, check: Callable[[], None]) -> list[Rerun]:
     """Memoized one by one, so that cancelled work is not lost. They serve every count."""
     done: dict[int, Rerun] = memoize(
-        model.som, ("reruns", model.method), dict, model.rows.fingerprint
+        model.som, ("reruns", model.method), dict, (model.rows.fingerprint, model.outcome)
     )
     for seed in range(_RERUNS):
         if seed not in done:
@@ -80,7 +80,8 @@ def _rerun(model: ClusterModel, rng: np.random.Generator, check: Callable[[], No
     plans = make_plans(som.get_params(), len(rows), rows.features)
     result = Training(rows, plans).run(rng, lambda _: check(), progress=False)
     set_fitted(som, result.units, result.plan.grid, rows.encoder)
-    return Rerun(chosen, ClusterModel.fit(som, rows, model.method, Hints()))
+    outcome = model.outcome and model.outcome.of_rows(chosen)
+    return Rerun(chosen, ClusterModel.fit(som, rows, model.method, Hints(), outcome=outcome))
 
 
 def _subsample(model: ClusterModel, rng: np.random.Generator) -> Ints:
@@ -89,6 +90,6 @@ def _subsample(model: ClusterModel, rng: np.random.Generator) -> Ints:
     rows = rng.permutation(order[model.bmus[order] >= 0])
     rows = rows[: max(1, round(_SHARE * len(rows)))]
     most = np.clip(_MOST_NUMBERS // model.rows.features, _FEWEST_ROWS, _MOST_ROWS)
-    clusters = model.cuts.cut(model.cuts.natural)[model.bmus[rows]]
+    clusters = model.cut("clusters")[model.bmus[rows]]
     firsts = [rows[clusters == each][:_FEWEST_EACH] for each in np.unique(clusters)]
     return np.unique(np.concatenate([rows[:most], *firsts]))

@@ -19,6 +19,7 @@ YEARS, OUR_RESULTS, NO_WEIGHT = "years", "results of som_widget", "weight 0"
 MUTE = ("ids", "row numbers", "empty", "lists", OUR_RESULTS)  # they describe no row either
 _MOST_EXAMINED = 1000  # of the columns that were not chosen
 _LEVELS = ("text", "categories")
+_MOST_LEVELS = 100  # of a category that is tried for an outcome
 _DATE = r"\d{4}-\d\d|\d\d?[./-]\d\d?[./-]\d\d"
 _DATE_NAME = re.compile(r"(?i)(.*[ _.-])?(date|datetime|timestamp)")
 _ID_NAME = re.compile(
@@ -58,6 +59,21 @@ def choose_columns(
     if used and len(reasons) == frame.shape[1]:
         raise ValueError("weights are 0 for every column, so there is nothing to train on.")
     return [key for key in used if key not in reasons], reasons
+
+
+def possible_columns(frame: pd.DataFrame, reserved: Mapping[Hashable, str]) -> list[Hashable]:
+    """All that could bear on an outcome: those that train by default, years and categories."""
+    reasons = reasons_against(frame, {**reserved, **frame.attrs.get("left_out", {})})
+    return [
+        key
+        for key in frame.columns.tolist()
+        if reasons.get(key, YEARS) == YEARS
+        or (
+            reasons[key] in _LEVELS
+            and has_levels(frame[key])
+            and frame[key].nunique() <= _MOST_LEVELS
+        )
+    ]
 
 
 def require_columns(frame: pd.DataFrame, keys: Sequence[Any], option: str) -> None:
@@ -241,9 +257,13 @@ def _our_results(frame: pd.DataFrame) -> list[str]:
         return key in later and any(each.drop_duplicates().iloc[:, 0].is_unique for each in pairs)
 
     found |= {
-        name: list(filter(follows_the_map, copies(name))) for name in ("region", "region_name")
+        name: list(filter(follows_the_map, copies(name)))
+        for name in ("region", "region_name", "expected")
     }
     found |= {name: copies(name) for name in ("class", "cluster_name")}
     found["class"] = [key for key in found["class"] if frame[key].hasnans]
     exports = max(1, len(found["color"]))
-    return [key for keys in found.values() for key in keys[-exports:]]
+    rates = [key for key in later if str(key).removeprefix("som_").startswith("expected_")]
+    return [key for keys in found.values() for key in keys[-exports:]] + (
+        list(filter(follows_the_map, rates)) if found["expected"] else []
+    )

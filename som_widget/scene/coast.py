@@ -25,15 +25,15 @@ def island_of(trained: TrainedMap, report: ClusterReport | None) -> Ints:
     if report is None or rows is None or not trained.som.grid_.toroidal:
         return island_cells(trained.som.grid_, trained.u, np.zeros(trained.u.size, np.int64))
     model = report.regions.model
-    version = rows.encoded.fingerprint, rows.table.label
+    version = rows.encoded.fingerprint, rows.table.label, rows.table.target
     return memoize(model.som, "island", lambda: _opening_island(trained.u, rows, model), version)
 
 
 def _opening_island(u: Floats, rows: MappedRows, model: ClusterModel) -> Ints:
     """It keeps the default regions whole, and if it can, the parts of each cluster together."""
-    grid, regions, worth = rows.som.grid_, model.cuts.cut(model.n_regions), worth_of(rows)
-    joined = undivided(regions, model.cuts.cut(model.cuts.natural), model.hits)
-    if 0 < joined.max() < regions.max():
+    grid, regions, worth = rows.som.grid_, model.cut("regions"), worth_of(rows)
+    joined = undivided(regions, model.cut("clusters"), model.hits)
+    if model.outcome is None and 0 < joined.max() < regions.max():
         island = island_cells(grid, u, joined, worth)
         if keeps_whole(grid, island, regions):
             return island
@@ -45,7 +45,9 @@ def worth_of(rows: MappedRows) -> Floats:
     grid, units = rows.som.grid_, units_of(rows.som)
     hits = smoothed(grid, rows.hits.reshape(-1, 1).astype(np.float64), 2)[:, 0]
     parts = [hits / (hits.mean() or 1), _heat(units[:, :_MOST_FEATURES]).mean(axis=1)]
-    if rows.table.label is not None and (facet := rows.table.facets[rows.table.label]):
+    for key in {rows.table.label, rows.table.target} - {None}:
+        if (facet := rows.table.facets[key]) is None:
+            continue
         with suppress(ValueError):  # a label with nothing in it
             if field := column_layer(rows, COLUMN + facet.key).field:
                 parts.append(2 * _heat(field.shares[:, None])[:, 0])

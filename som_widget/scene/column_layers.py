@@ -66,13 +66,19 @@ class ColumnLayer:
         return np.asarray(1 - strength * (1 - self.colors[self.leading]))
 
 
+def opening_layer(table: ExploredTable) -> str:
+    """The outcome's if there is one, or else the colors."""
+    return COLUMN + table.outcome.facet.key if table.outcome else "coloring"
+
+
 def facet_in(table: ExploredTable, layer: str) -> tuple[Facet, int | None]:
     """The column that "column:<name>" or "column:<name>=<level>" stands for, and that level."""
     text = layer.removeprefix(COLUMN)
     for cut in [len(text), *(at for at in range(len(text) - 1, -1, -1) if text[at] == "=")]:
         if (key := table.facets.key_named(text[:cut])) is None:
             continue
-        if (facet := table.facets[key]) is None or not table.frame[key].notna().any():
+        facet = table.outcome.facet if table.outcome and key == table.target else table.facets[key]
+        if facet is None or not table.frame[key].notna().any():
             raise ValueError(
                 f"layer: column {key!r} holds no numbers, dates or categories to show."
             )
@@ -91,6 +97,12 @@ def facet_in(table: ExploredTable, layer: str) -> tuple[Facet, int | None]:
 
 def column_layer(rows: MappedRows, layer: str) -> ColumnLayer:
     (facet, level), grid = facet_in(rows.table, layer), rows.som.grid_
+    # The outcome's layer is the estimate that new rows get, and has been tested.
+    fitted = (
+        rows.prediction.expected
+        if rows.prediction and rows.prediction.outcome.facet is facet
+        else None
+    )
     values = facet.take()
     known = ~np.isnan(values) & (rows.bmus >= 0)
     values, units = values[known], rows.bmus[known]
@@ -101,6 +113,7 @@ def column_layer(rows: MappedRows, layer: str) -> ColumnLayer:
         kinds = len(key)
         sums = np.column_stack([count(values.clip(0, kinds - 1) == at) for at in range(kinds)])
         shares, fade = _smoothed_means(grid, _Sums(sums, sums, count()[:, None]))
+        shares = shares if fitted is None else np.add.reduceat(fitted, np.arange(kinds), axis=1)
         colors = from_hex(PALETTE[:kinds])
         if kinds < len(facet.labels):
             colors[-1] = 0.45
@@ -111,7 +124,7 @@ def column_layer(rows: MappedRows, layer: str) -> ColumnLayer:
     standard = (values - middle) / (deviation or 1)
     own = _Sums(count(standard)[:, None], count(standard**2)[:, None], count()[:, None])
     means, fade = _smoothed_means(grid, own)
-    means = middle + deviation * means[:, 0]
+    means = middle + deviation * means[:, 0] if fitted is None else fitted[:, level or 0]
     if level is None:
         words, unit = f"{facet.name}: mean nearby", str(facet.kind)
     else:

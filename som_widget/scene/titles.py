@@ -63,7 +63,7 @@ def titles_of(
     notes, titles = _notes(report, within), []
     for patch, unit in enumerate(geometry.anchors[:MOST_OWNERS].tolist()):
         region, places = geometry.units[unit], geometry.island[geometry.pieces == patch]
-        is_whole = not (report.nesting.is_part[region] or report.regions.is_painted)
+        is_whole = report.regions.nests and not report.nesting.is_part[region]
         name, face = names[region], "cluster" if is_whole else "part"
         share = sizes[region] / sizes.sum()
         font = (FONT + FACES[face].growth * np.sqrt(share)) * (1.3 if len(name) < 4 else 1)
@@ -102,7 +102,7 @@ def _notes(report: ClusterReport, within: list[str | None]) -> list[list[Block]]
         home = f"cluster{'s' * (len(held) > 1)} {listed}"
         if are_clusters:
             numbers = [home]
-        elif clusters.n_clusters == 1 or regions.is_painted:
+        elif clusters.n_clusters == 1 or not regions.nests:
             numbers = [f"region {region}"]
         else:
             numbers = [f"#{region}{' in' if is_part[region] else ','} {home}", f"#{region}"]

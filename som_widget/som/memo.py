@@ -15,7 +15,7 @@ from som_widget.features.encoded import Encoded
 from som_widget.som.estimator import SOM, units_of
 
 T = TypeVar("T")
-_MOST_PER_MAP = 16
+_MOST_PER_MAP = 24
 _lock = threading.Lock()
 _memoized: "weakref.WeakKeyDictionary[SOM, dict[Hashable, Any]]" = weakref.WeakKeyDictionary()
 

@@ -30,6 +30,7 @@ from som_widget.coloring.methods import DEFAULT_METHOD, METHODS
 from som_widget.coloring.painting import options_like
 from som_widget.coloring.spreading import PAINTING
 from som_widget.plot.paint import Picture
+from som_widget.scene.column_layers import opening_layer
 from som_widget.scene.look import Look, check_layer
 from som_widget.scene.scene import Scene, scene_of
 from som_widget.ui.notebook_image import NotebookImage
@@ -285,10 +286,14 @@ class Controller:
     def _switch_to(self, spec: MapSpec) -> None:
         """Request `spec`, and drop a layer or a glyph that does not fit its columns."""
         traits, features = self.traits, shown_features(spec.som, spec.table)
+        before, layer = self.spec.table, traits.layer
         try:
-            check_layer(traits.layer, features, spec.table)
+            check_layer(layer, features, spec.table)
         except ValueError:
-            traits.layer = "coloring"
+            layer = "coloring"
+        if before and spec.table and spec.table.target != before.target:
+            layer = opening_layer(spec.table)
+        traits.layer = layer
         if len(features) != len(self.features()) and traits.glyph != "line":
             traits.glyph = None
         self._exploration.request(self._settings(), spec)

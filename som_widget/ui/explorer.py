@@ -18,10 +18,12 @@ from som_widget.analysis.saving import read_exploration, save_exploration
 from som_widget.analysis.search import names_of
 from som_widget.analysis.snapshot import MapSpec
 from som_widget.analysis.summary import summary_frame
+from som_widget.analysis.targeting import weighted_for_target
 from som_widget.base import checks
 from som_widget.features.preprocessing import Preprocessing
 from som_widget.io.atomic import PathLike
 from som_widget.io.source import read_errors
+from som_widget.scene.column_layers import opening_layer
 from som_widget.scene.look import Glyph
 from som_widget.som.estimator import SOM
 from som_widget.tables.dispatch import TableLike
@@ -44,6 +46,7 @@ def explore(
     label: Hashable | None = None,
     name: Hashable | None = None,
     country: Hashable | None = None,
+    target: Hashable | None = None,
     som: SOM | None = None,
     glyph: Glyph | None = None,
     missing: Any = None,
@@ -74,6 +77,11 @@ def explore(
         A column that names the rows, on the map and for searching.
     country : column name, default=None
         A column of country names or ISO codes. It puts a world map beside the map.
+    target : column name, default=None
+        An outcome to draw the map for: yes or no, several classes, or a number. It never trains.
+        The other columns, categories included, are weighted by how much they bear on it, and the
+        regions follow it. Up to ten distinct integers count as classes. Entries of `weights`
+        override the learned ones, and a fitted `som` keeps its own.
     som : SOM, default=None
         A fitted map to show as it is, or an unfitted one to train a copy of.
     glyph : tuple of int or "line", default=None
@@ -130,7 +138,12 @@ def explore(
         )
     roles = {
         role: key
-        for role, key in [("name", name), ("label", label), ("country", country)]
+        for role, key in [
+            ("name", name),
+            ("label", label),
+            ("country", country),
+            ("target", target),
+        ]
         if key is not None
     }
     if isinstance(data, str | os.PathLike) and Path(data).suffix.lower() == ".npz":
@@ -143,13 +156,18 @@ def explore(
         data = read_input(data, missing)
         if fitted is not None:
             table = open_table(data, columns, fitted, None, **guessed | roles)
-            return widget_of(MapSpec(copy.deepcopy(fitted), table), glyph=glyph)
+            return widget_of(
+                MapSpec(copy.deepcopy(fitted), table), glyph=glyph, layer=opening_layer(table)
+            )
         template = (SOM(scale="auto") if som is None else clone(som)).set_params(**som_options)
-        table = open_table(
-            data, columns, None, Preprocessing.of(template.get_params()), **guessed | roles
-        )
+        if target is None:
+            table = open_table(
+                data, columns, None, Preprocessing.of(template.get_params()), **guessed | roles
+            )
+        else:
+            template, table = weighted_for_target(data, columns, template, guessed | roles)
         check_training(template, table, template.get_params())  # now, not later on the worker
-        return widget_of(MapSpec(clone(template), table), glyph=glyph)
+        return widget_of(MapSpec(clone(template), table), glyph=glyph, layer=opening_layer(table))
 
     return Explorer(start) if data is None else Explorer(start(data, {}))
 
@@ -299,8 +317,8 @@ class Explorer:
         -------
         DataFrame
             The input's rows, order and index, plus `unit` (the BMU), `cluster`, `color`
-            ("#rrggbb") and `selected`, and `class` if there are saved selections. A row with no
-            known value has unit and cluster -1. If the input has a column of such a name, that is
+            ("#rrggbb") and `selected`, `class` if there are saved selections, and with a `target`
+            `expected`, as `place` gives it. A row with no known value has unit and cluster -1. If the input has a column of such a name, that is
             kept, and the new one gets the prefix `som_`.
 
         Notes
@@ -324,7 +342,9 @@ class Explorer:
         DataFrame
             A row for each: its `name`, its number of `rows`, and each column's mean or most
             frequent level. A level is followed by its share of the rows, as in "home (share)",
-            and is missing where that is more frequent. Names and free text are left out.
+            and is missing where that is more frequent. Names and free text are left out. With a
+            `target`, `outcome` is its mean or the rate of `outcome_class`, and `outcome_low` and
+            `outcome_high` are a 95% interval.
         """
         parts = self._controller.clusters(checks.flag("regions", regions))
         table = self._controller.wait().finished()[0].table
@@ -371,7 +391,9 @@ class Explorer:
         -------
         DataFrame
             The rows with their `unit`, `cluster` and `color`, and `outlier`, which is True for a
-            row that fits nowhere on the map.
+            row that fits nowhere on the map. With a `target`, `expected` is the outcome's rate or
+            mean at the row's unit. Of more than two classes it is the likeliest, and
+            `expected_<class>` has each one's rate.
         """
         mapped, report, colors = self._controller.wait().finished()
         given, names = self._controller.notes.given_names, checks.flag("names", names)

@@ -10,7 +10,7 @@ import numpy as np
 import traitlets as t
 
 from som_widget.analysis.explored_table import table_for
-from som_widget.analysis.retraining import retraining_spec
+from som_widget.analysis.retraining import retargeting_spec, retraining_spec
 from som_widget.analysis.saving import UserState
 from som_widget.analysis.selection import positions
 from som_widget.analysis.snapshot import CLOSED, MapSpec
@@ -264,11 +264,14 @@ class MapWidget(MapTraits):
         Parameters
         ----------
         columns : list of column names, default=None
-            The columns to train on. None keeps the current ones.
+            The columns to train on. None keeps the current ones. On a map for a `target`, their
+            weights are learned anew.
         **som_options
             Arguments of `SOM` to change, such as `shape`. The others keep their values.
         """
-        spec = retraining_spec(self._controller.spec, columns, som_options, {})
+        old = self._controller.spec
+        relearns = columns is not None and old.table is not None and old.table.target is not None
+        spec = (retargeting_spec if relearns else retraining_spec)(old, columns, som_options, {})
         changes_columns = columns is not None or bool({"transforms", "weights"} & set(som_options))
         self._controller.retrain(spec, keep_count=changes_columns)
 

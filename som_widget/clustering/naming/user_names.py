@@ -55,7 +55,7 @@ def bearers(
     if not given:
         return {}
     model, fits = partition.model, []
-    is_natural = partition.n_clusters == model.cuts.natural
+    is_natural = partition.nests and partition.n_clusters == model.cuts.natural
     rivals = [Partition.regions(model) if is_natural else Partition.cut(model)]
     rivals += [shown] if shown and not shown.is_painted else []
     for age, (name, rows) in enumerate(given.items()):
