@@ -9,11 +9,14 @@ export interface Group {
   rows: number;
 }
 
-/** The largest first, with the parts of each named cluster together. */
-export function groupsOf({ divided, sizes }: Pick<Report, "divided" | "sizes">): Group[] {
+type Listed = Pick<Report, "divided" | "sizes"> & Partial<Pick<Report, "outcome">>;
+
+/** By the outcome; without one, the largest first, with the parts of each named cluster together. */
+export function groupsOf({ divided, sizes, outcome }: Listed): Group[] {
   const group = (cluster: DividedCluster | null, regions: number[]): Group => {
     return { cluster, regions, rows: regions.reduce((total, region) => total + sizes[region], 0) };
   };
+  if (outcome?.isReal) return outcome.order.map((region) => group(null, [region]));
   const named = divided.filter(({ name }) => name !== null);
   const alone = [...sizes.keys()].filter((at) => !named.some((each) => each.regions.includes(at)));
   return [

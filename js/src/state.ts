@@ -22,6 +22,8 @@ export interface MappedRows {
   named: boolean;
   /** A notice about likely missing-value codes, or "". */
   codes: string;
+  /** A notice about a column that gives the outcome away, or "". */
+  leak: string;
   count: number;
   /** The name of the label column. */
   label: string | null;
@@ -171,6 +173,28 @@ export interface DividedCluster {
 }
 
 /** The regions on show. */
+/** A region's rate or mean of the outcome, as text. */
+export interface Rate {
+  subject: string;
+  value: string;
+  interval: string;
+  overall: string;
+  /** The rows that have an outcome. */
+  known: number;
+  /** From 0 to 1, on one scale for all regions. */
+  bar: [low: number, value: number, high: number, overall: number];
+}
+
+export interface OutcomeReport {
+  verdict: string;
+  scores: string;
+  /** Whether the map predicts it better than chance. */
+  isReal: boolean;
+  /** The regions, the highest rate first. */
+  order: number[];
+  rates: Rate[];
+}
+
 export interface Report {
   names: string[];
   /** The regions whose names are the user's. */
@@ -178,6 +202,9 @@ export interface Report {
   /** If the user has painted the regions, each one's color; none on a blank map. */
   paints: string[] | null;
   sizes: number[];
+  /** Whether the regions are a cut of the clusters' hierarchy. */
+  nests: boolean;
+  outcome: OutcomeReport | null;
   /** For each region, the number of whole clusters in it: 0 for a part of one. */
   held: number[];
   divided: DividedCluster[];

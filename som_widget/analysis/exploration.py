@@ -234,7 +234,7 @@ class Exploration:
         som, history = spec.som, spec.history
         if spec.table is not None and not hasattr(som, "codebook_"):
             som, history = self._train(job, som, spec.table)
-        trained = measure_map(som, spec.table, spec.restored and spec.restored.prediction)
+        trained = measure_map(som, spec.table, spec.restored.prediction if spec.restored else None)
         with self._lock:
             job.check()
             for step in ("density", "clusters", "colors", "painting"):

@@ -88,7 +88,7 @@ class ExploredTable:
 
     @cached_property
     def described(self) -> list[Facet]:
-        """The columns to describe rows by, the label first: no ids, names or free text."""
+        """The columns to describe rows by, label and outcome first: no ids, names or free text."""
         spare = [key for key, why in self.left_out.items() if why not in choosing.MUTE]
         keys = [
             key for key in spare[:MOST_DESCRIBED] if key not in self.roles and self._varies(key)
@@ -97,7 +97,10 @@ class ExploredTable:
         wanted = {*self.used[::step], *keys[: MOST_DESCRIBED // 10]} - {self.label}
         keys = self.frame.columns[self.frame.columns.isin(wanted)].tolist()
         facets = (self.facets[key] for key in [self.label] * (self.label is not None) + keys)
-        return [facet for facet in facets if facet is not None]
+        found = [facet for facet in facets if facet is not None]
+        if self.outcome and self.target != self.label:
+            found.insert(int(self.label is not None), self.outcome.facet)
+        return found
 
     def _varies(self, key: Hashable) -> bool:
         head = self.frame[key].head(MOST_SAMPLED)
@@ -108,16 +111,25 @@ class ExploredTable:
     def hints(self) -> Hints:
         """For naming clusters."""
         spare = [
-            key for key, why in self.left_out.items() if why in _TELLING and key not in self.roles
+            key for key, why in self.left_out.items() if why in _TELLING and key not in self.barred
         ]
         classes = None if self.label is None else self.frame[self.label]
+        if classes is None and self.outcome and self.outcome.n_classes > 2:
+            classes = self.frame[self.target]
         return Hints(self.frame[spare], classes, self.row_names if self.has_names else None)
 
     @cached_property
     def rule_finder(self) -> RuleFinder:
-        mute = (key for key, why in self.left_out.items() if why in choosing.MUTE)
-        barred = {*self.roles, *mute}
-        return RuleFinder(self.frame, self.matrix, barred, self.facets, self.source.partitions)
+        return RuleFinder(self.frame, self.matrix, self.barred, self.facets, self.source.partitions)
+
+    @cached_property
+    def barred(self) -> set[Hashable]:
+        """The columns that no name or rule may use.
+
+        On a map for an outcome those are all that do not train: one may give the outcome away.
+        """
+        left_out, is_strict = self.left_out.items(), self.target is not None
+        return {*self.roles, *(key for key, why in left_out if is_strict or why in choosing.MUTE)}
 
     @property
     def roles(self) -> tuple[Hashable, ...]:
@@ -144,13 +156,18 @@ class ExploredTable:
         }
         return replace(self, left_out=left_out, **roles)  # type: ignore[arg-type]
 
+    @property
+    def tried(self) -> list[Hashable]:
+        """The columns that train, and then those that would if they had any weight."""
+        return [*self.used, *(k for k, why in self.left_out.items() if why == choosing.NO_WEIGHT)]
+
     def chosen_anew(
         self, columns: Iterable[Hashable] | None, preprocessing: Preprocessing
     ) -> "ExploredTable":
         """With other columns, or with None the same ones, less those that now weigh nothing."""
         if columns is None:
-            idle = [key for key, why in self.left_out.items() if why == choosing.NO_WEIGHT]
-            columns = [*self.used, *idle]
+            columns = self.tried
+            idle = columns[len(self.used) :]
             if [key for key in columns if str(key) in preprocessing.skipped] == idle:
                 return self
         return self._reopened(self.source, columns, preprocessing)

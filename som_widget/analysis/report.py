@@ -5,7 +5,6 @@ from dataclasses import dataclass, replace
 import numpy as np
 import pandas as pd
 
-from som_widget.analysis.explored_table import ExploredTable
 from som_widget.analysis.summary import Summary, summary_of
 from som_widget.analysis.trained import MappedRows
 from som_widget.base.arrays import Ints
@@ -53,8 +52,9 @@ def report_on(
     if last and last.found.model.method == method:
         found = last.found
     else:
-        is_led = method == DEFAULT_METHOD and rows.prediction and rows.prediction.is_real
-        known = table.hints, saved, table.rule_finder, table.outcome if is_led else None
+        led_by = rows.prediction if method == DEFAULT_METHOD else None
+        outcome = led_by.outcome if led_by and led_by.is_real else None
+        known = table.hints, saved, table.rule_finder, outcome
         found = Partition.cut(ClusterModel.fit(rows.som, rows.encoded, method, *known))
     model = found.model
     if n_clusters is None:
@@ -74,7 +74,7 @@ def report_on(
         regions.borders,
         summary_of(table, regions),
         _rules_of(regions),
-        _rates_of(table, regions),
+        _rates_of(rows, regions),
         rows.bmus[model.outliers],
         None if classes is None else agreement_of(clusters.labels, classes).adjusted_rand,
     )
@@ -89,7 +89,7 @@ def painted_report(unpainted: ClusterReport, painting: Painting, rows: MappedRow
         borders=regions.borders,
         summary=summary_of(rows.table, regions),
         rules=_rules_of(regions),
-        rates=_rates_of(rows.table, regions),
+        rates=_rates_of(rows, regions),
     )
 
 
@@ -100,8 +100,10 @@ def _nesting(regions: Partition, found: Partition) -> Nesting:
     return nesting if regions.nests else alone
 
 
-def _rates_of(table: ExploredTable, regions: Partition) -> Rates | None:
-    return table.outcome and rates_of(table.outcome, regions.labels, regions.n_clusters)
+def _rates_of(rows: MappedRows, regions: Partition) -> Rates | None:
+    if rows.prediction is None:
+        return None
+    return rates_of(rows.prediction.outcome, regions.labels, regions.n_clusters)
 
 
 def _rules_of(regions: Partition) -> list[Rule]:

@@ -45,7 +45,9 @@ def retargeting_spec(
         raise ValueError("Training needs rows. Pass them: MapWidget(som, X).")
     roles = {role: getattr(table, role) for role in ROLES} | dict(roles)
     checks.keywords("retrain", options, spec.som.get_params())
-    som = clone(spec.som).set_params(**{"weights": None, "init": "auto", **options})
+    som = clone(spec.som).set_params(**{"weights": None, **options})
+    if not isinstance(som.init, str):
+        som.set_params(init="auto")
     if roles["target"] is None:
         table = open_table(table.source, columns, None, Preprocessing.of(som.get_params()), **roles)
     else:

@@ -88,7 +88,7 @@ def _region_columns(units: Ints, regions: Partition, given: GivenNames) -> dict[
 
 
 def _expected_columns(units: Ints, prediction: Prediction | None) -> dict[str, Any]:
-    """The outcome's rate or mean at each unit; of several classes, the likeliest and each's rate."""
+    """The outcome's rate or mean at each unit; of several classes, also the likeliest."""
     if prediction is None:
         return {}
     outcome, expected = prediction.outcome, prediction.expected

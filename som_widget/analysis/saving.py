@@ -157,8 +157,10 @@ def read_exploration(path: PathLike) -> tuple[MapSpec, UserState]:
         hierarchy = hierarchy_from_plain(state["clusters"], arrays, som.grid_.n_units)
         coloring, prediction = coloring_from_plain(state["colors"], arrays, som), None
         if table.outcome:
-            table.outcome.is_held[:] = np.isin(np.arange(len(frame)), rows_of("held"))
-            prediction = _prediction(table.outcome, state["prediction"], arrays["expected"], som)
+            outcome = replace(
+                table.outcome, is_held=np.isin(np.arange(len(frame)), rows_of("held"))
+            )
+            prediction = _prediction(outcome, state["prediction"], arrays["expected"], som)
         restored = Restored(settings, hierarchy, coloring, prediction)
         if names and "cuts" not in state["clusters"]:
             (cut,) = hierarchy.cuts.values()
@@ -174,8 +176,8 @@ def _prediction(outcome: Outcome, facts: dict[str, Any], expected: Any, som: SOM
     shape = som.grid_.n_units, max(1, outcome.n_classes)
     if expected.shape != shape or not np.isfinite(expected).all():
         raise ValueError("Its expected outcomes do not fit its map.")
-    value, low, high, count = np.array(facts["score"], np.float64).tolist()
-    score = Score(value, low, high, int(count))
+    value, margin, count = np.array(facts["score"], np.float64).tolist()
+    score = Score(value, margin, int(count))
     return Prediction(outcome, expected.astype(np.float64), score, bool(facts["is_real"]))
 
 

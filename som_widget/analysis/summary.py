@@ -67,6 +67,8 @@ def summary_of(table: ExploredTable, partition: Partition) -> Summary:
         strengths[[each.facet is label for each in columns]] = 0  # it has a place of its own
         classes, shares = _class_shares(label, labels, count)
     keys = [each.facet.key for each in columns]
+    if table.outcome:  # it has a place of its own too
+        strengths[np.isin(keys, list(map(str, table.barred)))] = 0
     telling = [
         _telling_columns(own, descriptors, keys)
         for own, descriptors in zip(strengths.T[:count], partition.descriptors, strict=True)

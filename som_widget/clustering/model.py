@@ -82,7 +82,7 @@ class ClusterModel:
 
     @cached_property
     def numbered(self) -> Cuts:
-        """The cuts at a given count, and the regions: the method's, unless they follow an outcome."""
+        """The regions and the cuts at a count: the method's, unless they follow an outcome."""
         if (outcome := self.outcome) is None:
             return self.cuts
         som, bmus, saved = self.som, self.bmus, self.saved

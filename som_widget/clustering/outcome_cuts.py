@@ -24,7 +24,9 @@ class OutcomeCuts:
     def __init__(self, units: Floats, expected: Floats, contiguity: Contiguity) -> None:
         hits = contiguity.hits
         self.most = int(np.count_nonzero(hits))
-        self.n_regions = min(regions.usual_count(hits), self.most)
+        self.n_regions = min(
+            max(regions.usual_count(hits), expected.shape[1]), regions.MOST, self.most
+        )
         if units.shape[1] > _MOST_FEATURES:
             units = principal_components(units - units.mean(axis=0), _MOST_FEATURES, 2)[0]
         points = np.hstack([_standardized(units, hits), _OUTCOME * _standardized(expected, hits)])

@@ -21,7 +21,7 @@ from som_widget.som.memo import memoize
 _LANDMARKS = 160
 _WIDTHS = (2.0, 0.5, 0.12)  # of the kernel, in mean squared distances between units
 _PENALTIES = np.logspace(-3, 3, 13)
-_FLOOR = 0.3  # of a class's overall share: around there its rate bends away from 0
+_FLOOR = 0.2  # of a class's overall share: around there its rate bends away from 0
 
 
 @dataclass(frozen=True, eq=False)

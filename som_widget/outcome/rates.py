@@ -44,14 +44,15 @@ class Rates:
         facet = self.outcome.facet
         if self.levels is None:
             return f"Mean {clipped(facet.name, _LONGEST)}"
-        return f"{clipped(facet.name, _LONGEST)}: {clipped(facet.labels[self.levels[region]], _LONGEST)}"
+        level = facet.labels[self.levels[region]]
+        return f"{clipped(facet.name, _LONGEST)}: {clipped(level, _LONGEST)}"
 
     def text(self, value: float) -> str:
         if np.isnan(value):
             return "unknown"
         if self.levels is None:
             return number_text(value)
-        return f"{value:.1%}" if 0 < min(value, 1 - value) < 0.0995 else f"{value:.0%}"
+        return f"{value:.1%}" if 0 < value < 0.0995 or 0.995 <= value < 1 else f"{value:.0%}"
 
     def interval(self, region: int) -> str:
         """Such as "26% to 36%"; empty if the rows are too few for one."""

@@ -18,8 +18,7 @@ class Score(NamedTuple):
     """The area under the ROC curve (AUC), averaged over the classes; or for a number R squared."""
 
     value: float
-    low: float  # with `high`, a 95% interval from the bootstrap's standard error
-    high: float
+    margin: float  # of a 95% interval, from the bootstrap's standard error
     n_rows: int
 
 
@@ -29,7 +28,7 @@ def score_of(outcome: Outcome, rows: Ints, predicted: Floats) -> Score:
     draws = rng.integers(max(1, len(rows)), size=(_RESAMPLES, len(rows)))
     again = np.array([measured(outcome, rows[drawn], predicted[drawn]) for drawn in draws])
     margin = 1.96 * float(again[np.isfinite(again)].std()) if np.isfinite(again).any() else np.nan
-    return Score(value, value - margin, min(1.0, value + margin), len(rows))
+    return Score(value, margin, len(rows))
 
 
 def measured(outcome: Outcome, rows: Ints, predicted: Floats) -> float:

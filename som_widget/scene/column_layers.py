@@ -100,7 +100,7 @@ def column_layer(rows: MappedRows, layer: str) -> ColumnLayer:
     # The outcome's layer is the estimate that new rows get, and has been tested.
     fitted = (
         rows.prediction.expected
-        if rows.prediction and rows.prediction.outcome.facet is facet
+        if rows.prediction and rows.prediction.outcome.facet.key == facet.key
         else None
     )
     values = facet.take()

@@ -100,7 +100,7 @@ def _notes(report: ClusterReport, within: list[str | None]) -> list[list[Block]]
         held = np.union1d(np.flatnonzero(holders == region), homes[region]).tolist()
         listed = ", ".join(map(str, held[:_MOST_LISTED])) + ", …" * (len(held) > _MOST_LISTED)
         home = f"cluster{'s' * (len(held) > 1)} {listed}"
-        if are_clusters:
+        if are_clusters and regions.nests:
             numbers = [home]
         elif clusters.n_clusters == 1 or not regions.nests:
             numbers = [f"region {region}"]
@@ -108,6 +108,9 @@ def _notes(report: ClusterReport, within: list[str | None]) -> list[list[Block]]
             numbers = [f"#{region}{' in' if is_part[region] else ','} {home}", f"#{region}"]
         rows = f" · {size:,} row{'s' * (size != 1)}"
         wordings = [[number + more] for number in numbers for more in (rows, "")]
+        if (rates := report.rates) and rates.outcome.n_classes <= 2:
+            rate = rates.text(rates.values[region])
+            wordings = [[f"{rate} · {text}"] for (text,) in wordings] + [[rate]]
         if given := within[region]:
             wordings = [[*each, f"in {clipped(given, _WRAPS[0])}"] for each in wordings] + wordings
         notes.append(

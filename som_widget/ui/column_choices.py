@@ -4,12 +4,12 @@ from collections.abc import Hashable, Mapping
 from dataclasses import replace
 
 from som_widget.analysis.explored_table import MOST_OFFERED, ROLES, ExploredTable
-from som_widget.analysis.retraining import retraining_spec
+from som_widget.analysis.retraining import retargeting_spec, retraining_spec
 from som_widget.analysis.selection import positions
 from som_widget.analysis.trained import MappedRows
 from som_widget.base import checks
 from som_widget.base.text import clipped
-from som_widget.features.choosing import MUTE
+from som_widget.features.choosing import MUTE, NO_WEIGHT, possible_columns
 from som_widget.features.column_types import flag_keys
 from som_widget.features.preprocessing import Preprocessing
 from som_widget.features.treatments import treatments
@@ -62,6 +62,8 @@ def _taken_for(
 ) -> str:
     """A few words on what a column is treated as, or on why it is left out."""
     why = table.left_out.get(key)
+    if why == NO_WEIGHT and table.target is not None:
+        return "little bearing on the outcome"
     if why is not None and why not in ("not chosen", "text", "categories"):
         return why
     if is_number:
@@ -112,9 +114,29 @@ def apply(controller: Controller, table: ExploredTable, message: object) -> None
     same = as_before(transforms, preprocessing.transforms) and as_before(
         weights, preprocessing.weights
     )
-    if same and set(map(str, chosen)) == used:
+    if roles["target"] != table.target:
+        columns = None if roles["target"] is None else _offered(table, chosen, roles)
+        spec = retargeting_spec(controller.spec, columns, {"transforms": transforms or None}, roles)
+        controller.retrain(spec)
+    elif same and set(map(str, chosen)) == used:
         controller.set_roles(roles)
     else:
-        options = {"transforms": transforms or None, "weights": weights or None}
-        spec = retraining_spec(controller.spec, chosen, options, roles)
+        # Columns that were tried for the outcome stay so, in case its weights are learned anew.
+        idle = [k for k in table.tried[len(used) :] if k not in chosen and k not in roles.values()]
+        idle = idle if table.target is not None else []
+        options = {
+            "transforms": transforms or None,
+            "weights": weights | dict.fromkeys(idle, 0.0) or None,
+        }
+        spec = retraining_spec(controller.spec, chosen + idle, options, roles)
         controller.retrain(spec, keep_count=True)
+
+
+def _offered(
+    table: ExploredTable, chosen: list[Hashable], roles: Mapping[str, Hashable | None]
+) -> list[Hashable]:
+    """For a new outcome: the ticked columns, and the others that the user has not turned down."""
+    reserved = {key: ROLES[role] for role, key in roles.items() if key is not None}
+    spare = {key for key, why in table.left_out.items() if why != "not chosen"}
+    wanted = {*chosen, *spare.intersection(possible_columns(table.frame, reserved))}
+    return [key for key in table.frame.columns if key in wanted and key != roles["target"]]

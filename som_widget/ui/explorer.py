@@ -317,9 +317,9 @@ class Explorer:
         -------
         DataFrame
             The input's rows, order and index, plus `unit` (the BMU), `cluster`, `color`
-            ("#rrggbb") and `selected`, `class` if there are saved selections, and with a `target`
-            `expected`, as `place` gives it. A row with no known value has unit and cluster -1. If the input has a column of such a name, that is
-            kept, and the new one gets the prefix `som_`.
+            ("#rrggbb") and `selected`; `class` if there are saved selections; and with a `target`,
+            `expected`, as from `place`. A row with no known value has unit and cluster -1. If the
+            input has a column of such a name, that is kept, and the new one gets the prefix `som_`.
 
         Notes
         -----

@@ -9,7 +9,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from som_widget.analysis.retraining import retraining_spec, without_codes
+from som_widget.analysis.retraining import retargeting_spec, retraining_spec, without_codes
 from som_widget.analysis.selection import positions
 from som_widget.base import checks
 from som_widget.ui import column_choices
@@ -103,6 +103,15 @@ def _treat_codes_as_missing(controller: Controller, _: object) -> None:
     controller.retrain(without_codes(controller.spec), keep_count=True)
 
 
+def _leave_out_leak(controller: Controller, _: object) -> None:
+    rows = controller.snapshot.ready().rows
+    if rows and rows.leak:
+        others = [key for key in rows.table.tried if str(key) != rows.leak[0].key]
+        if not others:
+            raise ValueError("It is the only column to train on. Tick another one under Columns.")
+        controller.retrain(retargeting_spec(controller.spec, others, {}, {}), keep_count=True)
+
+
 def _choose_columns(controller: Controller, message: object) -> None:
     if (table := controller.spec.table) is not None:
         column_choices.apply(controller, table, message)
@@ -123,6 +132,7 @@ _COMMANDS: dict[str, Callable[[Controller, object], None]] = {
     "dismiss": lambda controller, _: controller.note(former_names=()),
     "retrain": _retrain,
     "missing": _treat_codes_as_missing,
+    "leak": _leave_out_leak,
     "columns": _choose_columns,
     "step": lambda controller, _: controller.step(),
 }

@@ -26,6 +26,9 @@ from som_widget.coloring.scores import Fidelity
 from som_widget.features import treatments
 from som_widget.features.missing import codes_in_words
 from som_widget.grid import Grid
+from som_widget.outcome import words
+from som_widget.outcome.expected import Prediction
+from som_widget.outcome.rates import Rates
 from som_widget.scene.layers import (
     COMPONENT_PALETTE,
     LONGEST_TEXT,
@@ -95,13 +98,15 @@ def geometry(part: PartitionGeometry) -> Payload:
     return as_payload(part) | {"colors": to_bytes(part.colors)}
 
 
-def report(of: ClusterReport, given: GivenNames) -> Payload:
+def report(of: ClusterReport, given: GivenNames, prediction: Prediction | None) -> Payload:
     """The regions on show, for the panel."""
     regions, model = of.regions, of.regions.model
     return {
         "names": with_given(regions, given),
         "paints": regions.paints,
         "renamed": sorted(bearers(given, regions)),
+        "nests": regions.nests,
+        "outcome": _outcome(prediction, of.rates) if prediction and of.rates else None,
         "sizes": regions.sizes.tolist(),
         "held": of.nesting.n_held.tolist(),
         "divided": _divided(of, given),
@@ -113,6 +118,31 @@ def report(of: ClusterReport, given: GivenNames) -> Payload:
         "borders": of.borders[["a", "b", "kind"]].to_numpy().tolist(),
         "outliers": len(of.outlier_units),
         "agreement": of.agreement,
+    }
+
+
+def _outcome(prediction: Prediction, rates: Rates) -> Payload:
+    """`bar` has the interval's start, the value, its end and all rows' value, from 0 to 1."""
+    marks = np.column_stack([rates.lows, rates.values, rates.highs, rates.overall])
+    low = 0 if rates.levels is not None else np.nanmin(marks)
+    bars = np.nan_to_num((marks - low) / (np.nanmax(marks) - low or 1)).round(3)
+    lines = [
+        {
+            "subject": rates.subject(region),
+            "value": rates.text(rates.values[region]),
+            "interval": rates.interval(region),
+            "overall": rates.text(rates.overall[region]),
+            "known": int(rates.counts[region]),
+            "bar": bars[region].tolist(),
+        }
+        for region in range(len(marks) - 1)
+    ]
+    return {
+        "verdict": words.verdict(prediction, rates),
+        "scores": words.scores_in_words(prediction, rates),
+        "isReal": prediction.is_real,
+        "order": rates.order,
+        "rates": lines,
     }
 
 
@@ -227,6 +257,9 @@ def _rows(rows: MappedRows) -> Payload:
         "labels": labels,
         "named": table.has_names,
         "codes": codes_in_words(table.codes) if table.codes else "",
+        "leak": words.leak_in_words(*rows.leak, table.outcome)
+        if rows.leak and table.outcome
+        else "",
         "count": len(rows.bmus),
         "label": None if table.label is None else clipped(table.label, LONGEST_TEXT),
         "columns": list(map(str, table.mappable_columns)),

@@ -156,7 +156,8 @@ def _parts_for(inputs: Inputs, last: Mapping[str, _Part], version: int) -> dict[
     put("_regions", payloads.geometry, scene and scene.geometry)
     put("_labels", as_payload, scene and scene.labels)
     put("_relief", lambda relief: relief, scene and scene.relief)
-    put("_report", payloads.report, snapshot.report, notes.given_names)
+    prediction = trained.rows.prediction if trained and trained.rows else None
+    put("_report", payloads.report, snapshot.report, notes.given_names, prediction)
     put("_stability", payloads.stability, snapshot.stability)
     put("_colors", payloads.colors, snapshot.colors)
     put("_color_key", payloads.color_key, snapshot.color_key)

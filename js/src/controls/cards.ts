@@ -9,6 +9,7 @@ import type { DividedCluster, Report, Typical } from "../state.ts";
 import type { Store } from "../store.ts";
 import { surenessOf } from "../verdicts.ts";
 import { button } from "./inputs.ts";
+import { rateBlock } from "./rate.ts";
 import { regionColors, SWATCH_TRAITS } from "./region-colors.ts";
 import { hasRows } from "./row-table.ts";
 import { ruleBlock } from "./rule.ts";
@@ -125,6 +126,7 @@ function card(store: Store, report: Report, number: number): HTMLElement {
     // One line with or without the sureness, so that nothing moves when that arrives.
     h("span", { class: "som-quiet som-clip" }, size, h("span", { class: "som-sureness" })),
     held > 1 && h("span", { class: "som-quiet" }, `Holds ${held} clusters`),
+    report.outcome && rateBlock(report.outcome.rates[number], report.sizes[number]),
     ...(isMeasured ? [{ ...first, ...first.cells[number] }, ...telling] : telling).map(tellingLine),
     summary.classes.length > 0 && labelShares(store, summary.classes, summary.classShares[number]),
     rule && ruleBlock(rule),

@@ -9,7 +9,11 @@ import { button, menu, option } from "./inputs.ts";
 
 const MOST_LISTED = 200;
 const ROLES = {
-  label: { label: "Label", hint: "Known groups or an outcome: shown on the map and the cards" },
+  target: {
+    label: "Outcome",
+    hint: "Draw the map for this column: the others count by how much they bear on it",
+  },
+  label: { label: "Label", hint: "Known groups: shown on the map and the cards" },
   name: { label: "Name", hint: "What each row is called" },
   country: { label: "Country", hint: "Places the rows on a world map" },
 };
@@ -18,6 +22,8 @@ const TRANSFORMS = { auto: "Auto", none: "None", log: "Log", rank: "Rank" };
 export function columnsTab(store: Store): HTMLElement {
   let columns: ColumnChoice[] = [];
   let roles: Record<string, number | null> = {};
+  /** On a map for an outcome, the weights that it was trained with; they order the list. */
+  let ranks: Map<ColumnChoice, number> | null = null;
   const list = h("div", {
     class: "som-columns",
     role: "group",
@@ -32,6 +38,7 @@ export function columnsTab(store: Store): HTMLElement {
   const matching = () => columns.filter(({ name }) => folded(name).includes(folded(filter.value)));
   const draw = () => {
     const found = matching();
+    if (ranks) found.sort((a, b) => (ranks?.get(b) ?? 0) - (ranks?.get(a) ?? 0));
     fill(list, ...found.slice(0, MOST_LISTED).map(line));
     const more =
       found.length > MOST_LISTED && `${found.length - MOST_LISTED} more; filter to see them.`;
@@ -113,6 +120,10 @@ export function columnsTab(store: Store): HTMLElement {
     (answer) => {
       if (answer instanceof Error) return fill(note, answer.message);
       ({ columns, roles } = answer);
+      ranks =
+        roles.target == null
+          ? null
+          : new Map(columns.map((each) => [each, each.used ? each.weight : 0]));
       for (const { role, offer, show } of menus) {
         offer(option("", "None"), ...columns.map(({ name }, at) => option(`${at}`, name)));
         show(`${roles[role] ?? ""}`);

@@ -5,7 +5,7 @@ import { counted } from "../format.ts";
 import type { MapData } from "../state.ts";
 import type { Store } from "../store.ts";
 import { drawerSwitch } from "./drawer.ts";
-import { button, kernelOnly } from "./inputs.ts";
+import { button, type ControlText, kernelOnly } from "./inputs.ts";
 
 export function footer(store: Store): HTMLElement {
   const summary = h("div", { class: "som-summary" });
@@ -26,27 +26,45 @@ export function footer(store: Store): HTMLElement {
     else progress.value = now.progress;
   });
   const line = h("div", { class: "som-footer" }, drawerSwitch(store), summary, status, progress);
-  return h("div", {}, error, codesNotice(store), line);
+  const codes = notice(
+    store,
+    "codes",
+    "missing",
+    { label: "Treat as missing", hint: "Treat these codes as missing values, and train again" },
+    { label: "They are real", hint: "Keep them as values" },
+  );
+  const leak = notice(
+    store,
+    "leak",
+    "leak",
+    { label: "Leave it out", hint: "Weigh the other columns anew, and train again" },
+    { label: "Keep it", hint: "It is known before the outcome is" },
+  );
+  return h("div", {}, error, codes, leak, line);
 }
 
-function codesNotice(store: Store): HTMLElement {
+/** Something odd in the table, with its cure. `kind` is the field that says so, and the class. */
+function notice(
+  store: Store,
+  kind: "codes" | "leak",
+  command: string,
+  cure: ControlText,
+  keep: ControlText,
+): HTMLElement {
   let dismissed = "";
   const words = h("span");
   const accept = kernelOnly(store, () =>
-    button(
-      { label: "Treat as missing", hint: "Treat these codes as missing values, and train again" },
-      () => {
-        store.send({ type: "missing" });
-        element.hidden = true;
-      },
-    ),
+    button(cure, () => {
+      store.send({ type: command });
+      element.hidden = true;
+    }),
   );
-  const dismiss = button({ label: "They are real", hint: "Keep them as values" }, () => {
+  const dismiss = button(keep, () => {
     [dismissed, element.hidden] = [words.textContent, true];
   });
-  const element = h("div", { class: "som-error som-notice som-codes" }, words, accept, dismiss);
+  const element = h("div", { class: `som-error som-notice som-${kind}` }, words, accept, dismiss);
   store.watch(["_map"], () => {
-    fill(words, store.get("_map")?.rows?.codes);
+    fill(words, store.get("_map")?.rows?.[kind]);
     element.hidden = !words.textContent || words.textContent === dismissed;
   });
   return element;

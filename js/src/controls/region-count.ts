@@ -26,8 +26,12 @@ export function regionCount(store: Store): HTMLElement {
     const { found, opening } = report;
     const count = Math.min(store.get("n_clusters") ?? opening, report.most);
     // The range never shrinks within one hierarchy, or the slider would change under the pointer.
-    if (!control || builtFor !== `${report.most} ${found} ${opening}` || count > most) {
-      builtFor = `${report.most} ${found} ${opening}`;
+    if (
+      !control ||
+      builtFor !== `${report.most} ${found} ${opening} ${report.nests}` ||
+      count > most
+    ) {
+      builtFor = `${report.most} ${found} ${opening} ${report.nests}`;
       most = Math.min(
         report.most,
         Math.max(USUAL_MOST, 2 * opening, Math.ceil(1.5 * found), count),
@@ -39,7 +43,7 @@ export function regionCount(store: Store): HTMLElement {
       const mark = button({ label, hint: "Show only what the data part" }, () => choose(found));
       const scale = h("div", { class: "som-found" }, mark);
       scale.style.setProperty("--share", `${(found - 1) / (most - 1 || 1)}`);
-      fill(element, control.element, reset, scale);
+      fill(element, control.element, reset, report.nests && scale);
     }
     control.show(count);
     reset.hidden = store.get("n_clusters") === null;

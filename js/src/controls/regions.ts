@@ -12,11 +12,21 @@ import { regionCount } from "./region-count.ts";
 
 export function regionsTab(store: Store, history: PaintHistory): HTMLElement {
   const verdict = h("p", { class: "som-verdict" });
+  const scores = h("p", {
+    class: "som-quiet som-held-out",
+    title: "These rows had no say in the weights or the regions",
+  });
   const notes = h("p", { class: "som-quiet" });
   store.watch(["_report", "_map", "layer"], () => {
     const report = store.get("_report");
     const waiting = store.get("_map")?.rows === null ? "Regions need rows." : "Finding clusters…";
-    fill(verdict, report ? (report.paints ? verdictOnPainting : verdictOn)(report) : waiting);
+    const onRegions =
+      report && (report.paints ? verdictOnPainting(report) : report.nests && verdictOn(report));
+    fill(
+      verdict,
+      report ? [report.outcome?.verdict, onRegions].filter(Boolean).join(" ") : waiting,
+    );
+    fill(scores, report?.outcome?.scores);
     const outliers = store.get("layer") === "clusters" ? report?.outliers : 0;
     const agreement = report?.summary.classes.length ? report.agreement : null;
     const subject = store.get("n_clusters") === null || report?.paints ? "clusters" : "regions";
@@ -34,6 +44,7 @@ export function regionsTab(store: Store, history: PaintHistory): HTMLElement {
       "div",
       { class: "som-stack" },
       verdict,
+      scores,
       regionCards(store),
       notes,
       kernelOnly(store, methodMenu),
