@@ -49,7 +49,7 @@ format: js/node_modules/.installed
 
 bench: $(VENV)/.bench pictures js browser
 	missed=; \
-	for name in training kernels scale starting reading browser regions outcome; do $(BIN)/python -m benchmarks.$$name || missed="$$missed $$name"; done; \
+	for name in training kernels scale starting reading browser regions outcome openings; do $(BIN)/python -m benchmarks.$$name || missed="$$missed $$name"; done; \
 	for name in real_training whole_job colorings legibility columns clustering; do \
 		$(BIN)/python -m benchmarks.$$name $(if $(DATA),--data $(DATA)) || missed="$$missed $$name"; done; \
 	[ -z "$$missed" ] || { echo "Targets were missed in:$$missed"; exit 1; }

@@ -5,7 +5,7 @@ import type { State } from "./state.ts";
 import type { Store } from "./store.ts";
 
 const POLL_INTERVAL = 700; // milliseconds
-const QUIET_POLL_INTERVAL = 2000; // while only the stability is outstanding
+const QUIET_POLL_INTERVAL = 2000; // while only the stability or a comparison is outstanding
 
 /**
  * Polls while results are outstanding. Colab is reported to hold back messages from background
@@ -22,7 +22,7 @@ export function pollWhenSilent(store: Store): void {
     const behind = wanted.some(([key, version]) => held[key] !== version);
     // One poll at a time: its reply, even an empty one, schedules the next.
     const status = store.get("_status");
-    if (behind || status?.text || status?.is_measuring) {
+    if (behind || status?.text || status?.is_measuring || store.get("_compared")?.isPending) {
       const delay = behind ? 0 : status?.text ? POLL_INTERVAL : QUIET_POLL_INTERVAL;
       timer = setTimeout(() => store.send({ type: "poll", held }), delay);
     }

@@ -72,6 +72,7 @@ export function pictureOf(
   store: Store,
   page: Pick<Picture, "paper" | "text">,
   ridges = store.get("ridges"),
+  colors = store.get("_colors")?.rgb,
 ): Picture | null {
   const [map, frame, layer] = [store.get("_map"), store.get("_frame"), store.get("layer")];
   const [ground, cells] = [frame ?? map, store.get("cells")];
@@ -113,7 +114,7 @@ export function pictureOf(
         { length: 3 * shade.length },
         (_, at) => regions.colors[3 * regions.units[Math.floor(at / 3)] + (at % 3)],
       )
-    : store.get("_colors")?.rgb;
+    : colors;
   const planes = map.planes.features.slice(0, layer === "components" ? bare.style.most_planes : 0);
   const column = layer.startsWith(COLUMN) ? store.get("_column") : null;
   const leading = column?.rgb && faded(asPreviewed(store, column.rgb), fading(store, column.fade));

@@ -54,6 +54,8 @@ export class Stage {
   pointer: Point | null = null;
   lassoing = false;
   companion: Companion | null = null;
+  /** Whether the frame being drawn is for a PNG. */
+  isExporting = false;
 
   readonly #store: Store;
   #layoutKey = "";
@@ -87,6 +89,10 @@ export class Stage {
     scheme.addEventListener("change", this.redraw, { signal: store.signal });
     store.onEnd(() => themes.disconnect());
     window.addEventListener("pagehide", () => this.#saveCamera(), { signal: store.signal });
+  }
+
+  get picture(): Picture | null {
+    return this.#picture;
   }
 
   /** The unit under the pointer, or -1. */
@@ -126,11 +132,13 @@ export class Stage {
     this.pointer = null;
     this.#repaint();
     let whole = this.canvas;
+    this.isExporting = true;
     atPixelRatio(scale, () => {
       this.#draw();
       const below = this.companion?.image(this.canvas.width);
       if (below) whole = stacked(this.canvas, below);
     });
+    this.isExporting = false;
     const png = new Promise<Blob | null>((resolve) => whole.toBlob(resolve));
     this.#repaint();
     this.#draw();

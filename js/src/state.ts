@@ -137,6 +137,15 @@ export interface Score {
   ciede2000: number | null;
 }
 
+/** The second coloring of a comparison. While it is pending, it may have its last colors. */
+export interface Compared {
+  method: string;
+  rgb: Numbers | null;
+  scores: Record<string, Score> | null;
+  error: string;
+  isPending: boolean;
+}
+
 interface ParameterBase {
   name: string;
   label: string;
@@ -159,6 +168,8 @@ export type ParameterOf<Kind> = Parameter & { kind: Kind };
 export interface Method {
   name: string;
   label: string;
+  /** How it works, what to look for, and whose method it is. */
+  about: string;
   parameters: Parameter[];
 }
 
@@ -322,6 +333,7 @@ export interface State extends WorldState {
   _map: MapData | null;
   _layers: Record<string, LayerData> | null;
   _colors: Colors | null;
+  _compared: Compared | null;
   _color_key: { lines: { words: string; ramp: Numbers }[]; caution: string } | null;
   _scores: Record<string, Score> | null;
   _status: { text: string; progress: number | null; error: string; is_measuring: boolean } | null;

@@ -4,17 +4,30 @@ import numpy as np
 
 from som_widget.base.arrays import Floats
 from som_widget.base.pca import principal_components
+from som_widget.color.gamut import into_gamut
 from som_widget.coloring.inset import Inset, pixel_centers, square_backdrop
-from som_widget.coloring.result import Coloring, from_rgb
+from som_widget.coloring.result import Coloring, from_lab, from_rgb
+from som_widget.grid import seamless_positions
 from som_widget.projection.layout import stretched
 from som_widget.som.estimator import SOM, units_of
+
+ABOUT_GRID = (
+    "Color shows only the place on the map: the usual baseline, which Himberg (2000) starts from. "
+    "It ignores the data, so look at how it runs across real borders and changes where the rows "
+    "do not."
+)
+ABOUT_PCA = (
+    "The data's three main directions (Pearson's PCA) become red, green and blue. Each is "
+    "stretched to full strength, so look for groups but not for distances: a small difference can "
+    "look as large as the main one."
+)
 
 
 def grid(som: SOM) -> Coloring:
     """Color each unit by its position on the grid alone.
 
     The color is RGB = (x, 1 - y, y), with x and y from 0 to 1. It ignores the data, and has a seam
-    on a torus.
+    on a torus, where the widget shows a seamless variant instead.
 
     Parameters
     ----------
@@ -40,6 +53,19 @@ def grid(som: SOM) -> Coloring:
     backdrop = square_backdrop(_by_place(pixel_centers() * upward[0] + upward[1]))
     inset = Inset("Colors by place on the grid alone", places * upward[0] + upward[1], backdrop)
     return from_rgb(som, _by_place(places), som.grid_.positions, {}, inset)
+
+
+def seamless_grid(som: SOM) -> Coloring:
+    """`grid`, but a torus is laid into CIELab as a ring: x is hue, y lightness and chroma."""
+    if not som.grid_.toroidal:
+        return grid(som)
+    circles = seamless_positions(som.grid_).reshape(len(units_of(som)), -1, 2)
+    circles = circles / np.linalg.norm(circles, axis=2, keepdims=True)
+    hue, tube = circles[:, 0], circles[:, 1] if circles.shape[1] > 1 else 0 * circles[:, 0]
+    lab = into_gamut(np.column_stack([70 + 12 * tube[:, 0], 60 * hue]))
+    lab[:, 1:] *= 0.72 + 0.28 * tube[:, 1:]
+    inset = Inset("Colors by place alone, on a ring since the map wraps around", lab[:, 1:])
+    return from_lab(som, lab, som.grid_.positions, {}, inset)
 
 
 def pca(som: SOM) -> Coloring:

@@ -14,6 +14,7 @@ from som_widget.color.spaces import lab_to_rgb
 from som_widget.coloring.inset import Inset, pixel_centers, square_backdrop
 from som_widget.coloring.parameters import Choice, Magnitude, Steps, checked
 from som_widget.coloring.result import Coloring, Watcher, from_rgb
+from som_widget.coloring.richness import Richness
 from som_widget.grid import Grid, pair_distances, seamless_positions, thinned
 from som_widget.projection.contraction import Contraction
 from som_widget.projection.layout import stretched
@@ -22,6 +23,11 @@ from som_widget.som.memo import memoize
 
 _LEVELS = 40  # the steps go up to 2 ** _LEVELS
 _PLANES = {"rgb": "RGB slice", "lab": "CIELab slice"}
+ABOUT = (
+    "Each spot starts with the color of its place and drifts, step by step, toward similar spots "
+    "(Himberg 2000). Play it: groups take one color and merge, and those that hold out longest "
+    "differ most."
+)
 PARAMETERS = (
     Magnitude(
         "temperature",
@@ -29,19 +35,28 @@ PARAMETERS = (
         "Higher lets units that differ more attract each other.",
         optional=True,
     ),
-    Steps("steps", "Steps", "More steps merge more clusters.", 2**_LEVELS, optional=True),
+    Steps(
+        "steps",
+        "Steps",
+        "More steps merge more clusters.",
+        2**_LEVELS,
+        optional=True,
+        opens_at="richest",
+    ),
     Choice("plane", "Plane", "The colors that the points are spread over.", _PLANES, advanced=True),
 )
 _MOST_EXACT = 4096  # units; a larger map uses landmarks
 _MOST_IN_PREVIEW = 1100
 _COINCIDENT = 1e-9  # points closer than this share of the map's size differ only by rounding
+_FEWEST_COLORS = 1.5  # with fewer, only stray units are left to meet the rest
+_AT_REST = 0.02  # the share of the plane's side within which the points have stopped moving
 _LAB_CORNERS = np.array([[[10.0, -52], [58, 26]], [[-38, -8], [-10, 66]]])  # the RGB slice's hues
 
 
 def contraction(
     som: SOM,
     temperature: float | None = None,
-    steps: int | None = None,
+    steps: int | str | None = None,
     *,
     plane: str = "rgb",
     callback: Watcher | None = None,
@@ -58,9 +73,10 @@ def contraction(
     temperature : float, default=None
         T in the similarity `exp(-d ** 2 / T)` of two units at distance d. By default, the square
         of the 70th percentile of the distances between neighbors, scaled up for landmarks.
-    steps : int, default=None
+    steps : int or "richest", default=None
         From 0 to 2 ** 40. By default, a power of 2 at which neighbors have merged while the map
-        still fills the plane.
+        still fills the plane. The widget opens at "richest", which is usually earlier: a power
+        of 2 with about the most colors that follow the distances in the data.
     plane : {"rgb", "lab"}, default="rgb"
         The paper's slice of the RGB cube, or a slice of CIELab. An open chain gets gray levels.
     callback : callable, default=None
@@ -98,13 +114,15 @@ def contraction(
     chosen = settings["temperature"] or usual
 
     def coloring(contracted: _ContractedMap) -> Coloring:
-        count = contracted.best_steps if steps is None else settings["steps"]
+        chosen_steps = {None: contracted.best_steps, "richest": contracted.richest_steps}
+        count = chosen_steps.get(settings["steps"], settings["steps"])
         positions = contracted.contraction.after(count)
         places = contracted.places(positions)
         rgb = _colors(places, plane)
         used = settings | {"temperature": chosen, "steps": count}
         inset = contracted.inset(positions, count, plane)
-        return from_rgb(som, rgb, positions, used, inset, {"temperature": (usual / 30, usual * 30)})
+        ranges = {"temperature": (usual / 30, usual * 30), "steps": (0, contracted.last_steps)}
+        return from_rgb(som, rgb, positions, used, inset, ranges)
 
     def exact() -> _ContractedMap:
         if callback is not None and grid.n_units > _MOST_IN_PREVIEW:
@@ -125,6 +143,12 @@ class _ContractedMap:
         self._levels = [self.contraction.after(2**level) for level in range(_LEVELS + 1)]
         self.best_steps = 2 ** self._clearest_level()
         self._view = self._best_view(self.contraction.after(self.best_steps))
+        richness, stages = Richness(grid, units), self._stages()
+        scores = np.array([richness.of(places) for places in stages])
+        # The latest of the nearly richest, since borders sharpen with each step.
+        richest = int(np.flatnonzero(scores >= 0.9 * scores.max())[-1])
+        self.richest_steps = 2**richest
+        self.last_steps = 2 ** max(richest, _last_level(stages, richness))
 
     def places(self, positions: Floats) -> Floats:
         """(units, 1 or 2): the positions on the color plane, from 0 to 1."""
@@ -152,6 +176,15 @@ class _ContractedMap:
         heights = np.broadcast_to(np.arange(len(paths))[:, None] - 1.0, paths.shape)
         return np.stack([paths, heights], axis=-1)
 
+    def _stages(self) -> list[Floats]:
+        """The places after 1, 2, 4, ... steps, until the points meet along an axis of the plane."""
+        stages = [self.places(self._levels[0])]
+        for places in map(self.places, self._levels[1:]):
+            if not np.ptp(places, axis=0).all():
+                break
+            stages.append(places)
+        return stages
+
     def _clearest_level(self) -> int:
         """log2 of the steps at which most neighbors have merged but the map is still spread out."""
         edges, sample, scores = self.grid.edges, thinned(self.grid, 200)[0], []
@@ -177,6 +210,15 @@ class _ContractedMap:
             np.exp(-6 * pdist(stretched(sample @ view, self._coincident))) for view in views
         )
         return np.asarray(views[np.argmin([(apart * alike).sum() for alike in likeness])])
+
+
+def _last_level(stages: list[Floats], richness: Richness) -> int:
+    """log2 of the steps from which on nothing is left to watch."""
+    parted = [at for at, places in enumerate(stages) if richness.n_colors(places) >= _FEWEST_COLORS]
+    last = level = max(parted, default=0)
+    while level and np.abs(stages[level - 1] - stages[last]).max() < _AT_REST:
+        level -= 1
+    return level
 
 
 def _usual_temperature(grid: Grid, units: Floats) -> float:

@@ -20,6 +20,11 @@ from som_widget.projection.ordered import OrderedProjection
 from som_widget.projection.placement import place
 from som_widget.som.estimator import SOM, units_of
 
+ABOUT = (
+    "The map is spread like a net over colors of one lightness, so that unlike neighbors get "
+    "unlike hues (Kaski, Venna and Kohonen 2000). Look for patches of one hue: a quick change "
+    "is a border."
+)
 PARAMETERS = (
     Number("scale", "Scale", "Smaller is truer, larger is more vivid.", 0.1, 2.0, 0.05),
     Number("lightness", "Lightness", "The L* of all colors.", 45, 75, 1, advanced=True),

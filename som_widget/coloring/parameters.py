@@ -53,12 +53,19 @@ class Magnitude(Parameter):
 
 @dataclass(frozen=True)
 class Steps(Parameter):
-    """A count on a logarithmic slider that can play through its range."""
+    """A count on a logarithmic slider that can play through its range, or the word `opens_at`.
+
+    The slider's end comes with each coloring.
+    """
 
     kind = "steps"
     most: int
 
-    def _check(self, value: object) -> int:
+    def _check(self, value: object) -> int | str:
+        if isinstance(value, str):
+            if value == self.opens_at:
+                return value
+            raise ValueError(f"{self.name} must be an integer or {self.opens_at!r}; got {value!r}.")
         whole = int(value) if isinstance(value, float) and value.is_integer() else value
         return checks.integer(self.name, whole, 0, self.most)
 

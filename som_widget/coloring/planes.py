@@ -54,6 +54,12 @@ class _Plane(Choice):
         ]
 
 
+ABOUT = (
+    "The data are flattened to two directions: hue shows the main one, and lightness the second "
+    "(Sarlin and Rönnqvist 2013). Read it as a scale, with the most different rows at the two "
+    "ends of the hues."
+)
+OPENS_WITH = {"lightness": [50.0, 86.0]}  # names are lost on the paper's darkest, L* 20
 PARAMETERS = (
     _Projection(
         "projection",

@@ -16,6 +16,7 @@ import numpy as np
 import pandas as pd
 from traitlets import TraitError
 
+from som_widget.analysis.comparison import Comparison
 from som_widget.analysis.exploration import Exploration
 from som_widget.analysis.row_results import result_frame
 from som_widget.analysis.saving import UserState
@@ -41,7 +42,7 @@ from som_widget.ui.settings import PUBLIC_TRAITS, MapTraits, observers_shielded
 T = TypeVar("T")
 SETTINGS = [field.name for field in fields(Settings)]  # the traits that start background work
 _NOT_SAVED = ("playing", "epoch", "selection", "coloring_options")  # the last two are saved apart
-_NOT_PICTURED = {"_status", "_history", "_frame", "_classes", "_stability"}  # by the still image
+_NOT_PICTURED = {"_status", "_history", "_frame", "_classes", "_stability", "_compared"}
 
 
 class Controller:
@@ -61,6 +62,7 @@ class Controller:
         self.results = Results(self._send_results)
         self.image = NotebookImage(_weakly(self._picture_if_complete))
         self._exploration = Exploration(spec, _weakly(self.publish))
+        self.comparison = Comparison(_weakly(self.publish))
         self._listeners: list[Callable[[], None]] = []
         self._options_by_method: dict[str, dict[str, Any]] = {}  # each coloring's last options
         self._flushed_versions: dict[str, int] = {}  # of the results, at the last `flush`
@@ -90,6 +92,7 @@ class Controller:
     def stop(self) -> None:
         """Cancel the background work. It comes before the widget's comm closes."""
         self._exploration.close()
+        self.comparison.choose(None)
         self.image.close()
 
     def release(self) -> None:
@@ -263,9 +266,7 @@ class Controller:
         traits = self.traits
         with observers_shielded(), traits.hold_trait_notifications():
             for name, own in self._options_by_method.items():
-                tied = {each.name for each in METHODS[name].parameters if each.optional}
-                if tied & set(own):
-                    self._options_by_method[name] = {k: v for k, v in own.items() if k not in tied}
+                self._options_by_method[name] = METHODS[name].for_new_map(own, self._has_rows)
             self.restore_options()
             traits.radius = traits.epoch = None
             if not keep_count:
@@ -322,6 +323,7 @@ class Controller:
         if not self._started or self.is_closed:
             return
         self._change_notes(lambda notes: notes.checked_against(self.snapshot))
+        self.comparison.follow(lambda: self.snapshot, self._options_by_method)
         changes = self.results.publish(self._inputs)
         if changes.keys() - _NOT_PICTURED:
             self.image.refresh()
@@ -365,6 +367,7 @@ class Controller:
             traits.layer,
             self._has_rows,
             traits.preview,
+            self.comparison.result_for(snapshot),
         )
 
     def _send_results(self, names: list[str]) -> None:

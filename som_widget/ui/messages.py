@@ -12,6 +12,7 @@ import numpy as np
 from som_widget.analysis.retraining import retargeting_spec, retraining_spec, without_codes
 from som_widget.analysis.selection import positions
 from som_widget.base import checks
+from som_widget.coloring.methods import METHODS
 from som_widget.ui import column_choices
 from som_widget.ui.controller import Controller
 from som_widget.ui.questions import Questions
@@ -90,6 +91,12 @@ def _rename_paint(controller: Controller, message: object) -> None:
         controller.rename(regions, "region", regions.paints.index(color), name)
 
 
+def _compare_colorings(controller: Controller, message: object) -> None:
+    """Choose the coloring beyond the wipe, or with "" none."""
+    method = field_of(message, "method", str)
+    controller.comparison.choose(checks.choice("method", method, METHODS) if method else None)
+
+
 def _retrain(controller: Controller, message: object) -> None:
     options = {
         "shape": tuple(field_of(message, "shape", list)),
@@ -130,6 +137,7 @@ _COMMANDS: dict[str, Callable[[Controller, object], None]] = {
     "paint": lambda controller, message: controller.paint(field_of(message, "afresh", bool)),
     "drag": lambda controller, message: controller.drag(field_of(message, "on", bool)),
     "dismiss": lambda controller, _: controller.note(former_names=()),
+    "compare-colorings": _compare_colorings,
     "retrain": _retrain,
     "missing": _treat_codes_as_missing,
     "leak": _leave_out_leak,

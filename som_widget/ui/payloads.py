@@ -6,6 +6,7 @@ from itertools import islice
 
 import numpy as np
 
+from som_widget.analysis.comparison import Compared
 from som_widget.analysis.history import EpochFrame
 from som_widget.analysis.report import ClusterReport
 from som_widget.analysis.snapshot import History, ShownColors
@@ -52,6 +53,7 @@ def menus(has_rows: bool) -> Payload:
         {
             "name": name,
             "label": method.label,
+            "about": method.about,
             "parameters": [
                 as_payload(each) | {"kind": each.kind, "default": method.defaults[each.name]}
                 for each in method.parameters
@@ -193,6 +195,16 @@ def scores(by_vision: Mapping[str, Fidelity]) -> Payload:
             for name in (*score._fields, "rows", "within", "between", "ciede2000")
         }
         for vision, score in by_vision.items()
+    }
+
+
+def compared(second: Compared) -> Payload:
+    return {
+        "method": second.method,
+        "rgb": None if second.rgb is None else to_bytes(second.rgb),
+        "scores": second.scores and scores(second.scores),
+        "error": second.error,
+        "isPending": second.is_pending,
     }
 
 

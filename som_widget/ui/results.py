@@ -12,6 +12,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from som_widget.analysis.comparison import Compared
 from som_widget.analysis.selection import NamedClasses
 from som_widget.analysis.snapshot import Snapshot
 from som_widget.analysis.trained import TrainedMap
@@ -30,6 +31,7 @@ PARTS = (
     "_color_key",
     "_colors",
     "_column",
+    "_compared",
     "_density",
     "_frame",
     "_history",
@@ -65,6 +67,7 @@ class Inputs(NamedTuple):
     layer: str
     has_rows: bool
     preview: str
+    compared: Compared | None
 
 
 class _Part(NamedTuple):
@@ -129,7 +132,7 @@ class Results:
 
 
 def _parts_for(inputs: Inputs, last: Mapping[str, _Part], version: int) -> dict[str, _Part]:
-    snapshot, notes, selection, epoch, layer, has_rows, preview = inputs
+    snapshot, notes, selection, epoch, layer, has_rows, preview, compared = inputs
     trained, parts = snapshot.trained, dict[str, _Part]()
     scene = scene_of(snapshot, notes.given_names, layer) if trained else None
 
@@ -162,6 +165,7 @@ def _parts_for(inputs: Inputs, last: Mapping[str, _Part], version: int) -> dict[
     put("_colors", payloads.colors, snapshot.colors)
     put("_color_key", payloads.color_key, snapshot.color_key)
     put("_scores", payloads.scores, snapshot.scores)
+    put("_compared", payloads.compared, compared)
     put("_visions", payloads.visions, preview != "normal" or colour_science.is_imported())
     put("_history", payloads.history, snapshot.history)
     put("_frame", payloads.frame, snapshot.frame_at(epoch))

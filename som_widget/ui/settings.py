@@ -76,6 +76,7 @@ class MapTraits(anywidget.AnyWidget):
     _color_key = _ResultTrait()
     _colors = _ResultTrait()
     _column = _ResultTrait()
+    _compared = _ResultTrait()
     _density = _ResultTrait()
     _frame = _ResultTrait()
     _history = _ResultTrait()

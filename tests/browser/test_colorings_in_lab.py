@@ -40,6 +40,7 @@ def test_every_method_can_be_chosen_and_has_its_controls_and_its_picture(lab):
         lab.expect("w.coloring", name)
         expect_pythons_colors(lab, view)
         insets.add(pixels_of(view.root.locator(".som-inset canvas")).tobytes())
+        expect(view.root.locator(".som-about")).to_have_text(method.about)
         for parameter in method.parameters:
             if parameter.kind not in ("centers", "colors") and not parameter.needs_rows:
                 expect(view.root.get_by_text(parameter.label, exact=True)).to_have_count(1)
@@ -65,20 +66,39 @@ def test_centers_are_added_dragged_recolored_and_removed(lab):
     assert lab.value("w.selection") == []
 
 
-def test_contraction_plays_until_all_have_met_and_ends_in_color(lab):
+# Notes the largest change of a line of pixels from one frame of the screen to the next.
+WATCH = """(canvas) => {
+    let last;
+    const look = () => {
+        const { width, height } = canvas;
+        const now = canvas.getContext("2d").getImageData(0, height / 3, width, 1).data;
+        const changes = now.map((level, at) => Math.abs(level - (last ?? now)[at]));
+        canvas.largestChange = Math.max(canvas.largestChange ?? 0, ...changes);
+        last = now;
+        if (canvas.isConnected) requestAnimationFrame(look);
+    };
+    look();
+}"""
+
+
+def test_contraction_plays_without_a_jump_and_ends_in_color(lab):
     view = lab.show(SHEET.format("contraction")).settled()
     usual = lab.value("w.colors.settings['temperature']")
     view.control("Temperature").fill("1")
     lab.expect(f"round(w.colors.settings['temperature'] / {usual})", 30)
+    lab.run("w.markers = False; w.wait()")
     lab.run("seen = []; w.observe(lambda c: seen.append(c.new['steps']), 'coloring_options')")
+    view.settled().canvas.evaluate(WATCH)
     view.press("Play the steps")
     expect(view.root.get_by_role("button", name="Play the steps")).to_be_visible()
-    assert lab.value("seen[:5]") == [0, 1, 2, 4, 8]
     steps = lab.value("seen")
-    assert 0 < steps[-1] < max(steps)
+    assert (steps[:3], steps) == ([0, 1, 2], sorted(steps))
+    assert 0 < view.canvas.evaluate("canvas => canvas.largestChange") <= 7
     assert np.ptp(view.settled().pixels(), axis=(0, 1)).max() > 100
-    lab.run(f"w.coloring_options = w.coloring_options | {{'steps': {max(steps)}}}; w.wait()")
-    assert np.ptp(view.settled().pixels(), axis=(0, 1)).max() == 0
+    expect_pythons_colors(lab, view)
+    view.control("Steps").press("Home")
+    view.control("Steps").press("ArrowRight")
+    lab.expect("w.colors.settings['steps']", 1)
 
 
 def test_a_plane_of_ones_own_on_spaced_discs(lab):

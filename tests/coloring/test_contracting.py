@@ -5,7 +5,8 @@ from sklearn.metrics import silhouette_score
 import som_widget as sw
 from som_widget.color.spaces import rgb_to_lab
 from som_widget.coloring import contracting
-from som_widget.coloring.result import inset_of
+from som_widget.coloring.result import inset_of, slider_ranges
+from som_widget.coloring.richness import Richness
 from tests import plain
 from tests.samples import blobs, every_form, flat, iris_map
 
@@ -102,3 +103,29 @@ def test_landmarks_come_close_to_the_exact_result(monkeypatch):
     monkeypatch.setattr(contracting, "_MOST_EXACT", 250)
     rough = contraction(sw.SOM((24, 36), toroidal=False).fit(X), 0.15, 32).lab
     assert 0 < np.median(np.linalg.norm(rough - exact, axis=2)) < 4
+
+
+def test_richness_matches_its_definition():
+    som = iris_map()
+    units, places = flat(som.codebook_), flat(contraction(som, steps=8).rgb)[:, :2]
+    apart, shown = plain.distances(units, units), plain.distances(places, places)
+    n_colors = 1 / np.exp(-((shown / 0.25) ** 2)).mean()
+    near, far = (
+        np.corrcoef(apart[pairs], shown[pairs])[0, 1]
+        for pairs in (tuple(som.grid_.edges.T), np.triu_indices(len(units), 1))
+    )
+    assert Richness(som.grid_, units).of(places) == pytest.approx((n_colors - 1) * near * far)
+
+
+@pytest.mark.parametrize("toroidal", [False, True])
+@pytest.mark.parametrize("name", ["iris", "wine", "hepta"])
+def test_the_richest_steps_fill_the_plane_and_the_last_still_have_color(name, toroidal):
+    som = sw.SOM((12, 18), toroidal=toroidal).fit(sw.datasets.load(name).select_dtypes("number"))
+    richest = contraction(som, steps="richest")
+    places, steps = flat(richest.rgb)[:, :2], richest.settings["steps"]
+    assert np.array_equal(richest.rgb, contraction(som, steps=steps).rgb)
+    narrow, wide = np.sqrt(np.linalg.eigvalsh(np.cov(places.T)))
+    assert narrow > 0.25 * wide
+    last = slider_ranges(richest)["steps"][1]
+    assert steps <= last < 2**30
+    assert np.ptp(contraction(som, steps=last).rgb, axis=(0, 1)).min() == 1

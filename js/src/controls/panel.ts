@@ -5,6 +5,7 @@ import type { PaintHistory } from "../painting/history.ts";
 import type { Stage } from "../stage.ts";
 import type { Store } from "../store.ts";
 import { columnsTab } from "./columns.ts";
+import { comparison } from "./comparison.ts";
 import { densityControls } from "./density.ts";
 import { displayControls } from "./display.ts";
 import { formerNames } from "./former-names.ts";
@@ -24,7 +25,7 @@ export function panel(store: Store, stage: Stage, history: PaintHistory): HTMLEl
   const contents = {
     Regions: regionsTab(store, history),
     Selection: selectionTab(store, stage),
-    Colors: colorsTab(store),
+    Colors: colorsTab(store, stage),
     Columns: kernelOnly(store, columnsTab),
     Training: kernelOnly(store, trainingTab),
   };
@@ -69,12 +70,13 @@ export function panel(store: Store, stage: Stage, history: PaintHistory): HTMLEl
   );
 }
 
-function colorsTab(store: Store): HTMLElement {
+function colorsTab(store: Store, stage: Stage): HTMLElement {
   const coloring = h(
     "div",
     { class: "som-colors" },
     kernelOnly(store, coloringControls),
     trust(store),
+    kernelOnly(store, () => comparison(store, stage)),
     inset(store),
   );
   const back = button({ label: "Back to similarity colors", hint: "And their settings" }, () =>

@@ -6,7 +6,8 @@ import type { Parameter, ParameterOf } from "../state.ts";
 import type { Store } from "../store.ts";
 import { centerList } from "./center-list.ts";
 import { type Control, checkbox, disclosure, menu, option, slider } from "./inputs.ts";
-import { magnitudeControl, stepsControl } from "./logarithmic.ts";
+import { magnitudeControl } from "./logarithmic.ts";
+import { stepsControl } from "./steps.ts";
 
 export function coloringControls(store: Store): HTMLElement {
   const methods = store.get("_menus").colorings;
@@ -14,6 +15,7 @@ export function coloringControls(store: Store): HTMLElement {
     store.set("coloring", name),
   );
   choice.offer(...methods.map(({ name, label }) => option(name, label)));
+  const about = h("p", { class: "som-quiet som-about" });
   const plain = h("div", { class: "som-stack" });
   const advanced = h("div", { class: "som-stack" });
   const more = disclosure("More settings", advanced);
@@ -22,6 +24,7 @@ export function coloringControls(store: Store): HTMLElement {
   store.watch(["coloring"], () => {
     const name = store.get("coloring");
     choice.show(name);
+    fill(about, methods.find((method) => method.name === name)?.about);
     controls = parametersOf(store).map((parameter) => [parameter, controlFor(store, parameter)]);
     const elements = (folded: boolean) =>
       controls.filter(([{ advanced }]) => advanced === folded).map(([, { element }]) => element);
@@ -32,7 +35,7 @@ export function coloringControls(store: Store): HTMLElement {
   store.watch(["coloring", "coloring_options", "_colors"], () => {
     for (const [parameter, control] of controls) control.show(optionValue(store, parameter.name));
   });
-  return h("div", { class: "som-stack" }, choice.element, plain, more);
+  return h("div", { class: "som-stack" }, choice.element, about, plain, more);
 }
 
 function controlFor(store: Store, parameter: Parameter): Control<unknown> {

@@ -7,6 +7,26 @@ import type { Store } from "../store.ts";
 /** The least `ciede2000` at which steps of color are called true. */
 const LEAST_CHECK = 0.7;
 
+/** Each measure's name, its meaning, and its decimals; a share is shown in percent. */
+export const MEASURES: Record<keyof Score, [name: string, meaning: string, digits: number | "%"]> =
+  {
+    rows: ["Rows", "More different rows differ more in color.", 2],
+    within: ["Within", "Color steps match the data's inside a region.", 2],
+    between: ["Between", "More different regions differ more in color.", 2],
+    ciede2000: ["Check", "The match of steps by CIEDE2000, which no fit uses.", 2],
+    local: ["Local", "Color steps match the data's steps; 1 is exact.", 2],
+    overall: ["Overall", "More different means farther apart; 1 is always.", 2],
+    twins: ["Twins", "Very different units with nearly one color.", "%"],
+    contrast: ["Contrast", "The average color difference; 45 is vivid.", 0],
+    speckle: ["Speckle", "Above 1, the colors are rougher than the map.", 2],
+  };
+
+export function figureOf(score: Score, measure: keyof Score): string {
+  const [value, digits] = [score[measure], MEASURES[measure][2]];
+  if (value == null) return "n/a";
+  return digits === "%" ? `${(100 * value).toFixed(1)}%` : value.toFixed(digits);
+}
+
 export function trust(store: Store): HTMLElement {
   const summary = h("summary");
   const list = h("div", { class: "som-scores" });
@@ -19,30 +39,19 @@ export function trust(store: Store): HTMLElement {
       return;
     }
     fill(summary, score.rows == null ? verdictOnUnits(score) : verdictOnRows(score.rows));
-    const { rows, within, between, local, overall, twins, contrast, speckle, ciede2000 } = score;
+    const lineOf = (measure: keyof Score) => line(score, measure);
     fill(
       list,
-      rows != null && line("Rows", rows.toFixed(2), "More different rows differ more in color."),
+      score.rows != null && lineOf("rows"),
       store.get("_color_key")?.caution &&
         h(
           "p",
           { class: "som-quiet" },
           "No coloring is true here: color has three dimensions, and these rows have many more.",
         ),
-      within != null &&
-        line("Within", within.toFixed(2), "Color steps match the data's inside a region."),
-      between != null &&
-        line("Between", between.toFixed(2), "More different regions differ more in color."),
-      line("Check", ciede2000?.toFixed(2), "The match of steps by CIEDE2000, which no fit uses."),
-      line("Local", local?.toFixed(2), "Color steps match the data's steps; 1 is exact."),
-      line("Overall", overall?.toFixed(2), "More different means farther apart; 1 is always."),
-      line(
-        "Twins",
-        twins == null ? undefined : `${(100 * twins).toFixed(1)}%`,
-        "Very different units with nearly one color.",
-      ),
-      line("Contrast", contrast?.toFixed(0), "The average color difference; 45 is vivid."),
-      line("Speckle", speckle?.toFixed(2), "Above 1, the colors are rougher than the map."),
+      score.within != null && lineOf("within"),
+      score.between != null && lineOf("between"),
+      ...(["ciede2000", "local", "overall", "twins", "contrast", "speckle"] as const).map(lineOf),
     );
   });
   return element;
@@ -63,7 +72,8 @@ function verdictOnRows(score: number): string {
   return `Colors are ${grade} the rows: ${score.toFixed(2)}`;
 }
 
-function line(name: string, value: string | undefined, meaning: string): HTMLElement {
-  const figure = h("strong", { class: "som-number" }, value ?? "n/a");
+function line(score: Score, measure: keyof Score): HTMLElement {
+  const [name, meaning] = MEASURES[measure];
+  const figure = h("strong", { class: "som-number" }, figureOf(score, measure));
   return h("p", {}, h("span", {}, name), figure, h("span", { class: "som-quiet" }, meaning));
 }

@@ -11,7 +11,7 @@ import { byUnit } from "../layers/markers.ts";
 import { cursorAt, strokeEverywhere } from "../layers/outlines.ts";
 import { veil } from "../layers/veil.ts";
 import type { Picture } from "../picture.ts";
-import type { Renderer } from "./renderer.ts";
+import type { Painter, Renderer } from "./renderer.ts";
 
 /** Drawn over the map on each frame. */
 export interface Overlay {
@@ -26,12 +26,8 @@ const MARK_REACH = 6;
 export class FlatRenderer extends Camera implements Renderer {
   readonly #overlays: Overlay[];
   readonly #redraw: () => void;
-  /** The painted map without the cursor and overlays, so that hovering costs one copy. */
-  readonly #cache = document.createElement("canvas");
-  #cachedFor = "";
-  #lastView = "";
   #picture: Picture | null = null;
-  #paintMap = (_pen: CanvasRenderingContext2D, _view: View, _handles: Box[]) => true;
+  #paint: Painter = () => {};
 
   constructor(
     lattice: Lattice,
@@ -49,41 +45,51 @@ export class FlatRenderer extends Camera implements Renderer {
   }
 
   show(picture: Picture): void {
+    [this.#picture, this.#paint] = [picture, this.painterOf(picture)];
+  }
+
+  paint(ctx: CanvasRenderingContext2D, cursor: number): void {
+    if (this.glideOn(performance.now())) this.#redraw();
+    ctx.canvas.ariaBusy = "false";
+    this.#paint(ctx, cursor);
+  }
+
+  painterOf(picture: Picture): Painter {
     const [{ lattice }, { regions }] = [this, picture];
     const ground = groundOf(lattice, picture);
     const cover = picture.veil > 0 && regions ? veil(lattice, regions, picture) : null;
     const letter = regions && lettering(lattice, regions, picture);
-    [this.#picture, this.#cachedFor, this.#lastView] = [picture, "", ""];
-    this.#paintMap = (ctx, view, handles) => {
+    const paintMap = (ctx: CanvasRenderingContext2D, view: View, handles: Box[]) => {
       const isFinal = ground.draw(ctx, view, this.#redraw);
       cover?.(ctx, view, this.progress);
       if (this.progress === 1) letter?.(ctx, view, handles);
       return isFinal && this.progress === 1;
     };
-  }
-
-  paint(ctx: CanvasRenderingContext2D, cursor: number): void {
-    if (this.glideOn(performance.now())) this.#redraw();
-    const { lattice, view } = this;
-    const handles = this.#overlays.flatMap((overlay) => overlay.boxes?.(lattice, view) ?? []);
-    const wanted = JSON.stringify([view, handles, this.progress]);
-    let isFinal = true;
-    if (wanted !== this.#lastView) {
-      isFinal = this.#paintMap(ctx, view, handles); // while the view moves, caching would only cost time
-    } else {
-      if (wanted !== this.#cachedFor) {
-        Object.assign(this.#cache, { width: view.width, height: view.height });
-        isFinal = this.#paintMap(context(this.#cache), view, handles);
-        this.#cachedFor = isFinal ? wanted : "";
+    // The painted map without the cursor and overlays, so that hovering costs one copy.
+    const cache = document.createElement("canvas");
+    let [cachedFor, lastView] = ["", ""];
+    return (ctx, cursor) => {
+      const { view } = this;
+      const handles = this.#overlays.flatMap((overlay) => overlay.boxes?.(lattice, view) ?? []);
+      const wanted = JSON.stringify([view, handles, this.progress]);
+      let isFinal = true;
+      if (wanted !== lastView) {
+        isFinal = paintMap(ctx, view, handles); // while the view moves, caching would only cost time
+      } else {
+        if (wanted !== cachedFor) {
+          Object.assign(cache, { width: view.width, height: view.height });
+          isFinal = paintMap(context(cache), view, handles);
+          cachedFor = isFinal ? wanted : "";
+        }
+        ctx.drawImage(cache, 0, 0);
       }
-      ctx.drawImage(this.#cache, 0, 0);
-    }
-    this.#lastView = wanted;
-    ctx.canvas.ariaBusy = `${!isFinal}`;
-    for (const overlay of this.#overlays) overlay.paint(ctx, lattice, view);
-    if (cursor < 0) return;
-    const ring = cursorAt(lattice, cursor, this.#picture?.cells === "smooth");
-    strokeEverywhere(ctx, lattice, view, ring, 1);
+      lastView = wanted;
+      if (!isFinal) ctx.canvas.ariaBusy = "true";
+      for (const overlay of this.#overlays) overlay.paint(ctx, lattice, view);
+      if (cursor < 0) return;
+      const ring = cursorAt(lattice, cursor, picture.cells === "smooth");
+      strokeEverywhere(ctx, lattice, view, ring, 1);
+    };
   }
 
   unitAt(point: Point): number {

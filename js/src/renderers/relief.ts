@@ -11,7 +11,7 @@ import { groundOf } from "../layers/ground.ts";
 import { Lettering } from "../layers/names.ts";
 import { splineValueAt } from "../layers/surface.ts";
 import type { Picture } from "../picture.ts";
-import type { Renderer } from "./renderer.ts";
+import type { Painter, Renderer } from "./renderer.ts";
 
 const MOST_VERTICES = 14_000;
 const HEIGHT = 0.3; // in half-diagonals of the map
@@ -56,6 +56,15 @@ export class ReliefRenderer implements Renderer {
     ctx.arc(...this.reveal(cursor), 4 * pixelRatio(), 0, 2 * Math.PI);
     ctx.fill();
     ctx.stroke();
+  }
+
+  painterOf(picture: Picture): Painter {
+    const twin = new ReliefRenderer(this.#lattice, picture);
+    return (ctx, cursor) => {
+      if (`${twin.#size}` !== `${this.#size}`) twin.#model = null;
+      [twin.#size, twin.#pose] = [this.#size, this.#pose];
+      twin.paint(ctx, cursor);
+    };
   }
 
   unitAt([x, y]: Point): number {

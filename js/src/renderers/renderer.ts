@@ -3,12 +3,16 @@
 import type { Point } from "../geometry/lattice.ts";
 import type { Picture } from "../picture.ts";
 
+/** `cursor` is the unit to highlight, or -1. */
+export type Painter = (ctx: CanvasRenderingContext2D, cursor: number) => void;
+
 export interface Renderer {
   readonly canPan: boolean;
   /** Chooses the canvas size, within these limits. */
   fit(mostWidth: number, mostHeight: number): Point;
-  /** `cursor` is the unit to highlight, or -1. */
-  paint(ctx: CanvasRenderingContext2D, cursor: number): void;
+  paint: Painter;
+  /** A painter of another picture of the same map, always from this renderer's point of view. */
+  painterOf?(picture: Picture): Painter;
   /** Sets the picture to draw, and drops any cached painting. */
   show(picture: Picture): void;
   unitAt(point: Point): number;
