@@ -64,7 +64,7 @@ def seamless_grid(som: SOM) -> Coloring:
     hue, tube = circles[:, 0], circles[:, 1] if circles.shape[1] > 1 else 0 * circles[:, 0]
     lab = into_gamut(np.column_stack([70 + 12 * tube[:, 0], 60 * hue]))
     lab[:, 1:] *= 0.72 + 0.28 * tube[:, 1:]
-    inset = Inset("Colors by place alone, on a ring since the map wraps around", lab[:, 1:])
+    inset = Inset("Colors by place on the grid alone, which wraps into a ring", lab[:, 1:])
     return from_lab(som, lab, som.grid_.positions, {}, inset)
 
 

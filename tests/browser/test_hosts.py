@@ -51,7 +51,7 @@ def assert_alive(view):
     expect(view.tab("Selection").locator(".som-difference").first).to_be_visible()
     view.tab("Colors")
     view.control("Method").select_option("grid")
-    expect(view.root.locator("figcaption")).to_contain_text("by place on the grid")
+    expect(view.root.locator(".som-inset figcaption")).to_contain_text("by place on the grid")
     assert not np.array_equal(view.pixels(), faithful)
 
 

@@ -75,7 +75,7 @@ def test_the_browser_asks_for_what_a_host_holds_back(own_lab):
     expect(view.tab("Colors").locator("summary", has_text="Colors are")).to_be_visible()
     before = view.pixels()
     view.control("Method").select_option("grid")
-    expect(view.root.locator("figcaption")).to_contain_text("by place on the grid")
+    expect(view.root.locator(".som-inset figcaption")).to_contain_text("by place on the grid")
     differs(view, before)
     assert own_lab.value("len(dropped)") > 3
 
