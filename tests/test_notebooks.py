@@ -48,7 +48,7 @@ def test_a_batch_run_saves_the_map_and_its_picture():
 
 
 def test_a_broken_pipeline_shows_in_a_batch_run():
-    broken = "import som_widget as sw, som_widget.analysis.exploration as e; e.fidelity = None"
+    broken = "import som_widget as sw, som_widget.analysis.exploration as e; e.key_to = None"
     notebook = executed(broken, "sw.explore(sw.datasets.load('iris'))")
     errors = [output.text for output in notebook.cells[1].outputs if output.get("name") == "stderr"]
     assert "work in the background failed" in "".join(errors)

@@ -190,6 +190,8 @@ export interface Rate {
   value: string;
   interval: string;
   overall: string;
+  /** Among the region's held-out rows. */
+  heldOut: string;
   /** The rows that have an outcome. */
   known: number;
   /** From 0 to 1, on one scale for all regions. */

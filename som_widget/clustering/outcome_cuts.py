@@ -12,12 +12,14 @@ from som_widget.outcome.expected import expected_without_held
 from som_widget.som.estimator import SOM, count_hits, units_of
 from som_widget.som.memo import memoize
 
-_OUTCOME = 1.5  # its spread, relative to that of all features together
 _MOST_FEATURES = 32  # beyond, their principal components serve
 
 
 class OutcomeCuts:
-    """`Cuts` by bisecting k-means, on the prototypes together with the outcome that they expect."""
+    """`Cuts` by bisecting k-means, on the prototypes together with the outcome that they expect.
+
+    The two count equally. More weight on the outcome gives contour bands, which no rule describes.
+    """
 
     natural = 1
 
@@ -29,7 +31,7 @@ class OutcomeCuts:
         )
         if units.shape[1] > _MOST_FEATURES:
             units = principal_components(units - units.mean(axis=0), _MOST_FEATURES, 2)[0]
-        points = np.hstack([_standardized(units, hits), _OUTCOME * _standardized(expected, hits)])
+        points = np.hstack([_standardized(units, hits), _standardized(expected, hits)])
         self._divisions = Divisions(np.zeros(len(hits), np.int64), points, contiguity)
         self._divisions.refine(self.n_regions)
 

@@ -34,7 +34,7 @@ def _bins(values: Floats, facet: Facet) -> Ints:
         edges = np.unique(np.nanquantile(values, np.linspace(0, 1, count + 1), method="lower"))
         # An edge that many rows lie on, such as 0, is a bin of its own.
         heaps = edges[[(values == edge).sum() * count > len(values) for edge in edges]]
-        places = 2 * np.searchsorted(edges[1:], values) + np.isin(values, heaps)
+        places = 2 * np.searchsorted(edges, values) + np.isin(values, heaps)
         values = np.where(np.isnan(values), np.nan, places)
     return np.nan_to_num(values + 1).astype(np.int64)
 

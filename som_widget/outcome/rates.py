@@ -30,6 +30,7 @@ class Rates:
     lows: Floats
     highs: Floats
     overall: Floats  # the same rate or mean among all rows
+    held_out: Floats  # and among the region's held-out rows, which had no say in its outline
     score: float  # `Score.value` of the regions' rates, from the other rows, on those held out
 
     @property
@@ -63,10 +64,8 @@ class Rates:
 def rates_of(outcome: Outcome, labels: Ints, count: int) -> Rates:
     """`labels` has each row's region, or -1."""
     rows = placed(outcome.rows(), labels)
-    counts = np.append(np.bincount(labels[rows], minlength=count), len(rows))
-    sums = outcome.sums(rows, labels[rows], count)
     with np.errstate(invalid="ignore", divide="ignore"):
-        means = np.vstack([sums, sums.sum(axis=0)]) / counts[:, None]
+        means, counts = _means(outcome, rows, labels, count)
         if outcome.n_classes:
             commonest = np.nan_to_num(means).argmax(axis=1)
             levels = commonest if outcome.event is None else np.full(count + 1, outcome.event)
@@ -76,12 +75,31 @@ def rates_of(outcome: Outcome, labels: Ints, count: int) -> Rates:
         else:
             levels, middles, overall = None, means[:, 0], np.full(count + 1, means[-1, 0])
             values, margins = middles, _margins(outcome, rows, labels[rows], middles, counts)
+        held = rows[outcome.is_held[rows]]
+        held_out = _means(outcome, held, labels, count)[0][
+            np.arange(count + 1), 0 if levels is None else levels
+        ]
     lows, highs = middles - margins, middles + margins
     if outcome.n_classes:
         lows, highs = lows.round(12).clip(0, 1), highs.round(12).clip(0, 1)
     return Rates(
-        outcome, counts, levels, values, lows, highs, overall, _score(outcome, labels, count)
+        outcome,
+        counts,
+        levels,
+        values,
+        lows,
+        highs,
+        overall,
+        held_out,
+        _score(outcome, labels, count),
     )
+
+
+def _means(outcome: Outcome, rows: Ints, labels: Ints, count: int) -> tuple[Floats, Ints]:
+    """Of `Outcome.columns`, with the counts of rows: for each region, and last for all."""
+    counts = np.append(np.bincount(labels[rows], minlength=count), len(rows))
+    sums = outcome.sums(rows, labels[rows], count)
+    return np.vstack([sums, sums.sum(axis=0)]) / counts[:, None], counts
 
 
 def _margins(outcome: Outcome, rows: Ints, groups: Ints, means: Floats, counts: Ints) -> Floats:

@@ -20,7 +20,8 @@ from som_widget.outcome.scores import MOST_TESTED, beats_chance
 _MOST_ROWS, _FEWEST_ROWS, _MOST_NUMBERS = 4000, 500, 2**22
 _MOST_COLUMNS = 64  # beyond, only those that correlate most with the outcome are tried
 _MOST_CLASSES = 8  # the commonest
-_TREES, _LINEAR = 40, 0.35  # for all classes together, if two; the regression's share
+_TREES = 40  # for one number or two classes; of more classes, each gets fewer
+_LINEAR = 0.6  # the regression's share in the prediction
 _SHUFFLED_ROWS, _FEWEST_SHUFFLED, _SHUFFLED_NUMBERS = 400, 100, 2**20
 _LEAST = 0.2  # of the largest weight; the map has no room for what bears less
 

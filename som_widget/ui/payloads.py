@@ -134,6 +134,7 @@ def _outcome(prediction: Prediction, rates: Rates) -> Payload:
             "value": rates.text(rates.values[region]),
             "interval": rates.interval(region),
             "overall": rates.text(rates.overall[region]),
+            "heldOut": rates.text(rates.held_out[region]),
             "known": int(rates.counts[region]),
             "bar": bars[region].tolist(),
         }

@@ -5,7 +5,7 @@ import { counted } from "../format.ts";
 import type { Rate } from "../state.ts";
 
 export function rateBlock(
-  { subject, value, interval, overall, known, bar }: Rate,
+  { subject, value, interval, overall, heldOut, known, bar }: Rate,
   size: number,
 ): HTMLElement {
   const drawing = h(
@@ -18,7 +18,7 @@ export function rateBlock(
   for (const [at, name] of ["low", "value", "high", "overall"].entries()) {
     drawing.style.setProperty(`--${name}`, `${100 * bar[at]}%`);
   }
-  const title = `${subject}: ${value} of the ${counted(known, "row")} that have an outcome here, ${overall} of all`;
+  const title = `${subject} is ${value} in the ${counted(known, "row")} here that have an outcome, and ${overall} in all`;
   return h(
     "span",
     { class: "som-rate", title },
@@ -36,6 +36,11 @@ export function rateBlock(
         drawing,
         h("span", { class: "som-quiet", title: "The 95% interval" }, interval),
       ),
+    h(
+      "span",
+      { class: "som-quiet", title: "These rows had no say in the regions, so new rows will be more like them" },
+      `Among its held-out rows: ${heldOut}`,
+    ),
     known < size && h("span", { class: "som-quiet" }, `Known for ${counted(known, "row")}`),
   );
 }
