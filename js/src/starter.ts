@@ -93,7 +93,7 @@ function render({ model, el }: { model: Model; el: HTMLElement }): () => void {
       h(
         "span",
         { class: "som-quiet" },
-        "CSV, text, xlsx, Parquet or ARFF, packed or not; or drop it here",
+        "CSV, text, xlsx, Parquet or ARFF, packed or not, or saved work; or drop it here",
       ),
     ),
     h("div", { class: "som-chips" }, h("span", {}, "Or try a sample:"), ...samples),

@@ -24,7 +24,6 @@ from som_widget.io.atomic import PathLike
 from som_widget.io.formats.parquet import read_parquet
 from som_widget.io.saved.archive import Arrays, read_archive, write_archive
 from som_widget.io.saved.frames import frame_from_plain, frame_to_plain
-from som_widget.io.source import file_bytes
 from som_widget.outcome.column import Outcome
 from som_widget.outcome.expected import Prediction
 from som_widget.outcome.scores import Score
@@ -117,8 +116,8 @@ def _hierarchy_of(
     )
 
 
-def read_exploration(path: PathLike) -> tuple[MapSpec, UserState]:
-    som, state, arrays = read_archive(file_bytes(path))
+def read_exploration(data: bytes) -> tuple[MapSpec, UserState]:
+    som, state, arrays = read_archive(data)
     if state is None:
         raise ValueError("It holds a map and no table. Use explore(table, som=load(path)).")
     frame = (

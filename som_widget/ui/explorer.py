@@ -22,7 +22,7 @@ from som_widget.analysis.targeting import weighted_for_target
 from som_widget.base import checks
 from som_widget.features.preprocessing import Preprocessing
 from som_widget.io.atomic import PathLike
-from som_widget.io.source import read_errors
+from som_widget.io.source import file_bytes, read_errors
 from som_widget.scene.column_layers import opening_layer
 from som_widget.scene.look import Glyph
 from som_widget.som.estimator import SOM
@@ -150,7 +150,7 @@ def explore(
         if roles or som_options or any(each is not None for each in (columns, som, glyph, missing)):
             raise ValueError("A saved exploration opens as it was. Pass its path alone.")
         with read_errors(data, "saved exploration"):
-            return Explorer(widget_of(*read_exploration(data)))
+            return Explorer(widget_of(*read_exploration(file_bytes(data))))
 
     def start(data: Any, guessed: dict[str, Hashable]) -> MapWidget:
         data = read_input(data, missing)
@@ -231,7 +231,10 @@ class Explorer:
         if isinstance(source, MapWidget):
             self._adopt(source)
         else:
-            self._starter = Starter(lambda *chosen: self._adopt(source(*chosen)))
+            self._starter = Starter(
+                lambda *chosen: self._adopt(source(*chosen)),
+                lambda saved: self._adopt(widget_of(*read_exploration(saved))),
+            )
 
     @property
     def map(self) -> MapWidget:

@@ -5,6 +5,8 @@ To add a question, list a function of the controller, the rows and the message i
 """
 
 from collections.abc import Callable, Iterator
+from pathlib import Path
+from tempfile import TemporaryDirectory
 from typing import Any
 
 import numpy as np
@@ -12,6 +14,7 @@ import numpy as np
 from som_widget.analysis.histograms import comparison
 from som_widget.analysis.paging import cell_texts, in_order, sort_keys
 from som_widget.analysis.row_results import nearest_rows
+from som_widget.analysis.saving import save_exploration
 from som_widget.analysis.search import names_of
 from som_widget.analysis.trained import MappedRows
 from som_widget.base import checks
@@ -197,11 +200,19 @@ def _mark(controller: Controller, rows: MappedRows, message: object) -> Payload:
 
 
 def _pieces(controller: Controller, content: str, notes: list[str]) -> Iterator[bytes]:
-    content = checks.choice("A download", content, ("rows", "selection", "xlsx", "pdf", "svg"))
+    content = checks.choice(
+        "A download", content, ("rows", "selection", "xlsx", "pdf", "svg", "npz")
+    )
     if content in ("pdf", "svg"):
         from som_widget.plot.drawing import file_bytes
 
         wholes: Any = [file_bytes(controller.picture(), content, notes)]
+    elif content == "npz":
+        with TemporaryDirectory() as folder:
+            save_exploration(
+                controller.wait(), controller.user_state(), path := Path(folder, "a.npz")
+            )
+            wholes = [path.read_bytes()]
     else:
         frame = controller.result_frame(names=True, regions=True)
         frame = frame.iloc[controller.traits.selection] if content == "selection" else frame

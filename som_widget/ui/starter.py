@@ -13,6 +13,7 @@ from som_widget.base import limits
 from som_widget.datasets import catalog
 from som_widget.features.mistyped import with_strays_missing
 from som_widget.io.reading import parse_table
+from som_widget.io.source import read_errors
 from som_widget.io.text.table_layout import Options
 from som_widget.ui import hosting
 from som_widget.ui.bundle import asset
@@ -22,18 +23,18 @@ _READING_OPTIONS = ("decimal", "encoding")
 
 
 class Starter(anywidget.AnyWidget):
-    """A chooser of tables. It calls `open_table(frame, roles)` with each one chosen or uploaded."""
+    """A chooser of tables. It calls `open_table(frame, roles)`, or `reopen` with saved work."""
 
     _samples: Any = t.Any().tag(sync=True)
     _most_bytes: Any = t.Int(limits.MOST_UPLOAD_BYTES).tag(sync=True)
     _opened: Any = t.Any(None).tag(sync=True)
 
-    def __init__(self, open_table: Callable[..., None]) -> None:
+    def __init__(self, open_table: Callable[..., None], reopen: Callable[[bytes], None]) -> None:
         self._esm, self._css = asset("starter.js"), asset("widget.css")
         super().__init__(
             _samples=[[name, sample.title] for name, sample in catalog.SAMPLES.items()]
         )
-        self._open_table = open_table
+        self._open_table, self._reopen = open_table, reopen
         self._upload = bytearray()
         self.on_msg(Starter._receive)
         hosting.hold_weakly(self)
@@ -50,6 +51,11 @@ class Starter(anywidget.AnyWidget):
             if len(data) != field_of(message, "size", int):
                 raise ValueError("The upload is incomplete. Try again.")
             name = field_of(message, "name", str)
+            if name.lower().endswith(".npz"):
+                with read_errors(name, "saved exploration"):
+                    self._reopen(data)
+                self._opened = {"name": name, "notes": []}
+                return
             options: dict[str, Any] = {
                 option: field_of(message, option, str) or None for option in _READING_OPTIONS
             }

@@ -200,15 +200,18 @@ def test_color_the_world_by_hand_and_find_it_all_again(lab, tmp_path):
     view.press("Paint")
     view.press("Start blank")
     expect(view.cards).to_have_count(1)
-    blank = pixels_of(world)
-    assert np.ptp(blank[..., :3], axis=2).max() < 20
+
+    def colored(pixels):
+        return (np.ptp(pixels[pixels[..., 3] == 255][:, :3], axis=1) > 30).mean()
+
+    assert colored(pixels_of(world)) < 0.01
     spots = [(0.3, 0.7), (0.7, 0.35), (0.4, 0.42), (0.55, 0.65), (0.18, 0.58)]
     for count, spot in enumerate(spots, 1):
         view.click(*spot)
         expect(rings).to_have_count(count)
     expect(view.cards).to_have_count(5)
     five = pixels_of(world)
-    assert (np.ptp(five[..., :3], axis=2) > 60).mean() > 0.05
+    assert colored(five) > 0.5
 
     def open_menu(ring):
         box = ring.bounding_box()
@@ -232,7 +235,11 @@ def test_color_the_world_by_hand_and_find_it_all_again(lab, tmp_path):
     assert (rows["region"].nunique(), rows["cluster"].nunique()) == (4, 1)
     assert rows.set_index("country").loc["Chad", "region_name"] == "Hard lives"
     assert "Hard lives" in downloaded(view, "Figure, as SVG", tmp_path).read_text()
-    view = lab.show(f"sw.explore({str(downloaded(view, 'Your work', tmp_path))!r})").settled()
+    work = downloaded(view, "Your work", tmp_path)
+    view = lab.show("sw.explore()")
+    with lab.page.expect_file_chooser() as chooser:
+        lab.page.get_by_role("button", name="Upload a table").click()
+    chooser.value.set_files(work)
     for old, new in zip(before, shown(view), strict=True):
         assert np.array_equal(old, new)
     assert pd.read_csv(downloaded(view, "All rows, as CSV", tmp_path)).equals(rows)

@@ -43,6 +43,12 @@ export function downloadMenu(store: Store, stage: Stage): HTMLElement {
     offer("All rows, for Excel", "Each filled with its color", "xlsx", "map.xlsx"),
     offer("Figure, as PDF", "With vector borders and text", "pdf", "map.pdf"),
     offer("Figure, as SVG", "With vector borders and text", "svg", "map.svg"),
+    offer(
+      "Your work, to reopen",
+      "With the table. Pass it to explore, or upload it",
+      "npz",
+      "map.npz",
+    ),
   );
   const words = { label: "Enlarge", hint: "Pixels in the picture for each on screen" };
   const scale = numberField(words, 0.5, MOST_SCALE, "any");

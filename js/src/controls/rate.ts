@@ -38,7 +38,10 @@ export function rateBlock(
       ),
     h(
       "span",
-      { class: "som-quiet", title: "These rows had no say in the regions, so new rows will be more like them" },
+      {
+        class: "som-quiet",
+        title: "These rows had no say in the regions, so new rows will be more like them",
+      },
       `Among its held-out rows: ${heldOut}`,
     ),
     known < size && h("span", { class: "som-quiet" }, `Known for ${counted(known, "row")}`),
