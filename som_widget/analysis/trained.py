@@ -86,7 +86,7 @@ def measure_map(
     _, found, p = _bmus_and_p(som, encoded)
     bmus = bmus_of(som, encoded, found)
     if table.outcome and prediction is None:
-        prediction = predict_outcome(som, bmus, table.outcome)
+        prediction = predict_outcome(som, encoded, bmus, table.outcome)
     rows = MappedRows(som, table, encoded, bmus, count_hits(bmus, som.grid_), prediction)
     return TrainedMap(som, u, int(p.argmax()), rows)
 

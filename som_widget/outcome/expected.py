@@ -13,8 +13,15 @@ import numpy as np
 
 from som_widget.base.arrays import Floats, Ints
 from som_widget.base.blas import serial_blas
+from som_widget.features.encoded import Encoded
 from som_widget.outcome.column import Outcome
-from som_widget.outcome.scores import MOST_TESTED, Score, beats_chance, score_of
+from som_widget.outcome.scores import (
+    MOST_TESTED,
+    Score,
+    beats_chance,
+    goes_with_a_feature,
+    score_of,
+)
 from som_widget.som.estimator import SOM, units_of
 from som_widget.som.memo import memoize
 
@@ -29,13 +36,14 @@ class Prediction:
     outcome: Outcome
     expected: Floats  # (units, k), as `Outcome.columns`; from all rows
     score: Score  # on the held-out rows, of the same estimate made without them
-    is_real: bool  # whether that beat chance; if not, `expected` is the same everywhere
+    is_real: bool  # whether that or a feature beat chance; if not, `expected` is flat
 
 
-def predict_outcome(som: SOM, bmus: Ints, outcome: Outcome) -> Prediction:
+def predict_outcome(som: SOM, encoded: Encoded, bmus: Ints, outcome: Outcome) -> Prediction:
     held = tested_rows(outcome, bmus)
     predicted = expected_without_held(som, bmus, outcome)[bmus[held]]
-    rows, is_real = placed(outcome.rows(), bmus), beats_chance(outcome, held, predicted)
+    is_real = beats_chance(outcome, held, predicted) or goes_with_a_feature(outcome, encoded)
+    rows = placed(outcome.rows(), bmus)
     groups = bmus[rows] if is_real else np.zeros(len(rows), np.int64)
     expected = _regressed(units_of(som), groups, rows, outcome)
     return Prediction(outcome, expected, score_of(outcome, held, predicted), is_real)

@@ -15,7 +15,7 @@ from som_widget.base.blas import serial_blas
 from som_widget.features.encoded import Encoded
 from som_widget.features.statistics import known_mean
 from som_widget.outcome.column import Outcome
-from som_widget.outcome.scores import MOST_TESTED, beats_chance
+from som_widget.outcome.scores import MOST_TESTED, beats_chance, goes_with_a_feature
 
 _MOST_ROWS, _FEWEST_ROWS, _MOST_NUMBERS = 4000, 500, 2**22
 _MOST_COLUMNS = 64  # beyond, only those that correlate most with the outcome are tried
@@ -29,7 +29,7 @@ Model = Callable[[Floats], Floats]
 
 
 def weights_for(rows: Encoded, outcome: Outcome) -> Floats | None:
-    """For each column, from 0 to 1. None if the model does no better than chance.
+    """For each column, from 0 to 1. None if neither a feature nor the model beats chance.
 
     The held-out rows settle only that question.
     """
@@ -47,10 +47,12 @@ def weights_for(rows: Encoded, outcome: Outcome) -> Floats | None:
         model = _fitted_model(X[:, tried], Y / Y.std())
         predicted = np.zeros((len(held), max(1, outcome.n_classes)))
         predicted[:, told] = model(np.nan_to_num(rows.take(held) - middle)[:, tried])
-        if not beats_chance(outcome, held, predicted):
+        if not (beats_chance(outcome, held, predicted) or goes_with_a_feature(outcome, rows)):
             return None
         weights = np.zeros(len(rows.matrix.columns))
         weights[np.unique(of_features[tried])] = _moves(model, X[:, tried], of_features[tried])
+    if not weights.any():
+        return None
     weights = np.round(weights / weights.max(), 2)
     return np.where(weights >= _LEAST, weights, 0)
 

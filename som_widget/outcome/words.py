@@ -17,10 +17,13 @@ def verdict(prediction: Prediction, rates: Rates) -> str:
     if not prediction.is_real:
         doubt = ", or the rows are too few to tell" * (prediction.score.n_rows < _FEW)
         return f"Nothing predicts {name} better than chance{doubt}."
+    value, margin, _ = prediction.score
+    is_confirmed = value - margin > _chance(prediction.outcome)
+    doubt = "" if is_confirmed else ", but the held-out rows do not confirm them"
     if prediction.outcome.n_classes > 2:
-        return f"The regions show what goes with {name}."
+        return f"The regions show what goes with {name}{doubt}."
     overall = f"{rates.subject(-1)} is {rates.text(rates.values[-1])} overall"
-    return f"{overall}. The regions show what goes with it."
+    return f"{overall}. The regions show what goes with it{doubt}."
 
 
 def scores_in_words(prediction: Prediction, rates: Rates) -> str:
@@ -28,7 +31,7 @@ def scores_in_words(prediction: Prediction, rates: Rates) -> str:
     value, margin, count = prediction.score
     if np.isnan(value):
         return f"The {count:,} held-out rows all have one outcome, so there is no score."
-    measure, chance = ("AUC", 0.5) if prediction.outcome.n_classes else ("R²", 0)
+    measure, chance = "AUC" if prediction.outcome.n_classes else "R²", _chance(prediction.outcome)
     return (
         f"On {count:,} held-out rows: {measure} {value:.2f} ± {margin:.2f}, where chance has "
         f"{chance}. The regions alone: {rates.score:.2f}."
@@ -40,6 +43,10 @@ def leak_in_words(column: Facet, share: float, outcome: Outcome) -> str:
         f"{_name(column)} alone gives away {share:.0%} of the variation in {_name(outcome.facet)}. "
         "If it is known only afterwards, leave it out."
     )
+
+
+def _chance(outcome: Outcome) -> float:
+    return 0.5 if outcome.n_classes else 0
 
 
 def _name(facet: Facet) -> str:

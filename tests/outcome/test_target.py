@@ -175,3 +175,10 @@ def test_the_command_has_the_flag(tmp_path):
     paths = [str(tmp_path / name) for name in ("in.csv", "out.csv")]
     assert main([paths[0], "--target", "left", "--shape", "12x16", "-o", paths[1]]) == 0
     assert roc_auc_score(*pd.read_csv(paths[1])[["left", "expected"]].T.to_numpy().tolist()) > 0.8
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_a_real_effect_in_a_small_table_is_not_called_chance(seed):
+    ex = sw.explore(staff(150, seed), target="left", shape=(6, 8)).wait()
+    assert ex.map._report["outcome"]["isReal"]
+    assert ex.som.weights["pay"] > 0

@@ -2,6 +2,7 @@
 
 import { fill, h } from "../dom.ts";
 import { optionValue, parametersOf, setOptions } from "../options.ts";
+import { startPainting } from "../painting/controls.ts";
 import type { Parameter, ParameterOf } from "../state.ts";
 import type { Store } from "../store.ts";
 import { centerList } from "./center-list.ts";
@@ -11,8 +12,12 @@ import { stepsControl } from "./steps.ts";
 
 export function coloringControls(store: Store): HTMLElement {
   const methods = store.get("_menus").colorings;
+  const paints = (name: string) =>
+    methods
+      .find((method) => method.name === name)
+      ?.parameters.some(({ kind }) => kind === "centers");
   const choice = menu({ label: "Method", hint: "How the colors are chosen" }, (name) =>
-    store.set("coloring", name),
+    paints(name) ? startPainting(store) : store.set("coloring", name),
   );
   choice.offer(...methods.map(({ name, label }) => option(name, label)));
   const about = h("p", { class: "som-quiet som-about" });

@@ -74,6 +74,7 @@ export class RingMenu {
       );
     fill(
       this.element,
+      h("span", { class: "som-quiet", "aria-hidden": "true" }, "Name"),
       this.#name,
       others.length > 0 &&
         row(
