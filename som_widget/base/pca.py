@@ -2,7 +2,7 @@
 
 - `principal_components` is the one to use by default: a randomized SVD with a fixed seed.
 - `stable_scores` is for axes that must not jump from one map to the next, as those of colors.
-- `exact_main_axis` is for points with two or three coordinates.
+- `exact_axes` is for weighted points with few coordinates.
 - `sketch_into` reduces points along given axes, in a way that bounds their distances.
 
 Halko, Martinsson and Tropp (2011). Finding structure with randomness: probabilistic algorithms
@@ -63,9 +63,11 @@ def stable_scores(centered: Floats, basis: Floats | None = None) -> Floats:
         return np.asarray(centered @ axes)
 
 
-def exact_main_axis(points: Floats) -> Floats:
-    """The covariance's leading eigenvector, with either sign."""
-    return np.asarray(np.linalg.eigh(np.cov(points.T))[1][:, -1])
+def exact_axes(points: Floats, weights: Floats | None = None) -> Floats:
+    """The covariance's eigenvectors as rows, the leading one first, each with either sign."""
+    weights = np.ones(len(points)) if weights is None else weights
+    centered = points - weights @ points / weights.sum()
+    return np.asarray(np.linalg.eigh((centered.T * weights) @ centered)[1].T[::-1])
 
 
 def sketch_into(sketches: Numbers, points: Numbers, axes: Numbers) -> None:

@@ -1,8 +1,8 @@
 """Dividing clusters into compact regions, by bisecting k-means on the units' prototypes.
 
-The part whose split removes most variance is split next. Greedy splits alone explain less than
-k-means does, so the first few are then refined together, by Lloyd's algorithm on the sum of
-the squared errors of all their cuts. The cuts stay nested.
+A part with most of the rows is split first; otherwise the one whose split removes much variance,
+and much of its own. Greedy splits alone explain less than k-means does, so the first few are then
+refined together, by Lloyd's algorithm on the summed errors of their cuts. The cuts stay nested.
 
 Steinbach, Karypis and Kumar (2000), "A comparison of document clustering techniques", KDD Workshop
 on Text Mining. Lloyd (1982), "Least squares quantization in PCM", IEEE Transactions on Information
@@ -16,6 +16,7 @@ import numpy as np
 from som_widget.base.arrays import Bools, Floats, Ints
 from som_widget.base.blas import serial_blas
 from som_widget.base.groups import group_sums
+from som_widget.base.pca import exact_axes
 from som_widget.clustering.contiguity import Contiguity
 from som_widget.grid import pieces_of
 
@@ -94,7 +95,7 @@ class Divisions:
             return None
         points, weights = self._points[units], self._weights[units]
         points = points - weights @ points / weights.sum()
-        axes = np.linalg.eigh((points.T * weights) @ points)[1].T[::-1][:_STARTS]
+        axes = exact_axes(points, weights)[:_STARTS]
         gain, sides = max((_two_means(points, weights, axis) for axis in axes), key=lambda x: x[0])
         if len(set(sides[occupied])) < 2:  # equal prototypes
             gain, sides = 0.0, np.arange(len(units)) == occupied.argmax()

@@ -12,7 +12,7 @@ from scipy.interpolate import RegularGridInterpolator, griddata
 from scipy.ndimage import distance_transform_edt, gaussian_filter
 
 from som_widget.base.arrays import Bools, Floats
-from som_widget.base.pca import exact_main_axis
+from som_widget.base.pca import exact_axes
 from som_widget.color.gamut import in_gamut, into_gamut
 from som_widget.color.spaces import lab_to_rgb, oklab_to_lab, rgb_to_lab, rgb_to_oklab
 from som_widget.color.vision import as_seen
@@ -188,7 +188,7 @@ def _dichromat_palette(
 
     # The main direction runs along the longest extent of the colors.
     middle = places[usable].mean(axis=0)
-    along = exact_main_axis(places[usable])
+    along = exact_axes(places[usable])[0]
     along *= np.sign(along[1])
     rotation = np.array([[*along, 0], [along[1], -along[0], 0], [0, 0, 0]])
     corner = np.append(places[0, 0], 0)
