@@ -11,6 +11,7 @@ from importlib.metadata import version
 from pathlib import Path
 from typing import Any, NoReturn
 
+from som_widget.analysis.scoring import SavedWork, score_file
 from som_widget.analysis.worker import log
 from som_widget.base import checks
 from som_widget.coloring.methods import METHODS
@@ -20,11 +21,12 @@ from som_widget.grid import LATTICES
 from som_widget.io.atomic import replacing
 from som_widget.io.reading import open_file
 from som_widget.io.text.table_layout import Options
-from som_widget.io.writing import write_table
+from som_widget.io.writing import pieces_of
 from som_widget.ui.explorer import Explorer, explore
 from som_widget.ui.widget import controller_of
 
 _OUTPUTS = (".html", ".png", ".svg", ".pdf", ".csv", ".xlsx", ".npz")
+_SCORED = (".csv", ".tsv", ".xlsx", ".parquet")
 _READING = ("sep", "decimal", "encoding", "header", "worksheet")
 _TRAINING = (
     "columns",
@@ -39,6 +41,7 @@ _TRAINING = (
     "random_state",
 )
 _DISPLAY = ("coloring", "layer", "view")
+_FLAGS = {"toroidal": "sheet", "random_state": "seed", "with_rows": "with-rows"}  # named otherwise
 
 
 class _OneLineParser(argparse.ArgumentParser):
@@ -94,6 +97,12 @@ def _parser() -> argparse.ArgumentParser:
     parser.add_argument(
         "-o", "--output", type=Path, required=True, help=f"one of {' '.join(_OUTPUTS)}"
     )
+    parser.add_argument(
+        "--map",
+        type=Path,
+        metavar="WORK.npz",
+        help=f"train nothing, but place the rows on this saved work, and write {' '.join(_SCORED)}",
+    )
     parser.add_argument("--version", action="version", version=f"%(prog)s {version('som-widget')}")
 
     add = parser.add_argument_group(
@@ -138,7 +147,8 @@ def _header(text: str) -> int | bool:
 
 def _run(options: dict[str, Any]) -> None:
     data, output = options["data"], options["output"]
-    suffix = checks.choice("The output's suffix", output.suffix.lower(), _OUTPUTS)
+    allowed = _SCORED if "map" in options else _OUTPUTS
+    suffix = checks.choice("The output's suffix", output.suffix.lower(), allowed)
     if output.exists() and data.exists() and output.samefile(data):
         raise ValueError(f"The output would overwrite the table {data}. Give it another name.")
     if options.get("scale") == "none":
@@ -146,6 +156,9 @@ def _run(options: dict[str, Any]) -> None:
     reading, training, display = (
         {n: options[n] for n in names if n in options} for names in (_READING, _TRAINING, _DISPLAY)
     )
+    if "map" in options:
+        _score(options, Options(**reading))
+        return
     explorer = explore(
         data
         if data.suffix.lower() == ".npz"
@@ -161,10 +174,26 @@ def _run(options: dict[str, Any]) -> None:
                 print("Left out:", ", ".join(left_out))
         for treatment, labels in treatments(explorer.som.scaling_).items():
             print(f"{treatment}: {', '.join(labels)}")
-        _write(explorer.wait(), output, suffix, data.name, "with_rows" in options)
+        _write(
+            explorer.wait(), output, suffix, explorer.map.title or data.name, "with_rows" in options
+        )
         print(f"Wrote {output}.")
     finally:
         explorer.close()
+
+
+def _score(options: dict[str, Any], reading: Options) -> None:
+    data, output = options["data"], options["output"]
+    if idle := [name for name in (*_TRAINING, *_DISPLAY, "with_rows") if name in options]:
+        flags = ", ".join(f"--{_FLAGS.get(name, name)}" for name in idle)
+        raise ValueError(
+            f"--map trains and draws nothing, so {flags} would have no effect. "
+            "Leave out one or the other."
+        )
+    work = SavedWork.read(options["map"])
+    rows, outliers = score_file(data, work, output, reading, options.get("missing"))
+    print(f"Rows placed: {rows:,}. Outliers, which fit nowhere on the map: {outliers:,}.")
+    print(f"Wrote {output}.")
 
 
 def _write(explorer: Explorer, output: Path, suffix: str, title: str, rows: bool) -> None:
@@ -173,7 +202,9 @@ def _write(explorer: Explorer, output: Path, suffix: str, title: str, rows: bool
     elif suffix == ".npz":
         explorer.save(output)
     elif suffix in (".csv", ".xlsx"):
-        write_table(explorer.to_frame(regions=True), output)
+        regions = controller_of(explorer.map).region_sheet() if suffix == ".xlsx" else None
+        with replacing(output) as file:
+            file.writelines(pieces_of(explorer.to_frame(regions=True), suffix, regions=regions))
     else:
         from som_widget.plot.drawing import file_bytes
 

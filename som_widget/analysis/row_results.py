@@ -133,24 +133,14 @@ def placed(
     names: bool,
 ) -> tuple[pd.DataFrame, NewRows | None]:
     """New rows with the map's results for them, and those of them to mark on the map."""
-
-    def results_for(units: Ints, colors: Any, outliers: Bools) -> dict[str, Any]:
-        clusters = report.clusters.of_units(units)
-        results = {"unit": units, "cluster": clusters, "color": colors, "outlier": outliers}
-        if names:
-            results["cluster_name"] = _names_at(units, report.clusters, given)
-            results |= _region_columns(units, report.regions, given)
-        return results | _expected_columns(units, rows.prediction)
-
     is_path = isinstance(data, str | os.PathLike)
     table = read_input(data) if is_path else as_rows(data).in_memory("Use ex.som.predict.")
     if table.has_no_rows:
-        results = results_for(np.empty(0, np.int64), np.empty(0, object), np.empty(0, bool))
+        results = new_results(None, rows, report, given, coloring, names)
         return with_results(table.frame, results), None
     frame = table.detached().frame
-    new = rows_for(rows.som, frame)
-    units, outliers = np.asarray(rows.som.predict(new)), fit_nowhere(new, rows, report.found)
-    results = results_for(units, coloring.of(units), outliers)
+    results = new_results(rows_for(rows.som, frame), rows, report, given, coloring, names)
+    units, outliers = results["unit"], results["outlier"]
     misfits, others = np.flatnonzero(outliers), np.flatnonzero(~outliers & (units >= 0))
     misfits = misfits[sample_of(len(misfits), _MOST_MARKED // 2)]
     marked = frame.iloc[np.r_[misfits, others[sample_of(len(others), _MOST_MARKED - len(misfits))]]]
@@ -158,6 +148,27 @@ def placed(
     return with_results(frame, results), NewRows(
         marked, RowNames.of(marked, column)(slice(None)), len(frame)
     )
+
+
+def new_results(
+    new: Encoded | None,
+    rows: MappedRows,
+    report: ClusterReport,
+    given: GivenNames,
+    coloring: Coloring,
+    names: bool,
+) -> dict[str, Any]:
+    """The columns that `Explorer.place` adds. None stands for no rows."""
+    units, colors, outliers = np.empty(0, np.int64), np.empty(0, object), np.empty(0, bool)
+    if new is not None:
+        units, outliers = np.asarray(rows.som.predict(new)), fit_nowhere(new, rows, report.found)
+        colors = coloring.of(units)
+    clusters = report.clusters.of_units(units)
+    results = {"unit": units, "cluster": clusters, "color": colors, "outlier": outliers}
+    if names:
+        results["cluster_name"] = _names_at(units, report.clusters, given)
+        results |= _region_columns(units, report.regions, given)
+    return results | _expected_columns(units, rows.prediction)
 
 
 def fit_nowhere(new: Encoded, rows: MappedRows, partition: Partition) -> Bools:

@@ -2,6 +2,7 @@
 
 import io
 import re
+from collections.abc import Callable
 from contextlib import ExitStack
 from dataclasses import replace
 from pathlib import Path
@@ -174,18 +175,30 @@ def _read(file: BinaryIO, suffix: str, options: Options, notes: list[str]) -> pd
             data[: len(start)],
             replace(options, encoding="utf-8"),
         )
-    opening, reader = start.decode("latin-1").replace("\r", "\n"), _LINE_READERS.get(suffix)
-    if arff.is_arff(opening):
-        reader = arff.read_arff
-    elif suffix in (".dat", ".data") and som_pak.is_dat(opening):
-        reader = som_pak.read_dat
-    if reader is not None:
+    if reader := _line_reader(start, suffix):
         return reader(lines_of(decode(file.read(), options.encoding, notes)))
-    frame = fast.read_fast(file, options, notes) if size >= fast.SMALLEST else None
+    is_large = size >= fast.SMALLEST and not options.verbatim
+    frame = fast.read_fast(file, options, notes) if is_large else None
     if frame is None:
         file.seek(0)
         frame = read_text(decode(file.read(), options.encoding, notes), options, notes)
     return _with_dates(frame, notes)
+
+
+def is_delimited(start: bytes, suffix: str) -> bool:
+    """Whether a file that starts so can only be delimited text, such as CSV."""
+    signatures = (b"PAR1", b"PK\3\4", *_REFUSED_SIGNATURES)
+    is_binary = suffix in (".parquet", ".xlsx") or any(re.match(own, start) for own in signatures)
+    return not is_binary and _line_reader(start, suffix) is None
+
+
+def _line_reader(start: bytes, suffix: str) -> Callable[..., pd.DataFrame] | None:
+    opening = start.decode("latin-1").replace("\r", "\n")
+    if arff.is_arff(opening):
+        return arff.read_arff
+    if suffix in (".dat", ".data") and som_pak.is_dat(opening):
+        return som_pak.read_dat
+    return _LINE_READERS.get(suffix)
 
 
 def _with_dates(frame: pd.DataFrame, notes: list[str]) -> pd.DataFrame:

@@ -3,17 +3,21 @@
 from collections.abc import Iterable, Iterator
 from numbers import Number
 from pathlib import Path
-from typing import Any
+from typing import Any, BinaryIO
 
+import numpy as np
 import pandas as pd
+import pyarrow as pa
+from pyarrow import compute as pc
 
 from som_widget.base import checks
 from som_widget.io.atomic import PathLike, replacing
 from som_widget.io.formats import databionic, som_pak
-from som_widget.io.formats.parquet import parquet_bytes
+from som_widget.io.formats.parquet import parquet_bytes, write_parquet_pieces
 from som_widget.io.formats.xlsx_writer import workbook_bytes
 from som_widget.io.source import warn
-from som_widget.io.text.formulas import escape_formulas
+from som_widget.io.text.cells import NO_VALUE, NUMBER, classify
+from som_widget.io.text.formulas import escape_formulas, unescape_formulas
 from som_widget.tables.dispatch import as_frame
 from som_widget.tables.ids import has_long
 
@@ -63,21 +67,44 @@ def write_table(table: Any, path: PathLike, *, shape: tuple[int, int] | None = N
         file.writelines(pieces_of(frame, suffix, shape))
 
 
+def joined_pieces(
+    file: BinaryIO,
+    pieces: Iterable[tuple[pd.DataFrame, int]],
+    suffix: str,
+    regions: pd.DataFrame | None,
+) -> None:
+    """Write `flat` frames as one table. With each comes its `verbatim`; see `_csv_pieces`."""
+    if suffix == ".parquet":
+        write_parquet_pieces(file, (frame for frame, _ in pieces))
+    elif suffix == ".xlsx":
+        whole = pd.concat([frame for frame, _ in pieces], ignore_index=True)
+        file.write(workbook_bytes(whole, regions))
+    else:
+        for at, (frame, verbatim) in enumerate(pieces):
+            file.writelines(_csv_pieces(frame, suffix, verbatim, is_first=not at))
+
+
 def pieces_of(
-    frame: pd.DataFrame, suffix: str, shape: tuple[int, int] | None = None
+    frame: pd.DataFrame,
+    suffix: str,
+    shape: tuple[int, int] | None = None,
+    regions: pd.DataFrame | None = None,
 ) -> Iterable[bytes]:
-    """The file's bytes in pieces, so that a large CSV file is never in memory whole."""
+    """The file's bytes in pieces, so that a large CSV file is never in memory whole.
+
+    Only a workbook has room for the `regions`.
+    """
     if suffix == ".parquet":
         return [parquet_bytes(frame)]
     if suffix == ".xlsx":
-        return [workbook_bytes(_flat(frame))]
+        return [workbook_bytes(flat(frame), regions)]
     if suffix in (".csv", ".tsv"):
-        return _csv_pieces(_flat(frame), "," if suffix == ".csv" else "\t")
+        return _csv_pieces(flat(frame), suffix)
     lines = _lines_of(frame, suffix, shape or frame.attrs.get("shape"))
     return ["".join(f"{line}\n" for line in lines).encode()]
 
 
-def _flat(frame: pd.DataFrame) -> pd.DataFrame:
+def flat(frame: pd.DataFrame) -> pd.DataFrame:
     """The frame with any non-default index as its first columns, and one string for each name."""
     if frame.index.name is not None or not frame.index.equals(pd.RangeIndex(len(frame))):
         frame = frame.set_axis(frame.columns.to_flat_index().astype(object), axis=1).reset_index(
@@ -87,15 +114,38 @@ def _flat(frame: pd.DataFrame) -> pd.DataFrame:
     return frame.set_axis([" ".join(filter(None, map(str, own))) for own in parts], axis=1)
 
 
-def _csv_pieces(frame: pd.DataFrame, sep: str) -> Iterator[bytes]:
-    """With a byte-order mark for Excel, and an apostrophe before text that is like a formula."""
-    step = max(1, _PIECE_CELLS // frame.shape[1])
+def _csv_pieces(
+    frame: pd.DataFrame, suffix: str, verbatim: int = 0, is_first: bool = True
+) -> Iterator[bytes]:
+    """With a byte-order mark for Excel, and an apostrophe before text that is like a formula.
+
+    The first `verbatim` columns are the cells of a text file.
+    """
+    step, sep = max(1, _PIECE_CELLS // frame.shape[1]), "," if suffix == ".csv" else "\t"
     for start in range(0, max(1, len(frame)), step):
-        rows = frame.iloc[start : start + step]
-        safe = pd.concat([_as_text(column) for _, column in rows.items()], axis=1)
+        columns, opens = frame.iloc[start : start + step].items(), is_first and not start
+        safe = pd.concat(
+            [
+                (_as_cells if at < verbatim else _as_text)(own)
+                for at, (_, own) in enumerate(columns)
+            ],
+            axis=1,
+        )
         safe.columns = [escape_formulas(name) for name in frame.columns]
-        text = str(safe.to_csv(sep=sep, index=False, header=not start, lineterminator="\r\n"))
-        yield text.encode("utf-8" if start else "utf-8-sig", "replace")
+        text = str(safe.to_csv(sep=sep, index=False, header=opens, lineterminator="\r\n"))
+        yield text.encode("utf-8-sig" if opens else "utf-8", "replace")
+
+
+def _as_cells(column: pd.Series) -> pd.Series:
+    """Cells as they were read. Only formulas are escaped: not -1,5, and none twice."""
+    cells = column.to_numpy(object, copy=True)
+    texts = pa.array(cells, pa.large_string())
+    has_sign = pc.match_substring_regex(texts, "[-=+@\t\r\n\uff1d\uff0b\uff0d\uff20]")
+    is_plain = pc.match_substring_regex(texts, "^-?[0-9.,]+$")
+    if len(odd := np.flatnonzero(pc.and_not(has_sign, is_plain))):
+        for at in odd[~classify(texts.take(odd)).are(NUMBER | NO_VALUE)]:
+            cells[at] = escape_formulas(unescape_formulas(cells[at]))
+    return pd.Series(cells, column.index, object)
 
 
 def _as_text(column: pd.Series) -> pd.Series:

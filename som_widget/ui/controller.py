@@ -18,6 +18,7 @@ from traitlets import TraitError
 
 from som_widget.analysis.comparison import Comparison
 from som_widget.analysis.exploration import Exploration
+from som_widget.analysis.region_sheet import region_sheet
 from som_widget.analysis.row_results import result_frame
 from som_widget.analysis.saving import UserState
 from som_widget.analysis.selection import NamedClasses
@@ -167,6 +168,10 @@ class Controller:
         return result_frame(
             rows, report, notes.given_names, colors.coloring, selection, notes.classes, **extras
         )
+
+    def region_sheet(self) -> pd.DataFrame:
+        _, report, colors = self.wait().finished()
+        return region_sheet(report, self.notes.given_names, colors.coloring)
 
     # Changing the user's notes.
 

@@ -216,7 +216,8 @@ def _pieces(controller: Controller, content: str, notes: list[str]) -> Iterator[
     else:
         frame = controller.result_frame(names=True, regions=True)
         frame = frame.iloc[controller.traits.selection] if content == "selection" else frame
-        wholes = pieces_of(frame, ".xlsx" if content == "xlsx" else ".csv")
+        regions = controller.region_sheet() if content == "xlsx" else None
+        wholes = pieces_of(frame, ".xlsx" if content == "xlsx" else ".csv", regions=regions)
     return (whole[at : at + _PIECE] for whole in wholes for at in range(0, len(whole), _PIECE))
 
 

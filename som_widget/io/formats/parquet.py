@@ -1,5 +1,7 @@
 """Reading and writing Parquet, with a guard against files that decode to a huge table."""
 
+from collections.abc import Iterable, Iterator
+from contextlib import ExitStack
 from typing import Any, BinaryIO
 
 import numpy as np
@@ -27,6 +29,17 @@ def read_parquet(source: BinaryIO) -> pd.DataFrame:
     enforce_unpacked(sum(group.total_byte_size for group in groups))
     _enforce_decoded_size(source, file, groups)
     return ArrowTable(file.read(use_pandas_metadata=True)).frame
+
+
+def parquet_batches(source: BinaryIO, cells: int) -> Iterator[pyarrow.Table]:
+    """Tables of about so many cells each."""
+    from pyarrow import parquet
+
+    file = parquet.ParquetFile(source, buffer_size=2**16, pre_buffer=False)
+    groups = [file.metadata.row_group(group) for group in range(file.metadata.num_row_groups)]
+    _enforce_decoded_size(source, file, groups)
+    for batch in file.iter_batches(max(1, cells // file.metadata.num_columns), use_threads=False):
+        yield pyarrow.Table.from_batches([batch]).replace_schema_metadata()
 
 
 def _enforce_decoded_size(source: BinaryIO, file: Any, groups: list[Any]) -> None:
@@ -82,6 +95,23 @@ def parquet_bytes(frame: pd.DataFrame) -> bytes:
         [None if name is None else str(name) for name in frame.index.names]
     )
     return bytes(stored.to_parquet())
+
+
+def write_parquet_pieces(target: BinaryIO, frames: Iterable[pd.DataFrame]) -> None:
+    """A row group for each frame. Their columns must have the same types, or be empty."""
+    from pyarrow import parquet
+
+    with ExitStack() as closing:
+        writer = None
+        for frame in frames:
+            arrays = [
+                pyarrow.array(_storable(column) if column.dtype == object else column)
+                for _, column in frame.items()
+            ]
+            arrays = [own.cast("string") if own.type == "null" else own for own in arrays]
+            table = pyarrow.table(arrays, distinct(list(frame.columns)))
+            writer = writer or closing.enter_context(parquet.ParquetWriter(target, table.schema))
+            writer.write_table(table.cast(writer.schema))
 
 
 def _storable(values: pd.Series) -> pd.Series:

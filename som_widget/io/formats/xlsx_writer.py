@@ -26,8 +26,19 @@ _SAMPLES: dict[type, Any] = {
 }
 
 
-def workbook_bytes(frame: pd.DataFrame) -> bytes:
+def workbook_bytes(frame: pd.DataFrame, regions: pd.DataFrame | None = None) -> bytes:
     from openpyxl import Workbook
+
+    book = Workbook(write_only=True)
+    _add_sheet(book, "Rows", frame, 45)
+    if regions is not None:
+        _add_sheet(book, "Regions", regions, 90)
+    book.save(file := io.BytesIO())
+    return file.getvalue()
+
+
+def _add_sheet(book: Any, title: str, frame: pd.DataFrame, widest: int) -> None:
+    """The columns named in `attrs["shares"]` are shown as percentages."""
     from openpyxl.cell import WriteOnlyCell
     from openpyxl.styles import Font, PatternFill
     from openpyxl.utils import get_column_letter
@@ -35,20 +46,21 @@ def workbook_bytes(frame: pd.DataFrame) -> bytes:
     cure = "Write it as .csv or .parquet."
     limits.enforce("A worksheet's rows", len(frame), _MOST_ROWS, cure)
     limits.enforce("A worksheet's columns", frame.shape[1], _MOST_COLUMNS, cure)
-    book = Workbook(write_only=True)
-    sheet = book.create_sheet("Rows")
+    sheet = book.create_sheet(title)
     sheet.freeze_panes = "A2"
     sheet.auto_filter.ref = f"A1:{get_column_letter(frame.shape[1])}{len(frame) + 1}"
     for at, (name, column) in enumerate(frame.items(), 1):
         longest = max(
             len(f"{v:.9g}" if isinstance(v, float) else str(v)) for v in [name, *column.head(50)]
         )
-        sheet.column_dimensions[get_column_letter(at)].width = min(45, longest + 4)
+        sheet.column_dimensions[get_column_letter(at)].width = min(widest, longest + 4)
 
     @cache
-    def style_of(color: str | None, sample: Any) -> Any:
+    def style_of(color: str | None, sample: Any, is_share: bool) -> Any:
         """Cached, since looking up a style for each cell would take most of the time."""
         model = WriteOnlyCell(sheet, sample)
+        if is_share:
+            model.number_format = "0.0%"
         if color == "heading":
             model.font = Font(name="Calibri", size=11, bold=True)
         elif color is not None:
@@ -57,17 +69,16 @@ def workbook_bytes(frame: pd.DataFrame) -> bytes:
                 model.font = Font(name="Calibri", size=11, color="FFFFFFFF")
         return model._style
 
-    def cell_of(value: Any, color: str | None) -> Any:
+    def cell_of(value: Any, color: str | None, is_share: bool = False) -> Any:
         cell = WriteOnlyCell(sheet, value := _storable(value))
         cell.data_type = "s" if isinstance(value, str) else cell.data_type  # and so no formula
-        cell._style = style_of(color, _SAMPLES.get(type(value)))
+        cell._style = style_of(color, _SAMPLES.get(type(value)), is_share)
         return cell
 
+    shares = [name in frame.attrs.get("shares", ()) for name in frame.columns]
     sheet.append([cell_of(name, "heading") for name in frame.columns])
     for row, color in zip(frame.itertuples(index=False, name=None), _colors_of(frame), strict=True):
-        sheet.append([cell_of(value, color) for value in row])
-    book.save(file := io.BytesIO())
-    return file.getvalue()
+        sheet.append([cell_of(v, color, is_share) for v, is_share in zip(row, shares, strict=True)])
 
 
 def _colors_of(frame: pd.DataFrame) -> list[Any]:

@@ -85,6 +85,28 @@ def read_fast(file: BinaryIO, options: Options, notes: list[str]) -> pd.DataFram
     return frame
 
 
+@dataclass(frozen=True, eq=False)
+class Blocks:
+    """A regular file, all of whose blocks have been found to fit one set of types."""
+
+    names: list[str]
+    texts: list[str]  # the columns with any cell that is not a plain number
+    votes: dict[str, str]  # the decimal mark that a column shows in the two ends
+    usual_decimal: str | None
+    read: Callable[[], Iterator[tuple[pa.Table, pa.Table]]]  # each block typed, and as text
+
+
+def surveyed_blocks(file: BinaryIO, options: Options, notes: list[str]) -> Blocks | None:
+    """One pass over the file, which keeps no rows. None if it needs the careful path."""
+    own: list[str] = []
+    try:
+        blocks = _BlockReader(file, _plan_for(file, options, own), options, own).surveyed()
+    except (_IrregularError, ValueError, LookupError):
+        return None
+    notes += own
+    return blocks
+
+
 def _plan_for(file: BinaryIO, options: Options, notes: list[str]) -> _FilePlan:
     size = file.seek(0, io.SEEK_END)
     head, tail = _ends_of(file, size)
@@ -203,13 +225,34 @@ class _BlockReader:
                 texts[at] = [chunk for table in tables for chunk in table.column(n).chunks]
         return with_row_names(pd.DataFrame(self._columns(numbers, texts), copy=False))
 
+    def surveyed(self) -> Blocks:
+        plan = self._plan
+        kept = {
+            f: name for f, name in zip(self._fields, plan.names, strict=True) if name is not None
+        }
+        for table in self._tables():
+            for left_out in table.drop_columns(list(kept)).columns:
+                _require(matching(trimmed(left_out.combine_chunks()), FOOTNOTE_MARKS).all())
+        names = list(kept.values())
+
+        def read() -> Iterator[tuple[pa.Table, pa.Table]]:
+            for block in self._blocks():
+                typed, cells = (
+                    self._parsed(block, types, list(kept)).rename_columns(names)
+                    for types in (plan.types, [_TEXT] * len(plan.types))
+                )
+                yield typed, cells
+
+        texts = [name for field, name in kept.items() if plan.types[int(field)] == _TEXT]
+        return Blocks(names, texts, plan.votes, plan.dialect.usual_decimal, read)
+
     def _columns(self, numbers: list[_NumberBuffer], texts: list[list[pa.Array]]) -> dict[str, Any]:
         plan, typed, careful = self._plan, dict[str, Any](), dict[str, Cells]()
         for name, kind, values, own in zip(plan.names, plan.types, numbers, texts, strict=True):
             if kind != _TEXT:
                 typed[str(name)] = values.array
             else:
-                text = _trimmed(pa.concat_arrays(own))
+                text = trimmed(pa.concat_arrays(own))
                 if name is None:
                     _require(matching(text, FOOTNOTE_MARKS).all())
                 elif not self._options.marks and _is_mostly_words(text):
@@ -326,7 +369,7 @@ def _map_blocks(work: Callable[[bytes], T], blocks: Iterator[bytes]) -> Iterator
         yield from ((block, results.pop(at)) for at, block in enumerate(batch))
 
 
-def _trimmed(text: pa.Array) -> pa.Array:
+def trimmed(text: pa.Array) -> pa.Array:
     is_ascii = np.frombuffer(text.buffers()[2] or b"", np.uint8).max(initial=0) < 128
     return pc.ascii_trim(text, " \t\r\n") if is_ascii else pc.utf8_trim(text, BLANKS)
 

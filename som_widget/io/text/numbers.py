@@ -75,18 +75,25 @@ def typed_columns(
     for name, cells in columns.items():
         if name in numeric:
             mark = (
-                decimal or votes.get(name) or agreed or _point_unless_ambiguous(name, cells, usual)
+                decimal or votes.get(name) or agreed or point_unless_ambiguous(name, cells, usual)
             )
-            typed[name] = _as_numbers(cells, mark)
+            typed[name] = as_numbers(cells, mark)
         elif name in ticked:  # as text, they would pass for numbers with some mistyped
             typed[name] = as_text(cells.text, cells.are(NO_VALUE)).astype("category")
         else:
             typed[name] = as_text(cells.text, cells.are(EMPTY))
+    notes += assumptions_in(numeric)
+    return typed
+
+
+def assumptions_in(numeric: Mapping[str, Cells]) -> list[str]:
+    """A note for each kind of cell that is not read just as it is written."""
+    notes = []
     for kind, words in _ASSUMED.items():
         if names := [name for name, cells in numeric.items() if cells.are(kind).any()]:
             example = repr(numeric[names[0]].first(numeric[names[0]].are(kind)))
             notes.append(f"{words.format(example)}, in {checks.some_columns(names)}.")
-    return typed
+    return notes
 
 
 def are_numbers(cells: Cells, is_flagged: bool = False) -> bool:
@@ -123,10 +130,15 @@ def as_text(text: pa.Array, is_empty: Bools) -> pd.Series:
         for some in (known.drop_null()[:9], known.drop_null())
     ):
         return pc.equal(pc.utf8_lower(known), "true").to_pandas().astype("boolean")
-    if pc.any(pc.match_substring(known, "'")).as_py():
+    return unescaped(known).to_pandas()
+
+
+def unescaped(text: pa.Array) -> pa.Array:
+    """`unescape_formulas` for a whole column."""
+    if pc.any(pc.match_substring(text, "'")).as_py():
         for pattern in ESCAPED:
-            known = pc.replace_substring_regex(known, pattern, r"\1\2")
-    return known.to_pandas()
+            text = pc.replace_substring_regex(text, pattern, r"\1\2")
+    return text
 
 
 def _with_mixed_units(columns: Mapping[str, Cells], notes: list[str]) -> list[str]:
@@ -176,12 +188,14 @@ def _multi_select_columns(
     return ticked, doubtful
 
 
-def _point_unless_ambiguous(name: str, cells: Cells, usual: str | None) -> str:
+def point_unless_ambiguous(name: str, cells: Cells, usual: str | None, first: int = 0) -> str:
+    """`first` is the number of rows before these cells."""
     doubtful = cells.are(NUMBER) & ~cells.are(EXACT)
     doubtful &= matching(cells.bare, ".*,.*" if usual == "." else ".*[.,].*")
     if doubtful.any():
+        row = first + doubtful.argmax() + 1
         raise ValueError(
-            f"{cells.first(doubtful)!r} in column {name!r}, data row {doubtful.argmax() + 1}, "
+            f"{cells.first(doubtful)!r} in column {name!r}, data row {row}, "
             'could have a decimal mark or a thousands separator. Say which is the decimal="." or '
             'decimal=",".'
         )
@@ -197,7 +211,7 @@ def _are_codes(cells: Cells) -> bool:
     return bool(digits and matching(cells.text, "0[0-9]+|[0-9]{17,}")[known].any())
 
 
-def _as_numbers(cells: Cells, mark: str) -> Any:
+def as_numbers(cells: Cells, mark: str) -> Any:
     """An array of integers or floats; of objects if some cells are not numbers."""
     fits = cells.are(MARKS[mark])
     digits = cells.bare.filter(fits)

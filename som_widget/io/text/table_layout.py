@@ -28,6 +28,7 @@ class Options:
     header: int | bool | None = None
     worksheet: str | None = None
     marks: tuple[str, ...] = ()  # the texts in `missing=`
+    verbatim: bool = False  # whether a text file's cells all stay text
 
 
 @dataclass(frozen=True, eq=False)
@@ -49,6 +50,8 @@ class Layout:
 def table_in(sheet: Sheet, options: Options, usual: str | None, notes: list[str]) -> pd.DataFrame:
     """The sheet's table. For `usual`, see `typed_columns`."""
     columns = layout_of(sheet, options.header, notes).columns(sheet)
+    if options.verbatim:
+        return pd.DataFrame({name: cells.text.to_pandas() for name, cells in columns.items()})
     return pd.DataFrame(typed_columns(columns, options.decimal, usual, notes))
 
 
