@@ -12,6 +12,7 @@ import {
 import { h } from "./dom.ts";
 import type { Home } from "./geometry/camera.ts";
 import { Lattice, type Point } from "./geometry/lattice.ts";
+import { withKey } from "./key-image.ts";
 import { PICTURE_TRAITS, pictureOf, veilOf } from "./look.ts";
 import type { Picture } from "./picture.ts";
 import { FlatRenderer, type Overlay } from "./renderers/flat.ts";
@@ -127,7 +128,7 @@ export class Stage {
     this.move((renderer) => renderer.zoomBy(factor, ...(found || [])));
   }
 
-  /** A PNG of the current view above its companion, with `scale` pixels per CSS pixel. */
+  /** A PNG of the current view and its companion, with `scale` pixels per CSS pixel. */
   snapshot(scale: number): Promise<Blob | null> {
     this.pointer = null;
     this.#repaint();
@@ -139,6 +140,16 @@ export class Stage {
       if (below) whole = stacked(this.canvas, below);
     });
     this.isExporting = false;
+    const keys = this.element
+      .closest(".som-body")
+      ?.querySelectorAll<HTMLElement>(".som-key, figcaption");
+    whole = withKey(
+      whole,
+      scale,
+      this.#store.get("title"),
+      [...(keys ?? [])],
+      getComputedStyle(this.element),
+    );
     const png = new Promise<Blob | null>((resolve) => whole.toBlob(resolve));
     this.#repaint();
     this.#draw();

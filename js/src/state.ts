@@ -279,6 +279,7 @@ export interface State extends WorldState {
   coloring_options: Record<string, unknown>;
   layer: string;
   view: string;
+  title: string;
   ridges: number;
   cells: string;
   preview: string;

@@ -159,7 +159,8 @@ def new_results(
     names: bool,
 ) -> dict[str, Any]:
     """The columns that `Explorer.place` adds. None stands for no rows."""
-    units, colors, outliers = np.empty(0, np.int64), np.empty(0, object), np.empty(0, bool)
+    units, outliers = np.empty(0, np.int64), np.empty(0, bool)
+    colors: Any = np.empty(0, object)
     if new is not None:
         units, outliers = np.asarray(rows.som.predict(new)), fit_nowhere(new, rows, report.found)
         colors = coloring.of(units)

@@ -14,10 +14,12 @@ from som_widget.analysis.trained import measure_density, measure_map
 from som_widget.base import checks
 from som_widget.clustering.clusters import Clusters
 from som_widget.clustering.methods import METHODS as CLUSTER_METHODS
+from som_widget.coloring.key import key_to
 from som_widget.coloring.methods import METHODS
 from som_widget.coloring.result import Coloring, colors_for
+from som_widget.coloring.spreading import PAINTING
 from som_widget.plot.paint import Picture
-from som_widget.scene.look import LOOK_CHECKS, Look, check_glyph, check_layer
+from som_widget.scene.look import LOOK_CHECKS, Look, check_glyph, check_layer, check_title
 from som_widget.scene.scene import scene_of
 from som_widget.som.estimator import SOM
 
@@ -32,6 +34,7 @@ _OTHER_TRAITS = (
     "robust",
     "max_factor",
     "selection",
+    "title",
 )
 
 
@@ -116,7 +119,12 @@ def map(
     snapshot = Snapshot(trained, measure_density(trained, radius, **scaling), report, colors)
     chosen = positions("selection", traits.get("selection", []), len(rows.bmus) if rows else 0)
     units = np.setdiff1d(rows.bmus[chosen], -1).tolist() if rows else []
-    picture = Picture(scene_of(snapshot, {}, layer), look, units, chosen)
+    title = check_title("title", traits.get("title", ""))
+    is_keyed = traits.get("coloring") != PAINTING
+    key = key_to(colors.coloring, som, rows.encoded) if colors and rows and is_keyed else None
+    picture = Picture(
+        scene_of(snapshot, {}, layer), look, units, chosen, title=title, color_key=key
+    )
     if ax is None:
         from matplotlib import pyplot
 

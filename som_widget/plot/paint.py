@@ -9,6 +9,7 @@ from som_widget.base.arrays import Floats
 from som_widget.color.ramps import palette_colors
 from som_widget.color.spaces import from_hex
 from som_widget.color.vision import as_seen
+from som_widget.coloring.key import ColorKey
 from som_widget.grid import frame_of
 from som_widget.scene.layers import COMPONENT, Layer
 from som_widget.scene.look import Look
@@ -26,6 +27,8 @@ class Picture:
     selected_rows: Sequence[int] = ()
     pins: Pins | None = None
     found_rows: Sequence[int] = ()
+    title: str = ""
+    color_key: ColorKey | None = None
 
     @property
     def veil(self) -> float:

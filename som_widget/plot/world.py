@@ -14,6 +14,7 @@ from som_widget.color.spaces import from_hex
 from som_widget.color.vision import as_seen
 from som_widget.plot.lettering import POINTS, literal
 from som_widget.plot.paint import Picture
+from som_widget.plot.wrapping import wrapped
 from som_widget.scene.scene import STYLE
 from som_widget.scene.world import Countries
 from som_widget.scene.world_shapes import world_shapes
@@ -38,7 +39,8 @@ def country_colors(picture: Picture, countries: Countries) -> Floats:
     return np.where(np.isnan(levels)[:, None], np.nan, rgb)
 
 
-def draw_world(ax: Axes, picture: Picture, countries: Countries) -> None:
+def draw_world(ax: Axes, picture: Picture, countries: Countries, beside: float = 0) -> None:
+    """Its caption stands below it, or in so many points `beside` it."""
     shapes, style = world_shapes(), STYLE.world
     ax.set(xlim=(0, shapes.size[0]), ylim=(shapes.size[1], 0), aspect="equal", label="World map")
     ax.set_axis_off()
@@ -73,12 +75,14 @@ def draw_world(ax: Axes, picture: Picture, countries: Countries) -> None:
     for at in found[:_MOST_TAGS]:
         _tag(ax, countries.names[at], countries.places[at])
     words = [_caption(picture, countries), *(remark.brief for remark in countries.remarks)]
+    if beside:
+        words = ["\n".join(wrapped(text, beside - 30, 8, most=4)) for text in words]
     blank = Patch(color="none")
     ax.legend(
         [Patch(facecolor=no_data), *[blank] * len(words)],
         ["No data", *map(literal, words)],
-        loc="upper left",
-        bbox_to_anchor=(0.02, 0),
+        loc="center left" if beside else "upper left",
+        bbox_to_anchor=(1, 0.5) if beside else (0.02, 0),
         frameon=False,
         fontsize=8,
     )

@@ -13,6 +13,7 @@ from som_widget.scene.column_layers import COLUMN, facet_in
 from som_widget.scene.layers import COMPONENT, LAYERS_OF_ROWS, PALETTES, layer_names
 
 Glyph = str | tuple[int, ...]  # "line", or the shape of an image
+_LONGEST_TITLE = 200
 
 
 @dataclass(frozen=True)
@@ -63,6 +64,14 @@ def check_layer(layer: object, features: list[str], table: ExploredTable | None)
             choices = " or ".join(repr(f"{way}{layer}") for way in ways[::-1])
             raise ValueError(f"To show that column, set layer to {choices}.")
     return checks.choice("layer", layer, allowed)
+
+
+def check_title(name: str, title: object) -> str:
+    if not isinstance(title, str):
+        raise TypeError(f'{name} must be text, or "" for none; got {title!r}.')
+    if len(title) > _LONGEST_TITLE:
+        raise ValueError(f"{name} has {len(title):,} characters. Shorten it to {_LONGEST_TITLE}.")
+    return title
 
 
 def check_glyph(glyph: object, features: list[str]) -> Glyph | None:

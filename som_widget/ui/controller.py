@@ -32,6 +32,7 @@ from som_widget.coloring.methods import DEFAULT_METHOD, METHODS
 from som_widget.coloring.painting import options_like
 from som_widget.coloring.spreading import PAINTING
 from som_widget.plot.paint import Picture
+from som_widget.scene.cards import Cards, cards_of
 from som_widget.scene.column_layers import opening_layer
 from som_widget.scene.look import Look, check_layer
 from som_widget.scene.scene import Scene, scene_of
@@ -168,6 +169,10 @@ class Controller:
         return result_frame(
             rows, report, notes.given_names, colors.coloring, selection, notes.classes, **extras
         )
+
+    def cards(self) -> Cards:
+        rows, report, _ = self.wait().finished()
+        return cards_of(rows, report, self.notes.given_names)
 
     def region_sheet(self) -> pd.DataFrame:
         _, report, colors = self.wait().finished()
@@ -394,7 +399,16 @@ class Controller:
         scene, units = self.scene(snapshot), self.results["_selected_units"]
         pins = pins_for(snapshot, scene, self.notes)
         found = [] if self.notes.found is None else self.notes.found.tolist()
-        return Picture(scene, look, units, self.traits.selection, pins, found)
+        return Picture(
+            scene,
+            look,
+            units,
+            self.traits.selection,
+            pins,
+            found,
+            title=self.traits.title,
+            color_key=snapshot.color_key,
+        )
 
 
 def _weakly(method: Callable[..., T]) -> Callable[..., T | None]:

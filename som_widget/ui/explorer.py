@@ -421,13 +421,16 @@ class Explorer:
         order = np.arange(len(frame)) if rows is None else np.arange(len(frame))[rows]
         return colored_table(frame.iloc[order], colors.coloring.of(mapped.bmus[order]))
 
-    def figure(self, *, world: bool = False) -> "Figure":
+    def figure(self, *, world: bool = False, cards: bool = False) -> "Figure":
         """Draw what the map shows, without the browser's pan and zoom.
 
         Parameters
         ----------
         world : bool, default=False
             Draw the world beside the map. It needs a `country` column.
+        cards : bool, default=False
+            Make a 16:9 slide, with each region's name, size, rule and rate of the `target` beside
+            the map. Its heading is `map.title`.
 
         Returns
         -------
@@ -435,8 +438,13 @@ class Explorer:
             Save it with `savefig`. It is not registered with pyplot.
         """
         from som_widget.plot.drawing import figure_of
+        from som_widget.plot.slide import slide_of
 
-        return figure_of(self._controller.picture(), world=checks.flag("world", world))
+        world, cards = checks.flag("world", world), checks.flag("cards", cards)
+        picture = self._controller.picture()
+        if cards:
+            return slide_of(picture, self._controller.cards(), world=world)
+        return figure_of(picture, world=world)
 
     def save(self, path: PathLike) -> None:
         """Save the map, the table, the results and the widget's state, for `explore(path)`.

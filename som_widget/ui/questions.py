@@ -29,6 +29,7 @@ from som_widget.ui.wire import Payload, field_of
 
 _SUGGESTIONS, _SIMILAR = 8, 5
 _PAGE_ROWS, _PAGE_COLUMNS = 50, 40
+_SLIDE_DPI = 192  # 2560 x 1440
 _PIECE = 2**21  # bytes
 
 
@@ -201,12 +202,22 @@ def _mark(controller: Controller, rows: MappedRows, message: object) -> Payload:
 
 def _pieces(controller: Controller, content: str, notes: list[str]) -> Iterator[bytes]:
     content = checks.choice(
-        "A download", content, ("rows", "selection", "xlsx", "pdf", "svg", "npz")
+        "A download",
+        content,
+        ("rows", "selection", "xlsx", "pdf", "svg", "npz", "slide.png", "slide.pdf"),
     )
     if content in ("pdf", "svg"):
         from som_widget.plot.drawing import file_bytes
 
         wholes: Any = [file_bytes(controller.picture(), content, notes)]
+    elif content.startswith("slide."):
+        from som_widget.plot.drawing import has_world
+        from som_widget.plot.slide import slide_of
+
+        slide = slide_of(
+            picture := controller.picture(), controller.cards(), notes, has_world(picture)
+        )
+        wholes = [slide.as_file(content.removeprefix("slide."), _SLIDE_DPI)]
     elif content == "npz":
         with TemporaryDirectory() as folder:
             save_exploration(

@@ -14,7 +14,7 @@ from som_widget.base import checks
 from som_widget.clustering.methods import METHODS as CLUSTER_METHODS
 from som_widget.coloring.methods import METHODS
 from som_widget.coloring.saved_colors import plain_options
-from som_widget.scene.look import LOOK_CHECKS, Look
+from som_widget.scene.look import LOOK_CHECKS, Look, check_title
 from som_widget.ui.results import PARTS, Results
 from som_widget.ui.traits import Checked
 
@@ -61,6 +61,7 @@ class MapTraits(anywidget.AnyWidget):
     names = _look("names")
     outlines = _look("outlines")
     veil = _look("veil")
+    title = Checked("", check_title)
     glyph: Any = t.Any().tag(sync=True)
     n_clusters = Checked(Settings.n_clusters, checks.integer, 1)
     cluster_method = Checked(Settings.cluster_method, checks.choice, CLUSTER_METHODS)

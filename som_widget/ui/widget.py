@@ -31,6 +31,8 @@ from som_widget.ui.results import Changes
 from som_widget.ui.settings import PUBLIC_TRAITS, MapTraits, observers_shielded
 from som_widget.ui.traits import as_trait_error, validator
 
+_UNTITLED = "Self-organizing map"
+
 
 class MapWidget(MapTraits):
     """An interactive view of a fitted map, for a notebook.
@@ -84,6 +86,8 @@ class MapWidget(MapTraits):
         Whether regions and rows are named.
     outlines : bool, default=False
         Whether the regions' borders are drawn dark, and on every layer.
+    title : str, default=""
+        The heading of figures, pictures and the exported page; up to 200 characters.
     n_clusters : int or None, default=None
         The number of parts to cut the map into, which are then both its `regions` and its
         `clusters`. With None it shows the default regions, and `clusters` are those found.
@@ -275,9 +279,7 @@ class MapWidget(MapTraits):
         changes_columns = columns is not None or bool({"transforms", "weights"} & set(som_options))
         self._controller.retrain(spec, keep_count=changes_columns)
 
-    def to_html(
-        self, path: PathLike, title: str = "Self-organizing map", *, rows: bool = False
-    ) -> None:
+    def to_html(self, path: PathLike, title: str = _UNTITLED, *, rows: bool = False) -> None:
         """Write the widget to one interactive HTML file that needs no kernel and no network.
 
         It waits for the regions' stability, which the cards state; that takes ten more trainings.
@@ -287,11 +289,12 @@ class MapWidget(MapTraits):
         path : str or path-like
             The file to write.
         title : str, default="Self-organizing map"
-            The page's title and heading.
+            The page's title and heading. The default gives way to the trait `title`, if set.
         rows : bool, default=False
             Whether to include the marked rows' own values. Without them the page still holds the
             codebook, summaries, each marked row's place and label, and some rows' names.
         """
+        title = self.title if self.title and title == _UNTITLED else title
         export_page(self._controller, path, title, checks.flag("rows", rows))
 
     def close(self) -> None:
@@ -363,7 +366,7 @@ class MapWidget(MapTraits):
     def _setting_changed(self, change: Any) -> None:
         self._controller.setting_changed(change.name)
 
-    @t.observe("layer", "glyph", *LOOK_CHECKS)
+    @t.observe("layer", "glyph", "title", *LOOK_CHECKS)
     def _look_changed(self, change: Any) -> None:
         self._controller.look_changed(change.name)
 

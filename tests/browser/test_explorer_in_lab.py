@@ -262,7 +262,8 @@ def test_a_png_is_saved_at_the_chosen_scale(lab, tmp_path):
     download.value.save_as(tmp_path / "map.png")
     with Image.open(tmp_path / "map.png") as image:
         assert image.width == pytest.approx(3 * before.shape[1], abs=6)
-        assert np.asarray(image.convert("RGB")).mean() == pytest.approx(before.mean(), abs=4)
+        picture = np.asarray(image.convert("RGB"))[: 3 * before.shape[0]]  # above its key
+        assert picture.mean() == pytest.approx(before.mean(), abs=4)
     assert np.array_equal(view.pixels(), before)
 
 

@@ -34,13 +34,21 @@ export function downloadMenu(store: Store, stage: Stage): HTMLElement {
   const offer = (label: string, hint: string, content: string, name: string) =>
     button({ label, hint }, () => fetch(content, name));
   const results = "With each row's cluster and region, their names, and its color";
+  const slide = "One 16:9 page: the map, its key, and each region's size and rule";
   const selected = offer("The selection", results, "selection", "selection.csv");
   const files = h(
     "div",
     { class: "som-stack" },
     offer("All rows, as CSV", results, "rows", "map.csv"),
     selected,
-    offer("All rows, for Excel", "Each filled with its color", "xlsx", "map.xlsx"),
+    offer(
+      "All rows, for Excel",
+      "Each filled with its color, and a sheet of the regions",
+      "xlsx",
+      "map.xlsx",
+    ),
+    offer("Slide, as PNG", slide, "slide.png", "slide.png"),
+    offer("Slide, as PDF", slide, "slide.pdf", "slide.pdf"),
     offer("Figure, as PDF", "With vector borders and text", "pdf", "map.pdf"),
     offer("Figure, as SVG", "With vector borders and text", "svg", "map.svg"),
     offer(
@@ -56,8 +64,9 @@ export function downloadMenu(store: Store, stage: Stage): HTMLElement {
   const form = h(
     "form",
     { class: "som-popup som-downloads", hidden: "" },
+    kernelOnly(store, () => titleField(store)),
     kernelOnly(store, () => files),
-    h("button", { type: "submit", title: "Just what is on show" }, "Picture, as PNG"),
+    h("button", { type: "submit", title: "What is on show, with its key" }, "Picture, as PNG"),
     scale.element,
     status,
   );
@@ -87,4 +96,23 @@ export function downloadMenu(store: Store, stage: Stage): HTMLElement {
     { signal: store.signal },
   );
   return element;
+}
+
+function titleField(store: Store): HTMLElement {
+  const field = h("input", {
+    type: "text",
+    "aria-label": "Title",
+    placeholder: "Title for the pictures",
+    maxlength: 200,
+  });
+  field.addEventListener("change", () => store.set("title", field.value));
+  field.addEventListener("keydown", (event) => {
+    if (event.key !== "Enter" || event.isComposing) return;
+    event.preventDefault(); // or the form would download a picture
+    store.set("title", field.value);
+  });
+  store.watch(["title"], () => {
+    field.value = store.get("title");
+  });
+  return field;
 }
