@@ -102,6 +102,18 @@ export interface ColumnChoice {
   weight: number;
 }
 
+/**
+ * The rows whose value in a column is missing, or else from `low` up to but not including `high`.
+ * A level counts as its place in the column's levels, and a null bound is open.
+ */
+export interface ValueRange {
+  /** Its key; null for the label. */
+  column: string | null;
+  low: number | null;
+  high: number | null;
+  missing: boolean;
+}
+
 /** For each question, the types of its request and its answer. */
 export interface Questions {
   suggest: [{ text: string }, { matches: (RowRef & { rows: number })[]; containing: number }];
@@ -109,6 +121,9 @@ export interface Questions {
   country: [{ number: number; extend: boolean }, unknown];
   point: [{ row: number }, unknown];
   mark: [{ mark: number }, RowValues];
+  /** These two toggle their rows. `extend` keeps the rest of the selection. */
+  "select-mark": [{ mark: number; extend: boolean }, unknown];
+  "select-values": [ValueRange & { extend: boolean }, unknown];
   /** `against` is "rest", "held" (an earlier selection), "region:<number>" or "saved:<name>". */
   compare: [{ against: string }, Comparison];
   columns: [object, { columns: ColumnChoice[]; roles: Record<string, number | null> }];

@@ -20,6 +20,7 @@ export const PICTURE_TRAITS: (keyof State)[] = [
   "_colors",
   "_column",
   "_pins",
+  "_saved_outlines",
   "_spotlight",
   "_regions",
   "_labels",
@@ -99,6 +100,7 @@ export function pictureOf(
     labels: null,
     glyphs: null,
     pins: null,
+    saved: null,
     selection: null,
   };
   if (frame || !map) return { ...bare, rgb: shaded(frame?.rgb) };
@@ -119,10 +121,13 @@ export function pictureOf(
   const column = layer.startsWith(COLUMN) ? store.get("_column") : null;
   const leading = column?.rgb && faded(asPreviewed(store, column.rgb), fading(store, column.fade));
   const lit = store.get("_spotlight");
-  const [units, marks] = [
-    lit ?? store.get("_selected_units"),
-    store.get("markers") && !glyphs && map.marks,
-  ];
+  const [units, outlines] = [lit ?? store.get("_selected_units"), store.get("_saved_outlines")];
+  const marks = map.marks && {
+    ...map.marks,
+    offsets: (soft && regions ? regions : map.marks).offsets,
+  };
+  // A few units need only their rings, which leaves the other colors to compare them with.
+  const dims = !!lit || units.length > bare.style.most_ringed;
   return {
     ...bare,
     rgb: field ? fieldColors(field) : leading || shaded(rgb),
@@ -134,10 +139,13 @@ export function pictureOf(
     regions,
     borders: bordersOf(store, page.paper),
     outliers: byRegion ? regions.outlier_units : null,
-    marks: marks ? { ...marks, offsets: (soft && regions ? regions : marks).offsets } : null,
+    marks: store.get("markers") && !glyphs ? marks : null,
     labels: store.get("names") ? store.get("_labels") : null,
     glyphs,
     pins: store.get("_pins"),
-    selection: units.length ? { units, marks: lit ? null : store.get("_selected_marks") } : null,
+    saved: marks && outlines?.length ? { outlines, marks } : null,
+    selection: units.length
+      ? { units, marks: lit ? null : store.get("_selected_marks"), dims }
+      : null,
   };
 }

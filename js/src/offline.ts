@@ -1,6 +1,7 @@
 /** The backend of an exported page: answers the kernel's questions from embedded data. */
 
-import type { Comparison, Histograms, Page, PageRequest, RowRef } from "./answers.ts";
+import type { Comparison, Histograms, Page, PageRequest, RowRef, ValueRange } from "./answers.ts";
+import { classOf } from "./controls/value-buttons.ts";
 import { binnableValues, histogramsOf } from "./differences.ts";
 import { COLUMN } from "./fields.ts";
 import { selectedRegion } from "./interaction/selection.ts";
@@ -62,6 +63,10 @@ function answersFrom(store: Store, page: EmbeddedData) {
     const count = chosen.reduce((sum, unit) => sum + rows.hits[unit], 0);
     return { units: chosen, marks: Uint8Array.from(marks.units, (u) => +set.has(u)), rows: count };
   };
+  const ofMarks = (flags: Uint8Array): RowSet => {
+    const own = [...marks.units].filter((_, at) => flags[at]);
+    return { units: [...new Set(own)].sort((a, b) => a - b), marks: flags, rows: own.length };
+  };
   let selection = groupNamed("opening") ?? { ...ofUnits([]), group: "nothing" };
   let held: RowSet | null = null;
   const countriesOf = (own: number[]) => {
@@ -98,6 +103,9 @@ function answersFrom(store: Store, page: EmbeddedData) {
     const named = store.get("_classes")?.named ?? [];
     store.setLocal("_classes", {
       selected: selection.rows,
+      chosen: named.flatMap(([name, size]) =>
+        size === selection.rows && isSame(groupNamed(`saved:${name}`), selection) ? name : [],
+      ),
       held: held?.rows ?? 0,
       named,
       formerNames: [],
@@ -110,6 +118,17 @@ function answersFrom(store: Store, page: EmbeddedData) {
     store.setLocal("_selected_marks", chosen.marks);
     pin(found.slice(0, 12));
     publishCounts();
+  };
+  /** Mirrors `_toggle` in `som_widget/ui/questions.py`. Only marked rows can be joined. */
+  const toggle = (chosen: RowSet, extend: boolean) => {
+    const isComplete = marks.units.length === rows.count - rows.unplaced;
+    if (extend && isComplete) {
+      const isIn = chosen.marks.every((flag, at) => !flag || selection.marks[at]);
+      chosen = ofMarks(selection.marks.map((flag, at) => (chosen.marks[at] ? +!isIn : flag)));
+    } else if (isSame(chosen, selection)) {
+      chosen = ofUnits([]);
+    }
+    choose(chosen.rows ? chosen : { ...chosen, group: "nothing" });
   };
   publishCounts();
   store.watch(["layer"], () =>
@@ -126,6 +145,13 @@ function answersFrom(store: Store, page: EmbeddedData) {
     },
     "select-class": ({ name }: { name: string }) =>
       choose(groupNamed(`saved:${name}`) ?? selection),
+    "select-mark": ({ mark, extend }: { mark: number; extend: boolean }) =>
+      toggle(ofMarks(Uint8Array.from(marks.units, (_, at) => +(at === mark))), extend),
+    "select-values": (request: ValueRange & { extend: boolean }) =>
+      toggle(
+        groupNamed(`label:${classOf(store, request)}`) ?? ofMarks(flagsIn(page, request)),
+        request.extend,
+      ),
     hold() {
       held = selection;
       publishCounts();
@@ -194,6 +220,20 @@ function answersFrom(store: Store, page: EmbeddedData) {
     page: (request: PageRequest) =>
       pageOf(page, request, request.selected && selection.rows ? selection : null, rowRef),
   };
+}
+
+function isSame(a: RowSet | null, b: RowSet): boolean {
+  return a?.rows === b.rows && a.marks.every((flag, at) => flag === b.marks[at]);
+}
+
+/** For each embedded row, whether it is in the range. */
+function flagsIn({ values }: EmbeddedData, { column, low, high, missing }: ValueRange): Uint8Array {
+  const own = values?.columns.find(({ key }) => key === column);
+  return Uint8Array.from(own ? binnableValues(own) : [], (value) =>
+    Number(
+      missing ? Number.isNaN(value) : value >= (low ?? -Infinity) && value < (high ?? Infinity),
+    ),
+  );
 }
 
 /** Histograms from the embedded rows, for those inside (or outside) the chosen set. */

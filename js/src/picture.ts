@@ -42,6 +42,9 @@ export interface Style {
   pins: Record<string, { color: string; radius: number; corners: number; meaning: string }>;
   ring: number;
   most_ringed: number;
+  saved_line: number;
+  saved_small: number;
+  saved_circle: [width: number, gap: number];
   glyph_pitch: number;
   glyph_share: number;
   lines: Record<string, { width: number; meaning: string }>;
@@ -73,6 +76,17 @@ export interface Pins {
   kinds: string[];
   texts: string[];
   unmarked: number;
+}
+
+/** A saved selection: rings around units that are all its own, and circles on its other marks. */
+export interface SavedOutline {
+  name: string;
+  color: string;
+  rings: Numbers[];
+  circled: Numbers;
+  opacity: number;
+  /** Flat x and y of where its name may stand above, below, right or left; or empty. */
+  anchors: Numbers;
 }
 
 export interface TextLine {
@@ -205,6 +219,8 @@ export interface Picture {
   labels: Labels | null;
   glyphs: Glyphs | null;
   pins: Pins | null;
+  /** `marks` are those that get circled, even while the marks are hidden. */
+  saved: { outlines: SavedOutline[]; marks: Marks } | null;
   /** While `marks` is null, all marks on the selected units count as selected. */
-  selection: { units: number[]; marks: Numbers | null } | null;
+  selection: { units: number[]; marks: Numbers | null; dims: boolean } | null;
 }

@@ -3,7 +3,7 @@
 import type { BinnedColumn, Comparison, Heading, RowValues, Rule } from "./answers.ts";
 import type { Unit } from "./format.ts";
 import type { GridSpec } from "./geometry/lattice.ts";
-import type { Glyphs, Labels, Marks, Pins, RegionShapes, Style } from "./picture.ts";
+import type { Glyphs, Labels, Marks, Pins, RegionShapes, SavedOutline, Style } from "./picture.ts";
 import type { Numbers, Shaped } from "./wire.ts";
 import type { OwnValues, WorldState } from "./world/state.ts";
 
@@ -107,6 +107,15 @@ export interface Summary {
   classShares: number[][];
 }
 
+/** `summary` is of one region, the selection. A page without rows has none for very few rows. */
+export interface SavedCard {
+  name: string;
+  size: number;
+  summary: Summary | null;
+  rate: Rate | null;
+  rule: Rule | null;
+}
+
 export interface InsetData {
   caption: string;
   points: Numbers;
@@ -190,7 +199,7 @@ export interface Rate {
   value: string;
   interval: string;
   overall: string;
-  /** Among the region's held-out rows. */
+  /** Among the region's held-out rows; empty for a saved selection. */
   heldOut: string;
   /** The rows that have an outcome. */
   known: number;
@@ -252,7 +261,7 @@ export interface TrainingHistory {
 export interface EmbeddedData {
   layers: ColumnLayer[];
   columns: BinnedColumn[];
-  /** Precomputed sets of rows: the regions, the saved selections and the opening selection. */
+  /** Precomputed sets of rows: regions, saved selections, classes and the opening selection. */
   groups: Record<
     string,
     {
@@ -300,6 +309,8 @@ export interface State extends WorldState {
   /** Row counts of the selection, of the one held for comparison, and of the saved ones. */
   _classes: {
     selected: number;
+    /** The saved selections that have exactly the selected rows. */
+    chosen: string[];
     held: number;
     named: [string, number][];
     /** Saved selections that were made from the names of regions that are gone. */
@@ -320,6 +331,8 @@ export interface State extends WorldState {
   _regions: RegionShapes | null;
   _labels: Labels | null;
   _relief: Numbers | null;
+  _saved_cards: SavedCard[] | null;
+  _saved_outlines: SavedOutline[] | null;
   _selected_marks: Numbers | null;
   _history: TrainingHistory | null;
   /** An epoch of training, shown instead of the map. */

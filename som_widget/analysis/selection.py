@@ -7,8 +7,10 @@ from typing import Any
 
 import numpy as np
 
+from som_widget.base import checks
 from som_widget.base.arrays import Ints
 
+MOST_SHOWN = 60  # saved selections that get an outline and a card
 _MOST_UNDONE = 50
 _LONGEST_NAME = 200
 
@@ -45,12 +47,11 @@ class NamedClasses:
         return NamedClasses(self.earlier[-1], self.earlier[:-1]) if self.earlier else None
 
     def with_class(self, name: str, rows: list[int]) -> "NamedClasses":
-        if not isinstance(name, str) or not 0 < len(name.strip()) <= _LONGEST_NAME:
-            raise ValueError(f"A saved selection needs a name of 1 to {_LONGEST_NAME} characters.")
+        name = _checked(name)
         if not rows:
             raise ValueError("No rows are selected. Select some, and then name them.")
         state = {other: np.setdiff1d(held, rows) for other, held in self.rows.items()}
-        state[name.strip()] = np.union1d(state.get(name.strip(), rows), rows)
+        state[name] = np.union1d(state.get(name, rows), rows)
         return self._then({other: held for other, held in state.items() if len(held)})
 
     def with_kept(self, name: str, rows: Ints) -> tuple["NamedClasses", str]:
@@ -68,6 +69,14 @@ class NamedClasses:
         *earlier, now = ({**state, free: rows} for state in states)
         return NamedClasses(now, tuple(earlier)), free
 
+    def renamed(self, old: str, new: str) -> "NamedClasses":
+        old, new = checks.choice("The saved selection", old, self.rows), _checked(new)
+        if new == old:
+            return self
+        if new in self.rows:
+            raise ValueError(f"Another saved selection is called {new!r}. Choose another name.")
+        return self._then({new if name == old else name: held for name, held in self.rows.items()})
+
     def without(self, name: str) -> "NamedClasses":
         return self._then({other: held for other, held in self.rows.items() if other != name})
 
@@ -80,3 +89,9 @@ class NamedClasses:
 
     def _then(self, rows: Mapping[str, Ints]) -> "NamedClasses":
         return NamedClasses(rows, (*self.earlier, self.rows)[-_MOST_UNDONE:])
+
+
+def _checked(name: object) -> str:
+    if not isinstance(name, str) or not 0 < len(name.strip()) <= _LONGEST_NAME:
+        raise ValueError(f"A saved selection needs a name of 1 to {_LONGEST_NAME} characters.")
+    return name.strip()

@@ -48,7 +48,22 @@ class Summary:
     class_shares: Floats  # (clusters + 1, classes)
 
 
-def summary_of(table: ExploredTable, partition: Partition) -> Summary:
+class _Sides:
+    """Some rows and all others, as two clusters that have no names."""
+
+    def __init__(self, rows: Ints, count: int) -> None:
+        self.n_clusters, self.sizes = 2, np.array([len(rows), count - len(rows)])
+        self.descriptors: list[tuple[Descriptor, ...]] = [(), ()]
+        self.labels = np.ones(count, np.int64)
+        self.labels[rows] = 0
+
+
+def summary_of_rows(table: ExploredTable, rows: Ints) -> Summary:
+    """Its cluster 0 is these rows, and 1 is all others."""
+    return summary_of(table, _Sides(rows, len(table.frame)))
+
+
+def summary_of(table: ExploredTable, partition: Partition | _Sides) -> Summary:
     count, labels, facets = partition.n_clusters, partition.labels, table.described
     label = None if table.label is None else table.facets[table.label]
     means = facet_means([each for each in facets if each.levels is None], labels, count)
@@ -122,14 +137,14 @@ def _summarized(table: ExploredTable) -> Iterator[tuple[Hashable, Facet]]:
             yield key, facet
 
 
-def _of_numbers(facet: Facet, found: ClusterMeans, partition: Partition) -> Typical:
+def _of_numbers(facet: Facet, found: ClusterMeans, partition: Partition | _Sides) -> Typical:
     values = np.append(found.means, found.overall)
     differences = np.nan_to_num(np.append(found.differences, 0), posinf=0, neginf=0)
     known = np.append(found.known / np.maximum(partition.sizes, 1), 1)
     return Typical(facet, values, np.full(len(values), found.overall), differences, known=known)
 
 
-def _of_levels(facet: Facet, partition: Partition, is_label: bool) -> Typical:
+def _of_levels(facet: Facet, partition: Partition | _Sides, is_label: bool) -> Typical:
     """Shares are of all rows, so that a few cannot speak for the rest; a label's, of the known."""
     count, outcome = partition.n_clusters, facet.outcome
     counts = level_counts(facet, partition.labels, count)

@@ -14,6 +14,7 @@ from som_widget.base.arrays import Floats, Ints
 from som_widget.grid import cell_block, cell_corners, cell_pitch, cell_places, units_near, wraps
 from som_widget.plot.lettering import POINTS, draw_lettering, legend_label
 from som_widget.plot.paint import Picture
+from som_widget.plot.saved import draw_saved
 from som_widget.plot.surface import LUMA, Raster, shifts_into
 from som_widget.scene.layers import Layer
 from som_widget.scene.marks import RowMarks
@@ -46,12 +47,15 @@ def draw_flat(ax: Axes, picture: Picture, pixels: int = 1500) -> None:
         _draw_terrain(ax, raster, field, picture.scale(field))
     if geometry and picture.has_borders:
         _draw_borders(ax, picture, geometry, frame)
-    if len(picture.selected_units):
+    if picture.is_dimmed:
         _draw_dimming(ax, picture, raster)
+    elif len(picture.ringed_units):
+        _draw_rings(ax, picture, frame)
     if look.markers and ground.marks and not look.glyph:
         _draw_marks(ax, picture, ground.marks, frame, cell)
     if geometry and picture.veil:
         _draw_veil(ax, picture, geometry, frame)
+    draw_saved(ax, picture, frame, cell)
     draw_lettering(ax, picture, frame)
 
 
@@ -102,7 +106,7 @@ def _draw_terrain(ax: Axes, raster: Raster, field: Layer, scale: Floats) -> None
 
 def _draw_borders(ax: Axes, picture: Picture, geometry: PartitionGeometry, frame: Floats) -> None:
     # The borders matter more than the marks, unless those show a selection.
-    on_top = not len(picture.selected_units)
+    on_top = not picture.is_dimmed
     grid, zorder = picture.scene.ground.grid, _MARKS + 0.5 if on_top else _BORDERS
 
     def stroke(lines: list[np.ndarray], width: float, **style: object) -> None:
@@ -147,12 +151,15 @@ def _draw_dimming(ax: Axes, picture: Picture, raster: Raster) -> None:
     else:
         others = places[~np.isin(units, selected), None] + cell_corners(grid)
         _cover(ax, list(others), STYLE.dimming, _DIMMING)
-    if len(picture.ringed_units):
-        ring = {"facecolors": "none", "edgecolors": STYLE.ink, "linewidths": 1.5 * POINTS}
-        placed = {"offsets": places[np.isin(units, selected)], "offset_transform": ax.transData}
-        width = 2 * STYLE.ring
-        rings = EllipseCollection(width, width, 0, units="x", zorder=_MARKS, **ring, **placed)
-        ax.add_collection(rings, autolim=False)
+
+
+def _draw_rings(ax: Axes, picture: Picture, frame: Floats) -> None:
+    (units, places), width = _cells_in(picture, frame), 2 * STYLE.ring
+    ring = {"facecolors": "none", "edgecolors": STYLE.ink, "linewidths": 1.5 * POINTS}
+    own = places[np.isin(units, picture.ringed_units)]
+    placed = {"offsets": own, "offset_transform": ax.transData}
+    rings = EllipseCollection(width, width, 0, units="x", zorder=_MARKS, **ring, **placed)
+    ax.add_collection(rings, autolim=False)
 
 
 def _draw_veil(ax: Axes, picture: Picture, geometry: PartitionGeometry, frame: Floats) -> None:
@@ -196,9 +203,8 @@ def _draw_marks(ax: Axes, picture: Picture, marks: RowMarks, frame: Floats, cell
     radius = float(np.clip(marks.size * cell, *limits))
     regained = max(1, marks.size * cell / STYLE.clear_radius)
     opacity = np.minimum(np.take(marks.opacities, marks.shapes[shown]) * regained, 1)
-    if len(picture.selected_units):
-        is_selected = np.isin(marks.rows[shown], picture.selected_rows)
-        opacity = np.where(is_selected, 1, opacity * (1 - STYLE.dimming) / 2)
+    opacity *= (1 - STYLE.dimming) / 2 if picture.is_dimmed else 1
+    opacity[np.isin(marks.rows[shown], picture.selected_rows)] = 1
     grounds = picture.unit_colors()[marks.units[shown]]
     for number, corners in enumerate([*STYLE.shapes, np.multiply(STYLE.shapes[0], 0.5)]):
         outline, these = np.multiply(corners, [1, -1]), marks.shapes[shown] == number

@@ -75,7 +75,7 @@ def label_in_own_unit(axis: Axis, field: Layer) -> None:
 
 
 def draw_lettering(ax: Axes, picture: Picture, frame: Floats) -> None:
-    """Each kind keeps clear of those before it: rings, pins, one glyph to a region, titles."""
+    """Each kind keeps clear of those before it: rings, pins, tags, a glyph to a region, titles."""
     if (geometry := picture.scene.geometry) is None:
         return
     size = np.array(ax.get_window_extent().size) * 96 / ax.figure.dpi
@@ -84,7 +84,7 @@ def draw_lettering(ax: Axes, picture: Picture, frame: Floats) -> None:
     shifts = np.zeros((1, 2)) if picture.veil else shifts_into(grid, frame, island)
     view = Viewport(size, scale, (shifts - frame[0]) * scale, picture.veil >= 0.5)
     plate = _Plate(ax, picture, geometry, frame, view, island)
-    taken = _draw_pins(plate, _ring_boxes(plate))
+    taken = _draw_saved_names(plate, _draw_pins(plate, _ring_boxes(plate)))
     leading, others = _glyph_units(plate)
     taken = np.vstack([taken, _draw_glyphs(plate, leading, taken)])
     taken = _draw_titles(plate, taken)
@@ -156,16 +156,39 @@ def _draw_pins(plate: _Plate, taken: Floats) -> Floats:
         boxes[kinds == kind, 2:] = pin.radius
     rings, taken = taken, boxes
     for at, box in zip(shown[shown < len(pins.texts)], boxes, strict=False):
-        line = line_of(pins.texts[at], STYLE.font, "cluster")
-        half = np.array([line.width / 2 + 6, 0.9 * STYLE.font])
-        spots = (box[:2] + _TAG_SIDES * (half + box[2] + 3)).clip(half, plate.view.size - half)
-        tags = np.column_stack([spots, np.broadcast_to(half, spots.shape)])
-        for tag in tags[~overlaps(tags, taken)][:1]:
-            taken, color = np.vstack([taken, tag]), STYLE.pins[pins.kinds[at]].color
-            words = _write(plate.ax, line, plate.to_data(tag[:2]), 0, Annotation)
-            words.set(**text_style(line, "white"), zorder=_ON_TOP + 3)
-            words.set_bbox({"boxstyle": "round", "fc": color, "ec": "white"})
+        color = STYLE.pins[pins.kinds[at]].color
+        taken = _draw_tag(plate, pins.texts[at], color, box[:2], box[2], taken)
     return np.vstack([rings, taken])
+
+
+def _draw_saved_names(plate: _Plate, taken: Floats) -> Floats:
+    """Returns all boxes taken, with those of outlines so small that a title would hide them."""
+    view, small = plate.view, []
+    for each in plate.picture.saved if plate.picture.look.names else ():
+        for spots in each.anchors * view.scale + view.origins[:, None]:
+            if len(spots):
+                taken = _draw_tag(plate, each.name, each.color, spots, 0, taken)
+                low, high = spots.min(axis=0), spots.max(axis=0)
+                if (high - low).max() <= STYLE.saved_small:
+                    small.append(np.r_[high + low, high - low] / 2)
+    return np.vstack([taken, *small])
+
+
+def _draw_tag(
+    plate: _Plate, text: str, color: str, spots: Floats, gap: float, taken: Floats
+) -> Floats:
+    """On the first side that has room. There is one spot, or one for each of `_TAG_SIDES`."""
+    line, size = line_of(text, STYLE.font, "cluster"), plate.view.size
+    half = np.array([line.width / 2 + 6, 0.9 * STYLE.font])
+    centers = (spots + _TAG_SIDES * (half + gap + 3)).clip(half, size - half)
+    tags = np.column_stack([centers, np.broadcast_to(half, centers.shape)])
+    is_in_view = ((spots >= 0) & (spots <= size)).all(axis=-1)
+    for tag in tags[is_in_view & ~overlaps(tags, taken)][:1]:
+        taken = np.vstack([taken, tag])
+        words = _write(plate.ax, line, plate.to_data(tag[:2]), 0, Annotation)
+        words.set(**text_style(line, "white"), zorder=_ON_TOP + 3)
+        words.set_bbox({"boxstyle": "round", "fc": color, "ec": "white"})
+    return taken
 
 
 def _draw_titles(plate: _Plate, taken: Floats) -> Floats:

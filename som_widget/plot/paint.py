@@ -14,12 +14,13 @@ from som_widget.grid import frame_of
 from som_widget.scene.layers import COMPONENT, Layer
 from som_widget.scene.look import Look
 from som_widget.scene.pins import Pins
+from som_widget.scene.saved_outlines import SavedOutline
 from som_widget.scene.scene import STYLE, Scene
 
 
 @dataclass(frozen=True, eq=False)
 class Picture:
-    """All that one figure shows: a scene, a look, the selection and the pins."""
+    """All that one figure shows: a scene, a look, the pins, and the selections."""
 
     scene: Scene
     look: Look
@@ -29,6 +30,7 @@ class Picture:
     found_rows: Sequence[int] = ()
     title: str = ""
     color_key: ColorKey | None = None
+    saved: Sequence[SavedOutline] = ()
 
     @property
     def veil(self) -> float:
@@ -47,6 +49,11 @@ class Picture:
     @property
     def ringed_units(self) -> Sequence[int]:
         return self.selected_units if len(self.selected_units) <= STYLE.most_ringed else ()
+
+    @property
+    def is_dimmed(self) -> bool:
+        """Whether the rest fades. A few units need only their rings, and leave it to compare."""
+        return len(self.selected_units) > STYLE.most_ringed
 
     @property
     def is_smooth(self) -> bool:

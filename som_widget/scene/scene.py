@@ -82,7 +82,10 @@ class Style:
     coast_opacity: float = 0.3
     pins: dict[str, Pin] = field(default_factory=lambda: PINS)
     ring: float = 0.75  # the radius of a selected unit's ring, in grid units
-    most_ringed: int = 12  # up to this many selected units get a ring
+    most_ringed: int = 12  # up to this many selected units get a ring; with more, the rest fades
+    saved_line: float = 2  # around a saved selection
+    saved_small: float = 90  # names keep off a saved selection that is no wider and no taller
+    saved_circle: tuple[float, float] = (1.2, 1.8)  # its width, and its distance from the mark
     glyph_pitch: float = 30  # the least distance between glyphs
     glyph_share: float = 0.68  # the share of that distance that a glyph fills
     lines: dict[str, Stroke] = field(default_factory=lambda: STROKES)

@@ -38,7 +38,7 @@ from som_widget.scene.look import Look, check_layer
 from som_widget.scene.scene import Scene, scene_of
 from som_widget.ui.notebook_image import NotebookImage
 from som_widget.ui.notes import Notes
-from som_widget.ui.results import Changes, Inputs, Results, pins_for
+from som_widget.ui.results import Changes, Inputs, Results, outlines_for, pins_for
 from som_widget.ui.settings import PUBLIC_TRAITS, MapTraits, observers_shielded
 
 T = TypeVar("T")
@@ -408,6 +408,7 @@ class Controller:
             found,
             title=self.traits.title,
             color_key=snapshot.color_key,
+            saved=outlines_for(snapshot, scene, self.notes),
         )
 
 

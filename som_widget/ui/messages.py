@@ -69,6 +69,11 @@ def _remove_class(controller: Controller, message: object) -> None:
     controller.change_classes(lambda classes: classes.without(name))
 
 
+def _rename_class(controller: Controller, message: object) -> None:
+    old, name = field_of(message, "class", str), field_of(message, "name", str)
+    controller.change_classes(lambda classes: classes.renamed(old, name))
+
+
 def _rename_region(controller: Controller, message: object) -> None:
     """Rename a region on screen, without waiting for newer ones."""
     if (report := controller.snapshot.report) is not None:
@@ -129,6 +134,7 @@ _COMMANDS: dict[str, Callable[[Controller, object], None]] = {
     "hold": _hold_selection,
     "name": _name_selection,
     "select-class": _select_class,
+    "rename-class": _rename_class,
     "remove-class": _remove_class,
     "undo": lambda controller, _: controller.undo(),
     "rename-region": _rename_region,

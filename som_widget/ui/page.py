@@ -71,6 +71,13 @@ def export_page(controller: Controller, path: PathLike, title: str, with_rows: b
             layers = answers["layers"] if with_rows else []
             answers["world"] = _world_answers(rows, marks, countries, layers)
         state["_page"] = packed(answers, 0)
+        cards = [
+            card
+            if _is_profiled(card["size"], len(rows.bmus), with_rows)
+            else card | dict.fromkeys(["summary", "rule", "rate"])
+            for card in controller.results["_saved_cards"]
+        ]
+        state["_saved_cards"] = packed(cards, state["_saved_cards"]["_version"])
     _write_page(path, state, title)
 
 
@@ -95,13 +102,13 @@ def _offline_answers(
         **{
             f"saved:{name}": held for name, held in islice(notes.classes.rows.items(), _MOST_GROUPS)
         },
+        **{f"label:{n}": held for n, held in enumerate(_rows_by_class(rows, marks))},
         **({"opening": selection} if len(selection) else {}),
         "nothing": selection[:0],
     }
 
     def is_profiled(held: Ints) -> bool:
-        """A histogram or a rule of very few rows would reveal their values."""
-        return with_rows or not 0 < min(len(held), len(labels) - len(held)) < _FEWEST_PROFILED_ROWS
+        return _is_profiled(len(held), len(labels), with_rows)
 
     listed = payloads.listed_rows(rows)
     named = marks.rows if with_rows else listed
@@ -134,6 +141,20 @@ def _world_answers(
     """Each mark's country, and the countries' own values under these column layers."""
     own = [own_values(rows, countries, column_layer(rows, layer["name"])) for layer in layers]
     return {"marks": countries.of_rows[marks.rows], "values": own}
+
+
+def _is_profiled(size: int, count: int, with_rows: bool) -> bool:
+    """A mean, a histogram or a rule of very few of `count` rows would reveal their values."""
+    return with_rows or not 0 < min(size, count - size) < _FEWEST_PROFILED_ROWS
+
+
+def _rows_by_class(rows: MappedRows, marks: RowMarks) -> list[Ints]:
+    """For each of the label's classes in the key."""
+    label, count = rows.table.label, len(marks.classes)
+    if not count or (facet := rows.table.facets[label]) is None:
+        return []
+    classes = facet.take().clip(0, count - 1)
+    return [np.flatnonzero(classes == at) for at in range(count)]
 
 
 def _layers(rows: MappedRows, facets: list[Facet]) -> list[Payload]:

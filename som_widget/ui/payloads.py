@@ -124,11 +124,21 @@ def report(of: ClusterReport, given: GivenNames, prediction: Prediction | None) 
 
 
 def _outcome(prediction: Prediction, rates: Rates) -> Payload:
+    return {
+        "verdict": words.verdict(prediction, rates),
+        "scores": words.scores_in_words(prediction, rates),
+        "isReal": prediction.is_real,
+        "order": rates.order,
+        "rates": rate_lines(rates),
+    }
+
+
+def rate_lines(rates: Rates) -> list[Payload]:
     """`bar` has the interval's start, the value, its end and all rows' value, from 0 to 1."""
     marks = np.column_stack([rates.lows, rates.values, rates.highs, rates.overall])
     low = 0 if rates.levels is not None else np.nanmin(marks)
     bars = np.nan_to_num((marks - low) / (np.nanmax(marks) - low or 1)).round(3)
-    lines = [
+    return [
         {
             "subject": rates.subject(region),
             "value": rates.text(rates.values[region]),
@@ -140,13 +150,6 @@ def _outcome(prediction: Prediction, rates: Rates) -> Payload:
         }
         for region in range(len(marks) - 1)
     ]
-    return {
-        "verdict": words.verdict(prediction, rates),
-        "scores": words.scores_in_words(prediction, rates),
-        "isReal": prediction.is_real,
-        "order": rates.order,
-        "rates": lines,
-    }
 
 
 def _divided(of: ClusterReport, given: GivenNames) -> list[Payload]:

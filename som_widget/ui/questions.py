@@ -47,6 +47,8 @@ class Questions:
             "country": _country,
             "point": _point,
             "mark": _mark,
+            "select-mark": _select_mark,
+            "select-values": _select_values,
             "compare": _compare,
             "columns": lambda _, rows, __: column_choices.choices(rows),
             "page": self._page,
@@ -194,10 +196,45 @@ def _point(controller: Controller, rows: MappedRows, message: object) -> Payload
 
 def _mark(controller: Controller, rows: MappedRows, message: object) -> Payload:
     """The values of the row behind one mark, for the tooltip."""
+    row = _marked_row(controller, message)
+    return descriptions.values(rows, row, rows.table.described, exact=True)
+
+
+def _select_mark(controller: Controller, _: MappedRows, message: object) -> Payload:
+    return _toggle(controller, _marked_row(controller, message), message)
+
+
+def _select_values(controller: Controller, rows: MappedRows, message: object) -> Payload:
+    """Select the rows in a `ValueRange`; see `js/src/answers.ts`."""
+    table = rows.table
+    is_label = isinstance(message, dict) and message.get("column") is None
+    key = table.label if is_label else table.facets.key_named(field_of(message, "column", str))
+    if key is None or (facet := table.facets[key]) is None:
+        raise ValueError("The table has no such column. Reload the page.")
+    values = facet.take()
+    if field_of(message, "missing", bool):
+        return _toggle(controller, np.flatnonzero(np.isnan(values)), message)
+    low, high = _bound(message, "low", -np.inf), _bound(message, "high", np.inf)
+    return _toggle(controller, np.flatnonzero((values >= low) & (values < high)), message)
+
+
+def _toggle(controller: Controller, rows: Ints, message: object) -> Payload:
+    """Select the rows, or none if they are selected. With "extend", add them or take them out."""
+    before = np.array(controller.traits.selection, np.int64)
+    if field_of(message, "extend", bool):
+        rows = (np.setdiff1d if np.isin(rows, before).all() else np.union1d)(before, rows)
+    elif np.array_equal(rows, before):
+        rows = rows[:0]
+    controller.traits.selection = rows
+    return {}
+
+
+def _marked_row(controller: Controller, message: object) -> Ints:
+    """As an array of one."""
     marks = controller.scene(controller.snapshot).ground.marks
-    marked = rows.bmus[:0] if marks is None else marks.rows
+    marked = np.empty(0, np.int64) if marks is None else marks.rows
     mark = checks.integer("mark", field_of(message, "mark", int), 0, len(marked) - 1)
-    return descriptions.values(rows, marked[mark : mark + 1], rows.table.described, exact=True)
+    return marked[mark : mark + 1]
 
 
 def _pieces(controller: Controller, content: str, notes: list[str]) -> Iterator[bytes]:
@@ -230,6 +267,11 @@ def _pieces(controller: Controller, content: str, notes: list[str]) -> Iterator[
         regions = controller.region_sheet() if content == "xlsx" else None
         wholes = pieces_of(frame, ".xlsx" if content == "xlsx" else ".csv", regions=regions)
     return (whole[at : at + _PIECE] for whole in wholes for at in range(0, len(whole), _PIECE))
+
+
+def _bound(message: object, name: str, default: float) -> float:
+    value = message.get(name) if isinstance(message, dict) else None
+    return default if value is None else checks.number(name, value, -np.inf, np.inf)
 
 
 def _optional(message: object, name: str, least: int, most: int) -> int | None:

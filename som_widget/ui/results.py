@@ -13,16 +13,19 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from som_widget.analysis.comparison import Compared
+from som_widget.analysis.report import ClusterReport
 from som_widget.analysis.selection import NamedClasses
 from som_widget.analysis.snapshot import Snapshot
 from som_widget.analysis.trained import TrainedMap
 from som_widget.base.arrays import Ints
 from som_widget.color import colour_science
 from som_widget.scene.pins import Pins, pins_of
+from som_widget.scene.saved_outlines import SavedOutline, saved_outlines
 from som_widget.scene.scene import Scene, scene_of
 from som_widget.scene.world_shapes import world_shapes
 from som_widget.ui import descriptions, payloads, world_payloads
 from som_widget.ui.notes import Notes
+from som_widget.ui.saved_cards import saved_cards
 from som_widget.ui.wire import Payload, as_payload, packed
 
 Changes = dict[str, tuple[Any, Any]]  # the old and the new value of each part, by name
@@ -43,6 +46,8 @@ PARTS = (
     "_regions",
     "_relief",
     "_report",
+    "_saved_cards",
+    "_saved_outlines",
     "_scores",
     "_selected_marks",
     "_selected_units",
@@ -169,7 +174,12 @@ def _parts_for(inputs: Inputs, last: Mapping[str, _Part], version: int) -> dict[
     put("_visions", payloads.visions, preview != "normal" or colour_science.is_imported())
     put("_history", payloads.history, snapshot.history)
     put("_frame", payloads.frame, snapshot.frame_at(epoch))
-    put("_selected_units", _selected_units, selection, trained, notes.picked)
+    saved = notes.classes.rows
+    put("_saved_cards", saved_cards, trained and trained.rows, saved)
+    outlined = scene and scene.geometry, saved
+    put("_saved_outlines", lambda *_: scene and outlines_for(snapshot, scene, notes), *outlined)
+    report = snapshot.report if selection else None
+    put("_selected_units", _selected_units, selection, trained, notes.picked, report)
     marks = scene.ground.marks if scene and selection else None
     put("_selected_marks", lambda *_: marks and np.isin(marks.rows, selection), marks, selection)
     put("_classes", _classes, notes.classes, selection, notes.held, notes.former_names)
@@ -196,10 +206,16 @@ def _selected_units(
     selection: list[int],
     trained: TrainedMap | None,
     picked: tuple[TrainedMap, list[int], list[int]] | None,
+    report: ClusterReport | None,
 ) -> list[int]:
-    """The units that the user clicked, if they gave this selection; else the rows' BMUs."""
+    """The units that the user clicked, or the region's, that give this selection; else its BMUs."""
     if picked and picked[0] is trained and picked[2] == selection:
         return picked[1]  # with the empty ones, which hold no selected row
+    if report is not None:
+        labels = report.regions.labels
+        region = labels[selection[0]]
+        if region >= 0 and np.array_equal(np.flatnonzero(labels == region), selection):
+            return list(np.flatnonzero(report.regions.units == region).tolist())
     units = (
         np.unique(trained.rows.bmus[selection]) if trained and trained.rows else np.empty(0, int)
     )
@@ -211,6 +227,11 @@ def _classes(
 ) -> Payload:
     return {
         "selected": len(selection),
+        "chosen": [
+            name
+            for name, rows in classes.rows.items()
+            if len(rows) == len(selection) and np.array_equal(rows, selection)
+        ],
         "held": 0 if held is None else len(held),
         "named": [[name, len(rows)] for name, rows in classes.rows.items()],
         "formerNames": [[name, len(classes.rows[name])] for name in former if name in classes.rows],
@@ -220,6 +241,13 @@ def _classes(
 
 def _pins(pins: Pins | None) -> Payload | None:
     return None if pins is None else as_payload(pins)
+
+
+def outlines_for(snapshot: Snapshot, scene: Scene, notes: Notes) -> list[SavedOutline]:
+    rows, marks = snapshot.ready().rows, scene.ground.marks
+    if rows is None or marks is None or scene.geometry is None:
+        return []
+    return saved_outlines(rows, marks, scene.geometry, notes.classes.rows)
 
 
 def pins_for(snapshot: Snapshot, scene: Scene, notes: Notes) -> Pins | None:

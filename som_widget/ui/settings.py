@@ -90,6 +90,8 @@ class MapTraits(anywidget.AnyWidget):
     _relief = _ResultTrait()
     _report = _ResultTrait()
     _scores = _ResultTrait()
+    _saved_cards = _ResultTrait()
+    _saved_outlines = _ResultTrait()
     _selected_marks = _ResultTrait()
     _selected_units = _ResultTrait()
     _stability = _ResultTrait()

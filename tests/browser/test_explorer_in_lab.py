@@ -128,10 +128,14 @@ def test_the_keyboard_alone_works_the_map_and_sets_off_no_shortcut(lab):
     view.leave()
     view.canvas.focus()
     center = lab.value("w._map['center']")
-    for key in ("ArrowRight", "ArrowRight", "Enter", "ArrowDown", "Shift+Enter", *"abdd+0"):
+    units = lab.value("np.unique(ex.som.predict(X)).tolist()")[:2]
+    keys = ["ArrowRight"]  # the first only shows the cursor
+    for start, unit, enter in zip([center, units[0]], units, ["Enter", "Shift+Enter"], strict=True):
+        keys += ["ArrowDown"] * ((unit // 18 - start // 18) % 12)
+        keys += ["ArrowRight"] * ((unit - start) % 18) + [enter]
+    for key in (*keys, *"abdd+0"):
         lab.page.keyboard.press(key)
-    right = center // 18 * 18 + (center + 1) % 18
-    lab.expect("w._selected_units", sorted([right, (right + 18) % 216]))
+    lab.expect("w._selected_units", units)
     expect(view.tooltip).to_be_visible()
     view.root.get_by_role("button", name="Single").press("a")
     assert lab.page.locator(".jp-Cell").count() == 1

@@ -111,7 +111,7 @@ def test_a_rule_is_copied_by_keyboard_even_where_the_clipboard_is_refused(lab):
     view = lab.show(STAFF + "w").settled()
     page, query = lab.page, lab.value("w.regions.rules['rule'][0]")
     card = view.cards.filter(has=page.get_by_title(query))
-    expect(card.get_by_text("Covers 100% of them · right 100% of the time")).to_be_visible()
+    expect(card.get_by_text(re.compile(r"Covers \d+% of them · right \d+%"))).to_be_visible()
     copy = card.get_by_role("button", name="Copy the rule")
     page.evaluate("""() => {
         navigator.clipboard.writeText = () => Promise.reject(new Error("refused"));

@@ -40,7 +40,8 @@ class MapView:
         self.page = page
         self.root = page.locator(".som-widget:not(.som-starter)").nth(index)
         self.canvas = self.root.locator(".som-canvas")
-        self.cards = self.root.locator(".som-region")
+        self.cards = self.root.locator(".som-region:not(.som-saved-card)")
+        self.saved_cards = self.root.locator(".som-saved-card")
         self.tooltip = self.root.get_by_role("tooltip")
 
     def settled(self):

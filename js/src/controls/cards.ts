@@ -1,20 +1,17 @@
-/** A card for each region: name, size, sureness, telling columns and rule; grouped by cluster. */
+/** A card for each region, grouped by cluster, after those of the saved selections. */
 
-import type { Heading } from "../answers.ts";
 import { fill, h } from "../dom.ts";
-import { counted, formatIn, percent } from "../format.ts";
+import { counted } from "../format.ts";
 import { groupsOf } from "../grouping.ts";
 import { select, selectedRegion, unitsOf } from "../interaction/selection.ts";
-import type { DividedCluster, Report, Typical } from "../state.ts";
+import type { DividedCluster, Report } from "../state.ts";
 import type { Store } from "../store.ts";
 import { surenessOf } from "../verdicts.ts";
+import { cardOf, editableName } from "./card.ts";
 import { button } from "./inputs.ts";
 import { rateBlock } from "./rate.ts";
 import { regionColors, SWATCH_TRAITS } from "./region-colors.ts";
-import { hasRows } from "./row-table.ts";
-import { ruleBlock } from "./rule.ts";
-
-const MOST_SHARES = 3;
+import { savedCards } from "./saved-cards.ts";
 
 export function regionCards(store: Store): HTMLElement {
   const list = h("div", { class: "som-cards" });
@@ -47,8 +44,8 @@ export function regionCards(store: Store): HTMLElement {
       part(each, "button").title = sureness?.detail ?? "Select this region";
     });
   });
-  store.watch(SWATCH_TRAITS, refresh);
-  return list;
+  store.watch([...SWATCH_TRAITS, "_classes"], refresh);
+  return h("div", { class: "som-cards" }, savedCards(store), list);
 }
 
 /** The cards, with those of a divided cluster under its name. */
@@ -94,120 +91,26 @@ export function toggleRegion(store: Store, region: number): void {
   select(store, selectedRegion(store) === region ? [] : unitsOf(store, region));
 }
 
-/** Formats a mean or share, with enough digits to tell it from `other`. */
-export function typicalText({ kind }: Heading, value: number | null, other: number | null): string {
-  if (value === null) return "no value";
-  return formatIn(
-    kind === "levels" ? "share" : kind,
-    value,
-    10 * Math.abs(value - (other ?? value)),
-  );
-}
-
 function card(store: Store, report: Report, number: number): HTMLElement {
-  const [name, held, { summary }] = [report.names[number], report.held[number], report];
-  const face = h("button", { type: "button", "aria-label": `Select ${name}` });
-  face.addEventListener("click", () => toggleRegion(store, number));
+  const [name, held] = [report.names[number], report.held[number]];
   const size = counted(report.sizes[number], "row");
-  const [[first], rule] = [summary.columns, report.rules[number]];
-  const isMeasured =
-    !summary.classes.length && first && first.key === store.get("_map")?.rows?.label;
-  const telling = summary.telling[number].filter(({ key }) => !isMeasured || key !== first.key);
-  const element = h(
-    "div",
-    { class: "som-region" },
-    face,
-    h(
-      "div",
-      { class: "som-heading" },
+  const element = cardOf(store, {
+    name,
+    toggle: () => toggleRegion(store, number),
+    heading: [
       h("span", { class: "som-swatch" }, `${number}`),
       editableName(store, name, "region", number),
-    ),
-    // One line with or without the sureness, so that nothing moves when that arrives.
-    h("span", { class: "som-quiet som-clip" }, size, h("span", { class: "som-sureness" })),
-    held > 1 && h("span", { class: "som-quiet" }, `Holds ${held} clusters`),
-    report.outcome && rateBlock(report.outcome.rates[number], report.sizes[number]),
-    ...(isMeasured ? [{ ...first, ...first.cells[number] }, ...telling] : telling).map(tellingLine),
-    summary.classes.length > 0 && labelShares(store, summary.classes, summary.classShares[number]),
-    rule && ruleBlock(rule),
-    h(
-      "div",
-      { class: "som-chips" },
-      button({ label: "Compare", hint: "What sets it apart" }, () =>
-        store.setLocal("_tab", "selection"),
-      ),
-      hasRows(store) &&
-        button({ label: "Show its rows", hint: "As a table" }, () =>
-          store.setLocal("_drawer", "rows"),
-        ),
-    ),
-  );
+    ],
+    notes: [
+      // One line with or without the sureness, so that nothing moves when that arrives.
+      h("span", { class: "som-quiet som-clip" }, size, h("span", { class: "som-sureness" })),
+      held > 1 && h("span", { class: "som-quiet" }, `Holds ${held} clusters`),
+      report.outcome && rateBlock(report.outcome.rates[number], report.sizes[number]),
+    ],
+    summary: report.summary,
+    at: number,
+    rule: report.rules[number],
+  });
   highlightOnHover(store, element, number);
   return element;
-}
-
-function tellingLine(column: Heading & Typical): HTMLElement {
-  const { name, level, value, overall, difference } = column;
-  const [here, usual] = [typicalText(column, value, overall), typicalText(column, overall, value)];
-  const words = level === null ? name : `${name}: ${level}`;
-  return h(
-    "span",
-    { class: "som-telling", title: `${words}: ${here} here, ${usual} among all rows` },
-    h("span", { class: "som-clip" }, `${difference > 0 ? "▲" : "▼"} ${words}`),
-    h("span", { class: "som-number" }, here),
-    h("span", { class: "som-number som-quiet" }, `all ${usual}`),
-  );
-}
-
-function labelShares(store: Store, classes: string[], shares: number[]): HTMLElement {
-  const colors = store.get("_menus").style.class_colors;
-  const parts = shares.map((share, at) => {
-    const part = h("span");
-    part.style.flexGrow = `${share}`;
-    part.style.setProperty("--color", colors[at]);
-    return share > 0 && part;
-  });
-  const leading = [...shares.keys()]
-    .filter((at) => shares[at] >= 0.005 || classes.length === 2)
-    .sort((a, b) => (classes.length === 2 ? 0 : shares[b] - shares[a]));
-  const words = leading.slice(0, MOST_SHARES).map((at) => `${classes[at]}: ${percent(shares[at])}`);
-  return h(
-    "span",
-    { class: "som-telling som-shares", title: `${store.get("_map")?.rows?.label}` },
-    h("span", { class: "som-stacked" }, ...parts),
-    h("span", { class: "som-clip" }, words.join(" · ")),
-  );
-}
-
-type Part = "region" | "cluster";
-
-function editableName(store: Store, name: string, kind: Part, number: number): HTMLElement {
-  if (!store.hasKernel) return h("strong", {}, name);
-  const element = button({ label: name, hint: "Click to rename" }, () =>
-    element.after(nameField(store, name, kind, number)),
-  );
-  element.className = "som-name som-live";
-  return element;
-}
-
-function nameField(store: Store, name: string, kind: Part, number: number): HTMLElement {
-  const field = h("input", { type: "text", "aria-label": `Name of the ${kind}`, maxlength: 200 });
-  field.value = name;
-  field.addEventListener("keydown", ({ key, isComposing }) => {
-    if (key === "Escape") field.value = name;
-    // Keys must stay in the widget, or the notebook would take them for commands.
-    if (!isComposing && (key === "Enter" || key === "Escape")) {
-      requestAnimationFrame(() => (field.previousSibling as HTMLElement | null)?.focus());
-    }
-  });
-  field.addEventListener("blur", () => {
-    if (field.value !== name)
-      store.send({ type: `rename-${kind}`, [kind]: number, name: field.value });
-    queueMicrotask(() => field.remove());
-  });
-  queueMicrotask(() => {
-    field.focus();
-    field.select();
-  });
-  return field;
 }

@@ -1,6 +1,6 @@
 /** Charts of one column in the Selection tab: two histograms, level shares, or one row's value. */
 
-import type { BinnedColumn } from "../answers.ts";
+import type { BinnedColumn, ValueRange } from "../answers.ts";
 import type { Difference, Distribution } from "../differences.ts";
 import { type Child, h, plot } from "../dom.ts";
 import { COLUMN } from "../fields.ts";
@@ -8,6 +8,7 @@ import { formatIn, percent } from "../format.ts";
 import type { Store } from "../store.ts";
 import { button } from "./inputs.ts";
 import { hasLayer, showLayer } from "./layer-menu.ts";
+import { levelRange, valueButton, withArrowKeys } from "./value-buttons.ts";
 
 const MOST_LEVELS = 4;
 const NOTABLY_MISSING = 0.05;
@@ -33,11 +34,19 @@ export function distribution(
   );
   const mean = ({ mean }: Distribution) =>
     Number.isNaN(mean) ? "none" : formatIn(column.kind, mean, Math.max(span, (high - low) / 10));
-  const level = (words: string, shareOf: (side: Distribution) => number): Child[] => {
+  const level = (
+    words: string,
+    range: ValueRange,
+    shareOf: (side: Distribution) => number,
+  ): Child[] => {
     const bars = h("span", { class: "som-pair" });
     bars.style.setProperty("--these", `${100 * shareOf(these)}%`);
     bars.style.setProperty("--those", `${100 * shareOf(those)}%`);
-    return [h("span", { class: "som-clip" }, words), bars, pair((side) => percent(shareOf(side)))];
+    return [
+      h("span", { class: "som-clip" }, words),
+      valueButton(store, range, `${column.name}: ${words}`, bars),
+      pair((side) => percent(shareOf(side))),
+    ];
   };
   const apart = (bin: number) => Math.abs(these.shares[bin] - those.shares[bin]);
   const bins = [...column.labels.keys()]
@@ -45,9 +54,19 @@ export function distribution(
     .slice(0, MOST_LEVELS);
   if (column.ordered || column.labels.length === 2) bins.sort((a, b) => a - b);
   const lines = [
-    ...bins.flatMap((bin) => level(column.labels[bin], ({ shares }) => shares[bin])),
+    ...bins.flatMap((bin) =>
+      level(
+        column.labels[bin],
+        levelRange(column.key, bin, column.labels.length),
+        ({ shares }) => shares[bin],
+      ),
+    ),
     ...(Math.max(these.missing, those.missing) > NOTABLY_MISSING
-      ? level("no value", ({ missing }) => missing)
+      ? level(
+          "no value",
+          { column: column.key, low: null, high: null, missing: true },
+          ({ missing }) => missing,
+        )
       : []),
   ];
   const isNumbers = column.kind !== "levels";
@@ -61,14 +80,30 @@ export function distribution(
       nameOf(store, column),
       isNumbers && pair(mean),
     ),
-    isNumbers &&
-      plot(
-        ...[those, these].map(({ shares }) =>
-          steps(shares, Math.max(...these.shares, ...those.shares)),
-        ),
-      ),
+    isNumbers && histogram(store, difference),
     isNumbers && h("div", { class: "som-axis som-quiet" }, ...ticks),
-    lines.length > 0 && h("div", { class: "som-level-shares" }, ...lines),
+    lines.length > 0 && withArrowKeys(h("div", { class: "som-level-shares" }, ...lines)),
+  );
+}
+
+/** The two sides' histograms, with a button over each bar. */
+function histogram(store: Store, { column, these, those }: Difference): HTMLElement {
+  const { key, name, kind, edges } = column;
+  const most = Math.max(...these.shares, ...those.shares);
+  const narrowest = Math.min(...edges.slice(1).map((edge, at) => edge - edges[at]));
+  const bound = (words: string, value: number | null) =>
+    value === null ? [] : `${words} ${formatIn(kind, value, edges.length > 1 ? narrowest : 0)}`;
+  const bars = these.shares.map((share, bin) => {
+    if (!share && !those.shares[bin]) return h("span");
+    const [low, high] = [edges[bin - 1] ?? null, edges[bin] ?? null];
+    const words = [bound("at least", low), bound("under", high)].flat().join(" and ");
+    return valueButton(store, { column: key, low, high, missing: false }, `${name} ${words}`);
+  });
+  return h(
+    "div",
+    { class: "som-binned" },
+    plot(...[those, these].map(({ shares }) => steps(shares, most))),
+    withArrowKeys(h("div", { class: "som-bins" }, ...bars)),
   );
 }
 

@@ -7,9 +7,11 @@ import { cornersOf } from "../layers/pins.ts";
 import { bordersOf } from "../look.ts";
 import { textRanks } from "../paging.ts";
 import { paintHint } from "../painting/controls.ts";
+import type { SavedOutline } from "../picture.ts";
 import type { Store } from "../store.ts";
 import { colorKey } from "./color-key.ts";
 import { legend } from "./legend.ts";
+import { levelRange, valueButton } from "./value-buttons.ts";
 
 export function mapKey(store: Store): HTMLElement {
   const entries = h("div", { class: "som-entries" });
@@ -32,6 +34,14 @@ export function mapKey(store: Store): HTMLElement {
   const mark = (name: string, at: number) => {
     const drawing = icon(`M${shapes[at].map(([x, y]) => `${8 + 5 * x} ${8 + 5 * y}`).join("L")}z`);
     drawing.style.fill = class_colors[at];
+    const { rows, marks } = store.get("_map") ?? {};
+    const range = levelRange(null, at, marks?.classes.length ?? 0);
+    const words = h("span", { class: "som-clip" }, name);
+    return valueButton(store, range, `${rows?.label}: ${name}`, drawing, words);
+  };
+  const circle = ({ name, color }: SavedOutline) => {
+    const drawing = icon("M3 8a5 5 0 1 0 10 0a5 5 0 1 0-10 0");
+    Object.assign(drawing.style, { fill: "#fff", stroke: color, strokeWidth: 2.5 });
     return entry(drawing, name);
   };
   const pin = (kind: string, count: number) => {
@@ -46,7 +56,17 @@ export function mapKey(store: Store): HTMLElement {
   };
   const colors = legend(store);
   store.watch(
-    ["_map", "_pins", "_regions", "markers", "glyph", "layer", "cells", "outlines"],
+    [
+      "_map",
+      "_pins",
+      "_saved_outlines",
+      "_regions",
+      "markers",
+      "glyph",
+      "layer",
+      "cells",
+      "outlines",
+    ],
     () => {
       const map = store.get("_map");
       const isMarked =
@@ -64,6 +84,9 @@ export function mapKey(store: Store): HTMLElement {
         ...classes.sort(([a], [b]) => ranks[a] - ranks[b]).map(([at, name]) => mark(name, at)),
         ...[...Map.groupBy(kinds, String)].map(
           ([kind, own]) => pins[kind].meaning && pin(kind, own.length),
+        ),
+        ...(store.get("_saved_outlines") ?? []).map(
+          (each) => !!each.circled.length && circle(each),
         ),
         unmarked > 0 && h("span", {}, `${counted(unmarked, "more new row")} not marked`),
         isMarked &&

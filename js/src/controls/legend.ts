@@ -9,6 +9,7 @@ import { asPreviewed } from "../vision.ts";
 import type { Numbers } from "../wire.ts";
 import { menu, option, swatch } from "./inputs.ts";
 import { hasLayer, showLayer } from "./layer-menu.ts";
+import { levelRange, valueButton } from "./value-buttons.ts";
 
 export function legend(store: Store): HTMLElement {
   const element = h("div", { class: "som-legend" });
@@ -38,7 +39,14 @@ export function legend(store: Store): HTMLElement {
           store,
           column.colors.map((level) => 51 + 0.8 * level),
         );
-        parts.push(...column.key.map((name, at) => entry(cssColor(colors, at), name)));
+        const level = (name: string, at: number, { length }: string[]) =>
+          valueButton(
+            store,
+            levelRange(column.name.slice(COLUMN.length), at, length),
+            `${column.column}: ${name}`,
+            ...entry(cssColor(colors, at), name).children,
+          );
+        parts.push(...column.key.map(level));
       } else if (map && layer === "components") {
         const most = store.get("_menus").style.most_planes;
         const cut = map.planes.features.length > most ? ` Only the first ${most} are shown.` : "";

@@ -39,7 +39,12 @@ export function selectionTab(store: Store, stage: Stage): HTMLElement {
         return fill(body, h("p", { class: "som-quiet" }, answer.message));
       if (answer.row) fill(title, answer.row.line.name);
       others.element.hidden ||= !!answer.row;
+      const focused = body.querySelector(".som-value:focus")?.ariaLabel;
       fill(body, ...profileOf(store, stage, answer));
+      if (!focused) return;
+      // A bar that selected its rows keeps the focus, wherever its column now ranks.
+      const bars = [...body.querySelectorAll<HTMLElement>(".som-value")];
+      (bars.find((bar) => bar.ariaLabel === focused) ?? body.querySelector("button"))?.focus();
     },
   );
   const update = () => {
@@ -59,14 +64,11 @@ export function selectionTab(store: Store, stage: Stage): HTMLElement {
     others.offer(...choices.map(([value, label]) => option(value, label)));
     others.show(against);
     clear.hidden = others.element.hidden = !selected;
+    const name = store.get("_classes")?.chosen[0] ?? names[own];
     const count = counted(selected, "row");
     fill(
       title,
-      !selected
-        ? "Nothing is selected"
-        : own >= 0
-          ? `${names[own]}: ${count}`
-          : `${count} selected`,
+      !selected ? "Nothing is selected" : name ? `${name}: ${count}` : `${count} selected`,
     );
     const second = `Now select other rows, to compare them with the first ${held}.`;
     fill(hint, !selected && (against === "held" ? second : INVITATION));

@@ -36,14 +36,15 @@ export function rateBlock(
         drawing,
         h("span", { class: "som-quiet", title: "The 95% interval" }, interval),
       ),
-    h(
-      "span",
-      {
-        class: "som-quiet",
-        title: "These rows had no say in the regions, so new rows will be more like them",
-      },
-      `Among its held-out rows: ${heldOut}`,
-    ),
+    heldOut &&
+      h(
+        "span",
+        {
+          class: "som-quiet",
+          title: "These rows had no say in the regions, so new rows will be more like them",
+        },
+        `Among its held-out rows: ${heldOut}`,
+      ),
     known < size && h("span", { class: "som-quiet" }, `Known for ${counted(known, "row")}`),
   );
 }

@@ -2,7 +2,8 @@
 
 import { fill, h } from "../dom.ts";
 import type { Store } from "../store.ts";
-import { button, CROSS, kernelOnly } from "./inputs.ts";
+import { button, kernelOnly } from "./inputs.ts";
+import { removeButton } from "./saved-cards.ts";
 
 export function savedSelections(store: Store): HTMLElement {
   const name = h("input", {
@@ -39,13 +40,7 @@ export function savedSelections(store: Store): HTMLElement {
       button({ label: `${name} (${size})`, hint: "Select these rows" }, () =>
         store.send({ type: "select-class", name }),
       ),
-      kernelOnly(store, () =>
-        button(
-          { label: `Remove ${name}`, hint: "Forget this saved selection" },
-          () => store.send({ type: "remove-class", name }),
-          CROSS,
-        ),
-      ),
+      removeButton(store, name),
     );
   store.watch(["_classes"], () => {
     const { selected = 0, named = [], canUndo = false } = store.get("_classes") ?? {};

@@ -24,7 +24,7 @@ export function groundOf(lattice: Lattice, picture: Picture): Cells {
   const isSmooth = cells === "smooth";
   const dots = marks && markers(lattice, marks, picture);
   // The borders matter more than the marks, unless those show a selection.
-  const isUnder = !!borders && !selection;
+  const isUnder = !!borders && !selection?.dims;
   const decorations = [
     picture.terrain && field && terrain(lattice, field, style),
     isUnder && dots,
@@ -33,7 +33,7 @@ export function groundOf(lattice: Lattice, picture: Picture): Cells {
       (isSmooth
         ? smoothBorders(lattice, regions, borders, style)
         : cellBorders(lattice, regions, style)),
-    selection && dimming(lattice, selection.units, picture),
+    selection?.dims && dimming(lattice, selection.units, picture),
     ...ringsOf(picture).map(([units, radius]) => rings(lattice, units, radius, style)),
     !isUnder && dots,
   ].filter((each): each is Decoration => !!each);

@@ -1,6 +1,7 @@
 /**
- * What keeps its size at any zoom. Each kind keeps clear of those before it: rings and pins, one
- * glyph to a region, titles, row names, the other glyphs. Mirrors `som_widget/plot/lettering.py`.
+ * What keeps its size at any zoom. Each kind keeps clear of those before it: rings and pins, the
+ * saved selections' names, one glyph to a region, titles, row names, the other glyphs.
+ * Mirrors `som_widget/plot/lettering.py`.
  */
 
 import { pixelRatio } from "../canvas.ts";
@@ -14,13 +15,17 @@ import { glyphLayer } from "./glyphs.ts";
 import { ringsOf } from "./ground.ts";
 import { boxesFor, names } from "./names.ts";
 import { drawPins, placePins } from "./pins.ts";
+import { savedOutlines, savedTags } from "./saved.ts";
 
 /** Returns a painter. `handles` are further boxes to keep clear of, in CSS pixels. */
 export function lettering(lattice: Lattice, regions: RegionShapes, picture: Picture) {
   const { style, labels, glyphs, pins } = picture;
   const write = labels && names(labels, regions.owners, picture);
   const draw = glyphs && glyphLayer(lattice, glyphs, regions, style);
+  // Not part of the ground, where the veil would hide half of an outline along the coast.
+  const outline = savedOutlines(lattice, picture);
   return (ctx: CanvasRenderingContext2D, canvas: View, handles: Box[]): void => {
+    outline?.(ctx, canvas);
     const view = viewportOf(lattice, regions, picture, canvas);
     const rings = ringsOf(picture).flatMap(([units, radius]) => {
       const width = 2 * Math.max(4, radius * Math.min(...view.scale));
@@ -33,9 +38,11 @@ export function lettering(lattice: Lattice, regions: RegionShapes, picture: Pict
       placePins(ctx, pins, style, view.size, (at) => pinSpots(lattice, regions, view, pins, at));
     const pinned = placed ? [...placed.spots, ...placed.tags].map(({ box }) => box) : [];
     const marks = [...handles, ...rings, ...pinned];
+    const tags = labels ? savedTags(ctx, picture, view, marks) : [];
     marks.push(...(draw?.(ctx, view, "leading", marks) ?? []));
     const taken = write?.(ctx, view, marks) ?? marks;
     draw?.(ctx, view, "spaced", taken);
+    drawPins(ctx, { spots: [], tags }, style);
     if (placed) drawPins(ctx, placed, style);
   };
 }

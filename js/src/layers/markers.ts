@@ -3,7 +3,7 @@
 import { brightness, bytesOf, pixelRatio } from "../canvas.ts";
 import { cellSize, forVisibleCells } from "../geometry/camera.ts";
 import type { Lattice } from "../geometry/lattice.ts";
-import type { Marks, Picture } from "../picture.ts";
+import type { Marks, Picture, Style } from "../picture.ts";
 import type { Numbers } from "../wire.ts";
 import type { Decoration } from "./cells.ts";
 
@@ -21,6 +21,12 @@ export function byUnit(units: Numbers): Map<number, number[]> {
   return groups;
 }
 
+/** The `wanted` radius of the marks, within the style's limits. In CSS pixels. */
+export function markRadius({ classes }: Marks, style: Style, wanted: number): number {
+  const [least, most] = classes.length ? style.class_radius : style.mark_radius;
+  return Math.min(Math.max(wanted, least), most);
+}
+
 export function markers(lattice: Lattice, marks: Marks, picture: Picture): Decoration {
   const [{ offsets, shapes, classes }, { rgb, style, selection }] = [marks, picture];
   const [marksOf, selectedUnits] = [byUnit(marks.units), new Set(selection?.units)];
@@ -31,13 +37,12 @@ export function markers(lattice: Lattice, marks: Marks, picture: Picture): Decor
     const usual = Math.min(1, marks.opacities[shapes[mark]] * regained);
     if (!selection) return usual;
     const isSelected = selection.marks ? selection.marks[mark] : selectedUnits.has(unit);
-    return isSelected ? 1 : (usual * (1 - style.dimming)) / 2;
+    return isSelected ? 1 : selection.dims ? (usual * (1 - style.dimming)) / 2 : usual;
   };
   return (ctx, view) => {
     const [[sx, sy], ratio] = [cellSize(lattice, view), pixelRatio()];
-    const [least, most] = classes.length ? style.class_radius : style.mark_radius;
     const wanted = (marks.size * Math.min(sx, sy)) / ratio;
-    const radius = Math.min(Math.max(wanted, least), most);
+    const radius = markRadius(marks, style, wanted);
     const regained = Math.max(1, wanted / style.clear_radius);
     const rim = Math.min(1, 0.4 * radius - 0.4);
     Object.assign(ctx, { lineJoin: "round", lineWidth: rim * ratio });

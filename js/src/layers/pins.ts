@@ -2,7 +2,7 @@
 
 import { pixelRatio } from "../canvas.ts";
 import type { Point } from "../geometry/lattice.ts";
-import { type Box, overlaps } from "../geometry/placement.ts";
+import { type Box, isWithin, overlaps } from "../geometry/placement.ts";
 import type { Pins, Style } from "../picture.ts";
 
 /** Where a tag may stand: above its pin, below, right, left. */
@@ -13,10 +13,16 @@ const TAG_SIDES = [
   [-1, 0],
 ];
 
+export interface Tag {
+  text: string;
+  color: string;
+  box: Box;
+}
+
 /** In CSS pixels. */
 interface Placed {
   spots: { kind: string; at: number; box: Box }[];
-  tags: { kind: string; text: string; box: Box }[];
+  tags: Tag[];
 }
 
 /** The corners of a regular polygon of radius 1, with one corner on top. */
@@ -32,7 +38,7 @@ export function placePins(
   ctx: CanvasRenderingContext2D,
   { kinds, texts }: Pick<Pins, "kinds" | "texts">,
   style: Style,
-  [width, height]: Point,
+  size: Point,
   spotsOf: (at: number) => Point[],
 ): Placed {
   const spots = kinds.flatMap((kind, at) => {
@@ -40,27 +46,45 @@ export function placePins(
     return spotsOf(at).map((spot) => ({ kind, at, box: [...spot, radius, radius] as Box }));
   });
   const taken = spots.map(({ box }) => box);
-  ctx.font = faceOf(style);
-  const tags = spots.flatMap(({ kind, at, box: [x, y, radius] }) => {
-    if (at >= texts.length) return [];
-    const [across, down] = [ctx.measureText(texts[at]).width / 2 + 6, 0.9 * style.font];
-    const box = TAG_SIDES.map(
-      ([right, below]): Box => [
-        Math.max(across, Math.min(x + right * (across + radius + 3), width - across)),
-        Math.max(down, Math.min(y + below * (down + radius + 3), height - down)),
-        across,
-        down,
-      ],
-    ).find((box) => !overlaps(box, taken));
-    if (box) taken.push(box);
-    return box ? [{ kind, text: texts[at], box }] : [];
-  });
+  const tags = spots.flatMap(({ kind, at, box: [x, y, radius] }) =>
+    at < texts.length
+      ? placeTag(ctx, texts[at], style.pins[kind].color, () => [x, y], radius, style, size, taken)
+      : [],
+  );
   return { spots, tags };
 }
 
+/** A tag on the first side that has room, `gap` from that side's spot. It is added to `taken`. */
+export function placeTag(
+  ctx: CanvasRenderingContext2D,
+  text: string,
+  color: string,
+  spotOf: (side: number) => Point,
+  gap: number,
+  style: Style,
+  [width, height]: Point,
+  taken: Box[],
+): Tag[] {
+  ctx.font = faceOf(style);
+  const [across, down] = [ctx.measureText(text).width / 2 + 6, 0.9 * style.font];
+  for (const [side, [right, below]] of TAG_SIDES.entries()) {
+    const [x, y] = spotOf(side);
+    const box: Box = [
+      Math.max(across, Math.min(x + right * (across + gap + 3), width - across)),
+      Math.max(down, Math.min(y + below * (down + gap + 3), height - down)),
+      across,
+      down,
+    ];
+    if (!isWithin([x, y, 0, 0], [width, height]) || overlaps(box, taken)) continue;
+    taken.push(box);
+    return [{ text, color, box }];
+  }
+  return [];
+}
+
 export function drawPins(ctx: CanvasRenderingContext2D, { spots, tags }: Placed, style: Style) {
-  const finish = (kind: string) => {
-    ctx.fillStyle = style.pins[kind].color;
+  const finish = (color: string) => {
+    ctx.fillStyle = color;
     ctx.stroke();
     ctx.fill();
   };
@@ -75,13 +99,13 @@ export function drawPins(ctx: CanvasRenderingContext2D, { spots, tags }: Placed,
       ctx.lineTo(box[0] + size * x, box[1] + size * y);
     }
     ctx.closePath();
-    finish(kind);
+    finish(style.pins[kind].color);
   }
-  for (const { kind, text, box } of tags) {
+  for (const { color, text, box } of tags) {
     const [x, y, across, down] = box;
     ctx.beginPath();
     ctx.roundRect(x - across, y - down, 2 * across, 2 * down, 5);
-    finish(kind);
+    finish(color);
     ctx.fillStyle = "#fff";
     ctx.fillText(text, x, y + 0.5);
   }

@@ -9,6 +9,7 @@ import { outlineOf, placed } from "../geometry/paths.ts";
 import { type Box, isWithin, overlaps } from "../geometry/placement.ts";
 import { groundOf } from "../layers/ground.ts";
 import { Lettering } from "../layers/names.ts";
+import { savedOutlines } from "../layers/saved.ts";
 import { splineValueAt } from "../layers/surface.ts";
 import type { Picture } from "../picture.ts";
 import type { Painter, Renderer } from "./renderer.ts";
@@ -206,6 +207,7 @@ export class ReliefRenderer implements Renderer {
       ctx.clip(placed(outlineOf(coast).path, sceneToCanvas(lattice, view)), "evenodd");
     groundOf(lattice, picture).draw(ctx, view, () => {});
 
+    savedOutlines(lattice, picture)?.(ctx, view);
     const step = Math.sqrt((across * down) / MOST_VERTICES);
     const [cols, rows] = [across, down].map((length) => Math.max(2, Math.round(length / step)));
     const length = rows * cols;
