@@ -124,7 +124,8 @@ class Facets:
     def __getitem__(self, key: Hashable) -> Facet | None:
         if key not in self._made:
             is_label = self._label is not None and key == self._label
-            self._made[key] = facet_of(key, self._frame[key], is_label)
+            # Two threads may both make it, and both must get the same one.
+            self._made.setdefault(key, facet_of(key, self._frame[key], is_label))
         return self._made[key]
 
     def key_named(self, name: str) -> Hashable | None:
