@@ -34,7 +34,7 @@ def test_the_code_on_the_page_runs(name, tmp_path):
 
 
 def test_a_broken_pipeline_fails_such_a_run(tmp_path):
-    broken = "import som_widget.analysis.exploration as e\ne.fidelity = None\n"
+    broken = "import som_widget.analysis.exploration as e\ne.key_to = None\n"
     (tmp_path / "page.py").write_text(START + broken + CODE["README.md"] + FINISH)
     done = subprocess.run([sys.executable, "page.py"], cwd=tmp_path, capture_output=True, text=True)
     assert "work in the background failed" in done.stderr
