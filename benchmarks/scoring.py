@@ -25,7 +25,7 @@ def measure(folder: Path) -> tuple[float, float]:
     """Seconds, and the peak of the whole process in MB."""
     start = time.perf_counter()
     new, work, scored = (str(folder / name) for name in ("new.csv", "work.npz", "scored.csv"))
-    with contextlib.redirect_stdout(io.StringIO()):
+    with contextlib.redirect_stdout(said := io.StringIO()), contextlib.redirect_stderr(said):
         assert main([new, "--map", work, "-o", scored]) == 0
     peak = Path("/proc/self/status").read_text().partition("VmHWM:")[2].split()[0]
     return time.perf_counter() - start, int(peak) / 1000

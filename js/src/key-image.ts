@@ -41,6 +41,7 @@ export function withKey(
     if (node instanceof HTMLSelectElement)
       return words(`${node.selectedOptions[0]?.text ?? ""} `, `${FONT}px`);
     if (!(node instanceof Element)) return words(`${node.textContent} `, `${FONT}px`);
+    if (node.matches(".som-menu > span")) return words(`${node.textContent}: `, `${FONT}px`);
     const drawing = drawingOf(ctx, node);
     return drawing ? [drawing] : [...node.childNodes].flatMap(atoms);
   };
