@@ -23,8 +23,9 @@ _WIDTH, _HEIGHT, _MARGIN = 960, 540, 30
 _GAP = 24  # between the map and the cards
 _CARD_WIDTHS = (370, 470, 540)  # the first at which their type is `_LEGIBLE`
 _LEGIBLE = 9
-_KEY, _SCALE = 50, 70  # the key's height; the width of a color bar with its labels
+_KEY, _SCALE = 50, 78  # the key's height; the width of a color bar with its labels
 _WORLD = 0.7  # of the map's width; its caption has the rest
+_RIM = 0.12  # of the map's width
 _NOTE = 9  # the size of small print
 
 
@@ -43,16 +44,15 @@ def slide_of(
         bottom -= tall + _MARGIN / 2
         ax = _axes(figure, _MARGIN, bottom, wide, tall)
         draw_world(ax, picture, countries_in(picture), beside=width - wide)
-    scale = _SCALE * (picture.field is not None)
-    ax = _axes(
-        figure,
-        _MARGIN,
-        top,
-        width - scale,
-        bottom - top - _KEY,
-        projection="3d" if is_3d(picture) else None,
-    )
-    draw_layer(ax, picture, ((_MARGIN + width / 2) / _WIDTH, width, _KEY - 8))
+    key = _key_height(picture)
+    scale, height = _SCALE * (picture.field is not None), bottom - top - key
+    if is_3d(picture):  # its landscape and its axis reach beyond the axes
+        rim = _RIM * (width - scale)
+        ax = _axes(figure, _MARGIN + rim / 2, top, width - scale - 2 * rim, height, projection="3d")
+    else:
+        ax = _axes(figure, _MARGIN, top, width - scale, height)
+        ax.set_anchor("N")
+    draw_layer(ax, picture, ((_MARGIN + width / 2) / _WIDTH, width, key - 8))
     mend_fonts(figure, notes)
     return figure
 
@@ -90,6 +90,13 @@ def _draw_regions(figure: Figure, picture: Picture, cards: Cards, top: float) ->
         for line in wrapped(text, width, _NOTE, most=1):
             write(figure, Writing(line, right, y, _NOTE, "normal", QUIET, "right"))
     return right - width
+
+
+def _key_height(picture: Picture) -> float:
+    """More for each class that it lists, beyond a few."""
+    marks, column = picture.scene.ground.marks, picture.scene.column
+    listed = len(marks.classes if marks else ()) + len(column.key or () if column else ())
+    return _KEY + 2 * max(0, listed - 6)
 
 
 def _swatches(picture: Picture, cards: Cards) -> Floats:

@@ -2,9 +2,9 @@
 
 import re
 import unicodedata
-from functools import cache
+from functools import cache, lru_cache
 
-from matplotlib import font_manager
+from matplotlib import font_manager, rcParams
 from matplotlib.ft2font import FT2Font
 
 _SLACK = 1.04  # hinting widens small letters
@@ -12,8 +12,7 @@ _FOREIGN = 1.15  # ems, for a letter that another font will supply
 
 
 def width_of(text: str, size: float, weight: str = "normal") -> float:
-    path = font_manager.findfont(font_manager.FontProperties(weight=weight))
-    return _SLACK * size * sum(_advance(path, letter) for letter in text)
+    return _SLACK * size * _ems(text, weight, tuple(rcParams["font.family"]))
 
 
 def wrapped(
@@ -34,6 +33,12 @@ def wrapped(
             last = last[:-1]
         lines[most - 1 :] = [f"{last}…"]
     return lines
+
+
+@lru_cache(2**14)
+def _ems(text: str, weight: str, families: tuple[str, ...]) -> float:
+    path = font_manager.findfont(font_manager.FontProperties(family=list(families), weight=weight))
+    return sum(_advance(path, letter) for letter in text)
 
 
 @cache
