@@ -114,7 +114,7 @@ def test_other_formats_come_in_pieces_too(work, tmp_path, in_pieces, source, out
     new.loc[700, "calls"] = None
     sw.write_table(new, tmp_path / source)
     assert run(tmp_path / source, work[1], tmp_path / output) == 0
-    scored = sw.read_table(tmp_path / output, worksheet="Rows" if "xlsx" in output else None)
+    scored = sw.read_table(tmp_path / output)
     assert_results(scored, work[0].place(new, names=True))
     assert (
         scored[["id", "account"]].to_numpy().tolist() == new[["id", "account"]].to_numpy().tolist()

@@ -14,6 +14,7 @@ import pyarrow as pa
 
 from som_widget.base import checks, limits
 from som_widget.io.formats.worksheet import Worksheet, read_worksheet
+from som_widget.io.formats.xlsx_writer import REGIONS_SHEET, ROWS_SHEET
 from som_widget.io.source import check_archive
 from som_widget.io.text.sheet import Sheet
 from som_widget.io.text.table_layout import Options, table_in
@@ -67,6 +68,8 @@ def _opened(file: BinaryIO) -> Any:
 
 
 def _chosen_sheet(book: Any, wanted: str | None, notes: list[str]) -> Worksheet:
+    if wanted is None and book.sheetnames == [ROWS_SHEET, REGIONS_SHEET]:  # one of our own
+        wanted = ROWS_SHEET
     if wanted is not None:
         return read_worksheet(book[checks.choice("worksheet", wanted, book.sheetnames)])
     sheets = {s.title: read_worksheet(s) for s in book.worksheets if s.sheet_state == "visible"}

@@ -15,6 +15,7 @@ from som_widget.base import limits
 from som_widget.base.text import without_controls
 from som_widget.tables.ids import LONG
 
+ROWS_SHEET, REGIONS_SHEET = "Rows", "Regions"
 _MOST_ROWS, _MOST_COLUMNS, _LONGEST_TEXT = 2**20 - 1, 2**14, 2**15 - 1
 _MOST_COLORS = 8000  # Excel allows 64,000 formats, and a color has one for each kind of cell
 # Kinds of value that have a number format of their own.
@@ -30,9 +31,9 @@ def workbook_bytes(frame: pd.DataFrame, regions: pd.DataFrame | None = None) -> 
     from openpyxl import Workbook
 
     book = Workbook(write_only=True)
-    _add_sheet(book, "Rows", frame, 45)
+    _add_sheet(book, ROWS_SHEET, frame, 45)
     if regions is not None:
-        _add_sheet(book, "Regions", regions, 90)
+        _add_sheet(book, REGIONS_SHEET, regions, 90)
     book.save(file := io.BytesIO())
     return file.getvalue()
 
