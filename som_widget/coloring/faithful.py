@@ -167,9 +167,8 @@ def _fitted_to_rows(
 
     def fit() -> Floats:
         pairs, start = row_sample(som, model.rows).fitted, _start(som, palette)
-        return RowFit(som.grid_, units_of(som), fitted, model.hits, pairs, start, palette).run(
-            watch
-        )
+        fitting = RowFit(som.grid_, units_of(som), fitted, model.hits, pairs, start, palette)
+        return fitting.run(watch)
 
     def means(values: Floats, labels: Ints) -> Floats:
         return np.asarray(group_means(values, labels, np.asarray(model.hits + 1e-3, float))[labels])

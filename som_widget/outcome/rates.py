@@ -12,8 +12,8 @@ from scipy.special import stdtrit
 from som_widget.base.arrays import Floats, Ints
 from som_widget.base.text import clipped, number_text
 from som_widget.outcome.column import Outcome
-from som_widget.outcome.expected import placed
-from som_widget.outcome.scores import MOST_TESTED, measured
+from som_widget.outcome.expected import placed, tested_rows
+from som_widget.outcome.scores import measured
 
 _Z = 1.96
 _LONGEST = 40
@@ -75,24 +75,12 @@ def rates_of(outcome: Outcome, labels: Ints, count: int) -> Rates:
         else:
             levels, middles, overall = None, means[:, 0], np.full(count + 1, means[-1, 0])
             values, margins = middles, _margins(outcome, rows, labels[rows], middles, counts)
-        held = rows[outcome.is_held[rows]]
-        held_out = _means(outcome, held, labels, count)[0][
-            np.arange(count + 1), 0 if levels is None else levels
-        ]
-    lows, highs = middles - margins, middles + margins
+        held = _means(outcome, rows[outcome.is_held[rows]], labels, count)[0]
+    held_out = held[np.arange(count + 1), 0 if levels is None else levels]
+    lows, highs, score = middles - margins, middles + margins, _score(outcome, labels, count)
     if outcome.n_classes:
         lows, highs = lows.round(12).clip(0, 1), highs.round(12).clip(0, 1)
-    return Rates(
-        outcome,
-        counts,
-        levels,
-        values,
-        lows,
-        highs,
-        overall,
-        held_out,
-        _score(outcome, labels, count),
-    )
+    return Rates(outcome, counts, levels, values, lows, highs, overall, held_out, score)
 
 
 def _means(outcome: Outcome, rows: Ints, labels: Ints, count: int) -> tuple[Floats, Ints]:
@@ -113,10 +101,7 @@ def _margins(outcome: Outcome, rows: Ints, groups: Ints, means: Floats, counts: 
 
 
 def _score(outcome: Outcome, labels: Ints, count: int) -> float:
-    fitted, held = (
-        placed(outcome.rows(False), labels),
-        placed(outcome.sample(True, MOST_TESTED), labels),
-    )
+    fitted, held = placed(outcome.rows(held=False), labels), tested_rows(outcome, labels)
     sums = outcome.sums(fitted, labels[fitted], count)
     # One row's worth of the overall mean, for a region that has no other.
     sums += sums.sum(axis=0) / max(1, len(fitted))

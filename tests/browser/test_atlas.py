@@ -94,7 +94,7 @@ def test_the_home_fills_the_view_and_comes_back_after_any_pan(show, ratio, schem
 
 def test_the_key_explains_the_borders_on_show_and_the_classes(show):
     view = show(sw.explore(iris(), label="species"), n_clusters=3)
-    expect(view.control("Key").locator(".som-entries > span")).to_have_text(
+    expect(view.control("Key").locator(".som-entries").last.locator("> *")).to_have_text(
         ["Gap: hardly any rows between", "Gradual: nothing parts them", *sorted({*iris().species})]
     )
 
