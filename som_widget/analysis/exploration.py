@@ -100,6 +100,11 @@ class Exploration:
                     self._stop_measuring()
                 self._schedule()
 
+    @property
+    def is_training(self) -> bool:
+        """Whether a new map is under way, and the snapshot's is still the old one."""
+        return self._workers["map"].busy
+
     def step(self) -> None:
         """Let a paused training go on for one epoch."""
         with self._lock:

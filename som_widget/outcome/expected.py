@@ -1,7 +1,7 @@
 """The outcome's rate or mean at each unit, by kernel ridge regression on the prototypes.
 
 The kernel is Gaussian in the data's space, so two alike places of a folded map share their
-evidence. Its width and the penalty are chosen by leaving out one unit at a time.
+evidence. Its width and the penalty are chosen by leaving out a few rows at a time.
 
 C. Williams and M. Seeger (2001). Using the Nyström method to speed up kernel machines. Advances in
 Neural Information Processing Systems 13.
@@ -26,6 +26,7 @@ from som_widget.som.estimator import SOM, units_of
 from som_widget.som.memo import memoize
 
 _LANDMARKS = 160
+_MOST_GROUPS, _MOST_FOLDS = 2500, 8  # of rows that are left out together; and on one unit
 _WIDTHS = (2.0, 0.5, 0.12)  # of the kernel, in mean squared distances between units
 _PENALTIES = np.logspace(-3, 3, 13)
 _FLOOR = 0.2  # of a class's overall share: around there its rate bends away from 0
@@ -70,16 +71,16 @@ def _regressed(units: Floats, bmus: Ints, rows: Ints, outcome: Outcome) -> Float
     from sklearn.kernel_approximation import Nystroem
     from sklearn.linear_model import RidgeCV
 
-    sums = outcome.sums(rows, bmus, len(units)) / outcome.scale
-    counts = np.bincount(bmus, minlength=len(units))
-    overall, held, spread = (
-        sums.sum(axis=0) / max(1, len(rows)),
-        counts > 0,
-        units.var(axis=0).sum(),
-    )
-    if held.sum() < 2 or not spread:
+    counts, spread = np.bincount(bmus, minlength=len(units)), units.var(axis=0).sum()
+    overall = outcome.sums(rows, 0 * bmus, 1)[0] / outcome.scale / max(1, len(rows))
+    if np.count_nonzero(counts) < 2 or not spread:
         return np.tile(outcome.scale * overall, (len(units), 1))
-    means, fits = sums[held] / counts[held, None], []
+    # Where rows crowd on few units, a unit's other rows must speak for those left out.
+    folds = int(np.clip(_MOST_GROUPS // np.count_nonzero(counts), 1, _MOST_FOLDS))
+    kept, groups, sizes = np.unique(
+        bmus * folds + np.arange(len(rows)) % folds, return_inverse=True, return_counts=True
+    )
+    means, fits = outcome.sums(rows, groups, len(kept)) / outcome.scale / sizes[:, None], []
     with serial_blas():
         for width in _WIDTHS:
             kernel = Nystroem(
@@ -88,8 +89,8 @@ def _regressed(units: Floats, bmus: Ints, rows: Ints, outcome: Outcome) -> Float
                 random_state=0,
             )
             features = kernel.fit_transform(units)
-            fit = RidgeCV(_PENALTIES).fit(features[held], means, sample_weight=counts[held])
-            fits.append((fit.best_score_, fit.predict(features).reshape(sums.shape)))
+            fit = RidgeCV(_PENALTIES).fit(features[kept // folds], means, sample_weight=sizes)
+            fits.append((fit.best_score_, fit.predict(features).reshape(len(units), -1)))
     fitted = max(fits, key=lambda each: each[0])[1]
     if not outcome.n_classes:
         values = outcome.values[rows]

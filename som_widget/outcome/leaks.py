@@ -12,8 +12,8 @@ from som_widget.outcome.column import Outcome
 
 _MOST_ROWS = 10_000
 _MOST_BINS, _ROWS_IN_A_BIN = 64, 5
-# Of the outcome's variance, what one column must explain: alone, or where no other explains half.
-_NEARLY_ALL, _MOST = 0.9, 0.5
+# Of the outcome's variance, what one column must explain; or for classes, if it far outdoes all.
+_NEARLY_ALL, _HALF, _FAR = 0.85, 0.5, 4
 
 
 def leak_among(facets: Sequence[Facet], outcome: Outcome) -> tuple[Facet, float] | None:
@@ -23,7 +23,8 @@ def leak_among(facets: Sequence[Facet], outcome: Outcome) -> tuple[Facet, float]
     Y = Y if outcome.n_classes else ranks_of(Y[:, 0] - Y.min())[:, None]
     shares = [_explained(_bins(facet.take(rows), facet), Y - Y.mean(axis=0)) for facet in facets]
     best, second, *_ = *sorted(shares, reverse=True), 0.0, 0.0
-    gives_away = best >= _NEARLY_ALL or (len(shares) > 1 and best >= max(_MOST, 4 * second))
+    stands_out = outcome.n_classes and len(shares) > 1 and best >= max(_HALF, _FAR * second)
+    gives_away = best >= _NEARLY_ALL or stands_out
     return (facets[shares.index(best)], best) if gives_away else None
 
 

@@ -332,7 +332,8 @@ class Controller:
         """Send the results that have changed, and tell listeners and observers. Thread-safe."""
         if not self._started or self.is_closed:
             return
-        self._change_notes(lambda notes: notes.checked_against(self.snapshot))
+        is_training = self._exploration.is_training  # first: it may end at any moment
+        self._change_notes(lambda notes: notes.checked_against(self.snapshot, is_training))
         self.comparison.follow(lambda: self.snapshot, self._options_by_method)
         changes = self.results.publish(self._inputs)
         if changes.keys() - _NOT_PICTURED:

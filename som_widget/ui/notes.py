@@ -25,7 +25,7 @@ class Notes:
     new_rows: NewRows | None = None  # from `Explorer.place`
     error: str = ""  # why the browser's last request was refused
 
-    def checked_against(self, snapshot: Snapshot) -> "Notes":
+    def checked_against(self, snapshot: Snapshot, is_training: bool) -> "Notes":
         """Names follow painted regions. On a new map, an unborne one becomes a saved selection."""
         trained, report = snapshot.trained, snapshot.report
         if trained is None or report is None:
@@ -34,7 +34,12 @@ class Notes:
             before, after = self.regions, report.regions
             if before is after:
                 return self
-            names = repainted(self.given_names, before, after) if before else self.given_names
+            # A retraining resets the centers while the old map is still there. That is no edit.
+            names = (
+                repainted(self.given_names, before, after)
+                if before and not is_training
+                else self.given_names
+            )
             return replace(self, given_names=names, regions=after)
         given, classes, former = dict(self.given_names), self.classes, self.former_names
         for name in unborne(given, report.regions):

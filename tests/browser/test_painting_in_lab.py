@@ -61,6 +61,13 @@ def test_painting_opens_in_color_and_blank_shows_the_ravines_on_which_centers_ar
     view.press("Undo painting")  # the whole drag is one step
     lab.expect(f"{CENTERS}[0][0] > 5", True)
 
+    view.cards.first.locator(".som-name").click()
+    view.cards.first.get_by_label("Name of the region").fill("From its card")
+    lab.page.keyboard.press("Enter")
+    expect(view.cards.first).to_contain_text("From its card")
+    view.press("Undo painting")
+    lab.expect("['From its card' in w.regions.names, w.regions.n_clusters]", [False, 3])
+
     view.press("Paint")  # the brush is put down, and the regions stay
     expect(rings(view)).to_have_count(0)
     view.cards.first.click()

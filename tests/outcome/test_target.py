@@ -182,3 +182,13 @@ def test_a_real_effect_in_a_small_table_is_not_called_chance(seed):
     ex = sw.explore(staff(150, seed), target="left", shape=(6, 8)).wait()
     assert ex.map._report["outcome"]["isReal"]
     assert ex.som.weights["pay"] > 0
+
+
+def test_large_groups_of_equal_rows_expect_their_own_rates():
+    rates = {("f", "a"): 0.95, ("f", "b"): 0.5, ("m", "a"): 0.35, ("m", "b"): 0.15}
+    rows = [(*kind, n < 200 * rate) for kind, rate in rates.items() for n in range(200)]
+    table = pd.DataFrame(rows, columns=["sex", "deck", "lived"])
+    frame = sw.explore(table, target="lived", shape=SHAPE).to_frame()
+    assert frame.groupby(["sex", "deck"])["expected"].mean().to_dict() == pytest.approx(
+        rates, abs=0.03
+    )

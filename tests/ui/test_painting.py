@@ -5,6 +5,7 @@ import pandas as pd
 import pytest
 
 import som_widget as sw
+from som_widget.coloring.spreading import PALETTE
 from som_widget.ui.widget import controller_of
 from tests.browser.view import eventually
 from tests.ui.host import Host
@@ -139,3 +140,21 @@ def test_a_blank_map_and_a_region_without_rows(ex, tmp_path):
     ex.figure()
     ex.save(tmp_path / "work.npz")
     assert sw.explore(tmp_path / "work.npz").summary(regions=True).shape[0] == 2
+
+
+def test_retraining_moves_no_name_to_other_rows(ex):
+    from_palette = zip([(60, 20), (25, 20), (25, 60)], PALETTE, strict=False)
+    paint(ex, *((age, pay, color) for (age, pay), color in from_palette))
+    for region in range(3):
+        ex.map.rename_region(region, f"Kind {region}")
+    controller = controller_of(ex.map)
+    old = controller.snapshot.report
+    ex.map.playing = False
+    ex.map.retrain(shape=(10, 14))
+
+    def is_repainted():
+        assert controller.notes.regions is controller.snapshot.report.regions is not old.regions
+
+    eventually(is_repainted)
+    for region in range(3):
+        assert set(KIND[controller.notes.given_names[f"Kind {region}"]]) == {region}

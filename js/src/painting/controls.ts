@@ -1,9 +1,8 @@
 /** The Paint button, and the controls that stand in for the regions' slider while painting. */
 
-import { button, slider } from "../controls/inputs.ts";
+import { button } from "../controls/inputs.ts";
 import { showLayer } from "../controls/layer-menu.ts";
 import { h, icon } from "../dom.ts";
-import { optionValue, parametersOf, setOptions } from "../options.ts";
 import type { Store } from "../store.ts";
 import { asOptions, centersParameter, isPainting, readCenters } from "./centers.ts";
 import type { PaintHistory } from "./history.ts";
@@ -50,6 +49,7 @@ export function paintControls(store: Store, history: PaintHistory): HTMLElement 
     () => {
       const { reach: _, ...others } = store.get("coloring_options");
       store.set("coloring_options", { ...others, ...asOptions(store, []) });
+      showLayer(store, "coloring");
       store.setLocal("_brush_down", false);
     },
   );
@@ -64,24 +64,14 @@ export function paintControls(store: Store, history: PaintHistory): HTMLElement 
       store.set("coloring", store.get("_menus").colorings[0].name);
     },
   );
-  const reach = h("div");
   const element = h(
     "div",
     { class: "som-paint-controls", role: "group", "aria-label": "Painting" },
     h("div", {}, h("div", { class: "som-group" }, undo, redo), blank, again),
-    reach,
     leave,
   );
-  let control: ReturnType<typeof slider> | undefined;
   store.watch(["coloring", "coloring_options", "_colors"], () => {
     element.hidden = !centersParameter(store);
-    const declared = parametersOf(store).find(({ name }) => name === "reach");
-    if (declared?.kind !== "number") return;
-    control ??= slider({ ...declared, label: "Flow" }, (value) =>
-      setOptions(store, { reach: value }),
-    );
-    if (!reach.childElementCount) reach.append(control.element);
-    control.show(Number(optionValue(store, "reach")));
     blank.ariaDisabled = `${!readCenters(store).length}`;
   });
   const refresh = () => {

@@ -1,4 +1,4 @@
-/** Undo and redo for painting. It records every change of the centers, wherever that is made. */
+/** Undo and redo for painting. It records each change of a center or a name, wherever it is made. */
 
 import type { Store } from "../store.ts";
 import { asOptions, centersParameter, readCenters } from "./centers.ts";
@@ -17,6 +17,8 @@ export class PaintHistory {
   #done: Step[] = [];
   #undone: Step[] = [];
   #last: { centers: string; options: Options } | null = null;
+  /** The user's name for each color, and the regions that they were last seen on. */
+  #named = { regions: "", names: new Map<string, string>() };
   #isHeld = false;
 
   constructor(store: Store) {
@@ -26,6 +28,7 @@ export class PaintHistory {
       this.#tell();
     });
     store.watch(["coloring", "coloring_options", "_colors"], () => this.#notice());
+    store.watch(["_report"], () => this.#noticeNames());
   }
 
   get canUndo(): boolean {
@@ -42,12 +45,6 @@ export class PaintHistory {
     this.#isHeld = on;
     this.#store.send({ type: "drag", on });
     this.#notice();
-  }
-
-  rename(color: string, from: string, to: string): void {
-    const name = (name: string) => () => this.#store.send({ type: "rename-paint", color, name });
-    name(to)();
-    this.#push({ undo: name(from), redo: name(to) });
   }
 
   undo(): void {
@@ -79,6 +76,23 @@ export class PaintHistory {
       store.set("coloring_options", state.options);
     };
     this.#push({ undo: restore(before), redo: restore(now) });
+  }
+
+  #noticeNames(): void {
+    const [report, before] = [this.#store.get("_report"), this.#named];
+    const given = (region: number) =>
+      report?.renamed.includes(region) ? report.names[region] : "";
+    const names = new Map(report?.paints?.map((color, region) => [color, given(region)]));
+    this.#named = { regions: `${report?.paints} ${report?.sizes}`, names };
+    if (this.#named.regions !== before.regions) return;
+    for (const [color, name] of names) {
+      const restore = (name: string) => () => {
+        this.#named.names.set(color, name);
+        this.#store.send({ type: "rename-paint", color, name });
+      };
+      const old = before.names.get(color) ?? "";
+      if (name !== old) this.#push({ undo: restore(old), redo: restore(name) });
+    }
   }
 
   #push(step: Step): void {

@@ -117,7 +117,7 @@ export class RingMenu {
   #rename(): void {
     const name = this.#name.value.trim();
     if (this.center < 0 || name === this.#given) return;
-    this.#history.rename(this.#color, this.#given, name);
+    this.#store.send({ type: "rename-paint", color: this.#color, name });
     this.#given = name;
   }
 

@@ -15,7 +15,7 @@ from som_widget.clustering.partition import Partition
 
 GivenNames = Mapping[str, Ints]  # each name's rows, the oldest name first
 _LONGEST = 200
-_CLOSE, _CLOSE_IF_PAINTED = 0.8, 0.5  # the least Jaccard index
+_CLOSE, _CLOSE_IF_PAINTED = 0.8, 1 / 3  # the least Jaccard index
 
 
 def renamed(
