@@ -57,8 +57,8 @@ class Style:
     row_font: float = ROW_FONT
     faces: dict[str, Face] = field(default_factory=lambda: FACES)
     halo: float = 3  # the width of the pale outline of letters and leaders
-    halo_opacity: float = 0.85
-    glow_opacity: float = 0.34
+    halo_opacity: float = 0.8
+    glow_opacity: float = 0.24
     leader: float = 0.9
     leader_dot: float = 2.2
     border: float = 1.5

@@ -206,3 +206,9 @@ def test_a_rate_of_things_that_are_counted_is_many_or_few(column, word):
     table = pd.DataFrame({column: np.r_[np.linspace(1, 2, 50), np.linspace(8, 9, 50)]})
     names = sw.cluster(sw.SOM((4, 6), progress=False).fit(table), table, 2).names
     assert word in [name.split()[0] for name in names]
+
+
+def test_a_span_of_a_rate_keeps_its_unit():
+    table = pd.DataFrame({"Deaths per 1,000": np.repeat([5, 30, 60], 50) + np.linspace(0, 4, 150)})
+    names = sw.cluster(sw.SOM((4, 6), progress=False).fit(table), table, 3).names
+    assert any(name.startswith("Deaths 31") and name.endswith(" per 1,000") for name in names)

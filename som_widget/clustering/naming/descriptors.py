@@ -10,7 +10,7 @@ import numpy as np
 from som_widget.base.arrays import Bools
 from som_widget.base.text import number_text
 from som_widget.clustering.naming.members import Members
-from som_widget.clustering.naming.nouns import shortened
+from som_widget.clustering.naming.nouns import shortened, unit_of
 from som_widget.clustering.naming.variables import Variable
 
 LONGEST = 40  # characters in a name
@@ -115,7 +115,7 @@ def _span(variable: Variable, low: float, high: float) -> _Saying:
     ends = dict.fromkeys(number_text(each, 4 if low == high else 12) for each in (start, end))
     is_muddled = any(map(str.isdigit, variable.noun))  # as "q1 2 to 3" would be
     separator = ": " if is_muddled or len(ends) == 1 else " "
-    words = f"{variable.noun}{separator}{' to '.join(ends)}{'%' * ('(%' in variable.column)}"
+    words = f"{variable.noun}{separator}{' to '.join(ends)}{unit_of(variable.column)}"
     worth = 1.0 if variable.is_year else _SPAN ** (1 + is_muddled)
     side = int(end >= variable.extent[1]) - int(start <= variable.extent[0])
     return words, (variable.values >= start) & (variable.values <= end), side, worth

@@ -15,7 +15,7 @@ _ASIDE = re.compile(r"\s*(\([^()]*\)|\[[^\[\]]*\])")
 _UNIT = re.compile(r"\s+(per [\d,]+( .*)?|[mck]?[mg]|usd|eur)$")
 _COUNT = re.compile(r"(number|num|nr|count)( of)? (?=[^\W\d])")
 _TOTAL = re.compile(r"total (?!of |per )(?=[^\W\d]{2})")
-_PER_NUMBER = re.compile(r"\bper \d")
+_PER_NUMBER = re.compile(r"\bper \d[\d,]*")
 _PLURAL = re.compile(r"^(?!.* (per|at|of|in) ).*([^\Wasiu]s|children|people|elderly|men)$")
 _INDEX = re.compile(r"\d+")
 # What tools call a column that has no name, or a coordinate of an image or an embedding.
@@ -44,6 +44,12 @@ def is_count(name: str, noun: str) -> bool:
 def is_rate(name: str, noun: str) -> bool:
     """Whether it counts something for a number of others, as "Deaths per 1,000" does."""
     return bool(_PER_NUMBER.search(name) and _PLURAL.search(noun))
+
+
+def unit_of(name: str) -> str:
+    """What follows a number of this column, so that "children 25 to 40" does not read as ages."""
+    rate = _PER_NUMBER.search(name)
+    return f" {rate[0].rstrip(',')}" if rate else "%" * ("(%" in name)
 
 
 def _forms(name: str, bare: str, endings: Counter[str]) -> list[str]:
