@@ -47,7 +47,8 @@ def _select_units(controller: Controller, message: object) -> None:
     trained = controller.snapshot.ready()
     units = positions("units", field_of(message, "units", list), trained.som.grid_.n_units)
     rows = np.flatnonzero(np.isin(trained.rows.bmus, units)).tolist() if trained.rows else []
-    controller.note(picked=(trained, units, rows))
+    # Published with the selection: alone, it would undo the browser's own for a moment.
+    controller.note(picked=(trained, units, rows), publish=False)
     controller.traits.selection = rows
 
 

@@ -60,7 +60,7 @@ class Lab:
 
     def assert_no_errors(self):
         errors = self.page.locator("[data-mime-type='application/vnd.jupyter.stderr']")
-        assert errors.all_inner_texts() == []
+        assert not (printed := errors.all_inner_texts()), printed
 
     def run(self, code):
         return self.page.evaluate(_EXECUTE, code)
@@ -73,7 +73,7 @@ class Lab:
         deadline = time.monotonic() + 20
         while (found := self.value(expression)) != wanted and time.monotonic() < deadline:
             time.sleep(0.05)
-        assert found == wanted
+        assert found == wanted, f"{expression} is {found}"
 
     def use_theme(self, name):
         self.command("apputils:change-theme", theme=f"JupyterLab {name}")

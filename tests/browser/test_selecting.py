@@ -7,7 +7,7 @@ from playwright.sync_api import expect
 import som_widget as sw
 from tests.browser.test_exported_page import opened
 from tests.browser.view import eventually
-from tests.samples import borrowers
+from tests.samples import ROOT, borrowers
 
 # A sheet of 6 x 10 units whose prototypes are their own places; rows 1 and 2 share a unit.
 SPARSE = """
@@ -15,7 +15,8 @@ som = sw.SOM.from_codebook(np.moveaxis(np.mgrid[:6, :10], 0, -1) * 1.0, "rect", 
 X = np.array([[1, 1], [4, 6.6], [4, 7.3], [1, 8], [2, 8]])
 w = sw.MapWidget(som, X, view="single", names=False, coloring="grid"); w
 """
-TABLE = """
+TABLE = f"""
+import sys; sys.path.append({str(ROOT)!r})
 from tests.samples import borrowers
 X = borrowers().assign(land=np.resize(["north", "north", "south", "east"], 600))
 ex = sw.explore(X, columns=["age", "income", "debt"], label="status", shape=(12, 18)); w = ex.map

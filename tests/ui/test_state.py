@@ -269,3 +269,13 @@ TestSession = Session.TestCase
 TestSession.settings = settings(
     max_examples=15, stateful_step_count=20, deadline=None, derandomize=True, database=None
 )
+
+
+def test_a_click_is_answered_with_its_units_and_never_with_the_selection_before():
+    widget = sw.explore(sw.datasets.load("iris"), shape=(4, 5)).wait().map
+    host, answers = Host(widget), []
+    widget.observe(lambda change: answers.append(change.new), "_selected_units")
+    units = np.flatnonzero(widget._map["rows"]["hits"])[:2].tolist()
+    host.send(type="select", units=units)
+    assert answers
+    assert all(answer == units for answer in answers)
