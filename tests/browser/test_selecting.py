@@ -7,7 +7,7 @@ from playwright.sync_api import expect
 import som_widget as sw
 from tests.browser.test_exported_page import opened
 from tests.browser.view import eventually
-from tests.samples import ROOT, borrowers
+from tests.samples import borrowers
 
 # A sheet of 6 x 10 units whose prototypes are their own places; rows 1 and 2 share a unit.
 SPARSE = """
@@ -15,10 +15,8 @@ som = sw.SOM.from_codebook(np.moveaxis(np.mgrid[:6, :10], 0, -1) * 1.0, "rect", 
 X = np.array([[1, 1], [4, 6.6], [4, 7.3], [1, 8], [2, 8]])
 w = sw.MapWidget(som, X, view="single", names=False, coloring="grid"); w
 """
-TABLE = f"""
-import sys; sys.path.append({str(ROOT)!r})
-from tests.samples import borrowers
-X = borrowers().assign(land=np.resize(["north", "north", "south", "east"], 600))
+TABLE = """
+X = pd.read_pickle({!r}).assign(land=np.resize(["north", "north", "south", "east"], 600))
 ex = sw.explore(X, columns=["age", "income", "debt"], label="status", shape=(12, 18)); w = ex.map
 rows = lambda mask: np.flatnonzero(mask).tolist()
 w
@@ -48,8 +46,9 @@ def test_a_click_picks_the_nearest_row_or_nothing_and_fades_no_color(lab):
     assert view.color_at(0.45, 0.1) == before
 
 
-def test_the_key_and_the_profile_select_rows_and_a_saved_selection_gets_a_card(lab):
-    view, keys = lab.show(TABLE).settled(), lab.page.keyboard
+def test_the_key_and_the_profile_select_rows_and_a_saved_selection_gets_a_card(lab, tmp_path):
+    borrowers().to_pickle(path := str(tmp_path / "borrowers.pickle"))
+    view, keys = lab.show(TABLE.format(path)).settled(), lab.page.keyboard
     key = view.control("Key")
     key.get_by_role("button", name="status: good").click()
     lab.expect("w.selection == rows(X.status == 'good')", True)
